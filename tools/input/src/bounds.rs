@@ -1,0 +1,94 @@
+//! The bounds of a query, from text.
+//!
+//! A bound may be spelled more finely than any value. It then becomes the nearest value on one
+//! side, included or excluded so that exactly the same values pass.
+
+use std::ops::Bound;
+
+use colordex::Value;
+
+use crate::cell::number::{Marks, Number};
+use crate::cell::{Fault, Literal};
+use crate::error::{Error, Result, quoted};
+
+/// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value.
+///
+/// ```
+/// use colordex::Value;
+/// use std::ops::Bound::{Included, Unbounded};
+///
+/// assert_eq!(colordex_input::parse_range("-125..")?, (Included(Value::Int(-125)), Unbounded));
+/// # Ok::<_, colordex_input::Error>(())
+/// ```
+pub fn parse_range(text: &str) -> Result<(Bound<Value>, Bound<Value>)> {
+    let (low, high) = text.split_once("..").unwrap_or((text, text));
+    if text.trim().is_empty() || text.contains("...") || high.contains("..") {
+        let message =
+            format!("{} is not a range; write LO..HI, LO.., ..HI or one value", quoted(text));
+        return Err(Error::invalid(message));
+    }
+    Ok((parse_lower_bound(low)?, parse_upper_bound(high)?))
+}
+
+/// Parses an included lower bound. Blank text is no bound.
+pub fn parse_lower_bound(text: &str) -> Result<Bound<Value>> {
+    Ok(match locate(text)? {
+        None => Bound::Unbounded,
+        Some(Place::At(value) | Place::JustBelow(value)) => Bound::Included(value),
+        Some(Place::JustAbove(value)) => Bound::Excluded(value),
+    })
+}
+
+/// Parses an included upper bound. Blank text is no bound.
+pub fn parse_upper_bound(text: &str) -> Result<Bound<Value>> {
+    Ok(match locate(text)? {
+        None => Bound::Unbounded,
+        Some(Place::At(value) | Place::JustAbove(value)) => Bound::Included(value),
+        Some(Place::JustBelow(value)) => Bound::Excluded(value),
+    })
+}
+
+/// Where a bound lies. No value of any axis lies between it and the one given.
+enum Place {
+    At(Value),
+    JustAbove(Value),
+    JustBelow(Value),
+}
+
+fn locate(text: &str) -> Result<Option<Place>> {
+    let text = text.trim();
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let why = match Literal::parse(text, Marks::AssumedPoint, None) {
+        Ok(Literal::Number(number)) => return Ok(Some(locate_number(&number))),
+        Ok(Literal::Value(value)) => return Ok(Some(Place::At(value))),
+        Ok(Literal::JustAfter(value)) => return Ok(Some(Place::JustAbove(value))),
+        Ok(Literal::Missing) => "is not a bound; leave that side empty to have none".into(),
+        Err(Fault::Unreadable) => {
+            "is not a number, date or timestamp such as -1.5, 2024-01-31 or 2024-01-31T08:00:00Z"
+                .into()
+        }
+        Err(Fault::EitherMark | Fault::OtherMark) => {
+            "is not a plain number; write it with a decimal point and no commas".into()
+        }
+        Err(Fault::EitherOrder | Fault::OtherOrder | Fault::ShortYear) => {
+            "could be more than one date; write it year first, as in 2024-01-31".into()
+        }
+        Err(fault) => fault.explain("x"),
+    };
+    Err(Error::invalid(format!("{} {why}", quoted(text))))
+}
+
+fn locate_number(number: &Number) -> Place {
+    if let Some(value) = number.to_value() {
+        return Place::At(value);
+    }
+    let overflows = number.to_float().is_infinite();
+    let neighbour =
+        if overflows { Value::Float(number.to_float()) } else { number.value_toward_zero() };
+    match number.is_negative() == overflows {
+        true => Place::JustAbove(neighbour),
+        false => Place::JustBelow(neighbour),
+    }
+}

@@ -1,0 +1,250 @@
+//! Numbers from text, without rounding.
+//!
+//! [`parse_plain`] takes the usual cell in one pass with no allocation. Every other spelling goes
+//! through [`Number`], which keeps all the digits until it is known what they must fit.
+
+use std::fmt;
+
+use colordex::Value;
+
+use super::{Fault, Literal};
+
+/// The most digits, and the greatest scale, of an exact value.
+const DIGITS: i64 = 38;
+
+/// What points and commas mean in a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Marks {
+    /// 1,234.5
+    Point,
+    /// 1.234,5
+    Comma,
+    /// As `Point`, with nothing to show it: 1.234 is a fraction, but 1,234 is refused.
+    AssumedPoint,
+    /// Each cell must show it: 1.5 and 1,5 are read, 1.234 and 1,234 refused.
+    Either,
+}
+
+/// An optional minus and up to about 19 significant digits, with or without a decimal mark.
+#[inline]
+pub(crate) fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
+    let mark = match marks {
+        Marks::Point | Marks::AssumedPoint => Some(b'.'),
+        Marks::Comma => Some(b','),
+        Marks::Either => None,
+    };
+    let (negative, digits) = match cell {
+        [b'-', digits @ ..] => (true, digits),
+        digits => (false, digits),
+    };
+    if !digits.first()?.is_ascii_digit() || digits.len() > DIGITS as usize {
+        return None;
+    }
+    let (mut units, mut scale) = (0u64, None);
+    for (index, &byte) in digits.iter().enumerate() {
+        if byte.is_ascii_digit() && units < u64::MAX / 10 {
+            units = units * 10 + u64::from(byte - b'0');
+        } else if Some(byte) == mark && scale.is_none() {
+            scale = Some((digits.len() - index - 1) as u8);
+        } else {
+            return None;
+        }
+    }
+    let mut scale = scale.unwrap_or(0);
+    while scale > 0 && units % 10 == 0 {
+        (units, scale) = (units / 10, scale - 1);
+    }
+    Some(exact(if negative { -i128::from(units) } else { units.into() }, scale))
+}
+
+/// The value `units / 10^scale`.
+#[inline]
+pub(crate) fn exact(units: i128, scale: u8) -> Value {
+    if scale == 0 { Value::Int(units) } else { Value::Decimal { units, scale } }
+}
+
+/// Any spelling of a number or of infinity.
+pub(crate) fn parse(text: &str, marks: Marks) -> Result<Literal, Fault> {
+    let text: String = text.chars().map(to_ascii).collect();
+    let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+    let (negative, text) = match bracketed.or(text.strip_prefix('-')).or(text.strip_suffix('-')) {
+        Some(text) => (true, text),
+        None => (false, text.strip_prefix('+').unwrap_or(&text)),
+    };
+    if matches!(text, "inf" | "infinity" | "∞") {
+        let float = if negative { f64::NEG_INFINITY } else { f64::INFINITY };
+        return Ok(Literal::Value(Value::Float(float)));
+    }
+    let (mantissa, exponent) = match text.split_once('e') {
+        Some((mantissa, exponent)) => (mantissa, Some(parse_exponent(exponent)?)),
+        None => (text, None),
+    };
+    let read = |mark, separator| {
+        let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
+        let grouped = || exponent.is_none() && is_grouped(whole, separator);
+        let valid = (is_digits(whole) || grouped()) && is_digits(fraction);
+        (valid && whole.len() + fraction.len() > 0).then(|| {
+            let digits = whole.chars().filter(char::is_ascii_digit).chain(fraction.chars());
+            Number::new(negative, digits.collect(), exponent.unwrap_or(0) - fraction.len() as i64)
+        })
+    };
+    let number = match (marks, read('.', ','), read(',', '.')) {
+        (_, None, None) => return Err(Fault::Unreadable),
+        (Marks::Point, point, _) => point,
+        (Marks::Comma, _, comma) => comma,
+        (Marks::AssumedPoint, Some(_), Some(_)) if text.contains(',') => {
+            return Err(Fault::EitherMark);
+        }
+        (Marks::AssumedPoint, point, _) => point,
+        (Marks::Either, Some(point), Some(comma)) if point != comma => {
+            return Err(Fault::EitherMark);
+        }
+        (Marks::Either, point, comma) => point.or(comma),
+    };
+    number.map(Literal::Number).ok_or(Fault::OtherMark)
+}
+
+/// Lower case, with typographic and full-width characters as their ASCII kin.
+fn to_ascii(c: char) -> char {
+    match c {
+        '\u{2212}' | '\u{2013}' => '-',
+        '\u{a0}' | '\u{2009}' | '\u{202f}' => ' ',
+        '\u{2019}' => '\'',
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ => c,
+    }
+    .to_ascii_lowercase()
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether `whole` is digits in threes, or in India's twos and a last three.
+fn is_grouped(whole: &str, separator: char) -> bool {
+    [separator, ' ', '\''].into_iter().any(|separator| {
+        let Some((first, rest)) = whole.split_once(separator) else { return false };
+        let mut groups = rest.rsplit(separator);
+        let last = groups.next().unwrap_or_default();
+        let all = |size| first.len() <= size && groups.clone().all(|group| group.len() == size);
+        let sizes = !first.is_empty() && last.len() == 3 && (all(3) || all(2));
+        sizes && !first.starts_with('0') && whole.split(separator).all(is_digits)
+    })
+}
+
+/// An exponent beyond any value's is cut down to one that is still beyond them.
+fn parse_exponent(text: &str) -> Result<i64, Fault> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    if digits.is_empty() || !is_digits(digits) {
+        return Err(Fault::Unreadable);
+    }
+    let size = digits.parse().unwrap_or(u32::MAX);
+    Ok(if text.starts_with('-') { -i64::from(size) } else { size.into() })
+}
+
+/// The number `digits * 10^exponent`. The digits neither start nor end with 0; zero has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Number {
+    negative: bool,
+    digits: String,
+    exponent: i64,
+}
+
+impl Number {
+    fn new(negative: bool, mut digits: String, exponent: i64) -> Self {
+        let length = digits.trim_end_matches('0').len();
+        let exponent = if length == 0 { 0 } else { exponent + (digits.len() - length) as i64 };
+        digits.truncate(length);
+        digits.drain(..length - digits.trim_start_matches('0').len());
+        Number { negative: negative && length > 0, digits, exponent }
+    }
+
+    /// The number that a finite value displays as.
+    pub fn of(value: Value) -> Option<Self> {
+        match value {
+            Value::Date(_) | Value::Timestamp(_) => None,
+            _ => Self::from_plain(&value.to_string()),
+        }
+    }
+
+    pub fn from_plain(text: &str) -> Option<Self> {
+        match parse(text, Marks::Point) {
+            Ok(Literal::Number(number)) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.negative
+    }
+
+    /// This number times `10^places`.
+    pub fn shifted(&self, places: i64) -> Self {
+        Number::new(self.negative, self.digits.clone(), self.exponent + places)
+    }
+
+    /// The integer or decimal that is this number.
+    pub fn to_exact(&self) -> Option<Value> {
+        let (zeros, scale) = (self.exponent.max(0), (-self.exponent).max(0));
+        if self.digits.len() as i64 + zeros > DIGITS || scale > DIGITS {
+            return None;
+        }
+        let units = self.digits.parse().unwrap_or(0) * 10i128.pow(zeros as u32);
+        Some(exact(if self.negative { -units } else { units }, scale as u8))
+    }
+
+    /// The nearest double.
+    pub fn to_float(&self) -> f64 {
+        let size: f64 = format!("0{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN);
+        if self.negative { -size } else { size }
+    }
+
+    /// The exact value, or else a double that prints as these very digits.
+    pub fn to_value(&self) -> Option<Value> {
+        // No double has more digits than this.
+        const LONGEST: usize = 767;
+        self.to_exact().or_else(|| {
+            let (float, places) = (self.to_float(), self.digits.len().min(LONGEST) - 1);
+            let is_self = |text: String| Self::from_plain(&text).as_ref() == Some(self);
+            let same = is_self(format!("{float:e}")) || is_self(format!("{float:.places$e}"));
+            same.then_some(Value::Float(float))
+        })
+    }
+
+    /// The nearest value of any type on the way to zero, for a number within the doubles' range.
+    pub fn value_toward_zero(&self) -> Value {
+        let whole_digits = self.size().0;
+        let kept = (DIGITS + whole_digits.min(0)).clamp(0, self.digits.len() as i64);
+        let digits = self.digits[..kept as usize].into();
+        let decimal = Number::new(self.negative, digits, whole_digits - kept);
+
+        let exceeds = |float, other: &Number| {
+            Number::of(Value::Float(float)).is_some_and(|float| float.size() > other.size())
+        };
+        let mut float = self.to_float();
+        if exceeds(float, self) {
+            float = float.abs().next_down().copysign(float);
+        }
+        decimal.to_exact().filter(|_| !exceeds(float, &decimal)).unwrap_or(Value::Float(float))
+    }
+
+    /// A key that orders numbers by absolute value: digits before the point, then all digits.
+    fn size(&self) -> (i64, &str) {
+        match self.digits.len() {
+            0 => (i64::MIN, ""),
+            length => (length as i64 + self.exponent, &self.digits),
+        }
+    }
+}
+
+/// The digits in full, as a decimal value displays.
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (zeros, scale) = (self.exponent.max(0) as usize, (-self.exponent).max(0) as usize);
+        let digits = format!("{:0>1$}", self.digits.clone() + &"0".repeat(zeros), scale + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - scale);
+        let (sign, point) =
+            (if self.negative { "-" } else { "" }, if scale > 0 { "." } else { "" });
+        write!(f, "{sign}{whole}{point}{fraction}")
+    }
+}

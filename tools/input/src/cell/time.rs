@@ -1,0 +1,302 @@
+//! Dates, timestamps and times of day from text, in the proleptic Gregorian calendar.
+//!
+//! Written here because date crates stop at the year 9999, take one format at a time, and cannot
+//! say that a date is ambiguous. Neither the machine's zone nor its locale is consulted.
+
+use colordex::Value;
+
+use super::number::exact;
+use super::{Fault, Literal};
+use crate::options::DateOrder;
+
+pub(crate) const NANOS_A_SECOND: i128 = 1_000_000_000;
+pub(crate) const NANOS_A_DAY: i128 = 86_400 * NANOS_A_SECOND;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// A date or timestamp that starts as `YYYY-MM-DD`.
+pub(crate) fn parse_plain(cell: &[u8]) -> Option<Value> {
+    let (&[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1], rest) = cell.split_first_chunk()? else {
+        return None;
+    };
+    let year = two_digits(y0, y1)? * 100 + two_digits(y2, y3)?;
+    let days = days(year, two_digits(m0, m1)?, two_digits(d0, d1)?).ok()?;
+    match Cursor(rest).after_date(days) {
+        Ok(Literal::Value(value)) => Some(value),
+        _ => None,
+    }
+}
+
+/// Any spelling of a date or timestamp. A bare time of day is its number of seconds.
+pub(crate) fn parse(text: &[u8], order: Option<DateOrder>) -> Result<Literal, Fault> {
+    let mut cursor = Cursor(text);
+    if matches!(text, [_, b':', ..] | [_, _, b':', ..]) {
+        let clock = cursor.clock()?;
+        let seconds =
+            exact(i128::from(clock.seconds) * NANOS_A_SECOND + i128::from(clock.nanos), 9);
+        return cursor.end(if clock.nanos == 0 { clock.seconds.into() } else { seconds }, &clock);
+    }
+    let days = cursor.date(order)?;
+    cursor.after_date(days)
+}
+
+/// The date `YYYYMMDD` or the timestamp `YYYYMMDDhhmmss`.
+pub(crate) fn from_digits(digits: i128) -> Option<Value> {
+    let text = match digits.to_string() {
+        text if text.len() == 8 => return compact_date(digits as i64).ok().map(Value::Date),
+        text if text.len() == 14 => format!("{}T{}", &text[..8], &text[8..]),
+        _ => return None,
+    };
+    match parse(text.as_bytes(), None) {
+        Ok(Literal::Value(value)) => Some(value),
+        _ => None,
+    }
+}
+
+fn two_digits(tens: u8, ones: u8) -> Option<i64> {
+    let (tens, ones) = (tens.wrapping_sub(b'0'), ones.wrapping_sub(b'0'));
+    (tens < 10 && ones < 10).then(|| i64::from(tens * 10 + ones))
+}
+
+fn compact_date(digits: i64) -> Result<i32, Fault> {
+    days(digits / 10_000, digits / 100 % 100, digits % 100)
+}
+
+/// Days since 1970-01-01.
+fn days(year: i64, month: i64, day: i64) -> Result<i32, Fault> {
+    let length = match month {
+        2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+        4 | 6 | 9 | 11 => 30,
+        1..=12 => 31,
+        _ => 0,
+    };
+    if !(1..=length).contains(&day) {
+        return Err(Fault::NoSuchTime);
+    }
+    // Years start in March, so that a leap day ends its year.
+    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
+    let days = 365 * year + leap_days + (153 * month + 2) / 5 + day - 719_469;
+    days.try_into().map_err(|_| Fault::NoSuchTime)
+}
+
+/// The date whose day and month are `first` and `second`, one way or the other.
+fn days_in_order(
+    first: i64,
+    second: i64,
+    year: i64,
+    order: Option<DateOrder>,
+) -> Result<i32, Fault> {
+    match (order, days(year, second, first), days(year, first, second)) {
+        (_, Err(fault), Err(_)) => Err(fault),
+        (Some(DateOrder::DayFirst), day_first, _) => day_first.or(Err(Fault::OtherOrder)),
+        (Some(DateOrder::MonthFirst), _, month_first) => month_first.or(Err(Fault::OtherOrder)),
+        (None, Ok(_), Ok(_)) if first != second => Err(Fault::EitherOrder),
+        (None, day_first, month_first) => day_first.or(month_first),
+    }
+}
+
+struct Clock {
+    seconds: i64,
+    nanos: i64,
+    /// Digits other than 0 follow the ninth.
+    finer: bool,
+}
+
+/// The text that is still to be read.
+#[derive(Clone, Copy)]
+struct Cursor<'a>(&'a [u8]);
+
+impl<'a> Cursor<'a> {
+    fn date(&mut self, order: Option<DateOrder>) -> Result<i32, Fault> {
+        if self.name(&WEEKDAYS).is_some() {
+            self.run(|byte| b", ".contains(byte));
+        }
+        let gap = |cursor: &mut Self| cursor.run(|byte| b" ,-/.".contains(byte)).len();
+        if let Some(month) = self.name(&MONTHS) {
+            let (_, day, _) = (gap(self), self.number(1, 2)?, gap(self));
+            return days(self.year()?, month, day);
+        }
+        let sign = self.one_of(b"+-");
+        let length = self.0.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let first = self.number(if sign.is_some() { 4 } else { 1 }, 8)?;
+        if length == 8 && sign.is_none() && self.0.starts_with(b"T") {
+            return compact_date(first);
+        }
+        let mut named = *self;
+        gap(&mut named);
+        if let (1..=2, Some(month)) = (length, named.name(&MONTHS)) {
+            gap(&mut named);
+            *self = named;
+            return days(self.year()?, month, first);
+        }
+        let separator = self.one_of(b"-/.").ok_or(Fault::Unreadable)?;
+        let second = self.name(&MONTHS).map_or_else(|| self.number(1, 2), Ok)?;
+        self.one_of(&[separator]).ok_or(Fault::Unreadable)?;
+        match length {
+            1..=2 => {
+                // No custom puts the month first in a date with dots.
+                let order = order.or((separator == b'.').then_some(DateOrder::DayFirst));
+                days_in_order(first, second, self.year()?, order)
+            }
+            4.. if length == 4 || sign.is_some() => {
+                days(if sign == Some(b'-') { -first } else { first }, second, self.number(1, 2)?)
+            }
+            _ => Err(Fault::Unreadable),
+        }
+    }
+
+    fn year(&mut self) -> Result<i64, Fault> {
+        let is_short = self.clone().number(2, 2).is_ok();
+        if is_short { Err(Fault::ShortYear) } else { self.number(4, 4) }
+    }
+
+    #[inline]
+    fn after_date(&mut self, days: i32) -> Result<Literal, Fault> {
+        if self.0.is_empty() {
+            return Ok(Literal::Value(Value::Date(days)));
+        }
+        self.one_of(b"Tt ,:_").ok_or(Fault::Unreadable)?;
+        self.spaces();
+        let clock = self.clock()?;
+        let seconds = i64::from(days) * 86_400 + clock.seconds - self.offset()?;
+        let nanos = i128::from(seconds) * NANOS_A_SECOND + i128::from(clock.nanos);
+        self.end(Value::Timestamp(nanos), &clock)
+    }
+
+    fn end(&self, value: Value, clock: &Clock) -> Result<Literal, Fault> {
+        match self.0 {
+            [] if clock.finer => Ok(Literal::JustAfter(value)),
+            [] => Ok(Literal::Value(value)),
+            _ => Err(Fault::Unreadable),
+        }
+    }
+
+    #[inline]
+    fn clock(&mut self) -> Result<Clock, Fault> {
+        let (mut hour, minute, second) = match *self.0 {
+            [h0, h1, b':', m0, m1, b':', s0, s1, ref rest @ ..]
+            | [h0, h1, m0 @ b'0'..=b'9', m1, s0, s1, ref rest @ ..] => {
+                self.0 = rest;
+                let part = |tens, ones| two_digits(tens, ones).ok_or(Fault::Unreadable);
+                (part(h0, h1)?, part(m0, m1)?, Some(part(s0, s1)?))
+            }
+            _ => {
+                let hour = self.number(1, 2)?;
+                let minute = self.after_colon()?.ok_or(Fault::Unreadable)?;
+                (hour, minute, self.after_colon()?)
+            }
+        };
+        let (mut nanos, mut finer) = (0, false);
+        if second.is_some() && self.one_of(b".,").is_some() {
+            let digits = self.run(u8::is_ascii_digit);
+            let (digits, beyond) = digits.split_at(digits.len().min(9));
+            nanos = Cursor(digits).number(1, 9)? * 10i64.pow(9 - digits.len() as u32);
+            finer = beyond.iter().any(|&digit| digit != b'0');
+        }
+        self.spaces();
+        if let [half @ (b'a' | b'A' | b'p' | b'P'), b'm' | b'M', rest @ ..] = self.0 {
+            if !(1..=12).contains(&hour) {
+                return Err(Fault::NoSuchTime);
+            }
+            hour = hour % 12 + if half.eq_ignore_ascii_case(&b'p') { 12 } else { 0 };
+            self.0 = rest.trim_ascii_start();
+        }
+        let second = second.unwrap_or(0);
+        let seconds = hour * 3600 + minute * 60 + second;
+        if minute > 59 || second > 59 || (seconds, nanos) > (86_400, 0) {
+            return Err(Fault::NoSuchTime);
+        }
+        Ok(Clock { seconds, nanos, finer })
+    }
+
+    /// Seconds east of Greenwich.
+    #[inline]
+    fn offset(&mut self) -> Result<i64, Fault> {
+        if let [] | [b'Z'] = self.0 {
+            self.0 = &[];
+            return Ok(0);
+        }
+        let name = self.run(u8::is_ascii_alphabetic);
+        if !["", "z", "utc", "gmt"].iter().any(|utc| utc.as_bytes().eq_ignore_ascii_case(name)) {
+            return Err(Fault::NamedZone);
+        }
+        let Some(sign) = self.one_of(b"+-") else { return Ok(0) };
+        let (hours, minutes) = match self.clone().number(4, 4) {
+            Ok(_) => self.number(4, 4).map(|both| (both / 100, both % 100))?,
+            Err(_) => (self.number(1, 2)?, self.after_colon()?.unwrap_or(0)),
+        };
+        let seconds = self.after_colon()?.unwrap_or(0);
+        if hours > 23 || minutes > 59 || seconds > 59 {
+            return Err(Fault::NoSuchTime);
+        }
+        // Go adds the zone's name, and Java the region's. The offset has said it all.
+        self.spaces();
+        match self.0 {
+            [b'[', .., b']'] => self.0 = &[],
+            [_, _, _, ..] if self.0.iter().all(u8::is_ascii_uppercase) => self.0 = &[],
+            _ => (),
+        }
+        Ok((hours * 3600 + minutes * 60 + seconds) * if sign == b'-' { -1 } else { 1 })
+    }
+
+    fn after_colon(&mut self) -> Result<Option<i64>, Fault> {
+        self.one_of(b":").map(|_| self.number(2, 2)).transpose()
+    }
+
+    /// The position, from 1, of the name that the next three or more letters start.
+    fn name(&mut self, names: &[&str]) -> Option<i64> {
+        let mut after = *self;
+        let word = Some(after.run(u8::is_ascii_alphabetic)).filter(|word| word.len() >= 3)?;
+        let starts = |name: &&str| {
+            name.as_bytes().get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        };
+        let position = names.iter().position(starts)?;
+        *self = after;
+        Some(position as i64 + 1)
+    }
+
+    #[inline]
+    fn number(&mut self, fewest: usize, most: usize) -> Result<i64, Fault> {
+        let digits = self.run(u8::is_ascii_digit);
+        if !(fewest..=most).contains(&digits.len()) {
+            return Err(Fault::Unreadable);
+        }
+        Ok(digits.iter().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')))
+    }
+
+    fn spaces(&mut self) {
+        self.run(|&byte| byte == b' ');
+    }
+
+    #[inline]
+    fn one_of(&mut self, bytes: &[u8]) -> Option<u8> {
+        let (first, rest) = self.0.split_first()?;
+        bytes.iter().any(|byte| byte == first).then(|| {
+            self.0 = rest;
+            *first
+        })
+    }
+
+    #[inline]
+    fn run(&mut self, test: impl Fn(&u8) -> bool) -> &'a [u8] {
+        let (run, rest) = self.0.split_at(self.0.iter().take_while(|byte| test(byte)).count());
+        self.0 = rest;
+        run
+    }
+}

@@ -1,0 +1,43 @@
+//! Reads tables into colordex's [`Value`]s and [`Color`]s: CSV, JSON Lines, Parquet and Arrow.
+//!
+//! Every cell is read exactly or refused with its file, line and column. Rows reach the sink in
+//! input order, on the calling thread, whatever the number of threads, and the memory in use does
+//! not grow with the input.
+//!
+//! ```
+//! use colordex::Value;
+//! use colordex_input::{Error, Options, Reader};
+//!
+//! let csv = "Lon;Lat;Bird\n8,54;47;gull\n";
+//! let mut rows = Vec::new();
+//! Reader::new(Options::new("lon", Some("lat"), "bird"))
+//!     .on_note(|note| eprintln!("note: {note}"))
+//!     .read("birds.csv", csv.as_bytes(), |x, y, color| {
+//!         rows.push((x, y, color.to_string()));
+//!         Ok::<_, Error>(())
+//!     })?;
+//! assert_eq!(rows, [(Value::Decimal { units: 854, scale: 2 }, Value::Int(47), "gull".into())]);
+//! # Ok::<_, Error>(())
+//! ```
+//!
+//! [`Value`]: colordex::Value
+//! [`Color`]: colordex::Color
+
+mod arrow;
+mod bounds;
+mod cell;
+mod columns;
+mod error;
+mod files;
+mod options;
+mod reader;
+mod stream;
+mod text;
+
+pub use arrow_array;
+pub use bounds::{parse_lower_bound, parse_range, parse_upper_bound};
+pub use columns::Columns;
+pub use error::{Error, ErrorKind};
+pub use files::list_files;
+pub use options::{AxisType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Options};
+pub use reader::Reader;

@@ -1,0 +1,116 @@
+//! Bytes before they are a table: looking ahead in a pipe, decompressing, and naming what is
+//! not a table. A file is known by its first bytes, never by its name.
+
+use std::io::{self, Cursor, Read};
+
+use crate::error::{Error, Result};
+
+/// How many bytes tell a file's kind.
+const MAGIC_BYTES: usize = 1024;
+
+/// A stream whose first bytes can be seen before they are read.
+pub(crate) struct Stream<'a>(io::Chain<Cursor<Vec<u8>>, Box<dyn Read + 'a>>);
+
+impl<'a> Stream<'a> {
+    /// Looks `length` bytes ahead, or to the end.
+    pub fn new(mut input: impl Read + 'a, length: usize) -> io::Result<Self> {
+        let mut head = Vec::new();
+        input.by_ref().take(length as u64).read_to_end(&mut head)?;
+        // A terminal would wait for a second end of input.
+        let rest: Box<dyn Read> =
+            if head.len() < length { Box::new(io::empty()) } else { Box::new(input) };
+        Ok(Stream(Cursor::new(head).chain(rest)))
+    }
+
+    pub fn head(&self) -> &[u8] {
+        self.0.get_ref().0.get_ref()
+    }
+
+    /// Makes reading start at `offset` in the head.
+    pub fn start_at(&mut self, offset: usize) {
+        self.0.get_mut().0.set_position(offset as u64);
+    }
+}
+
+impl Read for Stream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+/// `input` without its gzip or zstd, if it has any.
+pub(crate) fn decompressed<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
+    let stream = Stream::new(input, MAGIC_BYTES)?;
+    match stream.head() {
+        [0x1f, 0x8b, ..] => Stream::new(
+            Decompressor("gzip", flate2::read::MultiGzDecoder::new(stream)),
+            MAGIC_BYTES,
+        ),
+        // pzstd starts with a skippable frame.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Stream::new(Decompressor("zstd", zstd::Decoder::new(stream)?), MAGIC_BYTES)
+        }
+        _ => Ok(stream),
+    }
+}
+
+/// Adds the codec's name to its errors, which say little on their own.
+struct Decompressor<R>(&'static str, R);
+
+impl<R: Read> Read for Decompressor<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.read(buffer).map_err(|error| match error.raw_os_error() {
+            Some(_) => error,
+            None => {
+                let message = format!("the {} data is damaged or cut short ({error})", self.0);
+                io::Error::new(error.kind(), message)
+            }
+        })
+    }
+}
+
+/// Refuses by name the files that people mistake for tables.
+pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
+    const EXPORT: &str = "export the table as CSV or Parquet";
+    const UNPACK: &str = "unpack it first, or pipe its contents to the input `-`";
+    const TABLE: &str = "give a CSV, JSON Lines or Parquet file";
+    let starts = |magic: &[u8]| head.starts_with(magic);
+    let has = |part: &[u8]| memchr::memmem::find(head, part).is_some();
+    let has_at =
+        |offset, part: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(part));
+    let zip = starts(b"PK\x03\x04");
+    let (what, remedy) = match head {
+        _ if zip && (has(b"[Content_Types].xml") || has(b"xl/") || has(b"docProps/")) => {
+            ("an Excel workbook or another Office document", "save the sheet as CSV")
+        }
+        _ if zip && has(b"opendocument") => ("an OpenDocument workbook", "save the sheet as CSV"),
+        _ if zip => ("a zip archive", UNPACK),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an Excel workbook (.xls)", "save the sheet as CSV"),
+        _ if starts(b"\x89CDX") => ("a colordex index", "give the table that it was built from"),
+        _ if starts(b"PARE") && has(b"\0") => ("encrypted Parquet", "decrypt it first"),
+        _ if starts(b"ARROW1\0") || starts(b"\xff\xff\xff\xff") => ("Arrow IPC (Feather)", EXPORT),
+        _ if starts(b"SQLite format 3\0") => ("an SQLite database", EXPORT),
+        _ if has_at(8, b"DUCK") && has(b"\0") => ("a DuckDB database", EXPORT),
+        _ if starts(b"ORC") && has(b"\0") => ("an ORC file", EXPORT),
+        _ if starts(b"Obj\x01") => ("an Avro file", EXPORT),
+        _ if starts(b"\x89HDF") => ("an HDF5 file", EXPORT),
+        _ if starts(b"BZh") && has_at(4, b"1AY&SY") => ("compressed with bzip2", UNPACK),
+        _ if starts(b"\xfd7zXZ\0") => ("compressed with xz", UNPACK),
+        [0x04, 0x22, 0x4d, 0x18, ..] => ("compressed with lz4", UNPACK),
+        [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => ("compressed twice", UNPACK),
+        _ if starts(b"7z\xbc\xaf") => ("a 7-Zip archive", UNPACK),
+        _ if has_at(257, b"ustar") && has(b"\0") => ("a tar archive", UNPACK),
+        _ if starts(b"%PDF-") => ("a PDF document", TABLE),
+        _ if starts(b"\x89PNG") || starts(b"\xff\xd8\xff") => ("an image", TABLE),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => ("UTF-32 text", "convert it to UTF-8"),
+        _ if starts(b"version https://git-lfs") => ("a Git LFS pointer", "run `git lfs pull`"),
+        _ if is_markup(head) => ("an HTML or XML document", TABLE),
+        _ => return Ok(()),
+    };
+    Err(Error::invalid(format!("this is {what}, which cannot be read as a table; {remedy}")))
+}
+
+fn is_markup(head: &[u8]) -> bool {
+    let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii().to_ascii_lowercase();
+    ["<?xml", "<!doctype", "<html"].iter().any(|start| text.starts_with(start.as_bytes()))
+}

@@ -1,0 +1,107 @@
+//! CSV and JSON Lines.
+//!
+//! The head of the file settles its dialect. The rest goes through [`pipeline`] in chunks.
+
+mod charset;
+mod csv;
+mod dialect;
+mod jsonl;
+mod pipeline;
+mod scan;
+
+use std::io::{self, BufRead, BufReader};
+
+use self::charset::Charset;
+use self::csv::Csv;
+use self::jsonl::JsonLines;
+use self::pipeline::Syntax;
+use crate::error::{Error, Result};
+use crate::options::{Format, Options};
+use crate::reader::{ColorKind, Sink, State};
+use crate::stream::Stream;
+
+/// How much of a file is looked at to detect its dialect and spellings.
+const HEAD_BYTES: usize = 1 << 20;
+
+pub(crate) fn read(
+    stream: Stream<'_>,
+    options: &Options,
+    state: &mut State<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let (text, mut charset) = Charset::open(stream, options, state);
+    let mut text = BufReader::new(text);
+    skip_lines(&mut text, options.skip_rows)?;
+    let mut stream = Stream::new(text, HEAD_BYTES)?;
+    let head = Head { text: stream.head(), first_line: options.skip_rows.saturating_add(1) };
+    let format = match options.format {
+        _ if head.text.trim_ascii().is_empty() && head.is_all() => {
+            return Err(Error::invalid(match options.skip_rows {
+                0 => "the input is empty",
+                _ => "nothing is left after --skip-rows",
+            }));
+        }
+        Some(format) => format,
+        None => detect_format(head.text)?,
+    };
+    let (syntax, start): (Box<dyn Syntax>, _) = if format == Format::JsonLines {
+        (Box::new(JsonLines::detect(&head, options, state)?), (0, head.first_line))
+    } else {
+        charset.decide(head.text, state);
+        let (csv, start) = Csv::detect(&head, &charset, options, state)?;
+        (Box::new(csv), start)
+    };
+    state.admit(syntax.names(), Some(ColorKind::Text))?;
+    let (offset, line) = start;
+    stream.start_at(offset);
+    pipeline::run(&mut stream, line, &*syntax, charset, options, state, sink)
+}
+
+/// The first bytes of a file's text.
+struct Head<'a> {
+    text: &'a [u8],
+    first_line: u64,
+}
+
+impl Head<'_> {
+    fn is_all(&self) -> bool {
+        self.text.len() < HEAD_BYTES
+    }
+}
+
+fn detect_format(head: &[u8]) -> Result<Format> {
+    let start = &head[..head.len().min(1024)];
+    let is_control = |byte: &&u8| matches!(byte, 0..=8 | 14..=26);
+    let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace());
+    match (marks.next(), marks.next()) {
+        (Some(b'{'), Some(b'"' | b'}')) => Ok(Format::JsonLines),
+        (Some(b'['), Some(b'{' | b'[' | b']')) => Err(Error::invalid(
+            "this is one JSON array, not JSON Lines; put each object on a line of its own, as \
+             `jq -c '.[]'` does",
+        )),
+        _ if start.contains(&0)
+            && start.iter().filter(is_control).count() > 1 + start.len() / 20 =>
+        {
+            Err(Error::invalid(
+                "this is binary data, not CSV, JSON Lines or Parquet; if it is text after all, \
+                 pass --encoding or --input-format",
+            ))
+        }
+        _ => Ok(Format::Csv),
+    }
+}
+
+fn skip_lines(text: &mut impl BufRead, mut lines: u64) -> io::Result<()> {
+    while lines > 0 && !text.fill_buf()?.is_empty() {
+        let buffer = text.fill_buf()?;
+        let end = memchr::memchr2(b'\n', b'\r', buffer);
+        let (length, is_return) =
+            end.map_or((buffer.len(), false), |at| (at + 1, buffer[at] == b'\r'));
+        text.consume(length);
+        if is_return && text.fill_buf()?.starts_with(b"\n") {
+            text.consume(1);
+        }
+        lines -= u64::from(end.is_some());
+    }
+    Ok(())
+}

@@ -1,0 +1,296 @@
+//! Parses text on several threads and delivers its rows in order.
+//!
+//! The calling thread cuts the text into chunks at line ends, in the hope that each starts a
+//! record, and deals them out in turn. A chunk that turns out to end inside a record (a quoted
+//! line end, a very long line) leaves a remainder; the next chunk's rows are then thrown away and
+//! it is parsed again behind that remainder. So the result is always that of one sequential pass.
+//!
+//! Memory is a fixed number of chunks with their rows, plus one remainder of at most a record.
+
+use std::io::{self, Read};
+use std::sync::mpsc;
+use std::{mem, thread};
+
+use colordex::{Color, Value};
+
+use super::charset::Charset;
+use crate::columns::Columns;
+use crate::error::{Error, Result, quoted};
+use crate::options::Options;
+use crate::reader::{Sink, State};
+
+const CHUNK_BYTES: usize = 128 << 10;
+const CHUNKS_A_WORKER: usize = 3;
+/// More would only wait for the calling thread.
+const MAX_WORKERS: usize = 3;
+const MAX_RECORD_BYTES: usize = 16 << 20;
+const MAX_COLOR_BYTES: usize = 1 << 20;
+
+/// A way to read rows from text, fixed for a whole file.
+pub(super) trait Syntax: Sync {
+    fn names(&self) -> &Columns;
+
+    /// Adds the whole records of `text` to `batch`. An error is about the record after them.
+    fn parse(&self, text: &[u8], is_last: bool, batch: &mut Batch) -> Result<()>;
+}
+
+/// The rows of one chunk.
+#[derive(Default)]
+pub(super) struct Batch {
+    rows: Vec<Row>,
+    /// The rows' colors, not yet decoded, each followed by a line end.
+    colors: Vec<u8>,
+    /// How much of the chunk has been parsed.
+    pub bytes: usize,
+    pub lines: u32,
+    /// Records that were all delimiters.
+    pub empty_rows: u64,
+}
+
+struct Row {
+    x: Value,
+    y: Value,
+    /// Lines of the chunk before this row.
+    line: u32,
+    color_length: Option<u32>,
+}
+
+impl Batch {
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        x: Value,
+        y: Value,
+        color: Option<&[u8]>,
+        syntax: &impl Syntax,
+    ) -> Result<()> {
+        if let Some(color) = color {
+            if color.len() > MAX_COLOR_BYTES {
+                let message = "the color is longer than the limit of 1 MiB; is a quote left open?";
+                return Err(Error::invalid(message).in_column(&syntax.names().color));
+            }
+            self.colors.extend_from_slice(color);
+            self.colors.push(b'\n');
+        }
+        let color_length = color.map(|color| color.len() as u32);
+        self.rows.push(Row { x, y, line: self.lines, color_length });
+        Ok(())
+    }
+}
+
+/// A piece of text and what came of parsing it. Its buffers are used again and again.
+#[derive(Default)]
+struct Chunk {
+    text: Vec<u8>,
+    is_last: bool,
+    batch: Batch,
+    parse_error: Option<Error>,
+    /// Why no text follows this.
+    read_error: Option<io::Error>,
+}
+
+impl Chunk {
+    fn parse(&mut self, syntax: &dyn Syntax) {
+        let Batch { mut rows, mut colors, .. } = mem::take(&mut self.batch);
+        rows.clear();
+        colors.clear();
+        self.batch = Batch { rows, colors, ..Batch::default() };
+        self.parse_error = syntax.parse(&self.text, self.is_last, &mut self.batch).err();
+    }
+}
+
+struct Cutter<'a> {
+    input: &'a mut dyn Read,
+    /// Text that was read beyond the latest chunk.
+    ahead: Vec<u8>,
+    is_done: bool,
+}
+
+impl Cutter<'_> {
+    /// Fills `chunk` with the next text, if there is any.
+    fn next(&mut self, mut chunk: Chunk) -> Option<Chunk> {
+        if self.is_done {
+            return None;
+        }
+        let text = &mut chunk.text;
+        let mut length = self.ahead.len();
+        text.resize(CHUNK_BYTES, 0);
+        text[..length].copy_from_slice(&self.ahead);
+        while length < CHUNK_BYTES && !self.is_done {
+            match self.input.read(&mut text[length..]) {
+                Ok(0) => (self.is_done, chunk.is_last) = (true, true),
+                Ok(read) => length += read,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => (),
+                Err(error) => (self.is_done, chunk.read_error) = (true, Some(error)),
+            }
+        }
+        text.truncate(length);
+        if !self.is_done {
+            // Never cut after the last byte if it may be the first half of a CR LF.
+            let line_end =
+                memchr::memrchr(b'\n', text).or(memchr::memrchr(b'\r', &text[..length - 1]));
+            self.ahead.clear();
+            self.ahead.extend(text.drain(line_end.map_or(length - 1, |at| at + 1)..));
+        }
+        Some(chunk)
+    }
+}
+
+/// Reads `input`, which starts with a record on line `line`, to its end.
+pub(super) fn run(
+    input: &mut dyn Read,
+    line: u64,
+    syntax: &dyn Syntax,
+    charset: Charset,
+    options: &Options,
+    state: &mut State<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
+    let mut cutter = Cutter { input, ahead: Vec::new(), is_done: false };
+    let remainder = Vec::new();
+    let mut output = Output {
+        syntax,
+        charset,
+        options,
+        state,
+        sink,
+        remainder,
+        line,
+        empty_rows: 0,
+        saw_spaces: false,
+    };
+    match options.thread_count().min(MAX_WORKERS) {
+        1 => {
+            let mut spare = Chunk::default();
+            while let Some(mut chunk) = cutter.next(spare) {
+                chunk.parse(syntax);
+                spare = output.take(chunk)?;
+            }
+        }
+        workers => run_in_parallel(workers, &mut cutter, &mut output)?,
+    }
+    if output.empty_rows > 0 {
+        state_empty_rows(output.empty_rows, output.state);
+    }
+    Ok(())
+}
+
+fn state_empty_rows(count: u64, state: &mut State<'_>) {
+    let rows = if count == 1 { "row" } else { "rows" };
+    state.note(format!("skipped {count} {rows} with nothing but delimiters"));
+}
+
+fn run_in_parallel(
+    workers: usize,
+    cutter: &mut Cutter<'_>,
+    output: &mut Output<'_, '_, '_>,
+) -> Result<()> {
+    let syntax = output.syntax;
+    thread::scope(|scope| {
+        let mut lanes = Vec::new();
+        for _ in 0..workers {
+            let ((send, inbox), (outbox, receive)) = (mpsc::channel::<Chunk>(), mpsc::channel());
+            thread::Builder::new().name("parse".into()).spawn_scoped(scope, move || {
+                inbox.into_iter().try_for_each(|mut chunk| {
+                    chunk.parse(syntax);
+                    outbox.send(chunk).ok()
+                })
+            })?;
+            lanes.push((send, receive));
+        }
+        // A lane fails only if its worker has panicked, and the scope passes that on.
+        let (mut sent, mut taken, mut spare) = (0, 0, Chunk::default());
+        loop {
+            while sent < taken + workers * CHUNKS_A_WORKER
+                && let Some(chunk) = cutter.next(mem::take(&mut spare))
+            {
+                _ = lanes[sent % workers].0.send(chunk);
+                sent += 1;
+            }
+            let next = (taken < sent).then(|| lanes[taken % workers].1.recv());
+            let Some(Ok(chunk)) = next else { return Ok(()) };
+            spare = output.take(chunk)?;
+            taken += 1;
+        }
+    })
+}
+
+/// The sequential end: takes parsed chunks in order and gives their rows to the sink.
+struct Output<'a, 'state, 'sink> {
+    syntax: &'a dyn Syntax,
+    charset: Charset,
+    options: &'a Options,
+    state: &'a mut State<'state>,
+    sink: &'a mut Sink<'sink>,
+    /// The start of a record that the chunks so far have not finished.
+    remainder: Vec<u8>,
+    /// The line of the next record.
+    line: u64,
+    empty_rows: u64,
+    saw_spaces: bool,
+}
+
+impl Output<'_, '_, '_> {
+    /// Delivers the chunk's rows, and hands it back for its buffers.
+    fn take(&mut self, mut chunk: Chunk) -> Result<Chunk> {
+        if self.remainder.is_empty() {
+            self.remainder.extend_from_slice(&chunk.text[chunk.batch.bytes..]);
+        } else {
+            self.remainder.extend_from_slice(&chunk.text);
+            mem::swap(&mut self.remainder, &mut chunk.text);
+            chunk.parse(self.syntax);
+            mem::swap(&mut self.remainder, &mut chunk.text);
+            self.remainder.drain(..chunk.batch.bytes);
+        }
+        self.deliver(&chunk.batch)?;
+        self.line += u64::from(chunk.batch.lines);
+        self.empty_rows += chunk.batch.empty_rows;
+        let too_long = (self.remainder.len() > MAX_RECORD_BYTES).then(|| {
+            Error::invalid("the row is longer than the limit of 16 MiB; is a quote left open?")
+        });
+        match chunk.parse_error.take().or(too_long).or(chunk.read_error.take().map(Error::from)) {
+            Some(error) => Err(error.at_line(self.line)),
+            None => Ok(chunk),
+        }
+    }
+
+    fn deliver(&mut self, batch: &Batch) -> Result<()> {
+        self.charset.decide(&batch.colors, self.state);
+        // One check of all the colors spares a check of each.
+        let is_plain = !matches!(self.charset, Charset::Guessed(_)) || batch.colors.is_ascii();
+        let plain = str::from_utf8(&batch.colors).ok().filter(|_| is_plain);
+        let mut start = 0;
+        for row in &batch.rows {
+            let line = self.line + u64::from(row.line);
+            let mut color = Color::Missing;
+            if let Some(length) = row.color_length {
+                let span = start..start + length as usize;
+                start = span.end + 1;
+                let text = match plain {
+                    Some(colors) => colors[span].into(),
+                    None => self.charset.decode_color(&batch.colors[span]).map_err(|error| {
+                        error.at_line(line).in_column(&self.syntax.names().color)
+                    })?,
+                };
+                if let [b' ', ..] | [.., b' '] = text.as_bytes() {
+                    self.note_spaces(&text, line);
+                }
+                if !self.options.is_null(&text) {
+                    color = Color::Text(text);
+                }
+            }
+            (self.sink)(row.x, row.y, color).map_err(|cause| Error::sink(cause).at_line(line))?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn note_spaces(&mut self, color: &str, line: u64) {
+        if !mem::replace(&mut self.saw_spaces, true) {
+            let color = quoted(color);
+            self.state.note(format!(
+                "spaces around a color are part of it, as in {color} on line {line}"
+            ));
+        }
+    }
+}

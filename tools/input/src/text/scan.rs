@@ -1,0 +1,184 @@
+//! Splits CSV text into records and fields, in place.
+//!
+//! Each block of 64 bytes becomes a mask of its delimiters, quotes and line ends, so the work is
+//! by the field and not by the byte. A quote opens a field only at its start, after any spaces;
+//! elsewhere it is text. Unlike the csv crate, this reports a quote that is misplaced or never
+//! closed, and counts lines that end in a bare CR.
+
+use std::borrow::Cow;
+
+/// The most fields of a record that are kept.
+pub(super) const MAX_COLUMNS: usize = 100_000;
+
+const BLOCK: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) struct Field<'a> {
+    /// Without the enclosing quotes, but with inner ones still doubled.
+    pub raw: &'a [u8],
+    pub quoted: bool,
+}
+
+impl<'a> Field<'a> {
+    pub fn is_blank(&self) -> bool {
+        self.raw.iter().all(u8::is_ascii_whitespace)
+    }
+
+    #[inline]
+    pub fn text(&self) -> Cow<'a, [u8]> {
+        if !self.quoted || !self.raw.contains(&b'"') {
+            return self.raw.into();
+        }
+        let mut is_first = false;
+        let keep = |&byte: &u8| {
+            is_first = byte == b'"' && !is_first;
+            byte != b'"' || is_first
+        };
+        self.raw.iter().copied().filter(keep).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scanned {
+    Record,
+    /// A record in which text follows a closing quote.
+    StrayQuote,
+    /// The text ends inside quotes.
+    OpenQuote,
+    /// No whole record is left.
+    End,
+}
+
+pub(super) struct Scanner<'a> {
+    text: &'a [u8],
+    delimiter: u8,
+    /// The text reaches the end of the file, so its last record needs no line end.
+    is_last: bool,
+    block: usize,
+    mask: u64,
+    /// The fields of the latest record, up to one more than [`MAX_COLUMNS`].
+    pub fields: Vec<Field<'a>>,
+    /// Where the next record starts.
+    pub offset: usize,
+    /// The number of lines before the next record.
+    pub lines: u32,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a [u8], delimiter: u8, is_last: bool) -> Self {
+        let mask = marks(text, delimiter);
+        Scanner {
+            text,
+            delimiter,
+            is_last,
+            block: 0,
+            mask,
+            fields: Vec::new(),
+            offset: 0,
+            lines: 0,
+        }
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.fields.iter().all(Field::is_blank) && self.fields.len() <= MAX_COLUMNS
+    }
+
+    /// Scans the next record. After `OpenQuote` or `End`, `offset` and `lines` are unchanged and
+    /// the scanner is spent.
+    #[inline(always)]
+    pub fn scan(&mut self) -> Scanned {
+        let (text, mut start, mut lines) = (self.text, self.offset, self.lines);
+        let mut scanned = Scanned::Record;
+        if start == text.len() {
+            return Scanned::End;
+        }
+        self.fields.clear();
+        loop {
+            let mut at = self.next_mark();
+            let mut field = Field { raw: &text[start..at], quoted: false };
+            if text.get(at) == Some(&b'"') {
+                let is_spaces = |bytes: &[u8]| bytes.iter().all(|&byte| byte == b' ');
+                let (open, mut close) = (at, None);
+                if is_spaces(field.raw) {
+                    close = self.closing_quote(&mut lines);
+                    if close.is_none() {
+                        return Scanned::OpenQuote;
+                    }
+                }
+                at = self.next_mark();
+                while text.get(at) == Some(&b'"') {
+                    at = self.next_mark();
+                }
+                field = match close {
+                    Some(close) => Field { raw: &text[open + 1..close], quoted: true },
+                    None => Field { raw: &text[start..at], quoted: false },
+                };
+                if close.is_some_and(|close| !is_spaces(&text[close + 1..at])) {
+                    scanned = Scanned::StrayQuote;
+                }
+            }
+            if self.fields.len() <= MAX_COLUMNS {
+                self.fields.push(field);
+            }
+            match text.get(at) {
+                Some(&byte) if byte == self.delimiter => {
+                    start = at + 1;
+                    continue;
+                }
+                Some(b'\r') if text.get(at + 1) == Some(&b'\n') => at = self.next_mark(),
+                None if !self.is_last => return Scanned::End,
+                _ => (),
+            }
+            (self.offset, self.lines) = (text.len().min(at + 1), lines + 1);
+            return scanned;
+        }
+    }
+
+    /// Finds the quote that ends a field, and counts the lines on the way.
+    #[inline]
+    fn closing_quote(&mut self, lines: &mut u32) -> Option<usize> {
+        loop {
+            let at = self.next_mark();
+            match self.text[at..] {
+                [] => return None,
+                [b'"', b'"', ..] => _ = self.next_mark(),
+                [b'"', ..] => return Some(at),
+                [b'\r', b'\n', ..] => (),
+                [b'\r' | b'\n', ..] => *lines += 1,
+                _ => (),
+            }
+        }
+    }
+
+    /// The position of the next delimiter, quote or line end, or else the text's length.
+    #[inline(always)]
+    fn next_mark(&mut self) -> usize {
+        while self.mask == 0 {
+            if self.block + BLOCK >= self.text.len() {
+                return self.text.len();
+            }
+            self.block += BLOCK;
+            self.mask = marks(&self.text[self.block..], self.delimiter);
+        }
+        let at = self.block + self.mask.trailing_zeros() as usize;
+        self.mask &= self.mask - 1;
+        at
+    }
+}
+
+/// A bit for each delimiter, quote and line end in the first block of `text`.
+fn marks(text: &[u8], delimiter: u8) -> u64 {
+    let block = text.first_chunk::<BLOCK>().copied().unwrap_or_else(|| {
+        let mut padded = [0; BLOCK];
+        padded[..text.len()].copy_from_slice(text);
+        padded
+    });
+    // This loop compiles to vector compares; the product gathers eight flags into one byte.
+    let mut flags = [0; BLOCK];
+    for (flag, byte) in flags.iter_mut().zip(block) {
+        *flag = u8::from((byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r'));
+    }
+    let gather =
+        |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rev().fold(0, |mask, word| mask << 8 | gather(word))
+}
