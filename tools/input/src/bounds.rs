@@ -8,7 +8,7 @@ use std::ops::Bound;
 use colordex::Value;
 
 use crate::cell::number::{Marks, Number};
-use crate::cell::{Fault, Literal};
+use crate::cell::{Fault, Literal, time};
 use crate::error::{Error, Result, quoted};
 
 /// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value.
@@ -60,7 +60,11 @@ fn locate(text: &str) -> Result<Option<Place>> {
     if text.is_empty() {
         return Ok(None);
     }
-    let why = match Literal::parse(text, Marks::AssumedPoint, None) {
+    let literal = match Literal::parse(text, Marks::AssumedPoint, None) {
+        Err(Fault::TimeOfDay) => time::parse_time_of_day(text.as_bytes()),
+        literal => literal,
+    };
+    let why = match literal {
         Ok(Literal::Number(number)) => return Ok(Some(locate_number(&number))),
         Ok(Literal::Value(value)) => return Ok(Some(Place::At(value))),
         Ok(Literal::JustAfter(value)) => return Ok(Some(Place::JustAbove(value))),

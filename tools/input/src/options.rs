@@ -112,6 +112,8 @@ choices! {
         Date = "date",
         /// `timestamp`: a date is its midnight in UTC.
         Timestamp = "timestamp" | "datetime",
+        /// `time`: times of day, as seconds since midnight.
+        Time = "time",
         /// `epoch-s`: timestamps written as seconds since 1970.
         EpochSeconds = "epoch-s" | "epoch",
         /// `epoch-ms`: timestamps written as milliseconds since 1970.
@@ -120,6 +122,19 @@ choices! {
         EpochMicros = "epoch-us",
         /// `epoch-ns`: timestamps written as nanoseconds since 1970.
         EpochNanos = "epoch-ns",
+    }
+}
+
+impl AxisType {
+    /// For a count since 1970, how many decimal places of its unit make a nanosecond.
+    pub(crate) fn epoch_places(self) -> Option<u32> {
+        match self {
+            AxisType::EpochSeconds => Some(9),
+            AxisType::EpochMillis => Some(6),
+            AxisType::EpochMicros => Some(3),
+            AxisType::EpochNanos => Some(0),
+            _ => None,
+        }
     }
 }
 

@@ -127,7 +127,7 @@ impl<'a> Reader<'a> {
                 if files::is_stdin(path) {
                     read_stream(&mut io::stdin().lock(), options, state, sink)
                 } else if let Some(file) = open_parquet(path, options)? {
-                    parquet::read(file, options, state, sink)
+                    parquet::read(file, &files::partitions(path), options, state, sink)
                 } else {
                     read_stream(&mut File::open(path)?, options, state, sink)
                 }
@@ -202,7 +202,9 @@ fn open_parquet(path: &Path, options: &Options) -> Result<Option<File>> {
 /// A file that cannot be read is reported when its turn comes.
 fn has_text_colors(path: &Path, options: &Options) -> bool {
     match open_parquet(path, options) {
-        Ok(Some(file)) => parquet::color_kind(&file, options) == Some(ColorKind::Text),
+        Ok(Some(file)) => {
+            parquet::color_kind(&file, &files::partitions(path), options) == Some(ColorKind::Text)
+        }
         _ => true,
     }
 }
@@ -229,5 +231,5 @@ fn read_stream(
         io::Error::new(error.kind(), message)
     })?;
     io::copy(&mut stream, &mut copy)?;
-    parquet::read(copy, options, state, sink)
+    parquet::read(copy, &[], options, state, sink)
 }

@@ -1,25 +1,36 @@
 //! What each Arrow type means as a coordinate and as a color.
 
+use std::sync::Arc;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, RecordBatch};
+use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, RecordBatch, StringArray};
 use arrow_schema::{DataType, Field, TimeUnit};
 use colordex::{Color, Value};
 
 use crate::cell::number::{Number, exact};
 use crate::cell::time::{NANOS_A_DAY, NANOS_A_SECOND};
 use crate::error::{Error, Result, printable};
+use crate::files::Partition;
 use crate::reader::ColorKind;
 
 pub(super) struct Column {
     pub name: String,
-    /// Its position in each batch.
-    pub index: usize,
+    pub source: Source,
     /// What its values are as colors; nothing if they can only be null.
     pub kind: Option<ColorKind>,
     /// The type of its values, under any dictionary.
     data_type: DataType,
     binary: Binary,
+}
+
+/// Where a column's values are.
+#[derive(Clone)]
+pub(super) enum Source {
+    /// At this position in each batch.
+    Batch(usize),
+    /// In the name of a folder, the same text for every row.
+    Folder(Option<String>),
 }
 
 /// What fixed-size binary values stand for.
@@ -39,6 +50,16 @@ impl Column {
         Self::with_binary(field, index, if is_uuid { Binary::Uuid } else { Binary::Bytes })
     }
 
+    pub fn of_folder((name, value): &Partition) -> Self {
+        Column {
+            name: name.clone(),
+            source: Source::Folder(value.clone()),
+            kind: Some(ColorKind::Text),
+            data_type: DataType::Utf8,
+            binary: Binary::Bytes,
+        }
+    }
+
     pub fn with_binary(field: &Field, index: usize, binary: Binary) -> Result<Self> {
         use DataType as T;
         let data_type = match field.data_type() {
@@ -47,7 +68,7 @@ impl Column {
         };
         let mut column = Column {
             name: field.name().clone(),
-            index,
+            source: Source::Batch(index),
             kind: None,
             data_type: data_type.clone(),
             binary,
@@ -69,7 +90,9 @@ impl Column {
             (T::Date32 | T::Date64, _) => ColorKind::Spelled("dates"),
             (T::Time32(_) | T::Time64(_) | T::Duration(_), _) => ColorKind::Spelled("times"),
             _ if data_type.is_integer() => ColorKind::Integer,
-            _ if data_type.is_numeric() => ColorKind::Spelled("floats or decimals"),
+            (T::Float64, _) => ColorKind::Spelled("doubles"),
+            (T::Float16 | T::Float32, _) => ColorKind::Spelled("singles"),
+            _ if data_type.is_numeric() => ColorKind::Spelled("decimals"),
             _ => return Err(column.refuse("cannot be read; cast it to a number, a time or text")),
         });
         Ok(column)
@@ -89,7 +112,14 @@ impl Column {
 
     /// Some rows of this column, with any dictionary looked up.
     pub fn slice(&self, batch: &RecordBatch, start: usize, rows: usize) -> Result<ArrayRef> {
-        let array = batch.columns().get(self.index).map(|array| array.slice(start, rows));
+        let array = match &self.source {
+            Source::Batch(index) => {
+                batch.columns().get(*index).map(|array| array.slice(start, rows))
+            }
+            Source::Folder(value) => {
+                return Ok(Arc::new(StringArray::from(vec![value.as_deref(); rows])));
+            }
+        };
         let array = array.and_then(|array| match array.as_any_dictionary_opt() {
             Some(coded) => arrow_select::take::take(coded.values(), coded.keys(), None).ok(),
             None => Some(array),
@@ -217,11 +247,9 @@ impl Column {
                 let color = |value: &Value| match *value {
                     Value::Missing => Color::Missing,
                     Value::Int(int) if keep_integers => Color::Int(int),
-                    // Adding zero turns -0.0 into 0.0. A single is spelled as the double it equals.
+                    // Adding zero turns -0.0 into 0.0.
                     Value::Float(float) => Value::Float(float + 0.0).to_string().into(),
-                    Value::Float32(float) => {
-                        Value::Float(f64::from(float) + 0.0).to_string().into()
-                    }
+                    Value::Float32(float) => Value::Float32(float + 0.0).to_string().into(),
                     value => value.to_string().into(),
                 };
                 each(values.iter().map(color), emit)

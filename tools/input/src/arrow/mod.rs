@@ -15,6 +15,7 @@ use crate::cell::number::Marks;
 use crate::cell::{Axis, Evidence};
 use crate::columns::Columns;
 use crate::error::{Error, Result, printable};
+use crate::files::Partition;
 use crate::options::Options;
 use crate::reader::{ColorKind, Sink, State};
 
@@ -28,13 +29,16 @@ pub(crate) fn read(
 ) -> Result<()> {
     let schema = batches.schema();
     let columns =
-        find(&schema, options)?.try_map(|&index| Column::new(schema.field(index), index))?;
+        find(&schema, &[], options)?.try_map(|&index| Column::new(schema.field(index), index))?;
     let failed = |error: ArrowError| Error::invalid(printable(&error.to_string()));
     deliver(&columns, &mut batches.map(|batch| batch.map_err(failed)), options, state, sink)
 }
 
-fn find(schema: &Schema, options: &Options) -> Result<Columns<usize>> {
-    let names: Vec<String> = schema.fields().iter().map(|field| field.name().clone()).collect();
+/// The wanted columns' positions among the fields, followed by the partitions.
+fn find(schema: &Schema, partitions: &[Partition], options: &Options) -> Result<Columns<usize>> {
+    let fields = schema.fields().iter().map(|field| field.name());
+    let names: Vec<String> =
+        fields.chain(partitions.iter().map(|(name, _)| name)).cloned().collect();
     options.columns.find_in(&names)
 }
 

@@ -18,9 +18,10 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetStatisticsPolicy, RowGroupMetaData};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
-use super::column::{Binary, Column};
-use crate::columns::Columns;
+use super::column::{Binary, Column, Source};
+use crate::columns::{Columns, fold};
 use crate::error::{Error, Result, printable};
+use crate::files::Partition;
 use crate::options::Options;
 use crate::reader::{ColorKind, Sink, State};
 
@@ -32,19 +33,13 @@ const BATCHES_AHEAD: usize = 2;
 
 pub(crate) fn read(
     file: File,
+    partitions: &[Partition],
     options: &Options,
     state: &mut State<'_>,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    let (metadata, mut columns) = open(&file, options)?;
-    let mut roots: Vec<usize> = columns.iter().map(|column| column.index).collect();
-    roots.sort_unstable();
-    roots.dedup();
-    for column in
-        [Some(&mut columns.x), columns.y.as_mut(), Some(&mut columns.color)].into_iter().flatten()
-    {
-        column.index = roots.partition_point(|&root| root < column.index);
-    }
+    let (metadata, mut columns) = open(&file, partitions, options)?;
+    let roots = project(&mut columns);
     let mask = ProjectionMask::roots(metadata.parquet_schema(), roots);
     let groups = metadata.metadata().row_groups();
     let batch_rows = groups.iter().map(|group| batch_rows(group, &mask)).min().unwrap_or(1);
@@ -79,19 +74,51 @@ pub(crate) fn read(
     })
 }
 
+/// The file's columns that must be read. Each source becomes a position among these.
+fn project(columns: &mut Columns<Column>) -> Vec<usize> {
+    let all = [Some(&mut columns.x), columns.y.as_mut(), Some(&mut columns.color)];
+    let mut positions: Vec<&mut usize> = Vec::new();
+    for column in all.into_iter().flatten() {
+        if let Source::Batch(position) = &mut column.source {
+            positions.push(position);
+        }
+    }
+    positions.sort();
+    let mut roots = Vec::new();
+    for position in positions {
+        if roots.last() != Some(position) {
+            roots.push(*position);
+        }
+        *position = roots.len() - 1;
+    }
+    roots
+}
+
 /// The kind of the file's colors, if its footer tells.
-pub(crate) fn color_kind(file: &File, options: &Options) -> Option<ColorKind> {
-    open(file, options).ok()?.1.color.kind
+pub(crate) fn color_kind(
+    file: &File,
+    partitions: &[Partition],
+    options: &Options,
+) -> Option<ColorKind> {
+    open(file, partitions, options).ok()?.1.color.kind
 }
 
 /// Reads the footer and finds the columns.
-fn open(file: &File, options: &Options) -> Result<(ArrowReaderMetadata, Columns<Column>)> {
+fn open(
+    file: &File,
+    partitions: &[Partition],
+    options: &Options,
+) -> Result<(ArrowReaderMetadata, Columns<Column>)> {
     let lean = ArrowReaderOptions::new()
         .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
         .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll)
         .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll);
     let mut metadata = guarded(|| ArrowReaderMetadata::load(file, lean.clone()))?;
-    let positions = super::find(metadata.schema(), options)?;
+    let mut partitions = partitions.to_vec();
+    partitions.retain(|(name, _)| {
+        metadata.schema().fields().iter().all(|field| fold(field.name()) != fold(name))
+    });
+    let positions = super::find(metadata.schema(), &partitions, options)?;
     let root = metadata.parquet_schema().root_schema_ptr();
     if root.get_fields().iter().any(is_int96) {
         let lean = lean.with_parquet_schema(guarded(|| int96_as_bytes(&root))?);
@@ -99,16 +126,20 @@ fn open(file: &File, options: &Options) -> Result<(ArrowReaderMetadata, Columns<
     }
 
     let mut fields = metadata.schema().fields().to_vec();
-    for &position in positions.iter() {
+    let stored = fields.len();
+    for &position in positions.iter().filter(|&&position| position < stored) {
         let plain = plain_type(fields[position].data_type());
         fields[position] = Arc::new(fields[position].as_ref().clone().with_data_type(plain));
     }
     let columns = positions.try_map(|&position| {
-        let stored =
+        if position >= stored {
+            return Ok(Column::of_folder(&partitions[position - stored]));
+        }
+        let field =
             root.get_fields().get(position).ok_or_else(|| damaged("a column has no type"))?;
-        let binary = match stored.get_basic_info().logical_type_ref() {
+        let binary = match field.get_basic_info().logical_type_ref() {
             Some(LogicalType::Uuid) => Binary::Uuid,
-            _ if is_int96(stored) => Binary::Int96,
+            _ if is_int96(field) => Binary::Int96,
             _ => return Column::new(&fields[position], position),
         };
         Column::with_binary(&fields[position], position, binary)

@@ -26,6 +26,7 @@ pub(crate) enum Fault {
     ShortYear,
     NoSuchTime,
     NamedZone,
+    TimeOfDay,
     TooFine,
     TooManyDigits,
     NotOfType,
@@ -63,7 +64,10 @@ impl Fault {
                     "fits neither 38 digits nor a double; pass --{axis}-type float to round it"
                 );
             }
-            Fault::NotOfType => return format!("does not fit the type given by --{axis}-type"),
+            Fault::TimeOfDay => {
+ return format!("is a time without a date; pass --{axis}-type time to read it as seconds since midnight");
+ }
+ Fault::NotOfType => return format!("does not fit the type given by --{axis}-type"),
         }
         .into()
     }
@@ -115,7 +119,10 @@ pub(crate) struct Evidence {
 
 impl Evidence {
     pub fn add(&mut self, cell: &[u8]) {
-        if cell.iter().all(u8::is_ascii_digit) {
+        let is_settled = self.comma.abs().max(self.day_first.abs()) >= 100;
+        let says_nothing =
+            number::parse_plain(cell, Marks::Either).or_else(|| time::parse_plain(cell)).is_some();
+        if is_settled || says_nothing {
             return;
         }
         let text = decode(cell);
@@ -200,7 +207,14 @@ impl<'a> Axis<'a> {
     }
 
     fn parse_any(&self, text: &str, marks: Marks) -> Result<Value, Fault> {
-        match Literal::parse(text, marks, self.order)? {
+        let literal = match Literal::parse(text, marks, self.order) {
+            // Only on request, or 12:50 for 12.50 would pass as a number.
+            Err(Fault::TimeOfDay) if self.kind == Some(AxisType::Time) => {
+                time::parse_time_of_day(text.as_bytes())
+            }
+            literal => literal,
+        };
+        match literal? {
             Literal::Missing => Ok(Value::Missing),
             Literal::Number(number) => self.cast_number(&number),
             Literal::Value(value) => self.cast(value),
@@ -213,7 +227,21 @@ impl<'a> Axis<'a> {
         match (value, kind) {
             (Value::Missing, _) | (Value::Date(_), AxisType::Date) => Ok(value),
             (Value::Timestamp(_), AxisType::Timestamp) => Ok(value),
-            (Value::Int(_), AxisType::Integer | AxisType::Decimal) => Ok(value),
+            (Value::Int(_), AxisType::Integer) => Ok(value),
+            (Value::Int(_) | Value::Decimal { .. }, AxisType::Decimal | AxisType::Time) => {
+                Ok(value)
+            }
+            (Value::Int(int), AxisType::Float) => Ok(Value::Float(int as f64)),
+            // Both operands are exact doubles, so the quotient is the nearest.
+            (Value::Decimal { units, scale: scale @ ..=18 }, AxisType::Float)
+                if units.unsigned_abs() < 1 << 53 =>
+            {
+                Ok(Value::Float(units as i64 as f64 / 10i64.pow(scale.into()) as f64))
+            }
+            (Value::Int(count), _) if let Some(places) = kind.epoch_places() => {
+                count.checked_mul(10i128.pow(places)).map(Value::Timestamp).ok_or(Fault::NotOfType)
+            }
+            (Value::Timestamp(_), _) if kind.epoch_places().is_some() => Ok(value),
             (Value::Date(days), AxisType::Timestamp) => {
                 Ok(Value::Timestamp(i128::from(days) * NANOS_A_DAY))
             }
@@ -231,23 +259,21 @@ impl<'a> Axis<'a> {
     }
 
     fn cast_number(&self, number: &Number) -> Result<Value, Fault> {
-        let epoch = |digits| match number.shifted(digits).to_exact() {
-            Some(Value::Int(nanos)) => Ok(Value::Timestamp(nanos)),
-            Some(_) => Err(Fault::TooFine),
-            None => Err(Fault::NotOfType),
-        };
+        if let Some(places) = self.kind.and_then(AxisType::epoch_places) {
+            return match number.shifted(places.into()).to_exact() {
+                Some(Value::Int(nanos)) => Ok(Value::Timestamp(nanos)),
+                Some(_) => Err(Fault::TooFine),
+                None => Err(Fault::NotOfType),
+            };
+        }
         match (self.kind, number.to_exact()) {
             (None, exact) => exact.or_else(|| number.to_value()).ok_or(Fault::TooManyDigits),
             (Some(AxisType::Float), _) => Ok(Value::Float(number.to_float())),
             (Some(AxisType::Integer), Some(value @ Value::Int(_))) => Ok(value),
-            (Some(AxisType::Decimal), Some(value)) => Ok(value),
+            (Some(AxisType::Decimal | AxisType::Time), Some(value)) => Ok(value),
             (Some(AxisType::Date | AxisType::Timestamp), Some(Value::Int(digits))) => {
                 self.cast(time::from_digits(digits).ok_or(Fault::NotOfType)?)
             }
-            (Some(AxisType::EpochSeconds), _) => epoch(9),
-            (Some(AxisType::EpochMillis), _) => epoch(6),
-            (Some(AxisType::EpochMicros), _) => epoch(3),
-            (Some(AxisType::EpochNanos), _) => epoch(0),
             (Some(_), _) => Err(Fault::NotOfType),
         }
     }

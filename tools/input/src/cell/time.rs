@@ -42,17 +42,22 @@ pub(crate) fn parse_plain(cell: &[u8]) -> Option<Value> {
     }
 }
 
-/// Any spelling of a date or timestamp. A bare time of day is its number of seconds.
+/// Any spelling of a date or timestamp.
 pub(crate) fn parse(text: &[u8], order: Option<DateOrder>) -> Result<Literal, Fault> {
-    let mut cursor = Cursor(text);
-    if matches!(text, [_, b':', ..] | [_, _, b':', ..]) {
-        let clock = cursor.clock()?;
-        let seconds =
-            exact(i128::from(clock.seconds) * NANOS_A_SECOND + i128::from(clock.nanos), 9);
-        return cursor.end(if clock.nanos == 0 { clock.seconds.into() } else { seconds }, &clock);
+    if matches!(text, [_, b':', ..] | [_, _, b':', ..]) && parse_time_of_day(text).is_ok() {
+        return Err(Fault::TimeOfDay);
     }
+    let mut cursor = Cursor(text);
     let days = cursor.date(order)?;
     cursor.after_date(days)
+}
+
+/// A time of day, as its seconds since midnight.
+pub(crate) fn parse_time_of_day(text: &[u8]) -> Result<Literal, Fault> {
+    let mut cursor = Cursor(text);
+    let clock = cursor.clock()?;
+    let nanos = i128::from(clock.seconds) * NANOS_A_SECOND + i128::from(clock.nanos);
+    cursor.end(if clock.nanos == 0 { clock.seconds.into() } else { exact(nanos, 9) }, &clock)
 }
 
 /// The date `YYYYMMDD` or the timestamp `YYYYMMDDhhmmss`.
@@ -191,7 +196,7 @@ impl<'a> Cursor<'a> {
     fn clock(&mut self) -> Result<Clock, Fault> {
         let (mut hour, minute, second) = match *self.0 {
             [h0, h1, b':', m0, m1, b':', s0, s1, ref rest @ ..]
-            | [h0, h1, m0 @ b'0'..=b'9', m1, s0, s1, ref rest @ ..] => {
+            | [h0, h1 @ b'0'..=b'9', m0 @ b'0'..=b'9', m1, s0, s1, ref rest @ ..] => {
                 self.0 = rest;
                 let part = |tens, ones| two_digits(tens, ones).ok_or(Fault::Unreadable);
                 (part(h0, h1)?, part(m0, m1)?, Some(part(s0, s1)?))
@@ -245,10 +250,10 @@ impl<'a> Cursor<'a> {
         if hours > 23 || minutes > 59 || seconds > 59 {
             return Err(Fault::NoSuchTime);
         }
-        // Go adds the zone's name, and Java the region's. The offset has said it all.
+        // Go, Java and JavaScript add the zone's name. The offset has said it all.
         self.spaces();
         match self.0 {
-            [b'[', .., b']'] => self.0 = &[],
+            [b'[', .., b']'] | [b'(', .., b')'] => self.0 = &[],
             [_, _, _, ..] if self.0.iter().all(u8::is_ascii_uppercase) => self.0 = &[],
             _ => (),
         }

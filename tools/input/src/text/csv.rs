@@ -101,28 +101,40 @@ impl Syntax for Csv<'_> {
 
     fn parse(&self, text: &[u8], is_last: bool, batch: &mut Batch) -> Result<()> {
         let mut scanner = Scanner::new(text, self.dialect.delimiter, is_last);
-        loop {
+        let mut last_label = &b""[..];
+        let end = loop {
             match scanner.scan() {
                 Scanned::Record if scanner.is_blank() => {
                     batch.empty_rows += u64::from(scanner.fields.len() > 1);
                 }
-                Scanned::Record => self.push(&scanner.fields, batch)?,
-                Scanned::StrayQuote => {
-                    return Err(Error::invalid(
-                        "text follows a closing quote; close the quote that this row opens, and \
-                         write a quote inside quotes as \"\"",
-                    ));
+                Scanned::Record => {
+                    self.push(&scanner.fields, batch)?;
+                    last_label = scanner.fields[0].raw;
                 }
-                Scanned::OpenQuote if is_last => {
-                    return Err(Error::invalid(
-                        "a quote opens in this row and never closes; close or remove it",
-                    ));
-                }
-                Scanned::OpenQuote | Scanned::End => return Ok(()),
+                end => break end,
             }
             (batch.bytes, batch.lines) = (scanner.offset, scanner.lines);
+        };
+        batch.in_quotes = end == Scanned::OpenQuote;
+        batch.ends_in_total = is_total(last_label);
+        match end {
+            Scanned::StrayQuote => Err(Error::invalid(
+                "text follows a closing quote; close the quote that this row opens, and write a \
+                 quote inside quotes as \"\"",
+            )),
+            Scanned::OpenQuote if is_last => Err(Error::invalid(
+                "a quote opens in this row and never closes; close or remove it",
+            )),
+            _ => Ok(()),
         }
     }
+}
+
+/// Whether a spreadsheet might start its row of sums so.
+fn is_total(label: &[u8]) -> bool {
+    let label = label.strip_suffix(b":").unwrap_or(label).trim_ascii();
+    let words = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"];
+    words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(label))
 }
 
 fn describe(dialect: &Dialect, head: &Head<'_>) -> String {

@@ -39,6 +39,8 @@ struct Row {
     start: (usize, u64),
     next: (usize, u64),
     width: usize,
+    /// How many of its fields are not blank.
+    filled: usize,
     /// How many of the wanted names it has.
     found: usize,
 }
@@ -70,9 +72,9 @@ impl Dialect {
             None => find_header(&tables, regular, options),
         };
         let first = first.ok_or_else(|| {
-            let message = "no whole row is within the first 1 MiB; is a quote left open?";
-            let empty = head.is_all() && !head.text.contains(&b'"');
-            Error::invalid(if empty { "every row is empty" } else { message })
+            Error::invalid(
+                "no whole row with a value is within the first 1 MiB; is a quote left open?",
+            )
         })?;
         Self::with_first_row(first, numbers, head, charset, options)
             .map_err(|error| error.at_line(first.start.1))
@@ -152,6 +154,7 @@ fn first_rows(head: &Head<'_>, delimiter: u8, charset: &Charset, options: &Optio
                 start,
                 next: place(&scanner),
                 width: scanner.fields.len(),
+                filled: scanner.fields.iter().filter(|field| !field.is_blank()).count(),
                 found,
             });
         }
@@ -163,14 +166,15 @@ fn cells(scanner: &Scanner<'_>, charset: &Charset) -> Vec<String> {
     scanner.fields.iter().map(|field| charset.decode_name(&field.text())).collect()
 }
 
-/// The first row with the most wanted names, or else the first that is as wide as most.
+/// The first row with the most wanted names, or else the first that is not like a title.
 fn find_header<'a>(
     tables: &'a [Vec<Row>],
     regular: &'a [Row],
     options: &Options,
 ) -> Option<&'a Row> {
     let usual = usual_width(regular).1;
-    let plausible = regular.iter().find(|row| row.width == usual);
+    let is_title = |row: &Row| row.width != usual || row.filled == 1 && usual > 2;
+    let plausible = regular.iter().find(|row| !is_title(row)).or(regular.first());
     // A number would find its like among the data, and the rows above would be lost.
     let by_number = options.columns.iter().all(|name| name.trim().parse::<f64>().is_ok());
     let searched =
@@ -200,7 +204,9 @@ fn position(number: &str) -> Result<usize> {
 
 /// Adds what the supposed header suggests to an error about its names.
 fn advise(error: Error, names: &[String]) -> Error {
-    let advice = if names.len() == 1 {
+    let advice = if names[0].starts_with("{\"") {
+        "If this is JSON Lines, pass --skip-rows for the lines above it"
+    } else if names.len() == 1 {
         "If another character separates the columns, pass --delimiter"
     } else if names.iter().any(|name| name.trim().parse::<f64>().is_ok()) {
         "If the file has no header, pass --no-header and give columns by number, from 1"

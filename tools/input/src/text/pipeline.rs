@@ -20,7 +20,7 @@ use crate::options::Options;
 use crate::reader::{Sink, State};
 
 const CHUNK_BYTES: usize = 128 << 10;
-const CHUNKS_A_WORKER: usize = 3;
+const CHUNKS_IN_FLIGHT: usize = 6;
 /// More would only wait for the calling thread.
 const MAX_WORKERS: usize = 3;
 const MAX_RECORD_BYTES: usize = 16 << 20;
@@ -45,6 +45,10 @@ pub(super) struct Batch {
     pub lines: u32,
     /// Records that were all delimiters.
     pub empty_rows: u64,
+    /// The chunk ends inside quotes.
+    pub in_quotes: bool,
+    /// The last row is labelled as a total.
+    pub ends_in_total: bool,
 }
 
 struct Row {
@@ -156,6 +160,8 @@ pub(super) fn run(
         sink,
         remainder,
         line,
+        in_quotes: false,
+        total_line: None,
         empty_rows: 0,
         saw_spaces: false,
     };
@@ -169,15 +175,16 @@ pub(super) fn run(
         }
         workers => run_in_parallel(workers, &mut cutter, &mut output)?,
     }
-    if output.empty_rows > 0 {
-        state_empty_rows(output.empty_rows, output.state);
+    if let count @ 1.. = output.empty_rows {
+        let rows = if count == 1 { "row" } else { "rows" };
+        output.state.note(format!("skipped {count} {rows} with nothing but delimiters"));
+    }
+    if let Some(line) = output.total_line {
+        output
+            .state
+            .note(format!("line {line} looks like a row of totals, and was read as a point"));
     }
     Ok(())
-}
-
-fn state_empty_rows(count: u64, state: &mut State<'_>) {
-    let rows = if count == 1 { "row" } else { "rows" };
-    state.note(format!("skipped {count} {rows} with nothing but delimiters"));
 }
 
 fn run_in_parallel(
@@ -201,7 +208,7 @@ fn run_in_parallel(
         // A lane fails only if its worker has panicked, and the scope passes that on.
         let (mut sent, mut taken, mut spare) = (0, 0, Chunk::default());
         loop {
-            while sent < taken + workers * CHUNKS_A_WORKER
+            while sent < taken + CHUNKS_IN_FLIGHT
                 && let Some(chunk) = cutter.next(mem::take(&mut spare))
             {
                 _ = lanes[sent % workers].0.send(chunk);
@@ -224,8 +231,12 @@ struct Output<'a, 'state, 'sink> {
     sink: &'a mut Sink<'sink>,
     /// The start of a record that the chunks so far have not finished.
     remainder: Vec<u8>,
+    /// The remainder is known to end inside quotes.
+    in_quotes: bool,
     /// The line of the next record.
     line: u64,
+    /// The line of the latest row, if that is labelled as a total.
+    total_line: Option<u64>,
     empty_rows: u64,
     saw_spaces: bool,
 }
@@ -235,16 +246,21 @@ impl Output<'_, '_, '_> {
     fn take(&mut self, mut chunk: Chunk) -> Result<Chunk> {
         if self.remainder.is_empty() {
             self.remainder.extend_from_slice(&chunk.text[chunk.batch.bytes..]);
+            self.deliver(&chunk.batch)?;
         } else {
             self.remainder.extend_from_slice(&chunk.text);
-            mem::swap(&mut self.remainder, &mut chunk.text);
-            chunk.parse(self.syntax);
-            mem::swap(&mut self.remainder, &mut chunk.text);
-            self.remainder.drain(..chunk.batch.bytes);
+            chunk.parse_error = None;
+            // Parsing a long record anew at every chunk would take quadratic time.
+            self.in_quotes = self.in_quotes && memchr::memchr(b'"', &chunk.text).is_none();
+            let may_end = !self.in_quotes && memchr::memchr2(b'\n', b'\r', &chunk.text).is_some();
+            if may_end || chunk.is_last {
+                mem::swap(&mut self.remainder, &mut chunk.text);
+                chunk.parse(self.syntax);
+                mem::swap(&mut self.remainder, &mut chunk.text);
+                self.remainder.drain(..chunk.batch.bytes);
+                self.deliver(&chunk.batch)?;
+            }
         }
-        self.deliver(&chunk.batch)?;
-        self.line += u64::from(chunk.batch.lines);
-        self.empty_rows += chunk.batch.empty_rows;
         let too_long = (self.remainder.len() > MAX_RECORD_BYTES).then(|| {
             Error::invalid("the row is longer than the limit of 16 MiB; is a quote left open?")
         });
@@ -281,6 +297,12 @@ impl Output<'_, '_, '_> {
             }
             (self.sink)(row.x, row.y, color).map_err(|cause| Error::sink(cause).at_line(line))?;
         }
+        if let Some(last) = batch.rows.last() {
+            self.total_line = batch.ends_in_total.then(|| self.line + u64::from(last.line));
+        }
+        self.line += u64::from(batch.lines);
+        self.empty_rows += batch.empty_rows;
+        self.in_quotes = batch.in_quotes;
         Ok(())
     }
 

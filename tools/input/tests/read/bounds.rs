@@ -1,0 +1,68 @@
+use std::ops::Bound::{Excluded, Included, Unbounded};
+
+use colordex::Value::{self, Date, Decimal, Float, Int, Timestamp};
+use colordex_input::{parse_lower_bound, parse_range, parse_upper_bound};
+
+#[test]
+fn ranges() {
+    let half = Decimal { units: 15, scale: 1 };
+    for (text, range) in [
+        ("-125..-114", (Included(Int(-125)), Included(Int(-114)))),
+        ("1.5..", (Included(half), Unbounded)),
+        ("..1e30", (Unbounded, Included(Int(10i128.pow(30))))),
+        (" -0.0 .. 1.50 ", (Included(Int(0)), Included(half))),
+        ("..", (Unbounded, Unbounded)),
+        ("1e300", (Included(Float(1e300)), Included(Float(1e300)))),
+        ("-inf..inf", (Included(Float(f64::NEG_INFINITY)), Included(Float(f64::INFINITY)))),
+        (
+            "1970-01-02..1970-01-01T01:00:01+01:00",
+            (Included(Date(1)), Included(Timestamp(1_000_000_000))),
+        ),
+        ("09:30..", (Included(Int(34_200)), Unbounded)),
+    ] {
+        assert_eq!(parse_range(text).unwrap(), range, "{text}");
+    }
+    assert_eq!(parse_lower_bound(" ").unwrap(), Unbounded);
+}
+
+#[test]
+fn a_bound_between_values_lets_the_same_values_pass() {
+    let just_above = |text: &str, value: Value| {
+        assert_eq!(parse_range(text).unwrap(), (Excluded(value), Included(value)), "{text}");
+    };
+    let just_below = |text: &str, value: Value| {
+        assert_eq!(parse_range(text).unwrap(), (Included(value), Excluded(value)), "{text}");
+    };
+    let (zeros, nines) = ("0".repeat(50), "9".repeat(50));
+    just_below("1e400", Float(f64::INFINITY));
+    just_above("-1e99999999999999999999", Float(f64::NEG_INFINITY));
+    just_above("1e-400", Int(0));
+    just_below("-1e-400", Int(0));
+    just_above(&format!("1.{zeros}1"), Int(1));
+    just_below(&format!("-1.{zeros}1"), Int(-1));
+    just_above(&format!("0.{nines}"), Decimal { units: 10i128.pow(38) - 1, scale: 38 });
+    just_above(&format!("1.{zeros}1e300"), Float(1e300));
+    just_above(&format!("0.{nines}e300"), Float(1e300f64.next_down()));
+    just_above(&format!("1.2345678901234{zeros}1e-30"), Float(1.2345678901234e-30));
+    just_above("1970-01-01T00:00:00.0000000011", Timestamp(1));
+}
+
+#[test]
+fn what_is_no_bound_is_refused() {
+    for (text, part) in [
+        ("", "not a range"),
+        ("1...5", "not a range"),
+        ("1..2..3", "not a range"),
+        ("NaN..", "not a bound"),
+        ("..NA", "not a bound"),
+        ("1-5", "not a number"),
+        ("1,5", "decimal point"),
+        ("1,500", "decimal point"),
+        ("01/02/2024", "year first"),
+        ("2024-02-30", "does not exist"),
+    ] {
+        let error = parse_range(text).unwrap_err().to_string();
+        assert!(error.contains(part), "{text}: {error}");
+    }
+    assert!(parse_upper_bound("1..2").is_err());
+}
