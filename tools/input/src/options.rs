@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use colordex::Color;
+
 use crate::columns::Columns;
 use crate::error::{Error, Result, quoted};
 
@@ -69,6 +71,20 @@ impl Options {
 
     pub(crate) fn is_null(&self, text: &str) -> bool {
         self.nulls.iter().any(|null| null == text)
+    }
+
+    /// Makes missing the colors that are spelled as a null.
+    pub(crate) fn apply_nulls(&self, colors: &mut [Color<'_>]) {
+        if self.nulls.is_empty() {
+            return;
+        }
+        for color in colors {
+            match color {
+                Color::Text(text) if !self.is_null(text) => (),
+                _ if self.is_null(&color.to_string()) => *color = Color::Missing,
+                _ => (),
+            }
+        }
     }
 }
 

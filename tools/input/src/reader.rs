@@ -15,7 +15,11 @@ use crate::files::{self, Listing};
 use crate::options::{Format, Options};
 use crate::{stream, text};
 
-pub(crate) type Sink<'a> = dyn FnMut(Value, Value, Color<'_>) -> Result<(), BoxError> + 'a;
+/// Takes the x, y and colors of as many rows as there are colors. An error has its row's index.
+///
+/// A call a batch lets the user's closure be inlined in the loop, and the rest be compiled once.
+pub(crate) type Sink<'a> =
+    dyn FnMut(&[Value], &[Value], Vec<Color<'_>>) -> Result<(), (usize, Error)> + 'a;
 
 /// Streams the rows of one table, which may come in many parts, into a sink.
 ///
@@ -85,7 +89,7 @@ impl<'a> Reader<'a> {
         paths: &[impl AsRef<Path>],
         sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
     ) -> Result<()> {
-        self.read_listing(&Listing::of(paths)?, &mut boxing(sink))
+        self.read_listing(&Listing::of(paths)?, &mut *batched(sink))
     }
 
     /// Reads one file's bytes, in any format, compressed or not. Messages call it `name`.
@@ -95,7 +99,9 @@ impl<'a> Reader<'a> {
         mut input: impl Read,
         sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
     ) -> Result<()> {
-        self.part(name, |options, state| read_stream(&mut input, options, state, &mut boxing(sink)))
+        self.part(name, |options, state| {
+            read_stream(&mut input, options, state, &mut *batched(sink))
+        })
     }
 
     /// Reads Arrow record batches, on the calling thread alone. Messages call them `name`.
@@ -106,7 +112,7 @@ impl<'a> Reader<'a> {
         sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
     ) -> Result<()> {
         self.part(name, |options, state| {
-            arrow::read(&mut batches, options, state, &mut boxing(sink))
+            arrow::read(&mut batches, options, state, &mut *batched(sink))
         })
     }
 
@@ -182,10 +188,15 @@ impl State<'_> {
     }
 }
 
-fn boxing<E: Into<BoxError>>(
-    mut sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
-) -> impl FnMut(Value, Value, Color<'_>) -> Result<(), BoxError> {
-    move |x, y, color| sink(x, y, color).map_err(Into::into)
+fn batched<'a, E: Into<BoxError>>(
+    mut sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E> + 'a,
+) -> Box<Sink<'a>> {
+    Box::new(move |xs, ys, colors| {
+        for (index, ((&x, &y), color)) in xs.iter().zip(ys).zip(colors).enumerate() {
+            sink(x, y, color).map_err(|cause| (index, Error::sink(cause.into())))?;
+        }
+        Ok(())
+    })
 }
 
 /// The file, if it is Parquet that can be read in place. A named pipe is left unopened.

@@ -207,54 +207,58 @@ impl Column {
         }
     }
 
-    /// Calls `emit` with the index and color of each row.
-    pub fn colors(
+    /// The colors of an array. `values` is room to work in.
+    pub fn colors<'a>(
         &self,
-        array: &dyn Array,
+        array: &'a dyn Array,
         keep_integers: bool,
         values: &mut Vec<Value>,
-        emit: &mut impl FnMut(usize, Color<'_>) -> Result<()>,
-    ) -> Result<()> {
-        fn each<'a>(
-            colors: impl Iterator<Item = impl Into<Color<'a>>>,
-            emit: &mut impl FnMut(usize, Color<'_>) -> Result<()>,
-        ) -> Result<()> {
-            colors.enumerate().try_for_each(|(index, color)| emit(index, color.into()))
-        }
-        if let Some(cells) = strings(array) {
-            return each(cells, emit);
+    ) -> Result<Vec<Color<'a>>> {
+        fn each<'a>(cells: impl Iterator<Item = impl Into<Color<'a>>>) -> Result<Vec<Color<'a>>> {
+            Ok(cells.map(Into::into).collect())
         }
         if let Some(cells) = self.spell_out(array) {
-            return each(cells.map(|cell| Some(Number::from_plain(&cell?)?.to_string())), emit);
+            return each(cells.map(|cell| Some(Number::from_plain(&cell?)?.to_string())));
         }
         match (array.data_type(), self.binary) {
-            (DataType::Binary, _) => each(array.as_binary::<i32>().iter(), emit),
-            (DataType::LargeBinary, _) => each(array.as_binary::<i64>().iter(), emit),
-            (DataType::BinaryView, _) => each(array.as_binary_view().iter(), emit),
+            (DataType::Utf8, _) => each(array.as_string::<i32>().iter()),
+            (DataType::LargeUtf8, _) => each(array.as_string::<i64>().iter()),
+            (DataType::Utf8View, _) => each(array.as_string_view().iter()),
+            (DataType::Binary, _) => each(array.as_binary::<i32>().iter()),
+            (DataType::LargeBinary, _) => each(array.as_binary::<i64>().iter()),
+            (DataType::BinaryView, _) => each(array.as_binary_view().iter()),
             (DataType::FixedSizeBinary(_), Binary::Bytes) => {
-                each(array.as_fixed_size_binary().iter(), emit)
+                each(array.as_fixed_size_binary().iter())
             }
             (DataType::FixedSizeBinary(_), Binary::Uuid) => {
-                each(array.as_fixed_size_binary().iter().map(|cell| cell.and_then(uuid)), emit)
+                each(array.as_fixed_size_binary().iter().map(|cell| cell.and_then(uuid)))
             }
             (DataType::Boolean, _) => {
                 let word = |truth| if truth { "true" } else { "false" };
-                each(array.as_boolean().iter().map(|cell| cell.map(word)), emit)
+                each(array.as_boolean().iter().map(|cell| cell.map(word)))
             }
             _ => {
                 values.clear();
                 self.values(array, values)?;
-                let color = |value: &Value| match *value {
-                    Value::Missing => Color::Missing,
-                    Value::Int(int) if keep_integers => Color::Int(int),
-                    // Adding zero turns -0.0 into 0.0.
-                    Value::Float(float) => Value::Float(float + 0.0).to_string().into(),
-                    Value::Float32(float) => Value::Float32(float + 0.0).to_string().into(),
-                    value => value.to_string().into(),
-                };
-                each(values.iter().map(color), emit)
+                if !keep_integers {
+                    return each(values.iter().map(canonical_text));
+                }
+                each(values.iter().map(|value| match *value {
+                    Value::Int(int) => Color::Int(int),
+                    _ => Color::Missing,
+                }))
             }
         }
+    }
+}
+
+fn canonical_text(value: &Value) -> Option<String> {
+    match *value {
+        Value::Missing => None,
+        // Adding zero turns -0.0 into 0.0.
+        Value::Float(float) => Some(Value::Float(float + 0.0).to_string()),
+        Value::Float32(float) => Some(Value::Float32(float + 0.0).to_string()),
+        value => Some(value.to_string()),
     }
 }
 

@@ -8,7 +8,7 @@ pub(crate) mod parquet;
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, Schema};
-use colordex::{Color, Value};
+use colordex::Value;
 
 use self::column::Column;
 use crate::cell::number::Marks;
@@ -71,13 +71,11 @@ fn deliver(
                 Some(y) => coordinates(y, &slice(y)?, &axes[1], first_row, &mut ys)?,
                 None => ys.resize(rows, Value::Missing),
             }
-            let mut emit = |index: usize, color: Color<'_>| {
-                let is_null = !options.nulls.is_empty() && options.is_null(&color.to_string());
-                sink(xs[index], ys[index], if is_null { Color::Missing } else { color })
-                    .map_err(|cause| Error::sink(cause).at_row(first_row + index as u64))
-            };
             let array = slice(&columns.color)?;
-            columns.color.colors(&array, keep_integers, &mut scratch, &mut emit)?;
+            let mut colors = columns.color.colors(&array, keep_integers, &mut scratch)?;
+            options.apply_nulls(&mut colors);
+            sink(&xs, &ys, colors)
+                .map_err(|(index, error)| error.at_row(first_row + index as u64))?;
             first_row += rows as u64;
         }
     }
@@ -110,13 +108,13 @@ fn coordinates(
     values.clear();
     if let Some(cells) = column.spell_out(array) {
         for (row, cell) in (first_row..).zip(cells) {
-            let value = axis.parse_as(cell.unwrap_or_default().as_bytes(), Marks::Point);
-            values.push(value.map_err(|error| error.at_row(row))?);
+            axis.push_with(cell.unwrap_or_default().as_bytes(), Marks::Point, values)
+                .map_err(|error| error.at_row(row))?;
         }
     } else if let Some(cells) = column::strings(array) {
         for (row, cell) in (first_row..).zip(cells) {
-            let value = axis.parse(cell.unwrap_or_default().as_bytes());
-            values.push(value.map_err(|error| error.at_row(row))?);
+            axis.push(cell.unwrap_or_default().as_bytes(), values)
+                .map_err(|error| error.at_row(row))?;
         }
     } else {
         column.values(array, values)?;

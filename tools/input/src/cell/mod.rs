@@ -15,6 +15,9 @@ use crate::columns::Columns;
 use crate::error::{Error, Result, quoted};
 use crate::options::{AxisType, DateOrder, DecimalMark, Options};
 
+/// Room for every digit of any double.
+const MAX_CELL_BYTES: usize = 4 << 10;
+
 /// Why a cell is not a coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
@@ -28,6 +31,7 @@ pub(crate) enum Fault {
     NamedZone,
     TimeOfDay,
     TooFine,
+    TooLong,
     TooManyDigits,
     NotOfType,
 }
@@ -59,7 +63,8 @@ impl Fault {
             Fault::NoSuchTime => "is a date or time that does not exist",
             Fault::NamedZone => "has a zone's name where an offset such as +01:00 or Z is needed",
             Fault::TooFine => "is finer than a nanosecond; round it first",
-            Fault::TooManyDigits => {
+            Fault::TooLong => "is longer than the limit of 4 KiB on a coordinate",
+Fault::TooManyDigits => {
                 return format!(
                     "fits neither 38 digits nor a double; pass --{axis}-type float to round it"
                 );
@@ -171,23 +176,34 @@ impl<'a> Axis<'a> {
         })
     }
 
-    #[inline]
-    pub fn parse(&self, cell: &[u8]) -> Result<Value> {
-        if self.takes_values_as_they_are()
-            && let Some(value) = number::parse_plain(cell, self.marks)
-        {
-            return Ok(value);
-        }
-        self.parse_as(cell, self.marks)
+    /// Parses `cell` and appends its value to `values`.
+    #[inline(always)]
+    pub fn push(&self, cell: &[u8], values: &mut Vec<Value>) -> Result<()> {
+        self.push_with(cell, self.marks, values)
     }
 
-    /// Parses a cell whose format fixes the decimal mark.
-    pub fn parse_as(&self, cell: &[u8], marks: Marks) -> Result<Value> {
+    /// The same for a cell whose format fixes the decimal mark.
+    #[inline(always)]
+    pub fn push_with(&self, cell: &[u8], marks: Marks, values: &mut Vec<Value>) -> Result<()> {
+        if self.takes_values_as_they_are()
+            && let Some(value) = number::parse_plain(cell, marks)
+        {
+            values.push(value);
+        } else {
+            values.push(self.parse(cell, marks)?);
+        }
+        Ok(())
+    }
+
+    fn parse(&self, cell: &[u8], marks: Marks) -> Result<Value> {
+        if cell.len() > MAX_CELL_BYTES {
+            return Err(self.refuse(&decode(&cell[..MAX_CELL_BYTES]), Fault::TooLong));
+        }
         let is_null = |null: &String| null.as_bytes().trim_ascii() == cell.trim_ascii();
         if self.options.nulls.iter().any(is_null) {
             return Ok(Value::Missing);
         }
-        let value = match number::parse_plain(cell, marks).or_else(|| time::parse_plain(cell)) {
+        let value = match time::parse_plain(cell).or_else(|| number::parse_plain(cell, marks)) {
             Some(value) => self.cast(value),
             None => self.parse_any(decode(cell).trim(), marks),
         };

@@ -25,36 +25,68 @@ pub(crate) enum Marks {
     Either,
 }
 
-/// An optional minus and up to about 19 significant digits, with or without a decimal mark.
-#[inline]
+/// An optional minus, up to 19 significant digits, and perhaps a decimal mark or small exponent.
+#[inline(always)]
 pub(crate) fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
-    let mark = match marks {
-        Marks::Point | Marks::AssumedPoint => Some(b'.'),
-        Marks::Comma => Some(b','),
-        Marks::Either => None,
+    let (negative, text) = match cell {
+        [b'-', text @ ..] => (true, text),
+        text => (false, text),
     };
-    let (negative, digits) = match cell {
-        [b'-', digits @ ..] => (true, digits),
-        digits => (false, digits),
-    };
-    if !digits.first()?.is_ascii_digit() || digits.len() > DIGITS as usize {
+    let (mut rest, mut units, mut scale) = (text, 0, 0);
+    let whole = append_digits(&mut rest, &mut units);
+    if let (Marks::Point | Marks::AssumedPoint, [b'.', ..]) | (Marks::Comma, [b',', ..]) =
+        (marks, rest)
+    {
+        rest = &rest[1..];
+        scale = append_digits(&mut rest, &mut units);
+    }
+    let fits = whole + scale <= 19 || significant_digits(&text[..text.len() - rest.len()]) <= 19;
+    if whole == 0 || !fits {
         return None;
     }
-    let (mut units, mut scale) = (0u64, None);
-    for (index, &byte) in digits.iter().enumerate() {
-        if byte.is_ascii_digit() && units < u64::MAX / 10 {
-            units = units * 10 + u64::from(byte - b'0');
-        } else if Some(byte) == mark && scale.is_none() {
-            scale = Some((digits.len() - index - 1) as u8);
-        } else {
-            return None;
-        }
+    if !rest.is_empty() {
+        (units, scale) = apply_exponent(rest, units, scale)?;
     }
-    let mut scale = scale.unwrap_or(0);
     while scale > 0 && units % 10 == 0 {
         (units, scale) = (units / 10, scale - 1);
     }
-    Some(exact(if negative { -i128::from(units) } else { units.into() }, scale))
+    let units = if negative { -i128::from(units) } else { units.into() };
+    (scale <= DIGITS as usize).then(|| exact(units, scale as u8))
+}
+
+/// Moves the digits that start `text` to the end of `units`, which may wrap, and counts them.
+#[inline(always)]
+fn append_digits(text: &mut &[u8], units: &mut u64) -> usize {
+    const EACH_BYTE: u64 = u64::MAX / 0xff;
+    let length = text.len();
+    // Eight at a time: join neighbours into pairs, the pairs into fours, and the fours.
+    while let Some((word, rest)) = text.split_first_chunk()
+        && let ones = u64::from_le_bytes(*word) ^ (0x30 * EACH_BYTE)
+        && (ones | ones.wrapping_add(6 * EACH_BYTE)) & (0xf0 * EACH_BYTE) == 0
+    {
+        let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        let eight = (fours & 0xffff) * 10_000 + (fours >> 32);
+        (*units, *text) = (units.wrapping_mul(100_000_000).wrapping_add(eight), rest);
+    }
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        (*units, *text) = (units.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), rest);
+    }
+    length - text.len()
+}
+
+fn significant_digits(text: &[u8]) -> usize {
+    text.iter().filter(|byte| byte.is_ascii_digit()).skip_while(|&&digit| digit == b'0').count()
+}
+
+/// The units and scale after a suffix such as `e-05`.
+fn apply_exponent(suffix: &[u8], units: u64, scale: usize) -> Option<(u64, usize)> {
+    let [b'e' | b'E', exponent @ ..] = suffix else { return None };
+    let exponent: i8 = str::from_utf8(exponent).ok()?.parse().ok()?;
+    match scale as isize - isize::from(exponent) {
+        scale @ 0.. => Some((units, scale as usize)),
+        zeros => Some((units.checked_mul(10u64.checked_pow(-zeros as u32)?)?, 0)),
+    }
 }
 
 /// The value `units / 10^scale`.

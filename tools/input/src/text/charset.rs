@@ -75,8 +75,8 @@ impl Charset {
         }
     }
 
-    /// A column's name. It is only compared and shown, so a bad byte does no harm.
-    pub fn decode_name(self, bytes: &[u8]) -> String {
+    /// For text in which a bad byte does no harm: a column's name, or a note.
+    pub fn decode_lossy(self, bytes: &[u8]) -> String {
         match self {
             Charset::Guessed(encoding) => encoding.decode_without_bom_handling(bytes).0.into(),
             _ => String::from_utf8_lossy(bytes).into(),

@@ -63,14 +63,17 @@ impl<'a> Csv<'a> {
         if fields.len() != self.dialect.fields {
             self.check_width(fields)?;
         }
-        let x = self.axes[0].parse(fields[positions.x].raw)?;
-        let y = positions.y.map_or(Ok(Value::Missing), |y| self.axes[1].parse(fields[y].raw))?;
+        self.axes[0].push(fields[positions.x].raw, &mut batch.xs)?;
+        match positions.y {
+            Some(y) => self.axes[1].push(fields[y].raw, &mut batch.ys)?,
+            None => batch.ys.push(Value::Missing),
+        }
         let mut color = fields[positions.color];
         if *padded && !color.quoted {
             color.raw = color.raw.trim_ascii_start();
         }
         let color = color.text();
-        batch.push(x, y, Some(&*color).filter(|color| !color.is_empty()), self)
+        batch.push(Some(&*color).filter(|color| !color.is_empty()), self)
     }
 
     fn check_width(&self, fields: &[Field<'_>]) -> Result<()> {

@@ -163,7 +163,7 @@ fn first_rows(head: &Head<'_>, delimiter: u8, charset: &Charset, options: &Optio
 }
 
 fn cells(scanner: &Scanner<'_>, charset: &Charset) -> Vec<String> {
-    scanner.fields.iter().map(|field| charset.decode_name(&field.text())).collect()
+    scanner.fields.iter().map(|field| charset.decode_lossy(&field.text())).collect()
 }
 
 /// The first row with the most wanted names, or else the first that is not like a title.

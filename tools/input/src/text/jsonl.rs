@@ -76,12 +76,15 @@ impl<'a> JsonLines<'a> {
 
     fn push(&self, line: &[u8], batch: &mut Batch) -> Result<()> {
         let [x, y, color] = cells(&self.keys, line)?;
-        let coordinate = |axis: &Axis<'_>, json: &str| match json.as_bytes() {
-            b"" | b"null" => Ok(Value::Missing),
-            [b'"', ..] => axis.parse(unquote(json)?.as_bytes()),
-            number => axis.parse_as(number, Marks::Point),
-        };
-        let (x, y) = (coordinate(&self.axes[0], x)?, coordinate(&self.axes[1], y)?);
+        for (axis, json, values) in
+            [(&self.axes[0], x, &mut batch.xs), (&self.axes[1], y, &mut batch.ys)]
+        {
+            match json.as_bytes() {
+                b"" | b"null" => values.push(Value::Missing),
+                [b'"', ..] => axis.push(unquote(json)?.as_bytes(), values)?,
+                number => axis.push_with(number, Marks::Point, values)?,
+            }
+        }
         let color = match color.as_bytes() {
             b"" | b"null" => None,
             [b'{' | b'[', ..] => {
@@ -90,7 +93,7 @@ impl<'a> JsonLines<'a> {
             }
             _ => Some(unquote(color)?),
         };
-        batch.push(x, y, color.as_deref().map(str::as_bytes), self)
+        batch.push(color.as_deref().map(str::as_bytes), self)
     }
 }
 

@@ -37,6 +37,9 @@ pub(super) trait Syntax: Sync {
 /// The rows of one chunk.
 #[derive(Default)]
 pub(super) struct Batch {
+    /// A row's coordinates are pushed here before the row is.
+    pub xs: Vec<Value>,
+    pub ys: Vec<Value>,
     rows: Vec<Row>,
     /// The rows' colors, not yet decoded, each followed by a line end.
     colors: Vec<u8>,
@@ -52,8 +55,6 @@ pub(super) struct Batch {
 }
 
 struct Row {
-    x: Value,
-    y: Value,
     /// Lines of the chunk before this row.
     line: u32,
     color_length: Option<u32>,
@@ -61,13 +62,7 @@ struct Row {
 
 impl Batch {
     #[inline(always)]
-    pub fn push(
-        &mut self,
-        x: Value,
-        y: Value,
-        color: Option<&[u8]>,
-        syntax: &impl Syntax,
-    ) -> Result<()> {
+    pub fn push(&mut self, color: Option<&[u8]>, syntax: &impl Syntax) -> Result<()> {
         if let Some(color) = color {
             if color.len() > MAX_COLOR_BYTES {
                 let message = "the color is longer than the limit of 1 MiB; is a quote left open?";
@@ -77,7 +72,7 @@ impl Batch {
             self.colors.push(b'\n');
         }
         let color_length = color.map(|color| color.len() as u32);
-        self.rows.push(Row { x, y, line: self.lines, color_length });
+        self.rows.push(Row { line: self.lines, color_length });
         Ok(())
     }
 }
@@ -95,10 +90,12 @@ struct Chunk {
 
 impl Chunk {
     fn parse(&mut self, syntax: &dyn Syntax) {
-        let Batch { mut rows, mut colors, .. } = mem::take(&mut self.batch);
+        let Batch { mut xs, mut ys, mut rows, mut colors, .. } = mem::take(&mut self.batch);
+        xs.clear();
+        ys.clear();
         rows.clear();
         colors.clear();
-        self.batch = Batch { rows, colors, ..Batch::default() };
+        self.batch = Batch { xs, ys, rows, colors, ..Batch::default() };
         self.parse_error = syntax.parse(&self.text, self.is_last, &mut self.batch).err();
     }
 }
@@ -271,32 +268,13 @@ impl Output<'_, '_, '_> {
     }
 
     fn deliver(&mut self, batch: &Batch) -> Result<()> {
-        self.charset.decide(&batch.colors, self.state);
-        // One check of all the colors spares a check of each.
-        let is_plain = !matches!(self.charset, Charset::Guessed(_)) || batch.colors.is_ascii();
-        let plain = str::from_utf8(&batch.colors).ok().filter(|_| is_plain);
-        let mut start = 0;
-        for row in &batch.rows {
-            let line = self.line + u64::from(row.line);
-            let mut color = Color::Missing;
-            if let Some(length) = row.color_length {
-                let span = start..start + length as usize;
-                start = span.end + 1;
-                let text = match plain {
-                    Some(colors) => colors[span].into(),
-                    None => self.charset.decode_color(&batch.colors[span]).map_err(|error| {
-                        error.at_line(line).in_column(&self.syntax.names().color)
-                    })?,
-                };
-                if let [b' ', ..] | [.., b' '] = text.as_bytes() {
-                    self.note_spaces(&text, line);
-                }
-                if !self.options.is_null(&text) {
-                    color = Color::Text(text);
-                }
-            }
-            (self.sink)(row.x, row.y, color).map_err(|cause| Error::sink(cause).at_line(line))?;
-        }
+        let mut colors = Vec::with_capacity(batch.rows.len());
+        let decoded = self.decode(batch, &mut colors).map_err(|error| (colors.len(), error));
+        self.options.apply_nulls(&mut colors);
+        let delivered = (self.sink)(&batch.xs, &batch.ys, colors).and(decoded);
+        delivered.map_err(|(index, error)| {
+            error.at_line(self.line + u64::from(batch.rows[index].line))
+        })?;
         if let Some(last) = batch.rows.last() {
             self.total_line = batch.ends_in_total.then(|| self.line + u64::from(last.line));
         }
@@ -306,10 +284,41 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
+    /// Appends the batch's colors, up to the first that cannot be decoded.
+    fn decode<'b>(&mut self, batch: &'b Batch, colors: &mut Vec<Color<'b>>) -> Result<()> {
+        self.charset.decide(&batch.colors, self.state);
+        // One check of all the colors spares a check of each.
+        let is_plain = !matches!(self.charset, Charset::Guessed(_)) || batch.colors.is_ascii();
+        let plain = str::from_utf8(&batch.colors).ok().filter(|_| is_plain);
+        let mut start = 0;
+        for row in &batch.rows {
+            let Some(length) = row.color_length else {
+                colors.push(Color::Missing);
+                continue;
+            };
+            let span = start..start + length as usize;
+            start = span.end + 1;
+            let bytes = &batch.colors[span.clone()];
+            if let [b' ', ..] | [.., b' '] = bytes {
+                self.note_spaces(bytes, self.line + u64::from(row.line));
+            }
+            match plain {
+                Some(text) => colors.push(text[span].into()),
+                None => {
+                    let text = self.charset.decode_color(bytes);
+                    colors.push(Color::Text(
+                        text.map_err(|error| error.in_column(&self.syntax.names().color))?,
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
     #[cold]
-    fn note_spaces(&mut self, color: &str, line: u64) {
+    fn note_spaces(&mut self, color: &[u8], line: u64) {
         if !mem::replace(&mut self.saw_spaces, true) {
-            let color = quoted(color);
+            let color = quoted(&self.charset.decode_lossy(color));
             self.state.note(format!(
                 "spaces around a color are part of it, as in {color} on line {line}"
             ));

@@ -92,6 +92,8 @@ fn refused_spellings_name_cause_and_remedy() {
     for (cell, part) in [
         ("1O", "--null"),
         ("12 km", "not a number"),
+        ("1234567:", "not a number"),
+        ("123/5678", "not a number"),
         ("$5", "not a number"),
         ("0x10", "not a number"),
         ("-", "not a number"),
@@ -209,4 +211,23 @@ fn forced_floats_are_the_nearest_doubles() {
     let expected: Vec<Value> =
         cells.iter().map(|cell| Value::Float(cell.parse().unwrap())).collect();
     assert_eq!(values(typed("float"), &cells), expected);
+}
+
+#[test]
+fn the_fast_path_agrees_with_the_general_one() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut digits = |most| -> String {
+        (0..random.usize(1..most))
+            .map(|_| char::from(b"0001234567899"[random.usize(..13)]))
+            .collect()
+    };
+    let mut cell = |index: usize| match index % 3 {
+        0 => digits(23),
+        1 => format!("{}.{}", digits(6), digits(23)),
+        _ => format!("{}.{}E{}{}", digits(3), digits(12), ["", "+", "-"][index / 3 % 3], digits(3)),
+    };
+    let plain: Vec<String> = (0..6000).map(&mut cell).collect();
+    // The fast path takes no plus sign.
+    let signed: Vec<String> = plain.iter().map(|cell| format!("+{cell}")).collect();
+    assert_eq!(values(options(), &plain), values(options(), &signed));
 }

@@ -75,8 +75,9 @@ fn endless_rows_stop_at_the_limit() {
 }
 
 #[test]
-fn long_fields_are_fine_unless_they_are_colors() {
+fn long_fields_are_fine_unless_they_are_read() {
     let long = "a".repeat((1 << 20) + 1);
     read(format!("x,y,c,shape\n1,2,a,{long}\n3,4,b,\n")).gives(&["1|2|a", "3|4|b"]);
     read(format!("x,y,c\n1,2,{long}\n")).fails(&["line 2, column \"c\"", "1 MiB"]);
+    read(format!("x,y,c\n1,{long},a\n")).fails(&["line 2, column \"y\"", "4 KiB"]);
 }
