@@ -1,5 +1,94 @@
-//! Exact distinct counts in any rectangle of two columns.
+//! How many *different* users, ships or species lie in this rectangle of two columns?
+//!
+//! ```sql
+//! SELECT count(DISTINCT color) WHERE x BETWEEN .. AND y BETWEEN ..
+//! ```
+//!
+//! A database answers by scanning. colordex builds an immutable index file from up to billions of
+//! rows, in bounded memory, and any number of processes then query it through `mmap`: exactly, and
+//! at a cost that grows far more slowly than the rows in the rectangle.
+//!
+//! # Building and asking
+//!
+//! A row is a *point* (x, y) with a *color*. A [`Builder`] takes rows; an [`Index`] answers for a [`Rect`].
+//!
+//! ```
+//! use colordex::{Builder, Index, Options, Rect};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("birds.cdx");
+//! let mut builder = Builder::new(&path, Options::default().columns("lon", Some("lat"), "species"))?;
+//! builder.extend([(8.54, 47.37, "gull"), (9.18, 48.78, "blackbird"), (13.40, 52.52, "gull")])?;
+//! builder.finish()?;
+//!
+//! let index = Index::open(&path)?;
+//! assert_eq!(index.distinct(&Rect::all())?, 2);
+//!
+//! let south = Rect::all().y(..48);
+//! assert_eq!(index.count(&south)?, 1);
+//! for color in index.colors(&south)? {
+//!     assert_eq!(color?.to_string(), "gull");
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # One axis, and missing values
+//!
+//! Without a y, the index counts colors in any window of x, in a few microseconds. `None` is a
+//! missing value: a point without a color adds to no distinct count.
+//!
+//! ```
+//! use colordex::{Builder, Index, Options, Rect, Value};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("visits.cdx");
+//! let mut builder = Builder::new(&path, Options::default().columns("day", None, "user"))?;
+//! for (day, user) in [(1, Some(17)), (2, Some(17)), (2, None), (3, Some(42))] {
+//!     builder.push(Value::Date(day), Value::Missing, user)?;
+//! }
+//! assert_eq!(builder.finish()?.missing_color, 1);
+//!
+//! let two_days = Rect::all().x(Value::Date(1)..=Value::Date(2));
+//! assert_eq!(Index::open(&path)?.distinct(&two_days)?, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Literature
+//!
+//! - Gao and He, *Space Efficient Two-Dimensional Orthogonal Colored Range Counting* (2021): the
+//!   scheme of X-blocks and remainders, and the three tree [`Layout`]s.
+//! - Kaplan, Rubin, Sharir and Verbin, *Counting Colors in Boxes*:
+//!   canonical boxes, and the grid.
+//! - Bose, He, Maheshwari and Morin, *Succinct Orthogonal Range Search Structures on a Grid with
+//!   Applications to Text Indexing* (2009): the range tree.
+//! - Nekrich, *Efficient Range Searching for Categorical and Plain Data* (2014): one axis.
 
+mod axis;
+mod build;
+mod color_column;
+mod color_set;
+mod dictionary;
+mod error;
+mod external;
+mod grid;
+mod index;
+mod layout;
+mod line;
+mod palette;
+mod rect;
+mod schema;
+mod shard;
+mod simd;
+mod space;
+mod succinct;
 mod value;
 
+#[doc(hidden)]
+pub mod internals;
+
+pub use build::{Builder, Options, Progress, Summary};
+pub use error::{Error, ErrorKind};
+pub use index::Index;
+pub use layout::{Explanation, Layout};
+pub use rect::Rect;
 pub use value::{Color, Value};

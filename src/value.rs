@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
+/// The longest text or byte color.
+pub(crate) const MAX_COLOR_BYTES: usize = 1 << 20;
+
 pub(crate) const NANOS_A_SECOND: i128 = 1_000_000_000;
 pub(crate) const NANOS_A_DAY: i128 = 86_400 * NANOS_A_SECOND;
 
@@ -44,10 +47,21 @@ pub enum Color<'a> {
     Missing,
     /// An integer of up to 38 digits.
     Int(i128),
-    /// Text, compared byte for byte.
+    /// Text of up to 1 MiB, compared byte for byte.
     Text(Cow<'a, str>),
-    /// Bytes. They display as lower-case hexadecimal.
+    /// Up to 1 MiB of bytes. They display as lower-case hexadecimal.
     Bytes(Cow<'a, [u8]>),
+}
+
+impl Value {
+    #[inline]
+    pub(crate) fn is_missing(self) -> bool {
+        match self {
+            Value::Float(float) => float.is_nan(),
+            Value::Float32(float) => float.is_nan(),
+            other => matches!(other, Value::Missing),
+        }
+    }
 }
 
 macro_rules! from_integers {

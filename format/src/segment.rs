@@ -1,0 +1,107 @@
+//! Checked, zero-copy reads from one segment.
+
+use std::fmt::Display;
+use std::ops::Range;
+use std::sync::Arc;
+
+use zerocopy::{FromBytes, Immutable, KnownLayout, Unaligned};
+
+use crate::mapping::Mapping;
+use crate::{Error, Problem, Result};
+
+/// A segment of an open file. It keeps the file mapped.
+///
+/// Offsets count bytes from the segment's start. They may come straight from the file: a read out
+/// of bounds, like a failed checksum, is an error that names the segment.
+#[derive(Clone)]
+pub struct Segment {
+    mapping: Arc<Mapping>,
+    index: usize,
+    start: usize,
+    len: u64,
+}
+
+impl Segment {
+    pub(crate) fn new(mapping: Arc<Mapping>, index: usize) -> Self {
+        // A salvaged file may end before the segment does.
+        let (entry, file) = (&mapping.header.directory[index], mapping.bytes.len() as u64);
+        let start = entry.offset.min(file);
+        let len = entry.length.min(file - start);
+        Segment { mapping, index, start: start as usize, len }
+    }
+
+    /// The length in bytes.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether the segment has no bytes.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// `len` bytes at `offset`.
+    #[inline]
+    pub fn bytes(&self, offset: u64, len: u64) -> Result<&[u8]> {
+        let Some(range) = self.in_file(offset, len) else {
+            return Err(self.out_of_bounds(offset, len));
+        };
+        if len > 0 && !self.mapping.is_checked(&range) {
+            self.check(&range)?;
+        }
+        Ok(&self.mapping.bytes[range])
+    }
+
+    /// `count` records at `offset`.
+    #[inline]
+    pub fn slice<T>(&self, offset: u64, count: u64) -> Result<&[T]>
+    where
+        T: FromBytes + Immutable + KnownLayout + Unaligned,
+    {
+        let bytes = self.bytes(offset, count.saturating_mul(size_of::<T>() as u64))?;
+        Ok(<[T]>::ref_from_bytes(bytes).expect("a whole number of unaligned records"))
+    }
+
+    /// Record `index` of the array at `offset`.
+    #[inline]
+    pub fn get<T>(&self, offset: u64, index: u64) -> Result<&T>
+    where
+        T: FromBytes + Immutable + KnownLayout + Unaligned,
+    {
+        let size = size_of::<T>() as u64;
+        let bytes = self.bytes(offset.saturating_add(index.saturating_mul(size)), size)?;
+        Ok(T::ref_from_bytes(bytes).expect("exactly one unaligned record"))
+    }
+
+    /// Starts reading these bytes from disk, and does not wait. It costs a system call.
+    #[inline]
+    pub fn prefetch(&self, offset: u64, len: u64) {
+        if let Some(range) = self.in_file(offset, len.min(self.len.saturating_sub(offset))) {
+            self.mapping.prefetch(&range);
+        }
+    }
+
+    /// The error for contents that make no sense.
+    #[cold]
+    pub fn damaged(&self, detail: impl Display) -> Error {
+        let part = format!("segment {}", self.mapping.header.directory[self.index].name);
+        Error::new(&self.mapping.path, Problem::Damaged { part, detail: detail.to_string() })
+    }
+
+    #[inline]
+    fn in_file(&self, offset: u64, len: u64) -> Option<Range<usize>> {
+        let end = offset.checked_add(len).filter(|&end| end <= self.len)?;
+        Some(self.start + offset as usize..self.start + end as usize)
+    }
+
+    #[cold]
+    fn check(&self, range: &Range<usize>) -> Result<()> {
+        self.mapping.check(range).map_err(|detail| self.damaged(detail))
+    }
+
+    #[cold]
+    fn out_of_bounds(&self, offset: u64, len: u64) -> Error {
+        self.damaged(format_args!("{len} bytes at {offset} lie beyond its {} bytes", self.len))
+    }
+}

@@ -1,0 +1,199 @@
+//! The types of an axis, and the 128-bit keys that keep the order of their values.
+
+use std::fmt::{self, Display, LowerExp};
+
+use crate::value::{NANOS_A_DAY, Value};
+
+/// `POWERS_OF_TEN[e]` is 10^e.
+pub(crate) const POWERS_OF_TEN: [i128; 39] = {
+    let (mut powers, mut exponent) = ([1; 39], 1);
+    while exponent < powers.len() {
+        powers[exponent] = powers[exponent - 1] * 10;
+        exponent += 1;
+    }
+    powers
+};
+
+/// Every key is less than this in size, which leaves room for marks beyond both ends.
+pub(crate) const KEY_LIMIT: u128 = POWERS_OF_TEN[38] as u128;
+
+/// What the keys of an axis mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AxisKind {
+    /// Every value is missing.
+    Empty,
+    /// The key divided by 10^scale. At scale 0, integers.
+    Exact { scale: u8 },
+    /// The key is a double's sign and the bits of its size.
+    Float,
+    /// The same, for values that were all singles.
+    Float32,
+    /// Days since 1970.
+    Date,
+    /// Nanoseconds since 1970.
+    Timestamp,
+}
+
+impl AxisKind {
+    /// The narrowest kind for `value`.
+    pub(crate) fn of(value: Value) -> AxisKind {
+        match value {
+            Value::Missing => AxisKind::Empty,
+            Value::Int(_) => AxisKind::Exact { scale: 0 },
+            Value::Decimal { scale, .. } => AxisKind::Exact { scale },
+            Value::Float(_) => AxisKind::Float,
+            Value::Float32(_) => AxisKind::Float32,
+            Value::Date(_) => AxisKind::Date,
+            Value::Timestamp(_) => AxisKind::Timestamp,
+        }
+    }
+
+    pub(crate) fn is_time(self) -> bool {
+        matches!(self, AxisKind::Date | AxisKind::Timestamp)
+    }
+
+    /// What the axis holds, for messages.
+    pub(crate) fn family(self) -> &'static str {
+        match self {
+            AxisKind::Empty => "no values",
+            AxisKind::Date => "dates",
+            AxisKind::Timestamp => "timestamps",
+            _ => "numbers",
+        }
+    }
+
+    /// The key of `value`, if this kind holds it without loss.
+    #[inline(always)]
+    pub(crate) fn key(self, value: Value) -> Option<i128> {
+        let key = match (self, value) {
+            (AxisKind::Exact { scale: 0 }, Value::Int(key))
+            | (AxisKind::Timestamp, Value::Timestamp(key)) => key,
+            (AxisKind::Exact { scale }, Value::Int(int)) => scale_up(int, scale)?,
+            (AxisKind::Exact { scale }, Value::Decimal { units, scale: own }) => {
+                scale_up(units, scale.checked_sub(own)?)?
+            }
+            (AxisKind::Float, Value::Float(float)) => float_key(float),
+            (AxisKind::Float | AxisKind::Float32, Value::Float32(float)) => float_key(float.into()),
+            (AxisKind::Float, Value::Int(int)) => float_key(as_float(int, 0)?),
+            (AxisKind::Float, Value::Decimal { units, scale }) => {
+                float_key(as_float(units, scale)?)
+            }
+            (AxisKind::Date, Value::Date(days)) => days.into(),
+            (AxisKind::Timestamp, Value::Date(days)) => i128::from(days) * NANOS_A_DAY,
+            _ => return None,
+        };
+        (key.unsigned_abs() < KEY_LIMIT).then_some(key)
+    }
+
+    pub(crate) fn value(self, key: i128) -> Value {
+        let float = || f64::from_bits(key.unsigned_abs() as u64).copysign(key.signum() as f64);
+        match self {
+            AxisKind::Empty => Value::Missing,
+            AxisKind::Exact { scale: 0 } => Value::Int(key),
+            AxisKind::Exact { scale } => Value::Decimal { units: key, scale },
+            AxisKind::Float => Value::Float(float()),
+            AxisKind::Float32 => Value::Float32(float() as f32),
+            AxisKind::Date => Value::Date(key as i32),
+            AxisKind::Timestamp => Value::Timestamp(key),
+        }
+    }
+
+    /// A key of this kind as a key of `wider`, if nothing is lost.
+    #[inline]
+    pub(crate) fn convert(self, key: i128, wider: AxisKind) -> Option<i128> {
+        if self == wider { Some(key) } else { wider.key(self.value(key)) }
+    }
+
+    /// The type's number and scale in the file.
+    pub(crate) fn to_bytes(self) -> [u8; 2] {
+        match self {
+            AxisKind::Empty => [0, 0],
+            AxisKind::Exact { scale } => [1, scale],
+            AxisKind::Float => [2, 0],
+            AxisKind::Float32 => [3, 0],
+            AxisKind::Date => [4, 0],
+            AxisKind::Timestamp => [5, 0],
+        }
+    }
+
+    pub(crate) fn from_bytes(bytes: [u8; 2]) -> Option<AxisKind> {
+        use AxisKind::*;
+        let kinds = [Empty, Exact { scale: bytes[1].min(38) }, Float, Float32, Date, Timestamp];
+        kinds.into_iter().find(|kind| kind.to_bytes() == bytes)
+    }
+}
+
+impl Display for AxisKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            AxisKind::Empty => "empty",
+            AxisKind::Exact { scale: 0 } => "integer",
+            AxisKind::Exact { .. } => "decimal",
+            AxisKind::Float => "float",
+            AxisKind::Float32 => "float32",
+            AxisKind::Date => "date",
+            AxisKind::Timestamp => "timestamp",
+        })
+    }
+}
+
+#[inline]
+fn scale_up(units: i128, digits: u8) -> Option<i128> {
+    let factor = *POWERS_OF_TEN.get(usize::from(digits))?;
+    match (i64::try_from(units), i64::try_from(factor)) {
+        (Ok(units), Ok(factor)) => Some(i128::from(units) * i128::from(factor)),
+        _ => units.checked_mul(factor),
+    }
+}
+
+/// Both zeros have the key 0.
+#[inline]
+pub(super) fn float_key(float: f64) -> i128 {
+    let size = i128::from(float.abs().to_bits());
+    if float < 0.0 { -size } else { size }
+}
+
+/// The double nearest to `units / 10^scale`.
+pub(super) fn nearest(units: i128, scale: u8) -> f64 {
+    if units.unsigned_abs() <= 1 << 53 && scale <= 22 {
+        // Both operands are exact, so the quotient is rounded only once.
+        return units as i64 as f64 / POWERS_OF_TEN[usize::from(scale)] as f64;
+    }
+    format!("{units}e-{scale}").parse().expect("a decimal number")
+}
+
+/// The double that `units / 10^scale` spells, if it spells one: as its exact value, in the shortest
+/// form, or as a fraction rounded to 17 digits or more.
+fn as_float(units: i128, scale: u8) -> Option<f64> {
+    let float = nearest(units, scale);
+    let spelled = normalized(units, -i32::from(scale));
+    let digits = spelled.0.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1;
+    let rounds_to =
+        |digits: usize| parse_exponent_form(&format!("{float:.0$e}", digits - 1)) == spelled;
+    let is_integer = spelled.1 >= 0;
+    let faithful = digits <= 15
+        || shortest(float) == spelled
+        || (is_integer && scale_up(float as i128, scale) == Some(units))
+        || (!is_integer && rounds_to(digits.max(17)));
+    faithful.then_some(float)
+}
+
+/// The fewest digits that read back as the finite `float`, and their power of ten.
+pub(super) fn shortest(float: impl LowerExp) -> (i128, i32) {
+    parse_exponent_form(&format!("{float:e}"))
+}
+
+fn parse_exponent_form(text: &str) -> (i128, i32) {
+    let (mantissa, exponent) = text.split_once('e').expect("a finite number");
+    let fraction = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    let digits = mantissa.replace('.', "").parse().unwrap_or(i128::MAX);
+    normalized(digits, exponent.parse::<i32>().expect("an exponent") - fraction)
+}
+
+/// The same number without trailing zeros.
+pub(super) fn normalized(mut digits: i128, mut exponent: i32) -> (i128, i32) {
+    while digits != 0 && digits % 10 == 0 {
+        (digits, exponent) = (digits / 10, exponent + 1);
+    }
+    (digits, if digits == 0 { 0 } else { exponent })
+}

@@ -1,0 +1,205 @@
+//! A sorted sequence of 128-bit keys, repeats included: an axis, or integer colors.
+//!
+//! A block of 128 keys is its first key and the packed gaps to the others, in units of the largest
+//! power of ten that divides them all. So whole seconds cost no more for being kept as nanoseconds.
+//! A look-up is a binary search of the first keys and a walk through one block.
+
+use std::io::Write;
+
+use colordex_format::{Segment, SegmentWriter};
+use zerocopy::little_endian::{I128, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use super::{Staged, partition_point, read_trailer};
+use crate::axis::POWERS_OF_TEN;
+use crate::build::Context;
+use crate::error::{Result, emit, ensure};
+use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
+
+const BLOCK: u32 = 128;
+
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct Entry {
+    first: I128,
+    /// The gaps' offset in the low 48 bits, then their width, then the unit's exponent.
+    gaps: U64,
+}
+
+pub(crate) struct Keys {
+    segment: Segment,
+    len: u32,
+    directory: u64,
+}
+
+struct Block<'a> {
+    first: i128,
+    unit: u128,
+    gaps: &'a [u8],
+    width: u32,
+    len: usize,
+}
+
+impl Block<'_> {
+    fn keys(&self) -> impl Iterator<Item = i128> {
+        (0..self.len).scan(self.first, |next, index| {
+            let gap = read_wide(self.gaps, self.width, index).wrapping_mul(self.unit);
+            Some(std::mem::replace(next, next.wrapping_add_unsigned(gap)))
+        })
+    }
+}
+
+impl Keys {
+    pub(crate) fn open(segment: Segment) -> Result<Keys> {
+        let (len, directory) =
+            read_trailer(&segment, |len| len.div_ceil(BLOCK.into()) * size_of::<Entry>() as u64)?;
+        Ok(Keys { segment, len, directory })
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub(crate) fn segment(&self) -> &Segment {
+        &self.segment
+    }
+
+    /// The number of keys below `key`.
+    pub(crate) fn rank(&self, key: i128) -> Result<u32> {
+        let blocks = self.len.div_ceil(BLOCK).into();
+        let before =
+            partition_point(blocks, |index| Ok(self.entry(index as u32)?.first.get() < key))?;
+        let Some(index) = (before as u32).checked_sub(1) else { return Ok(0) };
+        let block = self.block(index)?;
+        let within = if block.width <= 56 {
+            let distance = key.abs_diff(block.first);
+            let units = if block.unit == 1 { distance } else { distance.div_ceil(block.unit) };
+            let (gaps, units, mut sum) =
+                (Packed::new(block.gaps, block.width), units.min(u64::MAX.into()) as u64, 0);
+            let reaches = |&gap: &usize| {
+                sum += gaps.get(gap);
+                sum >= units
+            };
+            (0..block.len - 1).find(reaches).map_or(block.len, |gap| gap + 1)
+        } else {
+            block.keys().take_while(|&found| found < key).count()
+        };
+        Ok(index * BLOCK + within as u32)
+    }
+
+    pub(crate) fn get(&self, rank: u32) -> Result<i128> {
+        ensure!(self.segment, rank < self.len, "it has no key {rank}");
+        let block = self.block(rank / BLOCK)?;
+        let gaps =
+            (0..(rank % BLOCK) as usize).map(|index| read_wide(block.gaps, block.width, index));
+        Ok(block
+            .first
+            .wrapping_add_unsigned(gaps.fold(0, u128::wrapping_add).wrapping_mul(block.unit)))
+    }
+
+    /// Checks the order. `strict` forbids repeats.
+    pub(crate) fn verify(&self, strict: bool) -> Result<()> {
+        let mut last = None;
+        self.for_each(|rank, key| {
+            let ordered =
+                last.replace(key).is_none_or(|last| last < key || (last == key && !strict));
+            ensure!(self.segment, ordered, "key {rank} is out of order");
+            Ok(())
+        })
+    }
+
+    /// Writes each key as `show` spells it.
+    pub(crate) fn decode<T: std::fmt::Display>(
+        &self,
+        out: &mut dyn Write,
+        show: impl Fn(i128) -> T,
+    ) -> Result<()> {
+        emit!(out, "rank value");
+        self.for_each(|rank, key| {
+            emit!(out, "{rank} {}", show(key));
+            Ok(())
+        })
+    }
+
+    fn for_each(&self, mut visit: impl FnMut(u32, i128) -> Result<()>) -> Result<()> {
+        for index in 0..self.len.div_ceil(BLOCK) {
+            let block = self.block(index)?;
+            block
+                .keys()
+                .zip(index * BLOCK..self.len)
+                .try_for_each(|(key, rank)| visit(rank, key))?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn entry(&self, index: u32) -> Result<&Entry> {
+        Ok(self.segment.get(self.directory, index.into())?)
+    }
+
+    fn block(&self, index: u32) -> Result<Block<'_>> {
+        let entry = self.entry(index)?;
+        let [.., width, exponent] = entry.gaps.to_bytes();
+        ensure!(
+            self.segment,
+            width <= 128 && exponent <= 38,
+            "block {index} has no valid width and unit"
+        );
+        let len = BLOCK.min(self.len - index * BLOCK);
+        let gaps = self
+            .segment
+            .bytes(entry.gaps.get() << 16 >> 16, packed_bytes((len - 1).into(), width.into()))?;
+        let unit = POWERS_OF_TEN[usize::from(exponent)].unsigned_abs();
+        Ok(Block { first: entry.first.get(), unit, gaps, width: width.into(), len: len as usize })
+    }
+}
+
+/// Takes keys in ascending order.
+pub(crate) struct KeysWriter {
+    staged: Staged<Entry>,
+    block: Vec<i128>,
+    len: u32,
+}
+
+impl KeysWriter {
+    pub(crate) fn new(context: &Context) -> Self {
+        KeysWriter { staged: Staged::new(context), block: Vec::new(), len: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, key: i128) -> Result<()> {
+        self.block.push(key);
+        if self.block.len() == BLOCK as usize { self.end_block() } else { Ok(()) }
+    }
+
+    pub(crate) fn finish(mut self, segment: SegmentWriter<'_>) -> Result<()> {
+        self.end_block()?;
+        self.staged.finish(self.len, segment)
+    }
+
+    fn end_block(&mut self) -> Result<()> {
+        let Some(&first) = self.block.first() else { return Ok(()) };
+        let gaps = || self.block.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]) as u128);
+        let widest = gaps().max().unwrap_or(0);
+        let (mut exponent, mut unit) = (widest.checked_ilog10().unwrap_or(0), 1);
+        for gap in gaps() {
+            unit = POWERS_OF_TEN[exponent as usize].unsigned_abs();
+            while exponent > 0 && gap % unit != 0 {
+                (exponent, unit) = (exponent - 1, unit / 10);
+            }
+            if exponent == 0 {
+                break;
+            }
+        }
+        let width = bits_for(widest / unit);
+        let mut packed = BitWriter::after(Vec::with_capacity(16 * width as usize));
+        gaps()
+            .for_each(|gap| packed.push_wide(if exponent == 0 { gap } else { gap / unit }, width));
+
+        let place = self.staged.position() | u64::from(width) << 48 | u64::from(exponent) << 56;
+        self.staged.directory.push(Entry { first: first.into(), gaps: place.into() })?;
+        self.len += self.block.len() as u32;
+        self.block.clear();
+        self.staged.append(&packed.finish())
+    }
+}

@@ -1,0 +1,205 @@
+//! The sorted dictionary of text and byte colors.
+//!
+//! Each color is stored as what it adds to a prefix of the one before. A block of up to 128 is
+//! compressed with lz4, so a look-up is a binary search and one small decompression.
+
+use colordex_format::{Segment, SegmentWriter};
+use zerocopy::little_endian::{U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use super::{Staged, partition_point, read_trailer};
+use crate::build::Context;
+use crate::error::{Result, ensure};
+use crate::space::ColorId;
+use crate::value::MAX_COLOR_BYTES;
+
+const BLOCK_COLORS: u32 = 128;
+/// A block also ends once it has this many bytes.
+const BLOCK_BYTES: usize = 8 << 10;
+
+/// One for each block, and a last one with the number of colors and the end of the data.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct Entry {
+    offset: U64,
+    first: U32,
+    decompressed: U32,
+}
+
+pub(crate) struct Texts {
+    segment: Segment,
+    blocks: u32,
+    directory: u64,
+    len: u32,
+}
+
+/// A reader's place in a [`Texts`]. It makes look-ups in ascending order cheap.
+#[derive(Default)]
+pub(crate) struct TextCursor {
+    block: Vec<u8>,
+    position: usize,
+    /// The ids in the block that come after `text`.
+    ahead: std::ops::Range<u32>,
+    text: Vec<u8>,
+}
+
+impl Texts {
+    pub(crate) fn open(segment: Segment) -> Result<Texts> {
+        let (blocks, directory) =
+            read_trailer(&segment, |blocks| (blocks + 1) * size_of::<Entry>() as u64)?;
+        let len = segment.get::<Entry>(directory, blocks.into())?.first.get();
+        Ok(Texts { segment, blocks, directory, len })
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub(crate) fn segment(&self) -> &Segment {
+        &self.segment
+    }
+
+    pub(crate) fn get<'c>(
+        &self,
+        ColorId(id): ColorId,
+        cursor: &'c mut TextCursor,
+    ) -> Result<&'c [u8]> {
+        if !cursor.ahead.contains(&id) {
+            self.load(id, cursor)?;
+        }
+        while cursor.ahead.start <= id {
+            ensure!(self.segment, cursor.step().is_some(), "color {id} is cut short");
+        }
+        Ok(&cursor.text)
+    }
+
+    pub(crate) fn verify(&self) -> Result<()> {
+        let (mut cursor, mut last) = (TextCursor::default(), Vec::new());
+        for id in 0..self.len {
+            let text = self.get(ColorId(id), &mut cursor)?;
+            ensure!(self.segment, id == 0 || *last < *text, "color {id} is out of order");
+            text.clone_into(&mut last);
+        }
+        Ok(())
+    }
+
+    fn load(&self, id: u32, cursor: &mut TextCursor) -> Result<()> {
+        let entry = |index| self.segment.get::<Entry>(self.directory, index);
+        let index =
+            partition_point(self.blocks.into(), |index| Ok(entry(index)?.first.get() <= id))?
+                .saturating_sub(1);
+        let (this, next) = (entry(index)?, entry(index + 1)?);
+        let (ids, size) = (this.first.get()..next.first.get(), this.decompressed.get() as usize);
+        let valid = ids.contains(&id) && size <= BLOCK_BYTES + MAX_COLOR_BYTES + 8;
+        ensure!(self.segment, valid, "no block holds color {id}");
+
+        let compressed = self
+            .segment
+            .bytes(this.offset.get(), next.offset.get().wrapping_sub(this.offset.get()))?;
+        cursor.ahead = 0..0;
+        cursor.block.resize(size, 0);
+        let found = lz4_flex::block::decompress_into(compressed, &mut cursor.block);
+        ensure!(
+            self.segment,
+            found.is_ok_and(|found| found == size),
+            "block {index} does not decompress"
+        );
+        (cursor.ahead, cursor.position) = (ids, 0);
+        cursor.text.clear();
+        Ok(())
+    }
+}
+
+impl TextCursor {
+    fn step(&mut self) -> Option<()> {
+        let (shared, added) = (self.varint()?, self.varint()?);
+        (shared <= self.text.len()).then_some(())?;
+        self.text.truncate(shared);
+        self.text.extend_from_slice(self.block.get(self.position..self.position + added)?);
+        self.position += added;
+        self.ahead.start += 1;
+        Some(())
+    }
+
+    fn varint(&mut self) -> Option<usize> {
+        let mut value = 0;
+        for shift in [0, 7, 14] {
+            let byte = *self.block.get(self.position)?;
+            self.position += 1;
+            value |= usize::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(value);
+            }
+        }
+        None
+    }
+}
+
+/// Takes different colors in ascending order.
+pub(crate) struct TextsWriter {
+    staged: Staged<Entry>,
+    blocks: u32,
+    block: Vec<u8>,
+    /// The ids of the colors in `block`.
+    ids: std::ops::Range<u32>,
+    last: Vec<u8>,
+}
+
+impl TextsWriter {
+    pub(crate) fn new(context: &Context) -> Self {
+        TextsWriter {
+            staged: Staged::new(context),
+            blocks: 0,
+            block: Vec::new(),
+            ids: 0..0,
+            last: Vec::new(),
+        }
+    }
+
+    /// Adds `text` unless it repeats the last one, and returns its id.
+    pub(crate) fn push(&mut self, text: &[u8]) -> Result<ColorId> {
+        if self.ids.end == 0 || self.last != text {
+            if self.ids.len() == BLOCK_COLORS as usize || self.block.len() >= BLOCK_BYTES {
+                self.end_block()?;
+                self.last.clear();
+            }
+            let shared = text.iter().zip(&self.last).take_while(|(a, b)| a == b).count();
+            for mut value in [shared, text.len() - shared] {
+                while value >= 0x80 {
+                    self.block.push(value as u8 | 0x80);
+                    value >>= 7;
+                }
+                self.block.push(value as u8);
+            }
+            self.block.extend_from_slice(&text[shared..]);
+            text.clone_into(&mut self.last);
+            self.ids.end += 1;
+        }
+        Ok(ColorId(self.ids.end - 1))
+    }
+
+    pub(crate) fn finish(mut self, segment: SegmentWriter<'_>) -> Result<()> {
+        if !self.ids.is_empty() {
+            self.end_block()?;
+        }
+        self.push_entry()?;
+        self.staged.finish(self.blocks, segment)
+    }
+
+    fn end_block(&mut self) -> Result<()> {
+        self.push_entry()?;
+        self.staged.append(&lz4_flex::block::compress(&self.block))?;
+        self.block.clear();
+        (self.ids.start, self.blocks) = (self.ids.end, self.blocks + 1);
+        Ok(())
+    }
+
+    fn push_entry(&mut self) -> Result<()> {
+        let (offset, first) = (self.staged.position().into(), self.ids.start.into());
+        self.staged.directory.push(Entry {
+            offset,
+            first,
+            decompressed: (self.block.len() as u32).into(),
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! A parallel map that keeps order and bounds the work in flight, and so the memory.
+
+use std::sync::mpsc;
+use std::{panic, thread};
+
+use crate::error::{Error, Result};
+
+/// Runs `work` on each job from `produce`, and hands the results to `consume` in the same order.
+///
+/// Each of `workers` is the private state of one thread; with a single worker no thread is started.
+/// `produce` and `consume` run on the calling thread. At most `workers.len() + ahead` jobs are
+/// between the two at any time.
+pub(crate) fn map_in_order<S: Send, J: Send, R: Send>(
+    workers: &mut [S],
+    ahead: usize,
+    mut produce: impl FnMut() -> Result<Option<J>>,
+    work: impl Fn(&mut S, J) -> Result<R> + Sync,
+    mut consume: impl FnMut(R) -> Result<()>,
+) -> Result<()> {
+    if let [worker] = workers {
+        while let Some(job) = produce()? {
+            consume(work(worker, job)?)?;
+        }
+        return Ok(());
+    }
+    thread::scope(|scope| {
+        let mut lanes = Vec::new();
+        for worker in workers {
+            let ((jobs, inbox), (outbox, results), work) =
+                (mpsc::channel(), mpsc::channel(), &work);
+            let run = move || inbox.iter().all(|job| outbox.send(work(worker, job)).is_ok());
+            let thread = thread::Builder::new().spawn_scoped(scope, run);
+            thread.map_err(Error::no_thread)?;
+            lanes.push((jobs, results));
+        }
+        // A lane closes early only if its thread panicked, which the scope then reports.
+        let lost = || -> ! { panic::resume_unwind(Box::new("a worker panicked")) };
+        let (mut sent, mut received, mut ended) = (0, 0, false);
+        loop {
+            while !ended && sent - received < lanes.len() + ahead {
+                match produce()? {
+                    Some(job) => lanes[sent % lanes.len()].0.send(job).unwrap_or_else(|_| lost()),
+                    None => ended = true,
+                }
+                sent += usize::from(!ended);
+            }
+            if received == sent {
+                return Ok(());
+            }
+            consume(lanes[received % lanes.len()].1.recv().unwrap_or_else(|_| lost())?)?;
+            received += 1;
+        }
+    })
+}

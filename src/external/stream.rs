@@ -1,0 +1,171 @@
+//! A sequence of values that is written once and read in order, a block at a time.
+//!
+//! What one call appends stays in one block, so a reader never has to join a record's pieces.
+
+use std::collections::VecDeque;
+use std::marker::PhantomData;
+
+use colordex_format::SegmentWriter;
+use zerocopy::IntoBytes;
+
+use super::spill::Block;
+use super::{Plain, Spill};
+use crate::error::Result;
+
+/// Spilled values of type `T`.
+pub(crate) struct Stream<T> {
+    blocks: VecDeque<Block>,
+    values: PhantomData<T>,
+}
+
+impl<T> Default for Stream<T> {
+    fn default() -> Self {
+        Stream { blocks: VecDeque::new(), values: PhantomData }
+    }
+}
+
+impl<T: Plain> Stream<T> {
+    /// Appends `values` as one block.
+    pub(crate) fn push_block(&mut self, spill: &Spill, values: &[T]) -> Result<()> {
+        if !values.is_empty() {
+            self.blocks.push_back(spill.store(values.as_bytes())?);
+        }
+        Ok(())
+    }
+
+    /// The number of values.
+    pub(crate) fn len(&self) -> u64 {
+        self.blocks.iter().map(|block| (block.len() / size_of::<T>()) as u64).sum()
+    }
+
+    /// Calls `visit` on each block and keeps the stream.
+    pub(crate) fn scan(&self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        let mut values = Vec::new();
+        self.blocks.iter().try_for_each(|block| {
+            load(block, &mut values)?;
+            visit(&values)
+        })
+    }
+
+    /// Calls `visit` on each block, and gives its space back.
+    pub(crate) fn drain(mut self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        let mut values = Vec::new();
+        while self.pop_block(&mut values)? {
+            visit(&values)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the values to the end of a segment.
+    pub(crate) fn copy_to(self, segment: &mut SegmentWriter<'_>) -> Result<()> {
+        self.drain(|values| Ok(segment.write(values)?))
+    }
+
+    /// Replaces `values` by the first block and removes it. False at the end.
+    pub(crate) fn pop_block(&mut self, values: &mut Vec<T>) -> Result<bool> {
+        self.blocks.pop_front().map_or(Ok(false), |block| load(&block, values).map(|()| true))
+    }
+
+    pub(crate) fn into_reader(self) -> Reader<T> {
+        Reader { stream: self, block: Vec::new(), next: 0 }
+    }
+}
+
+fn load<T: Plain>(block: &Block, values: &mut Vec<T>) -> Result<()> {
+    values.resize(block.len() / size_of::<T>(), T::new_zeroed());
+    block.read(values.as_mut_bytes())
+}
+
+/// Gathers values into the blocks of a [`Stream`].
+pub(crate) struct StreamWriter<T> {
+    spill: Spill,
+    stream: Stream<T>,
+    buffer: Vec<T>,
+    block_len: usize,
+}
+
+impl<T: Plain> StreamWriter<T> {
+    /// A writer that buffers `block_bytes`, or one record if that is more.
+    pub(crate) fn new(spill: &Spill, block_bytes: usize) -> Self {
+        let block_len = (block_bytes / size_of::<T>()).max(1);
+        StreamWriter {
+            spill: spill.clone(),
+            stream: Stream::default(),
+            buffer: Vec::new(),
+            block_len,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, value: T) -> Result<()> {
+        self.make_room(1)?;
+        self.buffer.push(value);
+        Ok(())
+    }
+
+    /// Appends a record of any length.
+    #[inline]
+    pub(crate) fn extend(&mut self, values: &[T]) -> Result<()> {
+        self.make_room(values.len())?;
+        self.buffer.extend_from_slice(values);
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Stream<T>> {
+        self.stream.push_block(&self.spill, &self.buffer)?;
+        Ok(self.stream)
+    }
+
+    #[inline]
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        if self.buffer.len() + len > self.buffer.capacity() { self.flush(len) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn flush(&mut self, room: usize) -> Result<()> {
+        self.stream.push_block(&self.spill, &self.buffer)?;
+        self.buffer.clear();
+        self.buffer.reserve_exact(self.block_len.max(room));
+        Ok(())
+    }
+}
+
+/// Takes values from the front of a [`Stream`], giving its space back as it goes.
+pub(crate) struct Reader<T> {
+    stream: Stream<T>,
+    block: Vec<T>,
+    next: usize,
+}
+
+impl<T: Plain> Reader<T> {
+    /// What is left of the current block. Empty only at the end.
+    #[inline]
+    pub(crate) fn peek(&mut self) -> Result<&[T]> {
+        if self.next == self.block.len() {
+            self.refill()?;
+        }
+        Ok(&self.block[self.next..])
+    }
+
+    /// Passes over `count` of the values that [`peek`](Self::peek) showed.
+    #[inline]
+    pub(crate) fn consume(&mut self, count: usize) {
+        self.next += count;
+    }
+
+    #[inline]
+    pub(crate) fn next(&mut self) -> Result<Option<T>> {
+        let value = self.peek()?.first().copied();
+        self.consume(usize::from(value.is_some()));
+        Ok(value)
+    }
+
+    #[cold]
+    fn refill(&mut self) -> Result<()> {
+        self.next = 0;
+        if !self.stream.pop_block(&mut self.block)? {
+            self.block = Vec::new();
+        }
+        Ok(())
+    }
+}

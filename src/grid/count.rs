@@ -1,0 +1,266 @@
+//! The distinct count:
+//!
+//! ```text
+//! answer = matrix[core] + the colors in the ring, inside the window, that the core lacks
+//! ```
+//!
+//! A core lighter than the floor has no matrix entry, and its cells are scanned with the ring.
+
+use super::geometry::{Area, Cell};
+use super::list::{Block, List};
+use super::reach::class;
+use super::sieve::Sieve;
+use super::{Grid, footprints};
+use crate::color_set::ColorSet;
+use crate::error::Result;
+use crate::layout::{Bounds, Explanation, Goal};
+use crate::simd::{Kernels, LANES, prefetch};
+use crate::space::{ColorId, Window};
+
+/// Where the cells to scan hold more points than this, a count in the range tree is worth its time.
+const WORTH_A_COUNT: u32 = 1 << 16;
+
+/// One query.
+pub(super) struct Count<'a> {
+    pub(super) grid: &'a Grid,
+    pub(super) window: Window,
+    pub(super) goal: Goal,
+    pub(super) kernels: Kernels,
+    pub(super) work: &'a mut Explanation,
+}
+
+/// The part of a ring cell's list that can matter.
+struct Remainder<'a> {
+    list: List<'a>,
+    blocks: &'a [Block],
+}
+
+impl Remainder<'_> {
+    fn listed(&self) -> usize {
+        self.list.listed().min(self.blocks.len() * LANES)
+    }
+
+    fn capped(&self) -> usize {
+        self.list.entry.capped.get() as usize
+    }
+}
+
+impl Count<'_> {
+    pub(super) fn run(&mut self) -> Result<Bounds> {
+        let (grid, weights) = (self.grid, self.grid.weights()?);
+        let (core, outer) = (grid.slabs().core(self.window), grid.slabs().outer(self.window));
+        let (weight, outer_weight) = (weights.of(core), weights.of(outer));
+        let mut high = u64::from(outer_weight.min(grid.counts.colors));
+        if outer_weight >= grid.floor {
+            high = self.entry(outer)?;
+        }
+        if weight < grid.floor {
+            if outer_weight - weight.min(outer_weight) > WORTH_A_COUNT {
+                high = high.min(grid.range_tree.count(self.window)?);
+            }
+            return self.scan(high);
+        }
+        self.work.plan = "the matrix alone";
+        let bounds = Bounds { low: self.entry(core)?, high };
+        if self.goal.is_met(bounds) {
+            return Ok(bounds);
+        }
+        self.work.plan = "the matrix for the core, and witnesses for the ring";
+        self.add_ring(bounds, core, outer, class(weight))
+    }
+
+    /// Reads the color of every point in the window, or stops at `high` colors.
+    pub(super) fn scan(&mut self, high: u64) -> Result<Bounds> {
+        self.work.plan = "a scan of the cells";
+        let (grid, slabs) = (self.grid, self.grid.slabs());
+        let (core, outer) = (slabs.core(self.window), slabs.outer(self.window));
+        let (mut seen, mut unread) = (grid.sets.take(), u64::from(grid.weights()?.of(outer)));
+        let _reading = grid.read_ahead(outer.cells(), |_| true)?;
+        for cell in core.cells().chain(outer.cells_around(core)) {
+            let bounds = Bounds { low: seen.len(), high: high.min(seen.len() + unread) };
+            if self.goal.is_met(bounds) {
+                return Ok(bounds);
+            }
+            let list = grid.list(cell)?;
+            let coordinates = if core.contains(cell) {
+                self.scan_whole(&list, &mut seen)?
+            } else {
+                self.scan_part(&list, &mut seen)?
+            };
+            self.note(&list, list.len(), coordinates * list.len());
+            unread = unread.saturating_sub(list.len() as u64);
+        }
+        Ok(Bounds::exactly(seen.len()))
+    }
+
+    fn scan_whole(&self, list: &List<'_>, seen: &mut ColorSet<'_>) -> Result<usize> {
+        let (colors, len) = (list.colors(list.len())?, list.len());
+        self.kernels.run(
+            #[inline(always)]
+            |_| seen.extend((0..len).map(|index| ColorId(colors.get(index) as u32))),
+        );
+        Ok(0)
+    }
+
+    fn scan_part(&self, list: &List<'_>, seen: &mut ColorSet<'_>) -> Result<usize> {
+        let sieve = Sieve::new(list, list.len(), self.window)?;
+        self.kernels.run(
+            #[inline(always)]
+            |kernels| {
+                sieve.run(
+                    kernels,
+                    0..list.len(),
+                    |_, lanes| lanes,
+                    #[inline(always)]
+                    |base, picked| collect(&sieve, base, picked, seen),
+                )
+            },
+        );
+        Ok(sieve.bytes_a_point())
+    }
+
+    /// Raises the lower bound by the ring's new colors, cell by cell, until the goal is met.
+    fn add_ring(&mut self, bounds: Bounds, core: Area, outer: Area, class: u8) -> Result<Bounds> {
+        let grid = self.grid;
+        let ring = outer.cells_around(core);
+        let _reading =
+            grid.read_ahead(ring.clone(), |entry| entry.listed != 0 || entry.capped != 0)?;
+        let mut remainders = Vec::new();
+        for cell in ring {
+            let list = grid.list(cell)?;
+            let blocks = list.blocks()?;
+            prefetch(blocks.first());
+            remainders.push(Remainder { list, blocks });
+        }
+        for Remainder { blocks, .. } in &mut remainders {
+            *blocks = &blocks[..blocks.iter().take_while(|block| block.class >= class).count()];
+        }
+        remainders.retain(|it| it.listed() + it.capped() > 0);
+
+        let mut unread: u64 = remainders.iter().map(|it| (it.listed() + it.capped()) as u64).sum();
+        let (mut low, mut repeated, mut probed) = (bounds.low, grid.sets.take(), None);
+        for remainder in &remainders {
+            let found = low + repeated.len();
+            let bounds = Bounds { low: found, high: bounds.high.min(found + unread) };
+            if self.goal.is_met(bounds) {
+                return Ok(bounds);
+            }
+            low += self.sift(remainder, core, outer, &mut repeated)?;
+            if remainder.capped() > 0 {
+                self.probe(
+                    remainder,
+                    core,
+                    probed.get_or_insert_with(|| grid.sets.take()),
+                    &mut repeated,
+                )?;
+            }
+            unread -= (remainder.listed() + remainder.capped()) as u64;
+        }
+        Ok(Bounds::exactly(low + repeated.len()))
+    }
+
+    /// Tests the witnesses of the listed points. One with a witness in the core adds nothing. One with
+    /// none in the core or the ring has the only point of a new color, and is counted unread. The
+    /// colors of the others go to `repeated`.
+    fn sift(
+        &mut self,
+        remainder: &Remainder<'_>,
+        core: Area,
+        outer: Area,
+        repeated: &mut ColorSet<'_>,
+    ) -> Result<u64> {
+        let (Remainder { list, blocks }, len) = (remainder, remainder.listed());
+        let (sieve, mut witnesses) = (Sieve::new(list, len, self.window)?, list.witnesses(blocks)?);
+        self.note(
+            list,
+            len,
+            sieve.bytes_a_point() * len + size_of_val(witnesses) + size_of_val(*blocks),
+        );
+        let (areas, mut alone) = ([core.pairs(), outer.pairs()], 0);
+        self.kernels.run(
+            #[inline(always)]
+            |kernels| {
+                sieve.run(
+                    kernels,
+                    0..len,
+                    #[inline(always)]
+                    |block, lanes| {
+                        let (own, rest) = witnesses.split_at(blocks[block].columns.into());
+                        rest.iter()
+                            .skip(48)
+                            .take(own.len())
+                            .step_by(2)
+                            .for_each(|column| prefetch(Some(column)));
+                        let (in_core, in_outer) = kernels.any_in(own, areas);
+                        alone += u64::from((lanes & !in_outer).count_ones());
+                        witnesses = rest;
+                        lanes & in_outer & !in_core
+                    },
+                    #[inline(always)]
+                    |base, picked| collect(&sieve, base, picked, repeated),
+                )
+            },
+        );
+        Ok(alone)
+    }
+
+    /// Looks up the footprint of each capped point's color, once for a color.
+    fn probe(
+        &mut self,
+        remainder: &Remainder<'_>,
+        core: Area,
+        probed: &mut ColorSet<'_>,
+        repeated: &mut ColorSet<'_>,
+    ) -> Result<()> {
+        let (list, footprints) = (&remainder.list, &self.grid.footprints);
+        let range = list.listed()..list.listed() + remainder.capped();
+        let (sieve, mut fresh) = (Sieve::new(list, range.end, self.window)?, Vec::new());
+        self.note(list, range.len(), sieve.bytes_a_point() * range.len());
+        self.kernels.run(
+            #[inline(always)]
+            |kernels| {
+                sieve.run(
+                    kernels,
+                    range,
+                    |_, lanes| lanes,
+                    |base, picked| {
+                        let colors = picked
+                            .iter()
+                            .map(|&offset| sieve.prefix.color(base + usize::from(offset)));
+                        fresh.extend(colors.filter(|&color| probed.insert(color)));
+                    },
+                )
+            },
+        );
+        for color in fresh {
+            let missing =
+                || footprints.segment.damaged(format_args!("color {} has no footprint", color.0));
+            let footprint: &[Cell] = footprints.find(color.0)?.ok_or_else(missing)?;
+            self.work.probes += 1;
+            self.work.bytes_read += size_of_val(footprint) as u64;
+            if !footprints::meets(footprint, core) {
+                repeated.insert(color);
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&mut self, area: Area) -> Result<u64> {
+        self.work.matrix_entries += 1;
+        self.work.bytes_read += u64::from(self.grid.matrix.entries.width.div_ceil(8));
+        self.grid.matrix.get(area)
+    }
+
+    /// Counts `points` of a list as read, with their colors and `bytes` more.
+    fn note(&mut self, list: &List<'_>, points: usize, bytes: usize) {
+        self.work.lists += 1;
+        self.work.points_read += points as u64;
+        self.work.bytes_read += (bytes + points * list.shape.color_bits as usize / 8) as u64;
+    }
+}
+
+#[inline(always)]
+fn collect(sieve: &Sieve<'_>, base: usize, picked: &[u16], set: &mut ColorSet<'_>) {
+    let colors = sieve.prefix.colors;
+    set.extend(picked.iter().map(|&offset| ColorId(colors.get(base + usize::from(offset)) as u32)));
+}

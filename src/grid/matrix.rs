@@ -1,0 +1,237 @@
+//! The X-block matrix: the number of colors in every area, packed.
+//!
+//! It is built west to east, one [`Table`] of t^3 / 2 counts at a time. The first table counts the
+//! areas that start at column 0. Each next one is the last less the colors that its areas hold in
+//! their first column only. Points under the floor would change only areas lighter than the floor,
+//! which no query reads and which are stored as 0.
+
+use colordex_format::Container;
+
+use super::geometry::{Area, Cell, Slab, Slabs};
+use super::reach::{by_x, widen};
+use super::record::East;
+use super::staircase::Rows;
+use super::weights::Weights;
+use crate::build::Context;
+use crate::error::{Result, ensure};
+use crate::external::{Stream, StreamWriter};
+use crate::space::Counts;
+use crate::succinct::{BitWriter, PackedArray, bits_for, packed_bytes};
+
+pub(super) const SEGMENT: &str = "grid.matrix";
+
+/// The number of runs within `slabs` slabs.
+#[inline(always)]
+fn runs(slabs: u8) -> usize {
+    usize::from(slabs) * (usize::from(slabs) + 1) / 2
+}
+
+/// The size of the matrix in the file.
+pub(super) fn bytes(slabs: Slabs, counts: Counts) -> u64 {
+    packed_bytes((runs(slabs.count) as u64).pow(2), bits_for(counts.colors))
+}
+
+pub(super) struct Matrix {
+    pub(super) entries: PackedArray,
+    slabs: u8,
+}
+
+impl Matrix {
+    pub(super) fn open(container: &Container, slabs: Slabs, counts: Counts) -> Result<Matrix> {
+        let segment = container.segment(SEGMENT)?;
+        ensure!(
+            segment,
+            segment.len() == bytes(slabs, counts),
+            "its length is not that of {} slabs",
+            slabs.count
+        );
+        Ok(Matrix {
+            entries: PackedArray { segment, width: bits_for(counts.colors) },
+            slabs: slabs.count,
+        })
+    }
+
+    /// The colors in `area`, which is not empty and not lighter than the floor.
+    pub(super) fn get(&self, Area { x, y }: Area) -> Result<u64> {
+        let row = runs(self.slabs) - runs(self.slabs - x.start) + usize::from(x.end - x.start - 1);
+        let column = runs(y.end - 1) + usize::from(y.start);
+        self.entries.get(row as u64 * runs(self.slabs) as u64 + column as u64)
+    }
+}
+
+/// A count for each area that starts at column `first`: a plane for each last column, and in it an
+/// entry for each run of rows.
+///
+/// It starts as differences. A 1 at the run `b..e` of a plane adds to every run within `b..e`, in
+/// that plane and all later ones. [`sum_up`](Self::sum_up) turns those into the counts.
+pub(super) struct Table {
+    first: u8,
+    slabs: u8,
+    entries: Vec<u32>,
+}
+
+impl Table {
+    pub(super) fn new(slabs: Slabs, Slab(first): Slab) -> Table {
+        let planes = usize::from(slabs.count - first);
+        Table {
+            first,
+            slabs: slabs.count,
+            entries: vec![0; planes * Table::plane_len(slabs.count)],
+        }
+    }
+
+    /// The memory that the largest table takes.
+    pub(super) fn bytes(slabs: Slabs) -> usize {
+        4 * usize::from(slabs.count) * Table::plane_len(slabs.count)
+    }
+
+    /// Adds a color with these sorted cells to every area that holds it. The first cell in each row
+    /// adds it to the runs that hold that row and no earlier one.
+    #[inline(always)]
+    pub(super) fn add_color(&mut self, cells: &[Cell]) {
+        let mut rows = Rows::default();
+        for &Cell { x: Slab(x), y: Slab(y) } in cells {
+            if !rows.contains(y) {
+                self.add_runs(
+                    x,
+                    [rows.below(y).wrapping_add(1), y, rows.above(y).min(self.slabs)],
+                    1,
+                );
+                rows.insert(y);
+            }
+        }
+    }
+
+    /// Adds 1 to the areas in which `cell`, in the first column, is the lowest of a color that no
+    /// other column has. `stairs` starts with the cell's eastern staircases.
+    #[inline(always)]
+    pub(super) fn add_departure(&mut self, cell: Cell, east: East, stairs: &[Cell]) {
+        let (x, y, (up, rest)) = (cell.x.0, cell.y.0, stairs.split_at(east.up.into()));
+        let (limits, mut from) = ([east.east, self.slabs - y, east.south], x);
+        widen(by_x(cell, up), by_x(cell, &rest[..east.down.into()]), limits, |far, up, down| {
+            let rows = [y + 1 - down, y, y + up];
+            self.add_runs(from, rows, 1);
+            from = x + far;
+            if from < self.slabs {
+                self.add_runs(from, rows, u32::MAX);
+            }
+        });
+    }
+
+    /// Adds another table's differences.
+    pub(super) fn absorb(&mut self, other: &Table) {
+        self.entries
+            .iter_mut()
+            .zip(&other.entries)
+            .for_each(|(own, other)| *own = own.wrapping_add(*other));
+    }
+
+    pub(super) fn sum_up(&mut self) {
+        let (mut sums, mut wider) = (vec![0u32; Table::plane_len(self.slabs)], [0u32; 256]);
+        for plane in self.entries.chunks_mut(sums.len()) {
+            sums.iter_mut().zip(&*plane).for_each(|(sum, entry)| *sum = sum.wrapping_add(*entry));
+            wider.fill(0);
+            for end in (1..=self.slabs).rev() {
+                let (row, mut count) = (runs(end)..runs(end) + usize::from(end), 0u32);
+                for ((entry, sum), wider) in
+                    plane[row.clone()].iter_mut().zip(&sums[row]).zip(&mut wider)
+                {
+                    *wider = wider.wrapping_add(*sum);
+                    count = count.wrapping_add(*wider);
+                    *entry = count;
+                }
+            }
+        }
+    }
+
+    /// Empty runs have entries too, which spares `add_runs` a test.
+    fn plane_len(slabs: u8) -> usize {
+        runs(slabs) + usize::from(slabs) + 1
+    }
+
+    /// Adds `amount`, from `column` on, to the runs within `start..end` that hold `row`.
+    #[inline(always)]
+    fn add_runs(&mut self, column: u8, [start, row, end]: [u8; 3], amount: u32) {
+        let plane = usize::from(column - self.first) * Table::plane_len(self.slabs);
+        for (start, end, amount) in [
+            (start, end, amount),
+            (start, row, amount.wrapping_neg()),
+            (row + 1, end, amount.wrapping_neg()),
+        ] {
+            let entry = &mut self.entries[plane + runs(end) + usize::from(start)];
+            *entry = entry.wrapping_add(amount);
+        }
+    }
+}
+
+pub(super) struct MatrixWriter<'a> {
+    /// The counts of the areas that start at the next column to write.
+    table: Table,
+    weights: Weights<'a>,
+    floor: u32,
+    width: u32,
+    packed: BitWriter,
+    stream: StreamWriter<u8>,
+}
+
+impl<'a> MatrixWriter<'a> {
+    /// Starts from the differences of all colors.
+    pub(super) fn new(
+        context: &Context,
+        mut table: Table,
+        weights: Weights<'a>,
+        floor: u32,
+        counts: Counts,
+    ) -> Self {
+        table.sum_up();
+        MatrixWriter {
+            table,
+            weights,
+            floor,
+            width: bits_for(counts.colors),
+            packed: BitWriter::default(),
+            stream: context.stream(16),
+        }
+    }
+
+    /// Writes the areas that start at the next column, and takes away that column's summed departures.
+    pub(super) fn push(&mut self, departures: &Table) -> Result<()> {
+        let (first, slabs, len) =
+            (departures.first, self.table.slabs, Table::plane_len(self.table.slabs));
+        let planes = self
+            .table
+            .entries
+            .chunks_mut(len)
+            .skip(first.into())
+            .zip(departures.entries.chunks(len));
+        for ((plane, departed), last) in planes.zip(first..slabs) {
+            for end in 1..=slabs {
+                // Runs that end here get lighter as they start later.
+                let mut counts = plane[runs(end)..][..end.into()].iter().zip(0..end);
+                let (mut heavy, mut light) = (0, end);
+                while heavy < light {
+                    let start = heavy.midpoint(light);
+                    if self.weights.of(Area::new(first..last + 1, start..end)) >= self.floor {
+                        heavy = start + 1
+                    } else {
+                        light = start
+                    }
+                }
+                for (&count, start) in &mut counts {
+                    self.packed.push(if start < heavy { count.into() } else { 0 }, self.width);
+                }
+                self.packed.drain(|bytes| self.stream.extend(bytes))?;
+            }
+            plane
+                .iter_mut()
+                .zip(departed)
+                .for_each(|(count, departed)| *count = count.wrapping_sub(*departed));
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<Stream<u8>> {
+        self.stream.extend(&self.packed.finish())?;
+        self.stream.finish()
+    }
+}

@@ -1,0 +1,210 @@
+//! The vector kernels, and the choice of instruction set at run time.
+//!
+//! A kernel looks at a [`Column`] of 16 two-byte values and answers with one bit for each.
+
+#![allow(unsafe_code)]
+
+/// The values that a kernel takes at once.
+pub(crate) const LANES: usize = 16;
+
+/// Sixteen little-endian `u16`, or sixteen pairs of bytes.
+pub(crate) type Column = [[u8; 2]; LANES];
+
+/// The pairs whose bytes each lie in `low..=low + span`.
+#[derive(Clone, Copy)]
+pub(crate) struct PairRange {
+    pub(crate) low: [u8; 2],
+    pub(crate) span: [u8; 2],
+}
+
+/// The kernels for one instruction set.
+#[derive(Clone, Copy)]
+pub(crate) struct Kernels {
+    /// Set only where the processor has what `avx2::run` enables.
+    avx2: bool,
+}
+
+impl Kernels {
+    pub(crate) const PORTABLE: Kernels = Kernels { avx2: false };
+
+    /// The fastest that this processor runs.
+    #[inline]
+    pub(crate) fn detect() -> Kernels {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt")
+        {
+            return Kernels { avx2: true };
+        }
+        Kernels::PORTABLE
+    }
+
+    /// Runs `job`. Marked `#[inline(always)]`, it is compiled once for each instruction set, with
+    /// the kernels in line and a population count in one instruction.
+    #[inline(always)]
+    pub(crate) fn run<R>(self, job: impl FnOnce(Kernels) -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::run(job) };
+        }
+        job(Kernels::PORTABLE)
+    }
+
+    /// Which values lie in `low..=high`, and which equal one of the two.
+    #[inline(always)]
+    pub(crate) fn between(self, column: &Column, low: u16, high: u16) -> (u16, u16) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::between(column, low, high) };
+        }
+        let values = column.map(u16::from_le_bytes);
+        let inside = values.map(|value| value.wrapping_sub(low) <= high - low);
+        (bits(inside), bits(values.map(|value| (value == low) | (value == high))))
+    }
+
+    /// For each of two ranges, the lanes in which some column has a pair in that range.
+    #[inline(always)]
+    pub(crate) fn any_in(self, columns: &[Column], ranges: [PairRange; 2]) -> (u16, u16) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::any_in(columns, ranges) };
+        }
+        let [first, second] = ranges.map(|PairRange { low, span }| {
+            let mut nearest = [u16::MAX; LANES];
+            for column in columns {
+                for (nearest, pair) in nearest.iter_mut().zip(column) {
+                    let excess =
+                        |at: usize| pair[at].wrapping_sub(low[at]).saturating_sub(span[at]);
+                    *nearest = u16::from_le_bytes([excess(0), excess(1)]).min(*nearest);
+                }
+            }
+            bits(nearest.map(|excess| excess == 0))
+        });
+        (first, second)
+    }
+}
+
+#[inline(always)]
+fn bits(lanes: [bool; LANES]) -> u16 {
+    let bytes = u128::from_le_bytes(lanes.map(u8::from));
+    u16::from_le_bytes([lowest_bits(bytes as u64), lowest_bits((bytes >> 64) as u64)])
+}
+
+/// The lowest bit of each of eight bytes, gathered by one multiplication.
+#[inline(always)]
+pub(crate) fn lowest_bits(bytes: u64) -> u8 {
+    ((bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
+/// Starts loading the cache line that holds `value`.
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: Option<&T>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(value) = value {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+    }
+    let _ = value;
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use std::arch::x86_64::*;
+
+    use super::{Column, Kernels, PairRange};
+
+    #[target_feature(enable = "avx2,bmi2,popcnt")]
+    pub(super) fn run<R>(job: impl FnOnce(Kernels) -> R) -> R {
+        job(Kernels { avx2: true })
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn between(column: &Column, low: u16, high: u16) -> (u16, u16) {
+        let (values, low, high) =
+            (load(column), splat(low.to_le_bytes()), splat(high.to_le_bytes()));
+        let (under, over) = (_mm256_subs_epu16(low, values), _mm256_subs_epu16(values, high));
+        let nearest_end =
+            _mm256_min_epu16(_mm256_xor_si256(values, low), _mm256_xor_si256(values, high));
+        zero_lanes(_mm256_or_si256(under, over), nearest_end)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn any_in(columns: &[Column], [first, second]: [PairRange; 2]) -> (u16, u16) {
+        let excess = |pairs, range: PairRange| {
+            _mm256_subs_epu8(_mm256_sub_epi8(pairs, splat(range.low)), splat(range.span))
+        };
+        let (mut to_first, mut to_second) = (splat([0xff; 2]), splat([0xff; 2]));
+        for column in columns {
+            to_first = _mm256_min_epu16(to_first, excess(load(column), first));
+            to_second = _mm256_min_epu16(to_second, excess(load(column), second));
+        }
+        zero_lanes(to_first, to_second)
+    }
+
+    #[inline(always)]
+    fn load(column: &Column) -> __m256i {
+        zerocopy::transmute!(*column)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn splat(pair: [u8; 2]) -> __m256i {
+        _mm256_set1_epi16(i16::from_le_bytes(pair))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn zero_lanes(first: __m256i, second: __m256i) -> (u16, u16) {
+        let is_zero = |lanes| _mm256_cmpeq_epi16(lanes, _mm256_setzero_si256());
+        // Packing interleaves the two by halves, and the permutation undoes that.
+        let packed = _mm256_packs_epi16(is_zero(first), is_zero(second));
+        let bits = _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed));
+        (bits as u16, (bits >> 16) as u16)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_meets_the_definition() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut byte = move || [0, 1, 2, 127, 128, 254, 255][rng.usize(..7)];
+        let lanes = |test: &dyn Fn(usize) -> bool| {
+            (0..LANES).map(|lane| u16::from(test(lane)) << lane).sum::<u16>()
+        };
+        for round in 0..2000 {
+            let columns: Vec<Column> =
+                (0..=round % 4).map(|_| [(); LANES].map(|()| [byte(), byte()])).collect();
+            let (a, b): ([u8; 2], [u8; 2]) = ([byte(), byte()], [byte(), byte()]);
+            let (p, q) = (u16::from_le_bytes(a), u16::from_le_bytes(b));
+            let (low, high, values) = (p.min(q), p.max(q), columns[0].map(u16::from_le_bytes));
+            let inside = lanes(&|lane| (low..=high).contains(&values[lane]));
+            let at_end = lanes(&|lane| [low, high].contains(&values[lane]));
+
+            let wide = PairRange {
+                low: [0, 1].map(|at| a[at].min(b[at])),
+                span: [0, 1].map(|at| a[at].abs_diff(b[at])),
+            };
+            let ranges = [wide, PairRange { low: a, span: [0, 0] }];
+            let [first, second] = ranges.map(|PairRange { low, span }| {
+                let holds = |pair: [u8; 2]| {
+                    (0..2).all(|at| (low[at]..=low[at] + span[at]).contains(&pair[at]))
+                };
+                lanes(&|lane| columns[1..].iter().any(|column| holds(column[lane])))
+            });
+            for kernels in [Kernels::PORTABLE, Kernels::detect()] {
+                assert_eq!(kernels.between(&columns[0], low, high), (inside, at_end));
+                assert_eq!(kernels.any_in(&columns[1..], ranges), (first, second));
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Integers of a fixed number of bits, packed without gaps from the lowest bit of each byte up.
+//!
+//! Any value of up to 56 bits is one unaligned load, a shift and a mask.
+
+use colordex_format::Segment;
+
+use crate::error::Result;
+
+const NARROW: u32 = 56;
+
+/// The bits that the values `0..=max` need.
+pub(crate) fn bits_for(max: impl Into<u128>) -> u32 {
+    u128::BITS - max.into().leading_zeros()
+}
+
+/// The bytes that `len` values of `width` bits take.
+pub(crate) fn packed_bytes(len: u64, width: u32) -> u64 {
+    len.saturating_mul(width.into()).div_ceil(8)
+}
+
+/// Packs values into bytes.
+#[derive(Default)]
+pub(crate) struct BitWriter {
+    bytes: Vec<u8>,
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl BitWriter {
+    /// A writer that appends to `bytes`.
+    pub(crate) fn after(bytes: Vec<u8>) -> Self {
+        BitWriter { bytes, ..BitWriter::default() }
+    }
+
+    /// Appends `value`, which fits `width` <= 56 bits.
+    #[inline]
+    pub(crate) fn push(&mut self, value: u64, width: u32) {
+        debug_assert!(width <= NARROW && value >> width == 0);
+        self.pending |= value << self.pending_bits;
+        self.pending_bits += width;
+        if self.pending_bits >= 64 {
+            self.bytes.extend_from_slice(&self.pending.to_le_bytes());
+            self.pending_bits -= 64;
+            self.pending = value >> (width - self.pending_bits);
+        }
+    }
+
+    /// Appends `value`, which fits `width` <= 128 bits.
+    #[inline]
+    pub(crate) fn push_wide(&mut self, mut value: u128, mut width: u32) {
+        while width > NARROW {
+            self.push(value as u64 & mask(NARROW), NARROW);
+            (value, width) = (value >> NARROW, width - NARROW);
+        }
+        self.push(value as u64, width);
+    }
+
+    /// Hands the bytes that are complete to `sink` and forgets them, once there are a few thousand.
+    #[inline]
+    pub(crate) fn drain<E>(
+        &mut self,
+        sink: impl FnOnce(&[u8]) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        if self.bytes.len() >= 4096 {
+            sink(&self.bytes)?;
+            self.bytes.clear();
+        }
+        Ok(())
+    }
+
+    /// The bytes, the last one filled up with zeros.
+    pub(crate) fn finish(mut self) -> Vec<u8> {
+        let tail = self.pending_bits.div_ceil(8) as usize;
+        self.bytes.extend_from_slice(&self.pending.to_le_bytes()[..tail]);
+        self.bytes
+    }
+}
+
+/// Packed values of up to 56 bits in checked bytes. Past the end they read as zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Packed<'a> {
+    bytes: &'a [u8],
+    width: u32,
+    mask: u64,
+}
+
+impl<'a> Packed<'a> {
+    #[inline]
+    pub(crate) fn new(bytes: &'a [u8], width: u32) -> Self {
+        Packed { bytes, width, mask: mask(width) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, index: usize) -> u64 {
+        load(self.bytes, index * self.width as usize) & self.mask
+    }
+
+    /// Starts loading value `index` into the cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, index: usize) {
+        crate::simd::prefetch(self.bytes.get(index * self.width as usize / 8));
+    }
+}
+
+/// Value `index` of packed values of up to 128 bits.
+#[inline]
+pub(crate) fn read_wide(bytes: &[u8], width: u32, index: usize) -> u128 {
+    let piece =
+        |from: u32| load(bytes, index * width as usize + from as usize) & mask(width - from);
+    if width <= NARROW {
+        return piece(0).into();
+    }
+    (0..width).step_by(NARROW as usize).map(|from| u128::from(piece(from)) << from).sum()
+}
+
+/// Packed values of up to 56 bits in a segment, checked as they are read.
+#[derive(Clone)]
+pub(crate) struct PackedArray {
+    pub(crate) segment: Segment,
+    pub(crate) width: u32,
+}
+
+impl PackedArray {
+    #[inline]
+    pub(crate) fn get(&self, index: u64) -> Result<u64> {
+        let bit = index.saturating_mul(self.width.into());
+        let bytes = self.segment.bytes(bit / 8, (bit % 8 + u64::from(self.width)).div_ceil(8))?;
+        Ok(load(bytes, bit as usize % 8) & mask(self.width))
+    }
+}
+
+#[inline(always)]
+fn mask(width: u32) -> u64 {
+    (1 << width.min(NARROW)) - 1
+}
+
+/// At least 56 bits from `bit` on.
+#[inline(always)]
+fn load(bytes: &[u8], bit: usize) -> u64 {
+    #[inline(never)]
+    fn load_tail(bytes: &[u8], start: usize) -> u64 {
+        bytes.iter().skip(start).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+    let start = bit / 8;
+    let word = match bytes.get(start..start + 8) {
+        Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
+        None => load_tail(bytes, start),
+    };
+    word >> (bit % 8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_width_round_trips() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for width in 0..=128 {
+            let max = u128::MAX.checked_shr(128 - width).unwrap_or(0);
+            let values: Vec<_> = (0..67).map(|_| rng.u128(..=max)).chain([max]).collect();
+            let mut writer = BitWriter::default();
+            values.iter().for_each(|&value| writer.push_wide(value, width));
+            let bytes = writer.finish();
+            assert_eq!(bytes.len() as u64, packed_bytes(68, width));
+            for (index, &value) in values.iter().enumerate() {
+                assert_eq!(read_wide(&bytes, width, index), value);
+                assert!(width > NARROW || Packed::new(&bytes, width).get(index) == value as u64);
+            }
+        }
+    }
+}
