@@ -8,6 +8,7 @@ use std::path::Path;
 use colordex_format::Container;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::folder;
 use crate::grid::Method;
 use crate::layout::{Bounds, Explanation, Goal};
 use crate::rect::Rect;
@@ -23,16 +24,21 @@ pub struct Index {
 }
 
 impl Index {
-    /// Opens an index. This takes the same time at any size.
+    /// Opens an index: a file, or a folder of shards. This takes the same time at any size of file.
     ///
-    /// The file is mapped into memory. It may be renamed, deleted or rebuilt while it is open, but
-    /// must not be changed in place.
+    /// The files are mapped into memory. They may be renamed, deleted or rebuilt while they are
+    /// open, but must not be changed in place. A missing shard, or one from another build, is an
+    /// error of kind [`Damaged`](ErrorKind::Damaged).
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
         Index::open_with(path.as_ref(), Method::default())
     }
 
     pub(crate) fn open_with(path: &Path, method: Method) -> Result<Index> {
-        Ok(Index { shards: vec![Shard::open(Container::open(path)?, method)?] })
+        let shards = match folder::named_by(path) {
+            Some(folder) => folder::open(folder, method)?,
+            None => vec![Shard::open(Container::open(path)?, method)?],
+        };
+        Ok(Index { shards })
     }
 
     /// The number of different colors in `rect`.

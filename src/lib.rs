@@ -70,6 +70,7 @@ mod color_set;
 mod dictionary;
 mod error;
 mod external;
+mod folder;
 mod grid;
 mod index;
 mod layout;

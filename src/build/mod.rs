@@ -11,13 +11,14 @@ pub(crate) use context::Context;
 pub use options::{Options, Progress};
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use colordex_format::Writer;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::folder::Staging;
 use crate::value::{Color, Value};
-use intake::Intake;
+use intake::{Intake, Part};
 
 /// Builds an index from any number of rows, in bounded memory.
 ///
@@ -26,9 +27,14 @@ use intake::Intake;
 pub struct Builder {
     context: Context,
     intake: Intake,
-    writer: Writer,
+    target: Target,
     /// Whether a failed write has lost rows.
     broken: bool,
+}
+
+enum Target {
+    File(Writer),
+    Folder(PathBuf),
 }
 
 /// What a build took in and wrote.
@@ -52,19 +58,27 @@ pub struct Summary {
 }
 
 impl Builder {
-    /// Starts an index that will replace whatever file is at `path`.
+    /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`] the
+    /// shards in the folder at `path`.
     pub fn new(path: impl AsRef<Path>, options: Options) -> Result<Builder> {
         let path = path.as_ref();
         options.check()?;
-        if options.shards.is_some() {
-            return Err(Error::new(ErrorKind::InvalidOptions, "this build has no shards"));
-        }
-        let writer = Writer::create(path)?;
+        let target = if options.shards.is_some() {
+            // A trial, to fail now and not after the last row. It leaves nothing behind.
+            Staging::new(path)?;
+            Target::Folder(path.to_owned())
+        } else {
+            Target::File(Writer::create(path)?)
+        };
         let beside =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let spill_folder = options.temp_dir.clone().unwrap_or_else(|| beside.to_owned());
+        let spill_folder = options
+            .temp_dir
+            .as_deref()
+            .unwrap_or(if path.is_dir() { path } else { beside })
+            .to_owned();
         let context = Context::new(options, spill_folder);
-        Ok(Builder { intake: Intake::new(&context), context, writer, broken: false })
+        Ok(Builder { intake: Intake::new(&context), context, target, broken: false })
     }
 
     /// Adds a row.
@@ -93,25 +107,40 @@ impl Builder {
     }
 
     /// Writes the index, syncs it, and puts it in place in one step.
-    pub fn finish(mut self) -> Result<Summary> {
+    pub fn finish(self) -> Result<Summary> {
         if self.broken {
             let kind = ErrorKind::Io(std::io::ErrorKind::Other);
             return Err(Error::new(kind, "an earlier error lost rows; start the build again"));
         }
-        let mut summary = Summary::default();
-        for part in self.intake.finish(&self.context)? {
-            summary.points += u64::from(part.schema.points);
-            summary.missing_x += u64::from(part.schema.x.missing);
-            summary.missing_y += part.schema.y.as_ref().map_or(0, |y| y.missing.into());
-            summary.missing_color += u64::from(part.schema.color.missing);
-            summary.colors +=
-                u64::from(pipeline::write(&self.context, part, &mut self.writer)?.colors);
-        }
-        self.context.pass("syncing the file", 1)?;
-        summary.bytes = self.writer.publish()?.length;
-        summary.spilled_bytes = self.context.spill.written();
+        let (context, mut summary) = (&self.context, Summary::default());
+        let mut parts = self.intake.finish(context)?;
+        summary.bytes = match self.target {
+            Target::File(writer) => write(context, parts.remove(0), writer, &mut summary)?,
+            Target::Folder(folder) => {
+                let staging = Staging::new(&folder)?;
+                let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
+                for (part, name) in parts.into_iter().zip(&names) {
+                    let writer = Writer::create(&staging.path().join(name))?;
+                    write(context, part, writer, &mut summary)?;
+                }
+                context.pass("publishing the shards", 1)?;
+                staging.commit(&names)?
+            }
+        };
+        summary.spilled_bytes = context.spill.written();
         Ok(summary)
     }
+}
+
+/// Publishes one file, adds its rows to `summary`, and returns its size.
+fn write(context: &Context, part: Part, mut writer: Writer, summary: &mut Summary) -> Result<u64> {
+    summary.points += u64::from(part.schema.points);
+    summary.missing_x += u64::from(part.schema.x.missing);
+    summary.missing_y += part.schema.y.as_ref().map_or(0, |y| y.missing.into());
+    summary.missing_color += u64::from(part.schema.color.missing);
+    summary.colors += u64::from(pipeline::write(context, part, &mut writer)?.colors);
+    context.pass("syncing the file", 1)?;
+    Ok(writer.publish()?.length)
 }
 
 impl fmt::Debug for Builder {

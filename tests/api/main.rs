@@ -5,4 +5,5 @@ mod grid;
 mod line;
 mod oracle;
 mod shapes;
+mod shards;
 mod values;

@@ -1,0 +1,190 @@
+//! Replaces the shards of a folder in one step.
+//!
+//! A build writes its shards in a hidden folder of its own. Then, under the folder's lock, it moves
+//! them in, publishes the manifest, and removes the shards that are no longer listed. Readers take
+//! no lock. The hidden folder has a lock too, by which a later build knows that its owner was killed.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use colordex_format::Container;
+use tempfile::TempDir;
+
+use super::disagreement;
+use super::manifest::{Manifest, Pin, is_named_as_shard};
+use crate::error::{Error, ErrorKind, Result};
+use crate::schema::Schema;
+
+const PREFIX: &str = ".colordex-staging-";
+const LOCK: &str = ".colordex-lock";
+
+/// A place to write the next shards of a folder. Dropped without a commit, it leaves nothing behind.
+pub struct Staging {
+    // Dropped in this order.
+    _alive: File,
+    hidden: TempDir,
+    folder: Folder,
+}
+
+/// The index's folder. If a build made it and leaves it empty, it goes again.
+struct Folder {
+    path: PathBuf,
+    is_new: bool,
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        if self.is_new {
+            let _ = fs::remove_dir(&self.path);
+        }
+    }
+}
+
+impl Staging {
+    /// Starts shards that will replace those in `folder`, which need not exist yet.
+    pub fn new(folder: &Path) -> Result<Staging> {
+        if folder.metadata().is_ok_and(|old| !old.is_dir()) {
+            let fault =
+                "shards need a folder, and this is a file; remove it or choose another path";
+            let kind = ErrorKind::Io(io::ErrorKind::NotADirectory);
+            return Err(Error::new(kind, format_args!("{}: {fault}", folder.display())));
+        }
+        Staging::create(folder).map_err(cannot(folder, "create the index"))
+    }
+
+    fn create(path: &Path) -> io::Result<Staging> {
+        let is_new = match fs::create_dir(path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => false,
+            made => made.map(|()| true)?,
+        };
+        let folder = Folder { path: std::path::absolute(path)?, is_new };
+        let hidden = match tempfile::Builder::new().prefix(PREFIX).tempdir_in(&folder.path) {
+            // Another build made the folder, and has just taken it away again.
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
+                return Staging::create(path);
+            }
+            made => made?,
+        };
+        // Whoever may write in the folder may write here, as Spark's executors must.
+        let _ = fs::set_permissions(hidden.path(), path.metadata()?.permissions());
+        // Named only once it is held, so that no other build finds it free.
+        let unnamed = hidden.path().join("new");
+        let alive = lock(&unnamed)?;
+        fs::rename(unnamed, hidden.path().join(LOCK))?;
+        remove_abandoned(path, hidden.path());
+        Ok(Staging { _alive: alive, hidden, folder })
+    }
+
+    /// Where to write the shards, as ordinary index files under any names.
+    pub fn path(&self) -> &Path {
+        self.hidden.path()
+    }
+
+    /// Makes the files called `names` the folder's index, and returns its size in bytes. No color
+    /// may be in two of them. Any other staged file is removed.
+    pub fn commit(self, names: &[String]) -> Result<u64> {
+        let folder = self.folder.path.as_path();
+        let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
+        let manifest = manifest_of(folder, &staged)?;
+
+        let _alone = lock(&folder.join(LOCK)).map_err(cannot(folder, "lock the index"))?;
+        let old = Manifest::read(folder).map(|old| file_names(&old)).unwrap_or_default();
+        let mut added = Vec::new();
+        let published = move_in(folder, &staged, &manifest, &mut added)
+            .map_err(cannot(folder, "put the shards in place"))
+            .and_then(|()| manifest.publish(folder));
+        if published.is_ok() {
+            remove_unlisted(folder, &file_names(&manifest), &old);
+        } else if !Manifest::read(folder).is_ok_and(|current| current == manifest) {
+            added.iter().for_each(|path| drop(fs::remove_file(path)));
+        }
+        Ok(published? + manifest.0.iter().map(|pin| pin.length()).sum::<u64>())
+    }
+}
+
+fn manifest_of(folder: &Path, staged: &[PathBuf]) -> Result<Manifest> {
+    let read = |path: &PathBuf| {
+        let container = Container::open(path)?;
+        Ok((Pin::of(container.header()), Schema::read(&container)?))
+    };
+    let (pins, schemas): (Vec<_>, Vec<_>) = staged.iter().map(read).collect::<Result<_>>()?;
+    let none = || pins.is_empty().then(|| "an index needs at least one shard".into());
+    match disagreement(schemas.iter()).or_else(none) {
+        Some(fault) => {
+            Err(Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", folder.display())))
+        }
+        None => Ok(Manifest(pins)),
+    }
+}
+
+/// Gives the shards their names, durably, and notes those that were not there before.
+fn move_in(
+    folder: &Path,
+    staged: &[PathBuf],
+    manifest: &Manifest,
+    added: &mut Vec<PathBuf>,
+) -> io::Result<()> {
+    for (from, (name, _)) in staged.iter().zip(manifest.files()) {
+        let to = folder.join(name);
+        added.extend((!to.exists()).then(|| to.clone()));
+        fs::rename(from, to)?;
+    }
+    #[cfg(unix)]
+    {
+        File::open(folder)?.sync_all()?;
+        // The folder's own name may be new. Its parent need not be readable.
+        File::open(folder.join("..")).map_or(Ok(()), |parent| parent.sync_all())?;
+    }
+    Ok(())
+}
+
+/// Removes the shards of earlier builds, finished or not. One that will not go does no harm.
+fn remove_unlisted(folder: &Path, listed: &HashSet<String>, old: &HashSet<String>) {
+    for (path, name) in entries(folder) {
+        if !listed.contains(&name) && (old.contains(&name) || is_named_as_shard(&path, &name)) {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+/// Removes what killed builds had staged.
+fn remove_abandoned(folder: &Path, own: &Path) {
+    for (path, name) in entries(folder) {
+        let is_free = || {
+            File::options().write(true).open(path.join(LOCK)).is_ok_and(|it| it.try_lock().is_ok())
+        };
+        if name.starts_with(PREFIX) && path.file_name() != own.file_name() && is_free() {
+            let _ = fs::remove_dir_all(path);
+        }
+    }
+}
+
+/// Waits for the lock on a file. Where the file system has no locks, builds must take turns.
+fn lock(path: &Path) -> io::Result<File> {
+    let file = File::options().create(true).append(true).open(path).or_else(|error| {
+        // Another user's file can still be locked, on a local disk.
+        File::open(path).map_err(|_| error)
+    })?;
+    loop {
+        match file.lock() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) if error.kind() != io::ErrorKind::Unsupported => return Err(error),
+            _ => return Ok(file),
+        }
+    }
+}
+
+fn file_names(manifest: &Manifest) -> HashSet<String> {
+    manifest.files().map(|(name, _)| name).collect()
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, String)> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter_map(|entry| Some((entry.path(), entry.file_name().into_string().ok()?)))
+}
+
+fn cannot(folder: &Path, action: &str) -> impl FnOnce(io::Error) -> Error {
+    move |error| Error::io(format_args!("{}: cannot {action}", folder.display()), &error)
+}
