@@ -1,0 +1,279 @@
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use colordex::{Builder, Layout, Options, Summary};
+use colordex_format::MAGIC;
+use colordex_input::{AxisType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Reader};
+use indicatif::{HumanBytes, HumanCount};
+use same_file::Handle;
+
+use crate::failure::WrongCall;
+use crate::progress::Meter;
+use crate::text::{counted, say};
+
+/// Build an index from CSV, JSON Lines or Parquet
+///
+/// The index appears whole or not at all: after a failure, an earlier one is as it was.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
+  idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB")]
+pub struct Args {
+    /// Files or folders, also gzip or zstd (- is standard input)
+    #[arg(value_name = "INPUT", required = true)]
+    inputs: Vec<PathBuf>,
+
+    /// Where to write the index
+    #[arg(short, long, value_name = "INDEX")]
+    output: PathBuf,
+
+    /// The column of the first axis: numbers, dates or timestamps
+    #[arg(long, value_name = "COL")]
+    x: String,
+
+    /// The column of the second axis, if there is one
+    #[arg(long, value_name = "COL")]
+    y: Option<String>,
+
+    /// The column whose different values are counted
+    #[arg(long, value_name = "COL")]
+    color: String,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    structure: Structure,
+
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading (detected unless given)")]
+struct Reading {
+    /// The type of x: integer, decimal, float, date, timestamp, time, epoch-s, -ms, -us or -ns
+    #[arg(long, value_name = "TYPE")]
+    x_type: Option<AxisType>,
+
+    /// The type of y
+    #[arg(long, value_name = "TYPE", requires = "y")]
+    y_type: Option<AxisType>,
+
+    /// One more spelling of a missing value; can be repeated
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
+    null: Vec<String>,
+
+    /// csv, jsonl or parquet
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<Format>,
+
+    /// One character, or comma, semicolon, tab, pipe or space
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<Delimiter>,
+
+    /// The text's encoding, such as utf-8, utf-16le or windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+
+    /// How to read 01/02/2024: dmy or mdy
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+
+    /// The first row is data, and columns go by number from 1
+    #[arg(long)]
+    no_header: bool,
+
+    /// Ignore the first N lines of each text file
+    #[arg(long, value_name = "N")]
+    skip_rows: Option<u64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Structure")]
+struct Structure {
+    /// The structure that counts colors [default: grid]
+    #[arg(long, value_parser = PossibleValuesParser::new(["grid", "segment", "hybrid", "interval"])
+        .try_map(|name| name.parse::<Layout>()))]
+    layout: Option<Layout>,
+
+    /// The points in a slab or X-block; fewer give faster queries and a larger index
+    #[arg(long, value_name = "X")]
+    block: Option<u32>,
+
+    /// The degree of the interval layout's dominance trees
+    #[arg(long, value_name = "LAMBDA")]
+    fanout: Option<u32>,
+
+    /// The points up to which a node of a tree layout is scanned
+    #[arg(long, value_name = "N")]
+    leaf: Option<u32>,
+
+    /// Write a folder of N files that split the colors
+    #[arg(long, value_name = "N")]
+    shards: Option<u32>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources (these never change the index)")]
+struct Resources {
+    /// The memory budget; what does not fit goes to temporary files
+    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = size)]
+    memory: u64,
+
+    /// The worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// The folder for temporary files [default: that of the index]
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let start = Instant::now();
+    protect(&args.output, &colordex_input::list_files(&args.inputs)?)?;
+    let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = build(&args)?;
+    say(format_args!(
+        "{}: {}, {}, {}, built in {:.1} s",
+        args.output.display(),
+        counted(points, "point"),
+        counted(colors, "color"),
+        HumanBytes(bytes),
+        start.elapsed().as_secs_f64()
+    ));
+    let [x, y, color] = [missing_x, missing_y, missing_color].map(HumanCount);
+    let y = if args.y.is_some() { format!(" {y} y,") } else { String::new() };
+    say(format_args!("missing values: {x} x,{y} {color} color"));
+    Ok(())
+}
+
+fn build(args: &Args) -> Result<Summary> {
+    let meter = Meter::start();
+    let mut builder = Builder::new(&args.output, args.index_options().progress(meter.passes()))?;
+    let mut rows = 0;
+    let mut reader = Reader::new(args.input_options()).on_note(|note| meter.note(note));
+    reader.read_paths(&args.inputs, |x, y, color| {
+        rows += 1;
+        meter.rows_read(rows);
+        builder.push(x, y, color)
+    })?;
+    Ok(builder.finish()?)
+}
+
+impl Args {
+    fn index_options(&self) -> Options {
+        fn set<T>(
+            options: Options,
+            setter: fn(Options, T) -> Options,
+            value: Option<T>,
+        ) -> Options {
+            value.into_iter().fold(options, setter)
+        }
+        let Structure { layout, block, fanout, leaf, shards } = self.structure;
+        let mut options = Options::default().columns(&self.x, self.y.as_deref(), &self.color);
+        options = set(options, Options::layout, layout);
+        options = set(options, Options::block, block);
+        options = set(options, Options::fanout, fanout);
+        options = set(options, Options::leaf, leaf);
+        options = set(options, Options::shards, shards);
+        options = set(options, Options::threads, self.resources.threads);
+        options = set(options, Options::temp_dir, self.resources.temp_dir.clone());
+        options.memory(self.resources.memory)
+    }
+
+    fn input_options(&self) -> colordex_input::Options {
+        let Args { reading, resources, .. } = self;
+        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color);
+        options.x_type = reading.x_type;
+        options.y_type = reading.y_type;
+        options.nulls = reading.null.clone();
+        options.format = reading.input_format;
+        options.delimiter = reading.delimiter;
+        options.encoding = reading.encoding;
+        options.decimal = reading.decimal;
+        options.date_order = reading.date_order;
+        options.no_header = reading.no_header;
+        options.skip_rows = reading.skip_rows.unwrap_or(0);
+        options.threads = resources.threads.unwrap_or(0);
+        let beside_index = || Some(std::path::absolute(&self.output).ok()?.parent()?.into());
+        options.temp_dir = resources.temp_dir.clone().or_else(beside_index);
+        options
+    }
+}
+
+/// Refuses an output that would destroy anything but an index. The builder judges a folder.
+fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let name = output.display();
+    if output == "-" {
+        bail!(WrongCall("an index cannot go to standard output; name a file with -o".into()));
+    }
+    if !output.is_file() {
+        return Ok(());
+    }
+    let mut head = Vec::new();
+    let existing = File::open(output)
+        .and_then(|file| (&file).take(MAGIC.len() as u64).read_to_end(&mut head).and(Ok(file)))
+        .and_then(Handle::from_file)
+        .with_context(|| format!("{name}: cannot check the file that is there"))?;
+    // Opening a named pipe would disturb its writer.
+    let identity = |input: &PathBuf| match input {
+        _ if input == "-" => Handle::stdin().ok(),
+        _ if input.is_file() => Handle::from_path(input).ok(),
+        _ => None,
+    };
+    if inputs.iter().filter_map(identity).any(|input| input == existing) {
+        bail!(WrongCall(format!("{name}: the output is also an input; name another file with -o")));
+    }
+    if !MAGIC.starts_with(&head) {
+        bail!(WrongCall(format!(
+            "{name}: a file that is not an index is there; name another with -o, or remove it"
+        )));
+    }
+    Ok(())
+}
+
+/// Bytes, from `512MiB`, `1.5G` (powers of 1024) or `2GB` (powers of 1000).
+fn size(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let multiple = |(power, prefix)| match unit.strip_prefix(prefix)? {
+        "" | "IB" => Some(1024f64.powi(power)),
+        "B" => Some(1000f64.powi(power)),
+        _ => None,
+    };
+    let factor = if matches!(&*unit, "" | "B") {
+        Some(1.0)
+    } else {
+        (1..).zip("KMGT".chars()).find_map(multiple)
+    };
+    let bytes =
+        number.trim().parse().ok().zip(factor).map(|(count, factor): (f64, _)| count * factor);
+    // A small bare number has lost its unit.
+    let least = if unit.is_empty() { 65_536.0 } else { 1.0 };
+    bytes
+        .filter(|&bytes| bytes >= least)
+        .map(|bytes| bytes as u64)
+        .ok_or("write a size such as 512MiB or 2GiB")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sizes_have_binary_and_decimal_units() {
+        let sizes = ["512MiB", "1.5g", "2 GB", "64kib", "1000000"].map(super::size);
+        assert_eq!(sizes, [512 << 20, 3 << 29, 2_000_000_000, 65_536, 1_000_000].map(Ok));
+        for wrong in ["", "512", "GiB", "-1G", "0M", "1X", "1GiBs", "nan"] {
+            assert!(super::size(wrong).is_err(), "{wrong}");
+        }
+    }
+}

@@ -1,0 +1,27 @@
+use std::io::Write;
+
+use anyhow::Result;
+use colordex::Index;
+
+use crate::queries::{Answers, Queries};
+
+/// Count the points in a rectangle
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  idxtool count quakes.cdx --x -125..-114 --y 32..42")]
+pub struct Args {
+    #[command(flatten)]
+    queries: Queries,
+
+    /// Print min(answer, T + 1)
+    #[arg(long, value_name = "T")]
+    threshold: Option<u64>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let limit = super::limit_above(args.threshold);
+    args.queries.answer(move |index: &Index, rect: &_, answers: &mut Answers| {
+        Ok(writeln!(answers.results, "{}", index.count(rect)?.min(limit))?)
+    })
+}

@@ -1,0 +1,67 @@
+use std::io::Write;
+
+use anyhow::Result;
+use colordex::Explanation;
+use colordex::internals::explain_bounds;
+
+use crate::queries::{Answers, Queries};
+
+/// Count the different colors in a rectangle
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  idxtool distinct quakes.cdx --x -125..-114 --y 32..42
+  idxtool distinct visits.cdx --x 2024-03-01..2024-03-31 --within 5%
+  idxtool distinct quakes.cdx --queries boxes.csv --threads 4")]
+pub struct Args {
+    #[command(flatten)]
+    queries: Queries,
+
+    /// Print min(answer, T + 1), and stop as soon as that is known
+    #[arg(long, value_name = "T")]
+    threshold: Option<u64>,
+
+    /// Print LOW HIGH, which enclose the answer and are at most this far apart, such as 5%
+    #[arg(long, value_name = "PERCENT", value_parser = tolerance, conflicts_with = "threshold")]
+    within: Option<f64>,
+
+    /// Write the plan and its work to standard error
+    #[arg(long)]
+    explain: bool,
+}
+
+pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
+    let limit = super::limit_above(threshold);
+    queries.answer(move |index: &_, rect: &_, answers: &mut Answers| {
+        let (low, high, work) = explain_bounds(index, rect, limit, within.unwrap_or(0.0))?;
+        if explain {
+            answers.notes.extend(explanation(&work));
+        }
+        Ok(match within {
+            Some(_) => writeln!(answers.results, "{low} {high}"),
+            None => writeln!(answers.results, "{}", low.min(limit)),
+        }?)
+    })
+}
+
+fn explanation(work: &Explanation) -> [String; 6] {
+    [
+        format!("plan: {}", work.plan),
+        format!("  lists: {}", work.lists),
+        format!("  matrix entries: {}", work.matrix_entries),
+        format!("  points read: {}", work.points_read),
+        format!("  bytes read: {}", work.bytes_read),
+        format!("  emptiness probes: {}", work.probes),
+    ]
+}
+
+/// A bare 5 could mean 5% or 500%, so only a fraction may go without the sign.
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let share = match text.strip_suffix('%') {
+        Some(percent) => percent.trim().parse().ok().map(|percent: f64| percent / 100.0),
+        None => text.parse().ok().filter(|&fraction| fraction < 1.0),
+    };
+    share
+        .filter(|share| (0.0..f64::INFINITY).contains(share))
+        .ok_or("write a percentage, such as 5%")
+}

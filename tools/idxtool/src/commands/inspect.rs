@@ -1,0 +1,127 @@
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect};
+use colordex_format::Header;
+use indicatif::{HumanBytes, HumanCount};
+use serde_json::{Map, Value, json};
+
+use crate::failure::WrongCall;
+use crate::text::{self, printable};
+
+/// Show an index's header, columns, parameters and segments
+///
+/// Of a damaged file it shows what can still be read, and then fails. It does not read the
+/// segments' data: verify does.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  idxtool inspect quakes.cdx
+  idxtool inspect quakes.cdx --segment x | head")]
+pub struct Args {
+    /// The index
+    index: PathBuf,
+
+    /// Write one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// Decode one segment, given by its number or kind
+    #[arg(long, value_name = "ID", conflicts_with = "json")]
+    segment: Option<String>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (file, mut out) = (inspect(&args.index)?, BufWriter::new(io::stdout().lock()));
+    match &args.segment {
+        Some(id) => decode_segment(&args.index, find_segment(&file.header, id)?, &mut out)?,
+        None if args.json => writeln!(out, "{}", text::json(&to_json(&file)))?,
+        None => {
+            write_summary(&file, &mut out)?;
+            write_segments(&file.header, &mut out)?;
+        }
+    }
+    let flushed = out.flush();
+    file.problem.map_or(Ok(()), Err)?;
+    Ok(flushed?)
+}
+
+fn find_segment<'a>(header: &'a Header, id: &str) -> Result<&'a str, WrongCall> {
+    let kinds: Vec<_> = header.directory.iter().map(|entry| entry.name.as_str()).collect();
+    let number = id.parse().ok().or_else(|| kinds.iter().position(|&kind| kind == id));
+    number.and_then(|number| kinds.get(number).copied()).ok_or_else(|| {
+        let kinds = kinds.join(", ");
+        WrongCall(format!("no segment {id:?}; give a number from 0, or one of {kinds}"))
+    })
+}
+
+fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
+    let mut line = |name: &str, value: String| writeln!(out, "{name:<15} {}", printable(&value));
+    let Header { version, required_features, length, fingerprint, .. } = file.header;
+    line("format version", version.to_string())?;
+    line("features", format!("{required_features:#x}"))?;
+    line("fingerprint", format!("{fingerprint:08x}"))?;
+    line("size", format!("{} ({} bytes)", HumanBytes(length), HumanCount(length)))?;
+    if let Some(index) = &file.description {
+        line("layout", index.layout.into())?;
+        line("points", HumanCount(index.points).to_string())?;
+        line("colors", index.colors.map_or("unknown".into(), |n| HumanCount(n).to_string()))?;
+        if index.points > 0 {
+            line("bytes a point", format!("{:.1}", length as f64 / index.points as f64))?;
+        }
+        for (role, column) in
+            [("x", Some(&index.x)), ("y", index.y.as_ref()), ("color", Some(&index.color))]
+        {
+            let Some(ColumnInfo { name, kind, scale, missing }) = column else { continue };
+            let places = if *scale > 0 { format!(" with scale {scale}") } else { String::new() };
+            line(role, format!("{name}: {kind}{places}, {} missing", HumanCount(*missing)))?;
+        }
+    }
+    file.parameters.iter().try_for_each(|(name, value)| line(name, HumanCount(*value).to_string()))
+}
+
+fn write_segments(header: &Header, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "\nid  kind                     offset         length        size   share")?;
+    for (id, entry) in header.directory.iter().enumerate() {
+        let (kind, offset, length) = (&entry.name, entry.offset, entry.length);
+        let (size, percent) = (HumanBytes(length).to_string(), 100.0 * share(length, header));
+        writeln!(out, "{id:>2}  {kind:<16} {offset:>14} {length:>14} {size:>11} {percent:>6.1}%")?;
+    }
+    Ok(())
+}
+
+fn share(length: u64, header: &Header) -> f64 {
+    length as f64 / header.length.max(1) as f64
+}
+
+/// What cannot be read is null.
+fn to_json(file: &Inspection) -> Value {
+    let (header, index) = (&file.header, file.description.as_ref());
+    let column = |it: &ColumnInfo| json!({ "name": it.name, "type": it.kind, "scale": it.scale, "missing": it.missing });
+    let parameters = file.parameters.iter().map(|&(name, value)| (name.into(), value.into()));
+    let segments = header.directory.iter().enumerate().map(|(id, entry)| {
+        json!({
+            "id": id,
+            "kind": entry.name,
+            "offset": entry.offset,
+            "length": entry.length,
+            "share": share(entry.length, header),
+        })
+    });
+    json!({
+        "format_version": header.version,
+        "required_features": header.required_features,
+        "fingerprint": format!("{:08x}", header.fingerprint),
+        "length": header.length,
+        "layout": index.map(|index| index.layout),
+        "points": index.map(|index| index.points),
+        "colors": index.and_then(|index| index.colors),
+        "x": index.map(|index| column(&index.x)),
+        "y": index.and_then(|index| index.y.as_ref()).map(column),
+        "color": index.map(|index| column(&index.color)),
+        "parameters": parameters.collect::<Map<_, _>>(),
+        "segments": segments.collect::<Value>(),
+        "problem": file.problem.as_ref().map(ToString::to_string),
+    })
+}

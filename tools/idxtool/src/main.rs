@@ -1,0 +1,67 @@
+//! The command line of colordex.
+//!
+//! Results go to standard output, and all else to standard error. The exit status is 0, 1 for a
+//! failure, or 2 for a wrong call.
+
+mod commands;
+mod failure;
+mod progress;
+mod queries;
+mod rect;
+mod table;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use commands::{build, colors, completions, count, distinct, inspect, points, verify};
+
+/// Counts the different values of one column in any rectangle of two others, exactly.
+///
+/// Each row of a table is a point (x, y) with a color: a user, a ship, a species. Build an index
+/// once, then ask it about any rectangle.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "\
+Example:
+  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
+  idxtool distinct quakes.cdx --x -125..-114 --y 32..42"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(Box<build::Args>),
+    Distinct(distinct::Args),
+    Count(count::Args),
+    Colors(colors::Args),
+    Points(points::Args),
+    Inspect(inspect::Args),
+    Verify(verify::Args),
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    match Cli::try_parse().map_err(anyhow::Error::from).and_then(run) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => failure::report(&error),
+    }
+}
+
+fn run(cli: Cli) -> anyhow::Result<()> {
+    match cli.command {
+        Command::Build(args) => build::run(*args),
+        Command::Distinct(args) => distinct::run(args),
+        Command::Count(args) => count::run(args),
+        Command::Colors(args) => colors::run(args),
+        Command::Points(args) => points::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Completions(args) => completions::run(args),
+    }
+}

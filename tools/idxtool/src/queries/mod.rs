@@ -1,0 +1,143 @@
+//! Answers one rectangle, or a file of them on several threads.
+//!
+//! Workers take turns at the file. Each takes a batch of the rows that have already arrived, and
+//! queues a place for its answers before it lets go, so the output keeps the order of the input.
+//! The printer flushes whenever it would wait: a program can write a row and then read its answer.
+
+mod file;
+
+use std::io::{self, BufWriter, Write};
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+use colordex::{Index, Rect};
+
+use crate::failure;
+use crate::rect::Selection;
+use crate::text::say;
+use file::{Columns, QueryFile};
+
+/// A batch should take about this long: enough to hide the hand-overs, and no more, so that the
+/// workers finish together.
+const BATCH_TIME: Duration = Duration::from_millis(2);
+const MAX_BATCH_ROWS: usize = 1024;
+/// How many batches each worker may be ahead of the printer.
+const BATCHES_AHEAD: usize = 64;
+
+#[derive(clap::Args)]
+pub struct Queries {
+    #[command(flatten)]
+    selection: Selection,
+
+    /// Answer each row of a CSV file with the header x_min,x_max,y_min,y_max (- is standard input)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
+    queries: Option<PathBuf>,
+
+    /// The threads that answer --queries [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+/// The lines that some queries give.
+#[derive(Default)]
+pub struct Answers {
+    /// For standard output.
+    pub results: Vec<u8>,
+    /// For standard error.
+    pub notes: Vec<String>,
+}
+
+/// The answers to a batch, up to its first error.
+type Outcome = (Answers, Result<()>);
+
+/// Adds the answer for one rectangle.
+pub trait Question: Fn(&Index, &Rect, &mut Answers) -> Result<()> + Send + Sync + 'static {}
+
+impl<F: Fn(&Index, &Rect, &mut Answers) -> Result<()> + Send + Sync + 'static> Question for F {}
+
+struct Job<Q> {
+    index: Index,
+    question: Q,
+    file: Mutex<QueryFile>,
+    columns: Columns,
+    wrap: bool,
+}
+
+impl Queries {
+    pub fn answer(self, question: impl Question) -> Result<()> {
+        let (index, mut out) = (self.selection.open()?, BufWriter::new(io::stdout().lock()));
+        let Some(path) = self.queries else {
+            let mut answers = Answers::default();
+            question(&index, &self.selection.rect(), &mut answers)?;
+            answers.print(&mut out)?;
+            return Ok(out.flush()?);
+        };
+        let (file, columns) = QueryFile::open(&path)?;
+        let (file, wrap) = (Mutex::new(file), self.selection.wrap);
+        let job = Arc::new(Job { index, question, file, columns, wrap });
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = self.threads.map_or_else(cores, usize::from);
+
+        let (places, in_order) = mpsc::sync_channel(BATCHES_AHEAD * threads);
+        for _ in 0..threads {
+            // Never joined: after an error, a worker may be waiting for input that does not come.
+            let (job, places) = (job.clone(), places.clone());
+            thread::Builder::new()
+                .spawn(move || job.work(&places))
+                .context("cannot start a thread")?;
+        }
+        drop(places);
+        while let Some(place) = receive(&in_order, &mut out)? {
+            let (answers, result) = receive(&place, &mut out)?.context("a thread has failed")?;
+            answers.print(&mut out)?;
+            result?;
+        }
+        Ok(out.flush()?)
+    }
+}
+
+impl<Q: Question> Job<Q> {
+    /// Answers batches until the file ends or the printer leaves.
+    fn work(&self, places: &SyncSender<Receiver<Outcome>>) -> Option<()> {
+        let mut size = 1;
+        loop {
+            let (deliver, place) = mpsc::sync_channel(1);
+            let mut file = self.file.lock().ok()?;
+            let (rows, read) = file.batch(size)?;
+            places.send(place).ok()?;
+            drop(file);
+
+            let (start, mut answers) = (Instant::now(), Answers::default());
+            let answered = rows.iter().try_for_each(|row| {
+                let rect = self.columns.rect(row, self.wrap)?;
+                // A bad row is a failure, where the same bounds as arguments are a wrong call.
+                (self.question)(&self.index, &rect, &mut answers).map_err(|error| {
+                    anyhow!("{}: {}", self.columns.place(row), failure::message(&error))
+                })
+            });
+            size = if start.elapsed() < BATCH_TIME { 2 * size } else { size / 2 };
+            size = size.clamp(1, MAX_BATCH_ROWS);
+            deliver.send((answers, answered.and(read))).ok()?;
+        }
+    }
+}
+
+impl Answers {
+    fn print(self, out: &mut impl Write) -> io::Result<()> {
+        self.notes.into_iter().for_each(say);
+        out.write_all(&self.results)
+    }
+}
+
+/// The next item, if there will be one. Flushes `out` before any wait.
+fn receive<T>(items: &Receiver<T>, out: &mut impl Write) -> io::Result<Option<T>> {
+    match items.try_recv() {
+        Ok(item) => Ok(Some(item)),
+        Err(_) => out.flush().map(|()| items.recv().ok()),
+    }
+}

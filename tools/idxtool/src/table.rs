@@ -1,0 +1,141 @@
+//! Streams rows to standard output, so that every value can be read back as it was.
+
+use std::fmt::Write as _;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+use colordex::{Color, Value};
+
+use crate::text::{json, printable};
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    /// Comma-separated, with a header
+    #[default]
+    Csv,
+    /// One JSON object a line
+    Jsonl,
+    /// CSV for spreadsheets: marked as UTF-8, and text that looks like a formula stays text
+    Excel,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    Value(Value),
+    Color(&'a Color<'a>),
+    Count(u64),
+}
+
+pub struct Table {
+    out: BufWriter<StdoutLock<'static>>,
+    format: Format,
+    on_terminal: bool,
+    names: Vec<String>,
+    spelling: String,
+}
+
+impl Table {
+    /// Writes the header. A name that an earlier column has taken gets an underscore.
+    pub fn new<'a>(
+        format: Format,
+        columns: impl IntoIterator<Item = &'a str>,
+    ) -> io::Result<Table> {
+        let mut names = Vec::new();
+        for mut name in columns.into_iter().map(String::from) {
+            while names.contains(&name) {
+                name.push('_');
+            }
+            names.push(name);
+        }
+        let header: Vec<_> = names.iter().cloned().map(Color::from).collect();
+        let stdout = io::stdout().lock();
+        let on_terminal = stdout.is_terminal();
+        let out = BufWriter::with_capacity(1 << 16, stdout);
+        let mut table = Table { out, format, on_terminal, names, spelling: String::new() };
+        if format == Format::Excel {
+            table.out.write_all("\u{feff}".as_bytes())?;
+        }
+        if format != Format::Jsonl {
+            table.row(header.iter().map(Cell::Color))?;
+        }
+        Ok(table)
+    }
+
+    pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
+        for (column, cell) in cells.into_iter().enumerate() {
+            if column > 0 {
+                self.out.write_all(b",")?;
+            }
+            self.spelling.clear();
+            match cell {
+                Cell::Value(value) => write!(self.spelling, "{value}"),
+                Cell::Color(color) => write!(self.spelling, "{color}"),
+                Cell::Count(count) => write!(self.spelling, "{count}"),
+            }
+            .map_err(io::Error::other)?;
+            match self.format {
+                Format::Jsonl => self.json_member(column, cell),
+                Format::Csv | Format::Excel => self.csv_field(cell),
+            }?;
+        }
+        self.out.write_all(match self.format {
+            Format::Csv => b"\n",
+            Format::Jsonl => b"}\n",
+            Format::Excel => b"\r\n",
+        })?;
+        if self.on_terminal { self.out.flush() } else { Ok(()) }
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    /// An empty text is quoted, which tells it from a missing value.
+    fn csv_field(&mut self, cell: Cell<'_>) -> io::Result<()> {
+        if !matches!(cell, Cell::Color(Color::Text(_) | Color::Bytes(_))) {
+            return self.out.write_all(self.spelling.as_bytes());
+        }
+        let for_excel = self.format == Format::Excel;
+        if for_excel && looks_like_formula(&self.spelling) {
+            self.spelling.insert(0, '\'');
+        }
+        let text = if self.on_terminal {
+            printable(&self.spelling)
+        } else {
+            self.spelling.as_str().into()
+        };
+        // A spreadsheet may split at semicolons or tabs, whatever the file uses.
+        let splits =
+            text.contains([',', '"', '\r', '\n']) || for_excel && text.contains([';', '\t']);
+        if splits || text.is_empty() {
+            write!(self.out, "\"{}\"", text.replace('"', "\"\""))
+        } else {
+            self.out.write_all(text.as_bytes())
+        }
+    }
+
+    /// A number keeps all its digits. JSON has no times or infinities, so those are strings.
+    fn json_member(&mut self, column: usize, cell: Cell<'_>) -> io::Result<()> {
+        let opening = if column == 0 { "{" } else { "" };
+        write!(self.out, "{opening}{}:", json(&self.names[column].as_str().into()))?;
+        let is_number = match cell {
+            Cell::Value(Value::Missing) | Cell::Color(Color::Missing) => {
+                return self.out.write_all(b"null");
+            }
+            Cell::Value(Value::Float(float)) => float.is_finite(),
+            Cell::Value(Value::Float32(float)) => float.is_finite(),
+            Cell::Value(value) => matches!(value, Value::Int(_) | Value::Decimal { .. }),
+            Cell::Color(color) => matches!(color, Color::Int(_)),
+            Cell::Count(_) => true,
+        };
+        if is_number {
+            self.out.write_all(self.spelling.as_bytes())
+        } else {
+            self.out.write_all(json(&self.spelling.as_str().into()).as_bytes())
+        }
+    }
+}
+
+fn looks_like_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+}

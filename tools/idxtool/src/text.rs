@@ -1,0 +1,39 @@
+//! Text for people to read.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+/// Whether `c` would steer a terminal, or reorder the rest of its line.
+fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+fn escaped<'a>(text: impl Into<Cow<'a, str>>, escape: fn(char) -> String) -> Cow<'a, str> {
+    let text = text.into();
+    if !text.contains(steers) {
+        return text;
+    }
+    text.chars().map(|c| if steers(c) { escape(c) } else { c.into() }).collect()
+}
+
+/// `text`, safe for a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    escaped(text, |c| c.escape_default().collect())
+}
+
+/// `value` on one line, safe for a terminal: JSON itself asks only for ASCII controls to be escaped.
+pub fn json(value: &serde_json::Value) -> Cow<'static, str> {
+    escaped(value.to_string(), |c| format!("\\u{:04x}", u32::from(c)))
+}
+
+/// Writes a line to standard error. If that is closed, the work goes on.
+pub fn say(line: impl Display) {
+    let line = format!("{}\n", printable(&line.to_string()));
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// "1 point" or "1,707 points".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
