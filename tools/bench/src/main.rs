@@ -1,6 +1,12 @@
 //! Workloads and timers for colordex.
 
 mod build;
+mod measure;
+mod oracle;
+mod queries;
+#[cfg(feature = "input")]
+mod read;
+mod rows;
 mod time;
 mod workload;
 
@@ -12,6 +18,12 @@ use workload::Workload;
 #[command(about)]
 enum Command {
     Build(build::Args),
+    Measure(measure::Args),
+    Oracle(oracle::Args),
+    Queries(queries::Args),
+    #[cfg(feature = "input")]
+    Read(read::Args),
+    Rows(rows::Args),
     Time(time::Args),
 }
 
@@ -34,6 +46,12 @@ impl Data {
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Build(args) => build::run(args),
+        Command::Measure(args) => measure::run(args),
+        Command::Oracle(args) => oracle::run(args),
+        Command::Queries(args) => queries::run(args),
+        #[cfg(feature = "input")]
+        Command::Read(args) => read::run(args),
+        Command::Rows(args) => rows::run(args),
         Command::Time(args) => time::run(args),
     }
 }

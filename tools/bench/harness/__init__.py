@@ -1,0 +1,1 @@
+"""Measures colordex beside its peers, and writes docs/benchmarks.md."""

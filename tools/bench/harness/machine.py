@@ -1,0 +1,31 @@
+"""The hardware and the versions, without anything that names the machine."""
+
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from .plan import ROOT
+from .process import output
+from .results import Json
+
+
+def describe(work: Path) -> Json:
+    cpu = Path("/proc/cpuinfo").read_text()
+    model = re.search(r"^model name\s*: (.*)", cpu, re.MULTILINE)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    wavelets = (ROOT / "tools/bench/wavelets/Cargo.toml").read_text()
+    return {
+        "Processor": (model[1] if model else platform.machine())
+        + (", in a virtual machine" if " hypervisor" in cpu else ""),
+        "Cores": len(os.sched_getaffinity(0)),
+        "Memory": f"{memory / 2**30:.1f} GiB",
+        "File system": output(["df", "--output=fstype", work]).split()[-1],
+        "Linux": platform.release().split("-")[0],
+        "Rust": output(["rustc", "--version"]).split()[1],
+        "ClickHouse": f"{version('chdb-core')} (chdb {version('chdb')})",
+        "DuckDB": version("duckdb"),
+        "pyarrow": version("pyarrow"),
+        **dict(re.findall(r'^(\S+) = "=(.*)"', wavelets, re.MULTILINE)),
+    }

@@ -1,0 +1,42 @@
+"""What is measured, and at which sizes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[3]
+MIB = 1 << 20
+
+WORKLOADS = ("zipf", "light", "medium", "few", "unique", "local", "diagonal", "matmul")
+AREAS = (0.0001, 0.01, 0.03, 0.1, 0.5)
+
+
+@dataclass(frozen=True)
+class Scale:
+    # The size of every workload. Growth goes from a hundredth of it to ten times it.
+    points: int
+    # Distinct counts an area, and queries an area for those that take microseconds.
+    queries: int
+    quick_queries: int
+    # The time that a peer gets at each area, and the queries that it runs regardless.
+    peer_seconds: tuple[float, ...]
+    peer_queries: int
+    # The length of a run of `idxtool distinct --queries` on one thread.
+    batch_seconds: float
+
+
+FULL = Scale(
+    points=10**8,
+    queries=200,
+    quick_queries=20_000,
+    peer_seconds=(1, 1.5, 2, 3, 6),
+    peer_queries=4,
+    batch_seconds=4,
+)
+SMALL = Scale(
+    points=10**5,
+    queries=10,
+    quick_queries=200,
+    peer_seconds=(0, 0, 0, 0, 0),
+    peer_queries=3,
+    batch_seconds=0.1,
+)

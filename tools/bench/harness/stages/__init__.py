@@ -1,0 +1,65 @@
+"""The stages by name, in an order that lets each large file be deleted early."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import partial
+
+from ..lab import Lab
+from ..plan import WORKLOADS
+from ..results import Json
+from . import builds, growth, out_of_core, questions, scaling, workloads
+
+
+@dataclass(frozen=True)
+class Stage:
+    run: Callable[[Lab], Json]
+    # The shared files that it reads. It makes those that are missing.
+    files: Sequence[str] = ()
+
+
+def _stages() -> Iterator[tuple[str, Stage]]:
+    with_index = {
+        "zipf": {
+            "scaling": scaling.run,
+            "ranks": questions.ranks,
+            "one-axis": questions.one_axis,
+            "listing": questions.listing,
+        },
+        "light": {"within": questions.within},
+        "few": {"colors": questions.colors},
+    }
+    for name in WORKLOADS:
+        table, index = f"{name}.parquet", f"{name}.cdx"
+        yield f"{name}.peers", Stage(partial(workloads.peers, name), [table])
+        yield f"{name}.index", Stage(partial(workloads.index, name), [table])
+        if name in ("zipf", "unique"):
+            yield f"memory.{name}", Stage(partial(builds.tight, name), [table, index])
+        for stage, run in with_index.get(name, {}).items():
+            yield stage, Stage(run, [index])
+    yield "memory.small", Stage(builds.tightest)
+    yield "csv", Stage(builds.csv)
+    yield "growth", Stage(growth.smaller)
+    yield "billion.build", Stage(growth.build)
+    yield "billion.warm", Stage(growth.warm)
+    yield "billion.cold", Stage(out_of_core.cold)
+    yield "billion.limited", Stage(out_of_core.limited)
+    yield "billion.check", Stage(growth.check)
+
+
+STAGES = dict(_stages())
+
+
+def select(patterns: Sequence[str]) -> list[str]:
+    """The stages of each pattern in turn."""
+    names = []
+    for pattern in patterns:
+        found = [
+            name
+            for name in STAGES
+            if fnmatchcase(name, pattern) or name.startswith(f"{pattern}.")
+        ]
+        if not found:
+            raise LookupError(f"no stage is called {pattern!r}; --help lists them")
+        names += found
+    return names

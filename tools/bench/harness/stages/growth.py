@@ -1,0 +1,71 @@
+"""`zipf` at four sizes, each streamed from the generator with the same budget."""
+
+import shutil
+import statistics
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ..lab import Lab, as_csv
+from ..plan import AREAS
+from ..process import output, seconds
+from ..results import Json, agree
+
+BUDGET_MIB = 4096
+DISK_A_POINT = 48
+# Few enough that the lists of one area fit in memory at the largest size.
+QUERIES = 40
+CHECKED = 5
+
+
+def smaller(lab: Lab) -> Json:
+    index, sizes = lab.scratch / "growth.cdx", []
+    for points in (lab.scale.points // 100, lab.scale.points // 10, lab.scale.points):
+        built = lab.build_streamed(points, index, "--memory", BUDGET_MIB)
+        _check_answers(lab, index, points)
+        sizes.append({"build": built} | _time_queries(lab, index))
+    return {"sizes": sizes}
+
+
+def build(lab: Lab) -> Json:
+    points = 10 * lab.scale.points
+    lab.billion.unlink(missing_ok=True)
+    for stage in ("warm", "cold", "limited", "check"):
+        lab.results.discard(f"billion.{stage}")
+    if shutil.disk_usage(lab.work).free < DISK_A_POINT * points:
+        needed = DISK_A_POINT * points / 1e9
+        raise OSError(f"{lab.work} needs {needed:.0f} GB free; choose another --work")
+    return lab.build_streamed(points, lab.billion, "--memory", BUDGET_MIB)
+
+
+def billion(lab: Lab) -> Path:
+    if not lab.billion.exists():
+        raise FileNotFoundError(f"{lab.billion} is missing; run billion.build first")
+    return lab.billion
+
+
+def warm(lab: Lab) -> Json:
+    return {"points": 10 * lab.scale.points} | _time_queries(lab, billion(lab))
+
+
+def check(lab: Lab) -> Json:
+    """The two checks run side by side, so `verify` has not the machine to itself."""
+    index = billion(lab)
+    with ThreadPoolExecutor() as pool:
+        verified = pool.submit(seconds, [lab.idxtool, "verify", index])
+        answers = _check_answers(lab, index, 10 * lab.scale.points)
+        return {"answers": answers, "verify_seconds": verified.result()}
+
+
+def _check_answers(lab: Lab, index: Path, points: int) -> int:
+    queries = [query for area in AREAS for query in lab.queries(area, CHECKED)]
+    expected = lab.oracle(points, queries)
+    ours = output([lab.idxtool, "distinct", index, "--queries", "-"], as_csv(queries))
+    answers = [int(line) for line in ours.split()]
+    return agree(f"the index of {points} points and the oracle", answers, expected)
+
+
+def _time_queries(lab: Lab, index: Path) -> Json:
+    count = min(QUERIES, lab.scale.queries)
+    areas = [lab.measure("distinct", index, lab.queries(area, count)) for area in AREAS]
+    opens = [lab.measure("distinct", index, [])["open_ms"] for _ in range(21)]
+    return {"areas": areas, "open_ms": statistics.median(opens)}

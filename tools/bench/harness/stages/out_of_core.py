@@ -1,0 +1,90 @@
+"""The largest index with nothing of it in memory, and with little memory for it."""
+
+import os
+import resource
+import signal
+import subprocess
+from pathlib import Path
+
+from .. import cgroup
+from ..lab import Lab
+from ..plan import AREAS, MIB
+from ..results import Json, agree
+from .growth import billion
+
+COLD_QUERIES = 8
+LIMITED_QUERIES = 20
+# A tenth of a small run's index would not hold the program.
+LEAST_LIMIT = 32 * MIB
+
+
+def cold(lab: Lab) -> Json:
+    """Each query has a new process. What it reads includes opening the index."""
+    index, areas = billion(lab), []
+    for area, expected in zip(AREAS, _warm_answers(lab), strict=True):
+        runs = []
+        for query in lab.queries(area, COLD_QUERIES):
+            _evict(index)
+            before = _reads(index)
+            run = lab.measure("distinct", index, [query], "--first-round")
+            read = {name: now - before[name] for name, now in _reads(index).items()}
+            milliseconds = run["open_ms"] + run["ms"][0]
+            runs.append(read | {"answer": run["answers"][0], "ms": milliseconds})
+        agree(f"cold and warm at {area}", [run["answer"] for run in runs], expected)
+        areas.append(runs)
+    return {"bytes": index.stat().st_size, "areas": areas}
+
+
+def limited(lab: Lab) -> Json:
+    """One process runs the queries of all areas, each once."""
+    index, warm = billion(lab), _warm_answers(lab)
+    count = min(LIMITED_QUERIES, lab.scale.queries)
+    queries = [query for area in AREAS for query in lab.queries(area, count)]
+    size = index.stat().st_size
+    result: Json = {"bytes": size, "limit": max(size // 10, LEAST_LIMIT)}
+    # Pages that are in the cache already would be charged to another cgroup.
+    _evict(index)
+    try:
+        with cgroup.memory_limit(result["limit"]) as launcher:
+            run = lab.measure(
+                "distinct", index, queries, "--first-round", launcher=launcher
+            )
+    except cgroup.RefusedError as error:
+        return {"not_measured": str(error)}
+    except subprocess.CalledProcessError as error:
+        if error.returncode != -signal.SIGKILL:
+            raise
+        return result | {"killed": True}
+
+    parts = [slice(at, at + count) for at in range(0, len(queries), count)]
+    for area, part, expected in zip(AREAS, parts, warm, strict=True):
+        agree(f"limited and warm at {area}", run["answers"][part], expected)
+    return result | {
+        "peak_rss": run["peak_rss"],
+        "disk_bytes": run["disk_bytes"],
+        "areas": [{"ms": run["ms"][part]} for part in parts],
+    }
+
+
+def _warm_answers(lab: Lab) -> list[list[int]]:
+    warm = lab.results.load("billion.warm")
+    if not warm:
+        raise LookupError("run billion.warm first: its answers check this stage's")
+    return [area["answers"] for area in warm["areas"]]
+
+
+def _evict(path: Path) -> None:
+    with path.open("rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+def _reads(path: Path) -> dict[str, int]:
+    """What our children have read so far, and what the file's device has, if known."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    counters = {"bytes": 512 * children.ru_inblock}
+    device = path.stat().st_dev
+    statistics = Path(f"/sys/dev/block/{os.major(device)}:{os.minor(device)}/stat")
+    if statistics.exists():
+        requests, _, sectors = map(int, statistics.read_text().split()[:3])
+        counters |= {"device_reads": requests, "device_bytes": 512 * sectors}
+    return counters

@@ -1,0 +1,85 @@
+"""One workload: the peers' loads and queries, and our build and queries.
+
+Whichever of the two stages runs last compares the answers.
+"""
+
+import json
+
+from ..lab import Lab
+from ..plan import AREAS
+from ..process import output
+from ..results import Json, agree
+
+PEERS = ("ClickHouse", "DuckDB")
+SCANS = 10
+# A bound on a round of one area, which matters only where a query takes over 25 ms.
+SECONDS = 5
+
+
+def peers(workload: str, lab: Lab) -> Json:
+    scale = lab.scale
+    job: Json = {
+        "parquet": str(lab.parquet(workload)),
+        "points": scale.points,
+        "folder": str(lab.scratch / "peer"),
+        "loads": _clickhouse_loads(workload, lab),
+        "rehearsal": [
+            lab.queries(area, max(1, scale.queries // share), "--seed=2")
+            for area, share in ((0.0001, 25), (0.03, 100))
+        ],
+        "areas": [
+            {
+                "queries": lab.queries(area, scale.queries),
+                "at_least": scale.peer_queries,
+                "seconds": seconds,
+            }
+            for area, seconds in zip(AREAS, scale.peer_seconds, strict=True)
+        ],
+    }
+    duckdb = json.loads(output(lab.module("peers.duck"), json.dumps(job)))
+    for area, done in zip(job["areas"], duckdb["areas"], strict=True):
+        area.update(at_least=len(done["ms"]), seconds=0)
+    clickhouse = json.loads(output(lab.module("peers.clickhouse"), json.dumps(job)))
+
+    _compare("DuckDB and ClickHouse", duckdb, clickhouse)
+    ours = _saved(lab, f"{workload}.index")
+    if ours:
+        _compare("colordex and the peers", ours, clickhouse)
+    return {"points": scale.points, "ClickHouse": clickhouse, "DuckDB": duckdb}
+
+
+def _clickhouse_loads(workload: str, lab: Lab) -> list[str]:
+    """`zipf` tries both ways to load, and the other workloads take its faster one."""
+    tried = _saved(lab, "zipf.peers")
+    if workload == "zipf" or not tried:
+        # The way that takes less memory is first, so that each has its own peak.
+        return ["merged blocks", "one block"]
+    return [tried["ClickHouse"]["load"]["method"]]
+
+
+def index(workload: str, lab: Lab) -> Json:
+    path = lab.work / f"{workload}.cdx"
+    build = lab.build_from(lab.parquet(workload), path)
+    theirs = _saved(lab, f"{workload}.peers").get("ClickHouse")
+    areas = []
+    for at, area in enumerate(AREAS):
+        queries = lab.queries(area, lab.scale.queries)
+        common = max(SCANS, len(theirs["areas"][at]["ms"]) if theirs else 0)
+        ours = lab.measure("distinct", path, queries, "--seconds", SECONDS)
+        scan = lab.measure("scan", path, queries[:common], "--seconds", SECONDS / 2)
+        agree(f"the index and its scan at {area}", ours["answers"], scan["answers"])
+        areas.append(ours | {"scan_ms": scan["ms"]})
+    result = {"points": lab.scale.points, "build": build, "areas": areas}
+    if theirs:
+        _compare("colordex and the peers", result, theirs)
+    return result
+
+
+def _saved(lab: Lab, stage: str) -> Json:
+    result = lab.results.load(stage)
+    return result if result.get("points") == lab.scale.points else {}
+
+
+def _compare(what: str, first: Json, second: Json) -> None:
+    for area, one, other in zip(AREAS, first["areas"], second["areas"], strict=True):
+        agree(f"{what} at {area}", one["answers"], other["answers"])

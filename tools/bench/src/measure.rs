@@ -1,0 +1,119 @@
+//! Times one kind of query on one thread, each query by itself.
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use colordex::internals::{Method, count_ranks, open_with};
+use colordex::{Error, Rect};
+use serde_json::{Value, json};
+
+use crate::queries;
+use crate::workload::{Query, rect};
+
+/// Time the queries on standard input, and print their answers and times as JSON
+#[derive(clap::Args)]
+pub struct Args {
+    operation: Operation,
+    index: PathBuf,
+    /// Time the first round. Otherwise that one maps and checks the pages, and a second is timed
+    #[arg(long)]
+    first_round: bool,
+    /// Leave out the queries that the untimed round has not reached after this long
+    #[arg(long, default_value_t = f64::INFINITY, conflicts_with = "first_round")]
+    seconds: f64,
+    /// Stop each listing after this many items
+    #[arg(long)]
+    limit: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Operation {
+    Distinct,
+    /// A distinct count that reads the color of every point
+    Scan,
+    /// Bounds on the distinct count, 5% apart at most
+    Within,
+    Count,
+    /// A count whose bounds are ranks, the upper ones excluded
+    CountRanks,
+    /// A listing of the colors; the answer is its length
+    Colors,
+    /// A listing of the points; the answer is its length
+    Points,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let queries = queries::read()?;
+    let rects: Vec<_> = queries.iter().copied().map(open_rect).collect();
+    let method = if args.operation == Operation::Scan { Method::Scan } else { Method::Tuned };
+    let start = Instant::now();
+    let index = open_with(&args.index, method)?;
+    let open_ms = milliseconds(start);
+
+    let mut report = match args.operation {
+        Operation::Distinct | Operation::Scan => args.time(&rects, |rect| index.distinct(rect)),
+        Operation::Within => args.time(&rects, |rect| {
+            index.distinct_within(rect, 0.05).map(|bounds| [*bounds.start(), *bounds.end()])
+        }),
+        Operation::Count => args.time(&rects, |rect| index.count(rect)),
+        Operation::CountRanks => {
+            args.time(&queries, |&[x0, x1, y0, y1]| count_ranks(&index, x0..x1, y0..y1))
+        }
+        Operation::Colors => args.time(&rects, |rect| args.consume(index.colors(rect)?)),
+        Operation::Points => args.time(&rects, |rect| args.consume(index.points(rect)?)),
+    }?;
+    report["open_ms"] = json!(open_ms);
+    report["peak_rss"] = json!(own_counter("status", "VmHWM:").map(|kib| kib << 10));
+    println!("{report}");
+    Ok(())
+}
+
+impl Args {
+    fn time<Q, A: Into<Value>>(
+        &self,
+        mut queries: &[Q],
+        ask: impl Fn(&Q) -> Result<A, Error>,
+    ) -> Result<Value, Error> {
+        if !self.first_round {
+            let (start, mut done) = (Instant::now(), 0);
+            while done < queries.len() && start.elapsed().as_secs_f64() < self.seconds {
+                black_box(ask(&queries[done])?);
+                done += 1;
+            }
+            queries = &queries[..done];
+        }
+        let (mut answers, mut times) = (Vec::new(), Vec::new());
+        let read_before = own_counter("io", "read_bytes:");
+        for query in queries {
+            let start = Instant::now();
+            let answer = black_box(ask(query)?);
+            times.push(milliseconds(start));
+            answers.push(answer);
+        }
+        let read = own_counter("io", "read_bytes:").zip(read_before).map(|(now, then)| now - then);
+        Ok(json!({"answers": Value::from(answers), "ms": times, "disk_bytes": read}))
+    }
+
+    fn consume<T>(&self, items: impl Iterator<Item = Result<T, Error>>) -> Result<u64, Error> {
+        items.take(self.limit.unwrap_or(usize::MAX)).map(|item| black_box(item).map(|_| 1)).sum()
+    }
+}
+
+/// All of y is no bound on y, which an index of one axis accepts too.
+fn open_rect(query: Query) -> Rect {
+    match query {
+        [x_min, x_max, 0, u32::MAX] => Rect::all().x(x_min..=x_max),
+        _ => rect(query),
+    }
+}
+
+fn milliseconds(start: Instant) -> f64 {
+    start.elapsed().as_nanos() as f64 / 1e6
+}
+
+/// A number that Linux keeps about this process.
+fn own_counter(file: &str, label: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(format!("/proc/self/{file}")).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
