@@ -4,10 +4,12 @@ use std::io::Write;
 
 use colordex_format::{Container, Writer};
 
+use crate::color_set::ColorSets;
 use crate::error::{Result, emit, ensure};
 use crate::layout::Batches;
 use crate::space::{ColorId, Counts, Point, Rank, Window};
-use crate::succinct::{BitWriter, PackedArray, RangeTree, bits_for, packed_bytes};
+use crate::succinct::{BitWriter, Packed, PackedArray, RangeTree, bits_for, packed_bytes};
+use crate::verify::Tally;
 
 pub(crate) struct ColorColumn {
     ids: PackedArray,
@@ -59,6 +61,21 @@ impl ColorColumn {
         Box::new(
             range_tree.report(window).map(move |batch| batch?.into_iter().map(color).collect()),
         )
+    }
+
+    /// Checks that every color occurs, and that `colorless` points have none.
+    pub(crate) fn verify(&self, colorless: u32, sets: &ColorSets) -> Result<()> {
+        // A whole number of bytes at any width.
+        const BATCH: u32 = 1 << 12;
+        let PackedArray { segment, width } = &self.ids;
+        let (mut tally, mut ahead) = (Tally::new(sets, self.counts), segment.read_ahead());
+        for x in (0..self.counts.points).step_by(BATCH as usize) {
+            let (offset, len) = (packed_bytes(x.into(), *width), BATCH.min(self.counts.points - x));
+            ahead.advance(offset);
+            let ids = Packed::new(segment.bytes(offset, packed_bytes(len.into(), *width))?, *width);
+            tally.add(ids, len as usize);
+        }
+        tally.check(segment, colorless)
     }
 
     pub(crate) fn decode(&self, out: &mut dyn Write) -> Result<()> {

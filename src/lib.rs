@@ -83,6 +83,7 @@ mod simd;
 mod space;
 mod succinct;
 mod value;
+mod verify;
 
 #[doc(hidden)]
 pub mod internals;

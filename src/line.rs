@@ -80,6 +80,13 @@ impl Structure for Line {
 
     fn verify(&self) -> Result<()> {
         self.predecessors.verify(false)?;
+        let firsts = self.predecessors.rank(1)?;
+        ensure!(
+            self.predecessors.segment(),
+            firsts == self.counts.colors,
+            "{firsts} points are the first of a color, not {}",
+            self.counts.colors
+        );
         for x in (0..self.counts.points).step_by(self.counts.points as usize / 4096 + 1).map(Rank) {
             let (y, color) = (self.range_tree.y_at(x)?, self.colors.get(x)?);
             let linked = match (y.0 < self.predecessors.len())
@@ -89,7 +96,9 @@ impl Structure for Line {
                 None => color == self.counts.no_color(),
                 Some(0) => color != self.counts.no_color(),
                 Some(key) => {
+                    // No two points share a predecessor, so each color is one chain.
                     (1..=x.0.into()).contains(&key)
+                        && (y.0 > 0 && self.predecessors.get(y.0 - 1)? < key)
                         && self.colors.get(Rank(key as u32 - 1))? == color
                 }
             };

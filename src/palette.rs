@@ -75,7 +75,8 @@ impl Palette {
     pub(crate) fn verify(&self) -> Result<()> {
         match self {
             Palette::Ints(keys) => keys.verify(true),
-            Palette::Text(texts) | Palette::Bytes(texts) => texts.verify(),
+            Palette::Text(texts) => texts.verify(true),
+            Palette::Bytes(texts) => texts.verify(false),
         }
     }
 }

@@ -31,8 +31,8 @@ pub(crate) struct Shard {
     pub(crate) y: Option<Axis>,
     pub(crate) range_tree: RangeTree,
     pub(crate) structure: Box<dyn Structure>,
-    palette: Palette,
-    sets: ColorSets,
+    pub(crate) palette: Palette,
+    pub(crate) sets: ColorSets,
 }
 
 /// A rectangle in rank space: up to two windows that are not empty and share no point.
@@ -69,7 +69,10 @@ impl Shard {
 
         let structure: Box<dyn Structure> = match schema.layout {
             _ if y.is_none() => Box::new(Line::open(&container, counts, range_tree.clone())?),
-            Layout::Grid => Box::new(Grid::open(&container, counts, range_tree.clone(), method)?),
+            Layout::Grid => {
+                let colorless = schema.color.missing;
+                Box::new(Grid::open(&container, counts, colorless, range_tree.clone(), method)?)
+            }
             layout => return Err(container.unknown(format!("the layout \"{layout}\"")).into()),
         };
         Ok(Shard {
@@ -204,14 +207,6 @@ impl Shard {
             _ => return self.structure.decode(segment, out),
         }
         Ok(true)
-    }
-
-    pub(crate) fn verify(&self) -> Result<()> {
-        self.container.verify()?;
-        iter::once(&self.x).chain(&self.y).try_for_each(|axis| axis.keys.verify(false))?;
-        self.palette.verify()?;
-        self.range_tree.verify()?;
-        self.structure.verify()
     }
 
     fn point_batches(&self, windows: Windows) -> Result<Batches<'_, Point>> {

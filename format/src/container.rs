@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::mapping::Mapping;
-use crate::{Error, Header, PAGE, Problem, Result, Segment};
+use crate::{Error, Header, Problem, Result, Segment};
 
 /// An open, mapped file.
 pub struct Container(Arc<Mapping>);
@@ -48,24 +48,38 @@ impl Container {
         Error::new(&self.0.path, Problem::UnknownFeature(feature))
     }
 
-    /// Checks every byte of the file against its checksum, padding included.
+    /// Checks every byte of the file against its checksum anew, padding included.
     pub fn verify(&self) -> Result<()> {
-        let header = self.header();
+        self.verify_with(|| Ok(()))
+    }
+
+    /// The same, with a check of `meaning` midway.
+    ///
+    /// The pages that it reads are checked as it goes and not read again, so
+    /// that a file larger than memory comes from disk once.
+    pub fn verify_with<E: From<Error>>(
+        &self,
+        meaning: impl FnOnce() -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        self.verify_frame()?;
+        self.0.forget_checks();
+        meaning()?;
+        let mut segments = 0..self.header().directory.len();
+        Ok(segments.try_for_each(|index| Segment::new(self.0.clone(), index).check_all())?)
+    }
+
+    /// Checks what lies outside the segments: the header and the checksum table.
+    fn verify_frame(&self) -> Result<()> {
+        let header = match Header::decode(&self.0.bytes) {
+            Ok((header, None)) => header,
+            Ok((_, Some(problem))) | Err(problem) => return Err(Error::new(&self.0.path, problem)),
+        };
         let table = header.checksums as usize..self.0.bytes.len();
         self.0.prefetch(&table);
-        let (stored, found) =
-            (header.fingerprint, self.0.bytes.get(table).map_or(0, crc32fast::hash));
+        let (stored, found) = (header.fingerprint, crc32fast::hash(&self.0.bytes[table]));
         if found != stored {
             let detail = format!("its own checksum is {found:08x}, not {stored:08x}");
             return Err(self.damaged("the checksum table", detail));
-        }
-        for index in 0..header.directory.len() {
-            const STEP: u64 = 1024 * PAGE as u64;
-            let segment = Segment::new(self.0.clone(), index);
-            for start in (0..segment.len()).step_by(STEP as usize) {
-                segment.prefetch(start + STEP, STEP);
-                segment.bytes(start, STEP.min(segment.len() - start))?;
-            }
         }
         Ok(())
     }

@@ -36,7 +36,7 @@ mod writer;
 pub use container::Container;
 pub use error::{Error, Problem, Result};
 pub use header::{Entry, Header, MAGIC, VERSION};
-pub use segment::Segment;
+pub use segment::{ReadAhead, Segment};
 pub use writer::{SegmentWriter, Writer};
 
 /// The alignment of segments, and the number of bytes that one checksum covers.

@@ -90,6 +90,11 @@ impl Mapping {
         Ok(())
     }
 
+    /// Has every page checked again when it is next read.
+    pub(crate) fn forget_checks(&self) {
+        self.checked.iter().for_each(|word| word.store(0, Relaxed));
+    }
+
     fn crc(&self, page: usize) -> Option<u32> {
         let table = self.bytes.get(usize::try_from(self.header.checksums).ok()?..)?;
         Some(u32::from_le_bytes(*table.get(page.checked_sub(1)? * 4..)?.first_chunk()?))

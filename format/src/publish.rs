@@ -50,8 +50,18 @@ impl Draft {
         name.and_then(|name| name.persist(target).map_err(|failure| failure.error))
             .map_err(Error::io(target, "put the index in place"))?;
         #[cfg(unix)]
-        directory.sync_all().map_err(Error::io(target, "sync the folder of the new index"))?;
+        sync_folder(&directory).map_err(Error::io(target, "sync the folder of the new index"))?;
         Ok(())
+    }
+}
+
+/// Some network and FUSE file systems cannot sync a folder at all, which is no fault of the build.
+#[cfg(unix)]
+fn sync_folder(folder: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    match folder.sync_all() {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        synced => synced,
     }
 }
 

@@ -21,6 +21,27 @@ pub struct Segment {
     len: u64,
 }
 
+/// Keeps the disk busy ahead of a sequential pass, which would otherwise wait for each page.
+pub struct ReadAhead<'a> {
+    segment: &'a Segment,
+    asked: u64,
+}
+
+/// What a pass asks for at a time. It stays several strides ahead.
+const STRIDE: u64 = 2 << 20;
+
+impl ReadAhead<'_> {
+    /// Tells that the pass has come to `offset`. Nearly every call is one comparison.
+    #[inline]
+    pub fn advance(&mut self, offset: u64) {
+        if offset.saturating_add(7 * STRIDE) > self.asked {
+            let start = self.asked.max(offset);
+            self.asked = offset.saturating_add(8 * STRIDE);
+            self.segment.prefetch(start, self.asked - start);
+        }
+    }
+}
+
 impl Segment {
     pub(crate) fn new(mapping: Arc<Mapping>, index: usize) -> Self {
         // A salvaged file may end before the segment does.
@@ -80,6 +101,24 @@ impl Segment {
         if let Some(range) = self.in_file(offset, len.min(self.len.saturating_sub(offset))) {
             self.mapping.prefetch(&range);
         }
+    }
+
+    /// A guide for reading the segment, or a part of it, from front to back.
+    pub fn read_ahead(&self) -> ReadAhead<'_> {
+        ReadAhead { segment: self, asked: 0 }
+    }
+
+    /// Checks the pages that have not passed yet.
+    pub(crate) fn check_all(&self) -> Result<()> {
+        let mut ahead = self.read_ahead();
+        for offset in (0..self.len).step_by(STRIDE as usize) {
+            let range = self.in_file(offset, STRIDE.min(self.len - offset)).expect("in bounds");
+            if !self.mapping.is_checked(&range) {
+                ahead.advance(offset);
+                self.check(&range)?;
+            }
+        }
+        Ok(())
     }
 
     /// The error for contents that make no sense.

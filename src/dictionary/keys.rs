@@ -99,13 +99,21 @@ impl Keys {
 
     /// Checks the order. `strict` forbids repeats.
     pub(crate) fn verify(&self, strict: bool) -> Result<()> {
-        let mut last = None;
-        self.for_each(|rank, key| {
-            let ordered =
-                last.replace(key).is_none_or(|last| last < key || (last == key && !strict));
-            ensure!(self.segment, ordered, "key {rank} is out of order");
-            Ok(())
-        })
+        let (mut last, [mut entries, mut data]) =
+            (None, [(); 2].map(|()| self.segment.read_ahead()));
+        for index in 0..self.len.div_ceil(BLOCK) {
+            entries.advance(self.directory + u64::from(index) * size_of::<Entry>() as u64);
+            data.advance(self.entry(index)?.gaps.get() << 16 >> 16);
+            let Block { first, unit, gaps, width, len } = self.block(index)?;
+            let follows = last.is_none_or(|last| last < first || (last == first && !strict));
+            // Gaps have no sign, so only a zero or an overflow can break the order within a block.
+            last = (0..len - 1)
+                .map(|at| read_wide(gaps, width, at))
+                .try_fold(0u128, |sum, gap| sum.checked_add(gap).filter(|_| gap > 0 || !strict))
+                .and_then(|units| first.checked_add_unsigned(units.checked_mul(unit)?));
+            ensure!(self.segment, follows && last.is_some(), "block {index} is out of order");
+        }
+        Ok(())
     }
 
     /// Writes each key as `show` spells it.

@@ -73,10 +73,18 @@ impl Texts {
         Ok(&cursor.text)
     }
 
-    pub(crate) fn verify(&self) -> Result<()> {
+    /// Checks the order, and the encoding if the colors are `utf8`.
+    pub(crate) fn verify(&self, utf8: bool) -> Result<()> {
         let (mut cursor, mut last) = (TextCursor::default(), Vec::new());
+        let (mut data, mut block) = (self.segment.read_ahead(), 0);
+        self.segment.prefetch(self.directory, u64::MAX);
         for id in 0..self.len {
+            if cursor.ahead.is_empty() {
+                data.advance(self.segment.get::<Entry>(self.directory, block)?.offset.get());
+                block += 1;
+            }
             let text = self.get(ColorId(id), &mut cursor)?;
+            ensure!(self.segment, !utf8 || str::from_utf8(text).is_ok(), "color {id} is not UTF-8");
             ensure!(self.segment, id == 0 || *last < *text, "color {id} is out of order");
             text.clone_into(&mut last);
         }

@@ -48,8 +48,11 @@ impl<T: FromBytes + Immutable + KnownLayout + Unaligned> KeyedLists<T> {
 
     /// Each key with its list, in order.
     pub(super) fn iter(&self) -> impl Iterator<Item = Result<(u32, &[T])>> {
-        (0..self.count.into()).map(|index| {
+        let [mut entries, mut items] = [(); 2].map(|()| self.segment.read_ahead());
+        (0..self.count.into()).map(move |index| {
+            entries.advance(self.directory + index * size_of::<Entry>() as u64);
             let entry = self.entry(index)?;
+            items.advance(entry.offset.get());
             Ok((entry.key.get(), self.segment.slice(entry.offset.get(), entry.len.get().into())?))
         })
     }

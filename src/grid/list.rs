@@ -138,6 +138,13 @@ impl<'a> List<'a> {
         self.packed(self.colors, len, self.shape.color_bits)
     }
 
+    /// Starts reading the colors from disk, unless they are so few that a fault does as well.
+    pub(super) fn prefetch_colors(&self) {
+        if self.lows - self.colors > colordex_format::PAGE as u64 {
+            self.segment.prefetch(self.colors, self.lows - self.colors);
+        }
+    }
+
     pub(super) fn prefix(&self, len: usize) -> Result<Prefix<'a>> {
         let (columns, low_bits) = (len.div_ceil(LANES) as u64, self.shape.low_bits);
         Ok(Prefix {

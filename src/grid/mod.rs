@@ -21,6 +21,7 @@ mod matrix;
 mod reach;
 mod read_ahead;
 mod record;
+mod sample;
 mod sieve;
 mod sketch;
 mod staircase;
@@ -80,6 +81,8 @@ pub enum Method {
 
 pub(crate) struct Grid {
     counts: Counts,
+    /// The points without a color, by the schema.
+    colorless: u32,
     shape: Shape,
     /// The weight under which a core is scanned.
     floor: u32,
@@ -101,6 +104,7 @@ impl Grid {
     pub(crate) fn open(
         container: &Container,
         counts: Counts,
+        colorless: u32,
         range_tree: RangeTree,
         method: Method,
     ) -> Result<Grid> {
@@ -119,6 +123,7 @@ impl Grid {
         );
         Ok(Grid {
             counts,
+            colorless,
             shape: Shape::new(slabs, counts),
             floor: floor.get(),
             cap: cap.get(),

@@ -1,28 +1,213 @@
 //! Checks the meaning of the grid's segments.
+//!
+//! One pass over the lists checks every point: its place, its color, and that the range tree has it
+//! too. That pass keeps a [`Sample`] of whole colors, from which witnesses, reach, footprints and
+//! group lists are worked out anew. Matrix entries are recounted until n more colors have been read;
+//! in a small file that is all of them.
+//!
+//! Memory is one slab of y-ranks, a bit or two a color, and the sample.
 
 use super::Grid;
-use super::geometry::Area;
+use super::geometry::{Area, Cell, Slab};
+use super::list::List;
+use super::reach::class;
+use super::sample::Sample;
+use crate::color_set::ColorSet;
 use crate::error::{Result, ensure};
+use crate::simd::LANES;
+use crate::space::{ColorId, Point};
+use crate::succinct::Audit;
+use crate::verify::Tally;
+
+/// No y-rank is this high.
+const VACANT: u32 = u32::MAX;
+
+/// What the pass over the lists carries from cell to cell.
+struct Pass<'a> {
+    grid: &'a Grid,
+    /// The y-ranks of the current column, in x-order.
+    ys: Vec<u32>,
+    with_footprint: ColorSet<'a>,
+    tally: Tally<'a>,
+    sample: Sample,
+}
 
 impl Grid {
     pub(super) fn check(&self) -> Result<()> {
-        let mut end = 0;
+        self.check_directory()?;
+        self.check_lists()?.check(self)?;
+        self.check_matrix()
+    }
+
+    /// The lists follow each other without gaps, and are as long as their cells weigh.
+    fn check_directory(&self) -> Result<()> {
+        self.cells.prefetch(0, self.cells.len());
+        let (weights, mut end) = (self.weights()?, 0);
         for cell in self.slabs().all().cells() {
             let (list, x, y) = (self.list(cell)?, cell.x.0, cell.y.0);
-            ensure!(
-                self.cells,
-                list.entry.offset == end,
-                "the list of cell ({x}, {y}) is out of place"
-            );
-            let weight = self.weights()?.of(Area::new(x..x + 1, y..y + 1));
+            let (offset, points) = (list.entry.offset, list.entry.points);
+            ensure!(self.cells, offset == end, "the list of cell ({x}, {y}) is out of place");
+            let weight = weights.of(Area::new(x..x + 1, y..y + 1));
             ensure!(
                 self.weights,
-                list.entry.points == weight,
-                "cell ({x}, {y}) has the wrong weight"
+                points == weight,
+                "cell ({x}, {y}) weighs {points}, not {weight}"
             );
             end = list.end;
         }
         ensure!(self.lists, end == self.lists.len(), "it does not end with its last list");
+        Ok(())
+    }
+
+    fn check_lists(&self) -> Result<Sample> {
+        let mut pass = Pass {
+            grid: self,
+            ys: Vec::new(),
+            with_footprint: self.check_footprints()?,
+            tally: Tally::new(&self.sets, self.counts),
+            sample: Sample::new(self.counts),
+        };
+        let (mut audit, mut ahead) = (Audit::new(&self.range_tree), self.lists.read_ahead());
+        for x in 0..self.slabs().count {
+            pass.ys.clear();
+            pass.ys.resize(self.slabs().ranks(Slab(x)).len() as usize, VACANT);
+            let mut points = 0;
+            for y in 0..self.slabs().count {
+                let list = self.list(Cell::new(x, y))?;
+                ahead.advance(list.entry.offset.get());
+                self.check_blocks(&list)?;
+                pass.read(&list)?;
+                points += list.len();
+            }
+            let once_each = points == pass.ys.len() && !pass.ys.contains(&VACANT);
+            ensure!(self.lists, once_each, "column {x} does not use each of its x-ranks once");
+            audit.extend(&pass.ys);
+        }
+        pass.tally.check(&self.lists, self.colorless)?;
+        // The tree is a permutation, so this also shows that each y-rank is used once.
+        ensure!(self.lists, audit.agrees()?, "its points are not those of the range tree");
+        Ok(pass.sample)
+    }
+
+    fn check_blocks(&self, list: &List<'_>) -> Result<()> {
+        let (blocks, x, y) = (list.blocks()?, list.cell.x.0, list.cell.y.0);
+        let classes = blocks.iter().map(|block| block.class).chain([class(self.floor)]);
+        let is_falling = classes.is_sorted_by(|earlier, later| earlier >= later);
+        ensure!(
+            self.lists,
+            is_falling,
+            "the classes of cell ({x}, {y}) do not fall to the floor's"
+        );
+        let (columns, expected) = (list.witnesses(blocks)?.len(), list.entry.columns.get());
+        ensure!(
+            self.lists,
+            columns == expected as usize,
+            "cell ({x}, {y}) has {columns} columns of witnesses, not {expected}"
+        );
+        Ok(())
+    }
+
+    /// Checks the order of the footprints, and returns the colors that have one.
+    fn check_footprints(&self) -> Result<ColorSet<'_>> {
+        let (segment, mut colors, mut least) = (&self.footprints.segment, self.sets.take(), 0);
+        for entry in self.footprints.iter() {
+            let (color, cells) = entry?;
+            let valid = (least..self.counts.colors).contains(&color)
+                && cells.is_sorted_by(|a, b| a < b)
+                && cells.iter().all(|&cell| self.slabs().all().contains(cell));
+            ensure!(segment, valid, "the footprint of color {color} is out of order or bounds");
+            colors.insert(ColorId(color));
+            least = color + 1;
+        }
+        Ok(colors)
+    }
+
+    /// Recounts the areas of one sweep after another. A sweep fixes the rows and the first column.
+    fn check_matrix(&self) -> Result<()> {
+        // A prime above the number of sweeps, so its multiples visit each once, in a scattered order.
+        const STRIDE: u64 = 2_654_435_761;
+        let (slabs, points) = (u64::from(self.slabs().count), u64::from(self.counts.points));
+        let mut budget = points.max((256 * points).min(1 << 22));
+        for number in (0..slabs.pow(3)).map(|step| (step + 1) * STRIDE % slabs.pow(3)) {
+            let [x, low, high] =
+                [1, slabs, slabs * slabs].map(|unit| (number / unit % slabs) as u8);
+            if low <= high {
+                let widest = Area::new(x..slabs as u8, low..high + 1);
+                let Some(rest) = budget.checked_sub(self.sweep(widest)?) else { break };
+                budget = rest;
+            }
+        }
+        Ok(())
+    }
+
+    /// Recounts each western part of `area`, and returns the work that it took.
+    fn sweep(&self, area: Area) -> Result<u64> {
+        let (weights, rows) = (self.weights()?, area.y.start..area.y.end);
+        if weights.of(area) < self.floor {
+            return Ok(1);
+        }
+        let (mut seen, mut ahead) = (self.sets.take(), area.cells());
+        for x in area.x.start..area.x.end {
+            // The disk stays a column ahead.
+            for cell in ahead.by_ref().take(rows.len() * if x == area.x.start { 2 } else { 1 }) {
+                self.list(cell)?.prefetch_colors();
+            }
+            for y in rows.clone() {
+                let list = self.list(Cell::new(x, y))?;
+                let colors = list.colors(list.len())?;
+                seen.extend((0..list.len()).map(|index| ColorId(colors.get(index) as u32)));
+            }
+            let part = Area::new(area.x.start..x + 1, rows.clone());
+            if weights.of(part) >= self.floor {
+                let (stored, found) = (self.matrix.get(part)?, seen.len());
+                ensure!(
+                    self.matrix.entries.segment,
+                    stored == found,
+                    "columns {}..={x} of rows {rows:?} hold {found} colors, not {stored}",
+                    area.x.start
+                );
+            }
+        }
+        Ok(area.cells().count() as u64 + u64::from(weights.of(area)))
+    }
+}
+
+impl Pass<'_> {
+    fn read(&mut self, list: &List<'_>) -> Result<()> {
+        let (grid, Cell { x, y }) = (self.grid, list.cell);
+        let (prefix, blocks) = (list.prefix(list.len())?, list.blocks()?);
+        let (columns, rows) = (grid.slabs().ranks(x), grid.slabs().ranks(y));
+        let (listed, capped) = (list.listed(), list.entry.capped.get() as usize);
+        self.tally.add(prefix.colors, list.len());
+        let mut rest = list.witnesses(blocks)?;
+        for start in (0..list.len()).step_by(LANES) {
+            let block = blocks.get(start / LANES);
+            let witnesses;
+            (witnesses, rest) = rest.split_at(block.map_or(0, |block| block.columns.into()));
+            for index in start..list.len().min(start + LANES) {
+                let point @ Point { color, .. } = prefix.point(index);
+                let valid = columns.contains(point.x)
+                    && rows.contains(point.y)
+                    && (index >= listed + capped || color < grid.counts.no_color());
+                ensure!(grid.lists, valid, "point {index} of cell ({}, {}) cannot be", x.0, y.0);
+                self.ys[(point.x.0 - columns.start.0) as usize] = point.y.0;
+
+                let is_capped = (listed..listed + capped).contains(&index);
+                ensure!(
+                    grid.footprints.segment,
+                    !is_capped || !self.with_footprint.insert(color),
+                    "color {} has no footprint",
+                    color.0
+                );
+                if self.sample.wants(color) {
+                    let cells = witnesses.iter().map(|column| column[index % LANES]);
+                    match block.filter(|_| index < listed) {
+                        Some(block) => self.sample.add_listed(point, block.class, cells),
+                        None => self.sample.add_unlisted(point, is_capped),
+                    }
+                }
+            }
+        }
         Ok(())
     }
 }

@@ -148,10 +148,33 @@ impl Digits {
         Ok((0..4).map(|bit| ((group[bit].get() >> (position % 64)) as u32 & 1) << bit).sum())
     }
 
+    /// Where in the segment the block that holds `position` starts.
+    pub(super) fn offset(self, position: u64) -> u64 {
+        self.blocks + position / BLOCK * size_of::<Block>() as u64
+    }
+
+    /// The 64 digits from `position` on, which is a multiple of 64.
+    #[inline]
+    pub(super) fn unpack(self, segment: &Segment, position: u64) -> Result<[u8; GROUP as usize]> {
+        let block: &Block = segment.get(self.offset(position), 0)?;
+        let planes = block.group((position % BLOCK / GROUP) as usize).map(U64::to_bytes);
+        // Spreads the bits of a byte over eight bytes.
+        let spread = |byte: u8| {
+            let picked = (u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
+            (picked + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101
+        };
+        let eights: [U64; 8] = std::array::from_fn(|at| {
+            U64::new((0..4).map(|bit| spread(planes[bit][at]) << bit).sum())
+        });
+        Ok(zerocopy::transmute!(eights))
+    }
+
     /// Recounts the digits, and compares every counter.
+    #[inline(always)]
     pub(super) fn verify(self, segment: &Segment) -> Result<()> {
-        let mut seen = [0u32; 16];
+        let (mut seen, mut ahead) = ([0u32; 16], segment.read_ahead());
         for index in 0..(self.totals - self.blocks) / size_of::<Block>() as u64 {
+            ahead.advance(self.offset(index * BLOCK));
             for (digit, seen) in (0..).zip(&mut seen) {
                 let (block, middle) = self.middle(segment, digit, index)?;
                 let count = |groups: &[Group]| {

@@ -21,7 +21,7 @@ use crate::layout::{Batches, batches};
 use crate::simd::Kernels;
 use crate::space::{Rank, Span, Window};
 
-const LEAF_BITS: u32 = 8;
+pub(super) const LEAF_BITS: u32 = 8;
 
 fn depth(points: u32) -> usize {
     bits_for(points.saturating_sub(1)).saturating_sub(LEAF_BITS).div_ceil(4) as usize
@@ -34,10 +34,10 @@ fn shift(level: usize, depth: usize) -> u32 {
 
 #[derive(Clone)]
 pub(crate) struct RangeTree {
-    segment: Segment,
-    points: u32,
-    levels: Vec<Digits>,
-    leaves: u64,
+    pub(super) segment: Segment,
+    pub(super) points: u32,
+    pub(super) levels: Vec<Digits>,
+    pub(super) leaves: u64,
 }
 
 /// The points of one node that lie in a span of x.
@@ -162,9 +162,12 @@ impl RangeTree {
                 #[inline(always)]
                 |_| digits.verify(&self.segment),
             )?;
-            let shift = self.shift(level);
+            let (shift, mut ahead) = (self.shift(level), self.segment.read_ahead());
             for child in nodes(shift) {
                 let node = self.node_of(child.start, level);
+                if shift < 16 {
+                    ahead.advance(digits.offset(node.start));
+                }
                 let whole =
                     Cursor { node: node.start as u32, ends: [node.start as u32, node.end as u32] };
                 let found = self.descend(whole, level, child.start.0 >> shift & 15)?.0.ends;
@@ -175,7 +178,9 @@ impl RangeTree {
                 );
             }
         }
+        let mut ahead = self.segment.read_ahead();
         for leaf in nodes(LEAF_BITS) {
+            ahead.advance(self.leaves + u64::from(leaf.start.0));
             let mut seen = [false; 1 << LEAF_BITS];
             let cursor = Cursor { node: leaf.start.0, ends: [leaf.start.0, leaf.end.0] };
             self.leaf(cursor)?.iter().for_each(|&low| seen[usize::from(low)] = true);
@@ -190,7 +195,7 @@ impl RangeTree {
         Ok(())
     }
 
-    fn shift(&self, level: usize) -> u32 {
+    pub(super) fn shift(&self, level: usize) -> u32 {
         shift(level, self.levels.len())
     }
 
