@@ -63,8 +63,8 @@ impl Footprints {
                         footprints.extend(head.color.get(), cells)?;
                     }
                     if let Some(listed) = &self.listed_groups {
-                        census.add(head.color.get(), cells, |group| {
-                            groups.extend(listed[group.0 as usize].then_some(group))
+                        census.add(head.color.get(), cells, |group, is_new| {
+                            groups.extend((is_new && listed[group.0 as usize]).then_some(group))
                         });
                         groups
                             .drain(..)

@@ -116,7 +116,7 @@ pub(crate) fn gather(
     )?;
 
     let merge = |mut all: Worker, other: Worker| {
-        all.table.absorb(&other.table);
+        all.table.absorb(other.table);
         all.census.absorb(&other.census);
         Worker { capped_class: all.capped_class.max(other.capped_class), ..all }
     };
@@ -227,10 +227,9 @@ impl Worker {
 
     #[inline(always)]
     fn finish_color(&mut self, rules: Rules<'_>, color: ColorId, footprints: &mut Vec<u8>) {
-        self.sketch.finish(rules);
+        self.sketch.finish(rules, &mut self.table);
         let (cells, capped_class) = (&self.sketch.cells[..], self.sketch.capped_class);
-        self.table.add_color(cells);
-        self.census.add(color.0, cells, |_| {});
+        self.census.add(color.0, cells, |_, _| {});
         self.capped_class = self.capped_class.max(capped_class);
         let head = footprints::Head {
             color: color.0.into(),

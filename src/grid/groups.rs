@@ -68,18 +68,19 @@ impl Census {
         Census { groups: vec![[0; 2]; Group::COUNT] }
     }
 
-    /// Counts a color once in each group that has one of its cells, and shows `visit` those groups.
+    /// Counts a color once in each group that has one of its cells. `visit` gets each cell's groups,
+    /// and whether the color is new to them.
     #[inline(always)]
-    pub(super) fn add(&mut self, color: u32, cells: &[Cell], mut visit: impl FnMut(Group)) {
+    pub(super) fn add(&mut self, color: u32, cells: &[Cell], mut visit: impl FnMut(Group, bool)) {
+        let groups = &mut self.groups[..Group::COUNT];
         for &cell in cells {
-            let mut next = Some(Group::of(cell));
-            while let Some(group) = next {
-                let [seen, count] = &mut self.groups[group.0 as usize];
-                if *seen == color + 1 {
-                    break;
-                }
-                (*seen, *count, next) = (color + 1, *count + 1, group.parent());
-                visit(group);
+            let mut group = Group::of(cell);
+            for _ in 0..=DEPTH {
+                let [seen, count] = &mut groups[group.0 as usize];
+                let is_new = std::mem::replace(seen, color + 1) != color + 1;
+                *count += u32::from(is_new);
+                visit(group, is_new);
+                group = Group(group.0.wrapping_sub(1) / 4);
             }
         }
     }

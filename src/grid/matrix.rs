@@ -7,10 +7,9 @@
 
 use colordex_format::Container;
 
-use super::geometry::{Area, Cell, Slab, Slabs};
-use super::reach::{by_x, widen};
+use super::geometry::{Area, Cell, Run, Slab, Slabs};
 use super::record::East;
-use super::staircase::Rows;
+use super::staircase::walk_east;
 use super::weights::Weights;
 use crate::build::Context;
 use crate::error::{Result, ensure};
@@ -67,38 +66,49 @@ impl Matrix {
 pub(super) struct Table {
     first: u8,
     slabs: u8,
+    /// With a spare plane at the end, for differences past the last column.
     entries: Vec<u32>,
+    /// The changes to each plane wait here, to be made while it is in the cache.
+    pending: Vec<Vec<Change>>,
+}
+
+/// Adds `amount` to the runs within `start..end` that include `row`.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+struct Change {
+    start: u8,
+    row: u8,
+    end: u8,
+    amount: i8,
 }
 
 impl Table {
     pub(super) fn new(slabs: Slabs, Slab(first): Slab) -> Table {
-        let planes = usize::from(slabs.count - first);
+        let planes = usize::from(slabs.count - first) + 1;
+        let pending = (0..planes)
+            .map(|_| Vec::with_capacity(Table::plane_len(slabs.count) / 2 + 1))
+            .collect();
         Table {
             first,
             slabs: slabs.count,
             entries: vec![0; planes * Table::plane_len(slabs.count)],
+            pending,
         }
     }
 
     /// The memory that the largest table takes.
     pub(super) fn bytes(slabs: Slabs) -> usize {
-        4 * usize::from(slabs.count) * Table::plane_len(slabs.count)
+        6 * (usize::from(slabs.count) + 1) * Table::plane_len(slabs.count)
     }
 
-    /// Adds a color with these sorted cells to every area that holds it. The first cell in each row
-    /// adds it to the runs that hold that row and no earlier one.
+    /// Adds `amount` to the areas that reach `column`, whose rows lie within `rows` and include `row`.
     #[inline(always)]
-    pub(super) fn add_color(&mut self, cells: &[Cell]) {
-        let mut rows = Rows::default();
-        for &Cell { x: Slab(x), y: Slab(y) } in cells {
-            if !rows.contains(y) {
-                self.add_runs(
-                    x,
-                    [rows.below(y).wrapping_add(1), y, rows.above(y).min(self.slabs)],
-                    1,
-                );
-                rows.insert(y);
-            }
+    pub(super) fn add(&mut self, column: u8, rows: Run, Slab(row): Slab, amount: i8) {
+        let plane = usize::from(column - self.first);
+        let pending = &mut self.pending[plane];
+        pending.push(Change { start: rows.start, row, end: rows.end, amount });
+        if pending.len() == pending.capacity() {
+            self.flush(plane);
         }
     }
 
@@ -106,27 +116,33 @@ impl Table {
     /// other column has. `stairs` starts with the cell's eastern staircases.
     #[inline(always)]
     pub(super) fn add_departure(&mut self, cell: Cell, east: East, stairs: &[Cell]) {
-        let (x, y, (up, rest)) = (cell.x.0, cell.y.0, stairs.split_at(east.up.into()));
-        let (limits, mut from) = ([east.east, self.slabs - y, east.south], x);
-        widen(by_x(cell, up), by_x(cell, &rest[..east.down.into()]), limits, |far, up, down| {
-            let rows = [y + 1 - down, y, y + up];
-            self.add_runs(from, rows, 1);
-            from = x + far;
-            if from < self.slabs {
-                self.add_runs(from, rows, u32::MAX);
-            }
-        });
+        let (above, rest) = stairs.split_at(east.up.into());
+        let (limits, mut from) =
+            (Area::new(cell.x.0 + 1..east.end, east.bottom..self.slabs), cell.x.0);
+        walk_east(
+            above,
+            &rest[..east.down.into()],
+            limits,
+            #[inline(always)]
+            |free| {
+                self.add(from, free.y, cell.y, 1);
+                self.add(free.x.end, free.y, cell.y, -1);
+                from = free.x.end;
+            },
+        );
     }
 
     /// Adds another table's differences.
-    pub(super) fn absorb(&mut self, other: &Table) {
+    pub(super) fn absorb(&mut self, mut other: Table) {
+        other.flush_all();
         self.entries
             .iter_mut()
-            .zip(&other.entries)
-            .for_each(|(own, other)| *own = own.wrapping_add(*other));
+            .zip(other.entries)
+            .for_each(|(own, other)| *own = own.wrapping_add(other));
     }
 
     pub(super) fn sum_up(&mut self) {
+        self.flush_all();
         let (mut sums, mut wider) = (vec![0u32; Table::plane_len(self.slabs)], [0u32; 256]);
         for plane in self.entries.chunks_mut(sums.len()) {
             sums.iter_mut().zip(&*plane).for_each(|(sum, entry)| *sum = sum.wrapping_add(*entry));
@@ -144,22 +160,28 @@ impl Table {
         }
     }
 
-    /// Empty runs have entries too, which spares `add_runs` a test.
+    /// Empty runs have entries too, which spares `flush` a test.
     fn plane_len(slabs: u8) -> usize {
         runs(slabs) + usize::from(slabs) + 1
     }
 
-    /// Adds `amount`, from `column` on, to the runs within `start..end` that hold `row`.
-    #[inline(always)]
-    fn add_runs(&mut self, column: u8, [start, row, end]: [u8; 3], amount: u32) {
-        let plane = usize::from(column - self.first) * Table::plane_len(self.slabs);
-        for (start, end, amount) in [
-            (start, end, amount),
-            (start, row, amount.wrapping_neg()),
-            (row + 1, end, amount.wrapping_neg()),
-        ] {
-            let entry = &mut self.entries[plane + runs(end) + usize::from(start)];
-            *entry = entry.wrapping_add(amount);
+    fn flush_all(&mut self) {
+        (0..self.pending.len()).for_each(|plane| self.flush(plane));
+        self.pending = Vec::new();
+    }
+
+    #[inline(never)]
+    fn flush(&mut self, plane: usize) {
+        let len = Table::plane_len(self.slabs);
+        let entries = &mut self.entries[plane * len..][..len];
+        for Change { start, row, end, amount } in self.pending[plane].drain(..) {
+            // All runs within `start..end`, less those wholly below the row and those wholly above it.
+            for (start, end, amount) in
+                [(start, end, amount), (start, row, -amount), (row + 1, end, -amount)]
+            {
+                let entry = &mut entries[runs(end) + usize::from(start)];
+                *entry = entry.wrapping_add_signed(amount.into());
+            }
         }
     }
 }

@@ -33,9 +33,10 @@ pub(super) struct East {
     /// The lengths of the staircases north-east and south-east.
     pub(super) up: u8,
     pub(super) down: u8,
-    /// The distances along the rays east and south.
-    pub(super) east: u8,
-    pub(super) south: u8,
+    /// The column of the next cell in the row, or the number of slabs.
+    pub(super) end: u8,
+    /// The row above the next cell down the column, or 0.
+    pub(super) bottom: u8,
 }
 
 pub(super) struct Record<'a> {

@@ -5,10 +5,11 @@
 
 use zerocopy::IntoBytes;
 
-use super::geometry::{Cell, Slabs};
-use super::reach::{CLASSES, Surroundings, class};
+use super::geometry::{Area, Cell, Slab, Slabs};
+use super::matrix::Table;
+use super::reach::{CLASSES, Reaches, class};
 use super::record::{CAPPED, East, Head};
-use super::staircase::{NONE, Staircases};
+use super::staircase::{NONE, Rows, Staircases, walk_east};
 use super::weights::Weights;
 use crate::space::Point;
 
@@ -81,19 +82,21 @@ pub(super) struct Sketch {
     pub(super) cells: Vec<Cell>,
     east: Staircases,
     west: Staircases,
+    reaches: Reaches,
     /// The highest class of a cell with more witnesses than the cap.
     pub(super) capped_class: u8,
 }
 
 impl Default for Sketch {
     fn default() -> Self {
-        let (tenants, cells, east, west) = Default::default();
+        let (tenants, cells, east, west, reaches) = Default::default();
         Sketch {
             tenants,
             slots: vec![0; 1 << 16].try_into().expect("the same length"),
             cells,
             east,
             west,
+            reaches,
             capped_class: 0,
         }
     }
@@ -130,27 +133,60 @@ impl Sketch {
         }
     }
 
-    /// Finds the staircases and the reach of each cell.
+    /// Finds the reach and the staircases of each cell, and adds the color to the areas of `table`
+    /// that hold it.
     #[inline(always)]
-    pub(super) fn finish(&mut self, rules: Rules<'_>) {
-        for column in self.cells.chunk_by_mut(|a, b| a.x == b.x) {
-            column.sort_unstable_by_key(|cell| cell.y);
+    pub(super) fn finish(&mut self, rules: Rules<'_>, table: &mut Table) {
+        if !self.cells.is_sorted_by_key(|cell| cell.key()) {
+            self.cells
+                .chunk_by_mut(|a, b| a.x == b.x)
+                .for_each(|column| column.sort_unstable_by_key(|cell| cell.y));
         }
         self.east.sweep::<true>(&self.cells);
+        self.weigh_empty_areas(rules, table);
+        if (0..self.cells.len()).all(|place| self.reaches.class(place) == 0) {
+            return;
+        }
         self.west.sweep::<false>(&self.cells);
-        for place in 0..self.cells.len() {
-            let surroundings = self.surroundings(place, rules.slabs);
-            let (reach, steps) = (
-                surroundings.reach(rules.weights),
-                surroundings.stairs.iter().map(|it| it.len()).sum::<usize>(),
-            );
-            let tenant =
-                &mut self.tenants[usize::from(self.slots[usize::from(self.cells[place].key())])];
-            (tenant.class, tenant.place) =
-                (if reach >= rules.floor { class(reach) } else { 0 }, place as u16);
-            if steps > rules.cap.into() {
+        for (place, cell) in self.cells.iter().enumerate() {
+            let tenant = &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])];
+            (tenant.class, tenant.place) = (self.reaches.class(place), place as u16);
+            if self.east.sides[place].len() + self.west.sides[place].len() > rules.cap.into() {
                 self.capped_class = self.capped_class.max(tenant.class);
             }
+        }
+    }
+
+    /// A maximal empty area ends in the west at a cell, or at the border.
+    #[inline(always)]
+    fn weigh_empty_areas(&mut self, rules: Rules<'_>, table: &mut Table) {
+        let (count, mut rows, mut column_start) = (rules.slabs.count, Rows::default(), 0);
+        self.reaches.reset(&self.cells);
+        for (place, &Cell { x: Slab(x), y: Slab(y) }) in self.cells.iter().enumerate() {
+            column_start = if self.cells[column_start].x.0 == x { column_start } else { place };
+            let side = self.east.sides[place];
+            let (above, below) = self.east.steps_from(side)[..side.len()].split_at(side.up.into());
+            let limits = Area::new(x + 1..side.ray.min(count), 0..count);
+            walk_east(
+                above,
+                below,
+                limits,
+                #[inline(always)]
+                |area| rules.weigh(area, &mut self.reaches, column_start),
+            );
+
+            // The first cell in a row splits a gap that has been empty since the border.
+            if !rows.contains(y) {
+                let gap = Area::new(0..x, rows.below(y).wrapping_add(1)..rows.above(y).min(count));
+                rules.weigh(gap, &mut self.reaches, 0);
+                table.add(x, gap.y, Slab(y), 1);
+                rows.insert(y);
+            }
+        }
+        let mut start = 0;
+        for end in rows.iter().chain([count]) {
+            rules.weigh(Area::new(0..count, start..end), &mut self.reaches, 0);
+            start = end.saturating_add(1);
         }
     }
 
@@ -159,11 +195,8 @@ impl Sketch {
     pub(super) fn write(&mut self, rules: Rules<'_>, points: &[Point], records: &mut Records) {
         for point in points {
             let cell = rules.slabs.cell(point.x, point.y);
-            let (tenant, out) = (
-                &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])],
-                &mut records.slabs[cell.x.index()],
-            );
-            let mut head = unlisted(*point);
+            let tenant = &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])];
+            let (out, mut head) = (&mut records.slabs[cell.x.index()], unlisted(*point));
             if tenant.class == 0 || tenant.surrounds([point.x.0, point.y.0]) {
                 out.extend_from_slice(head.as_bytes());
                 continue;
@@ -171,82 +204,73 @@ impl Sketch {
             // The first point is the westmost, which nothing surrounds.
             let (is_first, place) =
                 (!std::mem::replace(&mut tenant.written, true), usize::from(tenant.place));
-            let (crowded, (x, y)) = (tenant.crowded, (cell.x.0, cell.y.0));
-            head.class = tenant.class;
-
-            let (side, [north, south]) = (self.east.sides[place], self.column_neighbours(place));
-            let (east_steps, west_steps) =
-                (self.east.steps(side), self.west.steps(self.west.sides[place]));
-            let [east, _, _, to_south] = self.rays(place, rules.slabs);
-            let east = if is_first {
-                East { up: side.up, down: side.down, east, south: to_south }
-            } else {
-                East::default()
+            let (east, west, (x, y)) =
+                (self.east.sides[place], self.west.sides[place], (cell.x.0, cell.y.0));
+            let in_column = |at: usize| {
+                self.cells
+                    .get(at)
+                    .map_or(NONE, |other| if other.x == cell.x { other.y.0 } else { NONE })
             };
-            if east_steps.len() + west_steps.len() > rules.cap.into() {
-                head.witnesses = CAPPED;
-                let steps = if is_first { east_steps } else { &[] };
-                [head.as_bytes(), east.as_bytes(), steps.as_bytes()]
-                    .iter()
-                    .for_each(|part| out.extend_from_slice(part));
-                continue;
-            }
-            let (mut others, mut len) = ([cell; 6], 0);
-            let own = if crowded { y } else { NONE };
-            for (x, y) in
-                [(side.ray, y), (self.west.sides[place].ray, y), (x, north), (x, south), (x, own)]
-            {
+            let (north, south) = (in_column(place + 1), in_column(place.wrapping_sub(1)));
+            let (mut others, mut len) = ([cell; SHORT], 0);
+            for (x, y) in [
+                (east.ray, y),
+                (west.ray, y),
+                (x, north),
+                (x, south),
+                (x, if tenant.crowded { y } else { NONE }),
+            ] {
                 others[len] = Cell::new(x, y);
-                len += usize::from(x != NONE && y != NONE);
+                len += usize::from((x != NONE) & (y != NONE));
             }
-            head.witnesses = (east_steps.len() + west_steps.len() + len) as u8;
-            records.witnesses[usize::from(head.class)] += u64::from(head.witnesses);
+
+            let is_capped = east.len() + west.len() > rules.cap.into();
+            (head.class, head.witnesses) = (
+                tenant.class,
+                if is_capped { CAPPED } else { (east.len() + west.len() + len) as u8 },
+            );
+            let for_matrix = East {
+                up: east.up,
+                down: east.down,
+                end: east.ray.min(rules.slabs.count),
+                bottom: south.wrapping_add(1),
+            };
             out.extend_from_slice(head.as_bytes());
-            out.extend_from_slice(east.as_bytes());
-            for cells in [east_steps, west_steps, &others[..len]] {
-                out.extend_from_slice(cells.as_bytes());
+            out.extend_from_slice(if is_first { for_matrix } else { East::default() }.as_bytes());
+            if is_first || !is_capped {
+                append(out, self.east.steps_from(east), east.len());
+            }
+            if !is_capped {
+                append(out, self.west.steps_from(west), west.len());
+                append(out, &others, len);
+                records.witnesses[usize::from(head.class)] += u64::from(head.witnesses);
             }
         }
     }
+}
 
-    /// The rows of the nearest cells north and south, or [`NONE`].
+impl Rules<'_> {
     #[inline(always)]
-    fn column_neighbours(&self, place: usize) -> [u8; 2] {
-        let row = |at: usize| {
-            self.cells
-                .get(at)
-                .map_or(NONE, |other| if other.x == self.cells[place].x { other.y.0 } else { NONE })
-        };
-        [row(place + 1), row(place.wrapping_sub(1))]
-    }
-
-    #[inline(always)]
-    fn rays(&self, place: usize, slabs: Slabs) -> [u8; 4] {
-        let (cell, [north, south]) = (self.cells[place], self.column_neighbours(place));
-        // NONE is past every slab, and in wrapping arithmetic also just before the first.
-        let (east, west) =
-            (self.east.sides[place].ray.min(slabs.count), self.west.sides[place].ray);
-        [
-            east - cell.x.0,
-            cell.x.0.wrapping_sub(west),
-            north.min(slabs.count) - cell.y.0,
-            cell.y.0.wrapping_sub(south),
-        ]
-    }
-
-    #[inline(always)]
-    fn surroundings(&self, place: usize, slabs: Slabs) -> Surroundings<'_> {
-        let [(ne, se), (nw, sw)] = [&self.east, &self.west].map(|staircases| {
-            let side = staircases.sides[place];
-            staircases.steps(side).split_at(side.up.into())
-        });
-        Surroundings {
-            cell: self.cells[place],
-            slabs: slabs.count,
-            stairs: [ne, se, nw, sw],
-            rays: self.rays(place, slabs),
+    fn weigh(&self, empty: Area, reaches: &mut Reaches, first: usize) {
+        let weight = self.weights.of(empty);
+        if weight >= self.floor {
+            reaches.offer(empty, class(weight), first);
         }
     }
+}
+
+const SHORT: usize = 16;
+
+/// Appends the first `len` cells. Copying a fixed number and cutting off the rest takes no call and
+/// no branch on `len`.
+#[inline(always)]
+fn append(out: &mut Vec<u8>, cells: &[Cell], len: usize) {
+    let end = out.len() + len * size_of::<Cell>();
+    match cells.first_chunk::<SHORT>() {
+        Some(short) if len <= SHORT => out.extend_from_slice(short.as_bytes()),
+        _ => out.extend_from_slice(cells[..len].as_bytes()),
+    }
+    out.truncate(end);
 }
 
 #[inline]

@@ -160,7 +160,7 @@ impl Worker {
                 shape.slabs.cell(Rank(head.x.get()), Rank(head.y.get())),
                 head.class >= least_class,
             );
-            if is_listed && east.east != 0 {
+            if is_listed && east.end != 0 {
                 departures.add_departure(cell, east, cells);
             }
             let order =
