@@ -64,6 +64,7 @@
 //! - Nekrich, *Efficient Range Searching for Categorical and Plain Data* (2014): one axis.
 
 mod axis;
+mod bins;
 mod build;
 mod color_column;
 mod color_set;
@@ -88,6 +89,7 @@ mod verify;
 #[doc(hidden)]
 pub mod internals;
 
+pub use bins::{Bin, Step};
 pub use build::{Builder, Options, Progress, Summary};
 pub use error::{Error, ErrorKind};
 pub use index::Index;

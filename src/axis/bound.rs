@@ -13,7 +13,7 @@ struct Place {
 }
 
 /// The least key that is not below `value`, or above it if `inclusive`. `None` if the two do not compare.
-pub(super) fn first_key_past(kind: AxisKind, value: Value, inclusive: bool) -> Option<i128> {
+pub(crate) fn first_key_past(kind: AxisKind, value: Value, inclusive: bool) -> Option<i128> {
     let Place { floor, exact } = match (kind, nanos(value, inclusive)) {
         _ if value.is_missing() => return None,
         (AxisKind::Empty, _) => Place { floor: 0, exact: true },

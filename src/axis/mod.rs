@@ -3,7 +3,7 @@
 mod bound;
 mod kind;
 
-pub(crate) use bound::is_reversed;
+pub(crate) use bound::{first_key_past, is_reversed};
 pub(crate) use kind::{AxisKind, KEY_LIMIT, POWERS_OF_TEN};
 
 use std::ops::Bound;
@@ -52,15 +52,18 @@ impl Axis {
         Ok(self.kind.value(self.keys.get(rank)?))
     }
 
-    /// The least and the greatest value, if there are any.
-    pub(crate) fn extent(&self) -> Result<Option<(Value, Value)>> {
-        let Some(last) = self.keys.len().checked_sub(1) else { return Ok(None) };
-        Ok(Some((self.value(Rank(0))?, self.value(Rank(last))?)))
+    /// The least and the greatest value in `range`, if there are any.
+    pub(crate) fn extent(&self, range: Range) -> Result<Option<(Value, Value)>> {
+        let span = self.span(range)?;
+        let mut ranks = span.start.0..span.end.0.min(self.keys.len());
+        let Some(first) = ranks.next() else { return Ok(None) };
+        let last = ranks.next_back().unwrap_or(first);
+        Ok(Some((self.value(Rank(first))?, self.value(Rank(last))?)))
     }
 
     /// The number of values below `value`, or up to it if `inclusive`.
     fn rank(&self, value: Value, inclusive: bool) -> Result<u32> {
-        let Some(key) = bound::first_key_past(self.kind, value, inclusive) else {
+        let Some(key) = first_key_past(self.kind, value, inclusive) else {
             let (name, family) = (&self.name, self.kind.family());
             let message = match value {
                 Value::Missing => {

@@ -1,5 +1,6 @@
 //! Tests through the public API, against a naive oracle.
 
+mod bins;
 mod budget;
 mod grid;
 mod line;
