@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
         type=Path,
         help="folder of the page (docs; target/bench/trial with --small or --dev)",
     )
-    add("--work", type=Path, help="folder of large files (under target/bench)")
+    add("--work", type=Path, help="where the large files go (target/bench)")
     args = parser.parse_args()
     try:
         wanted = [name for name in args.stages if name not in ("setup", "page")]
@@ -81,7 +81,7 @@ def main() -> int:
     results, failed = Results(out / "benchmarks"), []
 
     if args.chosen or "setup" in args.stages:
-        work = args.work or scratch / ("small" if args.small else "full")
+        work = (args.work or scratch) / ("work-small" if args.small else "work")
         lab = Lab(SMALL if args.small else FULL, work, results, args.dev)
         lab.compile(wavelets="ranks" in args.chosen or "setup" in args.stages)
         if not args.chosen:

@@ -17,6 +17,8 @@ def write(results: Results, folder: Path) -> Path:
 
     def fill(block: re.Match[str]) -> str:
         name = block[2]
+        if name not in PLOTS and name not in TABLES:
+            return block[0]
         text = draw(name, results) if name in PLOTS else TABLES[name](results)
         return f"{block[1]}\n{text or 'Not measured.'}\n\n{block[3]}"
 
