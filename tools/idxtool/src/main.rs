@@ -3,6 +3,7 @@
 //! Results go to standard output, and all else to standard error. The exit status is 0, 1 for a
 //! failure, or 2 for a wrong call.
 
+mod chart;
 mod commands;
 mod failure;
 mod progress;
@@ -15,7 +16,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{build, colors, completions, count, distinct, inspect, points, verify};
+use commands::{bins, build, colors, completions, count, distinct, inspect, points, verify};
 
 /// Counts the different values of one column in any rectangle of two others, exactly.
 ///
@@ -41,6 +42,7 @@ enum Command {
     Count(count::Args),
     Colors(colors::Args),
     Points(points::Args),
+    Bins(bins::Args),
     Inspect(inspect::Args),
     Verify(verify::Args),
     Completions(completions::Args),
@@ -60,6 +62,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Count(args) => count::run(args),
         Command::Colors(args) => colors::run(args),
         Command::Points(args) => points::run(args),
+        Command::Bins(args) => bins::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Completions(args) => completions::run(args),

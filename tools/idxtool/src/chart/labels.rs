@@ -1,0 +1,133 @@
+//! The words and numbers along an axis: as many as fit, and as short as tells them apart.
+
+use std::ops::RangeInclusive;
+
+use colordex::{Step, Value};
+use indicatif::HumanCount;
+
+use super::Dimension;
+use crate::text::printable;
+
+const MAX_NAME_CHARS: usize = 32;
+
+pub struct Tick {
+    /// From 0 to 1 along the axis.
+    pub at: f32,
+    pub label: String,
+}
+
+/// A column's name, fit to show.
+pub fn name(column: &str) -> String {
+    let name = printable(column);
+    match name.char_indices().nth(MAX_NAME_CHARS) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.into(),
+    }
+}
+
+/// The title of an axis that holds `value`.
+pub fn title(axis: Dimension, value: &Value) -> String {
+    let zone = if matches!(value, Value::Timestamp(_)) { " (UTC)" } else { "" };
+    match axis.step {
+        Step::Equal(_) => format!("{}{zone}", name(axis.name)),
+        step => format!("{}{zone}, by {}", name(axis.name), format!("{step:?}").to_lowercase()),
+    }
+}
+
+/// Round counts from 0, and the count at the end of the axis: `most`, or if `round_up` the next tick.
+pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
+    let most = most.max(1);
+    let mut steps = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
+    let step = steps.find(|&step| most / step < 8).unwrap_or(most);
+    let end = if round_up { most.next_multiple_of(step) } else { most };
+    let tick = |count| Tick { at: count as f32 / end as f32, label: HumanCount(count).to_string() };
+    ((0..=end / step).map(|at| tick(at * step)).collect(), end)
+}
+
+/// Ticks for `buckets`. `room` is the share of the axis that a label takes.
+///
+/// A period of the calendar or a single value is named at its middle, any other bucket at its edges.
+pub fn ticks(
+    buckets: &[&RangeInclusive<Value>],
+    step: Step,
+    room: impl Fn(&str) -> f32,
+) -> Vec<Tick> {
+    let count = buckets.len();
+    let at_edges =
+        matches!(step, Step::Equal(_)) && buckets.iter().any(|it| it.start() != it.end());
+    // Ticks of hours fall on midnight, and those of months on January.
+    let landmark = match step {
+        Step::Hour => "T00:",
+        Step::Month => "-01-01",
+        _ => "",
+    };
+    let phase =
+        buckets.iter().position(|it| it.start().to_string().contains(landmark)).unwrap_or(0);
+    let every = |stride: usize| {
+        let places: Vec<_> =
+            (phase % stride..count + usize::from(at_edges)).step_by(stride).collect();
+        let value =
+            |&at: &usize| *buckets.get(at).map_or(buckets[count - 1].end(), |it| it.start());
+        let labels = shortened(&places.iter().map(value).collect::<Vec<_>>(), step);
+        let offset = if at_edges { 0.0 } else { 0.5 };
+        let tick = |(at, label)| Tick { at: (at as f32 + offset) / count as f32, label };
+        places.into_iter().zip(labels).map(tick).collect::<Vec<_>>()
+    };
+    let is_round = |stride: &usize| match step {
+        Step::Hour => 24usize.is_multiple_of(*stride) || stride.is_multiple_of(24),
+        Step::Month => 12usize.is_multiple_of(*stride) || stride.is_multiple_of(12),
+        _ => true,
+    };
+    let fits = |&stride: &usize| {
+        every(stride).iter().all(|tick| room(&tick.label) <= stride as f32 / count as f32)
+    };
+    // Strides grow by a twentieth, so that a million buckets take few tries.
+    let least = count.div_ceil(32);
+    let strides = (least..count).step_by(least.div_ceil(20)).filter(is_round);
+    let stride = strides.clone().find(fits).unwrap_or(count);
+    // One that divides the buckets also labels the far edge, and keeps round bounds round.
+    let divisor =
+        (stride..=2 * stride).find(|it| at_edges && count.is_multiple_of(*it) && fits(it));
+    every(divisor.unwrap_or(stride))
+}
+
+fn shortened(values: &[Value], step: Step) -> Vec<String> {
+    let exact: Vec<_> = values.iter().map(Value::to_string).collect();
+    let differ = |labels: &Vec<String>| labels.windows(2).all(|pair| pair[0] != pair[1]);
+    let each = |shorten: &dyn Fn(&str) -> String| exact.iter().map(|it| shorten(it)).collect();
+    let shorter = match values[0] {
+        Value::Int(_) => None,
+        Value::Date(_) | Value::Timestamp(_) => {
+            // How much of "-01-31T08:05:09" to keep after the year.
+            let lengths: &[usize] = match step {
+                Step::Year => &[0],
+                Step::Month => &[3],
+                Step::Day | Step::Week => &[6],
+                _ if exact[..exact.len().max(2) - 1]
+                    .iter()
+                    .all(|it| it.ends_with("T00:00:00Z")) =>
+                {
+                    &[6, 12]
+                }
+                _ => &[12, 15],
+            };
+            lengths.iter().map(|&length| each(&|time| time_prefix(time, length))).find(differ)
+        }
+        _ => {
+            let digits = (3..15).find(|&digits| differ(&each(&|it| rounded(it, digits))));
+            digits.map(|digits| each(&|it| rounded(it, digits + 2)))
+        }
+    };
+    shorter.unwrap_or(exact)
+}
+
+fn time_prefix(time: &str, length: usize) -> String {
+    let year = 1 + time[1..].find('-').unwrap_or(0);
+    time[..time.len().min(year + length)].replace('T', " ")
+}
+
+/// `number` to so many significant digits.
+fn rounded(number: &str, digits: usize) -> String {
+    let round = |number: f64| format!("{number:.*e}", digits - 1).parse();
+    number.parse().and_then(round).map_or(number.into(), |float| Value::Float(float).to_string())
+}

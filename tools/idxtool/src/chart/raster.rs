@@ -1,0 +1,53 @@
+//! A picture as PNG, at twice its size so that it is sharp on any screen.
+
+use ab_glyph::{ScaleFont, point};
+use anyhow::Result;
+
+use super::picture::{Anchor, HEIGHT, Label, PAPER, Picture, Rgb, WIDTH, font, mix, text_width};
+
+const ZOOM: f32 = 2.0;
+const COLUMNS: usize = (WIDTH * ZOOM) as usize;
+const ROWS: usize = (HEIGHT * ZOOM) as usize;
+
+pub fn png(picture: &Picture) -> Result<Vec<u8>> {
+    let mut pixels = vec![PAPER; COLUMNS * ROWS];
+    for &(area, color) in &picture.boxes {
+        let [left, right] = [area.left, area.right].map(|x| ((x * ZOOM) as usize).min(COLUMNS));
+        let [top, bottom] = [area.top, area.bottom].map(|y| ((y * ZOOM) as usize).min(ROWS));
+        (top..bottom).for_each(|row| pixels[row * COLUMNS..][left..right].fill(color));
+    }
+    picture.labels.iter().for_each(|label| paint(label, &mut pixels));
+
+    let mut out = Vec::new();
+    let mut encoder = png::Encoder::new(&mut out, COLUMNS as u32, ROWS as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixels.as_flattened())?;
+    writer.finish()?;
+    Ok(out)
+}
+
+fn paint(label: &Label, pixels: &mut [Rgb]) {
+    let (font, width) = (font(label.size * ZOOM), text_width(&label.text, label.size * ZOOM));
+    let mut pen = match label.anchor {
+        Anchor::Start => 0.0,
+        Anchor::Middle => -width / 2.0,
+        Anchor::End => -width,
+    };
+    for c in label.text.chars() {
+        let mut glyph = font.scaled_glyph(c);
+        glyph.position = point(pen, (label.drop() * ZOOM).round());
+        pen += font.h_advance(glyph.id);
+        let Some(outline) = font.outline_glyph(glyph) else { continue };
+        let corner = outline.px_bounds().min;
+        outline.draw(|x, y, coverage| {
+            let (along, down) = (corner.x + x as f32, corner.y + y as f32);
+            let (x, y) = if label.upright { (down, -along) } else { (along, down) };
+            let (x, y) = ((label.x * ZOOM).round() + x, (label.y * ZOOM).round() + y);
+            if (0.0..COLUMNS as f32).contains(&x) && (0.0..ROWS as f32).contains(&y) {
+                let pixel = &mut pixels[y as usize * COLUMNS + x as usize];
+                *pixel = mix(*pixel, label.color, coverage.min(1.0));
+            }
+        });
+    }
+}

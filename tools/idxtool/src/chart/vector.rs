@@ -1,0 +1,53 @@
+//! A picture as SVG. Its labels stay text.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::picture::{Anchor, HEIGHT, Label, Picture, Rgb, WIDTH};
+
+pub fn svg(picture: &Picture) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="DejaVu Sans, Verdana, sans-serif" shape-rendering="crispEdges" role="img">"#
+    )?;
+    writeln!(out, "<title>{}</title>", escaped(&picture.title))?;
+    for &(area, color) in &picture.boxes {
+        let (x, y, width, height, fill) =
+            (area.left, area.top, area.width(), area.height(), hex(color));
+        writeln!(
+            out,
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}"/>"#
+        )?;
+    }
+    for label @ Label { x, y, size, .. } in &picture.labels {
+        let anchor = match label.anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
+        let turn = if label.upright {
+            format!(r#" transform="rotate(-90 {x:.1} {y:.1})""#)
+        } else {
+            String::new()
+        };
+        let (baseline, fill, text) = (y + label.drop(), hex(label.color), escaped(&label.text));
+        writeln!(
+            out,
+            r#"<text x="{x:.1}" y="{baseline:.1}" font-size="{size}" text-anchor="{anchor}" fill="{fill}"{turn}>{text}</text>"#
+        )?;
+    }
+    writeln!(out, "</svg>")?;
+    Ok(out)
+}
+
+fn hex([red, green, blue]: Rgb) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// Labels hold no control characters. XML forbids two more.
+fn escaped(text: &str) -> String {
+    let text = text.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
