@@ -88,8 +88,9 @@ impl Sample {
             let agrees = stored.is_none_or(|stored| stored == footprint);
             ensure!(grid.footprints.segment, agrees, "color {color} has the wrong footprint");
             if let Some(census) = &mut census {
-                census.add(color, &footprint, |group| {
-                    in_groups.extend(listed.contains(&group.0).then_some((group.0, color)))
+                census.add(color, &footprint, |group, is_new| {
+                    let is_listed = is_new && listed.contains(&group.0);
+                    in_groups.extend(is_listed.then_some((group.0, color)))
                 });
             }
             for (tenant, &cell) in tenants().zip(&footprint).filter(|_| turns.next() == Some(0)) {
