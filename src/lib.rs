@@ -83,6 +83,7 @@ mod shard;
 mod simd;
 mod space;
 mod succinct;
+mod tree;
 mod value;
 mod verify;
 

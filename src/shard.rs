@@ -18,6 +18,7 @@ use crate::rect::Rect;
 use crate::schema::{Column, Schema};
 use crate::space::{ColorId, Counts, Point, Window};
 use crate::succinct::RangeTree;
+use crate::tree::Tree;
 use crate::value::{Color, Value};
 
 pub(crate) const X_SEGMENT: &str = "x";
@@ -73,7 +74,7 @@ impl Shard {
                 let colorless = schema.color.missing;
                 Box::new(Grid::open(&container, counts, colorless, range_tree.clone(), method)?)
             }
-            layout => return Err(container.unknown(format!("the layout \"{layout}\"")).into()),
+            layout => Box::new(Tree::open(&container, layout, counts, range_tree.clone())?),
         };
         Ok(Shard {
             container,

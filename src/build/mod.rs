@@ -7,7 +7,7 @@ mod options;
 mod pipeline;
 mod spool;
 
-pub(crate) use context::Context;
+pub(crate) use context::{Context, Pass};
 pub use options::{Options, Progress};
 
 use std::fmt;

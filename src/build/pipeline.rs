@@ -19,7 +19,7 @@ use super::intake::Part;
 use super::spool::{COLOR, Extent, MISSING};
 use crate::color_column::ColorColumn;
 use crate::dictionary::KeysWriter;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::external::{Sorted, Stream, Word};
 use crate::grid;
 use crate::layout::Layout;
@@ -28,6 +28,7 @@ use crate::palette::Palette;
 use crate::shard::{X_SEGMENT, Y_SEGMENT};
 use crate::space::{Counts, Rank};
 use crate::succinct::RangeTreeWriter;
+use crate::tree;
 
 pub(super) fn write(context: &Context, part: Part, writer: &mut Writer) -> Result<Counts> {
     part.schema.write(writer)?;
@@ -161,8 +162,8 @@ impl<'a> Passes<'a> {
         let mut by_x = by_x.finish()?;
         ColorColumn::write(|| Ok(by_x.next()?.map(|[_, color]| color)), counts, self.writer)?;
         drop(by_x);
-        let _points = points.finish()?;
-        Err(Error::new(ErrorKind::InvalidOptions, "this build has no tree layouts"))
+        tree::write(self.context, counts, points.finish()?, self.writer)?;
+        Ok(counts)
     }
 
     /// Gives each point its predecessor as y, and ranks by that as by any y.

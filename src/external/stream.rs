@@ -66,6 +66,11 @@ impl<T: Plain> Stream<T> {
         self.blocks.pop_front().map_or(Ok(false), |block| load(&block, values).map(|()| true))
     }
 
+    /// Replaces `values` by the first block, if there is one, and keeps it.
+    pub(crate) fn load_first(&self, values: &mut Vec<T>) -> Result<()> {
+        self.blocks.front().map_or(Ok(()), |block| load(block, values))
+    }
+
     pub(crate) fn into_reader(self) -> Reader<T> {
         Reader { stream: self, block: Vec::new(), next: 0 }
     }

@@ -2,6 +2,8 @@
 //!
 //! Any value of up to 56 bits is one unaligned load, a shift and a mask.
 
+use std::ops::Range;
+
 use colordex_format::Segment;
 
 use crate::error::Result;
@@ -123,10 +125,41 @@ pub(crate) struct PackedArray {
 impl PackedArray {
     #[inline]
     pub(crate) fn get(&self, index: u64) -> Result<u64> {
-        let bit = index.saturating_mul(self.width.into());
-        let bytes = self.segment.bytes(bit / 8, (bit % 8 + u64::from(self.width)).div_ceil(8))?;
-        Ok(load(bytes, bit as usize % 8) & mask(self.width))
+        field(&self.segment, index.saturating_mul(self.width.into()), self.width)
     }
+
+    /// The values `range`, checked once for all.
+    #[inline]
+    pub(crate) fn values(&self, range: Range<u32>) -> Result<impl Iterator<Item = u64>> {
+        let bit = u64::from(range.start) * u64::from(self.width);
+        fields(&self.segment, bit, self.width, range.len() as u64)
+    }
+}
+
+/// The value of `width` <= 56 bits at `bit`.
+#[inline]
+pub(crate) fn field(segment: &Segment, bit: u64, width: u32) -> Result<u64> {
+    Ok(load(loadable(segment, bit, width.into())?, bit as usize % 8) & mask(width))
+}
+
+/// `count` such values from `bit` on.
+#[inline]
+pub(crate) fn fields(
+    segment: &Segment,
+    bit: u64,
+    width: u32,
+    count: u64,
+) -> Result<impl Iterator<Item = u64>> {
+    let (bytes, mask) = (loadable(segment, bit, count.saturating_mul(width.into()))?, mask(width));
+    Ok((0..count as usize)
+        .map(move |index| load(bytes, bit as usize % 8 + index * width as usize) & mask))
+}
+
+/// The bytes of `len` bits at `bit` and, where the segment has them, enough more for whole loads.
+#[inline(always)]
+fn loadable(segment: &Segment, bit: u64, len: u64) -> Result<&[u8]> {
+    let (start, needed) = (bit / 8, len.saturating_add(bit % 8).div_ceil(8));
+    Ok(segment.bytes(start, segment.len().saturating_sub(start).clamp(needed, needed + 7))?)
 }
 
 #[inline(always)]

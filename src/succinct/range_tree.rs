@@ -53,7 +53,12 @@ impl RangeTree {
     pub(crate) const SEGMENT: &str = "range-tree";
 
     pub(crate) fn open(container: &Container, points: u32) -> Result<RangeTree> {
-        let (segment, mut levels, mut leaves) = (container.segment(Self::SEGMENT)?, Vec::new(), 0);
+        Self::open_named(container, Self::SEGMENT, points)
+    }
+
+    /// Opens a tree over some other order of the points.
+    pub(crate) fn open_named(container: &Container, name: &str, points: u32) -> Result<RangeTree> {
+        let (segment, mut levels, mut leaves) = (container.segment(name)?, Vec::new(), 0);
         for level in 0..depth(points) {
             levels.push(Digits::at(leaves, points));
             leaves = levels[level].end;
@@ -254,7 +259,11 @@ impl<'a> RangeTreeWriter<'a> {
     }
 
     pub(crate) fn finish(self, writer: &mut Writer) -> Result<()> {
-        let mut segment = writer.segment(RangeTree::SEGMENT);
+        self.finish_named(writer, RangeTree::SEGMENT)
+    }
+
+    pub(crate) fn finish_named(self, writer: &mut Writer, name: &str) -> Result<()> {
+        let mut segment = writer.segment(name);
         self.levels.into_iter().try_for_each(|level| level.finish(&mut segment))?;
         self.leaves.finish()?.copy_to(&mut segment)
     }

@@ -7,4 +7,5 @@ mod line;
 mod oracle;
 mod shapes;
 mod shards;
+mod trees;
 mod values;

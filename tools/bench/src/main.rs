@@ -8,6 +8,7 @@ mod queries;
 mod read;
 mod rows;
 mod time;
+mod trees;
 mod workload;
 
 use clap::Parser;
@@ -25,6 +26,7 @@ enum Command {
     Read(read::Args),
     Rows(rows::Args),
     Time(time::Args),
+    Trees(trees::Args),
 }
 
 /// The rows of a workload.
@@ -53,5 +55,6 @@ fn main() -> anyhow::Result<()> {
         Command::Read(args) => read::run(args),
         Command::Rows(args) => rows::run(args),
         Command::Time(args) => time::run(args),
+        Command::Trees(args) => trees::run(args),
     }
 }
