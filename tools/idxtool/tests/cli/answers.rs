@@ -142,6 +142,21 @@ fn grid() {
 }
 
 #[test]
+fn segment() {
+    check("--y y --layout segment --leaf 64 --block 32");
+}
+
+#[test]
+fn hybrid() {
+    check("--y y --layout hybrid --leaf 64");
+}
+
+#[test]
+fn interval() {
+    check("--y y --layout interval --leaf 64 --fanout 4");
+}
+
+#[test]
 fn shards() {
     check("--y y --shards 3");
 }

@@ -37,6 +37,13 @@ fn any_bins_can_be_drawn() {
 }
 
 #[test]
+fn uneven_counts_get_a_log_scale() {
+    let crowd: String = (0..200).map(|color| format!("1,1,{color}\n")).collect();
+    let chart = svg(&Folder::indexed(&format!("x,y,c\n{crowd}2,2,a\n3,3,a\n")), "--y-bins 3");
+    assert!([">distinct c (log scale)<", ">10<", ">200<"].iter().all(|it| chart.contains(it)));
+}
+
+#[test]
 fn a_name_is_not_markup() {
     let folder = Folder::new();
     folder.pipe("build - -o i.cdx --x x --color <b>&\x07", "x,<b>&\x07\n1,a\n").ok();
