@@ -31,6 +31,7 @@ mod error;
 mod files;
 mod options;
 mod reader;
+mod size;
 mod stream;
 mod text;
 
@@ -41,3 +42,4 @@ pub use error::{Error, ErrorKind};
 pub use files::list_files;
 pub use options::{AxisType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Options};
 pub use reader::Reader;
+pub use size::parse_size;

@@ -127,7 +127,7 @@ struct Structure {
 #[command(next_help_heading = "Resources (these never change the index)")]
 struct Resources {
     /// The memory budget; what does not fit goes to temporary files
-    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = size)]
+    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = colordex_input::parse_size)]
     memory: u64,
 
     /// The worker threads [default: one for each core]
@@ -240,40 +240,4 @@ fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// Bytes, from `512MiB`, `1.5G` (powers of 1024) or `2GB` (powers of 1000).
-fn size(text: &str) -> Result<u64, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let unit = unit.to_ascii_uppercase();
-    let multiple = |(power, prefix)| match unit.strip_prefix(prefix)? {
-        "" | "IB" => Some(1024f64.powi(power)),
-        "B" => Some(1000f64.powi(power)),
-        _ => None,
-    };
-    let factor = if matches!(&*unit, "" | "B") {
-        Some(1.0)
-    } else {
-        (1..).zip("KMGT".chars()).find_map(multiple)
-    };
-    let bytes =
-        number.trim().parse().ok().zip(factor).map(|(count, factor): (f64, _)| count * factor);
-    // A small bare number has lost its unit.
-    let least = if unit.is_empty() { 65_536.0 } else { 1.0 };
-    bytes
-        .filter(|&bytes| bytes >= least)
-        .map(|bytes| bytes as u64)
-        .ok_or("write a size such as 512MiB or 2GiB")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn sizes_have_binary_and_decimal_units() {
-        let sizes = ["512MiB", "1.5g", "2 GB", "64kib", "1000000"].map(super::size);
-        assert_eq!(sizes, [512 << 20, 3 << 29, 2_000_000_000, 65_536, 1_000_000].map(Ok));
-        for wrong in ["", "512", "GiB", "-1G", "0M", "1X", "1GiBs", "nan"] {
-            assert!(super::size(wrong).is_err(), "{wrong}");
-        }
-    }
 }
