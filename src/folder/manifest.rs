@@ -84,9 +84,8 @@ impl Manifest {
 }
 
 /// Whether a build has named the file at `path`: its name has a shard's form, and its own fingerprint.
-pub(super) fn is_named_as_shard(path: &Path, name: &str) -> bool {
-    let number = name.strip_prefix("shard-").and_then(|rest| rest.split('-').next()?.parse().ok());
-    number.is_some_and(|number| {
-        Container::salvage(path).is_ok_and(|(file, _)| Pin::of(file.header()).name(number) == name)
-    })
+pub(super) fn is_named_as_shard(path: &Path, header: &Header) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let number = name.split('-').nth(1).and_then(|number| number.parse().ok());
+    number.is_some_and(|number| Pin::of(header).name(number) == name)
 }

@@ -13,16 +13,17 @@ pub use staging::Staging;
 
 use std::fmt::Display;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use colordex_format::Container;
 
+use crate::Index;
 use crate::axis::AxisKind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grid::Method;
 use crate::schema::{ColorKind, Schema};
 use crate::shard::Shard;
-use manifest::Pin;
+use manifest::{Pin, is_named_as_shard};
 
 /// The folder that `path` stands for, if it is a folder or the manifest of one.
 pub(crate) fn named_by(path: &Path) -> Option<&Path> {
@@ -63,13 +64,8 @@ fn open_listed(folder: &Path, manifest: &Manifest, method: Method) -> Result<Vec
 }
 
 /// Opens the file at `path` if it is the one that a manifest means.
-pub(crate) fn open_pinned(path: &Path, pin: Pin) -> Result<Container> {
-    let container = Container::open(path).map_err(|error| match Error::from(error) {
-        error if error.kind() == ErrorKind::Io(io::ErrorKind::NotFound) => {
-            damaged(path, "this shard is missing")
-        }
-        error => error,
-    })?;
+fn open_pinned(path: &Path, pin: Pin) -> Result<Container> {
+    let container = open_file(path)?;
     match Pin::of(container.header()) {
         found if found == pin => Ok(container),
         found => Err(damaged(
@@ -77,6 +73,30 @@ pub(crate) fn open_pinned(path: &Path, pin: Pin) -> Result<Container> {
             format_args!("this is not the shard of this build: it has {found}, not {pin}"),
         )),
     }
+}
+
+fn open_file(path: &Path) -> Result<Container> {
+    Container::open(path).map_err(|error| match Error::from(error) {
+        error if error.kind() == ErrorKind::Io(io::ErrorKind::NotFound) => {
+            damaged(path, "this shard is missing")
+        }
+        error => error,
+    })
+}
+
+/// The files that a folder's manifest lists. `None` if `path` does not stand for a folder.
+pub fn shard_files(path: &Path) -> Result<Option<Vec<PathBuf>>> {
+    let Some(folder) = named_by(path) else { return Ok(None) };
+    Ok(Some(Manifest::read(folder)?.files().map(|(name, _)| folder.join(name)).collect()))
+}
+
+/// Opens one of [`shard_files`] alone, if it still holds what its name says.
+pub fn open_shard(path: &Path) -> Result<Index> {
+    let container = open_file(path)?;
+    if !is_named_as_shard(path, container.header()) {
+        return Err(damaged(path, "this is not the shard of this build"));
+    }
+    Ok(Index { shards: vec![Shard::open(container, Method::default())?] })
 }
 
 /// What keeps these files from being shards of one index. A shard without a value in some column

@@ -143,7 +143,11 @@ fn move_in(
 /// Removes the shards of earlier builds, finished or not. One that will not go does no harm.
 fn remove_unlisted(folder: &Path, listed: &HashSet<String>, old: &HashSet<String>) {
     for (path, name) in entries(folder) {
-        if !listed.contains(&name) && (old.contains(&name) || is_named_as_shard(&path, &name)) {
+        let is_stray = || {
+            name.starts_with("shard-")
+                && Container::salvage(&path).is_ok_and(|it| is_named_as_shard(&path, it.0.header()))
+        };
+        if !listed.contains(&name) && (old.contains(&name) || is_stray()) {
             let _ = fs::remove_file(path);
         }
     }

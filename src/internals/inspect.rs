@@ -1,12 +1,13 @@
 //! What a file says of itself, as far as it can be read.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use colordex_format::{Container, Header};
 
 use crate::Index;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, emit};
+use crate::folder::{self, Manifest};
 use crate::grid::Method;
 use crate::palette::Palette;
 use crate::schema::{Column, Schema};
@@ -42,10 +43,10 @@ pub struct Description {
     pub color: ColumnInfo,
 }
 
-/// All that can be learned of one file without reading its data.
+/// All that can be learned of a file or a folder without reading its data.
 #[derive(Debug)]
 pub struct Inspection {
-    /// The header and the directory.
+    /// The header and the directory; of a folder, its manifest's.
     pub header: Header,
     /// Unless the schema is damaged.
     pub description: Option<Description>,
@@ -53,6 +54,8 @@ pub struct Inspection {
     pub parameters: Vec<(&'static str, u64)>,
     /// Why the file does not open.
     pub problem: Option<Error>,
+    /// The files that a folder lists, each with what can be read of it.
+    pub shards: Vec<(PathBuf, Option<Inspection>)>,
 }
 
 impl Description {
@@ -97,8 +100,27 @@ pub fn describe(index: &Index) -> Description {
     shards.reduce(Description::with).expect("an index has a shard")
 }
 
-/// Looks at one file. It fails only if not even the header is there.
+/// Looks at a file or a folder. It fails only if not even the header is there.
 pub fn inspect(path: &Path) -> Result<Inspection> {
+    folder::named_by(path).map_or_else(|| inspect_file(path), inspect_folder)
+}
+
+fn inspect_folder(folder: &Path) -> Result<Inspection> {
+    let (index, header) = match (Index::open(folder), Container::salvage(&Manifest::path(folder))) {
+        (Err(problem), Err(_)) => return Err(problem),
+        (index, manifest) => (index, manifest?.0.header().clone()),
+    };
+    let files = folder::shard_files(folder).unwrap_or_default().into_iter().flatten();
+    Ok(Inspection {
+        header,
+        description: index.as_ref().ok().map(describe),
+        parameters: Vec::new(),
+        problem: index.err(),
+        shards: files.map(|path| (path.clone(), inspect_file(&path).ok())).collect(),
+    })
+}
+
+fn inspect_file(path: &Path) -> Result<Inspection> {
     let (container, problem) = Container::salvage(path)?;
     let describe = |schema: Schema| {
         Description::new(
@@ -117,11 +139,18 @@ pub fn inspect(path: &Path) -> Result<Inspection> {
         description,
         parameters,
         problem: problem.map(Error::from).or(unopened),
+        shards: Vec::new(),
     })
 }
 
 /// Writes the contents of one of a file's segments as text, up to any damage in it.
 pub fn decode_segment(path: &Path, segment: &str, out: &mut dyn Write) -> Result<()> {
+    if let Some(folder) = folder::named_by(path) {
+        for (name, pin) in Manifest::read(folder)?.files() {
+            emit!(out, "{name}: {pin}");
+        }
+        return Ok(());
+    }
     let (container, problem) = Container::salvage(path)?;
     let decoded =
         Shard::open(container, Method::default()).and_then(|shard| shard.decode(segment, out));

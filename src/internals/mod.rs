@@ -6,7 +6,7 @@ mod inspect;
 
 pub use inspect::{ColumnInfo, Description, Inspection, decode_segment, describe, inspect};
 
-pub use crate::folder::Staging;
+pub use crate::folder::{Staging, open_shard, shard_files};
 pub use crate::grid::Method;
 
 use std::ops::Range;

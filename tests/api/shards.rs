@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
 
 use colordex::internals::Staging;
-use colordex::{Builder, Error, ErrorKind, Index, Options, Rect, Summary, Value};
+use colordex::{Builder, Error, ErrorKind, Index, Layout, Options, Rect, Summary, Value};
 use fastrand::Rng;
 
 use crate::oracle::{ANY, Query, Row, build, check, check_random, sorted};
@@ -61,6 +61,18 @@ fn every_query_on_every_shape() {
             let bytes: usize =
                 contents(&built.path).into_values().flatten().map(|it| it.len()).sum();
             assert_eq!(built.summary.bytes, bytes as u64);
+        }
+    }
+}
+
+#[test]
+fn the_tree_layouts() {
+    let mut rng = Rng::with_seed(4);
+    for layout in [Layout::Segment, Layout::Hybrid, Layout::Interval] {
+        for len in [2, 900] {
+            let rows = Shape::Gaps.rows(len, &mut rng);
+            let built = build(shards(3).layout(layout).leaf(16), rows.clone());
+            check_random(&built.index, &rows, 10, &mut rng);
         }
     }
 }

@@ -1,5 +1,5 @@
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect};
@@ -20,7 +20,7 @@ Examples:
   idxtool inspect quakes.cdx
   idxtool inspect quakes.cdx --segment x | head")]
 pub struct Args {
-    /// The index
+    /// The index: a file, a folder of shards, or one of its shards
     index: PathBuf,
 
     /// Write one JSON object
@@ -39,7 +39,10 @@ pub fn run(args: Args) -> Result<()> {
         None if args.json => writeln!(out, "{}", text::json(&to_json(&file)))?,
         None => {
             write_summary(&file, &mut out)?;
-            write_segments(&file.header, &mut out)?;
+            match file.shards.is_empty() {
+                true => write_segments(&file.header, &mut out)?,
+                false => write_shards(&file, &mut out)?,
+            }
         }
     }
     let flushed = out.flush();
@@ -58,7 +61,8 @@ fn find_segment<'a>(header: &'a Header, id: &str) -> Result<&'a str, WrongCall> 
 
 fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
     let mut line = |name: &str, value: String| writeln!(out, "{name:<15} {}", printable(&value));
-    let Header { version, required_features, length, fingerprint, .. } = file.header;
+    let Header { version, required_features, fingerprint, .. } = file.header;
+    let length = size(file);
     line("format version", version.to_string())?;
     line("features", format!("{required_features:#x}"))?;
     line("fingerprint", format!("{fingerprint:08x}"))?;
@@ -91,6 +95,28 @@ fn write_segments(header: &Header, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
+fn write_shards(folder: &Inspection, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "\nshard                            points         colors        size")?;
+    for (path, file) in &folder.shards {
+        let shard = file.as_ref().and_then(|file| file.description.as_ref());
+        let [points, colors] = [shard.map(|it| it.points), shard.and_then(|it| it.colors)]
+            .map(|count| count.map_or("unknown".into(), |count| HumanCount(count).to_string()));
+        let size = file.as_ref().map_or("unreadable".into(), |it| HumanBytes(size(it)).to_string());
+        writeln!(out, "{:<24} {points:>14} {colors:>14} {size:>11}", file_name(path))?;
+    }
+    Ok(())
+}
+
+/// The bytes of a file, or of a manifest and its shards.
+fn size(file: &Inspection) -> u64 {
+    let shards = file.shards.iter().filter_map(|(_, shard)| shard.as_ref());
+    shards.map(size).fold(file.header.length, u64::saturating_add)
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
 fn share(length: u64, header: &Header) -> f64 {
     length as f64 / header.length.max(1) as f64
 }
@@ -109,11 +135,16 @@ fn to_json(file: &Inspection) -> Value {
             "share": share(entry.length, header),
         })
     });
+    let shards = file.shards.iter().map(|(path, shard)| {
+        let mut about = shard.as_ref().map_or(json!({ "problem": "it cannot be read" }), to_json);
+        about["file"] = file_name(path).into();
+        about
+    });
     json!({
         "format_version": header.version,
         "required_features": header.required_features,
         "fingerprint": format!("{:08x}", header.fingerprint),
-        "length": header.length,
+        "length": size(file),
         "layout": index.map(|index| index.layout),
         "points": index.map(|index| index.points),
         "colors": index.and_then(|index| index.colors),
@@ -122,6 +153,7 @@ fn to_json(file: &Inspection) -> Value {
         "color": index.map(|index| column(&index.color)),
         "parameters": parameters.collect::<Map<_, _>>(),
         "segments": segments.collect::<Value>(),
+        "shards": shards.collect::<Value>(),
         "problem": file.problem.as_ref().map(ToString::to_string),
     })
 }

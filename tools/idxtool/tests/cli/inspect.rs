@@ -64,3 +64,26 @@ fn another_file_is_named_as_such() {
         folder.run(&format!("{command} absent.cdx")).fails(1, &["absent.cdx"]);
     }
 }
+
+#[test]
+fn a_folder_shows_its_shards_and_which_is_missing() {
+    let folder = Folder::indexed(CSV);
+    folder.ok("build in.csv -o s.cdx --x x --y y --color c --shards 3");
+    let [whole, split] =
+        ["i", "s"].map(|it| parsed(&folder.ok(&format!("inspect {it}.cdx --json"))));
+    for key in ["format_version", "layout", "points", "colors", "x", "y", "color", "problem"] {
+        assert_eq!(split[key], whole[key], "{key}");
+    }
+    let shards = split["shards"].as_array().unwrap();
+    let sum = |key| shards.iter().map(|shard| shard[key].as_u64().unwrap()).sum::<u64>();
+    let manifest = folder.read("s.cdx/colordex.manifest").len() as u64;
+    assert_eq!((shards.len(), sum("points"), sum("colors")), (3, 3, 2));
+    assert_eq!(split["length"], sum("length") + manifest);
+
+    let name = shards[1]["file"].as_str().unwrap();
+    assert!(folder.ok("inspect s.cdx --segment shards").contains(name));
+    std::fs::remove_file(folder.path("s.cdx").join(name)).unwrap();
+    let text = folder.run("inspect s.cdx").fails(1, &[name, "missing"]);
+    assert!(text.lines().any(|line| line.starts_with(name) && line.ends_with("unreadable")));
+    assert_eq!(folder.run("distinct s.cdx").fails(1, &[name, "missing"]), "");
+}
