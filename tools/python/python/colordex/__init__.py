@@ -1,0 +1,11 @@
+"""Exact distinct counts in any rectangle of two columns, from an immutable memory-mapped index.
+
+colordex.build(frame, "birds.cdx", x="lon", y="lat", color="species")
+colordex.open("birds.cdx").distinct(x=(5.9, 10.5), y=(45.8, None))
+"""
+
+from ._build import Summary, build
+from ._index import Column, Index, open
+from ._native import BadIndexError, __version__
+
+__all__ = ["BadIndexError", "Column", "Index", "Summary", "__version__", "build", "open"]

@@ -1,0 +1,91 @@
+//! The library's and the readers' errors as Python's exceptions.
+
+use std::io;
+
+use colordex::ErrorKind;
+use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    colordex,
+    BadIndexError,
+    PyException,
+    "The file or folder is not an index, is damaged, or needs a later release."
+);
+
+/// The readers' messages name options as `idxtool` does.
+const FLAGS: [(&str, &str); 11] = [
+    ("--x-type", "x_type"),
+    ("--y-type", "y_type"),
+    ("--null", "nulls"),
+    ("--delimiter", "delimiter"),
+    ("--encoding", "encoding"),
+    ("--decimal", "decimal"),
+    ("--date-order", "date_order"),
+    ("--no-header", "header=False"),
+    ("--skip-rows", "skip_rows"),
+    ("--input-format", "input_format"),
+    ("--temp-dir", "temp_dir"),
+];
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// An exception that `?` makes from any error. It can be made without the GIL.
+#[derive(Debug)]
+pub struct Error(pub PyErr);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> PyErr {
+        error.0
+    }
+}
+
+impl From<PyErr> for Error {
+    fn from(error: PyErr) -> Error {
+        Error(error)
+    }
+}
+
+impl From<colordex::Error> for Error {
+    fn from(error: colordex::Error) -> Error {
+        Error::of_kind(error.kind(), error.to_string())
+    }
+}
+
+impl From<colordex_input::Error> for Error {
+    fn from(error: colordex_input::Error) -> Error {
+        let of_sink = error.cause().downcast_ref().map(colordex::Error::kind);
+        let of_system = error.cause().downcast_ref().map(io::Error::kind).map(ErrorKind::Io);
+        let kind = of_sink.or(of_system).unwrap_or(ErrorKind::InvalidValue);
+        Error::of_kind(kind, with_keywords(&error.to_string()))
+    }
+}
+
+impl Error {
+    pub fn of_kind(kind: ErrorKind, message: String) -> Error {
+        Error(match kind {
+            ErrorKind::Io(kind) => io::Error::new(kind, message).into(),
+            ErrorKind::NotAnIndex | ErrorKind::Unsupported | ErrorKind::Damaged => {
+                BadIndexError::new_err(message)
+            }
+            ErrorKind::ReversedRange if message.contains("the x range") => PyValueError::new_err(
+                format!("{message}; pass wrap=True if both outer parts are meant"),
+            ),
+            ErrorKind::Limit => PyRuntimeError::new_err(message),
+            ErrorKind::Cancelled => PyKeyboardInterrupt::new_err(message),
+            _ => PyValueError::new_err(message),
+        })
+    }
+}
+
+/// `--date-order dmy` as `date_order=dmy`, and so on.
+pub fn with_keywords(message: &str) -> String {
+    FLAGS.iter().fold(message.to_owned(), |message, (flag, keyword)| {
+        let takes_value = ["--x-type", "--y-type", "--decimal", "--date-order"].contains(flag);
+        match takes_value {
+            true => message.replace(&format!("{flag} "), &format!("{keyword}=")),
+            false => message,
+        }
+        .replace(flag, keyword)
+    })
+}

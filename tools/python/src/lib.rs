@@ -1,0 +1,32 @@
+//! `colordex._native`: the library and the readers, for the Python package around it.
+//!
+//! Tables cross as Arrow streams. All work is done without the GIL, and looks for Ctrl-C as it goes.
+//! The Python side owns the public names, the defaults and the documentation.
+
+mod batch;
+mod bounds;
+mod build;
+mod error;
+mod index;
+mod interrupt;
+mod listing;
+mod stream;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        build::{Staging, build},
+        error::BadIndexError,
+        index::{Index, shard_files},
+        stream::Batches,
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("MAGIC", &colordex_format::MAGIC[..])?;
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,38 @@
+import colordex
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture(scope="session")
+def frame():
+    """Seeded rows with ties, and gaps in every column."""
+    rng = np.random.default_rng(1)
+    size = 5000
+    columns = {
+        "x": pd.array(rng.integers(0, 1000, size), dtype="Int64"),
+        "y": rng.integers(0, 4000, size) / 4,
+        "user": [f"ü{int(500**u)}" for u in rng.random(size)],
+    }
+    return pd.DataFrame(columns).mask(rng.random((size, 3)) < 0.05)
+
+
+@pytest.fixture(scope="session", params=[None, 3], ids=["file", "shards"])
+def index(request, frame, tmp_path_factory):
+    path = tmp_path_factory.mktemp("index") / "users.cdx"
+    colordex.build(frame, path, x="x", y="y", color="user", shards=request.param)
+    return colordex.open(path)
+
+
+@pytest.fixture(scope="session")
+def rects():
+    """Seeded (x_min, x_max, y_min, y_max), some sides open."""
+    rng = np.random.default_rng(2)
+    rows = [[*sorted(rng.integers(0, 1000, 2)), *sorted(rng.random(2) * 1000)] for _ in range(50)]
+    some = [tuple(None if rng.random() < 0.2 else end.item() for end in row) for row in rows]
+    return [*some, (None, None, None, None), (2000, 3000, None, None), some[0]]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "index.cdx"
