@@ -1,0 +1,82 @@
+//! Files with valid checksums and wrong contents: no panic, no endless listing, no huge allocation.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::{fs, panic};
+
+use colordex::Index;
+use fastrand::Rng;
+
+use crate::Scratch;
+use crate::cases::{Case, Kind, fixtures};
+use crate::exercise::{exercise, rectangles};
+use crate::forge::{EDIT, Forgery};
+
+/// A block of colors may claim a little over 1 MiB, and nothing else in a fixture comes near that.
+const MAX_ALLOCATION: usize = 4 << 20;
+
+thread_local!(static LARGEST: Cell<usize> = const { Cell::new(0) });
+
+/// Notes each thread's largest request.
+struct Watchful;
+
+#[global_allocator]
+static ALLOCATOR: Watchful = Watchful;
+
+#[allow(unsafe_code)]
+// SAFETY: each call goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Watchful {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        LARGEST.set(LARGEST.get().max(layout.size()));
+        // SAFETY: the caller has the same duties.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller has the same duties.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// Exercises `rounds` forgeries of each fixture that `pick` likes.
+fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
+    let (scratch, mut rng) = (Scratch::new(), Rng::with_seed(1));
+    for case in fixtures().into_iter().filter(|case| case.kind != Kind::Shards && pick(case)) {
+        let sound = Forgery::of(fs::read(case.fixture()).unwrap());
+        assert!(sound.clone().sealed() == sound.bytes);
+        let rectangles = rectangles(&Index::open(case.fixture()).unwrap());
+        assert_eq!(exercise(&case.fixture(), &rectangles, &[]), Some(true));
+        let mut refused = 0;
+        for _ in 0..rounds {
+            let edits: Vec<[u8; EDIT]> =
+                (0..rng.usize(1..4)).map(|_| rng.u64(..).to_le_bytes()).collect();
+            let mut forgery = sound.clone();
+            edits.iter().for_each(|&edit| forgery.edit(edit));
+            let (decode, what) = (forgery.changed(&sound), format!("{} with {edits:?}", case.name));
+            let path = scratch.set(&forgery.sealed());
+
+            LARGEST.set(0);
+            let verdict =
+                panic::catch_unwind(|| exercise(path, &rectangles, &decode)).expect(&what);
+            assert!(LARGEST.get() <= MAX_ALLOCATION, "{} bytes for {what}", LARGEST.get());
+            // At this size nothing is left out of the samples that verify takes, except in a tree.
+            assert!(verdict != Some(false) || is_tree(&case), "verify passes {what}");
+            refused += usize::from(verdict.is_none());
+        }
+        assert!(refused > rounds / 4, "{}", case.name);
+    }
+}
+
+fn is_tree(case: &Case) -> bool {
+    matches!(case.kind, Kind::Plane(layout) if layout != colordex::Layout::Grid)
+}
+
+#[test]
+fn a_forged_grid_or_line_is_harmless_and_consistent_if_it_verifies() {
+    forge(150, |case| !is_tree(case));
+}
+
+#[test]
+fn a_forged_tree_is_harmless() {
+    forge(60, is_tree);
+}

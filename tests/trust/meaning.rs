@@ -1,0 +1,75 @@
+//! Each check of meaning in `verify` catches something, under valid checksums.
+
+use colordex::{ErrorKind, Index, Layout};
+
+use crate::cases::{Case, Kind};
+use crate::forge::Forgery;
+use crate::{Scratch, forgery_of};
+
+/// Changes bytes of `segment`, one at a time, until `verify` has made each of the `complaints`.
+fn provoke(sound: &Forgery, segment: &str, complaints: &[&str]) {
+    let (scratch, mut left) = (Scratch::new(), complaints.to_vec());
+    let (len, mut rng) = (sound.clone().segment(segment).len(), fastrand::Rng::with_seed(1));
+    for _ in 0..20_000 {
+        let mut forgery = sound.clone();
+        let byte = &mut forgery.segment(segment)[rng.usize(..len)];
+        *byte = [0, rng.u8(..), *byte ^ 1 << rng.u8(..8)][rng.usize(..3)];
+        let verified = Index::open(scratch.set(&forgery.sealed())).and_then(|it| it.verify());
+        if let Some(error) = verified.err().filter(|error| error.kind() == ErrorKind::Damaged) {
+            left.retain(|complaint| !error.to_string().contains(complaint));
+        }
+        if left.is_empty() {
+            return;
+        }
+    }
+    panic!("no change to {segment} brings up {left:?}");
+}
+
+#[test]
+fn the_grid_is_checked_against_its_points() {
+    let grid = forgery_of("grid-integer-decimal-text");
+    let in_lists = [
+        "do not fall to the floor",
+        "columns of witnesses",
+        "cannot be",
+        "each of its x-ranks once",
+        "not those of the range tree",
+        "points have no color",
+        "wrong witnesses",
+        "too late for its reach",
+    ];
+    provoke(&grid, "grid.lists", &in_lists);
+    provoke(&grid, "grid.cells", &["out of place"]);
+    provoke(&grid, "grid.weights", &["weighs"]);
+    provoke(&grid, "grid.matrix", &["colors, not"]);
+
+    let capped = forgery_of("grid-capped-groups");
+    provoke(&capped, "grid.footprints", &["wrong footprint", "out of order or bounds"]);
+    provoke(&capped, "grid.groups", &["wrong colors", "out of order or bounds"]);
+    provoke(&capped, "grid.lists", &["there is no color"]);
+    provoke(&capped, "grid.cells", &["has no footprint"]);
+}
+
+#[test]
+fn the_shared_segments_are_checked() {
+    let line = forgery_of("line-integer-decimal-text");
+    provoke(&line, "x", &["out of order"]);
+    provoke(&line, "colors", &["out of order", "not UTF-8", "does not decompress"]);
+    provoke(&line, "colors.by-x", &["points have no color"]);
+    provoke(&line, "predecessors", &["wrong predecessor", "first of a color"]);
+    provoke(&line, "range-tree", &["miscounts", "not a permutation"]);
+    provoke(&forgery_of("line-date-timestamp-bytes"), "x", &["no value of the type date"]);
+}
+
+/// Large enough for three levels in the range tree, a second thread, and a sample of the colors.
+#[test]
+fn two_points_that_trade_places_in_the_range_tree_are_found() {
+    let scratch = Scratch::new();
+    Case::new(Kind::Plane(Layout::Grid), 70_000).build(&scratch.path);
+    Index::open(&scratch.path).unwrap().verify().unwrap();
+    let mut forgery = Forgery::of(std::fs::read(&scratch.path).unwrap());
+    let [.., one, other] = forgery.segment("range-tree") else { panic!("no leaves") };
+    std::mem::swap(one, other);
+    let error = Index::open(scratch.set(&forgery.sealed())).unwrap().verify().unwrap_err();
+    assert!(error.to_string().contains("not those of the range tree"), "{error}");
+}

@@ -1,0 +1,104 @@
+//! Files of version 1 keep their answers, and each kind of file that cannot be read says why.
+
+use std::fs;
+use std::path::Path;
+
+use colordex::internals::decode_segment;
+use colordex::{ErrorKind, Index, Rect};
+use colordex_format::{Container, Writer};
+
+use crate::cases::{RECTANGLES, fixtures, folder};
+use crate::forge::{REQUIRED_FEATURES, VERSION};
+use crate::{Scratch, forgery_of};
+
+const GRID: &str = "grid-integer-decimal-text";
+
+#[test]
+fn every_fixture_gives_its_committed_answers() {
+    for case in fixtures() {
+        let index = Index::open(case.fixture()).unwrap();
+        index.verify().unwrap();
+        let (answers, questions) =
+            (fs::read_to_string(case.answers()).unwrap(), case.questions(RECTANGLES));
+        assert_eq!(answers.lines().count(), questions.len());
+        let mut matrix_entries = 0;
+        for (line, question) in answers.lines().zip(questions) {
+            let answer = question.ask(&index).unwrap();
+            assert_eq!(format!("{}\t{answer}", question.text), line, "{}", case.name);
+            matrix_entries += index.explain(&question.rect).unwrap().matrix_entries;
+        }
+        let has_matrix = !case.name.starts_with("line") && case.name != "grid-no-rows";
+        assert_eq!(matrix_entries > 0, has_matrix, "{}", case.name);
+    }
+    assert_eq!(fs::read_dir(folder()).unwrap().count(), 2 * fixtures().len());
+}
+
+#[test]
+fn a_fixture_has_capped_points_and_group_lists() {
+    for (segment, word) in
+        [("grid.lists", "capped"), ("grid.footprints", ","), ("grid.groups", "..")]
+    {
+        let mut text = Vec::new();
+        decode_segment(&folder().join("grid-capped-groups.cdx"), segment, &mut text).unwrap();
+        assert!(String::from_utf8(text).unwrap().matches(word).count() > 10, "{segment}");
+    }
+}
+
+fn assert_refused(path: &Path, kind: ErrorKind, words: &str) {
+    let error = Index::open(path).unwrap_err();
+    let message = error.to_string();
+    let is_right = message.starts_with(path.to_str().unwrap()) && message.contains(words);
+    assert!(error.kind() == kind && is_right, "{error:?}");
+}
+
+#[test]
+fn what_a_later_release_wrote_is_refused_by_name() {
+    let scratch = Scratch::new();
+    for (segment, at, byte, words) in [
+        (None, VERSION, 2, "format version 2, and this release reads up to version 1; upgrade"),
+        (None, REQUIRED_FEATURES + 1, 2, "requires feature 9, which this release does not know"),
+        (Some("schema"), 0, b'd', "requires the layout \"drid\""),
+        (Some("schema"), 24, 99, "requires the axis type"),
+    ] {
+        let mut forgery = forgery_of(GRID);
+        match segment {
+            Some(name) => forgery.segment(name)[at] = byte,
+            None => forgery.bytes[at] = byte,
+        }
+        // Without its checksum, the same change is damage.
+        assert_refused(scratch.set(&forgery.bytes), ErrorKind::Damaged, "checksum");
+        assert_refused(scratch.set(&forgery.sealed()), ErrorKind::Unsupported, words);
+    }
+}
+
+#[test]
+fn a_file_of_another_kind_is_not_an_index() {
+    let (scratch, index) = (Scratch::new(), forgery_of(GRID).bytes);
+    assert_refused(&scratch.path, ErrorKind::Io(std::io::ErrorKind::NotFound), "cannot open");
+    let sent_as_text: Vec<u8> = index.into_iter().filter(|&byte| byte != b'\r').collect();
+    for bytes in [&b"x,y,color\n1,2,3\n"[..], b"PAR1", &[0; 8192], &sent_as_text] {
+        assert_refused(scratch.set(bytes), ErrorKind::NotAnIndex, "magic number");
+    }
+    assert_refused(scratch.set(&[]), ErrorKind::NotAnIndex, "the file is empty");
+    assert_refused(scratch.path.parent().unwrap(), ErrorKind::NotAnIndex, "the folder has no");
+}
+
+#[test]
+fn an_unknown_segment_is_skipped_and_still_verified() {
+    let (old, scratch) =
+        (Container::open(&folder().join(GRID).with_extension("cdx")).unwrap(), Scratch::new());
+    let mut writer = Writer::create(&scratch.path).unwrap();
+    writer.segment("from the future").write(b"anything").unwrap();
+    for entry in &old.header().directory {
+        let segment = old.segment(&entry.name).unwrap();
+        writer.segment(&entry.name).write(segment.bytes(0, entry.length).unwrap()).unwrap();
+    }
+    let unknown = writer.publish().unwrap().directory[0].offset as usize;
+    Index::open(&scratch.path).unwrap().verify().unwrap();
+
+    let mut bytes = fs::read(&scratch.path).unwrap();
+    bytes[unknown] ^= 1;
+    let index = Index::open(scratch.set(&bytes)).unwrap();
+    assert_eq!(index.count(&Rect::all()).unwrap(), 400);
+    assert!(index.verify().unwrap_err().to_string().contains("segment from the future"));
+}
