@@ -36,6 +36,8 @@ mod writer;
 pub use container::Container;
 pub use error::{Error, Problem, Result};
 pub use header::{Entry, Header, MAGIC, VERSION};
+#[cfg(unix)]
+pub use publish::sync_folder;
 pub use segment::{ReadAhead, Segment};
 pub use writer::{SegmentWriter, Writer};
 

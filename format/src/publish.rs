@@ -55,9 +55,9 @@ impl Draft {
     }
 }
 
-/// Some network and FUSE file systems cannot sync a folder at all, which is no fault of the build.
+/// Makes the names in `folder` durable. Some network and FUSE file systems cannot, which is no error.
 #[cfg(unix)]
-fn sync_folder(folder: &File) -> io::Result<()> {
+pub fn sync_folder(folder: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
     match folder.sync_all() {
         Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),

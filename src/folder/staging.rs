@@ -133,9 +133,10 @@ fn move_in(
     }
     #[cfg(unix)]
     {
-        File::open(folder)?.sync_all()?;
+        use colordex_format::sync_folder;
+        sync_folder(&File::open(folder)?)?;
         // The folder's own name may be new. Its parent need not be readable.
-        File::open(folder.join("..")).map_or(Ok(()), |parent| parent.sync_all())?;
+        File::open(folder.join("..")).map_or(Ok(()), |parent| sync_folder(&parent))?;
     }
     Ok(())
 }
