@@ -1,0 +1,9 @@
+//! A failed build loses nothing, and readers never see half of one.
+
+#![cfg(unix)]
+
+#[cfg(target_os = "linux")]
+mod faults;
+mod limits;
+mod readers;
+mod site;
