@@ -10,6 +10,9 @@ pub(crate) const LANES: usize = 16;
 /// Sixteen little-endian `u16`, or sixteen pairs of bytes.
 pub(crate) type Column = [[u8; 2]; LANES];
 
+/// How far ahead of their reading the kernels ask for memory, in bytes.
+pub(crate) const AHEAD: usize = 2048;
+
 /// The pairs whose bytes each lie in `low..=low + span`.
 #[derive(Clone, Copy)]
 pub(crate) struct PairRange {
@@ -100,23 +103,31 @@ pub(crate) fn lowest_bits(bytes: u64) -> u8 {
     ((bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
-/// Starts loading the cache line that holds `value`.
+/// Starts loading the cache line that lies `ahead` bytes past the start of `value`, whatever is there.
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: Option<&T>) {
+pub(crate) fn prefetch<T: ?Sized>(value: &T, ahead: usize) {
+    let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(ahead);
     #[cfg(target_arch = "x86_64")]
-    if let Some(value) = value {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address changes nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
     }
-    let _ = value;
+    let _ = address;
+}
+
+/// Starts loading the first `bytes` of `values`.
+#[inline(always)]
+pub(crate) fn prefetch_start<T>(values: &[T], bytes: usize) {
+    for line in 0..bytes.min(size_of_val(values)).div_ceil(64) {
+        prefetch(values, 64 * line);
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{Column, Kernels, PairRange};
+    use super::{AHEAD, Column, Kernels, PairRange, prefetch};
 
     #[target_feature(enable = "avx2,bmi2,popcnt")]
     pub(super) fn run<R>(job: impl FnOnce(Kernels) -> R) -> R {
@@ -142,6 +153,7 @@ mod avx2 {
         };
         let (mut to_first, mut to_second) = (splat([0xff; 2]), splat([0xff; 2]));
         for column in columns {
+            prefetch(column, AHEAD);
             to_first = _mm256_min_epu16(to_first, excess(load(column), first));
             to_second = _mm256_min_epu16(to_second, excess(load(column), second));
         }

@@ -7,14 +7,14 @@
 //! A core lighter than the floor has no matrix entry, and its cells are scanned with the ring.
 
 use super::geometry::{Area, Cell};
-use super::list::{Block, List};
+use super::list::{Block, Entry, List};
 use super::reach::class;
 use super::sieve::Sieve;
 use super::{Grid, footprints};
 use crate::color_set::ColorSet;
 use crate::error::Result;
 use crate::layout::{Bounds, Explanation, Goal};
-use crate::simd::{Kernels, LANES, prefetch};
+use crate::simd::{AHEAD, Column, Kernels, LANES, prefetch_start};
 use crate::space::{ColorId, Window};
 
 /// Where the cells to scan hold more points than this, a count in the range tree is worth its time.
@@ -29,15 +29,27 @@ pub(super) struct Count<'a> {
     pub(super) work: &'a mut Explanation,
 }
 
-/// The part of a ring cell's list that can matter.
+/// The listed points of a ring cell that can matter.
 struct Remainder<'a> {
     list: List<'a>,
+    len: usize,
     blocks: &'a [Block],
+    witnesses: &'a [Column],
+    sieve: Sieve<'a>,
 }
 
-impl Remainder<'_> {
-    fn listed(&self) -> usize {
-        self.list.listed().min(self.blocks.len() * LANES)
+impl<'a> Remainder<'a> {
+    fn new(list: List<'a>, class: u8, window: Window) -> Result<Self> {
+        let blocks = list.blocks()?;
+        let blocks = &blocks[..blocks.partition_point(|block| block.class >= class)];
+        let len = list.listed().min(blocks.len() * LANES);
+        Ok(Remainder {
+            list,
+            len,
+            blocks,
+            witnesses: list.witnesses(blocks)?,
+            sieve: Sieve::new(&list, len, window)?,
+        })
     }
 
     fn capped(&self) -> usize {
@@ -110,7 +122,7 @@ impl Count<'_> {
                 sieve.run(
                     kernels,
                     0..list.len(),
-                    |_, lanes| lanes,
+                    |_, _| {},
                     #[inline(always)]
                     |base, picked| collect(&sieve, base, picked, seen),
                 )
@@ -123,29 +135,31 @@ impl Count<'_> {
     fn add_ring(&mut self, bounds: Bounds, core: Area, outer: Area, class: u8) -> Result<Bounds> {
         let grid = self.grid;
         let ring = outer.cells_around(core);
-        let _reading =
-            grid.read_ahead(ring.clone(), |entry| entry.listed != 0 || entry.capped != 0)?;
-        let mut remainders = Vec::new();
-        for cell in ring {
-            let list = grid.list(cell)?;
-            let blocks = list.blocks()?;
-            prefetch(blocks.first());
-            remainders.push(Remainder { list, blocks });
+        let is_needed = |entry: &Entry| entry.listed != 0 || entry.capped != 0;
+        let _reading = grid.read_ahead(ring.clone(), is_needed)?;
+        let mut lists = ring.map(|cell| grid.list(cell)).collect::<Result<Vec<_>>>()?;
+        lists.retain(|list| is_needed(list.entry));
+        let mut remainders = Vec::with_capacity(lists.len());
+        for (index, &list) in lists.iter().enumerate() {
+            if let Some(later) = lists.get(index + 4) {
+                prefetch_start(later.blocks()?, AHEAD);
+            }
+            remainders.push(Remainder::new(list, class, self.window)?);
         }
-        for Remainder { blocks, .. } in &mut remainders {
-            *blocks = &blocks[..blocks.iter().take_while(|block| block.class >= class).count()];
-        }
-        remainders.retain(|it| it.listed() + it.capped() > 0);
 
-        let mut unread: u64 = remainders.iter().map(|it| (it.listed() + it.capped()) as u64).sum();
+        let mut unread: u64 = remainders.iter().map(|it| (it.len + it.capped()) as u64).sum();
         let (mut low, mut repeated, mut probed) = (bounds.low, grid.sets.take(), None);
-        for remainder in &remainders {
+        for (index, remainder) in remainders.iter().enumerate() {
             let found = low + repeated.len();
             let bounds = Bounds { low: found, high: bounds.high.min(found + unread) };
             if self.goal.is_met(bounds) {
                 return Ok(bounds);
             }
-            low += self.sift(remainder, core, outer, &mut repeated)?;
+            if let Some(next) = remainders.get(index + 1) {
+                next.sieve.prefetch();
+                prefetch_start(next.witnesses, AHEAD);
+            }
+            low += self.sift(remainder, core, outer, &mut repeated);
             if remainder.capped() > 0 {
                 self.probe(
                     remainder,
@@ -154,7 +168,7 @@ impl Count<'_> {
                     &mut repeated,
                 )?;
             }
-            unread -= (remainder.listed() + remainder.capped()) as u64;
+            unread -= (remainder.len + remainder.capped()) as u64;
         }
         Ok(Bounds::exactly(low + repeated.len()))
     }
@@ -168,40 +182,37 @@ impl Count<'_> {
         core: Area,
         outer: Area,
         repeated: &mut ColorSet<'_>,
-    ) -> Result<u64> {
-        let (Remainder { list, blocks }, len) = (remainder, remainder.listed());
-        let (sieve, mut witnesses) = (Sieve::new(list, len, self.window)?, list.witnesses(blocks)?);
+    ) -> u64 {
+        let &Remainder { ref list, len, blocks, witnesses, ref sieve } = remainder;
         self.note(
             list,
             len,
-            sieve.bytes_a_point() * len + size_of_val(witnesses) + size_of_val(*blocks),
+            sieve.bytes_a_point() * len + size_of_val(witnesses) + size_of_val(blocks),
         );
-        let (areas, mut alone) = ([core.pairs(), outer.pairs()], 0);
+        let areas = [core.pairs(), outer.pairs()];
         self.kernels.run(
             #[inline(always)]
-            |kernels| {
+            move |kernels| {
+                let (mut rest, mut alone) = (witnesses, 0);
                 sieve.run(
                     kernels,
                     0..len,
                     #[inline(always)]
-                    |block, lanes| {
-                        let (own, rest) = witnesses.split_at(blocks[block].columns.into());
-                        rest.iter()
-                            .skip(48)
-                            .take(own.len())
-                            .step_by(2)
-                            .for_each(|column| prefetch(Some(column)));
-                        let (in_core, in_outer) = kernels.any_in(own, areas);
-                        alone += u64::from((lanes & !in_outer).count_ones());
-                        witnesses = rest;
-                        lanes & in_outer & !in_core
+                    |first, masks| {
+                        for (mask, block) in masks.iter_mut().zip(&blocks[first..]) {
+                            let own;
+                            (own, rest) = rest.split_at(block.columns.into());
+                            let (in_core, in_outer) = kernels.any_in(own, areas);
+                            alone += u64::from((*mask & !in_outer).count_ones());
+                            *mask &= in_outer & !in_core;
+                        }
                     },
                     #[inline(always)]
-                    |base, picked| collect(&sieve, base, picked, repeated),
-                )
+                    |base, picked| collect(sieve, base, picked, repeated),
+                );
+                alone
             },
-        );
-        Ok(alone)
+        )
     }
 
     /// Looks up the footprint of each capped point's color, once for a color.
@@ -222,7 +233,7 @@ impl Count<'_> {
                 sieve.run(
                     kernels,
                     range,
-                    |_, lanes| lanes,
+                    |_, _| {},
                     |base, picked| {
                         let colors = picked
                             .iter()
@@ -253,7 +264,7 @@ impl Count<'_> {
 
     /// Counts `points` of a list as read, with their colors and `bytes` more.
     fn note(&mut self, list: &List<'_>, points: usize, bytes: usize) {
-        self.work.lists += 1;
+        self.work.lists += u64::from(points > 0);
         self.work.points_read += points as u64;
         self.work.bytes_read += (bytes + points * list.shape.color_bits as usize / 8) as u64;
     }

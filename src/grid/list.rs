@@ -128,9 +128,11 @@ impl<'a> List<'a> {
 
     /// The witnesses of `blocks`, a prefix of the list's own.
     pub(super) fn witnesses(&self, blocks: &[Block]) -> Result<&'a [Column]> {
-        Ok(self
-            .segment
-            .slice(self.witnesses, blocks.iter().map(|block| u64::from(block.columns)).sum())?)
+        // Read as whole words and summed in 32 bits, the loop is a vector loop.
+        let of = |block: &Block| u32::from(u16::from_le_bytes(zerocopy::transmute!(*block)) >> 8);
+        let columns =
+            blocks.chunks(1 << 16).map(|part| u64::from(part.iter().map(of).sum::<u32>())).sum();
+        Ok(self.segment.slice(self.witnesses, columns)?)
     }
 
     /// The colors of the first `len` points.
@@ -229,7 +231,7 @@ pub(super) fn write(
         (BitWriter::default(), BitWriter::default(), (1 << shape.low_bits) - 1);
     let mut block_start = 0;
     for (index, &[_, at]) in sorted.iter().enumerate() {
-        prefetch(sorted.get(index + LANES).and_then(|&[_, at]| records.get(at as usize)));
+        prefetch(records, sorted.get(index + 2 * LANES).map_or(0, |&[_, at]| at as usize + 8));
         let head = super::record::Head::ref_from_prefix(&records[at as usize..])
             .expect("a whole record")
             .0;

@@ -75,7 +75,7 @@ impl Grid {
                     sieve.run(
                         kernels,
                         range,
-                        |_, lanes| lanes,
+                        |_, _| {},
                         |base, picked| {
                             batch.extend(
                                 picked

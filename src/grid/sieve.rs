@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::list::{List, Prefix};
 use crate::error::Result;
-use crate::simd::{Kernels, LANES, prefetch};
+use crate::simd::{AHEAD, Kernels, LANES, prefetch, prefetch_start};
 use crate::space::{Span, Window};
 
 /// The most points that one round picks. Their indexes stay in the first-level cache.
@@ -54,30 +54,39 @@ impl<'a> Sieve<'a> {
         2 * self.cuts.iter().flatten().count()
     }
 
-    /// Sifts the points in `range`. For each block in turn, `keep` gets a bit for each point in the
-    /// window and returns those it wants. `take` gets them in rounds, as offsets from an index.
+    /// Starts loading the coordinates that [`run`](Self::run) reads first.
+    pub(super) fn prefetch(&self) {
+        for (cut, columns) in self.cuts.iter().zip([self.prefix.xs, self.prefix.ys]) {
+            prefetch_start(columns, if cut.is_some() { AHEAD } else { 0 });
+        }
+    }
+
+    /// Sifts the points in `range`, in rounds of some blocks. `keep` gets a round's first block and,
+    /// for each block, a bit for each point in the window; it clears those that it does not want.
+    /// `take` gets the others, as offsets from an index.
     #[inline(always)]
     pub(super) fn run(
         &self,
         kernels: Kernels,
         range: Range<usize>,
-        mut keep: impl FnMut(usize, u16) -> u16,
+        mut keep: impl FnMut(usize, &mut [u16]),
         mut take: impl FnMut(usize, &[u16]),
     ) {
-        let mut picked = [0; ROUND + LANES];
+        let (mut masks, mut picked) = ([0; ROUND / LANES], [0; ROUND + LANES]);
         for base in (range.start / LANES * LANES..range.end).step_by(ROUND) {
+            let len = ROUND.min(range.end - base);
+            let masks = &mut masks[..len.div_ceil(LANES)];
+            masks.fill(u16::MAX);
+            masks[0] &= u16::MAX << range.start.saturating_sub(base);
+            masks[(len - 1) / LANES] &= u16::MAX >> (len.wrapping_neg() % LANES);
+            self.cut(kernels, base / LANES, masks);
+            keep(base / LANES, masks);
+
             let mut count = 0;
-            for start in (base..range.end.min(base + ROUND)).step_by(LANES) {
-                let before =
-                    |end: usize| ((1u32 << end.saturating_sub(start).min(LANES)) - 1) as u16;
-                let lanes =
-                    self.inside(kernels, start / LANES, before(range.end) & !before(range.start));
-                self.prefix.colors.prefetch(start);
-                for (byte, offset) in
-                    keep(start / LANES, lanes).to_le_bytes().into_iter().zip([0, 8])
-                {
-                    let first = (start - base + offset) as u16;
-                    picked[count..count + 8]
+            for (block, mask) in masks.iter().enumerate() {
+                for (half, byte) in mask.to_le_bytes().into_iter().enumerate() {
+                    let first = (block * LANES + half * 8) as u16;
+                    picked[count % ROUND..][..8]
                         .copy_from_slice(&SET_BITS[usize::from(byte)].map(|bit| first + bit));
                     count += byte.count_ones() as usize;
                 }
@@ -86,20 +95,20 @@ impl<'a> Sieve<'a> {
         }
     }
 
-    /// Those of a block's `lanes` whose points lie in the window.
+    /// Clears the bits of the points outside the window, in the blocks from `first` on.
     #[inline(always)]
-    fn inside(&self, kernels: Kernels, block: usize, mut lanes: u16) -> u16 {
-        let mut at_an_end = 0;
+    fn cut(&self, kernels: Kernels, first: usize, masks: &mut [u16]) {
         for (cut, columns) in self.cuts.iter().zip([self.prefix.xs, self.prefix.ys]) {
-            if let Some((low, high)) = *cut {
-                prefetch(columns.get(block + 16));
-                let (between, equal) = kernels.between(&columns[block], low, high);
-                (lanes, at_an_end) = (lanes & between, at_an_end | equal);
+            let Some((low, high)) = *cut else { continue };
+            for ((mask, column), block) in masks.iter_mut().zip(&columns[first..]).zip(first..) {
+                prefetch(column, AHEAD);
+                self.prefix.colors.prefetch(block * LANES);
+                let (between, at_an_end) = kernels.between(column, low, high);
+                *mask &= between;
+                if *mask & at_an_end & self.doubt != 0 {
+                    *mask &= !self.outside(block, *mask & at_an_end);
+                }
             }
-        }
-        match lanes & at_an_end & self.doubt {
-            0 => lanes,
-            doubtful => lanes & !self.outside(block, doubtful),
         }
     }
 

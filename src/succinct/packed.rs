@@ -100,7 +100,7 @@ impl<'a> Packed<'a> {
     /// Starts loading value `index` into the cache.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        crate::simd::prefetch(self.bytes.get(index * self.width as usize / 8));
+        crate::simd::prefetch(self.bytes, index * self.width as usize / 8);
     }
 }
 
