@@ -294,3 +294,45 @@ fn verify_finds_wrong_contents_under_right_checksums() {
         }
     }
 }
+
+#[test]
+fn wrong_contents_give_an_answer_or_damage_and_no_panic() {
+    let mut rng = Rng::with_seed(12);
+    let rows = Shape::Gaps.rows(500, &mut rng);
+    for layout in TREES {
+        let (built, mut errors) = (build(tuned(layout, 2, 150, 3), rows.clone()), 0);
+        let directory = inspect(&built.path).unwrap().header.directory;
+        let names = directory.iter().map(|it| &it.name).filter(|name| name.starts_with("tree."));
+        for name in names.flat_map(|name| [name; 6]) {
+            let (count, fill) = (1 << rng.u8(..8), rng.choice([0, 0xff, 0x81]).unwrap());
+            let scramble = |bytes: &mut [u8]| {
+                for _ in 0..count.min(bytes.len()) {
+                    let start = rng.usize(..bytes.len());
+                    bytes[start..].iter_mut().take(rng.usize(1..9)).for_each(|byte| *byte = fill);
+                }
+            };
+            let mut outcomes = Vec::new();
+            if let Ok(index) = forged(&built.path, name, scramble) {
+                for rect in (0..10).map(|_| Query::random(&rows, &mut rng).rect()) {
+                    outcomes.push(index.distinct(&rect).map(drop));
+                    outcomes.push(
+                        index.colors(&rect).and_then(|mut all| all.try_for_each(|it| it.map(drop))),
+                    );
+                }
+                outcomes.push(index.verify());
+                for segment in ["tree.bits", "tree.matrix"] {
+                    outcomes.push(decode_segment(
+                        &built.path.with_extension("forged"),
+                        segment,
+                        &mut std::io::sink(),
+                    ));
+                }
+            }
+            for error in outcomes.into_iter().filter_map(Result::err) {
+                assert_eq!(error.kind(), ErrorKind::Damaged, "{layout} {name}: {error}");
+                errors += 1;
+            }
+        }
+        assert!(errors > 50, "{layout}: {errors}");
+    }
+}
