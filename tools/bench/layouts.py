@@ -59,13 +59,8 @@ def measure(bench: Path) -> None:
     lines = []
     with tempfile.TemporaryDirectory() as folder:
         for series, arguments in plan():
-            command = [
-                bench,
-                "trees",
-                "--output",
-                Path(folder, "index"),
-                *map(str, arguments),
-            ]
+            output = str(Path(folder, "index"))
+            command = [str(bench), "trees", "--output", output, *map(str, arguments)]
             print(series, *arguments, flush=True)
             run = json.loads(
                 subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
