@@ -15,9 +15,8 @@ import subprocess
 import time
 from collections import defaultdict
 
-import numpy as np
-
 import colordex
+import numpy as np
 
 
 def main() -> None:
@@ -34,21 +33,24 @@ def main() -> None:
     index = colordex.open(args.index)
     rounds: dict[float, list[tuple[float, float]]] = defaultdict(list)
     for _ in range(args.rounds):
-        for line in bench("time", args.index, "--queries", args.queries, "--scans=0").splitlines():
+        report = bench("time", args.index, "--queries", args.queries, "--scans=0")
+        for line in report.splitlines():
             rust = json.loads(line)
             csv = io.StringIO(bench("queries", str(rust["area"]), args.queries))
-            sides = np.loadtxt(csv, np.int64, delimiter=",", skiprows=1, ndmin=2).T.copy()
+            sides = np.loadtxt(csv, np.int64, delimiter=",", skiprows=1, ndmin=2).T
             x, y = (sides[0], sides[1]), (sides[2], sides[3])
             if index.distinct_many(x=x, y=y, threads=1).tolist() != rust["answers"]:
                 raise SystemExit(f"Python and Rust disagree at area {rust['area']}")
             start = time.perf_counter()
             index.distinct_many(x=x, y=y, threads=1)
-            rounds[rust["area"]].append((sum(rust["ms"]), 1e3 * (time.perf_counter() - start)))
+            python_ms = 1e3 * (time.perf_counter() - start)
+            rounds[rust["area"]].append((sum(rust["ms"]), python_ms))
 
     print("| area | Rust, ms a batch | Python, ms a batch | ratio |\n|---|---|---|---|")
     for area, times in rounds.items():
         rust_ms, python_ms = map(statistics.median, zip(*times, strict=True))
-        print(f"| {100 * area:g}% | {rust_ms:.1f} | {python_ms:.1f} | {python_ms / rust_ms:.2f} |")
+        ratio = python_ms / rust_ms
+        print(f"| {100 * area:g}% | {rust_ms:.1f} | {python_ms:.1f} | {ratio:.2f} |")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Every kind of source gives the same index, and a build that fails changes nothing."""
 
+import datetime as dt
 import itertools
 import os
 import signal
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pytest
 
 COLUMNS = {"x": "x", "y": "y", "color": "user"}
+DAY, NOON = dt.date(2024, 1, 31), dt.datetime(2024, 1, 31, 12, tzinfo=dt.timezone.utc)
 
 
 def parquet_parts(frame, folder):
@@ -93,6 +95,7 @@ def test_text_files_follow_the_rules_of_idxtool(tmp_path, path, caplog):
         ({"source": 5}, TypeError),
         ({"source": {"x": [[1]], "y": [1], "user": [1]}}, ValueError),
         ({"source": pd.DataFrame({"x": [1, "a"], "y": 1, "user": 1})}, ValueError),
+        ({"source": pd.DataFrame({"x": [DAY, NOON], "y": 1, "user": 1})}, ValueError),
         ({"x": 0}, TypeError),
         ({"layout": "round"}, ValueError),
         ({"memory": "lots"}, ValueError),

@@ -1,5 +1,6 @@
 """Any table as record batches of the wanted columns, converted a slice at a time."""
 
+import datetime as dt
 import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
@@ -25,7 +26,7 @@ def batches(source: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
     elif hasattr(source, "__arrow_c_stream__"):
         yield from _of_stream(source, wanted)
     elif isinstance(source, Mapping):
-        yield from batches(pa.table({name: source[name] for name in _pick(source, wanted)}), wanted)
+        yield from _of_columns([(name, source[name]) for name in _pick(source, wanted)], wanted)
     elif isinstance(source, Iterable) and not isinstance(source, str | bytes):
         for part in source:
             yield from batches(part, wanted)
@@ -75,12 +76,31 @@ def _of_pandas(frame: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
             (name, rows.iloc[:, at]) for at, name in enumerate(frame.columns) if name in names
         ]
         columns += [(name, rows.index.get_level_values(name)) for name in levels if name in names]
-        arrays = [_from_pandas(name, column) for name, column in columns]
-        yield from _of_stream(pa.table(arrays, names=[str(name) for name, _ in columns]), wanted)
+        yield from _of_columns(columns, wanted)
 
 
-def _from_pandas(name: object, column: Any) -> pa.Array:
-    try:
-        return pa.array(column, from_pandas=True)
-    except (pa.ArrowException, OverflowError) as error:
-        raise ValueError(f"column {name!r}: {error}; give it one type with astype") from error
+def _of_columns(
+    columns: list[tuple[object, Any]], wanted: Collection[str]
+) -> Iterator[pa.RecordBatch]:
+    arrays = []
+    for name, column in columns:
+        try:
+            arrays.append(_array(column))
+        except (pa.ArrowException, OverflowError, TypeError) as error:
+            raise ValueError(f"column {name!r} is not an array of one type: {error}") from error
+    return _of_stream(pa.table(arrays, names=[str(name) for name, _ in columns]), wanted)
+
+
+def _array(column: Any) -> pa.Array | pa.ChunkedArray:
+    if isinstance(column, pa.Array | pa.ChunkedArray):
+        return column
+    if _is(column, "polars", "Series"):
+        return column.to_arrow()
+    array = pa.array(column, from_pandas=True)
+    # After a date, Arrow would take datetimes for dates too, and drop their times.
+    if pa.types.is_date(array.type) and any(
+        isinstance(cell, dt.datetime) and is_valid
+        for cell, is_valid in zip(column, array.is_valid().to_pylist(), strict=True)
+    ):
+        raise TypeError("it has both dates and datetimes")
+    return array
