@@ -20,16 +20,8 @@ const WORTH_A_THREAD: u32 = 1 << 16;
 
 impl Shard {
     pub(crate) fn verify(&self) -> Result<()> {
-        self.container.verify_with(|| {
-            if self.counts.points < WORTH_A_THREAD {
-                return self.verify_shared().and_then(|()| self.structure.verify());
-            }
-            thread::scope(|scope| {
-                let shared = thread::Builder::new().spawn_scoped(scope, || self.verify_shared());
-                let (shared, layout) = (shared.map_err(Error::no_thread)?, self.structure.verify());
-                shared.join().unwrap_or_else(|cause| panic::resume_unwind(cause)).and(layout)
-            })
-        })
+        let (shared, layout) = (|| self.verify_shared(), || self.structure.verify());
+        self.container.verify_with(|| both(self.counts, shared, layout).map(drop))
     }
 
     fn verify_shared(&self) -> Result<()> {
@@ -41,6 +33,22 @@ impl Shard {
         }
         self.range_tree.verify()
     }
+}
+
+/// Runs two checks, side by side if the file is large. The first's error takes precedence.
+pub(crate) fn both<A: Send, B>(
+    counts: Counts,
+    first: impl FnOnce() -> Result<A> + Send,
+    second: impl FnOnce() -> Result<B>,
+) -> Result<(A, B)> {
+    if counts.points < WORTH_A_THREAD {
+        return Ok((first()?, second()?));
+    }
+    thread::scope(|scope| {
+        let first = thread::Builder::new().spawn_scoped(scope, first).map_err(Error::no_thread)?;
+        let second = second();
+        Ok((first.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, second?))
+    })
 }
 
 fn verify_axis(Axis { keys, kind, .. }: &Axis) -> Result<()> {
@@ -68,13 +76,16 @@ impl<'a> Tally<'a> {
     }
 
     pub(crate) fn add(&mut self, ids: Packed<'_>, len: usize) {
-        let (mut highest, mut colorless, none) = (self.highest, 0, self.counts.colors);
-        self.seen.extend((0..len).map(|index| {
-            let id = ids.get(index) as u32;
-            (highest, colorless) = (highest.max(id), colorless + u64::from(id == none));
-            ColorId(id)
-        }));
-        (self.highest, self.colorless) = (highest, self.colorless + colorless);
+        let mut batch = [0; 256];
+        for start in (0..len).step_by(batch.len()) {
+            let batch = &mut batch[..(len - start).min(256)];
+            batch.iter_mut().zip(start..).for_each(|(id, index)| *id = ids.get(index) as u32);
+            self.highest = batch.iter().copied().fold(self.highest, u32::max);
+            self.colorless += batch.iter().filter(|&&id| id == self.counts.colors).count() as u64;
+            if self.seen.len() < self.counts.colors.into() {
+                self.seen.extend(batch.iter().copied().map(ColorId));
+            }
+        }
     }
 
     /// Checks that the ids in `segment` were those of every color, and `expected` times none.

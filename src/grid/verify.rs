@@ -1,9 +1,9 @@
 //! Checks the meaning of the grid's segments.
 //!
-//! One pass over the lists checks every point: its place, its color, and that the range tree has it
-//! too. That pass keeps a [`Sample`] of whole colors, from which witnesses, reach, footprints and
-//! group lists are worked out anew. Matrix entries are recounted until n more colors have been read;
-//! in a small file that is all of them.
+//! One pass over the lists checks each point's place, and that the range tree has it too. It keeps
+//! a [`Sample`] of whole colors, from which witnesses, reach, footprints and group lists are worked
+//! out anew. Meanwhile another thread recounts the color ids, and then matrix entries until it has
+//! read n more ids; in a small file that is all the entries.
 //!
 //! Memory is one slab of y-ranks, a bit or two a color, and the sample.
 
@@ -17,7 +17,7 @@ use crate::error::{Result, ensure};
 use crate::simd::LANES;
 use crate::space::{ColorId, Point};
 use crate::succinct::Audit;
-use crate::verify::Tally;
+use crate::verify::{Tally, both};
 
 /// No y-rank is this high.
 const VACANT: u32 = u32::MAX;
@@ -28,15 +28,19 @@ struct Pass<'a> {
     /// The y-ranks of the current column, in x-order.
     ys: Vec<u32>,
     with_footprint: ColorSet<'a>,
-    tally: Tally<'a>,
     sample: Sample,
 }
 
 impl Grid {
     pub(super) fn check(&self) -> Result<()> {
         self.check_directory()?;
-        self.check_lists()?.check(self)?;
-        self.check_matrix()
+        let audit = Audit::new(&self.range_tree);
+        let recount = || self.check_colors().and_then(|()| self.check_matrix());
+        let ((digest, sample), (stored, recounted)) =
+            both(self.counts, || self.check_lists(&audit), || Ok((audit.stored()?, recount())))?;
+        // The tree is a permutation, so this also shows that each y-rank is used once.
+        ensure!(self.lists, digest == stored, "its points are not those of the range tree");
+        recounted.and_then(|()| sample.check(self))
     }
 
     /// The lists follow each other without gaps, and are as long as their cells weigh.
@@ -59,15 +63,15 @@ impl Grid {
         Ok(())
     }
 
-    fn check_lists(&self) -> Result<Sample> {
+    /// Returns the digest of the points, and the sample.
+    fn check_lists(&self, audit: &Audit<'_>) -> Result<(u64, Sample)> {
         let mut pass = Pass {
             grid: self,
             ys: Vec::new(),
             with_footprint: self.check_footprints()?,
-            tally: Tally::new(&self.sets, self.counts),
             sample: Sample::new(self.counts),
         };
-        let (mut audit, mut ahead) = (Audit::new(&self.range_tree), self.lists.read_ahead());
+        let (mut replay, mut ahead) = (audit.replay(), self.lists.read_ahead());
         for x in 0..self.slabs().count {
             pass.ys.clear();
             pass.ys.resize(self.slabs().ranks(Slab(x)).len() as usize, VACANT);
@@ -81,12 +85,33 @@ impl Grid {
             }
             let once_each = points == pass.ys.len() && !pass.ys.contains(&VACANT);
             ensure!(self.lists, once_each, "column {x} does not use each of its x-ranks once");
-            audit.extend(&pass.ys);
+            replay.extend(&pass.ys);
         }
-        pass.tally.check(&self.lists, self.colorless)?;
-        // The tree is a permutation, so this also shows that each y-rank is used once.
-        ensure!(self.lists, audit.agrees()?, "its points are not those of the range tree");
-        Ok(pass.sample)
+        Ok((replay.digest, pass.sample))
+    }
+
+    fn check_colors(&self) -> Result<()> {
+        let mut tally = Tally::new(&self.sets, self.counts);
+        self.read_colors(self.slabs().all(), |list| {
+            tally.add(list.colors(list.len())?, list.len());
+            Ok(())
+        })?;
+        tally.check(&self.lists, self.colorless)
+    }
+
+    /// Visits the lists of `area` in file order, while the disk stays a column's colors ahead.
+    fn read_colors(
+        &self,
+        area: Area,
+        mut visit: impl FnMut(&List<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut ahead, mut lead) = (area.cells(), usize::from(area.y.end - area.y.start));
+        area.cells().try_for_each(|cell| {
+            for later in ahead.by_ref().take(1 + std::mem::take(&mut lead)) {
+                self.list(later)?.prefetch_colors();
+            }
+            visit(&self.list(cell)?)
+        })
     }
 
     fn check_blocks(&self, list: &List<'_>) -> Result<()> {
@@ -146,19 +171,12 @@ impl Grid {
         if weights.of(area) < self.floor {
             return Ok(1);
         }
-        let (mut seen, mut ahead) = (self.sets.take(), area.cells());
-        for x in area.x.start..area.x.end {
-            // The disk stays a column ahead.
-            for cell in ahead.by_ref().take(rows.len() * if x == area.x.start { 2 } else { 1 }) {
-                self.list(cell)?.prefetch_colors();
-            }
-            for y in rows.clone() {
-                let list = self.list(Cell::new(x, y))?;
-                let colors = list.colors(list.len())?;
-                seen.extend((0..list.len()).map(|index| ColorId(colors.get(index) as u32)));
-            }
+        let mut seen = self.sets.take();
+        self.read_colors(area, |list| {
+            let (colors, x) = (list.colors(list.len())?, list.cell.x.0);
+            seen.extend((0..list.len()).map(|index| ColorId(colors.get(index) as u32)));
             let part = Area::new(area.x.start..x + 1, rows.clone());
-            if weights.of(part) >= self.floor {
+            if list.cell.y.0 + 1 == rows.end && weights.of(part) >= self.floor {
                 let (stored, found) = (self.matrix.get(part)?, seen.len());
                 ensure!(
                     self.matrix.entries.segment,
@@ -167,7 +185,8 @@ impl Grid {
                     area.x.start
                 );
             }
-        }
+            Ok(())
+        })?;
         Ok(area.cells().count() as u64 + u64::from(weights.of(area)))
     }
 }
@@ -178,7 +197,6 @@ impl Pass<'_> {
         let (prefix, blocks) = (list.prefix(list.len())?, list.blocks()?);
         let (columns, rows) = (grid.slabs().ranks(x), grid.slabs().ranks(y));
         let (listed, capped) = (list.listed(), list.entry.capped.get() as usize);
-        self.tally.add(prefix.colors, list.len());
         let mut rest = list.witnesses(blocks)?;
         for start in (0..list.len()).step_by(LANES) {
             let block = blocks.get(start / LANES);

@@ -32,7 +32,8 @@ pub(super) fn all(tree: &Tree) -> Result<()> {
 }
 
 fn points(tree: &Tree) -> Result<()> {
-    let (runs, mut next, mut audit) = (&tree.runs, 0, Audit::new(&tree.runs.tree));
+    let (runs, mut next, audit) = (&tree.runs, 0, Audit::new(&tree.runs.tree));
+    let mut replay = audit.replay();
     for color in (0..=tree.counts.colors).map(ColorId) {
         let run = runs.run(color)?;
         let is_sound =
@@ -72,12 +73,16 @@ fn points(tree: &Tree) -> Result<()> {
                 is_same,
                 "the range tree has another y-rank for point {position}"
             );
-            audit.extend(&[y.0]);
+            replay.extend(&[y.0]);
         }
         next = run.end;
     }
     ensure!(runs.starts.segment, next == tree.counts.points, "the runs end at point {next}");
-    ensure!(runs.ys.segment, audit.agrees()?, "segment {RUN_TREE} holds other y-ranks");
+    ensure!(
+        runs.ys.segment,
+        replay.digest == audit.stored()?,
+        "segment {RUN_TREE} holds other y-ranks"
+    );
     Ok(())
 }
 
