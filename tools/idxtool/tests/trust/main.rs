@@ -4,6 +4,7 @@
 
 #[cfg(target_os = "linux")]
 mod faults;
+mod inputs;
 mod limits;
 mod readers;
 mod site;
