@@ -180,9 +180,9 @@ def read_range_tree(segment: bytes, n: int) -> list[int]:
     tree, y = Cursor(segment), [0] * n
     # Each level is in order of the bits that the levels above it have given.
     for _ in range(ceil_div(max((max(n, 1) - 1).bit_length() - 8, 0), 4)):
-        for x, digit in zip(sorted(range(n), key=y.__getitem__), read_level(tree, n)):
+        for x, digit in zip(sorted(range(n), key=y.__getitem__), read_level(tree, n), strict=True):
             y[x] = y[x] * 16 + digit
-    for x, leaf in zip(sorted(range(n), key=y.__getitem__), tree.take(n)):
+    for x, leaf in zip(sorted(range(n), key=y.__getitem__), tree.take(n), strict=True):
         y[x] = y[x] * 256 + leaf
     require(not tree.more(), "the range tree is too long")
     return y
@@ -286,9 +286,7 @@ class Grid:
             x = cell[0] * self.width + (xs[i] << s) + low[i] % 2**s
             y = cell[1] * self.width + (ys[i] << s) + (low[i] >> s)
             if i < listed:
-                lane = [
-                    v[i % 16] for v in witnesses[i // 16] if v[i % 16] != (255, 255)
-                ]
+                lane = [v[i % 16] for v in witnesses[i // 16] if v[i % 16] != (255, 255)]
                 yield Point(x, y, colors[i], "listed", lane, blocks[i // 16][0])
             elif i < listed + capped:
                 yield Point(x, y, colors[i], "capped", [], 0)
@@ -345,14 +343,12 @@ class Index:
         layout = schema.name()
         require(layout in ("grid", "line"), f"unknown layout {layout!r}")
         self.n: int = schema.uint(4)
-        *self.axes, self.color = (
-            read_column(schema) for _ in range(schema.uint(4) + 1)
-        )
+        *self.axes, self.color = (read_column(schema) for _ in range(schema.uint(4) + 1))
         known = self.color.type <= 3 and all(axis.type <= 5 for axis in self.axes)
         require(known, "unknown type")
         self.values = [
             [axis.value(key) for key in read_keys(segments[name])]
-            for axis, name in zip(self.axes, "xy")
+            for axis, name in zip(self.axes, "xy", strict=False)
         ]
         read_colors = read_texts if self.color.type >= 2 else read_keys
         self.colors = read_colors(segments["colors"])

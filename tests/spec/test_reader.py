@@ -55,12 +55,12 @@ def rank_points(index):
     """Each point's x-rank, y-rank and color id."""
     if index.grid:
         return [(p.x, p.y, p.color) for ps in index.grid.cells.values() for p in ps]
-    return list(zip(range(index.n), index.y_ranks, index.colors_by_x))
+    return list(zip(range(index.n), index.y_ranks, index.colors_by_x, strict=True))
 
 
 def value_points(index):
     for x, y, color in rank_points(index):
-        pairs = [*zip(index.values, (x, y)), (index.colors, color)]
+        pairs = [*zip(index.values, (x, y), strict=False), (index.colors, color)]
         yield tuple(known[i] if i < len(known) else None for known, i in pairs)
 
 
@@ -91,7 +91,7 @@ def footprints(grid):
 
 
 def direction(origin, to):
-    return tuple((b > a) - (b < a) for a, b in zip(origin, to))
+    return tuple((b > a) - (b < a) for a, b in zip(origin, to, strict=True))
 
 
 def nearest(cell, footprint, towards):
@@ -110,7 +110,7 @@ def nearest(cell, footprint, towards):
 
 def touches(area, cell):
     runs = (area.columns, area.rows)
-    return all(run.start - 1 <= slab <= run.stop for run, slab in zip(runs, cell))
+    return all(run.start - 1 <= slab <= run.stop for run, slab in zip(runs, cell, strict=True))
 
 
 def group_area(group):
@@ -157,9 +157,7 @@ class SpecTest(unittest.TestCase):
                     if len(xs) == len(ys) == 1:
                         total += index.distinct(*xs, *ys)
                     else:  # The spec's method is for one span on each axis.
-                        total += naive_distinct(
-                            index, set().union(*xs), set().union(*ys)
-                        )
+                        total += naive_distinct(index, set().union(*xs), set().union(*ys))
                 self.assertEqual(total, int(answer), (name, question))
 
     def test_counting_method_equals_a_naive_count(self):
@@ -178,7 +176,7 @@ class SpecTest(unittest.TestCase):
 
     def test_dictionaries_are_sorted_and_agree_with_the_schema(self):
         for name, index in self.indexes:
-            for axis, values in zip(index.axes, index.values):
+            for axis, values in zip(index.axes, index.values, strict=True):
                 self.assertEqual(values, sorted(values), name)
                 self.assertEqual(len(values), index.n - axis.missing, name)
             self.assertEqual(index.colors, sorted(set(index.colors)), name)
@@ -244,9 +242,7 @@ class SpecTest(unittest.TestCase):
             self.assertEqual(around, set(QUADRANTS))
             return "surrounded"
         witnesses = [c for q in QUADRANTS for c in nearest(cell, footprint, q)]
-        self.assertEqual(
-            point.kind, "capped" if len(witnesses) > grid.cap else "listed"
-        )
+        self.assertEqual(point.kind, "capped" if len(witnesses) > grid.cap else "listed")
         if point.kind == "listed":
             for towards in ((-1, 0), (1, 0), (0, -1), (0, 1)):
                 witnesses += nearest(cell, footprint, towards)

@@ -62,12 +62,8 @@ def measure(bench: Path) -> None:
             output = str(Path(folder, "index"))
             command = [str(bench), "trees", "--output", output, *map(str, arguments)]
             print(series, *arguments, flush=True)
-            run = json.loads(
-                subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
-            )
-            lines.append(
-                json.dumps({"series": series, **run}, separators=(",", ":")) + "\n"
-            )
+            run = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+            lines.append(json.dumps({"series": series, **run}, separators=(",", ":")) + "\n")
     RESULTS.write_text("".join(lines))
 
 
@@ -124,15 +120,11 @@ def draw_sweep(axes: Axes, runs: Sequence[Run]) -> None:
         # The last point hides behind the one before it.
         for run, place in zip(chosen[:-1], places, strict=False):
             text = f"{run['parameters']['block']:,}"
-            axes.annotate(
-                text, place, xytext=(5, 3), textcoords="offset points", fontsize=8
-            )
+            axes.annotate(text, place, xytext=(5, 3), textcoords="offset points", fontsize=8)
     axes.set(xscale="log", yscale="log", xmargin=0.1)
     axes.set_yticks([2000, 5000, 10000], ["2,000", "5,000", "10,000"])
     axes.set_yticks([], minor=True)
-    axes.set_xticks(
-        [300, 500, 1000, 2000, 4000], ["300", "500", "1,000", "2,000", "4,000"]
-    )
+    axes.set_xticks([300, 500, 1000, 2000, 4000], ["300", "500", "1,000", "2,000", "4,000"])
     axes.set_xticks([], minor=True)
     axes.set_xlabel("bytes a point")
 
@@ -159,9 +151,7 @@ def draw(runs: Sequence[Run]) -> None:
 
 
 def tabulate(runs: Sequence[Run]) -> None:
-    print(
-        "series workload layout points X fanout bytes/point build-s peak-MiB", end=" "
-    )
+    print("series workload layout points X fanout bytes/point build-s peak-MiB", end=" ")
     print("root-ms three-sided-ms small-ms lists matrix-entries points-read probes")
     for run in runs:
         root, parameters = run["root"], run["parameters"]
@@ -171,19 +161,14 @@ def tabulate(runs: Sequence[Run]) -> None:
             f"{size(run) / run['points']:.0f} {run['build_seconds']:.2f}",
             (run["peak_memory"] or 0) >> 20,
             *(f"{run[kind]['ms']:.3f}" for kind in ("root", "three_sided", "small")),
-            *(
-                f"{root[name]:.0f}"
-                for name in ("lists", "matrix_entries", "points_read", "probes")
-            ),
+            *(f"{root[name]:.0f}" for name in ("lists", "matrix_entries", "points_read", "probes")),
         )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=("measure", "report"))
-    parser.add_argument(
-        "--bench", type=Path, default=ROOT / "target/release/colordex-bench"
-    )
+    parser.add_argument("--bench", type=Path, default=ROOT / "target/release/colordex-bench")
     arguments = parser.parse_args()
     if arguments.action == "measure":
         measure(arguments.bench)

@@ -19,9 +19,7 @@ A name may be a pattern ('*.index'), or the part before the dot ('zipf', 'billio
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="tools/bench/run", description=__doc__, epilog=NAMES
-    )
+    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__, epilog=NAMES)
     add = parser.add_argument
     add("stages", nargs="*", metavar="STAGE", help="the default is all of them")
     add("--skip", action="append", default=[], metavar="STAGE", help="leave this out")

@@ -38,8 +38,7 @@ class Lab:
 
     def compile(self, wavelets: bool) -> None:
         self._cargo(
-            ["-p", "idxtool", "-p", "colordex-bench"]
-            + ["--features", "colordex-bench/input"]
+            ["-p", "idxtool", "-p", "colordex-bench"] + ["--features", "colordex-bench/input"]
         )
         if wavelets:
             self._cargo(

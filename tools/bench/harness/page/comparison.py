@@ -38,10 +38,7 @@ def common(results: Results) -> str:
             sides = [run["ms"], run["scan_ms"]]
             sides += [peers[peer]["areas"][at]["ms"] for peer in PEERS]
             count = min(len(run["ms"]), len(sides[-1]))
-            means = [
-                number(fmean(side[:count])) if len(side) >= count else ""
-                for side in sides
-            ]
+            means = [number(fmean(side[:count])) if len(side) >= count else "" for side in sides]
             rows.append([f"`{name}`", AREA_NAMES[at], count, *means])
     head = [f"{side}, ms" for side in ("colordex", "its scan", *PEERS)]
     return table(["workload", "area", "common queries", *head], rows)

@@ -26,9 +26,7 @@ def growth(results: Results) -> str:
         cells = (summarize(area["ms"]).values() for area in size["areas"])
         queries.append([points, *(" / ".join(map(number, cell)) for cell in cells)])
         if read := sum(area["disk_bytes"] or 0 for area in size["areas"]):
-            notes.append(
-                f"At {points} the timed rounds read {mib(read)} MiB from disk."
-            )
+            notes.append(f"At {points} the timed rounds read {mib(read)} MiB from disk.")
     head = ["points", "build, s", "ns a point", "peak RSS, MiB"]
     head += ["peak disk, bytes a point", "index, bytes a point", "open, µs"]
     return paragraphs(
@@ -45,10 +43,7 @@ def cold(results: Results) -> str:
         rows.append(
             [area, number(median(run["ms"] for run in runs))]
             + [number(fmean(sizes) / 2**20)]
-            + [
-                f"{number(100 * it / result['bytes'])}%"
-                for it in (fmean(sizes), max(sizes))
-            ]
+            + [f"{number(100 * it / result['bytes'])}%" for it in (fmean(sizes), max(sizes))]
             + ([number(reads[0]), number(reads[1] / 1024)] if reads else ["", ""])
         )
     head = ["area", "median, ms", "read, MiB", "share of the file", "greatest share"]
@@ -87,10 +82,7 @@ def scaling(results: Results) -> str:
     if not (result := results.load("scaling")):
         return ""
     rates, pages = result["rates"], result["pages"]
-    rows = [
-        [name, number(rate), times(rate / rates["one thread"])]
-        for name, rate in rates.items()
-    ]
+    rows = [[name, number(rate), times(rate / rates["one thread"])] for name, rate in rates.items()]
     return paragraphs(
         table([f"{result['queries']:,} queries", "queries a second", "ratio"], rows),
         f"Two processes map {mib(pages['Rss'])} MiB of the file between them (RSS),"

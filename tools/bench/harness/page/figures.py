@@ -48,8 +48,7 @@ def tight_builds(results: Results) -> list[Json]:
 def count_cost(ranks: Json) -> float:
     """Our time for a count in rank space, over the faster crate's."""
     ours, *peers = (
-        sum(ranks["counts"][name]["mean_ms"])
-        for name in ("colordex", "qwt", "vers-vecs")
+        sum(ranks["counts"][name]["mean_ms"]) for name in ("colordex", "qwt", "vers-vecs")
     )
     return float(ours / min(peers))
 
@@ -62,9 +61,7 @@ def bits_over_n_lg_n(ranks: Json, name: str) -> float:
 def csv_cost(csv: Json) -> float:
     """Our time to read the CSV, over DuckDB's with its faster type of color."""
     duckdb = csv["DuckDB"]
-    return float(
-        csv["seconds"] / min(duckdb["integer_seconds"], duckdb["text_seconds"])
-    )
+    return float(csv["seconds"] / min(duckdb["integer_seconds"], duckdb["text_seconds"]))
 
 
 def device_reads(runs: list[Json]) -> tuple[float, float] | None:

@@ -38,9 +38,7 @@ def queries(results: Results) -> Figure | None:
     figure = Figure((max(7, 2.8 * columns), 0.8 + 2.7 * rows), layout="constrained")
     labels = ["colordex, one thread", "its scan", *(f"{it}, all cores" for it in PEERS)]
     for at, (name, (ours, peers)) in enumerate(contests.items()):
-        axes = figure.add_subplot(
-            rows, columns, at + 1, sharey=figure.axes[0] if at else None
-        )
+        axes = figure.add_subplot(rows, columns, at + 1, sharey=figure.axes[0] if at else None)
         sides = [[area[key] for area in ours["areas"]] for key in ("ms", "scan_ms")]
         sides += [[area["ms"] for area in peers[peer]["areas"]] for peer in PEERS]
         common = [min(map(len, runs)) for runs in zip(*sides, strict=True)]
@@ -50,9 +48,7 @@ def queries(results: Results) -> Figure | None:
         axes.set_xticks(range(len(AREAS)), AREA_NAMES)
         axes.set_title(name)
         _milliseconds(axes)
-    figure.legend(
-        handles=figure.axes[0].lines, loc="outside upper center", ncols=4, frameon=False
-    )
+    figure.legend(handles=figure.axes[0].lines, loc="outside upper center", ncols=4, frameon=False)
     figure.supxlabel("area of the query")
     figure.supylabel("mean time of a distinct count, ms")
     return figure

@@ -26,11 +26,7 @@ class Target:
         if self.measured is None:
             return [self.what, goal + self.unit, "", "not measured"]
         met = (self.least or 0) <= self.measured <= (self.most or math.inf)
-        value = (
-            str(self.measured)
-            if isinstance(self.measured, int)
-            else number(self.measured)
-        )
+        value = str(self.measured) if isinstance(self.measured, int) else number(self.measured)
         return [
             self.what,
             goal + self.unit,
@@ -126,21 +122,15 @@ def _out_of_core(results: Results) -> Iterator[Target]:
         results.load("billion.limited"),
         lambda it: 0 if "killed" in it else it["bytes"] / it["limit"],
     )
-    yield Target(
-        "Size of the file over the memory that queries ran in", ratio, least=10
-    )
+    yield Target("Size of the file over the memory that queries ran in", ratio, least=10)
 
     scaling = results.load("scaling")
     for name in ("two threads", "two processes"):
-        gain = (
-            scaling["rates"][name] / scaling["rates"]["one thread"] if scaling else None
-        )
+        gain = scaling["rates"][name] / scaling["rates"]["one thread"] if scaling else None
         yield Target(f"Queries a second on {name} over one", gain, least=1.7)
     pages = scaling.get("pages", {})
     shared = pages["Rss"] / pages["Pss"] if pages.get("Pss") else None
-    yield Target(
-        "Two processes share the file's pages: RSS over PSS", shared, least=1.8
-    )
+    yield Target("Two processes share the file's pages: RSS over PSS", shared, least=1.8)
 
 
 def _questions(results: Results) -> Iterator[Target]:
@@ -152,9 +142,7 @@ def _questions(results: Results) -> Iterator[Target]:
 
     windows = results.load("one-axis").get("windows", [])
     cost = max((it["distinct"] / it["plane_count"] for it in windows), default=None)
-    yield Target(
-        "Time of `distinct` on one axis over `count` on two, worst", cost, most=2
-    )
+    yield Target("Time of `distinct` on one axis over `count` on two, worst", cost, most=2)
 
     lead = results.load("colors").get("speedup")
     yield Target("`colors` on `few` at 50%: lead over the scan", lead, least=50)

@@ -33,9 +33,7 @@ LOADS = {
 READS = [
     f"local_filesystem_read_method = '{method}', optimize_move_to_prewhere = {prewhere},"
     f" min_bytes_to_use_mmap_io = {int(method == 'mmap')}"
-    for method, prewhere in itertools.product(
-        ("mmap", "pread", "pread_threadpool"), (0, 1)
-    )
+    for method, prewhere in itertools.product(("mmap", "pread", "pread_threadpool"), (0, 1))
 ]
 
 

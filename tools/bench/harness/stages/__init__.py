@@ -55,9 +55,7 @@ def select(patterns: Sequence[str]) -> list[str]:
     names = []
     for pattern in patterns:
         found = [
-            name
-            for name in STAGES
-            if fnmatchcase(name, pattern) or name.startswith(f"{pattern}.")
+            name for name in STAGES if fnmatchcase(name, pattern) or name.startswith(f"{pattern}.")
         ]
         if not found:
             raise LookupError(f"no stage is called {pattern!r}; --help lists them")

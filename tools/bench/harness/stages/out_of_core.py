@@ -46,9 +46,7 @@ def limited(lab: Lab) -> Json:
     _evict(index)
     try:
         with cgroup.memory_limit(result["limit"]) as launcher:
-            run = lab.measure(
-                "distinct", index, queries, "--first-round", launcher=launcher
-            )
+            run = lab.measure("distinct", index, queries, "--first-round", launcher=launcher)
     except cgroup.RefusedError as error:
         return {"not_measured": str(error)}
     except subprocess.CalledProcessError as error:

@@ -53,9 +53,7 @@ def _shared_pages(command: Command, index: Path) -> dict[str, int]:
 
     Reading them slows a process down, so this run is not timed.
     """
-    children = [
-        subprocess.Popen(words(command), stdout=subprocess.DEVNULL) for _ in range(2)
-    ]
+    children = [subprocess.Popen(words(command), stdout=subprocess.DEVNULL) for _ in range(2)]
     best = {"Rss": 0, "Pss": 0}
     while all(child.poll() is None for child in children):
         with contextlib.suppress(OSError):
