@@ -144,6 +144,6 @@ pub(crate) trait Structure: Send + Sync {
     /// Writes a segment's contents as text. False if the segment is not one of the layout's.
     fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool>;
 
-    /// Checks the meaning of the layout's segments. Their checksums have passed.
+    /// Checks the meaning of the layout's segments. Pages are checked as it reads them.
     fn verify(&self) -> Result<()>;
 }
