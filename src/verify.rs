@@ -3,14 +3,15 @@
 //! A checksum shows that a page is as it was written, and these checks that what was written makes
 //! sense. Each is a sequential pass. The shared structures and the layout have a thread each.
 
-use std::{iter, panic, thread};
+use std::iter;
 
 use colordex_format::Segment;
 
 use crate::axis::Axis;
 use crate::color_column::ColorColumn;
 use crate::color_set::{ColorSet, ColorSets};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
+use crate::external::join;
 use crate::shard::Shard;
 use crate::space::{ColorId, Counts};
 use crate::succinct::Packed;
@@ -41,14 +42,7 @@ pub(crate) fn both<A: Send, B>(
     first: impl FnOnce() -> Result<A> + Send,
     second: impl FnOnce() -> Result<B>,
 ) -> Result<(A, B)> {
-    if counts.points < WORTH_A_THREAD {
-        return Ok((first()?, second()?));
-    }
-    thread::scope(|scope| {
-        let first = thread::Builder::new().spawn_scoped(scope, first).map_err(Error::no_thread)?;
-        let second = second();
-        Ok((first.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, second?))
-    })
+    join(counts.points >= WORTH_A_THREAD, first, second)
 }
 
 fn verify_axis(Axis { keys, kind, .. }: &Axis) -> Result<()> {

@@ -143,11 +143,12 @@ impl Intake {
                 return Ok(key);
             }
         }
-        let fault = "neither a float nor 38 decimal digits hold both it and the values before it without rounding";
-        Err(invalid(
-            name,
-            format!("{value} cannot be kept: {fault}; convert the column to floats first"),
-        ))
+        let fault = format!(
+            "neither a float nor 38 decimal digits hold both {value} and the values before it; \
+             to round them, read the column as floats (--{}-type float)",
+            ["x", "y"][axis]
+        );
+        Err(invalid(name, fault))
     }
 
     /// Lets the first color settle the kind, and refuses another kind later.

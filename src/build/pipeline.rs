@@ -9,8 +9,6 @@
 //!
 //! The sorts are stable, so ties fall the same way in every build.
 
-use std::{panic, thread};
-
 use colordex_format::Writer;
 
 use super::Context;
@@ -19,8 +17,8 @@ use super::intake::Part;
 use super::spool::{COLOR, Extent, MISSING};
 use crate::color_column::ColorColumn;
 use crate::dictionary::KeysWriter;
-use crate::error::{Error, Result};
-use crate::external::{Sorted, Stream, Word};
+use crate::error::Result;
+use crate::external::{Sorted, Stream, Word, join};
 use crate::grid;
 use crate::layout::Layout;
 use crate::line::Line;
@@ -136,8 +134,8 @@ impl<'a> Passes<'a> {
         weights: grid::WeightsWriter,
     ) -> Result<Counts> {
         let context = self.context;
-        let (range_tree, gathered) = alongside(
-            context,
+        let (range_tree, gathered) = join(
+            context.threads > 1,
             || RangeTreeWriter::new(context, ys),
             || grid::gather(context, weights, colored, &mut |points| by_color.read(points)),
         )?;
@@ -206,20 +204,4 @@ impl<'a> Passes<'a> {
         RangeTreeWriter::new(context, ys.finish()?)?.finish(self.writer)?;
         Ok(counts)
     }
-}
-
-/// Runs `side` on a thread of its own, if the build has several, while `main` runs on this one.
-fn alongside<A: Send, B>(
-    context: &Context,
-    side: impl FnOnce() -> Result<A> + Send,
-    main: impl FnOnce() -> Result<B>,
-) -> Result<(A, B)> {
-    if context.threads == 1 {
-        return Ok((side()?, main()?));
-    }
-    thread::scope(|scope| {
-        let side = thread::Builder::new().spawn_scoped(scope, side).map_err(Error::no_thread)?;
-        let main = main()?;
-        Ok((side.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, main))
-    })
 }

@@ -10,7 +10,7 @@ mod spill;
 mod stream;
 
 pub(crate) use merge::Sorted;
-pub(crate) use parallel::map_in_order;
+pub(crate) use parallel::{join, map_in_order};
 pub(crate) use radix::sort as radix_sort;
 pub(crate) use record::{Plain, Record, Word};
 pub(crate) use sorter::{Sorter, reduce};

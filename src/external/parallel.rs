@@ -1,9 +1,27 @@
-//! A parallel map that keeps order and bounds the work in flight, and so the memory.
+//! Work on several threads: two jobs side by side, and a map that keeps order and bounds the work
+//! in flight, and so the memory.
 
 use std::sync::mpsc;
 use std::{panic, thread};
 
 use crate::error::{Error, Result};
+
+/// Runs `side` on a thread of its own if `parallel`, and `main` on this one. If both fail, the error
+/// is that of `side`.
+pub(crate) fn join<A: Send, B>(
+    parallel: bool,
+    side: impl FnOnce() -> Result<A> + Send,
+    main: impl FnOnce() -> Result<B>,
+) -> Result<(A, B)> {
+    if !parallel {
+        return Ok((side()?, main()?));
+    }
+    thread::scope(|scope| {
+        let side = thread::Builder::new().spawn_scoped(scope, side).map_err(Error::no_thread)?;
+        let main = main();
+        Ok((side.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, main?))
+    })
+}
 
 /// Runs `work` on each job from `produce`, and hands the results to `consume` in the same order.
 ///

@@ -227,22 +227,9 @@ impl Count<'_> {
         let range = list.listed()..list.listed() + remainder.capped();
         let (sieve, mut fresh) = (Sieve::new(list, range.end, self.window)?, Vec::new());
         self.note(list, range.len(), sieve.bytes_a_point() * range.len());
-        self.kernels.run(
-            #[inline(always)]
-            |kernels| {
-                sieve.run(
-                    kernels,
-                    range,
-                    |_, _| {},
-                    |base, picked| {
-                        let colors = picked
-                            .iter()
-                            .map(|&offset| sieve.prefix.color(base + usize::from(offset)));
-                        fresh.extend(colors.filter(|&color| probed.insert(color)));
-                    },
-                )
-            },
-        );
+        sieve.for_each(self.kernels, range, |index| {
+            fresh.extend(Some(sieve.prefix.color(index)).filter(|&color| probed.insert(color)));
+        });
         for color in fresh {
             let missing =
                 || footprints.segment.damaged(format_args!("color {} has no footprint", color.0));

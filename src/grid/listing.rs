@@ -69,23 +69,7 @@ impl Grid {
             let range = from..list.len().min(from + BATCH);
             let sieve = Sieve::new(&list, range.end, window)?;
             from = range.end;
-            Kernels::detect().run(
-                #[inline(always)]
-                |kernels| {
-                    sieve.run(
-                        kernels,
-                        range,
-                        |_, _| {},
-                        |base, picked| {
-                            batch.extend(
-                                picked
-                                    .iter()
-                                    .map(|&offset| sieve.prefix.point(base + usize::from(offset))),
-                            );
-                        },
-                    )
-                },
-            );
+            sieve.for_each(Kernels::detect(), range, |index| batch.push(sieve.prefix.point(index)));
             let valid = batch
                 .iter()
                 .all(|&point| window.contains(point) && point.color <= self.counts.no_color());

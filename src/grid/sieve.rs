@@ -95,6 +95,22 @@ impl<'a> Sieve<'a> {
         }
     }
 
+    /// Calls `visit` with the index of each point in `range` that lies in the window.
+    pub(super) fn for_each(
+        &self,
+        kernels: Kernels,
+        range: Range<usize>,
+        mut visit: impl FnMut(usize),
+    ) {
+        let take = |base, picked: &[u16]| {
+            picked.iter().for_each(|&offset| visit(base + usize::from(offset)))
+        };
+        kernels.run(
+            #[inline(always)]
+            |kernels| self.run(kernels, range, |_, _| {}, take),
+        );
+    }
+
     /// Clears the bits of the points outside the window, in the blocks from `first` on.
     #[inline(always)]
     fn cut(&self, kernels: Kernels, first: usize, masks: &mut [u16]) {

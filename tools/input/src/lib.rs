@@ -4,6 +4,8 @@
 //! input order, on the calling thread, whatever the number of threads, and the memory in use does
 //! not grow with the input.
 //!
+//! The crate is what `idxtool` and the Python package share, and has no stable API of its own.
+//!
 //! ```
 //! use colordex::Value;
 //! use colordex_input::{Error, Options, Reader};
