@@ -1,11 +1,12 @@
 //! A set of color ids, for removing duplicates.
 //!
-//! It is a bitset that remembers which words it has touched, and is cleared through them. Sets are
-//! pooled, so a query costs what it inserts and never what the number of colors would.
+//! It is a bitset that logs what it is given, and is cleared through the log while that is short.
+//! Sets are pooled, so a query costs what it inserts and never what the number of colors would.
 
 use std::mem;
 use std::sync::{Mutex, PoisonError};
 
+use crate::simd::prefetch;
 use crate::space::{ColorId, Counts};
 
 /// Lends out empty sets for one file.
@@ -17,15 +18,15 @@ pub(crate) struct ColorSets {
 #[derive(Default)]
 struct Bits {
     words: Vec<u64>,
-    /// Room for the index of every word, and one more.
-    touched: Vec<u32>,
+    /// The ids so far, until clearing all words would be quicker; then only the latest.
+    log: Vec<u32>,
 }
 
 /// The id for no color, and any above it, is never counted and never new.
 pub(crate) struct ColorSet<'a> {
     pool: &'a ColorSets,
     bits: Bits,
-    touched: usize,
+    log_is_whole: bool,
     len: u64,
 }
 
@@ -40,10 +41,9 @@ impl ColorSets {
             self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop(),
         );
         // Fresh zeros take no memory until they are touched.
-        let mut bits =
-            idle.unwrap_or_else(|| Bits { words: vec![0; last + 1], touched: vec![0; last + 2] });
+        let mut bits = idle.unwrap_or_else(|| Bits { words: vec![0; last + 1], log: Vec::new() });
         bits.words[last] = 1 << (self.no_color.0 % 64);
-        ColorSet { pool: self, bits, touched: 0, len: 0 }
+        ColorSet { pool: self, bits, log_is_whole: true, len: 0 }
     }
 }
 
@@ -60,31 +60,40 @@ impl ColorSet<'_> {
         self.len > before
     }
 
-    /// Adds `ids`, without a branch that depends on them.
+    /// Adds up to some thousand `ids`. Their words are all asked for first, so the cache misses overlap.
     #[inline(always)]
     pub(crate) fn extend(&mut self, ids: impl IntoIterator<Item = ColorId>) {
-        let (words, touched) = (&mut self.bits.words[..], &mut self.bits.touched[..]);
-        let (no_color, mut count, mut len) = (self.pool.no_color.0, self.touched, self.len);
-        for ColorId(id) in ids {
-            let id = id.min(no_color);
+        let Bits { words, log } = &mut self.bits;
+        if log.len() > words.len() / 8 {
+            self.log_is_whole = false;
+        }
+        if !self.log_is_whole {
+            log.clear();
+        }
+        let (words, start, no_color) = (&mut words[..], log.len(), self.pool.no_color.0);
+        log.extend(ids.into_iter().map(|ColorId(id)| {
+            prefetch(words, id as usize / 8);
+            id.min(no_color)
+        }));
+        let mut new = 0;
+        for &id in &log[start..] {
             let word = &mut words[id as usize / 64];
-            touched[count] = id / 64;
-            count += usize::from(*word == 0);
-            len += !*word >> (id % 64) & 1;
+            new += !*word >> (id % 64) & 1;
             *word |= 1 << (id % 64);
         }
-        (self.touched, self.len) = (count, len);
+        self.len += new;
     }
 }
 
 impl Drop for ColorSet<'_> {
     fn drop(&mut self) {
         let mut bits = mem::take(&mut self.bits);
-        if self.touched > bits.words.len() / 8 {
-            bits.words.fill(0);
+        if self.log_is_whole {
+            bits.log.iter().for_each(|&id| bits.words[id as usize / 64] = 0);
         } else {
-            bits.touched[..self.touched].iter().for_each(|&word| bits.words[word as usize] = 0);
+            bits.words.fill(0);
         }
+        bits.log.clear();
         self.pool.idle.lock().unwrap_or_else(PoisonError::into_inner).push(bits);
     }
 }

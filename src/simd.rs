@@ -11,7 +11,7 @@ pub(crate) const LANES: usize = 16;
 pub(crate) type Column = [[u8; 2]; LANES];
 
 /// How far ahead of their reading the kernels ask for memory, in bytes.
-pub(crate) const AHEAD: usize = 2048;
+pub(crate) const AHEAD: usize = 1536;
 
 /// The pairs whose bytes each lie in `low..=low + span`.
 #[derive(Clone, Copy)]

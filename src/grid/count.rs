@@ -9,7 +9,7 @@
 use super::geometry::{Area, Cell};
 use super::list::{Block, Entry, List};
 use super::reach::class;
-use super::sieve::Sieve;
+use super::sieve::{ROUND, Sieve};
 use super::{Grid, footprints};
 use crate::color_set::ColorSet;
 use crate::error::Result;
@@ -109,7 +109,14 @@ impl Count<'_> {
         let (colors, len) = (list.colors(list.len())?, list.len());
         self.kernels.run(
             #[inline(always)]
-            |_| seen.extend((0..len).map(|index| ColorId(colors.get(index) as u32))),
+            |_| {
+                for start in (0..len).step_by(ROUND) {
+                    seen.extend(
+                        (start..len.min(start + ROUND))
+                            .map(|index| ColorId(colors.get(index) as u32)),
+                    );
+                }
+            },
         );
         Ok(0)
     }

@@ -8,7 +8,7 @@ use crate::simd::{AHEAD, Kernels, LANES, prefetch, prefetch_start};
 use crate::space::{Span, Window};
 
 /// The most points that one round picks. Their indexes stay in the first-level cache.
-const ROUND: usize = 1024;
+pub(super) const ROUND: usize = 1024;
 
 /// For each byte, the positions of its set bits.
 static SET_BITS: [[u16; 8]; 256] = {
