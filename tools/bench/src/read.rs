@@ -25,8 +25,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             // A color in a text file is its text, so it adds its first byte.
             let initial = color.bytes().next().context("an empty color")?;
             rows += 1;
-            sums =
-                [sums[0] + i128::from(x), sums[1] + i128::from(y), sums[2] + i128::from(initial)];
+            sums = [sums[0] + x, sums[1] + y, sums[2] + i128::from(initial)];
             Ok(())
         },
     )?;
