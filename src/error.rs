@@ -7,7 +7,7 @@ use colordex_format::Problem;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
-/// Why a build or a query failed. The message names the file, the cause and the remedy.
+/// Why a build or a query failed. The message names the cause, and the file if one is at fault.
 pub struct Error(Box<(ErrorKind, String)>);
 
 /// The kinds of [`Error`] that a program may want to tell apart.

@@ -81,7 +81,7 @@ impl Index {
     }
 
     /// Each color in `rect` once with its number of points there, in no set order. This reads every
-    /// point in the rectangle.
+    /// point in the rectangle, and takes 4 bytes for each color of a file.
     pub fn color_counts(
         &self,
         rect: &Rect,

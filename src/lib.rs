@@ -1,7 +1,7 @@
 //! How many *different* users, ships or species lie in this rectangle of two columns?
 //!
 //! ```sql
-//! SELECT count(DISTINCT color) WHERE x BETWEEN .. AND y BETWEEN ..
+//! SELECT count(DISTINCT color) FROM rows WHERE x BETWEEN .. AND y BETWEEN ..
 //! ```
 //!
 //! A database answers by scanning. colordex builds an immutable index file from up to billions of
@@ -57,8 +57,7 @@
 //!
 //! - Gao and He, *Space Efficient Two-Dimensional Orthogonal Colored Range Counting* (2021): the
 //!   scheme of X-blocks and remainders, and the three tree [`Layout`]s.
-//! - Kaplan, Rubin, Sharir and Verbin, *Counting Colors in Boxes*:
-//!   canonical boxes, and the grid.
+//! - Kaplan, Rubin, Sharir and Verbin, *Counting Colors in Boxes*: canonical boxes, and the grid.
 //! - Bose, He, Maheshwari and Morin, *Succinct Orthogonal Range Search Structures on a Grid with
 //!   Applications to Text Indexing* (2009): the range tree.
 //! - Nekrich, *Efficient Range Searching for Categorical and Plain Data* (2014): one axis.

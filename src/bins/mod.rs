@@ -51,10 +51,10 @@ pub struct Bin {
 impl Index {
     /// Cuts `rect` into buckets of x, or of x and y, and counts the different colors in each.
     ///
-    /// The bins come in order of x and then of y, empty ones included, and there may be a million.
-    /// An open side ends at the axis's last value, or with the calendar step that holds it. The two
-    /// parts of a range that wraps are cut apart, and share the buckets by their widths. A point
-    /// without a value on an axis that is cut lies in no bin.
+    /// The bins come in order of x and then of y, empty ones included, up to a million of them.
+    /// An open side ends at the axis's least or greatest value, or with the calendar step that
+    /// holds it. The two parts of a range that wraps are each cut on their own, and share the
+    /// buckets by their widths. A point without a value on an axis that is cut lies in no bin.
     ///
     /// ```
     /// use colordex::{Builder, Index, Options, Rect, Step, Value};

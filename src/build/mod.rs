@@ -84,7 +84,8 @@ impl Builder {
     /// Adds a row.
     ///
     /// After an error of kind [`InvalidValue`](ErrorKind::InvalidValue) the row is left out and the
-    /// builder can go on. After any other error it cannot finish.
+    /// builder can go on, though the row's other values may have set or widened their columns'
+    /// types. After any other error it cannot finish.
     #[inline]
     pub fn push<'a>(
         &mut self,

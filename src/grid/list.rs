@@ -1,7 +1,8 @@
 //! The bottom list of a cell: its points, column by column, in blocks of 16.
 //!
 //! First come the *listed* points, by falling class of reach and with their witnesses; then the
-//! *capped*, which have too many; then those under the floor. A query reads a prefix.
+//! *capped*, which have too many; then the *unlisted*, which are under the floor, surrounded by
+//! their own color, or without one. A query reads a prefix.
 //!
 //! ```text
 //! | blocks | x | y | witnesses | colors | low bits |
