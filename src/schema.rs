@@ -1,11 +1,13 @@
 //! The first segment: what the file holds, and how to read the other segments.
 
+use std::io::Write;
+
 use colordex_format::{Container, Writer};
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::axis::AxisKind;
-use crate::error::{Result, ensure};
+use crate::error::{Result, emit, ensure};
 use crate::layout::Layout;
 use crate::value::Color;
 
@@ -107,6 +109,18 @@ impl Schema {
             })?;
             segment.write(name.as_bytes())?;
         }
+        Ok(())
+    }
+
+    pub(crate) fn decode(&self, out: &mut dyn Write) -> Result<()> {
+        emit!(out, "layout {}\npoints {}", self.layout_name(), self.points);
+        for (role, Column { name, kind, missing }) in
+            ["x", "y"].into_iter().zip([&self.x].into_iter().chain(&self.y))
+        {
+            emit!(out, "{role} {name:?}: {kind}, scale {}, {missing} missing", kind.to_bytes()[1]);
+        }
+        let Column { name, kind, missing } = &self.color;
+        emit!(out, "color {name:?}: {}, {missing} missing", kind.name());
         Ok(())
     }
 

@@ -197,7 +197,7 @@ impl Shard {
     /// Writes a segment's contents as text. False if this release does not know the segment.
     pub(crate) fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool> {
         match (segment, &self.y) {
-            (Schema::SEGMENT, _) => emit!(out, "{:#?}", self.schema),
+            (Schema::SEGMENT, _) => self.schema.decode(out)?,
             (X_SEGMENT, _) => self.x.keys.decode(out, |key| self.x.kind.value(key))?,
             (Y_SEGMENT, Some(y)) => y.keys.decode(out, |key| y.kind.value(key))?,
             (Palette::SEGMENT, _) => self.palette.decode(out)?,

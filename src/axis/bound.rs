@@ -1,5 +1,6 @@
 //! Reads a bound in the type of an axis. A bound between two keys, or beyond all, means what it says.
 
+use std::fmt::LowerExp;
 use std::ops::Bound;
 
 use super::Range;
@@ -21,7 +22,7 @@ pub(crate) fn first_key_past(kind: AxisKind, value: Value, inclusive: bool) -> O
         (AxisKind::Date, Some(nanos)) => divide(nanos, NANOS_A_DAY),
         (AxisKind::Exact { scale }, None) => rescale(digits(value), scale.into()),
         (AxisKind::Float, None) => among_floats(value, as_double(value)),
-        (AxisKind::Float32, None) => among_floats(value, as_single(value).into()),
+        (AxisKind::Float32, None) => among_floats(value, as_single(value)),
         _ => return None,
     };
     Some(floor.saturating_add((inclusive || !exact).into()))
@@ -100,13 +101,10 @@ fn as_single(number: Value) -> f32 {
 
 /// A fraction means the float nearest to it, as it would in the data. An integer that no float
 /// spells, or a number beyond the type's range, lies beside that float.
-fn among_floats(number: Value, nearest: f64) -> Place {
+fn among_floats(number: Value, float: impl Into<f64> + LowerExp + Copy) -> Place {
+    let nearest: f64 = float.into();
     let order = match number {
-        Value::Int(int)
-            if ![shortest(nearest), shortest(nearest as f32)].contains(&normalized(int, 0)) =>
-        {
-            int.cmp(&(nearest as i128))
-        }
+        Value::Int(int) if shortest(float) != normalized(int, 0) => int.cmp(&(nearest as i128)),
         Value::Float(float) if float != 0.0 && (nearest.is_infinite() || nearest == 0.0) => {
             float.total_cmp(&nearest)
         }

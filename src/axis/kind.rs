@@ -162,31 +162,20 @@ pub(super) fn nearest(units: i128, scale: u8) -> f64 {
     format!("{units}e-{scale}").parse().expect("a decimal number")
 }
 
-/// The double that `units / 10^scale` spells, if it spells one: as its exact value, in the shortest
-/// form, or as a fraction rounded to 17 digits or more.
+/// The double whose shortest spelling is `units / 10^scale`, if there is one. So no two numbers
+/// become the same double, and each prints as it came.
 fn as_float(units: i128, scale: u8) -> Option<f64> {
     let float = nearest(units, scale);
-    let spelled = normalized(units, -i32::from(scale));
-    let digits = spelled.0.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1;
-    let rounds_to =
-        |digits: usize| parse_exponent_form(&format!("{float:.0$e}", digits - 1)) == spelled;
-    let is_integer = spelled.1 >= 0;
-    let faithful = digits <= 15
-        || shortest(float) == spelled
-        || (is_integer && scale_up(float as i128, scale) == Some(units))
-        || (!is_integer && rounds_to(digits.max(17)));
-    faithful.then_some(float)
+    let is_short = units.unsigned_abs() < 10u128.pow(f64::DIGITS);
+    (is_short || shortest(float) == normalized(units, -i32::from(scale))).then_some(float)
 }
 
 /// The fewest digits that read back as the finite `float`, and their power of ten.
 pub(super) fn shortest(float: impl LowerExp) -> (i128, i32) {
-    parse_exponent_form(&format!("{float:e}"))
-}
-
-fn parse_exponent_form(text: &str) -> (i128, i32) {
+    let text = format!("{float:e}");
     let (mantissa, exponent) = text.split_once('e').expect("a finite number");
     let fraction = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-    let digits = mantissa.replace('.', "").parse().unwrap_or(i128::MAX);
+    let digits = mantissa.replace('.', "").parse().expect("at most 17 digits");
     normalized(digits, exponent.parse::<i32>().expect("an exponent") - fraction)
 }
 

@@ -41,10 +41,10 @@ impl Intake {
         [x, y]: [Value; 2],
         color: &Color<'_>,
     ) -> Result<()> {
-        let (x, y) = (self.key(context, 0, x)?, self.key(context, 1, y)?);
-        if ColorKind::of(color) != self.color_kind {
-            self.admit(context, color)?;
-        }
+        let [x, y] = match (self.key(0, x), self.key(1, y)) {
+            (Some(x), Some(y)) if self.takes(color) => [x, y],
+            _ => self.adapt(context, [x, y], color)?,
+        };
         let shard = if self.parts.len() == 1 { 0 } else { self.shard_of(color) };
         let (spool, interner) = &mut self.parts[shard];
         if spool.len() == u32::MAX {
@@ -52,24 +52,11 @@ impl Intake {
                 format!("one file holds at most {} points; build with more shards", u32::MAX);
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        let mut intern = |text: &[u8]| match text.len() {
-            ..=MAX_COLOR_BYTES => interner.intern(context, text),
-            len => Err(invalid(
-                &context.options.color,
-                format!("a color of {len} bytes is over the limit of 1 MiB"),
-            )),
-        };
         let color = match *color {
             Color::Missing => MISSING,
-            Color::Int(int) if int.unsigned_abs() < KEY_LIMIT => int,
-            Color::Int(int) => {
-                return Err(invalid(
-                    &context.options.color,
-                    format!("{int} has more than 38 digits"),
-                ));
-            }
-            Color::Text(ref text) => intern(text.as_bytes())?.into(),
-            Color::Bytes(ref bytes) => intern(bytes)?.into(),
+            Color::Int(int) => int,
+            Color::Text(ref text) => interner.intern(context, text.as_bytes())?.into(),
+            Color::Bytes(ref bytes) => interner.intern(context, bytes)?.into(),
         };
         spool.push([x, y, color])
     }
@@ -99,17 +86,42 @@ impl Intake {
         self.parts.into_iter().map(part).collect()
     }
 
+    /// The key of `value`, if the axis holds it as it is.
     #[inline(always)]
-    fn key(&mut self, context: &Context, axis: usize, value: Value) -> Result<i128> {
-        if value.is_missing() {
-            return Ok(MISSING);
-        }
-        self.kinds[axis].key(value).map_or_else(|| self.widen(context, axis, value), Ok)
+    fn key(&self, axis: usize, value: Value) -> Option<i128> {
+        if value.is_missing() { Some(MISSING) } else { self.kinds[axis].key(value) }
     }
 
-    /// Widens an axis so that it holds `value` too, and returns the value's key.
+    #[inline(always)]
+    fn takes(&self, color: &Color<'_>) -> bool {
+        is_within_limits(color)
+            && [self.color_kind, ColorKind::Empty].contains(&ColorKind::of(color))
+    }
+
+    /// Changes the columns' types so that they hold this row too, and returns its keys. A row that is
+    /// refused changes nothing.
     #[cold]
-    fn widen(&mut self, context: &Context, axis: usize, value: Value) -> Result<i128> {
+    fn adapt(
+        &mut self,
+        context: &Context,
+        values: [Value; 2],
+        color: &Color<'_>,
+    ) -> Result<[i128; 2]> {
+        let kinds = [self.widened(context, 0, values[0])?, self.widened(context, 1, values[1])?];
+        self.color_kind = self.color_kind_with(context, color)?;
+        for (axis, kind) in kinds.into_iter().enumerate() {
+            if std::mem::replace(&mut self.kinds[axis], kind) != kind {
+                self.parts.iter_mut().for_each(|(spool, _)| spool.widen(axis, kind));
+            }
+        }
+        Ok([0, 1].map(|axis| self.key(axis, values[axis]).expect("the axis was widened for it")))
+    }
+
+    /// The narrowest type that holds an axis's values and `value`.
+    fn widened(&mut self, context: &Context, axis: usize, value: Value) -> Result<AxisKind> {
+        if self.key(axis, value).is_some() {
+            return Ok(self.kinds[axis]);
+        }
         let Some(name) = [Some(&context.options.x), context.options.y.as_ref()][axis] else {
             return Err(Error::new(
                 ErrorKind::InvalidValue,
@@ -132,15 +144,13 @@ impl Intake {
             _ => AxisKind::Float,
         };
         for kind in [narrowest, AxisKind::Float] {
-            if let Some(key) = kind.key(value)
+            if kind.key(value).is_some()
                 && AxisKind::from_bytes(kind.to_bytes()).is_some()
                 && self.parts.iter_mut().try_fold(true, |all, (spool, _)| {
                     Ok::<_, Error>(all && spool.fits(axis, kind)?)
                 })?
             {
-                self.parts.iter_mut().for_each(|(spool, _)| spool.widen(axis, kind));
-                self.kinds[axis] = kind;
-                return Ok(key);
+                return Ok(kind);
             }
         }
         let fault = format!(
@@ -151,22 +161,21 @@ impl Intake {
         Err(invalid(name, fault))
     }
 
-    /// Lets the first color settle the kind, and refuses another kind later.
-    #[cold]
-    fn admit(&mut self, context: &Context, color: &Color<'_>) -> Result<()> {
-        match (self.color_kind, ColorKind::of(color)) {
-            (_, ColorKind::Empty) => {}
-            (ColorKind::Empty, kind) => self.color_kind = kind,
-            (old, new) => {
-                let fault = format!(
-                    "a color of type {} does not go with those of type {} before it",
-                    new.name(),
-                    old.name()
-                );
-                return Err(invalid(&context.options.color, fault));
+    /// The first color settles the kind, and another kind is refused.
+    fn color_kind_with(&self, context: &Context, color: &Color<'_>) -> Result<ColorKind> {
+        let fault = match (self.color_kind, ColorKind::of(color)) {
+            _ if !is_within_limits(color) => {
+                "a color may have up to 38 digits, or 1 MiB of text or bytes".into()
             }
-        }
-        Ok(())
+            (kind, ColorKind::Empty) | (ColorKind::Empty, kind) => return Ok(kind),
+            (old, new) if old == new => return Ok(old),
+            (old, new) => format!(
+                "a color of type {} does not go with those of type {} before it",
+                new.name(),
+                old.name()
+            ),
+        };
+        Err(invalid(&context.options.color, fault))
     }
 
     /// All points of a color go to one shard. The hash is fixed, so that builds repeat.
@@ -185,6 +194,16 @@ impl Intake {
             }
         };
         (((mix(hash, 0) >> 32) * self.parts.len() as u64) >> 32) as usize
+    }
+}
+
+#[inline(always)]
+fn is_within_limits(color: &Color<'_>) -> bool {
+    match color {
+        Color::Missing => true,
+        Color::Int(int) => int.unsigned_abs() < KEY_LIMIT,
+        Color::Text(text) => text.len() <= MAX_COLOR_BYTES,
+        Color::Bytes(bytes) => bytes.len() <= MAX_COLOR_BYTES,
     }
 }
 

@@ -67,6 +67,12 @@ impl Builder {
             // A trial, to fail now and not after the last row. It leaves nothing behind.
             Staging::new(path)?;
             Target::Folder(path.to_owned())
+        } else if path.is_dir() {
+            let fault = "this is a folder; name a file, or ask for shards to be built in it";
+            return Err(Error::new(
+                ErrorKind::InvalidOptions,
+                format_args!("{}: {fault}", path.display()),
+            ));
         } else {
             Target::File(Writer::create(path)?)
         };
@@ -84,8 +90,7 @@ impl Builder {
     /// Adds a row.
     ///
     /// After an error of kind [`InvalidValue`](ErrorKind::InvalidValue) the row is left out and the
-    /// builder can go on, though the row's other values may have set or widened their columns'
-    /// types. After any other error it cannot finish.
+    /// builder can go on as if it had never come. After any other error it cannot finish.
     #[inline]
     pub fn push<'a>(
         &mut self,

@@ -78,6 +78,7 @@ fn a_value_that_would_lose_something_is_refused_and_the_build_goes_on() {
         (&[Int(0), Int(9_007_199_254_740_993), Int(1 << 60)][..], Float(0.5)),
         (&[Float(0.5)], Int(9_007_199_254_740_993)),
         (&[Float(0.5)], decimal(10i128.pow(25) + 1, 25)),
+        (&[decimal(1, 1), decimal(10_000_000_000_000_001, 17)], Float(1e300)),
         (&[Int(1)], Date(1)),
         (&[Timestamp(1)], Float(1.0)),
         (&[Int(1)], Int(i128::MAX - 1)),
@@ -93,6 +94,17 @@ fn a_value_that_would_lose_something_is_refused_and_the_build_goes_on() {
         }
         assert_eq!(builder.finish().unwrap().points, earlier.len() as u64);
     }
+}
+
+#[test]
+fn a_refused_row_settles_no_type() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut builder = Builder::new(folder.path().join("index.cdx"), Options::default()).unwrap();
+    builder.push(Missing, 0, None::<i32>).unwrap();
+    builder.push(Date(1), Date(1), "text").unwrap_err();
+    builder.push(Date(1), 0, "x".repeat((1 << 20) + 1)).unwrap_err();
+    builder.push(1, 0, 7).unwrap();
+    assert_eq!(builder.finish().unwrap().colors, 1);
 }
 
 #[test]

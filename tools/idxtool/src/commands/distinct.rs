@@ -55,13 +55,11 @@ fn explanation(work: &Explanation) -> [String; 6] {
     ]
 }
 
-/// A bare 5 could mean 5% or 500%, so only a fraction may go without the sign.
+/// A bare 0.5 could mean 0.5% or 50%, so the sign is required.
 fn tolerance(text: &str) -> Result<f64, &'static str> {
-    let share = match text.strip_suffix('%') {
-        Some(percent) => percent.trim().parse().ok().map(|percent: f64| percent / 100.0),
-        None => text.parse().ok().filter(|&fraction| fraction < 1.0),
-    };
-    share
+    text.strip_suffix('%')
+        .and_then(|percent| percent.trim().parse().ok())
+        .map(|percent: f64| percent / 100.0)
         .filter(|share| (0.0..f64::INFINITY).contains(share))
         .ok_or("write a percentage, such as 5%")
 }
