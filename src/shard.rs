@@ -9,7 +9,7 @@ use crate::axis::{Axis, AxisKind, UNBOUNDED};
 use crate::color_column::ColorColumn;
 use crate::color_set::ColorSets;
 use crate::dictionary::{Keys, TextCursor};
-use crate::error::{Error, ErrorKind, Result, emit, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::grid::{Grid, Method};
 use crate::layout::{Batches, Bounds, Explanation, Goal, Layout, Structure};
 use crate::line::Line;
