@@ -12,6 +12,6 @@ maturin develop --quiet --locked
 
 ruff check .
 ruff format --check .
-mypy python/colordex
+mypy python/colordex ../bench/python_batch.py
 python -m mypy.stubtest --mypy-config-file pyproject.toml colordex._native
 pytest --quiet "$@"
