@@ -26,8 +26,8 @@ fn options(choice: u8) -> Options {
 fn read(options: Options, input: impl Read) -> (Vec<String>, Option<String>) {
     let is_printable = |text: &str| assert!(!text.contains(char::is_control), "{text:?}");
     let mut rows = Vec::new();
-    let outcome = Reader::new(options).on_note(is_printable).read("table", input, |x, y, color| {
-        rows.push(format!("{x} {y} {color}"));
+    let outcome = Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color| {
+        rows.push(format!("{axes:?} {color:?}"));
         Ok::<_, Error>(())
     });
     (rows, outcome.err().map(|error| error.to_string()).inspect(|text| is_printable(text)))

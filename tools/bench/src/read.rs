@@ -18,8 +18,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (start, mut rows, mut sums) = (Instant::now(), 0u64, [0i128; 3]);
     Reader::new(Options::new("x", Some("y"), "color")).read_paths(
         &[args.input],
-        |x, y, color| {
-            let (Value::Int(x), Value::Int(y), Color::Text(color)) = (x, y, color) else {
+        |axes, _, color| {
+            let (&[Value::Int(x), Value::Int(y)], [Color::Text(color)]) = (axes, color) else {
                 return Err(anyhow!("not a row of a workload"));
             };
             // A color in a text file is its text, so it adds its first byte.

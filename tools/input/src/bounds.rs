@@ -8,7 +8,8 @@ use std::ops::Bound;
 use colordex::Value;
 
 use crate::cell::number::{Marks, Number};
-use crate::cell::{Fault, Literal, time};
+use crate::cell::time::{self, Time};
+use crate::cell::{Fault, Literal};
 use crate::error::{Error, Result, quoted};
 
 /// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value.
@@ -60,14 +61,21 @@ fn locate(text: &str) -> Result<Option<Place>> {
     if text.is_empty() {
         return Ok(None);
     }
-    let literal = match Literal::parse(text, Marks::AssumedPoint, None) {
-        Err(Fault::TimeOfDay) => time::parse_time_of_day(text.as_bytes()),
-        literal => literal,
-    };
-    let why = match literal {
+    let why = match Literal::parse(text, Marks::AssumedPoint, None) {
         Ok(Literal::Number(number)) => return Ok(Some(locate_number(&number))),
-        Ok(Literal::Value(value)) => return Ok(Some(Place::At(value))),
-        Ok(Literal::JustAfter(value)) => return Ok(Some(Place::JustAbove(value))),
+        Ok(Literal::Infinity(float)) => return Ok(Some(Place::At(float.into()))),
+        Ok(Literal::Time(reading)) => {
+            let value = match reading.time {
+                Time::Date(days) => Value::Date(days),
+                Time::Instant(nanos) | Time::Clock(nanos) => Value::Timestamp(nanos),
+                Time::OfDay(nanos) => time::seconds(nanos),
+            };
+            return Ok(Some(if reading.is_finer {
+                Place::JustAbove(value)
+            } else {
+                Place::At(value)
+            }));
+        }
         Ok(Literal::Missing) => "is not a bound; leave that side empty to have none".into(),
         Err(Fault::Unreadable) => {
             "is not a number, date or timestamp such as -1.5, 2024-01-31 or 2024-01-31T08:00:00Z"
@@ -79,7 +87,7 @@ fn locate(text: &str) -> Result<Option<Place>> {
         Err(Fault::EitherOrder | Fault::OtherOrder | Fault::ShortYear) => {
             "could be more than one date; write it year first, as in 2024-01-31".into()
         }
-        Err(fault) => fault.explain("x"),
+        Err(fault) => fault.explain("--x-type "),
     };
     Err(Error::invalid(format!("{} {why}", quoted(text))))
 }

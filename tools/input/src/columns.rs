@@ -6,35 +6,64 @@ use crate::error::{Error, Result, quoted};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Columns<T = String> {
-    /// The first axis.
-    pub x: T,
-    /// The second axis, if there is one.
-    pub y: Option<T>,
-    /// What is counted.
-    pub color: T,
+    /// x, then y if there is one, then the other axes.
+    pub axes: Vec<T>,
+    /// The columns that are matched by equality.
+    pub categories: Vec<T>,
+    /// The parts of what is counted.
+    pub color: Vec<T>,
 }
 
 impl<T> Columns<T> {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
-        [Some(&self.x), self.y.as_ref(), Some(&self.color)].into_iter().flatten()
+    /// The axes, then the labels.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> + Clone {
+        self.axes.iter().chain(self.labels())
     }
 
-    pub(crate) fn map<U>(&self, mut f: impl FnMut(&T) -> U) -> Columns<U> {
-        Columns { x: f(&self.x), y: self.y.as_ref().map(&mut f), color: f(&self.color) }
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.axes.iter_mut().chain(&mut self.categories).chain(&mut self.color)
     }
 
-    pub(crate) fn try_map<U>(&self, mut f: impl FnMut(&T) -> Result<U>) -> Result<Columns<U>> {
-        let (x, y) = (f(&self.x)?, self.y.as_ref().map(&mut f).transpose()?);
-        Ok(Columns { x, y, color: f(&self.color)? })
+    /// The categories, then the parts of the color.
+    pub(crate) fn labels(&self) -> impl Iterator<Item = &T> + Clone {
+        self.categories.iter().chain(&self.color)
+    }
+
+    pub(crate) fn map<'a, U>(&'a self, mut f: impl FnMut(&'a T) -> U) -> Columns<U> {
+        let mut all = |list: &'a [T]| list.iter().map(&mut f).collect();
+        Columns {
+            axes: all(&self.axes),
+            categories: all(&self.categories),
+            color: all(&self.color),
+        }
+    }
+
+    pub(crate) fn try_map<'a, U>(
+        &'a self,
+        mut f: impl FnMut(&'a T) -> Result<U>,
+    ) -> Result<Columns<U>> {
+        let mut all = |list: &'a [T]| list.iter().map(&mut f).collect::<Result<_>>();
+        Ok(Columns {
+            axes: all(&self.axes)?,
+            categories: all(&self.categories)?,
+            color: all(&self.color)?,
+        })
     }
 }
 
-impl Columns {
-    /// The position of each column among `names`.
-    pub(crate) fn find_in(&self, names: &[String]) -> Result<Columns<usize>> {
-        self.try_map(|wanted| match matches(wanted, names)[..] {
-            [position] => Ok(position),
-            [] => Err(unknown(wanted, names)),
+/// Where a wanted name leads among the names of one level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Found<'a> {
+    pub position: usize,
+    /// What is left of a path, to be looked up inside that column: `b.c` of `a.b.c`.
+    pub rest: Option<&'a str>,
+}
+
+/// Finds `wanted` among `names`. The very name wins, then the longest start of it as a path.
+pub(crate) fn find<'a>(wanted: &'a str, names: &[String]) -> Result<Found<'a>> {
+    match lead(wanted, names) {
+        None => Err(unknown(wanted, names)),
+        Some((positions, rest)) => match positions[..] {
             [first, second, ..] => Err(Error::invalid(format!(
                 "{} could be column {} ({}) or column {} ({}); rename one of them",
                 quoted(wanted),
@@ -43,13 +72,16 @@ impl Columns {
                 second + 1,
                 quoted(&names[second]),
             ))),
-        })
+            _ => Ok(Found { position: positions[0], rest }),
+        },
     }
+}
 
-    /// How many of the columns `names` has.
-    pub(crate) fn count_in(&self, names: &[String]) -> usize {
-        self.iter().filter(|wanted| !matches(wanted, names).is_empty()).count()
-    }
+/// The positions of the names that `wanted` may mean, if any, and the rest of its path.
+pub(crate) fn lead<'a>(wanted: &'a str, names: &[String]) -> Option<(Vec<usize>, Option<&'a str>)> {
+    let starts = wanted.rmatch_indices('.').map(|(at, _)| (&wanted[..at], Some(&wanted[at + 1..])));
+    let readings = [(wanted, None)].into_iter().chain(starts);
+    readings.map(|(name, rest)| (matches(name, names), rest)).find(|(found, _)| !found.is_empty())
 }
 
 /// A name without its case and the spaces around it.
@@ -70,7 +102,8 @@ fn matches(wanted: &str, names: &[String]) -> Vec<usize> {
     tests.into_iter().map(passing).find(|found| !found.is_empty()).unwrap_or_default()
 }
 
-fn unknown(wanted: &str, names: &[String]) -> Error {
+/// The error for a name that leads nowhere, with the names that would.
+pub(crate) fn unknown(wanted: &str, names: &[String]) -> Error {
     const LISTED: usize = 50;
     let mut list: Vec<String> = names.iter().take(LISTED).map(|name| quoted(name)).collect();
     if names.len() > LISTED {

@@ -13,9 +13,26 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     input: Option<String>,
-    place: Option<(&'static str, u64)>,
+    place: Option<Place>,
     column: Option<String>,
     cause: BoxError,
+    advice: Option<String>,
+}
+
+/// Where a row is in its input, counted from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Place {
+    Line(u64),
+    Row(u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Place::Line(line) => write!(f, "line {line}"),
+            Place::Row(row) => write!(f, "row {row}"),
+        }
+    }
 }
 
 /// Who is at fault for an [`Error`].
@@ -47,7 +64,14 @@ impl Error {
     }
 
     fn new(kind: ErrorKind, cause: BoxError) -> Self {
-        Error(Box::new(Details { kind, input: None, place: None, column: None, cause }))
+        Error(Box::new(Details {
+            kind,
+            input: None,
+            place: None,
+            column: None,
+            cause,
+            advice: None,
+        }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -63,13 +87,18 @@ impl Error {
         self
     }
 
-    pub(crate) fn at_line(mut self, line: u64) -> Self {
-        self.0.place = Some(("line", line));
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.0.place = Some(place);
         self
     }
 
-    pub(crate) fn at_row(mut self, row: u64) -> Self {
-        self.0.place = Some(("row", row));
+    pub(crate) fn at_line(self, line: u64) -> Self {
+        self.at(Place::Line(line))
+    }
+
+    /// Adds a sentence to the message.
+    pub(crate) fn advise(mut self, advice: String) -> Self {
+        self.0.advice = Some(advice);
         self
     }
 
@@ -87,14 +116,19 @@ impl From<io::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { input, place, column, cause, .. } = &*self.0;
-        let place = place.map(|(unit, number)| format!("{unit} {number}"));
+        let Details { input, place, column, cause, advice, .. } = &*self.0;
+        let place = place.map(|place| place.to_string());
         let column = column.as_ref().map(|name| format!("column {name}"));
         let parts: Vec<String> = [input.clone(), place, column].into_iter().flatten().collect();
         if !parts.is_empty() {
             write!(f, "{}: ", parts.join(", "))?;
         }
-        cause.fmt(f)
+        let cause = cause.to_string();
+        match advice {
+            Some(advice) if cause.ends_with('?') => write!(f, "{cause} {advice}"),
+            Some(advice) => write!(f, "{cause}. {advice}"),
+            None => f.write_str(&cause),
+        }
     }
 }
 

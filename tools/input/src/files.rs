@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use percent_encoding::percent_decode_str;
-
 use crate::error::{Error, Result};
 
 const TABLE_EXTENSIONS: [&str; 13] = [
@@ -83,21 +81,6 @@ fn may_be_table(path: &Path) -> bool {
     let known =
         |found: &std::ffi::OsStr| TABLE_EXTENSIONS.iter().any(|e| found.eq_ignore_ascii_case(e));
     path.extension().is_none_or(known)
-}
-
-/// A column's name and its value, if it has one.
-pub(crate) type Partition = (String, Option<String>);
-
-/// The columns that Hive, Spark and their like keep in folder names, as in `day=2024-01-31/`.
-pub(crate) fn partitions(file: &Path) -> Vec<Partition> {
-    let unescape = |text| percent_decode_str(text).decode_utf8().ok().map(String::from);
-    let folders = file.parent().into_iter().flatten();
-    let partitions = folders.filter_map(|folder| {
-        let (name, value) = folder.to_str()?.split_once('=')?;
-        let is_null = value == "__HIVE_DEFAULT_PARTITION__";
-        Some((unescape(name)?, if is_null { None } else { Some(unescape(value)?) }))
-    });
-    partitions.collect()
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {

@@ -14,8 +14,8 @@
 //! let mut rows = Vec::new();
 //! Reader::new(Options::new("lon", Some("lat"), "bird"))
 //!     .on_note(|note| eprintln!("note: {note}"))
-//!     .read("birds.csv", csv.as_bytes(), |x, y, color| {
-//!         rows.push((x, y, color.to_string()));
+//!     .read("birds.csv", csv.as_bytes(), |axes, _categories, color| {
+//!         rows.push((axes[0], axes[1], color[0].to_string()));
 //!         Ok::<_, Error>(())
 //!     })?;
 //! assert_eq!(rows, [(Value::Decimal { units: 854, scale: 2 }, Value::Int(47), "gull".into())]);
@@ -32,8 +32,10 @@ mod columns;
 mod error;
 mod files;
 mod options;
+mod partition;
 mod reader;
 mod size;
+mod stage;
 mod stream;
 mod text;
 
@@ -42,6 +44,6 @@ pub use bounds::{parse_lower_bound, parse_range, parse_upper_bound};
 pub use columns::Columns;
 pub use error::{Error, ErrorKind};
 pub use files::list_files;
-pub use options::{AxisType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Options};
+pub use options::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark, Options};
 pub use reader::Reader;
 pub use size::parse_size;

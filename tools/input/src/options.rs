@@ -3,10 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use colordex::Color;
-
-use crate::columns::Columns;
-use crate::error::{Error, Result, quoted};
+use crate::columns::{Columns, fold};
+use crate::error::{Error, Result, printable, quoted};
 
 /// What to read and how. A setting left at `None` is detected for each file.
 ///
@@ -14,12 +12,25 @@ use crate::error::{Error, Result, quoted};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// `--x`, `--y`, `--color`: names, or numbers from 1 in a file without a header.
+    /// `--x`, `--y`, `--axis`, `--category`, `--color`: names or paths, or numbers from 1 in a file
+    /// without a header.
     pub columns: Columns,
     /// `--x-type`: the type that every x must have or is converted to.
-    pub x_type: Option<AxisType>,
+    pub x_type: Option<ColumnType>,
     /// `--y-type`: the same for y.
-    pub y_type: Option<AxisType>,
+    pub y_type: Option<ColumnType>,
+    /// `--color-type`: `integer` or `text`, for every part of the color.
+    pub color_type: Option<ColumnType>,
+    /// `--type`: the types of any columns, by their names in `columns`.
+    pub types: Vec<(String, ColumnType)>,
+    /// `--skip-bad-rows`: how many rows may be left out that would have stopped the reading.
+    pub skip_bad_rows: u64,
+    /// `--quote`: what encloses a field of a CSV file.
+    pub quote: Option<Mark>,
+    /// `--escape`: what takes the meaning from the next character of a CSV file.
+    pub escape: Option<Mark>,
+    /// `--sheet`: the sheet of a workbook, by name.
+    pub sheet: Option<String>,
     /// `--null`: more spellings of a missing coordinate or color.
     pub nulls: Vec<String>,
     /// `--delimiter`: what separates the fields of a CSV file.
@@ -40,13 +51,39 @@ pub struct Options {
     pub threads: usize,
     /// `--temp-dir`: where Parquet from a pipe is kept, since it is read from its end.
     pub temp_dir: Option<PathBuf>,
+    /// The second axis is y, and not the first `--axis`.
+    has_y: bool,
+}
+
+/// The type that the user has forced on a column, if any, and the flag that does so.
+pub(crate) struct Forced {
+    pub to: Option<ColumnType>,
+    /// Ready for a type's name to follow: `--x-type ` or `--type depth=`.
+    pub flag: String,
+}
+
+impl Forced {
+    pub fn name(&self) -> &str {
+        self.flag.trim_end_matches([' ', '='])
+    }
 }
 
 impl Options {
-    /// Reads these columns and detects the rest. Without `y`, every y is missing.
+    /// Reads these columns and detects the rest. More can be pushed to `columns`.
     pub fn new(x: &str, y: Option<&str>, color: &str) -> Self {
         Options {
-            columns: Columns { x: x.into(), y: y.map(Into::into), color: color.into() },
+            columns: Columns {
+                axes: [x].into_iter().chain(y).map(Into::into).collect(),
+                categories: Vec::new(),
+                color: vec![color.into()],
+            },
+            has_y: y.is_some(),
+            color_type: None,
+            types: Vec::new(),
+            skip_bad_rows: 0,
+            quote: None,
+            escape: None,
+            sheet: None,
             x_type: None,
             y_type: None,
             nulls: Vec::new(),
@@ -73,18 +110,65 @@ impl Options {
         self.nulls.iter().any(|null| null == text)
     }
 
-    /// Makes missing the colors that are spelled as a null.
-    pub(crate) fn apply_nulls(&self, colors: &mut [Color<'_>]) {
-        if self.nulls.is_empty() {
-            return;
+    /// The type of the axis at this position.
+    pub(crate) fn axis_type(&self, axis: usize) -> Forced {
+        let own = match axis {
+            0 => Some((self.x_type, "--x-type ")),
+            1 if self.has_y => Some((self.y_type, "--y-type ")),
+            _ => None,
+        };
+        self.forced(&self.columns.axes[axis], own)
+    }
+
+    /// The type of the label at this position: the categories come first, then the color's parts.
+    pub(crate) fn label_type(&self, label: usize) -> Forced {
+        let Columns { categories, color, .. } = &self.columns;
+        match label.checked_sub(categories.len()) {
+            None => self.forced(&categories[label], None),
+            Some(part) if color.len() > 1 && self.color_type.is_none() => {
+                self.forced(&color[part], None)
+            }
+            Some(part) => self.forced(&color[part], Some((self.color_type, "--color-type "))),
         }
-        for color in colors {
-            match color {
-                Color::Text(text) if !self.is_null(text) => (),
-                _ if self.is_null(&color.to_string()) => *color = Color::Missing,
-                _ => (),
+    }
+
+    /// A column's `own` flag wins over `--type`, so that it can be an axis and a label at once.
+    fn forced(&self, name: &str, own: Option<(Option<ColumnType>, &str)>) -> Forced {
+        let named = self.types.iter().rfind(|(typed, _)| fold(typed) == fold(name)).map(|it| it.1);
+        match own {
+            Some((to, flag)) if to.is_some() || named.is_none() => Forced { to, flag: flag.into() },
+            _ => Forced { to: named, flag: format!("--type {}=", printable(name)) },
+        }
+    }
+
+    /// Refuses settings that contradict each other. Every reading starts with this.
+    pub fn check(&self) -> Result<()> {
+        let refuse = |message: String| Err(Error::invalid(message));
+        if self.columns.axes.is_empty() {
+            return refuse("there is no axis; name one with --x".into());
+        }
+        for (typed, _) in &self.types {
+            if self.columns.iter().all(|name| fold(name) != fold(typed)) {
+                let names: Vec<_> = self.columns.iter().map(|name| quoted(name)).collect();
+                let (typed, names) = (quoted(typed), names.join(", "));
+                return refuse(format!("--type names {typed}, and the columns read are {names}"));
             }
         }
+        for forced in (0..self.columns.axes.len()).map(|axis| self.axis_type(axis)) {
+            if forced.to == Some(ColumnType::Text) {
+                return refuse(format!("{}text: an axis holds numbers or times", forced.flag));
+            }
+        }
+        for forced in (0..self.columns.labels().count()).map(|label| self.label_type(label)) {
+            if !matches!(forced.to, None | Some(ColumnType::Integer | ColumnType::Text)) {
+                return refuse(format!("{} takes integer or text", forced.name()));
+            }
+        }
+        let marks = [self.quote, self.escape].map(|mark| mark.and_then(|mark| mark.0));
+        if self.delimiter.is_some_and(|delimiter| marks.contains(&Some(delimiter.0))) {
+            return refuse("--delimiter must differ from --quote and --escape".into());
+        }
+        Ok(())
     }
 }
 
@@ -116,8 +200,9 @@ macro_rules! choices {
 }
 
 choices! {
-    /// The type of an axis, where the cells should not decide it.
-    AxisType, "an axis type" {
+    /// The type of a column, where the cells should not decide it. A category or color can be
+    /// `integer` or `text`, and an axis anything but `text`.
+    ColumnType, "a type" {
         /// `integer`: a fraction is an error.
         Integer = "integer" | "int",
         /// `decimal`: exact, and an error beyond 38 digits.
@@ -126,10 +211,12 @@ choices! {
         Float = "float" | "double",
         /// `date`: also reads 20240131. A time of day other than midnight is an error.
         Date = "date",
-        /// `timestamp`: a date is its midnight in UTC.
+        /// `timestamp`: a date is its midnight.
         Timestamp = "timestamp" | "datetime",
         /// `time`: times of day, as seconds since midnight.
         Time = "time",
+        /// `start`: a period such as 2020, 2020-05 or 2020-05-03/2020-05-06 is its first instant.
+        Start = "start",
         /// `epoch-s`: timestamps written as seconds since 1970.
         EpochSeconds = "epoch-s" | "epoch",
         /// `epoch-ms`: timestamps written as milliseconds since 1970.
@@ -138,17 +225,19 @@ choices! {
         EpochMicros = "epoch-us",
         /// `epoch-ns`: timestamps written as nanoseconds since 1970.
         EpochNanos = "epoch-ns",
+        /// `text`: compared as it is spelled.
+        Text = "text" | "string",
     }
 }
 
-impl AxisType {
+impl ColumnType {
     /// For a count since 1970, how many decimal places of its unit make a nanosecond.
     pub(crate) fn epoch_places(self) -> Option<u32> {
         match self {
-            AxisType::EpochSeconds => Some(9),
-            AxisType::EpochMillis => Some(6),
-            AxisType::EpochMicros => Some(3),
-            AxisType::EpochNanos => Some(0),
+            ColumnType::EpochSeconds => Some(9),
+            ColumnType::EpochMillis => Some(6),
+            ColumnType::EpochMicros => Some(3),
+            ColumnType::EpochNanos => Some(0),
             _ => None,
         }
     }
@@ -215,6 +304,26 @@ impl FromStr for Delimiter {
             _ => Err(Error::invalid(format!(
                 "{} is not a delimiter; give one ASCII character, or one of comma, semicolon, \
                  tab, pipe, space",
+                quoted(text)
+            ))),
+        }
+    }
+}
+
+/// A quote or an escape. It parses from one ASCII punctuation mark, or `none`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark(pub(crate) Option<u8>);
+
+impl FromStr for Mark {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.as_bytes() {
+            &[byte] if byte.is_ascii_punctuation() => Ok(Mark(Some(byte))),
+            br"\\" | b"backslash" => Ok(Mark(Some(b'\\'))),
+            _ if text.is_empty() || text.eq_ignore_ascii_case("none") => Ok(Mark(None)),
+            _ => Err(Error::invalid(format!(
+                "{} is neither one ASCII punctuation mark nor `none`",
                 quoted(text)
             ))),
         }

@@ -1,6 +1,5 @@
-//! The entry points, and what is remembered from one input to the next.
+//! The entry points.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -10,76 +9,39 @@ use colordex::{Color, Value};
 
 use crate::arrow::{self, parquet};
 use crate::columns::Columns;
-use crate::error::{BoxError, Error, Result, printable};
+use crate::error::{BoxError, Result};
 use crate::files::{self, Listing};
 use crate::options::{Format, Options};
-use crate::{stream, text};
-
-/// Takes the x, y and colors of as many rows as there are colors. An error has its row's index.
-///
-/// A call a batch lets the user's closure be inlined in the loop, and the rest be compiled once.
-pub(crate) type Sink<'a> =
-    dyn FnMut(&[Value], &[Value], Vec<Color<'_>>) -> Result<(), (usize, Error)> + 'a;
+use crate::stage::{ColorKind, Stage, Table, row_by_row};
+use crate::{partition, stream, text};
 
 /// Streams the rows of one table, which may come in many parts, into a sink.
 ///
-/// A sink takes a row's x, y and color. Its error stops the reading, and comes back as the
-/// [`cause`](Error::cause) of an error that has the row's place.
+/// A sink takes a row's axes, categories and color parts, as `Builder::push_row` does. Its error
+/// stops the reading, and comes back as the [`cause`](crate::Error::cause) of an error that has the
+/// row's place. If it is the builder's `InvalidValue`, the row is a bad row like any other.
 pub struct Reader<'a> {
     options: Options,
-    state: State<'a>,
-}
-
-/// What the parts of a table share.
-pub(crate) struct State<'a> {
-    /// The name of the part being read.
-    input: String,
+    table: Table,
     on_note: Box<dyn FnMut(&str) + 'a>,
-    noted: HashSet<String>,
-    columns: Option<Columns>,
-    /// The kind of the colors so far, and the part that set it.
-    colors: Option<(ColorKind, String)>,
-    /// Some part has text colors, so integer colors are given as text too.
-    pub text_colors: bool,
-    /// The first guess at a code page. It is kept, so that the same bytes stay the same color.
-    pub code_page: Option<&'static encoding_rs::Encoding>,
-}
-
-/// Colors of different kinds spell equal values differently, so they are never mixed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ColorKind {
-    Integer,
-    Text,
-    Bytes,
-    /// Values that are given as their canonical text, named in the plural.
-    Spelled(&'static str),
 }
 
 impl<'a> Reader<'a> {
     /// A reader that keeps what it detects to itself.
     pub fn new(options: Options) -> Self {
-        let state = State {
-            input: String::new(),
-            on_note: Box::new(|_| ()),
-            noted: HashSet::new(),
-            columns: None,
-            colors: None,
-            text_colors: false,
-            code_page: None,
-        };
-        Reader { options, state }
+        Reader { table: Table::new(&options), options, on_note: Box::new(|_| ()) }
     }
 
     /// Tells `on_note` what is detected or skipped, in lines fit for a terminal. What holds for
     /// many files is said for the first.
     pub fn on_note(mut self, on_note: impl FnMut(&str) + 'a) -> Self {
-        self.state.on_note = Box::new(on_note);
+        self.on_note = Box::new(on_note);
         self
     }
 
     /// The columns' names as the first input spells them, once that has been read.
     pub fn columns(&self) -> Option<&Columns> {
-        self.state.columns.as_ref()
+        self.table.columns.as_ref()
     }
 
     /// Reads files, folders and `-` (standard input), in the order of
@@ -87,9 +49,9 @@ impl<'a> Reader<'a> {
     pub fn read_paths<E: Into<BoxError>>(
         &mut self,
         paths: &[impl AsRef<Path>],
-        sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
     ) -> Result<()> {
-        self.read_listing(&Listing::of(paths)?, &mut *batched(sink))
+        self.run(sink, |stage| read_listing(&Listing::of(paths)?, stage))
     }
 
     /// Reads one file's bytes, in any format, compressed or not. Messages call it `name`.
@@ -97,11 +59,9 @@ impl<'a> Reader<'a> {
         &mut self,
         name: &str,
         mut input: impl Read,
-        sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
     ) -> Result<()> {
-        self.part(name, |options, state| {
-            read_stream(&mut input, options, state, &mut *batched(sink))
-        })
+        self.run(sink, |stage| stage.part(name, |stage| read_stream(&mut input, stage)))
     }
 
     /// Reads Arrow record batches, on the calling thread alone. Messages call them `name`.
@@ -109,94 +69,60 @@ impl<'a> Reader<'a> {
         &mut self,
         name: &str,
         mut batches: impl RecordBatchReader,
-        sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
     ) -> Result<()> {
-        self.part(name, |options, state| {
-            arrow::read(&mut batches, options, state, &mut *batched(sink))
+        self.run(sink, |stage| stage.part(name, |stage| arrow::read(&mut batches, stage)))
+    }
+
+    /// Ends the table. Returns how many bad rows were left out, and says so in a note.
+    pub fn finish(mut self) -> u64 {
+        match self.table.skipped {
+            0 => (),
+            1 => (self.on_note)("left out 1 bad row"),
+            count => (self.on_note)(&format!("left out {count} bad rows")),
+        }
+        self.table.skipped
+    }
+
+    fn run<E: Into<BoxError>>(
+        &mut self,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+        read: impl FnOnce(&mut Stage<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.options.check()?;
+        read(&mut Stage {
+            options: &self.options,
+            table: &mut self.table,
+            input: String::new(),
+            on_note: &mut *self.on_note,
+            sink: &mut row_by_row(self.options.columns.categories.len(), sink),
         })
     }
-
-    fn read_listing(&mut self, listing: &Listing, sink: &mut Sink<'_>) -> Result<()> {
-        let Listing { files, skipped } = listing;
-        if let Some(first) = skipped.first() {
-            self.state.input = files::name(first);
-            self.state.note(match skipped.len() - 1 {
-                0 => "skipped, as it is empty or not named like a table".into(),
-                more => format!("skipped with {more} more that are empty or not named like tables"),
-            });
-        }
-        if files.len() > 1 {
-            self.state.text_colors |= files.iter().any(|path| has_text_colors(path, &self.options));
-        }
-        for path in files {
-            self.part(&files::name(path), |options, state| {
-                if files::is_stdin(path) {
-                    read_stream(&mut io::stdin().lock(), options, state, sink)
-                } else if let Some(file) = open_parquet(path, options)? {
-                    parquet::read(file, &files::partitions(path), options, state, sink)
-                } else {
-                    read_stream(&mut File::open(path)?, options, state, sink)
-                }
-            })?;
-        }
-        Ok(())
-    }
-
-    fn part(
-        &mut self,
-        name: &str,
-        read: impl FnOnce(&Options, &mut State<'a>) -> Result<()>,
-    ) -> Result<()> {
-        self.state.input = name.into();
-        read(&self.options, &mut self.state).map_err(|error| error.in_input(name))
-    }
 }
 
-impl State<'_> {
-    pub fn note(&mut self, note: String) {
-        if !self.noted.contains(&note) {
-            (self.on_note)(&printable(&format!("{}: {note}", self.input)));
-            self.noted.insert(note);
-        }
-    }
-
-    /// Admits a part with these columns. A color column that can hold only nulls has no kind.
-    pub fn admit(&mut self, names: &Columns, kind: Option<ColorKind>) -> Result<()> {
-        self.columns.get_or_insert_with(|| names.clone());
-        let kind = match kind {
-            None => return Ok(()),
-            Some(ColorKind::Integer) if self.text_colors => {
-                self.note("integer colors are read as text, like those of the other files".into());
-                ColorKind::Text
-            }
-            Some(kind) => kind,
-        };
-        self.text_colors |= kind == ColorKind::Text;
-        let (earlier, input) = self.colors.get_or_insert_with(|| (kind, printable(&self.input)));
-        if kind == *earlier {
-            return Ok(());
-        }
-        let [here, there] = [kind, *earlier].map(|kind| match kind {
-            ColorKind::Integer => "integers",
-            ColorKind::Text => "text",
-            ColorKind::Bytes => "bytes",
-            ColorKind::Spelled(name) => name,
+fn read_listing(Listing { files, skipped }: &Listing, stage: &mut Stage<'_>) -> Result<()> {
+    if let Some(first) = skipped.first() {
+        stage.input = files::name(first);
+        stage.note(match skipped.len() - 1 {
+            0 => "skipped, as it is empty or not named like a table".into(),
+            more => format!("skipped with {more} more that are empty or not named like tables"),
         });
-        let message =
-            format!("the colors are {here} here and {there} in {input}; cast them to one type");
-        Err(Error::invalid(message).in_column(&names.color))
     }
-}
-
-fn batched<'a, E: Into<BoxError>>(
-    mut sink: impl FnMut(Value, Value, Color<'_>) -> Result<(), E> + 'a,
-) -> Box<Sink<'a>> {
-    Box::new(move |xs, ys, colors| {
-        for (index, ((&x, &y), color)) in xs.iter().zip(ys).zip(colors).enumerate() {
-            sink(x, y, color).map_err(|cause| (index, Error::sink(cause.into())))?;
-        }
-        Ok(())
-    })
+    for path in files.iter().filter(|_| files.len() > 1) {
+        stage.foresee(&label_kinds(path, stage.options), &files::name(path));
+    }
+    for path in files {
+        stage.part(&files::name(path), |stage| {
+            if files::is_stdin(path) {
+                read_stream(&mut io::stdin().lock(), stage)
+            } else if let Some(file) = open_parquet(path, stage.options)? {
+                parquet::read(file, &partition::of(path), stage)
+            } else {
+                read_stream(&mut File::open(path)?, stage)
+            }
+        })?;
+    }
+    Ok(())
 }
 
 /// The file, if it is Parquet that can be read in place. A named pipe is left unopened.
@@ -211,21 +137,15 @@ fn open_parquet(path: &Path, options: &Options) -> Result<Option<File>> {
 }
 
 /// A file that cannot be read is reported when its turn comes.
-fn has_text_colors(path: &Path, options: &Options) -> bool {
+fn label_kinds(path: &Path, options: &Options) -> Vec<Option<ColorKind>> {
     match open_parquet(path, options) {
-        Ok(Some(file)) => {
-            parquet::color_kind(&file, &files::partitions(path), options) == Some(ColorKind::Text)
-        }
-        _ => true,
+        Ok(Some(file)) => parquet::label_kinds(&file, &partition::of(path), options),
+        _ => options.columns.labels().map(|_| Some(ColorKind::Text)).collect(),
     }
 }
 
-fn read_stream(
-    input: &mut dyn Read,
-    options: &Options,
-    state: &mut State<'_>,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
+fn read_stream(input: &mut dyn Read, stage: &mut Stage<'_>) -> Result<()> {
+    let options = stage.options;
     let mut stream = stream::decompressed(input)?;
     let format = match options.format {
         None if stream.head().starts_with(parquet::MAGIC) => Some(Format::Parquet),
@@ -233,7 +153,7 @@ fn read_stream(
         format => format,
     };
     if format != Some(Format::Parquet) {
-        return text::read(stream, options, state, sink);
+        return text::read(stream, stage);
     }
     let folder = options.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
     let mut copy = tempfile::tempfile_in(&folder).map_err(|error| {
@@ -242,5 +162,5 @@ fn read_stream(
         io::Error::new(error.kind(), message)
     })?;
     io::copy(&mut stream, &mut copy)?;
-    parquet::read(copy, &[], options, state, sink)
+    parquet::read(copy, &[], stage)
 }

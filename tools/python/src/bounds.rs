@@ -67,12 +67,16 @@ fn ends(side: usize, bounds: &Bound<'_, PyAny>) -> Result<Vec<End<Value>>> {
     let (schema, mut ends) = (batch.schema(), Vec::with_capacity(batch.num_rows()));
     // The readers want a color too, and a column of nulls costs nothing.
     let mut reader = Reader::new(Options::new(schema.field(0).name(), None, "nothing"));
-    reader.read_arrow("the bounds", RecordBatchIterator::new([Ok(batch)], schema), |x, _, _| {
-        ends.push(match x {
-            Value::Missing => Unbounded,
-            value => Included(value),
-        });
-        Ok::<_, Infallible>(())
-    })?;
+    reader.read_arrow(
+        "the bounds",
+        RecordBatchIterator::new([Ok(batch)], schema),
+        |axes, _, _| {
+            ends.push(match axes[0] {
+                Value::Missing => Unbounded,
+                value => Included(value),
+            });
+            Ok::<_, Infallible>(())
+        },
+    )?;
     Ok(ends)
 }

@@ -132,11 +132,11 @@ fn read(
     interrupt: &Interrupt,
 ) -> Result<()> {
     let rows = std::cell::Cell::new(0u64);
-    let mut sink = |x: Value, y: Value, color: Color<'_>| {
+    let mut sink = |axes: &[Value], _: &[Color<'_>], color: &[Color<'_>]| {
         if rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) && interrupt.is_raised() {
             return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
         }
-        Ok(builder.push(x, y, color)?)
+        Ok(builder.push(axes[0], axes.get(1).copied(), color[0].clone())?)
     };
     let batches = match source {
         Source::Paths(paths) => return Ok(reader.read_paths(paths, sink)?),

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use colordex::{Builder, Layout, Options, Summary};
 use colordex_format::MAGIC;
-use colordex_input::{AxisType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Reader};
+use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Reader};
 use indicatif::{HumanBytes, HumanCount};
 use same_file::Handle;
 
@@ -59,11 +59,11 @@ pub struct Args {
 struct Reading {
     /// The type of x: integer, decimal, float, date, timestamp, time, epoch-s, -ms, -us or -ns
     #[arg(long, value_name = "TYPE")]
-    x_type: Option<AxisType>,
+    x_type: Option<ColumnType>,
 
     /// The type of y
     #[arg(long, value_name = "TYPE", requires = "y")]
-    y_type: Option<AxisType>,
+    y_type: Option<ColumnType>,
 
     /// One more spelling of a missing value; can be repeated
     #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
@@ -162,10 +162,10 @@ fn build(args: &Args) -> Result<Summary> {
     let mut builder = Builder::new(&args.output, args.index_options().progress(meter.passes()))?;
     let mut rows = 0;
     let mut reader = Reader::new(args.input_options()).on_note(|note| meter.note(note));
-    reader.read_paths(&args.inputs, |x, y, color| {
+    reader.read_paths(&args.inputs, |axes, _, color| {
         rows += 1;
         meter.rows_read(rows);
-        builder.push(x, y, color)
+        builder.push(axes[0], axes.get(1).copied(), color[0].clone())
     })?;
     Ok(builder.finish()?)
 }

@@ -11,8 +11,8 @@ use colordex::{Color, Value};
 use crate::cell::number::{Number, exact};
 use crate::cell::time::{NANOS_A_DAY, NANOS_A_SECOND};
 use crate::error::{Error, Result, printable};
-use crate::files::Partition;
-use crate::reader::ColorKind;
+use crate::partition::Partition;
+use crate::stage::ColorKind;
 
 pub(super) struct Column {
     pub name: String,
@@ -90,8 +90,8 @@ impl Column {
             (T::Date32 | T::Date64, _) => ColorKind::Spelled("dates"),
             (T::Time32(_) | T::Time64(_) | T::Duration(_), _) => ColorKind::Spelled("times"),
             _ if data_type.is_integer() => ColorKind::Integer,
-            (T::Float64, _) => ColorKind::Spelled("doubles"),
-            (T::Float16 | T::Float32, _) => ColorKind::Spelled("singles"),
+            (T::Float64, _) => ColorKind::DOUBLES,
+            (T::Float16 | T::Float32, _) => ColorKind::SINGLES,
             _ if data_type.is_numeric() => ColorKind::Spelled("decimals"),
             _ => return Err(column.refuse("cannot be read; cast it to a number, a time or text")),
         });
@@ -211,7 +211,6 @@ impl Column {
     pub fn colors<'a>(
         &self,
         array: &'a dyn Array,
-        keep_integers: bool,
         values: &mut Vec<Value>,
     ) -> Result<Vec<Color<'a>>> {
         fn each<'a>(cells: impl Iterator<Item = impl Into<Color<'a>>>) -> Result<Vec<Color<'a>>> {
@@ -240,7 +239,7 @@ impl Column {
             _ => {
                 values.clear();
                 self.values(array, values)?;
-                if !keep_integers {
+                if self.kind != Some(ColorKind::Integer) {
                     return each(values.iter().map(canonical_text));
                 }
                 each(values.iter().map(|value| match *value {

@@ -19,11 +19,12 @@ use parquet::file::metadata::{ParquetStatisticsPolicy, RowGroupMetaData};
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
 use super::column::{Binary, Column, Source};
-use crate::columns::{Columns, fold};
+use super::rows;
+use crate::columns::Columns;
 use crate::error::{Error, Result, printable};
-use crate::files::Partition;
 use crate::options::Options;
-use crate::reader::{ColorKind, Sink, State};
+use crate::partition::{self, Partition};
+use crate::stage::{ColorKind, Stage};
 
 pub(crate) const MAGIC: &[u8] = b"PAR1";
 
@@ -31,13 +32,8 @@ const BATCH_BYTES: i64 = 1 << 20;
 const BATCH_ROWS: i64 = 32 << 10;
 const BATCHES_AHEAD: usize = 2;
 
-pub(crate) fn read(
-    file: File,
-    partitions: &[Partition],
-    options: &Options,
-    state: &mut State<'_>,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
+pub(crate) fn read(file: File, partitions: &[Partition], stage: &mut Stage<'_>) -> Result<()> {
+    let options = stage.options;
     let (metadata, mut columns) = open(&file, partitions, options)?;
     let roots = project(&mut columns);
     let mask = ProjectionMask::roots(metadata.parquet_schema(), roots);
@@ -58,7 +54,7 @@ pub(crate) fn read(
         end => end.transpose(),
     });
     if options.thread_count() == 1 {
-        return super::deliver(&columns, &mut batches, options, state, sink);
+        return rows::deliver(&columns, &mut batches, stage);
     }
     thread::scope(|scope| {
         let (send, receive) = mpsc::sync_channel(BATCHES_AHEAD);
@@ -70,15 +66,14 @@ pub(crate) fn read(
                 }
             }
         })?;
-        super::deliver(&columns, &mut receive.into_iter(), options, state, sink)
+        rows::deliver(&columns, &mut receive.into_iter(), stage)
     })
 }
 
 /// The file's columns that must be read. Each source becomes a position among these.
 fn project(columns: &mut Columns<Column>) -> Vec<usize> {
-    let all = [Some(&mut columns.x), columns.y.as_mut(), Some(&mut columns.color)];
     let mut positions: Vec<&mut usize> = Vec::new();
-    for column in all.into_iter().flatten() {
+    for column in columns.iter_mut() {
         if let Source::Batch(position) = &mut column.source {
             positions.push(position);
         }
@@ -94,13 +89,14 @@ fn project(columns: &mut Columns<Column>) -> Vec<usize> {
     roots
 }
 
-/// The kind of the file's colors, if its footer tells.
-pub(crate) fn color_kind(
+/// The kinds of the file's labels, as far as its footer tells.
+pub(crate) fn label_kinds(
     file: &File,
     partitions: &[Partition],
     options: &Options,
-) -> Option<ColorKind> {
-    open(file, partitions, options).ok()?.1.color.kind
+) -> Vec<Option<ColorKind>> {
+    let kinds = |columns: Columns<Column>| columns.labels().map(|column| column.kind).collect();
+    open(file, partitions, options).map_or(Vec::new(), |(_, columns)| kinds(columns))
 }
 
 /// Reads the footer and finds the columns.
@@ -114,11 +110,9 @@ fn open(
         .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll)
         .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll);
     let mut metadata = guarded(|| ArrowReaderMetadata::load(file, lean.clone()))?;
-    let mut partitions = partitions.to_vec();
-    partitions.retain(|(name, _)| {
-        metadata.schema().fields().iter().all(|field| fold(field.name()) != fold(name))
-    });
-    let positions = super::find(metadata.schema(), &partitions, options)?;
+    let mut names = metadata.schema().fields().iter().map(|field| field.name().clone()).collect();
+    let partitions = partition::append(partitions, &mut names);
+    let positions = rows::find(&names, options)?;
     let root = metadata.parquet_schema().root_schema_ptr();
     if root.get_fields().iter().any(is_int96) {
         let lean = lean.with_parquet_schema(guarded(|| int96_as_bytes(&root))?);

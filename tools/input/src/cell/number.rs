@@ -7,7 +7,7 @@ use std::fmt;
 
 use colordex::Value;
 
-use super::{Fault, Literal};
+use super::fault::Fault;
 
 /// The most digits, and the greatest scale, of an exact value.
 const DIGITS: i64 = 38;
@@ -95,18 +95,28 @@ pub(crate) fn exact(units: i128, scale: u8) -> Value {
     if scale == 0 { Value::Int(units) } else { Value::Decimal { units, scale } }
 }
 
-/// Any spelling of a number or of infinity.
-pub(crate) fn parse(text: &str, marks: Marks) -> Result<Literal, Fault> {
-    let text: String = text.chars().map(to_ascii).collect();
+/// Whether a number in lower-case ASCII is negative, and its text without the sign.
+fn split_sign(text: &str) -> (bool, &str) {
     let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
-    let (negative, text) = match bracketed.or(text.strip_prefix('-')).or(text.strip_suffix('-')) {
+    match bracketed.or(text.strip_prefix('-')).or(text.strip_suffix('-')) {
         Some(text) => (true, text),
-        None => (false, text.strip_prefix('+').unwrap_or(&text)),
-    };
-    if matches!(text, "inf" | "infinity" | "∞") {
-        let float = if negative { f64::NEG_INFINITY } else { f64::INFINITY };
-        return Ok(Literal::Value(Value::Float(float)));
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
     }
+}
+
+/// Any spelling of infinity.
+pub(crate) fn parse_infinity(text: &str) -> Option<f64> {
+    match split_sign(&text.chars().map(to_ascii).collect::<String>()) {
+        (true, "inf" | "infinity" | "∞") => Some(f64::NEG_INFINITY),
+        (false, "inf" | "infinity" | "∞") => Some(f64::INFINITY),
+        _ => None,
+    }
+}
+
+/// Any spelling of a finite number.
+pub(crate) fn parse(text: &str, marks: Marks) -> Result<Number, Fault> {
+    let text: String = text.chars().map(to_ascii).collect();
+    let (negative, text) = split_sign(&text);
     let (mantissa, exponent) = match text.split_once('e') {
         Some((mantissa, exponent)) => (mantissa, Some(parse_exponent(exponent)?)),
         None => (text, None),
@@ -133,7 +143,7 @@ pub(crate) fn parse(text: &str, marks: Marks) -> Result<Literal, Fault> {
         }
         (Marks::Either, point, comma) => point.or(comma),
     };
-    number.map(Literal::Number).ok_or(Fault::OtherMark)
+    number.ok_or(Fault::OtherMark)
 }
 
 /// Lower case, with typographic and full-width characters as their ASCII kin.
@@ -200,10 +210,7 @@ impl Number {
     }
 
     pub fn from_plain(text: &str) -> Option<Self> {
-        match parse(text, Marks::Point) {
-            Ok(Literal::Number(number)) => Some(number),
-            _ => None,
-        }
+        parse(text, Marks::Point).ok()
     }
 
     pub fn is_negative(&self) -> bool {

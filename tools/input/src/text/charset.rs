@@ -13,7 +13,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use crate::error::{Error, Result, quoted};
 use crate::options::Options;
-use crate::reader::State;
+use crate::stage::Stage;
 use crate::stream::Stream;
 
 /// How to read the bytes that reach the parser.
@@ -32,7 +32,7 @@ impl Charset {
     pub fn open<'a>(
         mut stream: Stream<'a>,
         options: &Options,
-        state: &mut State<'_>,
+        stage: &mut Stage<'_>,
     ) -> (Box<dyn Read + 'a>, Charset) {
         let given = options.encoding.map(|encoding| encoding.0);
         let encoding = match Encoding::for_bom(stream.head()) {
@@ -47,7 +47,7 @@ impl Charset {
             Some(encoding) if encoding == UTF_8 => (Box::new(stream), Charset::Utf8(encoding)),
             Some(encoding) => {
                 if given != Some(encoding) {
-                    state.note(format!("the text is {}", encoding.name()));
+                    stage.note(format!("the text is {}", encoding.name()));
                 }
                 (Box::new(Converter::new(stream, encoding)), Charset::Utf8(encoding))
             }
@@ -55,7 +55,7 @@ impl Charset {
     }
 
     /// Decides by the lines of `sample`, if they are the first to go beyond ASCII.
-    pub fn decide(&mut self, sample: &[u8], state: &mut State<'_>) {
+    pub fn decide(&mut self, sample: &[u8], stage: &mut Stage<'_>) {
         if *self != Charset::Undecided || sample.is_ascii() {
             return;
         }
@@ -68,9 +68,9 @@ impl Charset {
         if valid >= invalid {
             *self = Charset::Utf8(UTF_8);
         } else if !is_cut_short {
-            let encoding = *state.code_page.get_or_insert_with(|| guess_code_page(sample));
+            let encoding = *stage.table.code_page.get_or_insert_with(|| guess_code_page(sample));
             let name = encoding.name();
-            state.note(format!("not UTF-8, so read as {name}; if that is wrong, pass --encoding"));
+            stage.note(format!("not UTF-8, so read as {name}; if that is wrong, pass --encoding"));
             *self = Charset::Guessed(encoding);
         }
     }

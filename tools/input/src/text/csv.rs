@@ -3,11 +3,9 @@
 //! A record with too few or too many fields is refused, since its cells may have slipped into
 //! the wrong columns. A record with nothing in any field is not a row.
 
-use colordex::Value;
-
-use super::Head;
 use super::charset::Charset;
 use super::dialect::Dialect;
+use super::head::Head;
 use super::pipeline::{Batch, Syntax};
 use super::scan::{Field, MAX_COLUMNS, Scanned, Scanner};
 use crate::cell::number::Marks;
@@ -15,13 +13,13 @@ use crate::cell::{Axis, Evidence};
 use crate::columns::Columns;
 use crate::error::{Error, Result};
 use crate::options::{Delimiter, Options};
-use crate::reader::State;
+use crate::stage::Stage;
 
 pub(super) struct Csv<'a> {
     dialect: Dialect,
     /// More than the header has if the first row ends in delimiters that the header lacks.
     most_fields: usize,
-    axes: [Axis<'a>; 2],
+    axes: Vec<Axis<'a>>,
 }
 
 impl<'a> Csv<'a> {
@@ -30,14 +28,15 @@ impl<'a> Csv<'a> {
         head: &Head<'_>,
         charset: &Charset,
         options: &'a Options,
-        state: &mut State<'_>,
+        stage: &mut Stage<'_>,
     ) -> Result<(Self, (usize, u64))> {
         let dialect = Dialect::detect(head, charset, options)?;
-        state.note(describe(&dialect, head));
+        stage.note(describe(&dialect, head));
         let Dialect { delimiter, ref positions, ref names, start, fields, .. } = dialect;
 
         let mut scanner = Scanner::new(&head.text[start.0..], delimiter, head.is_all());
-        let (mut evidence, mut most_fields) = ([Evidence::default(); 2], None);
+        let (mut evidence, mut most_fields) =
+            (vec![Evidence::default(); positions.axes.len()], None);
         for _ in 0..Evidence::ENOUGH {
             if scanner.scan() != Scanned::Record {
                 break;
@@ -45,15 +44,15 @@ impl<'a> Csv<'a> {
             if !scanner.is_blank() {
                 most_fields.get_or_insert(scanner.fields.len().clamp(fields, MAX_COLUMNS));
             }
-            for (evidence, position) in evidence.iter_mut().zip([Some(positions.x), positions.y]) {
-                if let Some(field) = position.and_then(|position| scanner.fields.get(position)) {
+            for (evidence, position) in evidence.iter_mut().zip(&positions.axes) {
+                if let Some(field) = scanner.fields.get(*position) {
                     evidence.add(field.raw);
                 }
             }
         }
         // Semicolons are what spreadsheets write where the comma is the decimal mark.
         let marks = if delimiter == b';' { Marks::Either } else { Marks::AssumedPoint };
-        let axes = Axis::pair(options, names, evidence, marks, |note| state.note(note));
+        let axes = Axis::all(options, &names.axes, &evidence, marks, |note| stage.note(note));
         Ok((Csv { dialect, most_fields: most_fields.unwrap_or(fields), axes }, start))
     }
 
@@ -63,17 +62,20 @@ impl<'a> Csv<'a> {
         if fields.len() != self.dialect.fields {
             self.check_width(fields)?;
         }
-        self.axes[0].push(fields[positions.x].raw, &mut batch.xs)?;
-        match positions.y {
-            Some(y) => self.axes[1].push(fields[y].raw, &mut batch.ys)?,
-            None => batch.ys.push(Value::Missing),
+        for ((axis, &position), column) in
+            self.axes.iter().zip(&positions.axes).zip(&mut batch.axes)
+        {
+            axis.push(fields[position].raw, column);
         }
-        let mut color = fields[positions.color];
-        if *padded && !color.quoted {
-            color.raw = color.raw.trim_ascii_start();
+        for (label, &position) in positions.labels().enumerate() {
+            let mut field = fields[position];
+            if *padded && !field.quoted {
+                field.raw = field.raw.trim_ascii_start();
+            }
+            batch.push_label(label, Some(&*field.text()).filter(|text| !text.is_empty()), self);
         }
-        let color = color.text();
-        batch.push(Some(&*color).filter(|color| !color.is_empty()), self)
+        batch.end_row();
+        Ok(())
     }
 
     fn check_width(&self, fields: &[Field<'_>]) -> Result<()> {
@@ -111,7 +113,7 @@ impl Syntax for Csv<'_> {
                     batch.empty_rows += u64::from(scanner.fields.len() > 1);
                 }
                 Scanned::Record => {
-                    self.push(&scanner.fields, batch)?;
+                    self.push(&scanner.fields, batch).unwrap_or_else(|error| batch.reject(error));
                     last_label = scanner.fields[0].raw;
                 }
                 end => break end,

@@ -3,10 +3,10 @@
 //! The names lead: the header is the first row that, under some delimiter, has every wanted name.
 //! Only without a header, or to word an error, does the regularity of the rows decide.
 
-use super::Head;
 use super::charset::Charset;
+use super::head::Head;
 use super::scan::{MAX_COLUMNS, Scanned, Scanner};
-use crate::columns::Columns;
+use crate::columns::{self, Columns};
 use crate::error::{Error, Result, quoted};
 use crate::options::Options;
 
@@ -99,8 +99,10 @@ impl Dialect {
         let padded = fields > 1 && spaces >= fields - 1;
 
         let Some(positions) = numbers else {
-            let positions =
-                options.columns.find_in(&cells).map_err(|error| advise(error, &cells))?;
+            let positions = options
+                .columns
+                .try_map(|name| position_in(name, &cells))
+                .map_err(|error| advise(error, &cells))?;
             let names = positions.map(|&position| cells[position].trim().to_string());
             let named = cells.iter().rposition(|name| !name.trim().is_empty()).unwrap_or(0);
             let fewest_fields = positions.iter().fold(named, |last, &next| last.max(next)) + 1;
@@ -148,7 +150,14 @@ fn first_rows(head: &Head<'_>, delimiter: u8, charset: &Charset, options: &Optio
             break;
         }
         if !scanner.is_blank() {
-            let found = options.columns.count_in(&cells(&scanner, charset));
+            let found = {
+                let cells = cells(&scanner, charset);
+                options
+                    .columns
+                    .iter()
+                    .filter(|name| columns::lead(name, &cells).is_some_and(|it| it.1.is_none()))
+                    .count()
+            };
             rows.push(Row {
                 delimiter,
                 start,
@@ -160,6 +169,13 @@ fn first_rows(head: &Head<'_>, delimiter: u8, charset: &Charset, options: &Optio
         }
     }
     rows
+}
+
+pub(super) fn position_in(wanted: &str, names: &[String]) -> Result<usize> {
+    match columns::find(wanted, names)? {
+        found if found.rest.is_none() => Ok(found.position),
+        _ => Err(columns::unknown(wanted, names)),
+    }
 }
 
 fn cells(scanner: &Scanner<'_>, charset: &Charset) -> Vec<String> {

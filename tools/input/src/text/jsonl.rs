@@ -4,24 +4,24 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt;
 
-use colordex::Value;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Head;
+use super::dialect::position_in;
+use super::head::Head;
 use super::pipeline::{Batch, Syntax};
 use crate::cell::number::Marks;
 use crate::cell::{Axis, Evidence};
 use crate::columns::{Columns, fold};
 use crate::error::{Error, Result, quoted};
 use crate::options::Options;
-use crate::reader::State;
+use crate::stage::Stage;
 
 pub(super) struct JsonLines<'a> {
     names: Columns,
-    /// The keys of x, y and color.
-    keys: [Option<Key>; 3],
-    axes: [Axis<'a>; 2],
+    /// The keys of the axes, then of the labels.
+    keys: Vec<Key>,
+    axes: Vec<Axis<'a>>,
 }
 
 struct Key {
@@ -31,7 +31,7 @@ struct Key {
 }
 
 impl<'a> JsonLines<'a> {
-    pub fn detect(head: &Head<'_>, options: &'a Options, state: &mut State<'_>) -> Result<Self> {
+    pub fn detect(head: &Head<'_>, options: &'a Options, stage: &mut Stage<'_>) -> Result<Self> {
         let sample = || {
             let numbered = (head.first_line..).zip(lines(head.text, head.is_all()));
             numbered.filter(|(_, line)| !line.trim_ascii().is_empty())
@@ -52,14 +52,18 @@ impl<'a> JsonLines<'a> {
         if all.is_empty() {
             return Err(Error::invalid("no object with a key is within the first 1 MiB"));
         }
-        let names = options.columns.find_in(&all)?.map(|&position| all[position].clone());
-        let keys = [Some(&names.x), names.y.as_ref(), Some(&names.color)].map(|name| {
-            let (name, folded) = (name?.clone(), fold(name?));
+        let names = options
+            .columns
+            .try_map(|name| position_in(name, &all))?
+            .map(|&position| all[position].clone());
+        let keys = names.iter().map(|name| {
+            let (name, folded) = (name.clone(), fold(name));
             let is_twin = |key: &&String| twins.contains(&folded) && fold(key) == folded;
-            Some(Key { name, twins: all.iter().filter(is_twin).cloned().collect() })
+            Key { name, twins: all.iter().filter(is_twin).cloned().collect() }
         });
+        let keys: Vec<Key> = keys.collect();
 
-        let mut evidence = [Evidence::default(); 2];
+        let mut evidence = vec![Evidence::default(); names.axes.len()];
         for (_, line) in sample().take(Evidence::ENOUGH) {
             for (evidence, cell) in evidence.iter_mut().zip(cells(&keys, line).unwrap_or_default())
             {
@@ -68,32 +72,35 @@ impl<'a> JsonLines<'a> {
                 }
             }
         }
-        state.note("JSON Lines".into());
-        let axes =
-            Axis::pair(options, &names, evidence, Marks::AssumedPoint, |note| state.note(note));
+        stage.note("JSON Lines".into());
+        let axes = Axis::all(options, &names.axes, &evidence, Marks::AssumedPoint, |note| {
+            stage.note(note)
+        });
         Ok(JsonLines { names, keys, axes })
     }
 
     fn push(&self, line: &[u8], batch: &mut Batch) -> Result<()> {
-        let [x, y, color] = cells(&self.keys, line)?;
-        for (axis, json, values) in
-            [(&self.axes[0], x, &mut batch.xs), (&self.axes[1], y, &mut batch.ys)]
-        {
+        let cells = cells(&self.keys, line)?;
+        for ((axis, json), column) in self.axes.iter().zip(&cells).zip(&mut batch.axes) {
             match json.as_bytes() {
-                b"" | b"null" => values.push(Value::Missing),
-                [b'"', ..] => axis.push(unquote(json)?.as_bytes(), values)?,
-                number => axis.push_with(number, Marks::Point, values)?,
+                [b'"', ..] => axis.push(unquote(json)?.as_bytes(), column),
+                number => axis.push_with(number, Marks::Point, column),
             }
         }
-        let color = match color.as_bytes() {
-            b"" | b"null" => None,
-            [b'{' | b'[', ..] => {
-                let message = format!("{} is an object or array, not a color", quoted(color));
-                return Err(Error::invalid(message).in_column(&self.names.color));
-            }
-            _ => Some(unquote(color)?),
-        };
-        batch.push(color.as_deref().map(str::as_bytes), self)
+        for (label, (name, json)) in self.names.labels().zip(&cells[self.axes.len()..]).enumerate()
+        {
+            let text = match json.as_bytes() {
+                b"" | b"null" => None,
+                [b'{' | b'[', ..] => {
+                    let message = format!("{} is an object or array, not a color", quoted(json));
+                    return Err(Error::invalid(message).in_column(name));
+                }
+                _ => Some(unquote(json)?),
+            };
+            batch.push_label(label, text.as_deref().map(str::as_bytes), self);
+        }
+        batch.end_row();
+        Ok(())
     }
 }
 
@@ -105,7 +112,7 @@ impl Syntax for JsonLines<'_> {
     fn parse(&self, text: &[u8], is_last: bool, batch: &mut Batch) -> Result<()> {
         for line in lines(text, is_last) {
             if !line.trim_ascii().is_empty() {
-                self.push(line, batch)?;
+                self.push(line, batch).unwrap_or_else(|error| batch.reject(error));
             }
             batch.bytes += line.len();
             batch.lines += 1;
@@ -127,11 +134,11 @@ fn lines(mut text: &[u8], is_last: bool) -> impl Iterator<Item = &[u8]> {
 }
 
 /// The JSON of each key's value, or nothing where the object lacks it.
-fn cells<'a>(keys: &[Option<Key>; 3], line: &'a [u8]) -> Result<[&'a str; 3]> {
-    let (mut cells, mut repeated) = ([""; 3], None);
+fn cells<'a>(keys: &[Key], line: &'a [u8]) -> Result<Vec<&'a str>> {
+    let (mut cells, mut repeated) = (vec![""; keys.len()], None);
     members(line, |found, json| {
         for (key, cell) in keys.iter().zip(&mut cells) {
-            let Some(Key { name, twins }) = key else { continue };
+            let Key { name, twins } = key;
             let is_alike = || found.trim().eq_ignore_ascii_case(name.trim());
             let is_key = *name == found || is_alike() && !twins.iter().any(|twin| *twin == found);
             if is_key && !std::mem::replace(cell, json).is_empty() {

@@ -5,6 +5,7 @@
 mod charset;
 mod csv;
 mod dialect;
+mod head;
 mod jsonl;
 mod pipeline;
 mod scan;
@@ -13,23 +14,17 @@ use std::io::{self, BufRead, BufReader};
 
 use self::charset::Charset;
 use self::csv::Csv;
+use self::head::{HEAD_BYTES, Head};
 use self::jsonl::JsonLines;
 use self::pipeline::Syntax;
 use crate::error::{Error, Result};
-use crate::options::{Format, Options};
-use crate::reader::{ColorKind, Sink, State};
+use crate::options::Format;
+use crate::stage::{ColorKind, Stage};
 use crate::stream::Stream;
 
-/// How much of a file is looked at to detect its dialect and spellings.
-const HEAD_BYTES: usize = 1 << 20;
-
-pub(crate) fn read(
-    stream: Stream<'_>,
-    options: &Options,
-    state: &mut State<'_>,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
-    let (text, mut charset) = Charset::open(stream, options, state);
+pub(crate) fn read(stream: Stream<'_>, stage: &mut Stage<'_>) -> Result<()> {
+    let options = stage.options;
+    let (text, mut charset) = Charset::open(stream, options, stage);
     let mut text = BufReader::new(text);
     skip_lines(&mut text, options.skip_rows)?;
     let mut stream = Stream::new(text, HEAD_BYTES)?;
@@ -45,28 +40,16 @@ pub(crate) fn read(
         None => detect_format(head.text)?,
     };
     let (syntax, start): (Box<dyn Syntax>, _) = if format == Format::JsonLines {
-        (Box::new(JsonLines::detect(&head, options, state)?), (0, head.first_line))
+        (Box::new(JsonLines::detect(&head, options, stage)?), (0, head.first_line))
     } else {
-        charset.decide(head.text, state);
-        let (csv, start) = Csv::detect(&head, &charset, options, state)?;
+        charset.decide(head.text, stage);
+        let (csv, start) = Csv::detect(&head, &charset, options, stage)?;
         (Box::new(csv), start)
     };
-    state.admit(syntax.names(), Some(ColorKind::Text))?;
+    stage.admit(syntax.names(), &vec![Some(ColorKind::Text); syntax.names().labels().count()])?;
     let (offset, line) = start;
     stream.start_at(offset);
-    pipeline::run(&mut stream, line, &*syntax, charset, options, state, sink)
-}
-
-/// The first bytes of a file's text.
-struct Head<'a> {
-    text: &'a [u8],
-    first_line: u64,
-}
-
-impl Head<'_> {
-    fn is_all(&self) -> bool {
-        self.text.len() < HEAD_BYTES
-    }
+    pipeline::run(&mut stream, line, &*syntax, charset, stage)
 }
 
 fn detect_format(head: &[u8]) -> Result<Format> {

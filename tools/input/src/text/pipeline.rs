@@ -14,10 +14,10 @@ use std::{mem, thread};
 use colordex::{Color, Value};
 
 use super::charset::Charset;
+use crate::cell::Coordinates;
 use crate::columns::Columns;
-use crate::error::{Error, Result, quoted};
-use crate::options::Options;
-use crate::reader::{Sink, State};
+use crate::error::{Error, Place, Result, quoted};
+use crate::stage::{self, Stage};
 
 const CHUNK_BYTES: usize = 128 << 10;
 const CHUNKS_IN_FLIGHT: usize = 6;
@@ -37,12 +37,11 @@ pub(super) trait Syntax: Sync {
 /// The rows of one chunk.
 #[derive(Default)]
 pub(super) struct Batch {
-    /// A row's coordinates are pushed here before the row is.
-    pub xs: Vec<Value>,
-    pub ys: Vec<Value>,
-    rows: Vec<Row>,
-    /// The rows' colors, not yet decoded, each followed by a line end.
-    colors: Vec<u8>,
+    pub axes: Vec<Coordinates>,
+    labels: Vec<Texts>,
+    /// For each row, the lines of the chunk before it.
+    rows: Vec<u32>,
+    faults: Vec<(usize, Error)>,
     /// How much of the chunk has been parsed.
     pub bytes: usize,
     pub lines: u32,
@@ -54,26 +53,42 @@ pub(super) struct Batch {
     pub ends_in_total: bool,
 }
 
-struct Row {
-    /// Lines of the chunk before this row.
-    line: u32,
-    color_length: Option<u32>,
+/// A column of labels, not yet decoded.
+#[derive(Default)]
+struct Texts {
+    /// Each is followed by a line end.
+    bytes: Vec<u8>,
+    lengths: Vec<Option<u32>>,
 }
 
 impl Batch {
     #[inline(always)]
-    pub fn push(&mut self, color: Option<&[u8]>, syntax: &impl Syntax) -> Result<()> {
-        if let Some(color) = color {
-            if color.len() > MAX_COLOR_BYTES {
-                let message = "the color is longer than the limit of 1 MiB; is a quote left open?";
-                return Err(Error::invalid(message).in_column(&syntax.names().color));
-            }
-            self.colors.extend_from_slice(color);
-            self.colors.push(b'\n');
+    pub fn push_label(&mut self, label: usize, mut text: Option<&[u8]>, syntax: &impl Syntax) {
+        if text.take_if(|text| text.len() > MAX_COLOR_BYTES).is_some() {
+            let message = "the text is longer than the limit of 1 MiB; is a quote left open?";
+            let name = syntax.names().labels().nth(label).map_or("", |name| name);
+            self.faults.push((self.rows.len(), Error::invalid(message).in_column(name)));
         }
-        let color_length = color.map(|color| color.len() as u32);
-        self.rows.push(Row { line: self.lines, color_length });
-        Ok(())
+        let column = &mut self.labels[label];
+        if let Some(text) = text {
+            column.bytes.extend_from_slice(text);
+            column.bytes.push(b'\n');
+        }
+        column.lengths.push(text.map(|text| text.len() as u32));
+    }
+
+    #[inline(always)]
+    pub fn end_row(&mut self) {
+        self.rows.push(self.lines);
+    }
+
+    /// Ends the row as a bad one, whichever of its cells have been pushed.
+    #[cold]
+    pub fn reject(&mut self, error: Error) {
+        self.faults.push((self.rows.len(), error));
+        self.end_row();
+        self.axes.iter_mut().for_each(|axis| axis.values.resize(self.rows.len(), Value::Missing));
+        self.labels.iter_mut().for_each(|label| label.lengths.resize(self.rows.len(), None));
     }
 }
 
@@ -90,12 +105,16 @@ struct Chunk {
 
 impl Chunk {
     fn parse(&mut self, syntax: &dyn Syntax) {
-        let Batch { mut xs, mut ys, mut rows, mut colors, .. } = mem::take(&mut self.batch);
-        xs.clear();
-        ys.clear();
+        let Batch { mut axes, mut labels, mut rows, .. } = mem::take(&mut self.batch);
+        axes.resize_with(syntax.names().axes.len(), Coordinates::default);
+        axes.iter_mut().for_each(Coordinates::clear);
+        labels.resize_with(syntax.names().labels().count(), Texts::default);
+        for label in &mut labels {
+            label.bytes.clear();
+            label.lengths.clear();
+        }
         rows.clear();
-        colors.clear();
-        self.batch = Batch { xs, ys, rows, colors, ..Batch::default() };
+        self.batch = Batch { axes, labels, rows, ..Batch::default() };
         self.parse_error = syntax.parse(&self.text, self.is_last, &mut self.batch).err();
     }
 }
@@ -143,18 +162,15 @@ pub(super) fn run(
     line: u64,
     syntax: &dyn Syntax,
     charset: Charset,
-    options: &Options,
-    state: &mut State<'_>,
-    sink: &mut Sink<'_>,
+    stage: &mut Stage<'_>,
 ) -> Result<()> {
+    let options = stage.options;
     let mut cutter = Cutter { input, ahead: Vec::new(), is_done: false };
     let remainder = Vec::new();
     let mut output = Output {
         syntax,
         charset,
-        options,
-        state,
-        sink,
+        stage,
         remainder,
         line,
         in_quotes: false,
@@ -174,11 +190,11 @@ pub(super) fn run(
     }
     if let count @ 1.. = output.empty_rows {
         let rows = if count == 1 { "row" } else { "rows" };
-        output.state.note(format!("skipped {count} {rows} with nothing but delimiters"));
+        output.stage.note(format!("skipped {count} {rows} with nothing but delimiters"));
     }
     if let Some(line) = output.total_line {
         output
-            .state
+            .stage
             .note(format!("line {line} looks like a row of totals, and was read as a point"));
     }
     Ok(())
@@ -187,7 +203,7 @@ pub(super) fn run(
 fn run_in_parallel(
     workers: usize,
     cutter: &mut Cutter<'_>,
-    output: &mut Output<'_, '_, '_>,
+    output: &mut Output<'_, '_>,
 ) -> Result<()> {
     let syntax = output.syntax;
     thread::scope(|scope| {
@@ -220,12 +236,10 @@ fn run_in_parallel(
 }
 
 /// The sequential end: takes parsed chunks in order and gives their rows to the sink.
-struct Output<'a, 'state, 'sink> {
+struct Output<'a, 'stage> {
     syntax: &'a dyn Syntax,
     charset: Charset,
-    options: &'a Options,
-    state: &'a mut State<'state>,
-    sink: &'a mut Sink<'sink>,
+    stage: &'a mut Stage<'stage>,
     /// The start of a record that the chunks so far have not finished.
     remainder: Vec<u8>,
     /// The remainder is known to end inside quotes.
@@ -238,12 +252,12 @@ struct Output<'a, 'state, 'sink> {
     saw_spaces: bool,
 }
 
-impl Output<'_, '_, '_> {
+impl Output<'_, '_> {
     /// Delivers the chunk's rows, and hands it back for its buffers.
     fn take(&mut self, mut chunk: Chunk) -> Result<Chunk> {
         if self.remainder.is_empty() {
             self.remainder.extend_from_slice(&chunk.text[chunk.batch.bytes..]);
-            self.deliver(&chunk.batch)?;
+            self.deliver(&mut chunk.batch)?;
         } else {
             self.remainder.extend_from_slice(&chunk.text);
             chunk.parse_error = None;
@@ -255,7 +269,7 @@ impl Output<'_, '_, '_> {
                 chunk.parse(self.syntax);
                 mem::swap(&mut self.remainder, &mut chunk.text);
                 self.remainder.drain(..chunk.batch.bytes);
-                self.deliver(&chunk.batch)?;
+                self.deliver(&mut chunk.batch)?;
             }
         }
         let too_long = (self.remainder.len() > MAX_RECORD_BYTES).then(|| {
@@ -267,16 +281,16 @@ impl Output<'_, '_, '_> {
         }
     }
 
-    fn deliver(&mut self, batch: &Batch) -> Result<()> {
-        let mut colors = Vec::with_capacity(batch.rows.len());
-        let decoded = self.decode(batch, &mut colors).map_err(|error| (colors.len(), error));
-        self.options.apply_nulls(&mut colors);
-        let delivered = (self.sink)(&batch.xs, &batch.ys, colors).and(decoded);
-        delivered.map_err(|(index, error)| {
-            error.at_line(self.line + u64::from(batch.rows[index].line))
-        })?;
-        if let Some(last) = batch.rows.last() {
-            self.total_line = batch.ends_in_total.then(|| self.line + u64::from(last.line));
+    fn deliver(&mut self, batch: &mut Batch) -> Result<()> {
+        let (first_line, mut faults) = (self.line, mem::take(&mut batch.faults));
+        let line = |row: usize| first_line + u64::from(batch.rows[row]);
+        let columns = batch.labels.iter().zip(self.syntax.names().labels());
+        let labels =
+            columns.map(|(texts, name)| self.decode(texts, name, &line, &mut faults)).collect();
+        let rows = stage::Batch { axes: &mut batch.axes, labels, faults };
+        self.stage.deliver(rows, &|row| Place::Line(line(row)))?;
+        if let Some(last) = batch.rows.len().checked_sub(1) {
+            self.total_line = batch.ends_in_total.then(|| line(last));
         }
         self.line += u64::from(batch.lines);
         self.empty_rows += batch.empty_rows;
@@ -284,42 +298,45 @@ impl Output<'_, '_, '_> {
         Ok(())
     }
 
-    /// Appends the batch's colors, up to the first that cannot be decoded.
-    fn decode<'b>(&mut self, batch: &'b Batch, colors: &mut Vec<Color<'b>>) -> Result<()> {
-        self.charset.decide(&batch.colors, self.state);
-        // One check of all the colors spares a check of each.
-        let is_plain = !matches!(self.charset, Charset::Guessed(_)) || batch.colors.is_ascii();
-        let plain = str::from_utf8(&batch.colors).ok().filter(|_| is_plain);
-        let mut start = 0;
-        for row in &batch.rows {
-            let Some(length) = row.color_length else {
+    fn decode<'b>(
+        &mut self,
+        texts: &'b Texts,
+        name: &str,
+        line: &dyn Fn(usize) -> u64,
+        faults: &mut Vec<(usize, Error)>,
+    ) -> Vec<Color<'b>> {
+        self.charset.decide(&texts.bytes, self.stage);
+        // One check of all the labels spares a check of each.
+        let is_plain = !matches!(self.charset, Charset::Guessed(_)) || texts.bytes.is_ascii();
+        let plain = str::from_utf8(&texts.bytes).ok().filter(|_| is_plain);
+        let (mut start, mut colors) = (0, Vec::with_capacity(texts.lengths.len()));
+        for (row, length) in texts.lengths.iter().enumerate() {
+            let Some(length) = *length else {
                 colors.push(Color::Missing);
                 continue;
             };
             let span = start..start + length as usize;
             start = span.end + 1;
-            let bytes = &batch.colors[span.clone()];
+            let bytes = &texts.bytes[span.clone()];
             if let [b' ', ..] | [.., b' '] = bytes {
-                self.note_spaces(bytes, self.line + u64::from(row.line));
+                self.note_spaces(bytes, line(row));
             }
-            match plain {
-                Some(text) => colors.push(text[span].into()),
-                None => {
-                    let text = self.charset.decode_color(bytes);
-                    colors.push(Color::Text(
-                        text.map_err(|error| error.in_column(&self.syntax.names().color))?,
-                    ));
-                }
-            }
+            colors.push(match plain {
+                Some(text) => text[span].into(),
+                None => self.charset.decode_color(bytes).map(Color::Text).unwrap_or_else(|error| {
+                    faults.push((row, error.in_column(name)));
+                    Color::Missing
+                }),
+            });
         }
-        Ok(())
+        colors
     }
 
     #[cold]
     fn note_spaces(&mut self, color: &[u8], line: u64) {
         if !mem::replace(&mut self.saw_spaces, true) {
             let color = quoted(&self.charset.decode_lossy(color));
-            self.state.note(format!(
+            self.stage.note(format!(
                 "spaces around a color are part of it, as in {color} on line {line}"
             ));
         }

@@ -1,4 +1,4 @@
-use colordex::Value;
+use colordex::{Color, Value};
 use colordex_input::{Error, Options, Reader};
 
 use crate::{Outcome, options, options_with, read, read_with};
@@ -17,8 +17,8 @@ fn typed(kind: &str) -> Options {
 
 fn values(options: Options, cells: &[String]) -> Vec<Value> {
     let (text, mut values) = (format!("x,y,c\n{},,\n", cells.join(",,\n")), Vec::new());
-    let sink = |x, _, _: colordex::Color<'_>| {
-        values.push(x);
+    let sink = |axes: &[Value], _: &[Color<'_>], _: &[Color<'_>]| {
+        values.push(axes[0]);
         Ok::<_, Error>(())
     };
     Reader::new(options).read("t", text.as_bytes(), sink).unwrap();

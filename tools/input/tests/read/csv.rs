@@ -1,3 +1,4 @@
+use colordex::{Color, Value};
 use colordex_input::{ErrorKind, Options, Reader};
 
 use crate::{options, options_with, read, read_with};
@@ -107,13 +108,14 @@ fn malformed_rows_are_refused_with_their_line() {
 #[test]
 fn a_sink_error_gets_its_line_and_comes_back() {
     let mut reader = Reader::new(options());
-    let sink =
-        |x, _, _: colordex::Color<'_>| if x == 3.into() { Err(std::fmt::Error) } else { Ok(()) };
+    let sink = |axes: &[Value], _: &[Color<'_>], _: &[Color<'_>]| {
+        if axes[0] == 3.into() { Err(std::fmt::Error) } else { Ok(()) }
+    };
     let error = reader.read("t", &b"X,y,c\n1,2,a\n\n3,4,b\n"[..], sink).unwrap_err();
     assert!(error.to_string().starts_with("t, line 4: "));
     assert_eq!(error.kind(), ErrorKind::Sink);
     assert!(error.into_cause().is::<std::fmt::Error>());
-    assert_eq!(reader.columns().unwrap().x, "X");
+    assert_eq!(reader.columns().unwrap().axes[0], "X");
 }
 
 #[test]

@@ -110,7 +110,9 @@ fn colors_of_parts_are_widened_or_refused() {
     both(&integers, &strings).gives(&["0|0|7"; 2]).notes("read as text");
     both(&strings, &integers).gives(&["0|0|7"; 2]);
     both(&integers, CSV).gives(&["0|0|7", "1|2|a"]);
-    both(&integers, &doubles).fails(&["column \"c\"", "doubles here and integers in"]);
+    both(&integers, &doubles).gives(&["0|0|#7"; 2]).notes("read as integers");
+    both(&doubles, &integers).gives(&["0|0|#7"; 2]);
+    both(&strings, &doubles).fails(&["column \"c\"", "doubles here and text in"]);
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn options_with(change: impl FnOnce(&mut Options)) -> Options {
     options
 }
 
-type Sink<'a> = &'a mut dyn FnMut(Value, Value, Color<'_>) -> Result<(), Error>;
+type Sink<'a> = &'a mut dyn FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), Error>;
 
 /// All that a reader gave. A row is `x|y|color`, with `-` for a missing color and `#` before an
 /// integer one.
@@ -42,12 +42,15 @@ impl Outcome {
         read: impl FnOnce(&mut Reader<'_>, Sink<'_>) -> Result<(), Error>,
     ) -> Self {
         let (mut rows, mut notes) = (Vec::new(), Vec::new());
-        let mut sink = |x, y, color: Color<'_>| {
-            rows.push(match color {
-                Color::Missing => format!("{x}|{y}|-"),
-                Color::Int(int) => format!("{x}|{y}|#{int}"),
-                color => format!("{x}|{y}|{color}"),
-            });
+        let mut sink = |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>]| {
+            let mut cells: Vec<String> = axes.iter().map(Value::to_string).collect();
+            cells.resize(cells.len().max(2), String::new());
+            cells.extend(categories.iter().chain(color).map(|label| match label {
+                Color::Missing => "-".into(),
+                Color::Int(int) => format!("#{int}"),
+                label => label.to_string(),
+            }));
+            rows.push(cells.join("|"));
             Ok(())
         };
         let result =

@@ -1,0 +1,257 @@
+//! The rules for a *label*: a category, or a part of the color.
+//!
+//! Labels are compared and never ordered, so the danger is that one value is spelled in two ways.
+//! A column keeps one kind through all the parts of a table, and a likely twin gets a note.
+
+use std::mem;
+
+use colordex::{Color, Value};
+
+use crate::cell::number::{self, Marks};
+use crate::cell::{Literal, decode};
+use crate::error::{Error, Place, Result, printable, quoted};
+use crate::options::{ColumnType, Forced, Options};
+
+/// What a part's labels are. Different kinds spell equal values differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ColorKind {
+    /// Given as [`Color::Int`].
+    Integer,
+    Text,
+    Bytes,
+    /// Floats, given as their shortest text, that hold every integer of so many `bits`.
+    Float {
+        bits: u8,
+    },
+    /// Other values that are given as their canonical text, named in the plural.
+    Spelled(&'static str),
+}
+
+impl ColorKind {
+    pub const DOUBLES: Self = ColorKind::Float { bits: f64::MANTISSA_DIGITS as u8 };
+    pub const SINGLES: Self = ColorKind::Float { bits: f32::MANTISSA_DIGITS as u8 };
+
+    fn name(self) -> &'static str {
+        match self {
+            ColorKind::Integer => "integers",
+            ColorKind::Text => "text",
+            ColorKind::Bytes => "bytes",
+            ColorKind::DOUBLES => "doubles",
+            ColorKind::Float { .. } => "singles",
+            ColorKind::Spelled(name) => name,
+        }
+    }
+}
+
+/// What is done to the labels of the part that is being read.
+#[derive(Clone, Copy, Default)]
+enum Conversion {
+    #[default]
+    None,
+    /// Integers of more than `bits` are refused.
+    ToText {
+        bits: u8,
+    },
+    ToInteger {
+        bits: u8,
+    },
+}
+
+/// No limit on the size of an integer.
+const ANY: u8 = 127;
+
+/// One column of labels, through all the parts of a table.
+pub(super) struct Label {
+    name: String,
+    forced: Forced,
+    /// The kind of the column, and the part that set it.
+    kind: Option<(ColorKind, String)>,
+    conversion: Conversion,
+    /// The part's labels are text that someone may have typed.
+    is_text: bool,
+    /// The first labels like `101` and like `101.0`.
+    integer: Option<String>,
+    whole_float: Option<String>,
+    /// The spellings of "missing" that have had their note.
+    noted: Vec<String>,
+    noted_twins: bool,
+}
+
+impl Label {
+    pub fn new(name: &str, forced: Forced) -> Self {
+        Label {
+            name: name.into(),
+            forced,
+            kind: None,
+            conversion: Conversion::None,
+            is_text: false,
+            integer: None,
+            whole_float: None,
+            noted: Vec::new(),
+            noted_twins: false,
+        }
+    }
+
+    /// Settles the kind by a part that is yet to be read: text takes in integers, and integers
+    /// take in whole floats.
+    pub fn foresee(&mut self, kind: ColorKind, input: &str) {
+        if let (None, ColorKind::Integer)
+        | (None | Some((ColorKind::Integer, _)), ColorKind::Text) = (&self.kind, kind)
+        {
+            self.kind = Some((kind, printable(input)));
+        }
+    }
+
+    /// Admits a part whose labels are of `kind`, and returns what is to be said about it.
+    pub fn admit(&mut self, kind: Option<ColorKind>, input: &str) -> Result<Option<String>> {
+        use ColorKind::{Bytes, Float, Integer, Text};
+        (self.conversion, self.is_text) = (Conversion::None, kind == Some(Text));
+        let Some(kind) = kind else { return Ok(None) };
+        let (settled, there) = self.kind.get_or_insert_with(|| (kind, printable(input)));
+        let (name, flag) = (quoted(&self.name), &self.forced.flag);
+        let (conversion, note) = match (self.forced.to, kind, *settled) {
+            (Some(_), Bytes, _) => {
+                let message = format!("bytes do not fit the type given by {}", self.forced.name());
+                return Err(Error::invalid(message).in_column(&self.name));
+            }
+            (Some(ColumnType::Text), ..) => (Conversion::ToText { bits: ANY }, None),
+            (Some(_), Float { bits }, _) => (Conversion::ToInteger { bits }, None),
+            (Some(_), ..) => (Conversion::ToInteger { bits: ANY }, None),
+            (None, here, there) if here == there => (Conversion::None, None),
+            (None, Integer, Text) => (
+                Conversion::ToText { bits: ANY },
+                Some(format!("the integers of column {name} are read as text, like the others")),
+            ),
+            (None, Integer, Float { bits }) => (Conversion::ToText { bits }, None),
+            (None, Float { bits }, Integer) => (
+                Conversion::ToInteger { bits },
+                Some(format!("the floats of column {name} are read as integers, like the others")),
+            ),
+            (None, here, settled) => {
+                let message = format!(
+                    "the values are {} here and {} in {there}; cast them to one type, or pass \
+                     {flag}text or {flag}integer",
+                    here.name(),
+                    settled.name()
+                );
+                return Err(Error::invalid(message).in_column(&self.name));
+            }
+        };
+        self.conversion = conversion;
+        Ok(note)
+    }
+
+    /// Applies the null tokens and the column's type.
+    pub fn convert(
+        &self,
+        labels: &mut [Color<'_>],
+        options: &Options,
+        faults: &mut Vec<(usize, Error)>,
+    ) {
+        if options.nulls.is_empty() && matches!(self.conversion, Conversion::None) {
+            return;
+        }
+        for (row, label) in labels.iter_mut().enumerate() {
+            let is_null = match &*label {
+                Color::Text(text) => options.is_null(text),
+                other => !options.nulls.is_empty() && options.is_null(&other.to_string()),
+            };
+            let converted = match (self.conversion, &*label) {
+                _ if is_null => Ok(Color::Missing),
+                (Conversion::ToText { bits }, &Color::Int(int)) => {
+                    self.exact(int, bits).map(|int| int.to_string().into())
+                }
+                (Conversion::ToInteger { bits }, Color::Text(text)) => self.integer(text, bits),
+                _ => continue,
+            };
+            match converted {
+                Ok(converted) => *label = converted,
+                Err(error) => faults.push((row, error.in_column(&self.name))),
+            }
+        }
+    }
+
+    fn integer(&self, text: &str, bits: u8) -> Result<Color<'static>> {
+        let value = number::parse_plain(text.as_bytes(), Marks::AssumedPoint).or_else(|| {
+            match Literal::parse(decode(text.as_bytes()).trim(), Marks::AssumedPoint, None) {
+                Ok(Literal::Missing) => Some(Value::Missing),
+                Ok(Literal::Number(number)) => number.to_exact(),
+                _ => None,
+            }
+        });
+        match value {
+            Some(Value::Int(int)) => self.exact(int, bits).map(Color::Int),
+            Some(Value::Missing) => Ok(Color::Missing),
+            _ => Err(Error::invalid(format!(
+                "{} is not an integer, as the column's other values are; pass it to --null if it \
+                 stands for a missing value, or pass {}text",
+                quoted(text),
+                self.forced.flag
+            ))),
+        }
+    }
+
+    fn exact(&self, int: i128, bits: u8) -> Result<i128> {
+        if int.unsigned_abs() >> bits == 0 {
+            return Ok(int);
+        }
+        Err(Error::invalid(format!(
+            "{int} is too large for a float to tell it from its neighbours, and the column is \
+             partly floats; write it as integers or text throughout"
+        )))
+    }
+
+    /// What is to be said about labels that are counted, but may not be meant so.
+    pub fn remarks(&mut self, labels: &[Color<'_>], place: &dyn Fn(usize) -> Place) -> Vec<String> {
+        let mut remarks = Vec::new();
+        if !self.is_text {
+            return remarks;
+        }
+        for (row, label) in labels.iter().enumerate() {
+            let Color::Text(text) = label else { continue };
+            match text.as_bytes() {
+                b"NA" | b"N/A" | b"#N/A" | b"<NA>" | b"NULL" | b"null" | b"NaN" | b"nan"
+                | b"NaT" | b"None" | br"\N" => remarks.extend(self.like_null(text, place(row))),
+                [whole @ .., b'.', b'0'] | [whole @ .., b'.', b'0', b'0']
+                    if self.whole_float.is_none() && is_integer(whole) =>
+                {
+                    self.whole_float = Some(quoted(text));
+                }
+                digits if self.integer.is_none() && is_integer(digits) => {
+                    self.integer = Some(quoted(text));
+                }
+                _ => (),
+            }
+        }
+        if let (Some(integer), Some(float), None) =
+            (&self.integer, &self.whole_float, self.forced.to)
+            && !mem::replace(&mut self.noted_twins, true)
+        {
+            remarks.push(format!(
+                "column {} has whole numbers in two spellings, as in {integer} and {float}, which \
+                 count as different; pass {}integer to read them as numbers",
+                quoted(&self.name),
+                self.forced.flag
+            ));
+        }
+        remarks
+    }
+
+    #[cold]
+    fn like_null(&mut self, text: &str, place: Place) -> Option<String> {
+        if self.noted.iter().any(|noted| noted == text) {
+            return None;
+        }
+        self.noted.push(text.into());
+        Some(format!(
+            "{text} in column {} counts like any other text, as on {place}; pass it to --null if \
+             it stands for a missing value",
+            quoted(&self.name)
+        ))
+    }
+}
+
+fn is_integer(text: &[u8]) -> bool {
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
+    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+}

@@ -1,0 +1,238 @@
+//! The stage through which the batches of every format pass on their way to the sink.
+//!
+//! A format says which columns it has found ([`Stage::admit`]), and hands over batches
+//! ([`Stage::deliver`]). The stage does what is common to all: the null tokens and types of
+//! labels, the bad rows, and the notes. It runs on the calling thread, in input order.
+
+mod batch;
+mod label;
+
+use std::collections::HashSet;
+use std::mem;
+use std::ops::Range;
+
+use colordex::{Color, Value};
+
+pub(crate) use self::batch::Batch;
+pub(crate) use self::label::ColorKind;
+use self::label::Label;
+use crate::cell::Coordinates;
+use crate::cell::time::NANOS_A_DAY;
+use crate::columns::Columns;
+use crate::error::{BoxError, Error, ErrorKind, Place, Result, printable, quoted};
+use crate::options::{ColumnType, Options};
+
+/// How many of the rows that are left out get a note of their own.
+const NAMED_BAD_ROWS: u64 = 5;
+
+/// Takes a range of a batch's rows. An error has its row's index.
+///
+/// A call a batch lets the user's closure be inlined in the loop, and the rest be compiled once.
+pub(crate) type Sink<'a> =
+    dyn FnMut(&mut Batch<'_, '_>, Range<usize>) -> Result<(), (usize, Error)> + 'a;
+
+/// A [`Sink`] that calls `sink` with each row. The first labels are the `categories`.
+pub(crate) fn row_by_row<E: Into<BoxError>>(
+    categories: usize,
+    mut sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+) -> impl FnMut(&mut Batch<'_, '_>, Range<usize>) -> Result<(), (usize, Error)> {
+    move |batch, rows| {
+        let mut axes = vec![Value::Missing; batch.axes.len()];
+        let mut gathered = vec![Color::Missing; batch.labels.len()];
+        for row in rows {
+            for (value, column) in axes.iter_mut().zip(&*batch.axes) {
+                *value = column.values[row];
+            }
+            let labels = match &mut batch.labels[..] {
+                [only] => &only[row..=row],
+                columns => {
+                    for (label, column) in gathered.iter_mut().zip(columns) {
+                        mem::swap(label, &mut column[row]);
+                    }
+                    &gathered
+                }
+            };
+            let (categories, color) = labels.split_at(categories);
+            sink(&axes, categories, color).map_err(|cause| (row, Error::sink(cause.into())))?;
+        }
+        Ok(())
+    }
+}
+
+/// What is remembered from one part of a table to the next.
+pub(crate) struct Table {
+    /// The columns' names as the first part spells them.
+    pub columns: Option<Columns>,
+    /// How many bad rows were left out.
+    pub skipped: u64,
+    /// The first guess at a code page. It is kept, so that the same bytes stay the same color.
+    pub code_page: Option<&'static encoding_rs::Encoding>,
+    labels: Vec<Label>,
+    noted: HashSet<String>,
+    /// The axes whose years have had their note.
+    absurd_axes: HashSet<usize>,
+}
+
+impl Table {
+    pub fn new(options: &Options) -> Self {
+        let labels = options.columns.labels().enumerate();
+        Table {
+            columns: None,
+            skipped: 0,
+            code_page: None,
+            labels: labels.map(|(at, name)| Label::new(name, options.label_type(at))).collect(),
+            noted: HashSet::new(),
+            absurd_axes: HashSet::new(),
+        }
+    }
+}
+
+/// Where a format sends its rows and its notes.
+pub(crate) struct Stage<'a> {
+    pub options: &'a Options,
+    pub table: &'a mut Table,
+    /// What messages call the part that is being read.
+    pub input: String,
+    pub on_note: &'a mut dyn FnMut(&str),
+    pub sink: &'a mut Sink<'a>,
+}
+
+impl Stage<'_> {
+    /// Runs `read` on a part that messages call `name`.
+    pub fn part<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = mem::replace(&mut self.input, name.into());
+        let result = read(self).map_err(|error| error.in_input(name));
+        self.input = outer;
+        result
+    }
+
+    /// Says `note` about this part, unless it was said about an earlier one.
+    pub fn note(&mut self, note: String) {
+        if !self.table.noted.contains(&note) {
+            (self.on_note)(&printable(&format!("{}: {note}", self.input)));
+            self.table.noted.insert(note);
+        }
+    }
+
+    /// Tells of the kinds of labels in the part `input`, before any part is read.
+    pub fn foresee(&mut self, kinds: &[Option<ColorKind>], input: &str) {
+        for (label, kind) in self.table.labels.iter_mut().zip(kinds) {
+            kind.iter().for_each(|&kind| label.foresee(kind, input));
+        }
+    }
+
+    /// Admits a part with these columns and, for each label, its kind. A column that can hold
+    /// only nulls has none.
+    pub fn admit(&mut self, names: &Columns, kinds: &[Option<ColorKind>]) -> Result<()> {
+        self.table.columns.get_or_insert_with(|| names.clone());
+        for (at, &kind) in kinds.iter().enumerate() {
+            if let Some(note) = self.table.labels[at].admit(kind, &self.input)? {
+                self.note(note);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the good rows to the sink, up to a bad one that may not be left out. `place` tells
+    /// where the row of an index is.
+    pub fn deliver(
+        &mut self,
+        mut batch: Batch<'_, '_>,
+        place: &dyn Fn(usize) -> Place,
+    ) -> Result<()> {
+        let mut faults = mem::take(&mut batch.faults);
+        for (at, column) in batch.axes.iter_mut().enumerate() {
+            faults.append(&mut column.faults);
+            self.remark_on_times(at, column, place);
+        }
+        for (at, column) in batch.labels.iter_mut().enumerate() {
+            let label = &mut self.table.labels[at];
+            label.convert(column, self.options, &mut faults);
+            label.remarks(column, place).into_iter().for_each(|note| self.note(note));
+        }
+        faults.sort_by_key(|fault| fault.0);
+        faults.dedup_by_key(|fault| fault.0);
+
+        let (mut next, rows) = (0, batch.axes[0].values.len());
+        for (end, fault) in faults.into_iter().map(|(row, e)| (row, Some(e))).chain([(rows, None)])
+        {
+            while let Err((row, error)) = (self.sink)(&mut batch, next..end) {
+                self.leave_out(error.at(place(row)))?;
+                next = row + 1;
+            }
+            if let Some(error) = fault {
+                self.leave_out(error.at(place(end)))?;
+            }
+            next = end + 1;
+        }
+        Ok(())
+    }
+
+    /// Counts a bad row, or returns its error if the reading must stop.
+    fn leave_out(&mut self, error: Error) -> Result<()> {
+        let of_sink = error.cause().downcast_ref().map(colordex::Error::kind);
+        if error.kind() != ErrorKind::Invalid && of_sink != Some(colordex::ErrorKind::InvalidValue)
+        {
+            return Err(error);
+        }
+        match self.options.skip_bad_rows {
+            0 => return Err(error.advise("To leave out such rows, pass --skip-bad-rows N".into())),
+            most if self.table.skipped == most => {
+                let advice =
+                    format!("That is one more than the {most} that --skip-bad-rows allows");
+                return Err(error.advise(advice));
+            }
+            _ => self.table.skipped += 1,
+        }
+        if self.table.skipped <= NAMED_BAD_ROWS {
+            (self.on_note)(&printable(&format!("left out {}", error.in_input(&self.input))));
+        }
+        Ok(())
+    }
+
+    fn remark_on_times(
+        &mut self,
+        axis: usize,
+        column: &mut Coordinates,
+        place: &dyn Fn(usize) -> Place,
+    ) {
+        let name = || quoted(&self.options.columns.axes[axis]);
+        if let Some(row) = column.repeated_time.take() {
+            let note = format!(
+                "column {} has local times that occur twice as the clocks go back, and each is \
+                 read as the earlier; add offsets to tell them apart",
+                name()
+            );
+            if !self.table.noted.contains(&note) {
+                (self.on_note)(&printable(&format!("{}, {}: {note}", self.input, place(row))));
+                self.table.noted.insert(note);
+            }
+        }
+        let forced = self.options.axis_type(axis);
+        if forced.to.and_then(ColumnType::epoch_places).is_some()
+            && !self.table.absurd_axes.contains(&axis)
+            && let Some(row) = absurd_time(&column.values)
+        {
+            self.table.absurd_axes.insert(axis);
+            self.note(format!(
+                "column {} gives {} on {}; if that is wrong, check the unit of {}",
+                name(),
+                column.values[row],
+                place(row),
+                forced.name()
+            ));
+        }
+    }
+}
+
+/// A row that suggests a wrong unit: too coarse a one gives years far off, and too fine a one puts
+/// all times in the first weeks of 1970.
+fn absurd_time(values: &[Value]) -> Option<usize> {
+    const YEAR: u128 = 365 * NANOS_A_DAY as u128;
+    let distances = values.iter().enumerate().filter_map(|(row, value)| match value {
+        Value::Timestamp(nanos) => Some((nanos.unsigned_abs(), row)),
+        _ => None,
+    });
+    let (distance, row) = distances.max()?;
+    (distance > 0 && !(YEAR / 6..300 * YEAR).contains(&distance)).then_some(row)
+}
