@@ -47,6 +47,11 @@ impl Error {
         Error::new(ErrorKind::Io(error.kind()), format_args!("{context}: {error}"))
     }
 
+    #[cold]
+    pub(crate) fn invalid_query(message: impl Display) -> Self {
+        Error::new(ErrorKind::InvalidQuery, message)
+    }
+
     pub(crate) fn no_thread(error: io::Error) -> Self {
         Error::io("cannot start a thread", &error)
     }

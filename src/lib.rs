@@ -62,37 +62,33 @@
 //!   Applications to Text Indexing* (2009): the range tree.
 //! - Nekrich, *Efficient Range Searching for Categorical and Plain Data* (2014): one axis.
 
-mod axis;
-mod bins;
-mod build;
-mod color_column;
-mod color_set;
-mod dictionary;
+// Each layer imports only those before it.
 mod error;
+
+mod values;
+
 mod external;
-mod folder;
-mod grid;
-mod index;
-mod layout;
-mod line;
-mod palette;
-mod rect;
-mod schema;
-mod shard;
-mod simd;
-mod space;
+
 mod succinct;
-mod tree;
-mod value;
-mod verify;
+
+mod dictionary;
+
+mod layouts;
+
+mod folder;
+
+mod builder;
+mod reader;
 
 #[doc(hidden)]
 pub mod internals;
 
-pub use bins::{Bin, Step};
-pub use build::{Builder, Options, Progress, Summary};
+pub use builder::{Builder, Options, Summary};
 pub use error::{Error, ErrorKind};
-pub use index::Index;
-pub use layout::{Explanation, Layout};
-pub use rect::Rect;
-pub use value::{Color, Value};
+pub use external::Progress;
+pub use layouts::Layout;
+pub use layouts::contract::Explanation;
+pub use reader::{
+    Bin, Bucket, By, Column, Index, Point, Query, Rect, Schema, Selection, Step, Tally, Type,
+};
+pub use values::{Color, Value, Zone};

@@ -105,10 +105,10 @@ impl Header {
         let Ok((raw, _)) = RawHeader::ref_from_prefix(file) else {
             return Err(damaged(format!("the file is truncated after {} bytes", file.len())));
         };
-        let entry = |raw: &RawEntry| {
-            let name = raw.name.split(|&byte| byte == 0).next().unwrap_or_default();
-            let name = name.escape_ascii().to_string();
-            Entry { name, offset: raw.offset.get(), length: raw.length.get() }
+        let entry = |raw: &RawEntry| Entry {
+            name: padded_name(&raw.name),
+            offset: raw.offset.get(),
+            length: raw.length.get(),
         };
         let header = Header {
             version: raw.version.get(),
@@ -156,6 +156,11 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// A name of ASCII that is padded with zeros. Any other byte comes as an escape.
+pub fn padded_name(bytes: &[u8]) -> String {
+    bytes.split(|&byte| byte == 0).next().unwrap_or_default().escape_ascii().to_string()
 }
 
 fn damaged(detail: String) -> Problem {

@@ -38,7 +38,7 @@ impl Draft {
 
     pub(crate) fn publish(self, target: &Path) -> Result<()> {
         let folder = folder_of(target);
-        self.file.sync_all().map_err(Error::io(target, "sync the index"))?;
+        sync(&self.file).map_err(Error::io(target, "sync the index"))?;
         // Opened first: after the rename, only the sync itself is left to fail.
         #[cfg(unix)]
         let directory = File::open(folder).map_err(Error::io(target, "open the folder"))?;
@@ -55,17 +55,35 @@ impl Draft {
     }
 }
 
+/// Makes a file durable. On macOS `sync_all` is `F_FULLFSYNC`, which SMB and some other file systems
+/// refuse. They get the plain `fsync`.
+fn sync(file: &File) -> io::Result<()> {
+    let synced = file.sync_all();
+    #[cfg(unix)]
+    if cfg!(target_vendor = "apple") {
+        use rustix::io::Errno;
+        let cause = synced.as_ref().err().and_then(Errno::from_io_error);
+        if cause.is_some_and(|it| {
+            [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL].contains(&it)
+        }) {
+            return Ok(rustix::fs::fsync(file)?);
+        }
+    }
+    synced
+}
+
 /// Makes the names in `folder` durable. Some network and FUSE file systems cannot, which is no error.
 #[cfg(unix)]
 pub fn sync_folder(folder: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
-    match folder.sync_all() {
+    match sync(folder) {
         Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
         synced => synced,
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
+/// The folder that a file is in: its parent, or `.`.
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

@@ -1,5 +1,6 @@
 //! Checked, zero-copy reads from one segment.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,6 +9,15 @@ use zerocopy::{FromBytes, Immutable, KnownLayout, Unaligned};
 
 use crate::mapping::Mapping;
 use crate::{Error, Problem, Result};
+
+thread_local! {
+    static BYTES_READ: Cell<u64> = const { Cell::new(0) };
+}
+
+/// The bytes that this thread has read from any segment so far, modulo 2^64.
+pub fn bytes_read() -> u64 {
+    BYTES_READ.get()
+}
 
 /// A segment of an open file. It keeps the file mapped.
 ///
@@ -71,6 +81,7 @@ impl Segment {
         if len > 0 && !self.mapping.is_checked(&range) {
             self.check(&range)?;
         }
+        BYTES_READ.set(BYTES_READ.get().wrapping_add(len));
         Ok(&self.mapping.bytes[range])
     }
 

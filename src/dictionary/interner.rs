@@ -12,9 +12,9 @@ use std::hash::BuildHasher;
 use colordex_format::SegmentWriter;
 use hashbrown::HashTable;
 
-use super::TextsWriter;
-use crate::build::Context;
+use super::texts::TextsWriter;
 use crate::error::Result;
+use crate::external::Context;
 use crate::external::{Sorted, Stream, reduce};
 
 /// What a color costs beside its record: a table slot while the table doubles, and a sort key.
@@ -103,10 +103,11 @@ impl Interner {
 }
 
 impl TextRuns {
-    /// Writes the dictionary.
+    /// Writes the dictionary, which is one of `among` that share the memory.
     pub(crate) fn write(
         self,
         context: &Context,
+        among: usize,
         segment: SegmentWriter<'_>,
     ) -> Result<Renumbering> {
         // A run in a merge holds a block and a copy of one color, each of up to 1 MiB.
@@ -122,13 +123,14 @@ impl TextRuns {
         })?;
         let mut pass = context
             .pass("sorting the colors", self.lens.iter().map(|&len| u64::from(len)).sum())?;
-        let (mut dictionary, mut pairs) = (TextsWriter::new(context), context.sorter(4));
+        let (mut dictionary, mut pairs) = (TextsWriter::new(context), context.sorter(4 * among));
         merge(runs, |id, text| {
             pass.advance(1)?;
             pairs.push([id, dictionary.push(text)?.0])
         })?;
-        dictionary.finish(segment)?;
+        let len = dictionary.finish(segment)?;
         Ok(Renumbering {
+            len,
             pairs: pairs.finish()?,
             lens: self.lens.into_iter(),
             first: 0,
@@ -165,6 +167,8 @@ fn merge(runs: Vec<Stream<u8>>, mut visit: impl FnMut(u32, &[u8]) -> Result<()>)
 
 /// Turns provisional ids into final ones, in the order of the rows. It holds one run's at a time.
 pub(crate) struct Renumbering {
+    /// The number of final ids.
+    pub(crate) len: u32,
     pairs: Sorted<[u32; 2]>,
     lens: std::vec::IntoIter<u32>,
     first: u32,

@@ -10,11 +10,11 @@ use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{I128, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::{Staged, partition_point, read_trailer};
-use crate::axis::POWERS_OF_TEN;
-use crate::build::Context;
+use super::staged::{Staged, partition_point, read_trailer};
 use crate::error::{Result, emit, ensure};
+use crate::external::Context;
 use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
+use crate::values::POWERS_OF_TEN;
 
 const BLOCK: u32 = 128;
 
@@ -31,6 +31,10 @@ pub(crate) struct Keys {
     len: u32,
     directory: u64,
 }
+
+/// The last rank that a reader looked up, and its key.
+#[derive(Default)]
+pub(crate) struct KeyCursor(Option<(u32, i128)>);
 
 struct Block<'a> {
     first: i128,
@@ -88,13 +92,21 @@ impl Keys {
     }
 
     pub(crate) fn get(&self, rank: u32) -> Result<i128> {
+        self.get_with(rank, &mut KeyCursor::default())
+    }
+
+    /// The same, which walks on from the last key if that is a little before.
+    pub(crate) fn get_with(&self, rank: u32, cursor: &mut KeyCursor) -> Result<i128> {
         ensure!(self.segment, rank < self.len, "it has no key {rank}");
         let block = self.block(rank / BLOCK)?;
+        let near = cursor.0.filter(|&(last, _)| last <= rank && last / BLOCK == rank / BLOCK);
+        let (from, key) = near.unwrap_or((0, block.first));
         let gaps =
-            (0..(rank % BLOCK) as usize).map(|index| read_wide(block.gaps, block.width, index));
-        Ok(block
-            .first
-            .wrapping_add_unsigned(gaps.fold(0, u128::wrapping_add).wrapping_mul(block.unit)))
+            (from % BLOCK..rank % BLOCK).map(|at| read_wide(block.gaps, block.width, at as usize));
+        let key =
+            key.wrapping_add_unsigned(gaps.fold(0, u128::wrapping_add).wrapping_mul(block.unit));
+        cursor.0 = Some((rank, key));
+        Ok(key)
     }
 
     /// Checks the order. `strict` forbids repeats.

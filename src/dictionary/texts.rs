@@ -1,4 +1,4 @@
-//! The sorted dictionary of text and byte colors.
+//! The sorted dictionary of text and byte colors, and of categories.
 //!
 //! Each color is stored as what it adds to a prefix of the one before. A block of up to 128 is
 //! compressed with lz4, so a look-up is a binary search and one small decompression.
@@ -7,11 +7,11 @@ use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::{Staged, partition_point, read_trailer};
-use crate::build::Context;
+use super::staged::{Staged, partition_point, read_trailer};
 use crate::error::{Result, ensure};
-use crate::space::ColorId;
-use crate::value::MAX_COLOR_BYTES;
+use crate::external::Context;
+use crate::succinct::space::ColorId;
+use crate::values::MAX_COLOR_BYTES;
 
 const BLOCK_COLORS: u32 = 128;
 /// A block also ends once it has this many bytes.
@@ -73,8 +73,16 @@ impl Texts {
         Ok(&cursor.text)
     }
 
-    /// Checks the order, and the encoding if the colors are `utf8`.
-    pub(crate) fn verify(&self, utf8: bool) -> Result<()> {
+    /// The id of `text`, if it is there.
+    pub(crate) fn find(&self, text: &[u8]) -> Result<Option<ColorId>> {
+        let mut cursor = TextCursor::default();
+        let is_before = |id| Ok(self.get(ColorId(id as u32), &mut cursor)? < text);
+        let id = ColorId(partition_point(self.len.into(), is_before)? as u32);
+        Ok((id.0 < self.len && self.get(id, &mut cursor)? == text).then_some(id))
+    }
+
+    /// Checks the order, and has `check` look at each text.
+    pub(crate) fn verify(&self, check: impl Fn(ColorId, &[u8]) -> Result<()>) -> Result<()> {
         let (mut cursor, mut last) = (TextCursor::default(), Vec::new());
         let (mut data, mut block) = (self.segment.read_ahead(), 0);
         self.segment.prefetch(self.directory, u64::MAX);
@@ -84,7 +92,7 @@ impl Texts {
                 block += 1;
             }
             let text = self.get(ColorId(id), &mut cursor)?;
-            ensure!(self.segment, !utf8 || str::from_utf8(text).is_ok(), "color {id} is not UTF-8");
+            check(ColorId(id), text)?;
             ensure!(self.segment, id == 0 || *last < *text, "color {id} is out of order");
             text.clone_into(&mut last);
         }
@@ -186,12 +194,13 @@ impl TextsWriter {
         Ok(ColorId(self.ids.end - 1))
     }
 
-    pub(crate) fn finish(mut self, segment: SegmentWriter<'_>) -> Result<()> {
+    /// Returns the number of colors.
+    pub(crate) fn finish(mut self, segment: SegmentWriter<'_>) -> Result<u32> {
         if !self.ids.is_empty() {
             self.end_block()?;
         }
         self.push_entry()?;
-        self.staged.finish(self.blocks, segment)
+        self.staged.finish(self.blocks, segment).map(|()| self.ids.end)
     }
 
     fn end_block(&mut self) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Computing on more data than fits in memory: streams of spilled blocks, a sorter, and an ordered
-//! parallel map. Nothing here knows about points.
+//! parallel map, all within the budget of a [`Context`]. Nothing here knows about points.
 
+mod context;
 mod merge;
 mod parallel;
 mod radix;
@@ -9,6 +10,8 @@ mod sorter;
 mod spill;
 mod stream;
 
+pub use context::Progress;
+pub(crate) use context::{Callback, Context, Pass};
 pub(crate) use merge::Sorted;
 pub(crate) use parallel::{join, map_in_order};
 pub(crate) use radix::sort as radix_sort;

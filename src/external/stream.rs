@@ -40,11 +40,19 @@ impl<T: Plain> Stream<T> {
 
     /// Calls `visit` on each block and keeps the stream.
     pub(crate) fn scan(&self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
+        self.scan_while(|values| visit(values).map(|()| true))
+    }
+
+    /// The same, until `visit` returns false.
+    pub(crate) fn scan_while(&self, mut visit: impl FnMut(&[T]) -> Result<bool>) -> Result<()> {
         let mut values = Vec::new();
-        self.blocks.iter().try_for_each(|block| {
+        for block in &self.blocks {
             load(block, &mut values)?;
-            visit(&values)
-        })
+            if !visit(&values)? {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Calls `visit` on each block, and gives its space back.

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use colordex_format::Container;
 use tempfile::TempDir;
 
-use super::disagreement;
 use super::manifest::{Manifest, Pin, is_named_as_shard};
 use crate::error::{Error, ErrorKind, Result};
-use crate::schema::Schema;
+use crate::layouts::read_schema;
+use crate::values::FileSchema;
 
 const PREFIX: &str = ".colordex-staging-";
 const LOCK: &str = ".colordex-lock";
@@ -107,16 +107,12 @@ impl Staging {
 fn manifest_of(folder: &Path, staged: &[PathBuf]) -> Result<Manifest> {
     let read = |path: &PathBuf| {
         let container = Container::open(path)?;
-        Ok((Pin::of(container.header()), Schema::read(&container)?))
+        Ok((Pin::of(container.header()), read_schema(&container)?))
     };
     let (pins, schemas): (Vec<_>, Vec<_>) = staged.iter().map(read).collect::<Result<_>>()?;
-    let none = || pins.is_empty().then(|| "an index needs at least one shard".into());
-    match disagreement(schemas.iter()).or_else(none) {
-        Some(fault) => {
-            Err(Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", folder.display())))
-        }
-        None => Ok(Manifest(pins)),
-    }
+    FileSchema::of_shards(&schemas).map(|_| Manifest(pins)).map_err(|fault| {
+        Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", folder.display()))
+    })
 }
 
 /// Gives the shards their names, durably, and notes those that were not there before.
@@ -158,7 +154,11 @@ fn remove_unlisted(folder: &Path, listed: &HashSet<String>, old: &HashSet<String
 fn remove_abandoned(folder: &Path, own: &Path) {
     for (path, name) in entries(folder) {
         let is_free = || {
-            File::options().write(true).open(path.join(LOCK)).is_ok_and(|it| it.try_lock().is_ok())
+            File::options()
+                .read(true)
+                .write(true)
+                .open(path.join(LOCK))
+                .is_ok_and(|it| it.try_lock().is_ok())
         };
         if name.starts_with(PREFIX) && path.file_name() != own.file_name() && is_free() {
             let _ = fs::remove_dir_all(path);
@@ -168,17 +168,28 @@ fn remove_abandoned(folder: &Path, own: &Path) {
 
 /// Waits for the lock on a file. Where the file system has no locks, builds must take turns.
 fn lock(path: &Path) -> io::Result<File> {
-    let file = File::options().create(true).append(true).open(path).or_else(|error| {
-        // Another user's file can still be locked, on a local disk.
-        File::open(path).map_err(|_| error)
-    })?;
+    // Windows locks no file that is open for appending alone.
+    let file =
+        File::options().create(true).read(true).append(true).open(path).or_else(|error| {
+            // Another user's file can still be locked, on a local disk.
+            File::open(path).map_err(|_| error)
+        })?;
     loop {
         match file.lock() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) if error.kind() != io::ErrorKind::Unsupported => return Err(error),
+            Err(error) if !means_no_locks(&error) => return Err(error),
             _ => return Ok(file),
         }
     }
+}
+
+fn means_no_locks(error: &io::Error) -> bool {
+    // NFS says this when its lock service is not running.
+    #[cfg(unix)]
+    if rustix::io::Errno::from_io_error(error) == Some(rustix::io::Errno::NOLCK) {
+        return true;
+    }
+    error.kind() == io::ErrorKind::Unsupported
 }
 
 fn file_names(manifest: &Manifest) -> HashSet<String> {

@@ -279,7 +279,7 @@ fn transpose(digits: &[u8; 64]) -> Group {
     std::array::from_fn(|bit| {
         let eights = digits.as_chunks::<8>().0;
         U64::from_bytes(std::array::from_fn(|at| {
-            crate::simd::lowest_bits(u64::from_le_bytes(eights[at]) >> bit)
+            super::simd::lowest_bits(u64::from_le_bytes(eights[at]) >> bit)
         }))
     })
 }

@@ -1,13 +1,20 @@
-//! Compact structures that are read in place.
+//! Compact structures that are read in place, the rank space that they live in, and the vector
+//! kernels that read them.
 
 mod audit;
+mod batches;
 mod bit_vector;
+mod color_set;
 mod digits;
 mod packed;
 mod range_tree;
+pub(crate) mod simd;
+pub(crate) mod space;
 
 pub(crate) use audit::Audit;
+pub(crate) use batches::{Batches, batches, flatten};
 pub(crate) use bit_vector::BitVector;
+pub(crate) use color_set::{ColorSet, ColorSets};
 pub(crate) use packed::{
     BitWriter, Packed, PackedArray, bits_for, field, fields, packed_bytes, read_wide,
 };

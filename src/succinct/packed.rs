@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use colordex_format::Segment;
+use colordex_format::{Container, Segment};
 
-use crate::error::Result;
+use crate::error::{Result, ensure};
 
 const NARROW: u32 = 56;
 
@@ -100,7 +100,7 @@ impl<'a> Packed<'a> {
     /// Starts loading value `index` into the cache.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        crate::simd::prefetch(self.bytes, index * self.width as usize / 8);
+        super::simd::prefetch(self.bytes, index * self.width as usize / 8);
     }
 }
 
@@ -123,6 +123,18 @@ pub(crate) struct PackedArray {
 }
 
 impl PackedArray {
+    /// Opens a segment that holds exactly `len` values of `width` bits.
+    pub(crate) fn open(container: &Container, name: &str, len: u64, width: u32) -> Result<Self> {
+        let (segment, expected) = (container.segment(name)?, packed_bytes(len, width));
+        ensure!(
+            segment,
+            segment.len() == expected,
+            "it has {} bytes, not {expected}",
+            segment.len()
+        );
+        Ok(PackedArray { segment, width })
+    }
+
     #[inline]
     pub(crate) fn get(&self, index: u64) -> Result<u64> {
         field(&self.segment, index.saturating_mul(self.width.into()), self.width)

@@ -12,14 +12,14 @@ use std::io::Write;
 
 use colordex_format::{Container, Segment, Writer};
 
+use super::batches::{Batches, batches};
 use super::bits_for;
 use super::digits::{Digits, DigitsWriter};
-use crate::build::Context;
+use super::simd::Kernels;
+use super::space::{Rank, Span, Window};
 use crate::error::{Result, emit, ensure};
+use crate::external::Context;
 use crate::external::{Stream, StreamWriter};
-use crate::layout::{Batches, batches};
-use crate::simd::Kernels;
-use crate::space::{Rank, Span, Window};
 
 pub(super) const LEAF_BITS: u32 = 8;
 

@@ -171,7 +171,10 @@ fn thresholds_and_tolerances_save_work() {
     let (built, rect) =
         (build(Options::default(), rows), Rect::all().x(5000..70_000).y(9000..72_000));
     let read = |limit, tolerance| {
-        explain_bounds(&built.index, &rect, limit, tolerance).unwrap().2.points_read
+        explain_bounds(&built.index.select(&rect.into()).unwrap(), limit, tolerance)
+            .unwrap()
+            .2
+            .points_read
     };
     assert!(read(u64::MAX, 0.0) > 0);
     assert_eq!((read(10, 0.0), read(u64::MAX, 0.05)), (0, 0));

@@ -184,13 +184,14 @@ fn bounds_stop_before_the_probes_end() {
     let rect = Rect::all().x(2000..17_000).y(6000..19_000);
     for layout in TREES {
         let index = &build(tuned(layout, 16, 500, 4), rows.clone()).index;
-        let [exact, close, loose] =
-            [0.0, 0.1, 1.0].map(|slack| explain_bounds(index, &rect, u64::MAX, slack).unwrap().2);
+        let [exact, close, loose] = [0.0, 0.1, 1.0].map(|slack| {
+            explain_bounds(&index.select(&rect.into()).unwrap(), u64::MAX, slack).unwrap().2
+        });
         assert!(
             exact.probes > close.probes && close.matrix_entries > 0,
             "{layout}: {exact:?} {close:?}"
         );
-        let threshold = explain_bounds(index, &rect, 100, 0.0).unwrap().2;
+        let threshold = explain_bounds(&index.select(&rect.into()).unwrap(), 100, 0.0).unwrap().2;
         assert_eq!(
             loose.matrix_entries + loose.probes + threshold.matrix_entries + threshold.probes,
             0,

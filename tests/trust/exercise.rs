@@ -33,7 +33,7 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
         let _ = decode_segment(path, segment, &mut &mut [0; 1 << 15][..]);
     }
     let index = Index::open(path).ok()?;
-    let y = describe(&index).y.map(|_| Step::Equal(2));
+    let y = describe(&index).axes.get(1).map(|_| Step::Equal(2));
     let _ = index.bins(&Rect::all(), Step::Equal(2), y).map(Iterator::count);
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
     let agree = rectangles.iter().map(|rect| is_consistent(&index, &others, rect));

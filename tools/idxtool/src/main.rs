@@ -8,7 +8,7 @@ mod commands;
 mod failure;
 mod progress;
 mod queries;
-mod rect;
+mod question;
 mod table;
 mod text;
 

@@ -3,7 +3,8 @@
 use std::fmt::Write as _;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
-use colordex::{Color, Value};
+use colordex::internals::describe;
+use colordex::{Color, Index, Value};
 
 use crate::text::{json, printable};
 
@@ -23,6 +24,26 @@ pub enum Cell<'a> {
     Value(Value),
     Color(&'a Color<'a>),
     Count(u64),
+}
+
+/// The columns that show a color: one for each of its parts.
+pub struct ColorColumns(Vec<String>);
+
+impl ColorColumns {
+    pub fn of(index: &Index) -> ColorColumns {
+        let about = describe(index);
+        let parts = if about.parts.is_empty() { vec![about.color] } else { about.parts };
+        ColorColumns(parts.into_iter().map(|part| part.name).collect())
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
+
+    /// A missing color is missing in every column.
+    pub fn cells<'a>(&self, color: &'a Color<'a>) -> impl Iterator<Item = Cell<'a>> {
+        color.parts().iter().cycle().take(self.0.len()).map(Cell::Color)
+    }
 }
 
 pub struct Table {

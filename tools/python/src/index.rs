@@ -36,8 +36,13 @@ impl Index {
         fn column(it: &ColumnInfo) -> (&str, &str, u64) {
             (&it.name, &it.kind, it.missing)
         }
-        let Description { layout, points, colors, x, y, color, .. } = &self.about;
-        (layout, *points, *colors, [Some(x), y.as_ref(), Some(color)].map(|it| it.map(column)))
+        let Description { layout, points, colors, axes, color, .. } = &self.about;
+        (
+            layout,
+            *points,
+            *colors,
+            [axes.first(), axes.get(1), Some(color)].map(|it| it.map(column)),
+        )
     }
 
     fn distinct(&self, py: Python<'_>, sides: Sides<'_>, up_to: Option<u64>) -> Result<u64> {
@@ -118,8 +123,8 @@ impl Index {
     }
 
     fn points(&self, py: Python<'_>, sides: Sides<'_>, limit: Option<usize>) -> Result<Batches> {
-        let (rect, Description { x, y, color, .. }) = (rect(&sides)?, &self.about);
-        let columns = [x].into_iter().chain(y).chain([color]).map(Column::new).collect();
+        let (rect, Description { axes, color, .. }) = (rect(&sides)?, &self.about);
+        let columns = axes.iter().chain([color]).map(Column::new).collect();
         py.detach(|| {
             gather(columns, self.index.points(&rect)?, limit, |to, (x, y, color)| {
                 let (colors, axes) = to.split_last_mut().expect("a column of colors");
@@ -135,8 +140,8 @@ impl Index {
         let ends = |axis: &ColumnInfo, names: [&str; 2]| {
             names.map(|name| Column::new(&ColumnInfo { name: name.into(), ..axis.clone() }))
         };
-        let mut columns = Vec::from(ends(&self.about.x, ["x_min", "x_max"]));
-        if let Some((axis, _)) = self.about.y.as_ref().zip(y) {
+        let mut columns = Vec::from(ends(&self.about.axes[0], ["x_min", "x_max"]));
+        if let Some((axis, _)) = self.about.axes.get(1).zip(y) {
             columns.extend(ends(axis, ["y_min", "y_max"]));
         }
         columns.push(Column::counts("distinct"));

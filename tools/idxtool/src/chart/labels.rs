@@ -2,13 +2,22 @@
 
 use std::ops::RangeInclusive;
 
-use colordex::{Step, Value};
+use colordex::internals::clock;
+use colordex::{Bucket, Step, Value, Zone};
 use indicatif::HumanCount;
 
-use super::Dimension;
 use crate::text::printable;
 
 const MAX_NAME_CHARS: usize = 32;
+
+/// A column that is cut into buckets.
+pub struct Dimension {
+    pub name: String,
+    /// A category has none.
+    pub step: Option<Step>,
+    /// Times are labelled as its clocks show them.
+    pub zone: Zone,
+}
 
 pub struct Tick {
     /// From 0 to 1 along the axis.
@@ -25,12 +34,15 @@ pub fn name(column: &str) -> String {
     }
 }
 
-/// The title of an axis that holds `value`.
-pub fn title(axis: Dimension, value: &Value) -> String {
-    let zone = if matches!(value, Value::Timestamp(_)) { " (UTC)" } else { "" };
+/// The title of an axis that has `bucket`.
+pub fn title(axis: &Dimension, bucket: &Bucket) -> String {
+    let mut title = name(&axis.name);
+    if matches!(bucket, Bucket::Range(range) if matches!(range.start(), Value::Timestamp(_))) {
+        title += &format!(" ({})", axis.zone);
+    }
     match axis.step {
-        Step::Equal(_) => format!("{}{zone}", name(axis.name)),
-        step => format!("{}{zone}, by {}", name(axis.name), format!("{step:?}").to_lowercase()),
+        None | Some(Step::Equal(_)) => title,
+        Some(step) => format!("{title}, by {}", format!("{step:?}").to_lowercase()),
     }
 }
 
@@ -45,10 +57,32 @@ pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
 }
 
 /// Ticks for `buckets`. `room` is the share of the axis that a label takes.
-///
+pub fn ticks(buckets: &[&Bucket], axis: &Dimension, room: impl Fn(&str) -> f32) -> Vec<Tick> {
+    let local = |value: &Value| match *value {
+        Value::Timestamp(instant) => Value::Timestamp(clock(&axis.zone, instant)),
+        other => other,
+    };
+    let (mut ranges, mut names) = (Vec::new(), Vec::new());
+    for bucket in buckets {
+        match bucket {
+            Bucket::Range(range) => ranges.push(local(range.start())..=local(range.end())),
+            Bucket::Category(value) => names.push(name(&value.to_string())),
+        }
+    }
+    match axis.step {
+        Some(step) => range_ticks(&ranges, step, room),
+        None => {
+            let count = names.len() as f32;
+            let stride = (names.iter().map(|name| room(name)).fold(0.0, f32::max) * count).ceil();
+            let tick = |(at, label)| Tick { at: (at as f32 + 0.5) / count, label };
+            names.into_iter().enumerate().step_by(stride.max(1.0) as usize).map(tick).collect()
+        }
+    }
+}
+
 /// A period of the calendar or a single value is named at its middle, any other bucket at its edges.
-pub fn ticks(
-    buckets: &[&RangeInclusive<Value>],
+fn range_ticks(
+    buckets: &[RangeInclusive<Value>],
     step: Step,
     room: impl Fn(&str) -> f32,
 ) -> Vec<Tick> {

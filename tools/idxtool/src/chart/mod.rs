@@ -7,10 +7,11 @@ mod picture;
 mod raster;
 mod vector;
 
+pub use labels::Dimension;
 pub use raster::png;
 pub use vector::svg;
 
-use colordex::{Bin, Step};
+use colordex::Tally;
 use indicatif::HumanCount;
 
 use labels::{Tick, count_ticks, name, ticks};
@@ -32,31 +33,24 @@ const SMALL: f32 = 12.0;
 const MARGIN: f32 = 20.0;
 const LEGEND_WIDTH: f32 = 16.0;
 
-/// An axis that is cut into buckets.
-#[derive(Clone, Copy)]
-pub struct Dimension<'a> {
-    pub name: &'a str,
-    pub step: Step,
-}
-
 /// `bins` are in order of x, then of y.
-pub fn draw(bins: &[Bin], x: Dimension, y: Option<Dimension>, color: &str) -> Picture {
-    let by = [Some(x), y].into_iter().flatten().map(|axis| name(axis.name)).collect::<Vec<_>>();
+pub fn draw(bins: &[Tally], x: &Dimension, y: Option<&Dimension>, color: &str) -> Picture {
+    let by = [Some(x), y].into_iter().flatten().map(|axis| name(&axis.name)).collect::<Vec<_>>();
     let mut picture = Picture::new(format!("Distinct {} by {}", name(color), by.join(" and ")));
     let Some(first) = bins.first() else {
         picture.label(Label::new("No values in this range", WIDTH / 2.0, HEIGHT / 2.0, 14.0));
         return picture;
     };
-    let height = bins.iter().take_while(|bin| bin.x == first.x).count();
+    let height = bins.iter().take_while(|bin| bin.buckets[0] == first.buckets[0]).count();
     let counts = format!("distinct {}", name(color));
     let plot = match y {
         Some(y) => heat_map(&mut picture, bins, height, y, counts),
         None => bar_chart(&mut picture, bins, counts),
     };
 
-    let columns: Vec<_> = bins.iter().step_by(height).map(|bin| &bin.x).collect();
+    let columns: Vec<_> = bins.iter().step_by(height).map(|bin| &bin.buckets[0]).collect();
     let room = |label: &str| (text_width(label, SMALL) + 18.0) / plot.width();
-    for Tick { at, label } in ticks(&columns, x.step, room) {
+    for Tick { at, label } in ticks(&columns, x, room) {
         let (across, half) = (plot.x(at), text_width(&label, SMALL) / 2.0 + 2.0);
         picture.fill(Area::new(across - 0.5, plot.bottom, across + 0.5, plot.bottom + 5.0), INK);
         picture.label(Label::new(
@@ -67,16 +61,11 @@ pub fn draw(bins: &[Bin], x: Dimension, y: Option<Dimension>, color: &str) -> Pi
         ));
     }
     picture.fill(Area { top: plot.bottom, bottom: plot.bottom + 1.0, ..plot }, INK);
-    picture.label(Label::new(
-        labels::title(x, first.x.start()),
-        plot.x(0.5),
-        HEIGHT - MARGIN,
-        13.0,
-    ));
+    picture.label(Label::new(labels::title(x, columns[0]), plot.x(0.5), HEIGHT - MARGIN, 13.0));
     picture
 }
 
-fn bar_chart(picture: &mut Picture, bins: &[Bin], title: String) -> Area {
+fn bar_chart(picture: &mut Picture, bins: &[Tally], title: String) -> Area {
     let (ticks, top) = count_ticks(bins.iter().map(|bin| bin.distinct).max().unwrap_or(0), true);
     let plot = left_axis(picture, &ticks, title, 3.0 * MARGIN);
     for &Tick { at, .. } in &ticks[1..] {
@@ -93,9 +82,9 @@ fn bar_chart(picture: &mut Picture, bins: &[Bin], title: String) -> Area {
 
 fn heat_map(
     picture: &mut Picture,
-    bins: &[Bin],
+    bins: &[Tally],
     height: usize,
-    y: Dimension,
+    y: &Dimension,
     title: String,
 ) -> Area {
     // Where cells share a pixel, the greatest count is drawn last.
@@ -110,12 +99,12 @@ fn heat_map(
         false => count as f32 / most as f32,
     };
 
-    let rows: Vec<_> = bins[..height].iter().flat_map(|bin| &bin.y).collect();
+    let rows: Vec<_> = bins[..height].iter().map(|bin| &bin.buckets[1]).collect();
     let greatest = HumanCount(most).to_string();
     let plot = left_axis(
         picture,
-        &ticks(&rows, y.step, |_| 0.07),
-        labels::title(y, rows[0].start()),
+        &ticks(&rows, y, |_| if y.step.is_some() { 0.07 } else { 0.03 }),
+        labels::title(y, rows[0]),
         3.0 * MARGIN + LEGEND_WIDTH + text_width(&greatest, SMALL) + 10.0,
     );
     picture.fill(plot, NOTHING);

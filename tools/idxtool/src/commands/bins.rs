@@ -3,14 +3,16 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use colordex::internals::describe;
-use colordex::{Bin, Step};
+use colordex::{Bucket, By, Index, Step, Tally};
 
 use crate::chart::{self, Dimension};
 use crate::failure::WrongCall;
-use crate::rect::Selection;
+use crate::question::{Named, Question};
 use crate::table::{Cell, Format, Table};
 
-/// Count the different colors in each bucket of x, or of x and y
+const DEFAULT_STEP: &str = "20";
+
+/// Count the different colors in each bucket of one or two columns
 ///
 /// The buckets partition the rectangle, and each row has its bucket's first and last possible
 /// value. An open side ends where the data does.
@@ -18,20 +20,25 @@ use crate::table::{Cell, Format, Table};
 #[command(after_help = "\
 Examples:
   idxtool bins visits.cdx --x 2024-01-01.. --x-bins week
-  idxtool bins quakes.cdx --x -125..-114 --y 32..42 --x-bins 11 --y-bins 10 --image map.png")]
+  idxtool bins quakes.cdx --x -125..-114 --y 32..42 --x-bins 11 --y-bins 10 --image map.png
+  idxtool bins ships.cdx --by time=month --by type --zone Europe/Oslo")]
 pub struct Args {
     #[command(flatten)]
-    selection: Selection,
+    question: Question,
 
     /// The number of equal buckets of x, or on a time axis hour, day, week, month or year
-    #[arg(long, value_name = "N", default_value = "20")]
+    #[arg(long, value_name = "N", default_value = DEFAULT_STEP)]
     x_bins: Step,
 
     /// The same for y [default: y is not cut]
     #[arg(long, value_name = "N")]
     y_bins: Option<Step>,
 
-    /// Also draw a chart, or with --y-bins a heat map, in a .svg or .png file
+    /// Cut this axis (into 20, unless a step is given) or category instead; once or twice
+    #[arg(long, value_name = "NAME[=STEP]", conflicts_with_all = ["x_bins", "y_bins"])]
+    by: Vec<String>,
+
+    /// Also draw a chart, or of two columns a heat map, in a .svg or .png file
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
 
@@ -40,10 +47,20 @@ pub struct Args {
     format: Format,
 }
 
+/// A column to cut.
+struct Cut {
+    by: By,
+    /// What the header calls it.
+    label: String,
+    dimension: Dimension,
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let index = args.selection.open()?;
-    let bins = index.bins(&args.selection.rect(), args.x_bins, args.y_bins)?;
-    let Some(path) = &args.image else { return print(bins, &args) };
+    let (index, query) = args.question.open()?;
+    let cuts = cuts(&args, &index)?;
+    let by: Vec<_> = cuts.iter().map(|cut| cut.by.clone()).collect();
+    let bins = index.select(&query)?.bins(&by)?;
+    let Some(path) = &args.image else { return print(bins, &cuts, args.format) };
 
     let name = path.display();
     let encode = match path.extension().map(|it| it.to_ascii_lowercase()) {
@@ -51,26 +68,61 @@ pub fn run(args: Args) -> Result<()> {
         Some(extension) if extension == "png" => chart::png,
         _ => bail!(WrongCall(format!("{name}: the name of an image must end in .svg or .png"))),
     };
-    if path.is_file() && same_file::is_same_file(path, &args.selection.index).unwrap_or(false) {
+    if path.is_file() && same_file::is_same_file(path, &args.question.index).unwrap_or(false) {
         bail!(WrongCall(format!("{name}: that is the index; name another file with --image")));
     }
     // The image comes first, so that a closed pipe does not cost it.
-    let (bins, columns) = (bins.collect::<Result<Vec<_>, _>>()?, describe(&index));
-    let x = Dimension { name: &columns.x.name, step: args.x_bins };
-    let y = columns.y.as_ref().zip(args.y_bins).map(|(y, step)| Dimension { name: &y.name, step });
-    fs::write(path, encode(&chart::draw(&bins, x, y, &columns.color.name))?)
+    let bins = bins.collect::<Result<Vec<_>, _>>()?;
+    let (x, y) = (&cuts[0].dimension, cuts.get(1).map(|cut| &cut.dimension));
+    fs::write(path, encode(&chart::draw(&bins, x, y, &describe(&index).color.name))?)
         .with_context(|| format!("{name}: cannot write the image"))?;
-    print(bins.into_iter().map(Ok), &args)
+    print(bins.into_iter().map(Ok), &cuts, args.format)
 }
 
-fn print(bins: impl Iterator<Item = Result<Bin, colordex::Error>>, args: &Args) -> Result<()> {
-    let y = args.y_bins.into_iter().flat_map(|_| ["y_min", "y_max"]);
-    let names = ["x_min", "x_max"].into_iter().chain(y).chain(["distinct"]);
-    let mut table = Table::new(args.format, names)?;
+fn cuts(args: &Args, index: &Index) -> Result<Vec<Cut>> {
+    let cut = |by, label: &str, name: &str, step| Cut {
+        by,
+        label: label.into(),
+        dimension: Dimension { name: name.into(), step, zone: args.question.zone.clone() },
+    };
+    if args.by.is_empty() {
+        let axes = describe(index).axes;
+        let x = cut(By::x(args.x_bins), "x", &axes[0].name, Some(args.x_bins));
+        // The index refuses a y that it lacks.
+        let name = axes.get(1).map_or("y", |y| &y.name);
+        let y = args.y_bins.map(|step| cut(By::y(step), "y", name, Some(step)));
+        return Ok([x].into_iter().chain(y).collect());
+    }
+    let named = |text: &String| match Named::parse(index, text)? {
+        Named { name, is_axis: false, rest: None } => {
+            Ok(cut(By::category(&name), &name, &name, None))
+        }
+        Named { name, rest, .. } => {
+            let step = rest.unwrap_or(DEFAULT_STEP).parse()?;
+            Ok(cut(By::axis(&name, step), &name, &name, Some(step)))
+        }
+    };
+    args.by.iter().map(named).collect()
+}
+
+fn print(
+    bins: impl Iterator<Item = Result<Tally, colordex::Error>>,
+    cuts: &[Cut],
+    format: Format,
+) -> Result<()> {
+    let headings = |Cut { label, dimension, .. }: &Cut| match dimension.step {
+        Some(_) => vec![format!("{label}_min"), format!("{label}_max")],
+        None => vec![label.clone()],
+    };
+    let names: Vec<_> = cuts.iter().flat_map(headings).collect();
+    let mut table = Table::new(format, names.iter().map(String::as_str).chain(["distinct"]))?;
     for bin in bins {
-        let Bin { x, y, distinct, .. } = bin?;
-        let ends = [x].into_iter().chain(y).flat_map(|range| [*range.start(), *range.end()]);
-        table.row(ends.map(Cell::Value).chain([Cell::Count(distinct)]))?;
+        let Tally { buckets, distinct, .. } = bin?;
+        let cells = buckets.iter().flat_map(|bucket| match bucket {
+            Bucket::Range(range) => [*range.start(), *range.end()].map(Cell::Value).map(Some),
+            Bucket::Category(value) => [Some(Cell::Color(value)), None],
+        });
+        table.row(cells.flatten().chain([Cell::Count(distinct)]))?;
     }
     Ok(table.finish()?)
 }

@@ -1,8 +1,7 @@
 use anyhow::Result;
-use colordex::internals::describe;
 
-use crate::rect::Selection;
-use crate::table::{Cell, Format, Table};
+use crate::question::Question;
+use crate::table::{Cell, ColorColumns, Format, Table};
 
 /// List each color in a rectangle once, in no set order
 #[derive(clap::Args)]
@@ -11,7 +10,7 @@ Example:
   idxtool colors quakes.cdx --x -125..-114 --y 32..42 --counts")]
 pub struct Args {
     #[command(flatten)]
-    selection: Selection,
+    question: Question,
 
     /// Add each color's number of points, which reads every point in the rectangle
     #[arg(long)]
@@ -27,18 +26,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (index, rect) = (args.selection.open()?, args.selection.rect());
+    let (index, query) = args.question.open()?;
+    let selection = index.select(&query)?;
     let rows: Box<dyn Iterator<Item = Result<_, _>>> = if args.counts {
-        Box::new(index.color_counts(&rect)?.map(|row| row.map(|(color, n)| (color, Some(n)))))
+        Box::new(selection.color_counts()?.map(|row| row.map(|(color, n)| (color, Some(n)))))
     } else {
-        Box::new(index.colors(&rect)?.map(|row| row.map(|color| (color, None))))
+        Box::new(selection.colors()?.map(|row| row.map(|color| (color, None))))
     };
-    let name = describe(&index).color.name;
-    let mut table =
-        Table::new(args.format, [&*name].into_iter().chain(args.counts.then_some("count")))?;
+    let columns = ColorColumns::of(&index);
+    let mut table = Table::new(args.format, columns.names().chain(args.counts.then_some("count")))?;
     for row in rows.take(args.limit.unwrap_or(usize::MAX)) {
         let (color, count) = row?;
-        table.row([Cell::Color(&color)].into_iter().chain(count.map(Cell::Count)))?;
+        table.row(columns.cells(&color).chain(count.map(Cell::Count)))?;
     }
     Ok(table.finish()?)
 }

@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use colordex::Index;
+use colordex::Selection;
 
 use crate::queries::{Answers, Queries};
 
@@ -21,7 +21,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let limit = super::limit_above(args.threshold);
-    args.queries.answer(move |index: &Index, rect: &_, answers: &mut Answers| {
-        Ok(writeln!(answers.results, "{}", index.count(rect)?.min(limit))?)
+    args.queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
+        Ok(writeln!(answers.results, "{}", selection.count()?.min(limit))?)
     })
 }

@@ -1,8 +1,8 @@
 use std::io::Write;
 
 use anyhow::Result;
-use colordex::Explanation;
 use colordex::internals::explain_bounds;
+use colordex::{Explanation, Selection};
 
 use crate::queries::{Answers, Queries};
 
@@ -12,6 +12,7 @@ use crate::queries::{Answers, Queries};
 Examples:
   idxtool distinct quakes.cdx --x -125..-114 --y 32..42
   idxtool distinct visits.cdx --x 2024-03-01..2024-03-31 --within 5%
+  idxtool distinct ships.cdx --where time=2024-03-01..2024-03-31 --where type=tanker
   idxtool distinct quakes.cdx --queries boxes.csv --threads 4")]
 pub struct Args {
     #[command(flatten)]
@@ -32,8 +33,8 @@ pub struct Args {
 
 pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
     let limit = super::limit_above(threshold);
-    queries.answer(move |index: &_, rect: &_, answers: &mut Answers| {
-        let (low, high, work) = explain_bounds(index, rect, limit, within.unwrap_or(0.0))?;
+    queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
+        let (low, high, work) = explain_bounds(selection, limit, within.unwrap_or(0.0))?;
         if explain {
             answers.notes.extend(explanation(&work));
         }
@@ -44,15 +45,21 @@ pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
     })
 }
 
-fn explanation(work: &Explanation) -> [String; 6] {
-    [
+fn explanation(work: &Explanation) -> Vec<String> {
+    let mut lines = vec![
         format!("plan: {}", work.plan),
         format!("  lists: {}", work.lists),
         format!("  matrix entries: {}", work.matrix_entries),
         format!("  points read: {}", work.points_read),
         format!("  bytes read: {}", work.bytes_read),
         format!("  emptiness probes: {}", work.probes),
-    ]
+    ];
+    if work.nodes > 0 {
+        lines.push(format!("  nodes visited: {}", work.nodes));
+        lines.push(format!("  sets united: {}", work.sets));
+        lines.push(format!("  nodes pruned: {}", work.pruned));
+    }
+    lines
 }
 
 /// A bare 0.5 could mean 0.5% or 50%, so the sign is required.

@@ -1,4 +1,5 @@
 use std::io::{self, BufWriter, Write};
+use std::iter;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -68,16 +69,17 @@ fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
     line("fingerprint", format!("{fingerprint:08x}"))?;
     line("size", format!("{} ({} bytes)", HumanBytes(length), HumanCount(length)))?;
     if let Some(index) = &file.description {
-        line("layout", index.layout.into())?;
+        line("layout", index.layout.clone())?;
         line("points", HumanCount(index.points).to_string())?;
         line("colors", index.colors.map_or("unknown".into(), |n| HumanCount(n).to_string()))?;
         if index.points > 0 {
             line("bytes a point", format!("{:.1}", length as f64 / index.points as f64))?;
         }
-        for (role, column) in
-            [("x", Some(&index.x)), ("y", index.y.as_ref()), ("color", Some(&index.color))]
-        {
-            let Some(ColumnInfo { name, kind, scale, missing }) = column else { continue };
+        let axes = ["x", "y"].into_iter().chain(iter::repeat("axis")).zip(&index.axes);
+        let others =
+            iter::repeat("category").zip(&index.categories).chain([("color", &index.color)]);
+        let parts = iter::repeat("color part").zip(&index.parts);
+        for (role, ColumnInfo { name, kind, scale, missing }) in axes.chain(others).chain(parts) {
             let places = if *scale > 0 { format!(" with scale {scale}") } else { String::new() };
             line(role, format!("{name}: {kind}{places}, {} missing", HumanCount(*missing)))?;
         }
@@ -140,20 +142,33 @@ fn to_json(file: &Inspection) -> Value {
         about["file"] = file_name(path).into();
         about
     });
-    json!({
+    let mut about = json!({
         "format_version": header.version,
         "required_features": header.required_features,
         "fingerprint": format!("{:08x}", header.fingerprint),
         "length": size(file),
-        "layout": index.map(|index| index.layout),
+        "layout": index.map(|index| &index.layout),
         "points": index.map(|index| index.points),
         "colors": index.and_then(|index| index.colors),
-        "x": index.map(|index| column(&index.x)),
-        "y": index.and_then(|index| index.y.as_ref()).map(column),
+        "x": index.map(|index| column(&index.axes[0])),
+        "y": index.and_then(|index| index.axes.get(1)).map(column),
         "color": index.map(|index| column(&index.color)),
         "parameters": parameters.collect::<Map<_, _>>(),
         "segments": segments.collect::<Value>(),
         "shards": shards.collect::<Value>(),
         "problem": file.problem.as_ref().map(ToString::to_string),
-    })
+    });
+    // An index of x, y and one color has none of these keys.
+    if let Some(index) = index {
+        let more_axes = index.axes.get(2..).unwrap_or_default();
+        let lists = [
+            ("more_axes", more_axes),
+            ("categories", &index.categories),
+            ("color_parts", &index.parts),
+        ];
+        for (key, columns) in lists.into_iter().filter(|(_, columns)| !columns.is_empty()) {
+            about[key] = columns.iter().map(column).collect();
+        }
+    }
+    about
 }

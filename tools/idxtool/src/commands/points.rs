@@ -1,8 +1,9 @@
 use anyhow::Result;
-use colordex::internals::{Description, describe};
+use colordex::Point;
+use colordex::internals::describe;
 
-use crate::rect::Selection;
-use crate::table::{Cell, Format, Table};
+use crate::question::Question;
+use crate::table::{Cell, ColorColumns, Format, Table};
 
 /// List the points in a rectangle, in no set order
 #[derive(clap::Args)]
@@ -11,7 +12,7 @@ Example:
   idxtool points quakes.cdx --y 60.. --limit 10 --format jsonl")]
 pub struct Args {
     #[command(flatten)]
-    selection: Selection,
+    question: Question,
 
     /// Stop after N points
     #[arg(long, value_name = "N")]
@@ -23,16 +24,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let index = args.selection.open()?;
-    let points = index.points(&args.selection.rect())?;
-    let Description { x, y, color, .. } = describe(&index);
-    let (columns, has_y) = ([Some(&x), y.as_ref(), Some(&color)], y.is_some());
-    let mut table = Table::new(args.format, columns.iter().flatten().map(|column| &*column.name))?;
+    let (index, query) = args.question.open()?;
+    let points = index.select(&query)?.points()?;
+    let (about, color_columns) = (describe(&index), ColorColumns::of(&index));
+    let names = about.axes.iter().chain(&about.categories).map(|column| &*column.name);
+    let mut table = Table::new(args.format, names.chain(color_columns.names()))?;
     for point in points.take(args.limit.unwrap_or(usize::MAX)) {
-        let (x, y, color) = point?;
-        let cells =
-            [Some(Cell::Value(x)), has_y.then_some(Cell::Value(y)), Some(Cell::Color(&color))];
-        table.row(cells.into_iter().flatten())?;
+        let Point { axes, categories, color, .. } = point?;
+        let cells = axes.into_iter().map(Cell::Value).chain(categories.iter().map(Cell::Color));
+        table.row(cells.chain(color_columns.cells(&color)))?;
     }
     Ok(table.finish()?)
 }

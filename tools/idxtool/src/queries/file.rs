@@ -6,12 +6,10 @@ use std::ops::Bound;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use colordex::Rect;
+use colordex::Query;
 use colordex_input::{parse_lower_bound, parse_upper_bound};
 use csv_core::ReadRecordResult;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-
-use crate::rect::rect;
 
 const NAMES: [&str; 4] = ["x_min", "x_max", "y_min", "y_max"];
 const MAX_ROW_BYTES: usize = 1 << 16;
@@ -156,7 +154,7 @@ impl Columns {
         Ok(Columns { file: file.into(), count: names.len(), bounds })
     }
 
-    pub fn rect(&self, row: &Row, wrap: bool) -> Result<Rect> {
+    pub fn query(&self, row: &Row, query: Query) -> Result<Query> {
         let (found, count) = (row.ends.len(), self.count);
         ensure!(
             found == count,
@@ -168,7 +166,7 @@ impl Columns {
             [parse_lower_bound, parse_upper_bound][which % 2](&row.field(field))
                 .with_context(|| format!("{}, column {:?}", self.place(row), NAMES[which]))
         };
-        Ok(rect((bound(0)?, bound(1)?), (bound(2)?, bound(3)?), wrap))
+        Ok(query.x((bound(0)?, bound(1)?)).y((bound(2)?, bound(3)?)))
     }
 
     /// The file and line, for a message.

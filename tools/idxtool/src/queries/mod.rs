@@ -15,10 +15,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use colordex::{Index, Rect};
+use colordex::{Index, Query, Selection};
 
 use crate::failure;
-use crate::rect::Selection;
+use crate::question::Question;
 use crate::text::say;
 use file::{Columns, QueryFile};
 
@@ -32,7 +32,7 @@ const BATCHES_AHEAD: usize = 64;
 #[derive(clap::Args)]
 pub struct Queries {
     #[command(flatten)]
-    selection: Selection,
+    question: Question,
 
     /// Answer each row of a CSV file with the header x_min,x_max,y_min,y_max (- is standard input)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
@@ -56,30 +56,31 @@ pub struct Answers {
 type Outcome = (Answers, Result<()>);
 
 /// Adds the answer for one rectangle.
-pub trait Question: Fn(&Index, &Rect, &mut Answers) -> Result<()> + Send + Sync + 'static {}
+pub trait Answer: Fn(&Selection<'_>, &mut Answers) -> Result<()> + Send + Sync + 'static {}
 
-impl<F: Fn(&Index, &Rect, &mut Answers) -> Result<()> + Send + Sync + 'static> Question for F {}
+impl<F: Fn(&Selection<'_>, &mut Answers) -> Result<()> + Send + Sync + 'static> Answer for F {}
 
 struct Job<Q> {
     index: Index,
-    question: Q,
+    answer: Q,
     file: Mutex<QueryFile>,
     columns: Columns,
-    wrap: bool,
+    /// What the arguments ask, which holds for every row.
+    query: Query,
 }
 
 impl Queries {
-    pub fn answer(self, question: impl Question) -> Result<()> {
-        let (index, mut out) = (self.selection.open()?, BufWriter::new(io::stdout().lock()));
+    pub fn answer(self, answer: impl Answer) -> Result<()> {
+        let ((index, query), mut out) =
+            (self.question.open()?, BufWriter::new(io::stdout().lock()));
         let Some(path) = self.queries else {
             let mut answers = Answers::default();
-            question(&index, &self.selection.rect(), &mut answers)?;
+            answer(&index.select(&query)?, &mut answers)?;
             answers.print(&mut out)?;
             return Ok(out.flush()?);
         };
         let (file, columns) = QueryFile::open(&path)?;
-        let (file, wrap) = (Mutex::new(file), self.selection.wrap);
-        let job = Arc::new(Job { index, question, file, columns, wrap });
+        let job = Arc::new(Job { index, answer, file: Mutex::new(file), columns, query });
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let threads = self.threads.map_or_else(cores, usize::from);
 
@@ -101,7 +102,7 @@ impl Queries {
     }
 }
 
-impl<Q: Question> Job<Q> {
+impl<Q: Answer> Job<Q> {
     /// Answers batches until the file ends or the printer leaves.
     fn work(&self, places: &SyncSender<Receiver<Outcome>>) -> Option<()> {
         let mut size = 1;
@@ -114,9 +115,10 @@ impl<Q: Question> Job<Q> {
 
             let (start, mut answers) = (Instant::now(), Answers::default());
             let answered = rows.iter().try_for_each(|row| {
-                let rect = self.columns.rect(row, self.wrap)?;
+                let query = self.columns.query(row, self.query.clone())?;
                 // A bad row is a failure, where the same bounds as arguments are a wrong call.
-                (self.question)(&self.index, &rect, &mut answers).map_err(|error| {
+                let selection = self.index.select(&query).map_err(Into::into);
+                selection.and_then(|it| (self.answer)(&it, &mut answers)).map_err(|error| {
                     anyhow!("{}: {}", self.columns.place(row), failure::message(&error))
                 })
             });

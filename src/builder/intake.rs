@@ -1,0 +1,290 @@
+//! Turns rows into keys, widening each axis as far as its values need and no further.
+//!
+//! Integers widen to decimals, decimals to more places, and both to floats only if every value so
+//! far survives that. Singles widen to doubles, and dates to timestamps. A category, and a color that
+//! is not one integer, gets a provisional id.
+
+use crate::dictionary::Interner;
+use crate::error::{Error, ErrorKind, Result};
+use crate::external::Context;
+use crate::layouts::contract::{MISSING, Rows, Spool};
+use crate::values::{
+    AxisKind, Color, ColorKind, Field, FileSchema, KEY_LIMIT, MAX_COLOR_BYTES, MAX_COLUMNS, Value,
+    Zone, push_part, push_text_key,
+};
+
+pub(super) struct Intake {
+    /// With the types so far, and no counts.
+    schema: FileSchema,
+    zone: Zone,
+    shards: Vec<Shard>,
+    /// The shard of the last point without a color.
+    colorless: usize,
+    /// The keys of the row at hand.
+    row: [i128; MAX_COLUMNS + 1],
+    /// Its color, if that has parts.
+    tuple: Vec<u8>,
+    scratch: Vec<u8>,
+}
+
+struct Shard {
+    spool: Spool,
+    /// One for each category, and one for the color.
+    interners: Vec<Interner>,
+}
+
+impl Intake {
+    pub(super) fn new(context: &Context, schema: FileSchema, zone: Zone, shards: usize) -> Intake {
+        let texts = schema.categories.len() + 1;
+        let interner = |_| Interner::new(context.memory / 4 * 3 / shards / texts);
+        let shard = |_| Shard {
+            spool: Spool::new(context, schema.axes.len() + texts, zone.clone(), shards),
+            interners: (0..texts).map(interner).collect(),
+        };
+        let (shards, row) = ((0..shards).map(shard).collect(), [MISSING; MAX_COLUMNS + 1]);
+        Intake { schema, zone, shards, colorless: 0, row, tuple: Vec::new(), scratch: Vec::new() }
+    }
+
+    pub(super) fn axes(&self) -> usize {
+        self.schema.axes.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn push(
+        &mut self,
+        context: &Context,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+    ) -> Result<()> {
+        let lens = [axes.len(), categories.len(), color.len()];
+        if lens != self.lens() {
+            return Err(self.wrong_lens(lens));
+        }
+        let is_colored = color.iter().all(|part| *part != Color::Missing);
+        if color.len() > 1 && is_colored {
+            self.tuple.clear();
+            color.iter().for_each(|part| push_part(part, &mut self.tuple));
+            if self.tuple.len() > MAX_COLOR_BYTES {
+                return Err(invalid(
+                    &self.schema.color.name,
+                    "a color may have up to 1 MiB in all",
+                ));
+            }
+        }
+        let parts = if is_colored { color } else { &[] };
+        let fits = self.set_keys(axes)
+            && categories.iter().zip(&self.schema.categories).all(takes)
+            && parts.iter().zip(self.schema.color_fields()).all(takes);
+        if !fits {
+            self.adapt(axes, categories, parts)?;
+        }
+
+        let number = if self.shards.len() == 1 { 0 } else { self.shard_of(parts) };
+        let Shard { spool, interners } = &mut self.shards[number];
+        if spool.len() == u32::MAX {
+            let message =
+                format!("one file holds at most {} points; build with more shards", u32::MAX);
+            return Err(Error::new(ErrorKind::Limit, message));
+        }
+        for (at, value) in categories.iter().enumerate() {
+            self.scratch.clear();
+            push_text_key(value, &mut self.scratch);
+            self.row[axes.len() + at] = match value {
+                Color::Missing => MISSING,
+                _ => interners[at].intern(context, &self.scratch)?.into(),
+            };
+        }
+        let last = axes.len() + categories.len();
+        self.row[last] = match parts {
+            [] => MISSING,
+            [Color::Int(int)] => *int,
+            [text] => interners[categories.len()].intern(context, text.as_bytes())?.into(),
+            _ => interners[categories.len()].intern(context, &self.tuple)?.into(),
+        };
+        spool.push(&self.row[..=last])
+    }
+
+    /// The rows of each shard.
+    pub(super) fn finish(mut self, context: &Context) -> Result<Vec<Rows>> {
+        if self.schema.parts.first().is_some_and(|part| part.kind != ColorKind::Empty) {
+            self.schema.color.kind = ColorKind::Bytes;
+        }
+        let rows = |Shard { mut spool, mut interners }| {
+            spool.flush()?;
+            let mut schema = FileSchema { points: spool.len(), ..self.schema.clone() };
+            let others = schema.categories.iter_mut().chain([&mut schema.color]);
+            let counts = schema
+                .axes
+                .iter_mut()
+                .map(|it| &mut it.missing)
+                .chain(others.map(|it| &mut it.missing));
+            counts.zip(&spool.missing).for_each(|(count, &missing)| *count = missing);
+            schema.parts.iter_mut().for_each(|part| part.missing = schema.color.missing);
+            interners.pop_if(|_| !schema.color.kind.is_text());
+            let texts =
+                interners.into_iter().map(|it| it.finish(context)).collect::<Result<_>>()?;
+            Ok(Rows { schema, spool, texts })
+        };
+        self.shards.into_iter().map(rows).collect()
+    }
+
+    /// The number of axes, of categories, and of parts of the color.
+    #[inline(always)]
+    fn lens(&self) -> [usize; 3] {
+        [self.schema.axes.len(), self.schema.categories.len(), self.schema.color_fields().len()]
+    }
+
+    #[cold]
+    fn wrong_lens(&self, found: [usize; 3]) -> Error {
+        let [expected, found] = [self.lens(), found].map(|[axes, categories, parts]| {
+            format!("{axes} axes, {categories} categories and {parts} columns of color")
+        });
+        Error::new(
+            ErrorKind::InvalidValue,
+            format!("the index has {expected}, but a row has {found}"),
+        )
+    }
+
+    /// Puts the keys of `values` in the row. False unless the axes hold them all as they are.
+    #[inline(always)]
+    fn set_keys(&mut self, values: &[Value]) -> bool {
+        for ((&value, axis), slot) in values.iter().zip(&self.schema.axes).zip(&mut self.row) {
+            let key =
+                if value.is_missing() { Some(MISSING) } else { axis.kind.key(value, &self.zone) };
+            let Some(key) = key else { return false };
+            *slot = key;
+        }
+        true
+    }
+
+    /// Changes the columns' types so that they hold this row too, and sets its keys. A row that is
+    /// refused changes nothing.
+    #[cold]
+    fn adapt(
+        &mut self,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        parts: &[Color<'_>],
+    ) -> Result<()> {
+        let mut schema = self.schema.clone();
+        for (number, &value) in axes.iter().enumerate() {
+            schema.axes[number].kind = self.widened(number, value)?;
+        }
+        let color = if schema.parts.is_empty() {
+            std::slice::from_mut(&mut schema.color)
+        } else {
+            &mut schema.parts
+        };
+        for (value, field) in categories.iter().zip(&mut schema.categories) {
+            field.kind = kind_with(field, "value", value)?;
+        }
+        for (value, field) in parts.iter().zip(color) {
+            field.kind = kind_with(field, "color", value)?;
+        }
+        for (number, (old, new)) in self.schema.axes.iter().zip(&schema.axes).enumerate() {
+            if old.kind != new.kind {
+                self.shards.iter_mut().for_each(|shard| shard.spool.widen(number, new.kind));
+            }
+        }
+        self.schema = schema;
+        assert!(self.set_keys(axes), "the axes were widened for them");
+        Ok(())
+    }
+
+    /// The narrowest type that holds an axis's values and `value`.
+    fn widened(&mut self, axis: usize, value: Value) -> Result<AxisKind> {
+        let Field { ref name, kind: old, .. } = self.schema.axes[axis];
+        if value.is_missing() || old.key(value, &self.zone).is_some() {
+            return Ok(old);
+        }
+        let narrowest = match (old, AxisKind::of(value)) {
+            (AxisKind::Empty, own) => own,
+            (_, own) if old.is_time() != own.is_time() => {
+                let fault = format!("{value} does not go with the {} before it", old.family());
+                return Err(invalid(name, &fault));
+            }
+            (AxisKind::Exact { scale }, AxisKind::Exact { scale: own }) => {
+                AxisKind::Exact { scale: scale.max(own) }
+            }
+            _ if old.is_time() => AxisKind::Timestamp,
+            _ => AxisKind::Float,
+        };
+        for kind in [narrowest, AxisKind::Float] {
+            if kind.key(value, &self.zone).is_some()
+                && AxisKind::from_bytes(kind.to_bytes()).is_some()
+                && self
+                    .shards
+                    .iter_mut()
+                    .try_fold(true, |all, shard| Result::Ok(all && shard.spool.fits(axis, kind)?))?
+            {
+                return Ok(kind);
+            }
+        }
+        let flag = match ["x", "y"].get(axis) {
+            Some(role) => format!("--{role}-type float"),
+            None => format!("--type {name}=float"),
+        };
+        let fault = format!(
+            "neither a float nor 38 decimal digits hold both {value} and the values before it; \
+             to round them, read the column as floats ({flag})"
+        );
+        Err(invalid(name, &fault))
+    }
+
+    /// All points of a color go to one shard. The hash is fixed, so that builds repeat.
+    fn shard_of(&mut self, parts: &[Color<'_>]) -> usize {
+        let mix = |hash: u64, word: u64| {
+            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        let of_bytes = |bytes: &[u8]| bytes.iter().fold(1, |hash, &byte| mix(hash, byte.into()));
+        let hash = match parts {
+            [] => {
+                self.colorless = (self.colorless + 1) % self.shards.len();
+                return self.colorless;
+            }
+            [Color::Int(int)] => mix(mix(1, *int as u64), (int >> 64) as u64),
+            [text] => of_bytes(text.as_bytes()),
+            _ => of_bytes(&self.tuple),
+        };
+        (((mix(hash, 0) >> 32) * self.shards.len() as u64) >> 32) as usize
+    }
+}
+
+/// Whether a column of colors or categories holds `value` as it is.
+#[inline(always)]
+fn takes((value, field): (&Color<'_>, &Field<ColorKind>)) -> bool {
+    is_within_limits(value) && [field.kind, ColorKind::Empty].contains(&ColorKind::of(value))
+}
+
+/// The first value settles the kind, and another kind is refused. Messages call it a `noun`.
+fn kind_with(field: &Field<ColorKind>, noun: &str, value: &Color<'_>) -> Result<ColorKind> {
+    let fault = match (field.kind, ColorKind::of(value)) {
+        _ if matches!(value, Color::Tuple(_)) => {
+            "the parts of a tuple must be given one by one".into()
+        }
+        _ if !is_within_limits(value) => {
+            format!("a {noun} may have up to 38 digits, or 1 MiB of text or bytes")
+        }
+        (kind, ColorKind::Empty) | (ColorKind::Empty, kind) => return Ok(kind),
+        (old, new) if old == new => return Ok(old),
+        (old, new) => {
+            format!("a {noun} of type {new} does not go with those of type {old} before it")
+        }
+    };
+    Err(invalid(&field.name, &fault))
+}
+
+#[inline(always)]
+fn is_within_limits(value: &Color<'_>) -> bool {
+    match value {
+        Color::Int(int) => int.unsigned_abs() < KEY_LIMIT,
+        Color::Tuple(_) => false,
+        other => other.as_bytes().len() <= MAX_COLOR_BYTES,
+    }
+}
+
+#[cold]
+fn invalid(column: &str, fault: &str) -> Error {
+    Error::new(ErrorKind::InvalidValue, format_args!("column {column:?}: {fault}"))
+}

@@ -1,0 +1,192 @@
+//! How to build an index.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::external::{Callback, Progress};
+use crate::layouts::contract::Tuning;
+use crate::layouts::{self, Layout};
+use crate::values::{AxisKind, ColorKind, Field, FileSchema, MAX_COLUMNS, Zone};
+
+const MAX_SHARDS: u32 = 4096;
+const MAX_THREADS: usize = 1024;
+const MAX_NAME_BYTES: usize = 65_535;
+
+/// The settings of a [`Builder`](crate::Builder).
+///
+/// The memory budget, the threads and the temporary folder never change the bytes of the index.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The name of x, and of y if there is one.
+    plane: Vec<String>,
+    more_axes: Vec<String>,
+    categories: Vec<String>,
+    color: Vec<String>,
+    layout: Option<Layout>,
+    pub(crate) tuning: Tuning,
+    pub(super) zone: Zone,
+    pub(super) shards: Option<u32>,
+    pub(super) memory: u64,
+    pub(super) threads: Option<usize>,
+    pub(super) temp_dir: Option<PathBuf>,
+    pub(super) progress: Option<Callback>,
+}
+
+impl Default for Options {
+    /// Two axes named `x` and `y`, the grid layout, 2 GiB of memory and every core.
+    fn default() -> Self {
+        Options {
+            plane: vec!["x".into(), "y".into()],
+            more_axes: Vec::new(),
+            categories: Vec::new(),
+            color: vec!["color".into()],
+            layout: None,
+            tuning: Tuning::default(),
+            zone: Zone::default(),
+            shards: None,
+            memory: 2 << 30,
+            threads: None,
+            temp_dir: None,
+            progress: None,
+        }
+    }
+}
+
+impl Options {
+    /// Names the columns. Without a `y` the index has one axis, and every row's y must be missing.
+    pub fn columns(self, x: &str, y: Option<&str>, color: &str) -> Self {
+        let plane = [x].into_iter().chain(y).map(Into::into).collect();
+        Options { plane, color: vec![color.into()], ..self }
+    }
+
+    /// Adds an axis after x and y. Rows then come by [`push_row`](crate::Builder::push_row).
+    ///
+    /// There can be 8 axes and categories together. More than x and y take [`Layout::Kd`].
+    pub fn axis(mut self, name: &str) -> Self {
+        self.more_axes.push(name.into());
+        self
+    }
+
+    /// Adds a category: a column that is matched by equality, and has values as a color has.
+    pub fn category(mut self, name: &str) -> Self {
+        self.categories.push(name.into());
+        self
+    }
+
+    /// Makes one color of several columns, in place of the one that [`columns`](Self::columns)
+    /// named. It is missing if any part is.
+    pub fn color_parts(self, names: &[impl AsRef<str>]) -> Self {
+        Options { color: names.iter().map(|name| name.as_ref().into()).collect(), ..self }
+    }
+
+    /// Sets the zone in which a date starts, on an axis that also has timestamps.
+    pub fn zone(self, zone: Zone) -> Self {
+        Options { zone, ..self }
+    }
+
+    /// Chooses the layout, in place of the one that suits the columns.
+    pub fn layout(self, layout: Layout) -> Self {
+        Options { layout: Some(layout), ..self }
+    }
+
+    /// Sets X: the length of an X-block in the tree layouts, the width of a slab in the grid.
+    /// A smaller X buys faster queries with larger matrices.
+    pub fn block(self, points: u32) -> Self {
+        Options { tuning: Tuning { block: Some(points), ..self.tuning }, ..self }
+    }
+
+    /// Sets lambda, the degree of the dominance trees in [`Layout::Interval`].
+    pub fn fanout(self, lambda: u32) -> Self {
+        Options { tuning: Tuning { fanout: Some(lambda), ..self.tuning }, ..self }
+    }
+
+    /// Sets the number of points up to which a node of a tree layout, or of a k-d tree, is scanned.
+    pub fn leaf(self, points: u32) -> Self {
+        Options { tuning: Tuning { leaf: Some(points), ..self.tuning }, ..self }
+    }
+
+    /// Writes a folder of `count` files that split the colors, in place of one file.
+    pub fn shards(self, count: u32) -> Self {
+        Options { shards: Some(count), ..self }
+    }
+
+    /// Sets the memory budget in bytes. What does not fit goes to temporary files.
+    pub fn memory(self, bytes: u64) -> Self {
+        Options { memory: bytes, ..self }
+    }
+
+    /// Sets the number of worker threads.
+    pub fn threads(self, count: usize) -> Self {
+        Options { threads: Some(count), ..self }
+    }
+
+    /// Sets the folder for temporary files. The default is the index's own.
+    pub fn temp_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Options { temp_dir: Some(folder.into()), ..self }
+    }
+
+    /// Sets a function that [`Builder::finish`](crate::Builder::finish) calls now and then, on the
+    /// calling thread. Returning `Break` cancels the build.
+    pub fn progress(
+        self,
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Options { progress: Some(Callback(Arc::new(callback))), ..self }
+    }
+
+    /// The schema of an index without rows, if the options go together.
+    pub(super) fn schema(&self) -> Result<FileSchema> {
+        fn fields<K: Copy>(names: &[String], kind: K) -> Vec<Field<K>> {
+            names.iter().map(|name| Field { name: name.clone(), kind, missing: 0 }).collect()
+        }
+        let invalid = |fault| Error::new(ErrorKind::InvalidOptions, fault);
+        let axes = fields(&[&self.plane[..], &self.more_axes].concat(), AxisKind::Empty);
+        self.check(axes.len()).map_err(invalid)?;
+        let more = self.more_axes.len() + self.categories.len();
+        let asked = self.layout.or((more > 0).then_some(Layout::GENERAL));
+        let layout = layouts::choose(asked, axes.len(), self.categories.len(), &self.tuning);
+        Ok(FileSchema {
+            layout: layout.map_err(invalid)?.into(),
+            points: 0,
+            axes,
+            categories: fields(&self.categories, ColorKind::Empty),
+            color: Field { name: self.color.join(","), kind: ColorKind::Empty, missing: 0 },
+            parts: fields(if self.color.len() > 1 { &self.color } else { &[] }, ColorKind::Empty),
+        })
+    }
+
+    fn check(&self, axes: usize) -> std::result::Result<(), String> {
+        let (Tuning { block, fanout, leaf, .. }, color) = (self.tuning, self.color.join(","));
+        let names: Vec<_> =
+            self.plane.iter().chain(&self.more_axes).chain(&self.categories).collect();
+        // A query names its columns. Only x and y, which it can tell apart, may share a name.
+        let repeated = (self.plane.len()..names.len()).find(|&at| names[..at].contains(&names[at]));
+        Err(if names.len() > MAX_COLUMNS {
+            let categories = self.categories.len();
+            format!(
+                "an index has at most {MAX_COLUMNS} axes and categories, not {axes} and {categories}"
+            )
+        } else if let Some(at) = repeated {
+            format!("the column {:?} is given twice as an axis or category", names[at])
+        } else if self.color.is_empty() {
+            "the color needs at least one column".into()
+        } else if block == Some(0) || leaf == Some(0) || self.memory == 0 {
+            "block, leaf and memory must be at least 1".into()
+        } else if fanout.is_some_and(|lambda| lambda < 2) {
+            "fanout must be at least 2".into()
+        } else if self.threads.is_some_and(|count| !(1..=MAX_THREADS).contains(&count)) {
+            format!("threads must be from 1 to {MAX_THREADS}")
+        } else if self.shards.is_some_and(|count| !(1..=MAX_SHARDS).contains(&count)) {
+            format!("shards must be from 1 to {MAX_SHARDS}")
+        } else if names.into_iter().chain([&color]).any(|name| name.len() > MAX_NAME_BYTES) {
+            format!("a column's name may have at most {MAX_NAME_BYTES} bytes")
+        } else if let Some(folder) = self.temp_dir.as_ref().filter(|folder| !folder.is_dir()) {
+            format!("{}: there is no such folder for temporary files", folder.display())
+        } else {
+            return Ok(());
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! What the project's own tools, tests and benchmarks need beyond the public API.
+//!
+//! Nothing here is a promise: it changes without notice.
+
+pub use crate::folder::{Staging, shard_files};
+pub use crate::layouts::contract::Method;
+pub use crate::reader::inspect::{
+    ColumnInfo, Description, Inspection, decode_segment, describe, inspect,
+};
+pub use crate::values::calendar;
+
+use std::ops::Range;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::layouts::contract::{Explanation, Goal};
+use crate::succinct::space::{Span, Window};
+use crate::{Index, Options, Selection, Zone, folder};
+
+/// Opens an index whose layout answers by `method`.
+pub fn open_with(path: impl AsRef<Path>, method: Method) -> Result<Index> {
+    Index::open_with(path.as_ref(), method)
+}
+
+/// Opens one of [`shard_files`] alone, if it still holds what its name says.
+pub fn open_shard(path: &Path) -> Result<Index> {
+    Index::of_files(path, vec![folder::open_shard(path)?], Method::default())
+}
+
+/// The number of the column that a query means by `name`: among the axes, and then the categories.
+pub fn find_column(index: &Index, name: &str) -> Result<usize> {
+    index.schema.find(name)
+}
+
+/// What the clocks of `zone` show at `instant`.
+pub fn clock(zone: &Zone, instant: i128) -> i128 {
+    zone.clock(instant)
+}
+
+/// Fixes the grid's floor, and the steps of staircases beyond which a point is capped (at most 249).
+pub fn tune_grid(mut options: Options, floor: Option<u32>, witness_cap: Option<u8>) -> Options {
+    (options.tuning.floor, options.tuning.witness_cap) =
+        (floor, witness_cap.map(|cap| cap.min(249)));
+    options
+}
+
+/// The bounds and the work of a distinct count that stops at `limit`, or within `tolerance`.
+pub fn explain_bounds(
+    selection: &Selection<'_>,
+    limit: u64,
+    tolerance: f64,
+) -> Result<(u64, u64, Explanation)> {
+    let (bounds, work) = selection.bounds(Goal { enough: limit, ..Goal::within(tolerance)? })?;
+    Ok((bounds.low, bounds.high, work))
+}
+
+/// The number of points between ranks, in the range tree of the first file.
+pub fn count_ranks(index: &Index, x: Range<u32>, y: Range<u32>) -> Result<u64> {
+    let (shard, none) = (&index.shards[0], || Error::invalid_query("this layout has no ranks"));
+    let span = |range: Range<u32>| {
+        Span::new(range.start.min(shard.schema.points), range.end.min(shard.schema.points))
+    };
+    shard.structure.range_tree().ok_or_else(none)?.count(Window { x: span(x), y: span(y) })
+}

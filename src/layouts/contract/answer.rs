@@ -1,0 +1,102 @@
+//! The terms in which a layout answers.
+
+use super::spool::MISSING;
+use crate::error::{Error, ErrorKind, Result};
+use crate::succinct::space::ColorId;
+use crate::values::MAX_COLUMNS;
+
+/// How a distinct count was found, and the work that it took.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The number of distinct colors.
+    pub distinct: u64,
+    /// The method, in words. The wording may change.
+    pub plan: &'static str,
+    /// The bottom lists of which a prefix was used, or the leaves that were read.
+    pub lists: u64,
+    /// The matrix entries read.
+    pub matrix_entries: u64,
+    /// The list entries read.
+    pub points_read: u64,
+    /// The bytes of the file that were asked for, from all its segments. Repeats count.
+    pub bytes_read: u64,
+    /// The colored emptiness queries that went to a structure of their own.
+    pub probes: u64,
+    /// The nodes of a k-d tree that were visited.
+    pub nodes: u64,
+    /// Those of them whose stored set of colors stood in for several leaves.
+    pub sets: u64,
+    /// Those on the query's edge that were skipped, as all their colors had been seen.
+    pub pruned: u64,
+}
+
+/// What is known of a distinct count: `low <= count <= high`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bounds {
+    pub(crate) low: u64,
+    pub(crate) high: u64,
+}
+
+impl Bounds {
+    pub(crate) fn exactly(count: u64) -> Bounds {
+        Bounds { low: count, high: count }
+    }
+
+    /// The bounds for these colors and others.
+    pub(crate) fn plus(self, other: Bounds) -> Bounds {
+        Bounds {
+            low: self.low.saturating_add(other.low),
+            high: self.high.saturating_add(other.high),
+        }
+    }
+}
+
+/// When a count may stop short of the exact answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Goal {
+    /// Once this many colors are certain.
+    pub(crate) enough: u64,
+    /// Once the upper bound exceeds the lower by no more than this share of it.
+    pub(crate) slack: f64,
+}
+
+impl Goal {
+    pub(crate) const EXACT: Goal = Goal { enough: u64::MAX, slack: 0.0 };
+
+    pub(crate) fn within(tolerance: f64) -> Result<Goal> {
+        if !(tolerance >= 0.0 && tolerance.is_finite()) {
+            return Err(Error::new(
+                ErrorKind::InvalidQuery,
+                format_args!("a tolerance is a number from 0 up, not {tolerance}"),
+            ));
+        }
+        Ok(Goal { slack: tolerance, ..Goal::EXACT })
+    }
+
+    /// What is left of the goal for other colors, once `found` are known.
+    pub(crate) fn after(self, found: Bounds) -> Goal {
+        Goal { enough: self.enough.saturating_sub(found.low), ..self }
+    }
+
+    pub(crate) fn is_met(self, Bounds { low, high }: Bounds) -> bool {
+        // The factor keeps the rounding of `slack` and of the product on the safe side.
+        low >= self.enough
+            || high.saturating_sub(low) as f64 <= low as f64 * self.slack * (1.0 - 1e-12)
+    }
+}
+
+/// A point as it is listed.
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    /// The keys of its axes and then the ids of its categories, or [`MISSING`].
+    pub(crate) keys: [i128; MAX_COLUMNS],
+    pub(crate) color: ColorId,
+}
+
+impl Row {
+    /// A point that lacks every key so far.
+    pub(crate) fn new(color: ColorId) -> Row {
+        Row { keys: [MISSING; MAX_COLUMNS], color }
+    }
+}

@@ -1,0 +1,111 @@
+//! What a layout is given and what it must answer. No layout is known here.
+
+mod answer;
+mod rows;
+mod spool;
+mod verify;
+
+pub use answer::Explanation;
+pub(crate) use answer::{Bounds, Goal, Row};
+pub(crate) use rows::{ColorIds, Keyed, Rows};
+pub(crate) use spool::{Extent, MISSING, Spool};
+pub(crate) use verify::{Tally, both, verify_extent};
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use colordex_format::Container;
+
+use crate::error::Result;
+use crate::succinct::RangeTree;
+use crate::succinct::simd::Kernels;
+use crate::succinct::space::{ColorId, Counts};
+use crate::values::{FileSchema, Region};
+
+/// The options that shape a layout. Each layout takes some, and chooses what is not set.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning {
+    pub(crate) block: Option<u32>,
+    pub(crate) fanout: Option<u32>,
+    pub(crate) leaf: Option<u32>,
+    /// The grid's floor, where a test or a benchmark fixes it.
+    pub(crate) floor: Option<u32>,
+    /// The grid's witness cap, likewise.
+    pub(crate) witness_cap: Option<u8>,
+}
+
+/// A file whose layout is to be opened.
+#[derive(Clone, Copy)]
+pub(crate) struct File<'a> {
+    pub(crate) container: &'a Container,
+    pub(crate) schema: &'a FileSchema,
+    pub(crate) counts: Counts,
+    pub(crate) method: Method,
+}
+
+/// How queries run. Tests and benchmarks compare the ways.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    /// As fast as possible.
+    #[default]
+    Tuned,
+    /// The same without vector instructions.
+    Portable,
+    /// By reading the color of every point in the region.
+    Scan,
+}
+
+impl Method {
+    pub(crate) fn kernels(self) -> Kernels {
+        if self == Method::Portable { Kernels::PORTABLE } else { Kernels::detect() }
+    }
+}
+
+/// Items that are made as they are taken. It is not polled after an error.
+pub(crate) type Listing<'a, T> = Box<dyn Iterator<Item = Result<T>> + Send + 'a>;
+
+/// An open layout.
+///
+/// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
+/// an error, but it ends, does not panic, and allocates in proportion to the file.
+pub(crate) trait Structure: Send + Sync {
+    /// Bounds on the number of colors in `region` that meet `goal`. Adds its work to `work`.
+    fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds>;
+
+    /// The number of points in `region`.
+    fn count(&self, region: &Region) -> Result<u64>;
+
+    /// Every color in `region` once. Long ascending runs of ids are the cheapest to look up.
+    fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>>;
+
+    /// The same, each with its number of points there.
+    fn color_counts(&self, region: &Region) -> Result<Listing<'_, (ColorId, u32)>>;
+
+    /// Every point in `region` once, in any order.
+    fn points(&self, region: &Region) -> Result<Listing<'_, Row>>;
+
+    /// The least and the greatest key of an axis, if it has any.
+    fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>>;
+
+    /// The parameters that the layout was built with, by name.
+    fn parameters(&self) -> Vec<(&'static str, u64)>;
+
+    /// Writes a segment's contents as text. False if the segment is not one of the layout's.
+    fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool>;
+
+    /// Checks the meaning of the layout's segments. Pages are checked as it reads them.
+    fn verify(&self) -> Result<()>;
+
+    /// The range tree, if the layout has one, for benchmarks of it alone.
+    fn range_tree(&self) -> Option<&RangeTree> {
+        None
+    }
+}
+
+/// Whether reading `bytes` since `start` took so long that they must have come from the disk. In
+/// memory they are read many times faster; a page at a time from disk, slower.
+pub(crate) fn ran_at_disk_speed(start: Instant, bytes: u64) -> bool {
+    const NANOS_A_BYTE: u64 = 4;
+    const NOISE: Duration = Duration::from_millis(20);
+    start.elapsed() > NOISE + Duration::from_nanos(bytes.saturating_mul(NANOS_A_BYTE))
+}

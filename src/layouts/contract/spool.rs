@@ -1,0 +1,196 @@
+//! Holds the rows until the last has come, and with it the final type and range of each column.
+//!
+//! A row is a key for each axis, for each category, and for the color.
+//! A block packs each column against its own least key, and notes the type that the axes had then.
+
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+use crate::error::Result;
+use crate::external::{Context, Spill, Stream};
+use crate::succinct::{BitWriter, bits_for, packed_bytes, read_wide};
+use crate::values::{AxisKind, Zone};
+
+/// In place of a key.
+pub(crate) const MISSING: i128 = i128::MIN;
+
+const MAX_BLOCK_ROWS: usize = 16 << 10;
+
+/// Followed by one code a row: the key less `min`, or `absent`.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C, packed)]
+struct Head {
+    min: i128,
+    absent: u128,
+    rows: u32,
+    width: u32,
+    kind: [u8; 2],
+}
+
+/// The least and the greatest key of a column.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub(crate) min: i128,
+    pub(crate) max: i128,
+}
+
+impl Extent {
+    const EMPTY: Extent = Extent { min: i128::MAX, max: i128::MIN };
+
+    /// The keys `0..end`.
+    pub(crate) fn below(end: u32) -> Extent {
+        Extent { min: 0, max: i128::from(end) - 1 }
+    }
+
+    /// The code for a missing value: one more than the greatest key's.
+    pub(crate) fn absent(self) -> u128 {
+        if self.min > self.max { 0 } else { self.max.abs_diff(self.min) + 1 }
+    }
+
+    /// The bits that a code takes.
+    pub(crate) fn width(self, any_missing: bool) -> u32 {
+        bits_for(self.absent().saturating_sub((!any_missing).into()))
+    }
+
+    #[inline]
+    pub(crate) fn code(self, key: i128) -> u128 {
+        if key == MISSING { self.absent() } else { key.wrapping_sub(self.min) as u128 }
+    }
+}
+
+pub(crate) struct Spool {
+    spill: Spill,
+    blocks: Stream<u8>,
+    /// One row after another.
+    pending: Vec<i128>,
+    block_keys: usize,
+    len: u32,
+    /// For each column. Those that are not axes stay `Empty`.
+    kinds: Vec<AxisKind>,
+    zone: Zone,
+    /// Of the flushed rows.
+    pub(crate) extents: Vec<Extent>,
+    pub(crate) missing: Vec<u32>,
+}
+
+impl Spool {
+    /// One of `among` spools that share the memory.
+    pub(crate) fn new(context: &Context, columns: usize, zone: Zone, among: usize) -> Spool {
+        let rows = context.block_bytes(among) / (columns * size_of::<i128>());
+        Spool {
+            spill: context.spill.clone(),
+            blocks: Stream::default(),
+            pending: Vec::new(),
+            block_keys: columns * rows.clamp(1, MAX_BLOCK_ROWS),
+            len: 0,
+            kinds: vec![AxisKind::Empty; columns],
+            zone,
+            extents: vec![Extent::EMPTY; columns],
+            missing: vec![0; columns],
+        }
+    }
+
+    pub(crate) fn len(&self) -> u32 {
+        self.len
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, row: &[i128]) -> Result<()> {
+        row.iter().for_each(|&key| self.pending.push(key));
+        self.len += 1;
+        if self.pending.len() == self.block_keys { self.flush() } else { Ok(()) }
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let columns = self.kinds.len();
+        let (mut block, rows) =
+            (Vec::with_capacity(self.pending.len() * 6), (self.pending.len() / columns) as u32);
+        for column in 0..columns {
+            let keys = self.pending.chunks_exact(columns).map(|row| row[column]);
+            let (mut extent, mut missing) = (Extent::EMPTY, 0);
+            for key in keys.clone() {
+                match key {
+                    MISSING => missing += 1,
+                    _ => extent = Extent { min: extent.min.min(key), max: extent.max.max(key) },
+                }
+            }
+            let (width, kind) = (extent.width(missing > 0), self.kinds[column].to_bytes());
+            block.extend_from_slice(
+                Head { min: extent.min, absent: extent.absent(), rows, width, kind }.as_bytes(),
+            );
+            let mut packed = BitWriter::after(block);
+            keys.for_each(|key| packed.push_wide(extent.code(key), width));
+            block = packed.finish();
+
+            let all = &mut self.extents[column];
+            *all = Extent { min: all.min.min(extent.min), max: all.max.max(extent.max) };
+            self.missing[column] += missing;
+        }
+        self.pending.clear();
+        self.blocks.push_block(&self.spill, &block)
+    }
+
+    /// Whether every key of `axis` converts to `kind` without loss.
+    pub(crate) fn fits(&mut self, axis: usize, kind: AxisKind) -> Result<bool> {
+        self.flush()?;
+        let (old, Extent { min, max }) = (self.kinds[axis], self.extents[axis]);
+        let converts = |key| key == MISSING || old.convert(key, kind, &self.zone).is_some();
+        let mut all = min > max || (converts(min) && converts(max));
+        // Only on the way to floats can a key fail between two that pass.
+        if all && kind == AxisKind::Float && matches!(old, AxisKind::Exact { .. }) {
+            self.scan(|row| {
+                all = converts(row[axis]);
+                all
+            })?;
+        }
+        Ok(all)
+    }
+
+    /// Changes the type of an axis, right after [`fits`](Self::fits) has allowed it.
+    pub(crate) fn widen(&mut self, axis: usize, kind: AxisKind) {
+        let (old, extent) =
+            (std::mem::replace(&mut self.kinds[axis], kind), &mut self.extents[axis]);
+        if extent.min <= extent.max {
+            [extent.min, extent.max] = [extent.min, extent.max]
+                .map(|key| old.convert(key, kind, &self.zone).expect("it fits"));
+        }
+    }
+
+    /// Shows `visit` the flushed rows in order, in the types of today, until it returns false.
+    pub(crate) fn scan(&self, mut visit: impl FnMut(&[i128]) -> bool) -> Result<()> {
+        let mut keys = Vec::new();
+        self.blocks.scan_while(|block| {
+            decode(block, &self.kinds, &self.zone, &mut keys);
+            Ok(keys.chunks_exact(self.kinds.len()).all(&mut visit))
+        })
+    }
+
+    /// Hands over the flushed rows in order, in their final types, a block of rows at a time.
+    pub(super) fn drain(self, mut visit: impl FnMut(&mut [i128]) -> Result<()>) -> Result<()> {
+        let mut keys = Vec::new();
+        self.blocks.drain(|block| {
+            decode(block, &self.kinds, &self.zone, &mut keys);
+            visit(&mut keys)
+        })
+    }
+}
+
+fn decode(mut block: &[u8], kinds: &[AxisKind], zone: &Zone, keys: &mut Vec<i128>) {
+    for (column, &kind) in kinds.iter().enumerate() {
+        let (head, codes) = Head::read_from_prefix(block).expect("a block of whole columns");
+        let Head { min, absent, width, .. } = head;
+        keys.resize(head.rows as usize * kinds.len(), 0);
+        for (index, row) in keys.chunks_exact_mut(kinds.len()).enumerate() {
+            let code = read_wide(codes, width, index);
+            row[column] = if code == absent { MISSING } else { min.wrapping_add_unsigned(code) };
+        }
+        let old = AxisKind::from_bytes(head.kind).expect("a type that was written");
+        if old != kind {
+            let own = keys[column..].iter_mut().step_by(kinds.len()).filter(|key| **key != MISSING);
+            own.for_each(|key| *key = old.convert(*key, kind, zone).expect("it fits"));
+        }
+        block = &codes[packed_bytes(head.rows.into(), width) as usize..];
+    }
+}

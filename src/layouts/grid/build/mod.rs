@@ -1,0 +1,48 @@
+//! Builds a grid in two passes over ranked points: [`by_color`] finds witnesses and reach, and
+//! [`by_slab`] writes the bottom lists and derives the matrix.
+
+mod budget;
+mod by_color;
+mod by_slab;
+mod footprints;
+mod list;
+mod matrix;
+mod pending_point;
+mod reach;
+mod staircase;
+mod survey;
+mod weights;
+
+use colordex_format::Writer;
+
+use crate::error::Result;
+use crate::external::{Context, join};
+use crate::layouts::contract::{Rows, Tuning};
+use crate::layouts::ranks;
+use crate::succinct::RangeTreeWriter;
+use crate::succinct::space::Counts;
+use weights::WeightsWriter;
+
+pub(crate) fn write(
+    context: &Context,
+    tuning: &Tuning,
+    rows: Rows,
+    writer: &mut Writer,
+) -> Result<Counts> {
+    let (points, colored) = (rows.schema.points, rows.schema.colored());
+    let (mut weights, mut ys) = (WeightsWriter::new(tuning.block, points)?, context.stream(64));
+    let mut ranked = ranks::rank(context, rows, writer, |x, y| {
+        weights.add(x, y);
+        ys.push(y.0)
+    })?;
+    let ys = ys.finish()?;
+    let (range_tree, gathered) = join(
+        context.threads > 1,
+        || RangeTreeWriter::new(context, ys),
+        || by_color::gather(context, tuning, weights, colored, &mut |points| ranked.read(points)),
+    )?;
+    range_tree.finish(writer)?;
+    let counts = Counts { points, colors: ranked.finish(writer)? };
+    by_slab::write(context, tuning, counts, gathered, writer)?;
+    Ok(counts)
+}

@@ -1,0 +1,6 @@
+//! The grid's answers: the distinct count, and the listings of colors and points.
+
+mod count;
+mod listing;
+mod read_ahead;
+mod sieve;

@@ -1,0 +1,53 @@
+//! Asks the kernel for a query's lists before they are read, neighbours in one request.
+//!
+//! Each list is asked for once, so a warm query makes no system call. The kernel may drop a list
+//! again when memory is short. A query that runs as slowly as a disk betrays that, and then all
+//! lists count as never asked for.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+use crate::error::Result;
+use crate::layouts::contract::ran_at_disk_speed;
+use crate::layouts::grid::segments::Grid;
+use crate::layouts::grid::segments::list::List;
+
+/// Times the reading of lists that were asked for earlier.
+pub(super) struct Reading<'a> {
+    asked: &'a [AtomicBool],
+    start: Instant,
+    bytes: u64,
+}
+
+impl Grid {
+    pub(super) fn read_ahead<'a>(
+        &self,
+        lists: impl Iterator<Item = Result<List<'a>>>,
+    ) -> Result<Reading<'_>> {
+        let (mut request, mut bytes) = (0..0, 0u64);
+        for list in lists {
+            let list = list?;
+            let asked = &self.asked[self.slabs().index(list.cell)];
+            let start = list.entry.offset.get();
+            bytes += list.end - start;
+            if !asked.load(Relaxed) {
+                asked.store(true, Relaxed);
+                if start != request.end {
+                    self.lists.prefetch(request.start, request.end - request.start);
+                    request.start = start;
+                }
+                request.end = list.end;
+            }
+        }
+        self.lists.prefetch(request.start, request.end - request.start);
+        Ok(Reading { asked: &self.asked, start: Instant::now(), bytes })
+    }
+}
+
+impl Drop for Reading<'_> {
+    fn drop(&mut self) {
+        if ran_at_disk_speed(self.start, self.bytes) {
+            self.asked.iter().for_each(|asked| asked.store(false, Relaxed));
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The layouts, each in a folder with its build, query, inspection and verification. They know
+//! [`contract`] and not each other, and this file alone knows them all.
+
+pub(crate) mod contract;
+mod grid;
+mod line;
+mod ranks;
+mod tree;
+
+use std::fmt;
+use std::str::FromStr;
+
+use colordex_format::{Container, Writer};
+
+use crate::error::{Error, ErrorKind, Result, ensure};
+use crate::external::Context;
+use crate::succinct::space::Counts;
+use crate::values::FileSchema;
+use contract::{File, Rows, Structure, Tuning};
+use tree::Theorem;
+
+/// The name of the layout that an index of one axis gets. Among [`Layout`]s it is `None`.
+const LINE: &str = "line";
+
+/// The structure that counts colors. All give the same answers; they differ in size and speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// A grid of cells with a matrix of counts. Linear space, and the fastest on two axes.
+    #[default]
+    Grid,
+    /// Gao and He's Theorem 5: two layers of segment trees.
+    Segment,
+    /// Gao and He's Theorem 9: a segment tree, interval trees and range trees of bit vectors.
+    Hybrid,
+    /// Gao and He's Theorem 12: two layers of interval trees over dominance structures.
+    Interval,
+}
+
+impl Layout {
+    const ALL: [Layout; 4] = [Layout::Grid, Layout::Segment, Layout::Hybrid, Layout::Interval];
+
+    /// The layout for more columns than x and y.
+    pub(crate) const GENERAL: Layout = Layout::Grid;
+
+    fn name(self) -> &'static str {
+        match self {
+            Layout::Grid => "grid",
+            Layout::Segment => "segment",
+            Layout::Hybrid => "hybrid",
+            Layout::Interval => "interval",
+        }
+    }
+
+    /// The layout of a file whose schema came from [`choose`] or [`read_schema`].
+    pub(crate) fn of(schema: &FileSchema) -> Option<Layout> {
+        schema.layout.parse().ok()
+    }
+}
+
+/// The name of the layout for so many columns, or why the options do not go with them.
+pub(crate) fn choose(
+    asked: Option<Layout>,
+    axes: usize,
+    categories: usize,
+    tuning: &Tuning,
+) -> std::result::Result<&'static str, String> {
+    let layout = match (asked, axes + categories) {
+        (None | Some(Layout::Grid), 1) => None,
+        _ => Some(asked.unwrap_or_default()),
+    };
+    let fault = if axes + categories == 1 && (!takes(layout, 1, 0) || tuning.block.is_some()) {
+        "an index of one axis has a structure of its own, and takes no layout or block"
+    } else if !takes(layout, axes, categories) {
+        "this layout takes x and y only"
+    } else if tuning.fanout.is_some() && layout != Some(Layout::Interval) {
+        "fanout applies to the interval layout only"
+    } else if tuning.leaf.is_some() && matches!(layout, None | Some(Layout::Grid)) {
+        "leaf applies to the segment, hybrid and interval layouts only"
+    } else {
+        return Ok(layout.map_or(LINE, Layout::name));
+    };
+    Err(fault.into())
+}
+
+/// Whether a layout can have so many columns.
+fn takes(layout: Option<Layout>, axes: usize, categories: usize) -> bool {
+    match layout {
+        None => (axes, categories) == (1, 0),
+        Some(_) => (axes, categories) == (2, 0),
+    }
+}
+
+/// Writes all segments of one file.
+pub(crate) fn write(
+    context: &Context,
+    tuning: &Tuning,
+    rows: Rows,
+    writer: &mut Writer,
+) -> Result<Counts> {
+    match Layout::of(&rows.schema) {
+        None => line::write(context, rows, writer),
+        Some(Layout::Grid) => grid::write(context, tuning, rows, writer),
+        Some(Layout::Segment) => tree::write(Theorem::Segment, context, tuning, rows, writer),
+        Some(Layout::Hybrid) => tree::write(Theorem::Hybrid, context, tuning, rows, writer),
+        Some(Layout::Interval) => tree::write(Theorem::Interval, context, tuning, rows, writer),
+    }
+}
+
+pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
+    match Layout::of(file.schema) {
+        None => line::open(file),
+        Some(Layout::Grid) => grid::open(file),
+        Some(Layout::Segment) => tree::open(Theorem::Segment, file),
+        Some(Layout::Hybrid) => tree::open(Theorem::Hybrid, file),
+        Some(Layout::Interval) => tree::open(Theorem::Interval, file),
+    }
+}
+
+/// The schema of a file, if its layout is a known one and has such columns.
+pub(crate) fn read_schema(container: &Container) -> Result<FileSchema> {
+    let name = FileSchema::read_layout(container)?;
+    let layout = name.parse().ok();
+    if layout.is_none() && name != LINE {
+        return Err(container.unknown(format!("the layout \"{name}\"")).into());
+    }
+    let schema = FileSchema::read(container)?;
+    let (axes, categories) = (schema.axes.len(), schema.categories.len());
+    ensure!(
+        container.segment(FileSchema::SEGMENT)?,
+        takes(layout, axes, categories),
+        "the {name} layout cannot have {axes} axes and {categories} categories"
+    );
+    Ok(schema)
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Layout {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Layout> {
+        Layout::ALL.into_iter().find(|layout| layout.name() == name).ok_or_else(|| {
+            let known = Layout::ALL.map(Layout::name).join(", ");
+            Error::new(
+                ErrorKind::InvalidOptions,
+                format_args!("no layout {name:?}; choose from {known}"),
+            )
+        })
+    }
+}

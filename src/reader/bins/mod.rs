@@ -1,0 +1,195 @@
+//! Distinct counts for each bucket of one or two columns.
+//!
+//! The values of an axis's type are numbered in order, and a bucket is a run of those numbers. So
+//! buckets meet without gap or overlap, however their edges were rounded. Each costs one query.
+
+mod periods;
+mod ruler;
+mod step;
+
+pub use step::Step;
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use smallvec::smallvec;
+
+use super::conditions::{find_axis, find_category};
+use super::selection::Selection;
+use crate::dictionary::Cursor;
+use crate::error::{Error, Result};
+use crate::succinct::space::ColorId;
+use crate::values::{ALL_KEYS, Color, KeyRange, Region, Value};
+use ruler::Ruler;
+use step::within_limit;
+
+/// A column to cut into buckets, for [`Selection::bins`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct By(Cut);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Cut {
+    Numbered(usize, Step),
+    Named(String, Step),
+    Category(String),
+}
+
+impl By {
+    /// The first axis.
+    pub fn x(step: Step) -> By {
+        By(Cut::Numbered(0, step))
+    }
+
+    /// The second axis.
+    pub fn y(step: Step) -> By {
+        By(Cut::Numbered(1, step))
+    }
+
+    /// The axis called `name`.
+    pub fn axis(name: &str, step: Step) -> By {
+        By(Cut::Named(name.into(), step))
+    }
+
+    /// The category called `name`. Each of its values that the query allows is a bucket.
+    pub fn category(name: &str) -> By {
+        By(Cut::Category(name.into()))
+    }
+}
+
+/// A part of one column.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Bucket {
+    /// Values of an axis, in its type. Both ends are included.
+    Range(RangeInclusive<Value>),
+    /// One value of a category.
+    Category(Color<'static>),
+}
+
+/// One bin of [`Selection::bins`], and its count.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Its bucket in each column that was cut.
+    pub buckets: Vec<Bucket>,
+    /// The number of different colors there.
+    pub distinct: u64,
+}
+
+/// One bucket and its count. The ranges include both ends, and have their axis's type.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bin {
+    /// The bucket of x.
+    pub x: RangeInclusive<Value>,
+    /// The bucket of y, if y was cut.
+    pub y: Option<RangeInclusive<Value>>,
+    /// The number of different colors there.
+    pub distinct: u64,
+}
+
+impl Bin {
+    /// The tally of a cut of x, or of x and y.
+    pub(super) fn from_tally(Tally { buckets, distinct }: Tally) -> Bin {
+        let mut ranges = buckets.into_iter().filter_map(|bucket| match bucket {
+            Bucket::Range(range) => Some(range),
+            Bucket::Category(_) => None,
+        });
+        Bin { x: ranges.next().expect("x was cut"), y: ranges.next(), distinct }
+    }
+}
+
+/// The buckets of one column.
+struct Buckets {
+    column: usize,
+    buckets: Vec<(Bucket, Keys)>,
+}
+
+/// What a bucket is to the shards.
+enum Keys {
+    Range(KeyRange),
+    /// Each shard that has the category's value, and its id there.
+    Ids(Vec<(usize, u32)>),
+}
+
+impl Keys {
+    fn narrow(&self, column: usize, regions: &mut [Region]) {
+        for (shard, region) in regions.iter_mut().enumerate() {
+            let ranges = match self {
+                Keys::Range(range) => smallvec![range.clone()],
+                Keys::Ids(ids) => {
+                    let found = ids.binary_search_by_key(&shard, |&(shard, _)| shard).ok();
+                    found.map(|at| i128::from(ids[at].1)).map(|id| id..id + 1).into_iter().collect()
+                }
+            };
+            region.set(column, ranges);
+        }
+    }
+}
+
+impl<'a> Selection<'a> {
+    /// Cuts one or two columns into buckets, and counts the different colors in each bin.
+    ///
+    /// The bins come in order of the first column and then of the second, empty ones included, up
+    /// to a million of them. Axes are cut as by [`Index::bins`](crate::Index::bins). Of several
+    /// ranges on one, each is cut on its own, without what the earlier ones hold.
+    pub fn bins(&self, by: &[By]) -> Result<impl Iterator<Item = Result<Tally>> + Send + use<'a>> {
+        let cuts: Vec<_> = by.iter().map(|by| self.buckets(by)).collect::<Result<_>>()?;
+        let height = match &cuts[..] {
+            [_] => 1,
+            [first, second] if first.column != second.column => second.buckets.len(),
+            _ => {
+                return Err(Error::invalid_query(
+                    "bins are by one column, or by two different ones",
+                ));
+            }
+        };
+        let count = within_limit(cuts[0].buckets.len() as u128 * height as u128)?;
+        let mut bin = self.clone();
+        Ok((0..count).map(move |at| {
+            let mut buckets = Vec::new();
+            for (cut, at) in cuts.iter().zip([at / height, at % height]) {
+                let (bucket, keys) = &cut.buckets[at];
+                keys.narrow(cut.column, &mut bin.regions);
+                buckets.push(bucket.clone());
+            }
+            Ok(Tally { buckets, distinct: bin.distinct()? })
+        }))
+    }
+
+    fn buckets(&self, by: &By) -> Result<Buckets> {
+        match &by.0 {
+            Cut::Numbered(axis, step) => self.axis_buckets(*axis, *step),
+            Cut::Named(name, step) => self.axis_buckets(find_axis(self.schema, name)?, *step),
+            Cut::Category(name) => self.category_buckets(find_category(self.schema, name)?),
+        }
+    }
+
+    fn axis_buckets(&self, axis: usize, step: Step) -> Result<Buckets> {
+        let Some(field) = self.schema.axes.get(axis) else {
+            return Err(Error::invalid_query("the index has one axis, so y has no buckets"));
+        };
+        let ruler = Ruler::new(field, axis, self.shards)?;
+        let ranges = self.conditions.axes[axis].as_deref().unwrap_or(&[ALL_KEYS]);
+        let bucket = |marks @ (first, last)| {
+            (Bucket::Range(ruler.value(first)..=ruler.value(last)), Keys::Range(ruler.keys(marks)))
+        };
+        let buckets = ruler.cut(ranges, step, &self.zone)?.into_iter().map(bucket).collect();
+        Ok(Buckets { column: axis, buckets })
+    }
+
+    fn category_buckets(&self, number: usize) -> Result<Buckets> {
+        let (column, mut values) = (self.schema.axes.len() + number, BTreeMap::<_, Vec<_>>::new());
+        for (at, (shard, region)) in self.shards.iter().zip(&self.regions).enumerate() {
+            let (dictionary, mut cursor) = (&shard.categories[number], Cursor::default());
+            let all = 0..i128::from(dictionary.len());
+            let ranges = region.ranges(column).unwrap_or(std::slice::from_ref(&all));
+            within_limit(ranges.iter().map(|ids| ids.end.abs_diff(ids.start)).sum())?;
+            for id in ranges.iter().cloned().flatten().map(|id| id as u32) {
+                values.entry(dictionary.get(ColorId(id), &mut cursor)?).or_default().push((at, id));
+            }
+            within_limit(values.len() as u128)?;
+        }
+        let bucket = |(value, ids)| (Bucket::Category(value), Keys::Ids(ids));
+        Ok(Buckets { column, buckets: values.into_iter().map(bucket).collect() })
+    }
+}

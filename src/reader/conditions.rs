@@ -1,0 +1,198 @@
+//! Reads a query in the types of an index's columns.
+
+use std::ops::Bound::{self, Excluded, Included, Unbounded};
+
+use smallvec::{SmallVec, smallvec};
+
+use super::query::Query;
+use super::shard::Shard;
+use crate::error::{Error, ErrorKind, Result};
+use crate::values::{
+    ALL_KEYS, AxisKind, Color, ColorKind, Field, FileSchema, KeyRange, KeyRanges, Range, Region,
+    UNBOUNDED, Value, Zone, first_key_past, is_reversed,
+};
+
+/// What a query asks of each column, in terms that hold for all shards.
+#[derive(Clone)]
+pub(super) struct Conditions {
+    /// For each axis, its ranges in the order given, unless every point matches.
+    pub(super) axes: SmallVec<[Option<KeyRanges>; 2]>,
+    /// The number of a category, and a value of its type. A missing one matches nothing.
+    values: Vec<(usize, Color<'static>)>,
+}
+
+impl Conditions {
+    pub(super) fn new(schema: &FileSchema, query: &Query) -> Result<Conditions> {
+        let (mut axes, mut open): (SmallVec<[Option<KeyRanges>; 2]>, _) =
+            (smallvec![None; schema.axes.len()], Vec::new());
+        let mut add = |axis: usize, label: &str, range| {
+            let field = schema.axes.get(axis).ok_or_else(|| {
+                Error::invalid_query("the index has one axis, so it takes no range of y")
+            })?;
+            let ranges = axes[axis].get_or_insert_with(KeyRanges::new);
+            let wrap = query.rect.wrap && axis == 0;
+            AxisReader { field, label, wrap, zone: &query.zone }.add(range, ranges)
+        };
+        for (axis, label, range) in [(1, "y", query.rect.y), (0, "x", query.rect.x)] {
+            if range != UNBOUNDED {
+                add(axis, label, range)?;
+            }
+        }
+        for (name, range) in &query.ranges {
+            let axis = find_axis(schema, name)?;
+            if *range == UNBOUNDED { open.push(axis) } else { add(axis, name, *range)? }
+        }
+        open.into_iter().for_each(|axis| axes[axis] = None);
+
+        let value = |(name, value): &(String, Color<'static>)| {
+            let number = find_category(schema, name)?;
+            Ok((number, as_kind(&schema.categories[number], value)?))
+        };
+        Ok(Conditions { axes, values: query.values.iter().map(value).collect::<Result<_>>()? })
+    }
+
+    /// The conditions in the keys and ids of one shard.
+    pub(super) fn region(&self, shard: &Shard) -> Result<Region> {
+        let mut region = Region::default();
+        for (axis, ranges) in self.axes.iter().enumerate() {
+            if let Some(ranges) = ranges {
+                region.set(axis, ranges.clone());
+            }
+        }
+        for (number, dictionary) in shard.categories.iter().enumerate() {
+            let mut ids: Option<KeyRanges> = None;
+            for (_, value) in self.values.iter().filter(|(own, _)| *own == number) {
+                let id = if *value == Color::Missing { None } else { dictionary.find(value)? };
+                ids.get_or_insert_default().extend(id.map(|id| id.0.into()..i128::from(id.0) + 1));
+            }
+            ids.into_iter().for_each(|ids| region.set(self.axes.len() + number, ids));
+        }
+        Ok(region)
+    }
+}
+
+/// The number of the axis called `name`.
+pub(super) fn find_axis(schema: &FileSchema, name: &str) -> Result<usize> {
+    Some(schema.find(name)?).filter(|&column| column < schema.axes.len()).ok_or_else(|| {
+        Error::invalid_query(format_args!("{name:?} is a category, so it has values and no ranges"))
+    })
+}
+
+/// The number of the category called `name`, among the categories.
+pub(super) fn find_category(schema: &FileSchema, name: &str) -> Result<usize> {
+    schema.find(name)?.checked_sub(schema.axes.len()).ok_or_else(|| {
+        Error::invalid_query(format_args!("{name:?} is an axis, so it takes a range or a step"))
+    })
+}
+
+/// The value of a category's type that `value` means. It is missing if there is none.
+fn as_kind(field: &Field<ColorKind>, value: &Color<'static>) -> Result<Color<'static>> {
+    Ok(match (field.kind, value) {
+        (_, Color::Missing | Color::Tuple(_)) => {
+            let name = &field.name;
+            return Err(Error::invalid_query(format_args!(
+                "a value of {name:?} must be an integer, text or bytes"
+            )));
+        }
+        (kind, value) if kind == ColorKind::of(value) => value.clone(),
+        (ColorKind::Text, Color::Int(int)) => int.to_string().into(),
+        (ColorKind::Int, Color::Text(text)) => text.parse::<i128>().ok().into(),
+        (ColorKind::Bytes, Color::Text(text)) => {
+            let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+            let byte = |pair: &[u8]| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?);
+            let bytes: Option<Vec<_>> = text.as_bytes().chunks(2).map(byte).collect();
+            bytes.map_or(Color::Missing, |bytes| Color::Bytes(bytes.into()))
+        }
+        (ColorKind::Empty, _) => Color::Missing,
+        (kind, value) => {
+            let (name, own) = (&field.name, ColorKind::of(value));
+            return Err(Error::invalid_query(format_args!(
+                "a value of type {own} does not fit {name:?}, which has the type {kind}"
+            )));
+        }
+    })
+}
+
+/// Reads ranges of values as ranges of one axis's keys.
+struct AxisReader<'a> {
+    field: &'a Field<AxisKind>,
+    /// What the query calls the axis.
+    label: &'a str,
+    wrap: bool,
+    zone: &'a Zone,
+}
+
+impl AxisReader<'_> {
+    /// Appends the keys of `range`, or of its two parts if it wraps.
+    fn add(&self, range: Range, keys: &mut KeyRanges) -> Result<()> {
+        let (low, high) = (self.localized(range.0, false), self.localized(range.1, true));
+        match range {
+            _ if !is_reversed((low, high)) || self.is_skipped(low, high) => {
+                keys.push(self.keys(low, high)?)
+            }
+            _ if self.wrap => {
+                keys.extend([self.keys(low, Unbounded)?, self.keys(Unbounded, high)?])
+            }
+            (Included(low) | Excluded(low), Included(high) | Excluded(high)) => {
+                let message =
+                    format!("the {} range {low}..{high} starts after it ends", self.label);
+                return Err(Error::new(ErrorKind::ReversedRange, message));
+            }
+            _ => unreachable!("a range with an open side is in order"),
+        }
+        Ok(())
+    }
+
+    /// The same bound, with no more need of the zone.
+    fn localized(&self, bound: Bound<Value>, is_upper: bool) -> Bound<Value> {
+        let is_end_of_day = matches!(bound, Included(_)) == is_upper;
+        bound.map(|value| match (self.field.kind, value) {
+            (AxisKind::Timestamp, Value::Date(days)) if *self.zone != Zone::default() => {
+                let end = i128::from(is_end_of_day);
+                Value::Timestamp(self.zone.midnight(i128::from(days) + end) - end)
+            }
+            (AxisKind::Date, Value::Timestamp(instant)) => {
+                Value::Timestamp(self.zone.clock(instant))
+            }
+            _ => value,
+        })
+    }
+
+    /// Whether these are the ends of a time that the zone's clocks skipped. They seem reversed.
+    fn is_skipped(&self, low: Bound<Value>, high: Bound<Value>) -> bool {
+        let (Included(Value::Timestamp(low)), Included(Value::Timestamp(high))) = (low, high)
+        else {
+            return false;
+        };
+        low.abs_diff(high) == 1 && self.zone.clock(low).abs_diff(self.zone.clock(high)) > 1
+    }
+
+    fn keys(&self, low: Bound<Value>, high: Bound<Value>) -> Result<KeyRange> {
+        let start = match low {
+            Included(value) => self.first_past(value, false)?,
+            Excluded(value) => self.first_past(value, true)?,
+            Unbounded => ALL_KEYS.start,
+        };
+        let end = match high {
+            Included(value) => self.first_past(value, true)?,
+            Excluded(value) => self.first_past(value, false)?,
+            Unbounded => ALL_KEYS.end,
+        };
+        Ok(start..end)
+    }
+
+    fn first_past(&self, value: Value, inclusive: bool) -> Result<i128> {
+        let Field { name, kind, .. } = self.field;
+        first_key_past(*kind, value, inclusive).ok_or_else(|| {
+            Error::invalid_query(match value {
+                Value::Missing => {
+                    format!("a bound on {name:?} is missing; leave that side open instead")
+                }
+                _ => format!(
+                    "the bound {value} does not fit {name:?}, which holds {}",
+                    kind.family()
+                ),
+            })
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! An open index, and the questions about x and y.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use colordex_format::Container;
+
+use super::bins::{Bin, By, Step};
+use super::query::{Query, Rect};
+use super::schema::Schema;
+use super::selection::Selection;
+use super::shard::Shard;
+use crate::error::Result;
+use crate::folder;
+use crate::layouts::contract::{Explanation, Method};
+use crate::values::{Color, FileSchema, Value};
+
+/// An open index. Any number of threads may query it at once.
+///
+/// The methods that take a [`Rect`] ask about x and y. [`select`](Self::select) asks about any columns.
+///
+/// A query gives the right answer or an error: every page of the file is checked the first time
+/// it is read.
+pub struct Index {
+    pub(crate) shards: Vec<Shard>,
+    /// The names and types of all shards together.
+    pub(crate) schema: FileSchema,
+}
+
+impl Index {
+    /// Opens an index: a file, or a folder of shards. This takes the same time at any size of file.
+    ///
+    /// The files are mapped into memory. They may be renamed, deleted or rebuilt while they are
+    /// open, but must not be changed in place. A missing shard, or one from another build, is an
+    /// error of kind [`Damaged`](crate::ErrorKind::Damaged).
+    pub fn open(path: impl AsRef<Path>) -> Result<Index> {
+        Index::open_with(path.as_ref(), Method::default())
+    }
+
+    pub(crate) fn open_with(path: &Path, method: Method) -> Result<Index> {
+        match folder::named_by(path) {
+            Some(folder) => Index::of_files(folder, folder::open(folder)?, method),
+            None => Index::of_files(path, vec![Container::open(path)?], method),
+        }
+    }
+
+    pub(crate) fn of_files(path: &Path, files: Vec<Container>, method: Method) -> Result<Index> {
+        let shards: Vec<_> =
+            files.into_iter().map(|file| Shard::open(file, method)).collect::<Result<_>>()?;
+        let schema = FileSchema::of_shards(shards.iter().map(|shard| &shard.schema));
+        Ok(Index { schema: schema.map_err(|fault| folder::damaged(path, fault))?, shards })
+    }
+
+    /// The columns: their names, types, missing values, and least and greatest values.
+    pub fn schema(&self) -> Result<Schema> {
+        Schema::new(&self.schema, &self.shards)
+    }
+
+    /// The points that `query` means, to count or to list. It fails if the query does not fit the
+    /// columns.
+    ///
+    /// ```
+    /// use colordex::{Builder, Index, Options, Query};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("birds.cdx");
+    /// let mut builder = Builder::new(&path, Options::default().columns("lon", Some("lat"), "species"))?;
+    /// builder.extend([(8.5, 47.4, "gull"), (9.2, 48.8, "blackbird"), (13.4, 52.5, "tern")])?;
+    /// builder.finish()?;
+    ///
+    /// let far_apart = Query::all().range("lon", ..9).range("lon", 13..);
+    /// assert_eq!(Index::open(&path)?.select(&far_apart)?.distinct()?, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn select(&self, query: &Query) -> Result<Selection<'_>> {
+        Selection::new(&self.schema, &self.shards, query)
+    }
+
+    /// The number of different colors in `rect`.
+    pub fn distinct(&self, rect: &Rect) -> Result<u64> {
+        self.rect(rect)?.distinct()
+    }
+
+    /// The number of different colors in `rect`, or `limit` if that is less. It stops as soon as it knows.
+    pub fn distinct_up_to(&self, rect: &Rect, limit: u64) -> Result<u64> {
+        self.rect(rect)?.distinct_up_to(limit)
+    }
+
+    /// Bounds that are certain to enclose the number of different colors in `rect`. The upper one is
+    /// at most `1 + tolerance` times the lower: pass 0.05 for 5%.
+    pub fn distinct_within(&self, rect: &Rect, tolerance: f64) -> Result<RangeInclusive<u64>> {
+        self.rect(rect)?.distinct_within(tolerance)
+    }
+
+    /// The number of different colors in `rect`, with how it was found.
+    pub fn explain(&self, rect: &Rect) -> Result<Explanation> {
+        self.rect(rect)?.explain()
+    }
+
+    /// The number of points in `rect`.
+    pub fn count(&self, rect: &Rect) -> Result<u64> {
+        self.rect(rect)?.count()
+    }
+
+    /// Each color in `rect` once, in no set order. The work follows the number of colors taken.
+    pub fn colors(
+        &self,
+        rect: &Rect,
+    ) -> Result<impl Iterator<Item = Result<Color<'static>>> + Send + use<'_>> {
+        self.rect(rect)?.colors()
+    }
+
+    /// Each color in `rect` once with its number of points there, in no set order. This reads every
+    /// point in the rectangle, and takes 4 bytes for each color of a file.
+    pub fn color_counts(
+        &self,
+        rect: &Rect,
+    ) -> Result<impl Iterator<Item = Result<(Color<'static>, u64)>> + Send + use<'_>> {
+        self.rect(rect)?.color_counts()
+    }
+
+    /// The x, y and color of each point in `rect`, in no set order. Values have their axis's type.
+    pub fn points(
+        &self,
+        rect: &Rect,
+    ) -> Result<impl Iterator<Item = Result<(Value, Value, Color<'static>)>> + Send + use<'_>> {
+        self.rect(rect)?.list_points(|point| Ok((point.axis(0), point.axis(1), point.color()?)))
+    }
+
+    /// Cuts `rect` into buckets of x, or of x and y, and counts the different colors in each.
+    ///
+    /// The bins come in order of x and then of y, empty ones included, up to a million of them.
+    /// An open side ends at the axis's least or greatest value, or with the calendar step that
+    /// holds it. The two parts of a range that wraps are each cut on their own, and share the
+    /// buckets by their widths. A point without a value on an axis that is cut lies in no bin.
+    ///
+    /// ```
+    /// use colordex::{Builder, Index, Options, Rect, Step, Value};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("visits.cdx");
+    /// let mut builder = Builder::new(&path, Options::default().columns("day", None, "user"))?;
+    /// for (day, user) in [(3, "ann"), (9, "bo"), (30, "ann"), (31, "ann")] {
+    ///     builder.push(Value::Date(day), Value::Missing, user)?;
+    /// }
+    /// builder.finish()?;
+    ///
+    /// let mut months = Vec::new();
+    /// for bin in Index::open(&path)?.bins(&Rect::all(), Step::Month, None)? {
+    ///     let bin = bin?;
+    ///     months.push(format!("{}: {}", bin.x.start(), bin.distinct));
+    /// }
+    /// assert_eq!(months, ["1970-01-01: 2", "1970-02-01: 1"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bins(
+        &self,
+        rect: &Rect,
+        x: Step,
+        y: Option<Step>,
+    ) -> Result<impl Iterator<Item = Result<Bin>> + Send + use<'_>> {
+        let by: Vec<_> = [By::x(x)].into_iter().chain(y.map(By::y)).collect();
+        Ok(self.rect(rect)?.bins(&by)?.map(|tally| tally.map(Bin::from_tally)))
+    }
+
+    /// Reads the whole index, and checks every byte against its checksum and the structures against
+    /// each other.
+    pub fn verify(&self) -> Result<()> {
+        self.shards.iter().try_for_each(Shard::verify)
+    }
+
+    fn rect(&self, rect: &Rect) -> Result<Selection<'_>> {
+        self.select(&Query::from(*rect))
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.shards.iter().map(|shard| &shard.schema)).finish()
+    }
+}

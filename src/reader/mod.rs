@@ -1,0 +1,17 @@
+//! The reader. An index is one file, or several that split the colors, so every answer is a sum or a
+//! concatenation over its shards.
+
+mod bins;
+mod conditions;
+mod index;
+pub(crate) mod inspect;
+mod query;
+mod schema;
+mod selection;
+mod shard;
+
+pub use bins::{Bin, Bucket, By, Step, Tally};
+pub use index::Index;
+pub use query::{Query, Rect};
+pub use schema::{Column, Schema, Type};
+pub use selection::{Point, Selection};

@@ -1,0 +1,182 @@
+//! The points that a query means, and what can be asked of them.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use colordex_format::bytes_read;
+use smallvec::SmallVec;
+
+use super::conditions::Conditions;
+use super::query::Query;
+use super::shard::{Decoder, Shard};
+use crate::dictionary::Cursor;
+use crate::error::Result;
+use crate::layouts::contract::{Bounds, Explanation, Goal};
+use crate::values::{Color, FileSchema, Region, Value, Zone};
+
+/// The points of an index that meet a [`Query`]. It comes from [`Index::select`](crate::Index::select),
+/// and holds no point: each method reads what it needs.
+#[derive(Clone)]
+pub struct Selection<'a> {
+    pub(super) schema: &'a FileSchema,
+    pub(super) shards: &'a [Shard],
+    pub(super) conditions: Conditions,
+    pub(super) zone: Zone,
+    /// One for each shard.
+    pub(super) regions: SmallVec<[Region; 1]>,
+}
+
+/// A row of the index. Its values have their columns' types.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// Its value on each axis, x and y first.
+    pub axes: Vec<Value>,
+    /// Its value in each category.
+    pub categories: Vec<Color<'static>>,
+    /// Its color.
+    pub color: Color<'static>,
+}
+
+impl<'a> Selection<'a> {
+    pub(super) fn new(schema: &'a FileSchema, shards: &'a [Shard], query: &Query) -> Result<Self> {
+        let (conditions, mut regions) = (Conditions::new(schema, query)?, SmallVec::new());
+        for shard in shards {
+            regions.push(conditions.region(shard)?);
+        }
+        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions })
+    }
+
+    /// The number of different colors.
+    pub fn distinct(&self) -> Result<u64> {
+        Ok(self.explain()?.distinct)
+    }
+
+    /// The number of different colors, or `limit` if that is less. It stops as soon as it knows.
+    pub fn distinct_up_to(&self, limit: u64) -> Result<u64> {
+        Ok(self.bounds(Goal { enough: limit, ..Goal::EXACT })?.0.low.min(limit))
+    }
+
+    /// Bounds that are certain to enclose the number of different colors. The upper one is at most
+    /// `1 + tolerance` times the lower: pass 0.05 for 5%.
+    pub fn distinct_within(&self, tolerance: f64) -> Result<RangeInclusive<u64>> {
+        let (Bounds { low, high }, _) = self.bounds(Goal::within(tolerance)?)?;
+        Ok(low..=high)
+    }
+
+    /// The number of different colors, with how it was found.
+    pub fn explain(&self) -> Result<Explanation> {
+        let (bounds, work) = self.bounds(Goal::EXACT)?;
+        Ok(Explanation { distinct: bounds.low, ..work })
+    }
+
+    /// The number of points.
+    pub fn count(&self) -> Result<u64> {
+        self.shards
+            .iter()
+            .zip(&self.regions)
+            .map(|(shard, region)| shard.structure.count(region))
+            .sum()
+    }
+
+    /// Each color once, in no set order.
+    pub fn colors(&self) -> Result<impl Iterator<Item = Result<Color<'static>>> + Send + use<'a>> {
+        Ok(self.concatenate(|shard, region| {
+            let (ids, mut cursor) = (shard.structure.colors(region)?, Cursor::default());
+            Ok(ids.map(move |id| shard.colors.get(id?, &mut cursor)))
+        }))
+    }
+
+    /// Each color once with its number of points, in no set order. This reads the color of every
+    /// point, and takes up to 4 bytes for each color of a file.
+    pub fn color_counts(
+        &self,
+    ) -> Result<impl Iterator<Item = Result<(Color<'static>, u64)>> + Send + use<'a>> {
+        Ok(self.concatenate(|shard, region| {
+            let (counts, mut cursor) = (shard.structure.color_counts(region)?, Cursor::default());
+            Ok(counts.map(move |count| {
+                let (id, count) = count?;
+                Ok((shard.colors.get(id, &mut cursor)?, count.into()))
+            }))
+        }))
+    }
+
+    /// Each point, in no set order.
+    pub fn points(&self) -> Result<impl Iterator<Item = Result<Point>> + Send + use<'a>> {
+        self.list_points(|point| {
+            Ok(Point { axes: point.axes(), categories: point.categories()?, color: point.color()? })
+        })
+    }
+
+    /// What `make` makes of each point.
+    pub(super) fn list_points<T>(
+        &self,
+        make: fn(&mut Decoder<'_>) -> Result<T>,
+    ) -> Result<impl Iterator<Item = Result<T>> + Send + use<'a, T>> {
+        Ok(self.concatenate(move |shard, region| {
+            let (rows, mut decoder) = (shard.structure.points(region)?, Decoder::new(shard));
+            Ok(rows.map(move |row| {
+                decoder.row = row?;
+                make(&mut decoder)
+            }))
+        }))
+    }
+
+    pub(crate) fn bounds(&self, goal: Goal) -> Result<(Bounds, Explanation)> {
+        let (mut sum, before) = (Bounds::exactly(0), bytes_read());
+        let mut work =
+            Explanation { plan: "no point can lie in the rectangle", ..Explanation::default() };
+        for (shard, region) in self.shards.iter().zip(&self.regions) {
+            sum = sum.plus(shard.structure.distinct(region, goal.after(sum), &mut work)?);
+        }
+        work.bytes_read = bytes_read().wrapping_sub(before);
+        Ok((sum, work))
+    }
+
+    fn concatenate<I, F>(&self, list: F) -> Concatenation<'a, I, F>
+    where
+        F: Fn(&'a Shard, &Region) -> Result<I>,
+    {
+        let parts: Vec<_> = self.shards.iter().zip(self.regions.iter().cloned()).collect();
+        Concatenation { parts: parts.into_iter(), list, items: None }
+    }
+}
+
+/// One shard's listing after another, up to the first error.
+struct Concatenation<'a, I, F> {
+    parts: std::vec::IntoIter<(&'a Shard, Region)>,
+    list: F,
+    items: Option<I>,
+}
+
+impl<'a, T, I, F> Iterator for Concatenation<'a, I, F>
+where
+    I: Iterator<Item = Result<T>>,
+    F: Fn(&'a Shard, &Region) -> Result<I>,
+{
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        let item = loop {
+            if let Some(item) = self.items.as_mut().and_then(I::next) {
+                break item;
+            }
+            self.items = None;
+            let (shard, region) = self.parts.next()?;
+            match (self.list)(shard, &region) {
+                Ok(items) => self.items = Some(items),
+                Err(error) => break Err(error),
+            }
+        };
+        if item.is_err() {
+            (self.parts, self.items) = Default::default();
+        }
+        Some(item)
+    }
+}
+
+impl fmt::Debug for Selection<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Selection").field("regions", &self.regions).finish_non_exhaustive()
+    }
+}

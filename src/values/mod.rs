@@ -1,0 +1,20 @@
+//! The user's values, the keys that stand for them, and the schema that says which is which.
+
+mod bound;
+pub mod calendar;
+mod key;
+mod region;
+mod schema;
+mod text_key;
+mod value;
+mod zone;
+
+pub use value::{Color, Value};
+pub use zone::Zone;
+
+pub(crate) use bound::{Range, UNBOUNDED, first_key_past, is_reversed};
+pub(crate) use key::{AxisKind, ColorKind, KEY_LIMIT, POWERS_OF_TEN};
+pub(crate) use region::{ALL_KEYS, KeyRange, KeyRanges, Region};
+pub(crate) use schema::{Field, FileSchema, MAX_COLUMNS};
+pub(crate) use text_key::{push_part, push_text_key, read_text_key, read_tuple};
+pub(crate) use value::MAX_COLOR_BYTES;
