@@ -14,7 +14,7 @@ from .stages import STAGES, Stage, select
 
 NAMES = f"""stages, in their standard order:
   {" ".join(STAGES)}
-A name may be a pattern ('*.index'), or the part before the dot ('zipf', 'billion').
+A name may be a pattern ('*.index'), or the part before the dot ('kd', 'kd.tracks', 'zipf').
 'setup' only installs and compiles; 'page' only writes the page."""
 
 
@@ -29,7 +29,7 @@ def parse_arguments() -> argparse.Namespace:
     add(
         "--out",
         type=Path,
-        help="folder of the page (docs; target/bench/trial with --small or --dev)",
+        help="another folder for the page and results (target/bench/trial with --small or --dev)",
     )
     add("--work", type=Path, help="where the large files go (target/bench)")
     args = parser.parse_args()
@@ -49,7 +49,7 @@ def log(message: str) -> None:
 
 def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
     """Returns the stages that failed. Each loses its old result; the others go on."""
-    failed = []
+    failed, hardware = [], machine.describe(lab.work)
     for done, (name, stage) in enumerate(stages.items(), 1):
         log(f"{name} ...")
         start = time.monotonic()
@@ -63,7 +63,7 @@ def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
         else:
             seconds = time.monotonic() - start
             stamp = {"date": time.strftime("%Y-%m-%dT%H:%M"), "seconds": seconds}
-            lab.results.save(name, {**result, "run": stamp | lab.build})
+            lab.results.save(name, {**result, "run": stamp | lab.build | {"machine": hardware}})
             log(f"{name} took {seconds:.1f} s")
         lab.empty_scratch()
         if not keep:
@@ -75,8 +75,8 @@ def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
 def main() -> int:
     args = parse_arguments()
     scratch = ROOT / "target" / "bench"
-    out = args.out or (scratch / "trial" if args.small or args.dev else ROOT / "docs")
-    results, failed = Results(out / "benchmarks"), []
+    out = args.out or (scratch / "trial" if args.small or args.dev else None)
+    results, failed = Results((out or ROOT / "tools" / "bench") / "results"), []
 
     if args.chosen or "setup" in args.stages:
         work = (args.work or scratch) / ("work-small" if args.small else "work")
@@ -87,7 +87,6 @@ def main() -> int:
         lab.empty_scratch()
         if not args.keep:
             lab.delete_all_but(set())
-        results.save("machine", machine.describe(lab.work))
         failed = run_stages(lab, args.chosen, args.keep)
         if lab.billion.exists():
             if args.keep or failed or args.stages or args.skip:
@@ -95,7 +94,7 @@ def main() -> int:
             else:
                 lab.billion.unlink()
 
-    log(f"wrote {page.write(results, out)}")
+    log(f"wrote {page.write(results, out or ROOT / 'docs')}")
     if failed:
         log(f"FAILED: {' '.join(failed)}")
     return 1 if failed else 0

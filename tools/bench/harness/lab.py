@@ -9,17 +9,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import process
-from .plan import ROOT, WORKLOADS, Scale
+from .plan import AREAS, AXES, COLUMNS, ROOT, Scale
 from .process import Command, output
 from .results import Json, Results
 
-# x_min, x_max, y_min, y_max
+# x_min, x_max, y_min, y_max, and so on for any further columns.
 Query = list[int]
 
 
 def as_csv(queries: Sequence[Query]) -> str:
-    lines = ["x_min,x_max,y_min,y_max", *(",".join(map(str, q)) for q in queries)]
-    return "\n".join(lines) + "\n"
+    names = COLUMNS[: len(queries[0]) // 2 if queries else 2]
+    header = ",".join(f"{name}_min,{name}_max" for name in names)
+    return "\n".join([header, *(",".join(map(str, query)) for query in queries)]) + "\n"
+
+
+def from_csv(text: str) -> list[Query]:
+    return [[int(cell) for cell in line.split(",")] for line in text.splitlines()[1:]]
+
+
+def file_name(workload: str, columns: int, suffix: str) -> str:
+    return f"{workload}-{columns}.{suffix}"
 
 
 class Lab:
@@ -33,6 +42,7 @@ class Lab:
         # It takes long to build, so only a whole run that succeeds deletes it.
         self.billion = self.work / "billion.cdx"
         self.build = {"profile": "dev" if dev else "release", "commit": _commit()}
+        self._boxes: dict[tuple[str, int, int], list[Query]] = {}
         for folder in (self.idxtool.parent, self.scratch):
             folder.mkdir(parents=True, exist_ok=True)
 
@@ -59,43 +69,53 @@ class Lab:
                 shutil.copy(program, self.idxtool.parent)
 
     def delete_all_but(self, needed: set[str]) -> None:
-        for workload in WORKLOADS:
-            for name in {f"{workload}.parquet", f"{workload}.cdx"} - needed:
-                (self.work / name).unlink(missing_ok=True)
+        for suffix in ("parquet", "cdx"):
+            for path in self.work.glob(f"*-[1-{len(COLUMNS)}].{suffix}"):
+                if path.name not in needed:
+                    path.unlink()
 
     def empty_scratch(self) -> None:
         shutil.rmtree(self.scratch)
         self.scratch.mkdir()
 
+    def require_disk(self, size: int) -> None:
+        if shutil.disk_usage(self.work).free < size:
+            raise OSError(f"{self.work} needs {size / 1e9:.0f} GB free; choose another --work")
+
     def module(self, name: str, *arguments: object) -> Command:
         """Runs one of our modules in a process of its own, with its own memory."""
         return [sys.executable, "-m", f"{__package__}.{name}", *arguments]
 
-    def raw_rows(self, workload: str, points: int) -> Command:
-        return [self.bench, "rows", workload, points, "--raw"]
+    def raw_rows(self, workload: str, points: int, *options: object) -> Command:
+        return [self.bench, "rows", workload, points, "--raw", *options]
 
-    def write_parquet(self, workload: str, points: int, path: Path) -> None:
-        process.pipe(self.raw_rows(workload, points), self.module("parquet", path))
+    def write_parquet(
+        self, workload: str, points: int, path: Path, columns: int = 2, every: int = 1
+    ) -> None:
+        rows = self.raw_rows(workload, points, "--columns", columns, "--every", every)
+        process.pipe(rows, self.module("parquet", path, columns))
 
-    def parquet(self, workload: str) -> Path:
-        path = self.work / f"{workload}.parquet"
+    def parquet(self, workload: str, columns: int = 2) -> Path:
+        path = self.work / file_name(workload, columns, "parquet")
         if not path.exists():
-            self.write_parquet(workload, self.scale.points, path)
+            self.write_parquet(workload, self.scale.points, path, columns)
         return path
 
     def index(self, workload: str) -> Path:
-        path = self.work / f"{workload}.cdx"
+        path = self.work / file_name(workload, 2, "cdx")
         if not path.exists():
             self.build_from(self.parquet(workload), path)
         return path
 
-    def build_from(self, table: Path, index: Path, *options: object) -> Json:
-        columns = ["--x", "x", "--y", "y", "--color", "color"]
-        return self._build([self.idxtool, "build", table, *columns, *options], index)
+    def build_from(self, table: Path, index: Path, *options: object, columns: int = 2) -> Json:
+        flags = ["--x=x", "--y=y", "--color=color"]
+        flags += [f"--axis={name}" for name in COLUMNS[2:columns][: AXES - 2]]
+        flags += [f"--category={name}" for name in COLUMNS[AXES:columns]]
+        return self._build([self.idxtool, "build", table, *flags, *options], index)
 
-    def build_streamed(self, points: int, index: Path, *options: object) -> Json:
-        """Builds `zipf` straight from the generator."""
-        return self._build([self.bench, "build", "zipf", points, *options], index)
+    def build_streamed(self, workload: str, points: int, index: Path, *options: object) -> Json:
+        """Builds straight from the generator."""
+        return self._build([self.bench, "build", workload, points, *options], index)
 
     def _build(self, command: Command, index: Path) -> Json:
         index.unlink(missing_ok=True)
@@ -113,8 +133,16 @@ class Lab:
         }
 
     def queries(self, area: float, count: int, *options: str) -> list[Query]:
-        lines = output([self.bench, "queries", area, count, *options]).splitlines()
-        return [[int(cell) for cell in line.split(",")] for line in lines[1:]]
+        return from_csv(output([self.bench, "queries", area, count, *options]))
+
+    def boxes(self, workload: str, points: int, columns: int, count: int) -> list[list[Query]]:
+        """For each share, `count` queries that are centred on the data."""
+        key, known = (workload, points, columns), self._boxes
+        if len(known.get(key, [])) < count * len(AREAS):
+            options = ["--columns", columns, "--count", count]
+            known[key] = from_csv(output([self.bench, "boxes", workload, points, *options]))
+        starts = range(0, len(known[key]), len(known[key]) // len(AREAS))
+        return [known[key][start : start + count] for start in starts]
 
     def measure(
         self,
@@ -127,9 +155,9 @@ class Lab:
         command = [*launcher, self.bench, "measure", operation, index, *options]
         return dict(json.loads(output(command, as_csv(queries))))
 
-    def oracle(self, points: int, queries: Sequence[Query]) -> list[int]:
-        """The distinct counts of `zipf`, by a pass over the generator."""
-        command = [self.bench, "oracle", "zipf", points]
+    def oracle(self, workload: str, points: int, queries: Sequence[Query]) -> list[int]:
+        """The distinct counts, by a pass over the generator."""
+        command = [self.bench, "oracle", workload, points]
         return list(json.loads(output(command, as_csv(queries))))
 
 

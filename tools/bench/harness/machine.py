@@ -14,10 +14,12 @@ from .results import Json
 def describe(work: Path) -> Json:
     cpu = Path("/proc/cpuinfo").read_text()
     model = re.search(r"^model name\s*: (.*)", cpu, re.MULTILINE)
+    family = re.search(r"^cpu family\s*: (\d+)\nmodel\s*: (\d+)", cpu, re.MULTILINE)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     wavelets = (ROOT / "tools/bench/wavelets/Cargo.toml").read_text()
     return {
         "Processor": (model[1] if model else platform.machine())
+        + (f" (family {family[1]}, model {family[2]})" if family else "")
         + (", in a virtual machine" if " hypervisor" in cpu else ""),
         "Cores": len(os.sched_getaffinity(0)),
         "Memory": f"{memory / 2**30:.1f} GiB",

@@ -1,4 +1,4 @@
-"""Writes the raw rows on standard input to the Parquet file that the argument names."""
+"""Writes the raw rows on standard input to Parquet. The arguments are PATH COLUMNS."""
 
 import os
 import sys
@@ -8,16 +8,19 @@ import numpy as np
 import pyarrow as pa  # type: ignore[import-untyped]
 import pyarrow.parquet as pq  # type: ignore[import-untyped]
 
+from .plan import COLUMNS
+
 ROWS_A_GROUP = 1 << 20
 
 
-def write(path: Path) -> None:
-    schema = pa.schema([(name, pa.uint32(), False) for name in ("x", "y", "color")])
+def write(path: Path, columns: int) -> None:
+    names = [*COLUMNS[:columns], "color"]
+    schema = pa.schema([(name, pa.uint32(), False) for name in names])
     draft = path.with_suffix(".draft")
     with pq.ParquetWriter(draft, schema, use_dictionary=["color"]) as writer:
-        while chunk := sys.stdin.buffer.read(12 * ROWS_A_GROUP):
-            columns = np.frombuffer(chunk, "<u4").reshape(-1, 3).T.copy()
-            writer.write_table(pa.table(list(columns), schema=schema))
+        while chunk := sys.stdin.buffer.read(4 * len(names) * ROWS_A_GROUP):
+            arrays = np.frombuffer(chunk, "<u4").reshape(-1, len(names)).T.copy()
+            writer.write_table(pa.table(list(arrays), schema=schema))
     # Or the kernel would write it out while something is being timed.
     with draft.open("rb") as file:
         os.fsync(file.fileno())
@@ -25,4 +28,4 @@ def write(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    write(Path(sys.argv[1]))
+    write(Path(sys.argv[1]), int(sys.argv[2]))

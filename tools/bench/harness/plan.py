@@ -7,6 +7,12 @@ ROOT = Path(__file__).resolve().parents[3]
 MIB = 1 << 20
 
 WORKLOADS = ("zipf", "light", "medium", "few", "unique", "local", "diagonal", "matmul")
+# The workloads with a time axis.
+TIMED = ("tracks", "sightings", "visits", "zipf", "light")
+# A table has the first few columns, and a color. Those after the axes are categories.
+COLUMNS = ("x", "y", "t", "speed", "size", "kind", "status")
+AXES = 5
+# Shares of the plane, or where queries are centred on the data, of the points.
 AREAS = (0.0001, 0.01, 0.03, 0.1, 0.5)
 
 
@@ -17,6 +23,8 @@ class Scale:
     # Distinct counts an area, and queries an area for those that take microseconds.
     queries: int
     quick_queries: int
+    # Queries a share that are centred on the data.
+    boxes: int
     # The time that a peer gets at each area, and the queries that it runs regardless.
     peer_seconds: tuple[float, ...]
     peer_queries: int
@@ -28,6 +36,7 @@ FULL = Scale(
     points=10**8,
     queries=200,
     quick_queries=20_000,
+    boxes=40,
     peer_seconds=(1, 1.5, 2, 3, 6),
     peer_queries=4,
     batch_seconds=4,
@@ -36,6 +45,7 @@ SMALL = Scale(
     points=10**5,
     queries=10,
     quick_queries=200,
+    boxes=5,
     peer_seconds=(0, 0, 0, 0, 0),
     peer_queries=3,
     batch_seconds=0.1,

@@ -1,14 +1,15 @@
 //! Builds an index straight from the generator.
 
+use std::array;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use colordex::{Builder, Layout, Options};
+use colordex::{Builder, Color, Layout, Options, Value};
 use serde_json::json;
 
-use crate::Data;
+use crate::workload::{AXES, COLUMNS, Data};
 
 /// Build an index from a workload, and print its size and the time of each pass as JSON
 #[derive(clap::Args)]
@@ -22,33 +23,43 @@ pub struct Args {
     memory: u64,
     #[arg(long)]
     threads: Option<usize>,
-    #[arg(long, default_value_t)]
-    layout: Layout,
-    /// Leave out y
     #[arg(long)]
-    one_axis: bool,
+    layout: Option<Layout>,
+    #[arg(long)]
+    leaf: Option<u32>,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let start = Instant::now();
     let passes = Arc::new(Mutex::new(vec![("reading", 0.0)]));
     let log = Arc::clone(&passes);
-    let mut options = Options::default().memory(args.memory << 20).layout(args.layout).progress(
-        move |progress| {
-            let mut log = log.lock().expect("no panic under the lock");
-            if log.last().is_some_and(|last| last.0 != progress.pass) {
-                log.push((progress.pass, start.elapsed().as_secs_f64()));
-            }
-            ControlFlow::Continue(())
-        },
-    );
-    if let Some(threads) = args.threads {
-        options = options.threads(threads);
+    let mut options = Options::default().memory(args.memory << 20).progress(move |progress| {
+        let mut log = log.lock().expect("no panic under the lock");
+        if log.last().is_some_and(|last| last.0 != progress.pass) {
+            log.push((progress.pass, start.elapsed().as_secs_f64()));
+        }
+        ControlFlow::Continue(())
+    });
+    options = args.threads.into_iter().fold(options, Options::threads);
+    options = args.layout.into_iter().fold(options, Options::layout);
+    options = args.leaf.into_iter().fold(options, Options::leaf);
+    let names = args.data.columns();
+    let (axes, categories) = names.split_at(names.len().min(AXES));
+    options = options.columns(axes[0], axes.get(1).copied(), "color");
+    options = axes.iter().copied().skip(2).fold(options, Options::axis);
+    options = categories.iter().copied().fold(options, Options::category);
+
+    let mut builder = Builder::new(&args.output, options)?;
+    for row in args.data.rows() {
+        let values: [_; AXES] = array::from_fn(|at| Value::from(row.keys[at]));
+        let labels: [_; COLUMNS.len() - AXES] =
+            array::from_fn(|at| Color::from(row.keys[AXES + at]));
+        builder.push_row(
+            &values[..axes.len()],
+            &labels[..categories.len()],
+            &[row.color.into()],
+        )?;
     }
-    let mut builder =
-        Builder::new(&args.output, options.columns("x", (!args.one_axis).then_some("y"), "color"))?;
-    builder
-        .extend(args.data.rows().map(|[x, y, color]| (x, (!args.one_axis).then_some(y), color)))?;
     let summary = builder.finish()?;
 
     let (seconds, passes) =

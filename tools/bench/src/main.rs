@@ -1,6 +1,8 @@
 //! Workloads and timers for colordex.
 
+mod boxes;
 mod build;
+mod explain;
 mod measure;
 mod oracle;
 mod queries;
@@ -13,12 +15,12 @@ mod workload;
 
 use clap::Parser;
 
-use workload::Workload;
-
 #[derive(Parser)]
 #[command(about)]
 enum Command {
+    Boxes(boxes::Args),
     Build(build::Args),
+    Explain(explain::Args),
     Measure(measure::Args),
     Oracle(oracle::Args),
     Queries(queries::Args),
@@ -29,25 +31,11 @@ enum Command {
     Trees(trees::Args),
 }
 
-/// The rows of a workload.
-#[derive(clap::Args)]
-struct Data {
-    workload: Workload,
-    /// The number of rows
-    points: u64,
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-}
-
-impl Data {
-    fn rows(&self) -> impl Iterator<Item = [u32; 3]> + use<> {
-        self.workload.rows(self.points, self.seed)
-    }
-}
-
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
+        Command::Boxes(args) => boxes::run(args),
         Command::Build(args) => build::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Measure(args) => measure::run(args),
         Command::Oracle(args) => oracle::run(args),
         Command::Queries(args) => queries::run(args),

@@ -4,12 +4,11 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use colordex::Error;
 use colordex::internals::{Method, count_ranks, open_with};
-use colordex::{Error, Rect};
 use serde_json::{Value, json};
 
 use crate::queries;
-use crate::workload::{Query, rect};
 
 /// Time the queries on standard input, and print their answers and times as JSON
 #[derive(clap::Args)]
@@ -44,24 +43,33 @@ enum Operation {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let queries = queries::read()?;
-    let rects: Vec<_> = queries.iter().copied().map(open_rect).collect();
+    let bounds = queries::read()?;
+    let queries: Vec<_> = bounds.iter().map(|bounds| queries::query(bounds)).collect();
     let method = if args.operation == Operation::Scan { Method::Scan } else { Method::Tuned };
     let start = Instant::now();
     let index = open_with(&args.index, method)?;
     let open_ms = milliseconds(start);
 
     let mut report = match args.operation {
-        Operation::Distinct | Operation::Scan => args.time(&rects, |rect| index.distinct(rect)),
-        Operation::Within => args.time(&rects, |rect| {
-            index.distinct_within(rect, 0.05).map(|bounds| [*bounds.start(), *bounds.end()])
-        }),
-        Operation::Count => args.time(&rects, |rect| index.count(rect)),
-        Operation::CountRanks => {
-            args.time(&queries, |&[x0, x1, y0, y1]| count_ranks(&index, x0..x1, y0..y1))
+        Operation::Distinct | Operation::Scan => {
+            args.time(&queries, |query| index.select(query)?.distinct())
         }
-        Operation::Colors => args.time(&rects, |rect| args.consume(index.colors(rect)?)),
-        Operation::Points => args.time(&rects, |rect| args.consume(index.points(rect)?)),
+        Operation::Within => args.time(&queries, |query| {
+            index
+                .select(query)?
+                .distinct_within(0.05)
+                .map(|bounds| [*bounds.start(), *bounds.end()])
+        }),
+        Operation::Count => args.time(&queries, |query| index.select(query)?.count()),
+        Operation::CountRanks => {
+            args.time(&bounds, |it| count_ranks(&index, it[0][0]..it[0][1], it[1][0]..it[1][1]))
+        }
+        Operation::Colors => {
+            args.time(&queries, |query| args.consume(index.select(query)?.colors()?))
+        }
+        Operation::Points => {
+            args.time(&queries, |query| args.consume(index.select(query)?.points()?))
+        }
     }?;
     report["open_ms"] = json!(open_ms);
     report["peak_rss"] = json!(own_counter("status", "VmHWM:").map(|kib| kib << 10));
@@ -100,15 +108,7 @@ impl Args {
     }
 }
 
-/// All of y is no bound on y, which an index of one axis accepts too.
-fn open_rect(query: Query) -> Rect {
-    match query {
-        [x_min, x_max, 0, u32::MAX] => Rect::all().x(x_min..=x_max),
-        _ => rect(query),
-    }
-}
-
-fn milliseconds(start: Instant) -> f64 {
+pub fn milliseconds(start: Instant) -> f64 {
     start.elapsed().as_nanos() as f64 / 1e6
 }
 

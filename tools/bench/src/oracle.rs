@@ -4,11 +4,11 @@
 
 use serde_json::json;
 
-use crate::workload::Query;
-use crate::{Data, queries};
+use crate::queries::{self, Bounds};
+use crate::workload::{COLUMNS, Data, Row};
 
 /// Rows are tested a batch at a time, so that the cache misses of their bitsets overlap.
-const BATCH: usize = 4096;
+const BATCH: usize = 1024;
 
 /// Count the colors in each query on standard input without an index, and print a JSON list
 #[derive(clap::Args)]
@@ -25,26 +25,32 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn distinct(mut rows: impl Iterator<Item = [u32; 3]>, queries: &[Query]) -> Vec<u64> {
+fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64> {
     let (mut seen, mut batch) = (Vec::<u64>::new(), Vec::with_capacity(BATCH));
+    let mut columns = [[0; BATCH]; COLUMNS.len()];
     loop {
         batch.clear();
         batch.extend(rows.by_ref().take(BATCH));
-        let Some(last_color) = batch.iter().map(|row| row[2] as usize).max() else { break };
-        seen.resize(seen.len().max(last_color + 1), 0);
+        let Some(last_owner) = batch.iter().map(|row| row.owner as usize).max() else { break };
+        seen.resize(seen.len().max(last_owner + 1), 0);
 
-        let (mut xs, mut ys, mut hits) = ([0; BATCH], [0; BATCH], [0u64; BATCH]);
-        for (at, &[x, y, _]) in batch.iter().enumerate() {
-            (xs[at], ys[at]) = (x, y);
+        for (at, row) in batch.iter().enumerate() {
+            columns.iter_mut().zip(row.keys).for_each(|(column, key)| column[at] = key);
         }
-        for (bit, &[x_min, x_max, y_min, y_max]) in queries.iter().enumerate() {
-            for ((hit, &x), &y) in hits.iter_mut().zip(&xs).zip(&ys) {
-                let inside = (x_min <= x) & (x <= x_max) & (y_min <= y) & (y <= y_max);
-                *hit |= u64::from(inside) << bit;
+        let mut hits = [0u64; BATCH];
+        for (bit, bounds) in queries.iter().enumerate() {
+            let mut inside = [1u32; BATCH];
+            for (keys, &[low, high]) in columns.iter().zip(bounds) {
+                for (inside, &key) in inside.iter_mut().zip(keys) {
+                    *inside &= u32::from((low <= key) & (key <= high));
+                }
             }
+            hits.iter_mut()
+                .zip(&inside)
+                .for_each(|(hit, &inside)| *hit |= u64::from(inside) << bit);
         }
-        for (&[_, _, color], hit) in batch.iter().zip(hits) {
-            seen[color as usize] |= hit;
+        for (row, hit) in batch.iter().zip(hits) {
+            seen[row.owner as usize] |= hit;
         }
     }
     (0..queries.len()).map(|bit| seen.iter().map(|hits| hits >> bit & 1).sum()).collect()
@@ -52,12 +58,19 @@ fn distinct(mut rows: impl Iterator<Item = [u32; 3]>, queries: &[Query]) -> Vec<
 
 #[cfg(test)]
 mod tests {
-    use super::distinct;
+    use super::*;
 
     #[test]
     fn counts_each_color_once_with_both_bounds_included() {
-        let rows = [[1, 1, 7], [2, 2, 7], [3, 3, 0], [3, 9, 5]];
-        let queries = [[0, 9, 0, 9], [1, 2, 1, 2], [2, 3, 2, 3], [0, 0, 0, 0]];
-        assert_eq!(distinct(rows.into_iter(), &queries), [3, 1, 2, 0]);
+        let rows = [[1, 1, 4, 7], [2, 2, 5, 7], [3, 3, 6, 0], [3, 9, 7, 5]]
+            .map(|[x, y, t, owner]| Row { keys: [x, y, t, 0, 0, 0, 0], owner, color: owner });
+        let queries = [
+            vec![[0, 9], [0, 9]],
+            vec![[1, 2], [1, 2]],
+            vec![[2, 3], [2, 3]],
+            vec![[0, 0], [0, 0]],
+            vec![[0, 9], [0, 9], [6, 7]],
+        ];
+        assert_eq!(distinct(rows.into_iter(), &queries), [3, 1, 2, 0, 2]);
     }
 }

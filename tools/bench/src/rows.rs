@@ -1,29 +1,37 @@
 //! Writes a workload's rows for other programs.
 
 use std::io::{self, BufWriter, Write};
+use std::num::NonZeroUsize;
 
-use crate::Data;
+use crate::workload::Data;
 
 /// Print the rows of a workload
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     data: Data,
-    /// Print three little-endian 32-bit integers a row, in place of CSV
+    /// Print each value as a little-endian 32-bit integer, in place of CSV
     #[arg(long)]
     raw: bool,
+    /// Print one row in so many
+    #[arg(long, default_value_t = NonZeroUsize::MIN)]
+    every: NonZeroUsize,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 20, io::stdout().lock());
+    let names = args.data.columns();
     if !args.raw {
-        writeln!(out, "x,y,color")?;
+        writeln!(out, "{},color", names.join(","))?;
     }
-    for row @ [x, y, color] in args.data.rows() {
+    for row in args.data.rows().step_by(args.every.get()) {
+        let keys = &row.keys[..names.len()];
         if args.raw {
-            out.write_all(row.map(u32::to_le_bytes).as_flattened())?;
+            keys.iter().try_for_each(|key| out.write_all(&key.to_le_bytes()))?;
+            out.write_all(&row.color.to_le_bytes())?;
         } else {
-            writeln!(out, "{x},{y},{color}")?;
+            keys.iter().try_for_each(|key| write!(out, "{key},"))?;
+            writeln!(out, "{}", row.color)?;
         }
     }
     Ok(out.flush()?)

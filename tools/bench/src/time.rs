@@ -8,7 +8,7 @@ use colordex::internals::{Method, open_with};
 use colordex::{Index, Rect};
 use serde_json::json;
 
-use crate::workload::{AREAS, queries, rect};
+use crate::queries::{SHARES, at_random, rect};
 
 /// Time distinct counts beside the scan, and print a line of JSON for each area
 #[derive(clap::Args)]
@@ -26,8 +26,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let (tuned, scan) = (Index::open(&args.index)?, open_with(&args.index, Method::Scan)?);
-    for area in AREAS {
-        let rects: Vec<_> = queries(area, args.seed).take(args.queries).map(rect).collect();
+    for area in SHARES {
+        let rects: Vec<_> = at_random(area, args.seed).take(args.queries).map(rect).collect();
         let (answers, milliseconds) = time(&tuned, &rects)?;
         let (scanned, scan_milliseconds) = time(&scan, &rects[..args.scans.min(rects.len())])?;
         ensure!(answers.starts_with(&scanned), "the index and the scan disagree at area {area}");

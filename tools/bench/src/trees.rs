@@ -11,8 +11,8 @@ use cpu_time::ProcessTime;
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
 
-use crate::Data;
-use crate::workload::{Query, queries, rect};
+use crate::queries::{Rectangle, at_random, rect};
+use crate::workload::Data;
 
 /// How many queries of each kind are checked against the rows.
 const CHECKED: usize = 4;
@@ -46,7 +46,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     options = args.fanout.into_iter().fold(options, Options::fanout);
     let start = ProcessTime::now();
     let mut builder = Builder::new(&args.output, options)?;
-    builder.extend(args.data.rows().map(|[x, y, color]| (x, y, color)))?;
+    builder.extend(args.data.rows().map(|row| (row.keys[0], row.keys[1], row.color)))?;
     let summary = builder.finish()?;
     let mut report = json!({
         "workload": format!("{:?}", args.data.workload).to_lowercase(),
@@ -79,7 +79,7 @@ fn measure(args: &Args, report: &mut Value) -> anyhow::Result<()> {
     let root: Vec<_> = (0..args.queries).map(|_| across()).collect();
     let three_sided: Vec<_> =
         root.iter().map(|&[left, right, _, top]| [left, right, 0, top]).collect();
-    let small: Vec<_> = queries(0.01, args.data.seed).take(args.queries).collect();
+    let small: Vec<_> = at_random(0.01, args.data.seed).take(args.queries).collect();
     for (name, queries) in [("root", root), ("three_sided", three_sided), ("small", small)] {
         report[name] = work(&index, &args.data, &queries)?;
     }
@@ -87,14 +87,14 @@ fn measure(args: &Args, report: &mut Value) -> anyhow::Result<()> {
 }
 
 /// The mean work of `queries`, and their mean time in a second round.
-fn work(index: &Index, data: &Data, queries: &[Query]) -> anyhow::Result<Value> {
+fn work(index: &Index, data: &Data, queries: &[Rectangle]) -> anyhow::Result<Value> {
     let round =
         || queries.iter().map(|&query| index.explain(&rect(query))).collect::<Result<Vec<_>, _>>();
     for (work, &[left, right, bottom, top]) in round()?.iter().zip(queries).take(CHECKED) {
-        let inside = data
-            .rows()
-            .filter(|[x, y, _]| (left..=right).contains(x) && (bottom..=top).contains(y));
-        let colors: std::collections::HashSet<_> = inside.map(|[_, _, color]| color).collect();
+        let inside = data.rows().filter(|row| {
+            (left..=right).contains(&row.keys[0]) && (bottom..=top).contains(&row.keys[1])
+        });
+        let colors: std::collections::HashSet<_> = inside.map(|row| row.color).collect();
         ensure!(work.distinct == colors.len() as u64, "the index and the rows disagree");
     }
     let start = ProcessTime::now();

@@ -4,22 +4,39 @@ import re
 from pathlib import Path
 
 from ..plan import ROOT
-from ..results import Results
-from . import comparison, engine, targets
+from ..results import Json, Results
+from ..stages import STAGES, select
+from . import grid, kd
+from .text import paragraphs, table
 
 BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
-TABLES = {"targets": targets.tabulate} | comparison.TABLES | engine.TABLES
+# For each block, the function that writes it and the stages that it reports.
+TABLES = kd.TABLES | grid.TABLES
 
 
 def write(results: Results, folder: Path) -> Path:
-    # Matplotlib is large, and a child's peak resident size starts at its parent's size.
-    from .plots import PLOTS, draw
+    runs = {name: result["run"] for name in STAGES if (result := results.load(name))}
+    machines: list[Json] = []
+    for run in sorted(runs.values(), key=lambda run: run["date"]):
+        if run["machine"] not in machines:
+            machines.append(run["machine"])
+    letters = [chr(ord("A") + at) for at in range(len(machines))]
+
+    def source(stages: str) -> str:
+        used = [runs[name] for name in select(stages.split()) if name in runs]
+        where = sorted({letters[machines.index(run["machine"])] for run in used})
+        commits = sorted({run["commit"] for run in used})
+        return f"*Machine {' and '.join(where)}; colordex at {', '.join(commits)}.*"
 
     def fill(block: re.Match[str]) -> str:
-        name = block[2]
-        if name not in PLOTS and name not in TABLES:
-            return block[0]
-        text = draw(name, results) if name in PLOTS else TABLES[name](results)
+        if block[2] == "machines":
+            items = dict.fromkeys(item for machine in machines for item in machine)
+            rows = [[item, *(machine.get(item) for machine in machines)] for item in items]
+            text = table(["machine", *letters], rows, left=1 + len(letters))
+        else:
+            tabulate, stages = TABLES[block[2]]
+            text = tabulate(results)
+            text = text and paragraphs(text, source(stages))
         return f"{block[1]}\n{text or 'Not measured.'}\n\n{block[3]}"
 
     page = folder / "benchmarks.md"

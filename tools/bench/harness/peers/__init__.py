@@ -1,11 +1,14 @@
 """ClickHouse and DuckDB. Each is a program that takes a job as JSON and prints JSON."""
 
 import json
+import math
 import resource
 import sys
 import time
-from collections.abc import Callable, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Sequence
 
+from ..plan import COLUMNS
 from ..results import Json
 
 
@@ -28,7 +31,29 @@ def literal(text: str) -> str:
 
 
 def inside(query: Sequence[int]) -> str:
-    return "x BETWEEN {} AND {} AND y BETWEEN {} AND {}".format(*query)
+    ranges = zip(COLUMNS, query[::2], query[1::2], strict=False)
+    return " AND ".join(f"{name} BETWEEN {low} AND {high}" for name, low, high in ranges)
+
+
+def names(columns: int) -> list[str]:
+    return [*COLUMNS[:columns], "color"]
+
+
+def cost(distinct: Callable[[Sequence[int]], int], rehearsal: list[list[list[int]]]) -> float:
+    """The geometric mean, over the shares, of the milliseconds of a query."""
+
+    def rehearse(queries: list[list[int]]) -> float:
+        return 1000 * timed(lambda: list(map(distinct, queries))) / len(queries)
+
+    return math.pow(math.prod(map(rehearse, rehearsal)), 1 / len(rehearsal))
+
+
+def digest(rows: Iterable[bytes]) -> list[int]:
+    """The number of rows of CSV, and a checksum that does not depend on their order."""
+    count = total = 0
+    for row in rows:
+        count, total = count + 1, total + zlib.crc32(row.rstrip())
+    return [count, total]
 
 
 def time_queries(distinct: Callable[[Sequence[int]], int], area: Json) -> Json:

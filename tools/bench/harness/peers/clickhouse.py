@@ -1,25 +1,25 @@
-"""ClickHouse: an uncompressed MergeTree in Morton order, in one part, with minmax."""
+"""ClickHouse: an uncompressed MergeTree in one part, with minmax, in the best of some orders."""
 
 import itertools
-import math
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from chdb.session import Session
 
+from ..plan import AXES
 from ..results import Json
-from . import inside, literal, peak_rss, serve, time_queries, timed
+from . import cost, digest, inside, literal, names, peak_rss, serve, time_queries, timed
 
 CORES = len(os.sched_getaffinity(0))
+ROWS_A_GRANULE = 8192
 
 # Background merges would rewrite rows that OPTIMIZE rewrites again. Statistics and
 # compression slow the load, and no query here gains from them.
 TABLE = """
-CREATE TABLE points (
-    x UInt32 CODEC(NONE), y UInt32 CODEC(NONE), color UInt32 CODEC(NONE),
-    INDEX box (x, y) TYPE minmax GRANULARITY 1
-) ENGINE = MergeTree ORDER BY mortonEncode(x, y)
+CREATE TABLE points ({columns}, INDEX box ({axes}) TYPE minmax GRANULARITY 1)
+ENGINE = MergeTree ORDER BY ({key})
 SETTINGS max_bytes_to_merge_at_max_space_in_pool = 0, auto_statistics_types = ''
 """
 
@@ -36,9 +36,43 @@ READS = [
     for method, prewhere in itertools.product(("mmap", "pread", "pread_threadpool"), (0, 1))
 ]
 
+PLACE = "mortonEncode(x, y)"
+
+
+@dataclass(frozen=True)
+class Order:
+    """A primary key. It prunes by `PLACE` and by the buckets of time; minmax does the rest."""
+
+    key: str
+    # The width of a bucket of time, if the key has one.
+    bucket: int | None = None
+
+    def where(self, query: Sequence[int]) -> str:
+        if not self.bucket:
+            return inside(query)
+        first, last = (end // self.bucket for end in query[4:6])
+        return f"{inside(query)} AND intDiv(t, {self.bucket}) BETWEEN {first} AND {last}"
+
+
+def orders(points: int, columns: int) -> dict[str, Order]:
+    found = {"Morton of place": Order(PLACE)}
+    if columns > 2:
+        cube = "mortonEncode(bitShiftRight(x, 11), bitShiftRight(y, 11), bitShiftRight(t, 11))"
+        found["Morton of place and time"] = Order(cube)
+        # With a factor of 1, a granule of uniform points is a cube.
+        for name, factor in (("few", 1 / 3), ("some", 1), ("many", 3)):
+            width = 2**32 // max(2, round(factor * (points / ROWS_A_GRANULE) ** (1 / 3))) + 1
+            key = f"intDiv(t, {width}), {PLACE}"
+            found[f"{name} buckets of time, then place"] = Order(key, width)
+    if columns > AXES:
+        some = found["some buckets of time, then place"]
+        found["kind, buckets of time, then place"] = Order(f"kind, {some.key}", some.bucket)
+    return found
+
 
 class Table:
-    def __init__(self, folder: str) -> None:
+    def __init__(self, folder: str, columns: int) -> None:
+        self.names, self.order = names(columns), Order(PLACE)
         self.session: Any = Session(folder)  # type: ignore[no-untyped-call]
         self.ask("SET use_query_cache = 0, use_query_condition_cache = 0")
 
@@ -46,14 +80,16 @@ class Table:
         return str(self.session.query(sql, "CSV"))
 
     def distinct(self, query: Sequence[int]) -> int:
-        sql = f"SELECT uniqExact(color) FROM points WHERE {inside(query)}"
+        sql = f"SELECT uniqExact(color) FROM points WHERE {self.order.where(query)}"
         return int(self.ask(sql))
 
-    def load(self, parquet: str, method: str) -> Json:
+    def load(self, parquet: str, order: Order, method: str) -> Json:
+        self.order = order
         self.ask("DROP TABLE IF EXISTS points SYNC")
-        self.ask(TABLE)
+        columns = ", ".join(f"{name} UInt32 CODEC(NONE)" for name in self.names)
+        self.ask(TABLE.format(columns=columns, axes=", ".join(self.names[:-1]), key=order.key))
         source = literal(parquet.replace("\\", "\\\\"))
-        insert = f"INSERT INTO points SELECT x, y, color FROM file({source}, Parquet)"
+        insert = f"INSERT INTO points SELECT * FROM file({source}, Parquet)"
         merge = "OPTIMIZE TABLE points FINAL SETTINGS optimize_skip_merged_partitions=1"
         insert_seconds = timed(lambda: self.ask(f"{insert} SETTINGS {LOADS[method]}"))
         seconds = insert_seconds
@@ -73,33 +109,52 @@ class Table:
         source = "system.parts WHERE active AND table = 'points'"
         return int(self.ask(f"SELECT {aggregate} FROM {source}"))
 
-    def warm_and_tune(self, rehearsal: list[list[list[int]]]) -> str:
-        """Reads the whole table, then keeps the way of reading that rehearses best."""
+    def warm_and_tune(self, rehearsal: list[list[list[int]]], reads: list[str]) -> Json:
+        """Reads the whole table, then keeps the settings that rehearse best."""
 
-        def rehearse(queries: list[list[int]]) -> float:
-            return timed(lambda: list(map(self.distinct, queries)))
-
-        def cost(settings: str) -> float:
+        def cost_with(settings: str) -> float:
             self.ask(f"SET {settings}")
-            return math.prod(map(rehearse, rehearsal))
+            return cost(self.distinct, rehearsal)
 
-        self.ask(f"SET {READS[0]}")
-        self.ask("SELECT sum(x), sum(y), sum(color) FROM points")
-        cost(READS[0])
-        best = min(READS, key=cost)
+        self.ask(f"SET {reads[0]}, use_skip_indexes = 1")
+        self.ask(f"SELECT {', '.join(f'sum({name})' for name in self.names)} FROM points")
+        cost_with(reads[0])
+        milliseconds, read = min((cost_with(settings), settings) for settings in reads)
+        # Where the key prunes well, minmax can cost more than it saves.
+        without = cost_with(f"{read}, use_skip_indexes = 0")
+        best = f"{read}, use_skip_indexes = {int(milliseconds <= without)}"
         self.ask(f"SET {best}")
-        return best
+        return {"settings": best, "ms": min(milliseconds, without)}
+
+    def answer(self, question: Json) -> Json:
+        """The better of two runs, with the rows as CSV in memory."""
+        where = self.order.where(question["query"])
+        sql = f"SELECT {question['select']} FROM points WHERE {where} {question['rest']}"
+        seconds = min(timed(lambda: self.session.query(sql, "CSV")) for _ in range(2))
+        return {"seconds": seconds, "digest": digest(self.ask(sql).encode().splitlines())}
 
 
 def run(job: Json) -> Json:
-    table = Table(job["folder"])
-    loads = [table.load(job["parquet"], method) for method in job["loads"]]
+    table, trials = Table(job["folder"], job["columns"]), {}
+    if trial := job.get("trial"):
+        for name, order in orders(trial["points"], job["columns"]).items():
+            table.load(trial["parquet"], order, "one block")
+            trials[name] = table.warm_and_tune(trial["queries"], READS[:1])["ms"]
+    candidates = orders(job["points"], job["columns"])
+    name = min(candidates, key=lambda name: trials.get(name, 0))
+    loads = [table.load(job["parquet"], candidates[name], method) for method in job["loads"]]
     os.sync()
-    settings = table.warm_and_tune(job["rehearsal"])
-    areas = [time_queries(table.distinct, area) for area in job["areas"]]
+    result = {
+        "trials": trials,
+        "order": name,
+        "load": min(loads, key=lambda load: load["seconds"]),
+        "loads": loads,
+        "settings": table.warm_and_tune(job["rehearsal"], READS)["settings"],
+        "areas": [time_queries(table.distinct, area) for area in job["areas"]],
+        "questions": {name: table.answer(it) for name, it in job.get("questions", {}).items()},
+    }
     table.session.close()
-    best = min(loads, key=lambda load: load["seconds"])
-    return {"load": best, "loads": loads, "settings": settings, "areas": areas}
+    return result
 
 
 if __name__ == "__main__":

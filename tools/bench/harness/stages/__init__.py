@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
 
-from ..lab import Lab
-from ..plan import WORKLOADS
+from ..lab import Lab, file_name
+from ..plan import TIMED, WORKLOADS
 from ..results import Json
-from . import builds, growth, out_of_core, questions, scaling, workloads
+from . import builds, growth, kd, out_of_core, questions, scaling, workloads
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,14 @@ class Stage:
 
 
 def _stages() -> Iterator[tuple[str, Stage]]:
+    for name, (workload, columns) in kd.TABLES.items():
+        table = file_name(workload, columns, "parquet")
+        yield f"kd.{name}.peers", Stage(partial(kd.peers, name), [table])
+        yield f"kd.{name}.index", Stage(partial(kd.index, name), [table])
+    for name in TIMED:
+        yield f"kd.{name}.plane", Stage(partial(kd.plane, name))
+    yield "kd-billion", Stage(kd.billion)
+
     with_index = {
         "zipf": {
             "scaling": scaling.run,
@@ -30,7 +38,7 @@ def _stages() -> Iterator[tuple[str, Stage]]:
         "few": {"colors": questions.colors},
     }
     for name in WORKLOADS:
-        table, index = f"{name}.parquet", f"{name}.cdx"
+        table, index = file_name(name, 2, "parquet"), file_name(name, 2, "cdx")
         yield f"{name}.peers", Stage(partial(workloads.peers, name), [table])
         yield f"{name}.index", Stage(partial(workloads.index, name), [table])
         if name in ("zipf", "unique"):

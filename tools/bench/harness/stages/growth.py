@@ -1,6 +1,5 @@
 """`zipf` at four sizes, each streamed from the generator with the same budget."""
 
-import shutil
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -20,7 +19,7 @@ CHECKED = 5
 def smaller(lab: Lab) -> Json:
     index, sizes = lab.scratch / "growth.cdx", []
     for points in (lab.scale.points // 100, lab.scale.points // 10, lab.scale.points):
-        built = lab.build_streamed(points, index, "--memory", BUDGET_MIB)
+        built = lab.build_streamed("zipf", points, index, "--memory", BUDGET_MIB)
         _check_answers(lab, index, points)
         sizes.append({"build": built} | _time_queries(lab, index))
     return {"sizes": sizes}
@@ -31,10 +30,8 @@ def build(lab: Lab) -> Json:
     lab.billion.unlink(missing_ok=True)
     for stage in ("warm", "cold", "limited", "check"):
         lab.results.discard(f"billion.{stage}")
-    if shutil.disk_usage(lab.work).free < DISK_A_POINT * points:
-        needed = DISK_A_POINT * points / 1e9
-        raise OSError(f"{lab.work} needs {needed:.0f} GB free; choose another --work")
-    return lab.build_streamed(points, lab.billion, "--memory", BUDGET_MIB)
+    lab.require_disk(DISK_A_POINT * points)
+    return lab.build_streamed("zipf", points, lab.billion, "--memory", BUDGET_MIB)
 
 
 def billion(lab: Lab) -> Path:
@@ -58,7 +55,7 @@ def check(lab: Lab) -> Json:
 
 def _check_answers(lab: Lab, index: Path, points: int) -> int:
     queries = [query for area in AREAS for query in lab.queries(area, CHECKED)]
-    expected = lab.oracle(points, queries)
+    expected = lab.oracle("zipf", points, queries)
     ours = output([lab.idxtool, "distinct", index, "--queries", "-"], as_csv(queries))
     answers = [int(line) for line in ours.split()]
     return agree(f"the index of {points} points and the oracle", answers, expected)

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 from .. import cgroup
-from ..lab import Lab
+from ..lab import Lab, Query
 from ..plan import AREAS, MIB
 from ..results import Json, agree
 from .growth import billion
@@ -19,20 +19,21 @@ LEAST_LIMIT = 32 * MIB
 
 
 def cold(lab: Lab) -> Json:
-    """Each query has a new process. What it reads includes opening the index."""
     index, areas = billion(lab), []
     for area, expected in zip(AREAS, _warm_answers(lab), strict=True):
-        runs = []
-        for query in lab.queries(area, COLD_QUERIES):
-            _evict(index)
-            before = _reads(index)
-            run = lab.measure("distinct", index, [query], "--first-round")
-            read = {name: now - before[name] for name, now in _reads(index).items()}
-            milliseconds = run["open_ms"] + run["ms"][0]
-            runs.append(read | {"answer": run["answers"][0], "ms": milliseconds})
+        runs = [ask_cold(lab, index, query) for query in lab.queries(area, COLD_QUERIES)]
         agree(f"cold and warm at {area}", [run["answer"] for run in runs], expected)
         areas.append(runs)
     return {"bytes": index.stat().st_size, "areas": areas}
+
+
+def ask_cold(lab: Lab, index: Path, query: Query) -> Json:
+    """The query has a new process. What it reads includes opening the index."""
+    _evict(index)
+    before = _reads(index)
+    run = lab.measure("distinct", index, [query], "--first-round")
+    read = {name: now - before[name] for name, now in _reads(index).items()}
+    return read | {"answer": run["answers"][0], "ms": run["open_ms"] + run["ms"][0]}
 
 
 def limited(lab: Lab) -> Json:

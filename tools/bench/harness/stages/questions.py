@@ -45,7 +45,7 @@ def ranks(lab: Lab) -> Json:
 
 def one_axis(lab: Lab) -> Json:
     plane, line = lab.index("zipf"), lab.scratch / "line.cdx"
-    build = lab.build_streamed(lab.scale.points, line, "--one-axis")
+    build = lab.build_streamed("zipf", lab.scale.points, line, "--columns", 1)
     windows, checked, answers = [], [], []
     for share in WINDOWS:
         spans = lab.queries(share, lab.scale.quick_queries, "--windows")
@@ -59,7 +59,7 @@ def one_axis(lab: Lab) -> Json:
         answers += runs["distinct"]["answers"][:5]
         means = {name: statistics.fmean(run["ms"]) for name, run in runs.items()}
         windows.append({"share": share} | means)
-    agree("one axis and the oracle", answers, lab.oracle(lab.scale.points, checked))
+    agree("one axis and the oracle", answers, lab.oracle("zipf", lab.scale.points, checked))
     return {"build": build, "windows": windows}
 
 

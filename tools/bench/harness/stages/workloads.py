@@ -5,7 +5,7 @@ Whichever of the two stages runs last compares the answers.
 
 import json
 
-from ..lab import Lab
+from ..lab import Lab, Query, file_name
 from ..plan import AREAS
 from ..process import output
 from ..results import Json, agree
@@ -18,49 +18,50 @@ SECONDS = 5
 
 def peers(workload: str, lab: Lab) -> Json:
     scale = lab.scale
-    job: Json = {
+    job = {
         "parquet": str(lab.parquet(workload)),
-        "points": scale.points,
-        "folder": str(lab.scratch / "peer"),
-        "loads": _clickhouse_loads(workload, lab),
+        "columns": 2,
+        "loads": clickhouse_loads(lab, f"{workload}.peers", first="zipf.peers"),
         "rehearsal": [
             lab.queries(area, max(1, scale.queries // share), "--seed=2")
             for area, share in ((0.0001, 25), (0.03, 100))
         ],
-        "areas": [
-            {
-                "queries": lab.queries(area, scale.queries),
-                "at_least": scale.peer_queries,
-                "seconds": seconds,
-            }
-            for area, seconds in zip(AREAS, scale.peer_seconds, strict=True)
-        ],
     }
+    result = ask_peers(lab, job, [lab.queries(area, scale.queries) for area in AREAS])
+    if ours := saved(lab, f"{workload}.index"):
+        compare("colordex and the peers", ours, result["ClickHouse"])
+    return result
+
+
+def ask_peers(lab: Lab, job: Json, queries: list[list[Query]]) -> Json:
+    """ClickHouse runs the queries that DuckDB had time for."""
+    scale = lab.scale
+    areas: list[Json] = [
+        {"queries": some, "at_least": scale.peer_queries, "seconds": seconds}
+        for some, seconds in zip(queries, scale.peer_seconds, strict=True)
+    ]
+    job = job | {"points": scale.points, "folder": str(lab.scratch / "peer"), "areas": areas}
     duckdb = json.loads(output(lab.module("peers.duck"), json.dumps(job)))
-    for area, done in zip(job["areas"], duckdb["areas"], strict=True):
+    for area, done in zip(areas, duckdb["areas"], strict=True):
         area.update(at_least=len(done["ms"]), seconds=0)
     clickhouse = json.loads(output(lab.module("peers.clickhouse"), json.dumps(job)))
-
-    _compare("DuckDB and ClickHouse", duckdb, clickhouse)
-    ours = _saved(lab, f"{workload}.index")
-    if ours:
-        _compare("colordex and the peers", ours, clickhouse)
+    compare("DuckDB and ClickHouse", duckdb, clickhouse)
     return {"points": scale.points, "ClickHouse": clickhouse, "DuckDB": duckdb}
 
 
-def _clickhouse_loads(workload: str, lab: Lab) -> list[str]:
-    """`zipf` tries both ways to load, and the other workloads take its faster one."""
-    tried = _saved(lab, "zipf.peers")
-    if workload == "zipf" or not tried:
+def clickhouse_loads(lab: Lab, stage: str, first: str) -> list[str]:
+    """The `first` stage tries both ways to load, and the others take its faster one."""
+    tried = saved(lab, first)
+    if stage == first or not tried:
         # The way that takes less memory is first, so that each has its own peak.
         return ["merged blocks", "one block"]
     return [tried["ClickHouse"]["load"]["method"]]
 
 
 def index(workload: str, lab: Lab) -> Json:
-    path = lab.work / f"{workload}.cdx"
+    path = lab.work / file_name(workload, 2, "cdx")
     build = lab.build_from(lab.parquet(workload), path)
-    theirs = _saved(lab, f"{workload}.peers").get("ClickHouse")
+    theirs = saved(lab, f"{workload}.peers").get("ClickHouse")
     areas = []
     for at, area in enumerate(AREAS):
         queries = lab.queries(area, lab.scale.queries)
@@ -71,15 +72,15 @@ def index(workload: str, lab: Lab) -> Json:
         areas.append(ours | {"scan_ms": scan["ms"]})
     result = {"points": lab.scale.points, "build": build, "areas": areas}
     if theirs:
-        _compare("colordex and the peers", result, theirs)
+        compare("colordex and the peers", result, theirs)
     return result
 
 
-def _saved(lab: Lab, stage: str) -> Json:
+def saved(lab: Lab, stage: str) -> Json:
     result = lab.results.load(stage)
     return result if result.get("points") == lab.scale.points else {}
 
 
-def _compare(what: str, first: Json, second: Json) -> None:
+def compare(what: str, first: Json, second: Json) -> None:
     for area, one, other in zip(AREAS, first["areas"], second["areas"], strict=True):
         agree(f"{what} at {area}", one["answers"], other["answers"])

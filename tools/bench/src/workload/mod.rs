@@ -1,0 +1,128 @@
+//! The standard workloads. A seed gives the same rows on every run.
+
+mod clustered;
+mod uniform;
+
+use fastrand::Rng;
+
+/// The columns of a row beside its color. A table has the first few.
+pub const COLUMNS: [&str; 7] = ["x", "y", "t", "speed", "size", "kind", "status"];
+
+/// So many of [`COLUMNS`] are axes. The others are categories.
+pub const AXES: usize = 5;
+
+/// The length of a side of the plane.
+pub const SIDE: f64 = 4_294_967_296.0;
+
+/// x, y and t are uniform 32-bit integers unless said otherwise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Workload {
+    /// The color is floor((n/10)^u), for u uniform in [0, 1)
+    Zipf,
+    /// Uniform among n/10 colors
+    Light,
+    /// Uniform among n/100 colors
+    Medium,
+    /// Uniform among 1,000 colors
+    Few,
+    /// Every point has its own color
+    Unique,
+    /// As zipf, each color within a square of a tenth of the side around its home
+    Local,
+    /// As zipf, with y = x plus noise of up to 2% of the side either way
+    Diagonal,
+    /// Kaplan et al.'s reduction of a half-full square Boolean matrix: two parallel diagonals
+    Matmul,
+    /// Ships of 2,000 reports each, at berth and under way
+    Tracks,
+    /// n/100 species of very uneven frequency, at fixed sites
+    Sightings,
+    /// Users of about 100 events, mostly in their own town
+    Visits,
+}
+
+/// The rows of a workload.
+#[derive(clap::Args)]
+pub struct Data {
+    pub workload: Workload,
+    /// The number of rows
+    pub points: u64,
+    /// Take so many of the axes x, y, t, speed and size, and the categories kind and status
+    #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=7))]
+    columns: u8,
+    #[arg(long, default_value_t = 1)]
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// The values of [`COLUMNS`].
+    pub keys: [u32; COLUMNS.len()],
+    /// The color, counted from 0.
+    pub owner: u32,
+    /// The color as a table has it.
+    pub color: u32,
+}
+
+/// What a workload draws: x, y and t, and the color counted from 0.
+type Event = ([u32; 3], u32);
+
+impl Data {
+    pub fn columns(&self) -> &'static [&'static str] {
+        &COLUMNS[..self.columns.into()]
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row> + use<> {
+        let (n, seed, mut rng) = (self.points, self.seed, Rng::with_seed(!self.seed));
+        let (events, is_clustered): (Box<dyn Iterator<Item = Event>>, _) = match self.workload {
+            Workload::Tracks => (Box::new(clustered::tracks(seed)), true),
+            Workload::Sightings => (Box::new(clustered::sightings(n, seed)), true),
+            Workload::Visits => (Box::new(clustered::visits(n, seed)), true),
+            other => {
+                let mut clock = rng.fork();
+                let timed = move |[x, y, owner]: [u32; 3]| ([x, y, clock.u32(..)], owner);
+                (Box::new(uniform::rows(other, n, seed).map(timed)), false)
+            }
+        };
+        // An id that says nothing of place, time or frequency.
+        let scatter = if is_clustered || self.columns > 2 { 2_654_435_761 } else { 1 };
+        events.take(n as usize).map(move |([x, y, t], owner)| {
+            // Size and kind belong to the color, and speed and status to the row.
+            let [size, kind] = traits(Rng::with_seed(owner.into()).u64(..));
+            let [speed, status] = traits(rng.u64(..));
+            let keys = [x, y, t, speed, size, kind, status];
+            Row { keys, owner, color: owner.wrapping_mul(scatter) }
+        })
+    }
+}
+
+/// A uniform value of 16 bits, and one of 16 labels, each half as common as the one before.
+fn traits(bits: u64) -> [u32; 2] {
+    [(bits >> 48) as u32, bits.trailing_zeros().min(15)]
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    #[test]
+    fn clustered_workloads_have_their_colors_and_leave_most_of_the_plane_empty() {
+        let cases = [
+            (Workload::Tracks, 50..=50),
+            (Workload::Sightings, 990..=1000),
+            (Workload::Visits, 900..=1000),
+        ];
+        for (workload, colors) in cases {
+            let rows: Vec<_> =
+                Data { workload, points: 100_000, columns: 3, seed: 1 }.rows().collect();
+            let seen: HashSet<_> = rows.iter().map(|row| row.color).collect();
+            let cells: HashSet<_> =
+                rows.iter().map(|row| (row.keys[0] >> 26, row.keys[1] >> 26)).collect();
+            assert_eq!(rows.len(), 100_000);
+            assert!(colors.contains(&seen.len()), "{workload:?} has {} colors", seen.len());
+            assert!((100..2500).contains(&cells.len()), "{workload:?} fills {}", cells.len());
+        }
+    }
+}
