@@ -114,6 +114,18 @@ impl Segment {
         }
     }
 
+    /// Whether this process has read all these bytes before, or they are out of bounds.
+    #[inline]
+    pub fn was_read(&self, offset: u64, len: u64) -> bool {
+        self.in_file(offset, len).is_none_or(|range| len == 0 || self.mapping.is_checked(&range))
+    }
+
+    /// Where in memory the byte at `offset` would be, for a hint to the processor's cache.
+    #[inline]
+    pub fn address(&self, offset: u64) -> usize {
+        (self.mapping.bytes.as_ptr().addr() + self.start).wrapping_add(offset as usize)
+    }
+
     /// A guide for reading the segment, or a part of it, from front to back.
     pub fn read_ahead(&self) -> ReadAhead<'_> {
         ReadAhead { segment: self, asked: 0 }

@@ -8,5 +8,5 @@ mod texts;
 
 pub(crate) use colors::{Colors, Cursor};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
-pub(crate) use keys::{Keys, KeysWriter};
+pub(crate) use keys::{KeyCursor, Keys, KeysWriter};
 pub(crate) use staged::{Staged, partition_point, read_trailer};

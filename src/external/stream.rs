@@ -38,6 +38,10 @@ impl<T: Plain> Stream<T> {
         self.blocks.iter().map(|block| (block.len() / size_of::<T>()) as u64).sum()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
     /// Calls `visit` on each block and keeps the stream.
     pub(crate) fn scan(&self, mut visit: impl FnMut(&[T]) -> Result<()>) -> Result<()> {
         self.scan_while(|values| visit(values).map(|()| true))

@@ -3,6 +3,7 @@
 
 pub(crate) mod contract;
 mod grid;
+mod kd;
 mod line;
 mod ranks;
 mod tree;
@@ -15,7 +16,7 @@ use colordex_format::{Container, Writer};
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::external::Context;
 use crate::succinct::space::Counts;
-use crate::values::FileSchema;
+use crate::values::{FileSchema, MAX_COLUMNS};
 use contract::{File, Rows, Structure, Tuning};
 use tree::Theorem;
 
@@ -35,13 +36,17 @@ pub enum Layout {
     Hybrid,
     /// Gao and He's Theorem 12: two layers of interval trees over dominance structures.
     Interval,
+    /// K-d trees whose nodes keep their colors. It alone takes more columns than x and y; on those
+    /// two it is the smallest and the quickest to build.
+    Kd,
 }
 
 impl Layout {
-    const ALL: [Layout; 4] = [Layout::Grid, Layout::Segment, Layout::Hybrid, Layout::Interval];
+    const ALL: [Layout; 5] =
+        [Layout::Grid, Layout::Segment, Layout::Hybrid, Layout::Interval, Layout::Kd];
 
     /// The layout for more columns than x and y.
-    pub(crate) const GENERAL: Layout = Layout::Grid;
+    pub(crate) const GENERAL: Layout = Layout::Kd;
 
     fn name(self) -> &'static str {
         match self {
@@ -49,6 +54,7 @@ impl Layout {
             Layout::Segment => "segment",
             Layout::Hybrid => "hybrid",
             Layout::Interval => "interval",
+            Layout::Kd => "kd",
         }
     }
 
@@ -69,14 +75,18 @@ pub(crate) fn choose(
         (None | Some(Layout::Grid), 1) => None,
         _ => Some(asked.unwrap_or_default()),
     };
-    let fault = if axes + categories == 1 && (!takes(layout, 1, 0) || tuning.block.is_some()) {
-        "an index of one axis has a structure of its own, and takes no layout or block"
+    let fault = if layout == Some(Layout::Kd) && tuning.block.is_some() {
+        "block does not apply to the kd layout"
+    } else if axes + categories == 1 && (!takes(layout, 1, 0) || tuning.block.is_some()) {
+        "an index of one axis has a structure of its own, and takes no layout or block, but for kd"
     } else if !takes(layout, axes, categories) {
-        "this layout takes x and y only"
+        "more columns than x and y need the kd layout"
     } else if tuning.fanout.is_some() && layout != Some(Layout::Interval) {
         "fanout applies to the interval layout only"
     } else if tuning.leaf.is_some() && matches!(layout, None | Some(Layout::Grid)) {
-        "leaf applies to the segment, hybrid and interval layouts only"
+        "leaf applies to the segment, hybrid, interval and kd layouts only"
+    } else if layout == Some(Layout::Kd) && tuning.leaf > Some(kd::MAX_LEAF) {
+        return Err(format!("a leaf of the kd layout has at most {} points", kd::MAX_LEAF));
     } else {
         return Ok(layout.map_or(LINE, Layout::name));
     };
@@ -87,6 +97,7 @@ pub(crate) fn choose(
 fn takes(layout: Option<Layout>, axes: usize, categories: usize) -> bool {
     match layout {
         None => (axes, categories) == (1, 0),
+        Some(Layout::Kd) => axes > 0 && axes + categories <= MAX_COLUMNS,
         Some(_) => (axes, categories) == (2, 0),
     }
 }
@@ -99,6 +110,7 @@ pub(crate) fn write(
     writer: &mut Writer,
 ) -> Result<Counts> {
     match Layout::of(&rows.schema) {
+        Some(Layout::Kd) => kd::write(context, tuning, rows, writer),
         None => line::write(context, rows, writer),
         Some(Layout::Grid) => grid::write(context, tuning, rows, writer),
         Some(Layout::Segment) => tree::write(Theorem::Segment, context, tuning, rows, writer),
@@ -109,6 +121,7 @@ pub(crate) fn write(
 
 pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
     match Layout::of(file.schema) {
+        Some(Layout::Kd) => kd::open(file),
         None => line::open(file),
         Some(Layout::Grid) => grid::open(file),
         Some(Layout::Segment) => tree::open(Theorem::Segment, file),

@@ -29,11 +29,16 @@ impl Shard {
             counts.colors <= schema.colored(),
             "it has more colors than there are points"
         );
-        let categories = (schema.categories.iter().enumerate())
+        let categories: Vec<_> = (schema.categories.iter().enumerate())
             .map(|(number, field)| Colors::open_category(&container, number, field.kind))
             .collect::<Result<_>>()?;
-        let structure =
-            layouts::open(File { container: &container, schema: &schema, counts, method })?;
+        let structure = layouts::open(File {
+            container: &container,
+            schema: &schema,
+            counts,
+            categories: &categories,
+            method,
+        })?;
         Ok(Shard { container, schema, structure, colors, categories })
     }
 

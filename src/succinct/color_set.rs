@@ -6,6 +6,9 @@
 use std::mem;
 use std::sync::{Mutex, PoisonError};
 
+use zerocopy::little_endian::U64;
+
+use super::packed::ones;
 use super::simd::prefetch;
 use super::space::ColorId;
 
@@ -31,6 +34,8 @@ pub(crate) struct ColorSet<'a> {
     bits: Bits,
     log_is_whole: bool,
     len: u64,
+    /// Whether ids have been absorbed that `len` does not count.
+    is_behind: bool,
 }
 
 impl ColorSets {
@@ -46,13 +51,71 @@ impl ColorSets {
         // Fresh zeros take no memory until they are touched.
         let mut bits = idle.unwrap_or_else(|| Bits { words: vec![0; last + 1], log: Vec::new() });
         bits.words[last] = 1 << (self.no_color.0 % 64);
-        ColorSet { pool: self, bits, log_is_whole: true, len: 0 }
+        ColorSet { pool: self, bits, log_is_whole: true, len: 0, is_behind: false }
     }
 }
 
 impl ColorSet<'_> {
+    /// The number of colors. After absorbing any, it takes [`recount`](Self::recount) to know.
     pub(crate) fn len(&self) -> u64 {
+        debug_assert!(!self.is_behind);
         self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn recount(&mut self) -> u64 {
+        if mem::take(&mut self.is_behind) {
+            self.len =
+                self.bits.words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>() - 1;
+        }
+        self.len
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(&self, ColorId(id): ColorId) -> bool {
+        self.bits.words.get(id as usize / 64).is_none_or(|word| word >> (id % 64) & 1 == 1)
+    }
+
+    /// Whether it has all the ids of a bitmap's words from number `start` on.
+    #[inline(always)]
+    pub(crate) fn contains_bitmap(&self, start: usize, bitmap: &[U64]) -> bool {
+        let pairs = self.bits.words[start..].iter().zip(bitmap);
+        pairs.fold(0, |new, (own, other)| new | other.get() & !own) == 0
+    }
+
+    /// The colors in ascending order.
+    pub(crate) fn to_vec(&self) -> Vec<ColorId> {
+        let mut ids: Vec<_> = if self.log_is_whole {
+            self.bits.log.iter().copied().map(ColorId).collect()
+        } else {
+            ones(self.bits.words.iter().copied()).map(|id| ColorId(id as u32)).collect()
+        };
+        ids.retain(|&id| id < self.pool.no_color);
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+
+    /// Adds at most `most` ids. Once they are too many to log, it sets their bits without a look.
+    #[inline(always)]
+    pub(crate) fn absorb(&mut self, most: usize, ids: impl Iterator<Item = ColorId>) {
+        if self.log_is_whole && self.bits.log.len() + most <= self.bits.words.len() / 8 {
+            return self.extend(ids);
+        }
+        (self.log_is_whole, self.is_behind) = (false, true);
+        let words = &mut self.bits.words[..];
+        ids.for_each(|ColorId(id)| {
+            if let Some(word) = words.get_mut(id as usize / 64) {
+                *word |= 1 << (id % 64);
+            }
+        });
+    }
+
+    /// Adds the ids of a bitmap in the same way.
+    #[inline(always)]
+    pub(crate) fn absorb_bitmap(&mut self, bitmap: &[U64]) {
+        (self.log_is_whole, self.is_behind) = (false, true);
+        self.bits.words.iter_mut().zip(bitmap).for_each(|(own, other)| *own |= other.get());
     }
 
     /// Adds `id`, and tells whether it is new.

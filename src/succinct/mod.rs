@@ -16,6 +16,6 @@ pub(crate) use batches::{Batches, batches, flatten};
 pub(crate) use bit_vector::BitVector;
 pub(crate) use color_set::{ColorSet, ColorSets};
 pub(crate) use packed::{
-    BitWriter, Packed, PackedArray, bits_for, field, fields, packed_bytes, read_wide,
+    BitWriter, Packed, PackedArray, bits_for, field, fields, ones, packed_bytes, read_wide,
 };
 pub(crate) use range_tree::{RangeTree, RangeTreeWriter};

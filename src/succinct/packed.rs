@@ -20,6 +20,18 @@ pub(crate) fn packed_bytes(len: u64, width: u32) -> u64 {
     len.saturating_mul(width.into()).div_ceil(8)
 }
 
+/// The positions of the ones in some words, lowest first.
+#[inline(always)]
+pub(crate) fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
+    words.into_iter().enumerate().flat_map(|(at, mut word)| {
+        std::iter::from_fn(move || {
+            let bit = (word != 0).then(|| 64 * at + word.trailing_zeros() as usize);
+            word &= word.wrapping_sub(1);
+            bit
+        })
+    })
+}
+
 /// Packs values into bytes.
 #[derive(Default)]
 pub(crate) struct BitWriter {

@@ -10,6 +10,9 @@ pub(crate) const LANES: usize = 16;
 /// Sixteen little-endian `u16`, or sixteen pairs of bytes.
 pub(crate) type Column = [[u8; 2]; LANES];
 
+/// Sixty-four `u16`, for which a kernel answers with one word.
+pub(crate) type Block = [Column; 4];
+
 /// How far ahead of their reading the kernels ask for memory, in bytes.
 pub(crate) const AHEAD: usize = 1536;
 
@@ -35,7 +38,9 @@ impl Kernels {
     pub(crate) fn detect() -> Kernels {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt")
         {
             return Kernels { avx2: true };
@@ -66,6 +71,24 @@ impl Kernels {
         let values = column.map(u16::from_le_bytes);
         let inside = values.map(|value| value.wrapping_sub(low) <= high - low);
         (bits(inside), bits(values.map(|value| (value == low) | (value == high))))
+    }
+
+    /// For each of two ranges `[low, high]`, which values lie in it. One that is reversed wraps.
+    #[inline(always)]
+    pub(crate) fn within(self, block: &Block, ranges: [[u16; 2]; 2]) -> [u64; 2] {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::within(block, ranges) };
+        }
+        ranges.map(|[low, high]| {
+            let holds =
+                |value| u16::from_le_bytes(value).wrapping_sub(low) <= high.wrapping_sub(low);
+            block
+                .iter()
+                .rev()
+                .fold(0, |word, column| word << LANES | u64::from(bits(column.map(holds))))
+        })
     }
 
     /// For each of two ranges, the lanes in which some column has a pair in that range.
@@ -106,7 +129,13 @@ pub(crate) fn lowest_bits(bytes: u64) -> u8 {
 /// Starts loading the cache line that lies `ahead` bytes past the start of `value`, whatever is there.
 #[inline(always)]
 pub(crate) fn prefetch<T: ?Sized>(value: &T, ahead: usize) {
-    let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(ahead);
+    prefetch_address(std::ptr::from_ref(value).addr().wrapping_add(ahead));
+}
+
+/// Starts loading the cache line at `address`, whatever is there.
+#[inline(always)]
+pub(crate) fn prefetch_address(address: usize) {
+    let address = std::ptr::without_provenance::<i8>(address);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch of any address changes nothing.
     unsafe {
@@ -127,9 +156,9 @@ pub(crate) fn prefetch_start<T>(values: &[T], bytes: usize) {
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{AHEAD, Column, Kernels, PairRange, prefetch};
+    use super::{AHEAD, Block, Column, Kernels, PairRange, prefetch};
 
-    #[target_feature(enable = "avx2,bmi2,popcnt")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub(super) fn run<R>(job: impl FnOnce(Kernels) -> R) -> R {
         job(Kernels { avx2: true })
     }
@@ -143,6 +172,20 @@ mod avx2 {
         let nearest_end =
             _mm256_min_epu16(_mm256_xor_si256(values, low), _mm256_xor_si256(values, high));
         zero_lanes(_mm256_or_si256(under, over), nearest_end)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn within(block: &Block, [first, second]: [[u16; 2]; 2]) -> [u64; 2] {
+        let word = |[low, high]: [u16; 2]| {
+            let (low, span) =
+                (splat(low.to_le_bytes()), splat(high.wrapping_sub(low).to_le_bytes()));
+            let excess =
+                |at: usize| _mm256_subs_epu16(_mm256_sub_epi16(load(&block[at]), low), span);
+            u64::from(zero_bits(excess(0), excess(1)))
+                | u64::from(zero_bits(excess(2), excess(3))) << 32
+        };
+        [word(first), word(second)]
     }
 
     #[inline]
@@ -174,11 +217,17 @@ mod avx2 {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn zero_lanes(first: __m256i, second: __m256i) -> (u16, u16) {
+        let bits = zero_bits(first, second);
+        (bits as u16, (bits >> 16) as u16)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn zero_bits(first: __m256i, second: __m256i) -> u32 {
         let is_zero = |lanes| _mm256_cmpeq_epi16(lanes, _mm256_setzero_si256());
         // Packing interleaves the two by halves, and the permutation undoes that.
         let packed = _mm256_packs_epi16(is_zero(first), is_zero(second));
-        let bits = _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed));
-        (bits as u16, (bits >> 16) as u16)
+        _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed)) as u32
     }
 }
 
@@ -213,7 +262,15 @@ mod tests {
                 };
                 lanes(&|lane| columns[1..].iter().any(|column| holds(column[lane])))
             });
+            let block: Block = std::array::from_fn(|at| columns[at % columns.len()]);
+            let within = [[low, high], [p, p]].map(|[low, high]| {
+                let holds = |at: usize| {
+                    (low..=high).contains(&u16::from_le_bytes(block[at / LANES][at % LANES]))
+                };
+                (0..64).map(|at| u64::from(holds(at)) << at).sum::<u64>()
+            });
             for kernels in [Kernels::PORTABLE, Kernels::detect()] {
+                assert_eq!(kernels.within(&block, [[low, high], [p, p]]), within);
                 assert_eq!(kernels.between(&columns[0], low, high), (inside, at_end));
                 assert_eq!(kernels.any_in(&columns[1..], ranges), (first, second));
             }

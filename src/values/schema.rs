@@ -65,6 +65,12 @@ impl FileSchema {
         axes.chain(self.categories.iter().map(|category| category.name.as_str()))
     }
 
+    /// The number of missing values in each of those.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = u32> {
+        let axes = self.axes.iter().map(|axis| axis.missing);
+        axes.chain(self.categories.iter().map(|category| category.missing))
+    }
+
     /// The column that has this name, or else the only one that has it in another case.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         if let Some(column) = self.names().position(|own| own == name) {

@@ -2,10 +2,14 @@
 
 mod bins;
 mod budget;
+mod columns;
 mod grid;
+mod kd;
 mod line;
 mod oracle;
 mod shapes;
 mod shards;
+mod table;
 mod trees;
 mod values;
+mod zones;

@@ -21,18 +21,24 @@ pub struct Built {
     _folder: TempDir,
 }
 
+impl Built {
+    pub fn with(options: Options, fill: impl FnOnce(&mut Builder)) -> Built {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("index.cdx");
+        let mut builder = Builder::new(&path, options).unwrap();
+        fill(&mut builder);
+        let summary = builder.finish().unwrap();
+        Built { index: Index::open(&path).unwrap(), path, summary, _folder: folder }
+    }
+}
+
 pub fn build<'a, X, Y, C>(options: Options, rows: impl IntoIterator<Item = (X, Y, C)>) -> Built
 where
     X: Into<Value>,
     Y: Into<Value>,
     C: Into<Color<'a>>,
 {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("index.cdx");
-    let mut builder = Builder::new(&path, options).unwrap();
-    builder.extend(rows).unwrap();
-    let summary = builder.finish().unwrap();
-    Built { index: Index::open(&path).unwrap(), path, summary, _folder: folder }
+    Built::with(options, |builder| builder.extend(rows).unwrap())
 }
 
 #[derive(Clone, Copy, Debug)]

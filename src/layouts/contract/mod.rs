@@ -16,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use colordex_format::Container;
 
+use crate::dictionary::Colors;
 use crate::error::Result;
 use crate::succinct::RangeTree;
 use crate::succinct::simd::Kernels;
@@ -40,6 +41,8 @@ pub(crate) struct File<'a> {
     pub(crate) container: &'a Container,
     pub(crate) schema: &'a FileSchema,
     pub(crate) counts: Counts,
+    /// The dictionary of each category.
+    pub(crate) categories: &'a [Colors],
     pub(crate) method: Method,
 }
 

@@ -26,7 +26,7 @@ use crate::succinct::space::{ColorId, Point, Window};
 use segments::Grid;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
-    let File { container, counts, method, schema } = file;
+    let File { container, counts, method, schema, .. } = file;
     ranks::open(file, |range_tree| {
         Grid::open(container, counts, schema.color.missing, range_tree, method)
     })

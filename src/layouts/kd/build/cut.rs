@@ -1,0 +1,92 @@
+//! Chooses where to split a node, from a sample of its rows.
+
+use crate::external::Word;
+use crate::layouts::kd::segments::MAX_DEPTH;
+
+/// Rows whose word `at` is at least `from` go to the second child.
+#[derive(Clone, Copy)]
+pub(super) struct Cut<W> {
+    pub(super) at: usize,
+    pub(super) from: W,
+}
+
+/// A node's place in its tree.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Turn {
+    depth: u32,
+    /// The column to try first.
+    column: usize,
+}
+
+impl Turn {
+    /// That of the children, after `cut` or a split by position.
+    pub(super) fn after<W>(self, cut: Option<Cut<W>>) -> Turn {
+        Turn { depth: self.depth + 1, column: cut.map_or(self.column, |cut| cut.at) }
+    }
+}
+
+impl<W: Word> Cut<W> {
+    /// The change of value that is nearest to the median, in the next column that has one. Both
+    /// sides get some of the sample.
+    ///
+    /// Without a cut, a node is halved by position. So is one that lies so deep that only this keeps
+    /// its leaves within the limit.
+    pub(super) fn choose<const N: usize>(
+        sample: impl Iterator<Item = [W; N]> + Clone,
+        columns: usize,
+        turn: Turn,
+        codes: &mut Vec<W>,
+    ) -> Option<Cut<W>> {
+        if turn.depth + u32::BITS >= MAX_DEPTH {
+            return None;
+        }
+        (0..columns).map(|step| 1 + (turn.column + step) % columns).find_map(|at| {
+            codes.clear();
+            codes.extend(sample.clone().map(|row| row[at]));
+            let half = codes.len() / 2;
+            let (lower, &mut median, upper) = codes.select_nth_unstable(half);
+            let below = lower.iter().filter(|&&code| code < median).count();
+            let above = upper.iter().copied().filter(|&code| code > median);
+            let from =
+                if below >= above.clone().count().max(1) { Some(median) } else { above.min() };
+            from.map(|from| Cut { at, from })
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn is_second<const N: usize>(self, row: &[W; N]) -> bool {
+        row[self.at] >= self.from
+    }
+
+    /// Moves the rows of the first child to the front, keeping both sides' order, and returns their
+    /// number.
+    #[inline(always)]
+    pub(super) fn split<const N: usize>(
+        self,
+        rows: &mut [[W; N]],
+        scratch: &mut Vec<[W; N]>,
+    ) -> usize {
+        if scratch.len() < rows.len() {
+            scratch.resize(rows.len(), rows[0]);
+        }
+        let (scratch, mut second) = (&mut scratch[..rows.len()], 0);
+        for at in 0..rows.len() {
+            let (is_second, row) = (self.is_second(&rows[at]), rows[at]);
+            (rows[at - second], scratch[second]) = (row, row);
+            second += usize::from(is_second);
+        }
+        let first = rows.len() - second;
+        rows[first..].copy_from_slice(&scratch[..second]);
+        first
+    }
+}
+
+/// About `count` ascending positions below `len`, one from each of as many runs. They are scattered
+/// within their runs, so that rows which repeat a pattern do not fool the sample.
+pub(super) fn sample_positions(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
+    let stride = (len / count).max(1);
+    (0..len / stride).map(move |run| {
+        let scatter = (run as u32).wrapping_mul(0x9e37_79b9);
+        run * stride + ((u64::from(scatter) * stride as u64) >> 32) as usize
+    })
+}

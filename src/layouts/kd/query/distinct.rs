@@ -1,0 +1,262 @@
+//! The distinct count, one tree at a time:
+//!
+//! ```text
+//! colors = the sets of the nodes inside, united with the colors that pass in the cut leaves
+//! ```
+//!
+//! The walk goes level by level. It first takes in all that lies inside, and then drops each cut
+//! node whose set has been seen. The cut leaves come last, when most is known.
+
+use zerocopy::little_endian::U64;
+
+use super::count::count_in;
+use super::filter::{Cuts, Filter};
+use super::sieve::Sieve;
+use super::walk::{Visit, Walk, ask_cache, timed};
+use crate::error::Result;
+use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
+use crate::layouts::kd::segments::Forest;
+use crate::layouts::kd::segments::node::Node;
+use crate::layouts::kd::segments::set::{Form, Set};
+use crate::succinct::simd::Kernels;
+use crate::succinct::space::ColorId;
+use crate::succinct::{ColorSet, ones};
+use crate::values::Region;
+
+/// A goal short of the exact answer is looked at after so many leaves.
+const LEAVES_A_LOOK: usize = 256;
+
+pub(crate) fn distinct(
+    forest: &Forest,
+    region: &Region,
+    goal: Goal,
+    work: &mut Explanation,
+) -> Result<Bounds> {
+    work.plan = "the sets of the nodes inside, and a test of the leaves on the edge";
+    let (filter, mut sum) = (Filter::new(forest, region), Bounds::exactly(0));
+    timed(forest, || {
+        for tree in forest.trees.iter().filter(|tree| tree.colors > 0) {
+            let (mut walk, goal) = (Walk::new(forest, tree, &filter), goal.after(sum));
+            let bounds =
+                if tree.colors == tree.points && goal.enough > 0 && forest.method != Method::Scan {
+                    // Each point is a color.
+                    Bounds::exactly(count_in(&mut walk)?)
+                } else {
+                    Union::new(&mut walk, goal, work).run()?.0
+                };
+            work.nodes += walk.visited;
+            sum = sum.plus(bounds);
+        }
+        Ok(sum)
+    })
+}
+
+/// The colors of one tree in a region.
+pub(super) struct Union<'a, 'w> {
+    walk: &'w mut Walk<'a>,
+    goal: Goal,
+    work: &'w mut Explanation,
+    seen: ColorSet<'a>,
+    /// The nodes whose colors are still to be taken in, by what is to be done with them.
+    inside: Vec<Visit<'a>>,
+    cut: Vec<Visit<'a>>,
+    leaves: Vec<Visit<'a>>,
+    /// The first child and the cuts of each node that is being opened.
+    parents: Vec<(u64, Cuts)>,
+    /// Whether `seen` must end up with the colors, and not only their number be known.
+    must_list: bool,
+}
+
+impl<'a, 'w> Union<'a, 'w> {
+    fn new(walk: &'w mut Walk<'a>, goal: Goal, work: &'w mut Explanation) -> Self {
+        let (seen, [inside, cut, leaves]) = (walk.tree.seen.take(), Default::default());
+        Union { walk, goal, work, seen, inside, cut, leaves, parents: Vec::new(), must_list: false }
+    }
+
+    pub(super) fn colors(walk: &mut Walk<'a>) -> Result<ColorSet<'a>> {
+        let mut work = Explanation::default();
+        Ok(Union { must_list: true, ..Union::new(walk, Goal::EXACT, &mut work) }.run()?.1)
+    }
+
+    fn run(mut self) -> Result<(Bounds, ColorSet<'a>)> {
+        let kernels = self.walk.forest.method.kernels();
+        let bounds = kernels.run(
+            #[inline(always)]
+            |kernels| self.search(kernels),
+        )?;
+        Ok((bounds, self.seen))
+    }
+
+    #[inline(always)]
+    fn search(&mut self, kernels: Kernels) -> Result<Bounds> {
+        let root = self.walk.root()?;
+        self.file(root);
+        if let ([whole], false) = (&self.inside[..], self.must_list || self.is_scan()) {
+            return Ok(Bounds::exactly(whole.node.colors().into()));
+        }
+        while !(self.inside.is_empty() && self.cut.is_empty()) {
+            if let Some(bounds) = self.early_answer(0) {
+                return Ok(bounds);
+            }
+            if self.inside.is_empty() {
+                self.prune_cut()?
+            } else {
+                self.unite_inside()?
+            }
+            for at in 0..self.parents.len() {
+                let (first, cuts) = self.parents[at];
+                let [left, right] = self.walk.children(first, cuts)?;
+                self.file(left);
+                self.file(right);
+            }
+            self.parents.clear();
+        }
+        let step = if self.goal == Goal::EXACT { usize::MAX } else { LEAVES_A_LOOK };
+        for start in (0..self.leaves.len()).step_by(step) {
+            if let Some(bounds) = self.early_answer(start) {
+                return Ok(bounds);
+            }
+            self.sift_leaves(kernels, start, step)?;
+        }
+        Ok(Bounds::exactly(self.seen.recount()))
+    }
+
+    fn is_scan(&self) -> bool {
+        self.walk.forest.method == Method::Scan
+    }
+
+    /// The set of a node, unless it keeps none or sets are not to be used.
+    #[inline(always)]
+    fn set(&self, node: Node<'a>) -> Option<Set<'a>> {
+        self.walk.forest.set(self.walk.tree, node).filter(|_| !self.is_scan() || node.is_leaf())
+    }
+
+    /// Notes a node that has just been read, and asks for what will be read of its set.
+    #[inline(always)]
+    fn file(&mut self, visit: Option<Visit<'a>>) {
+        let Some(visit) = visit else { return };
+        if let Some(set) = self.set(visit.node) {
+            let start = set.offset..set.offset + set.bytes().min(64);
+            let whole = set.offset..set.offset + set.bytes();
+            self.walk.ask_disk(set.segment, if visit.cuts.is_inside() { &whole } else { &start });
+            ask_cache(set.segment, &start);
+        }
+        if visit.cuts.is_inside() { self.inside.push(visit) } else { self.cut.push(visit) }
+    }
+
+    /// Bounds that meet a goal short of the exact answer, once the first `sifted` leaves are done.
+    fn early_answer(&mut self, sifted: usize) -> Option<Bounds> {
+        if self.goal == Goal::EXACT {
+            return None;
+        }
+        let colors = |visit: &Visit<'_>| u64::from(visit.node.colors());
+        let open: u64 =
+            self.inside.iter().chain(&self.cut).chain(&self.leaves[sifted..]).map(colors).sum();
+        let seen = self.seen.recount();
+        let low = self.inside.iter().map(colors).fold(seen, u64::max);
+        let bounds = Bounds { low, high: (seen + open).min(self.walk.tree.colors.into()) };
+        self.goal.is_met(bounds).then_some(bounds)
+    }
+
+    /// Takes in the sets of the nodes inside, and opens those that keep none.
+    #[inline(always)]
+    fn unite_inside(&mut self) -> Result<()> {
+        for at in 0..self.inside.len() {
+            if let Some(next) = self.inside.get(at + 1).and_then(|next| self.set(next.node)) {
+                ask_cache(next.segment, &(next.offset..next.offset + next.bytes()));
+            }
+            let Visit { node, cuts } = self.inside[at];
+            let Some(set) = self.set(node) else {
+                self.parents.extend(self.walk.open(node).map(|first| (first, cuts)));
+                continue;
+            };
+            *(if node.is_leaf() { &mut self.work.lists } else { &mut self.work.sets }) += 1;
+            let len = set.items();
+            match set.form {
+                Form::Bitmap => self.seen.absorb_bitmap(set.words(0..len)?),
+                Form::List => {
+                    let ids = set.ids(0..len)?;
+                    self.work.points_read += len as u64;
+                    self.seen.absorb(len, (0..len).map(|at| ColorId(ids.get(at) as u32)));
+                }
+            }
+        }
+        self.inside.clear();
+        Ok(())
+    }
+
+    /// Drops the cut nodes that have no new color, and opens the others.
+    #[inline(always)]
+    fn prune_cut(&mut self) -> Result<()> {
+        for at in 0..self.cut.len() {
+            let visit @ Visit { node, cuts } = self.cut[at];
+            match self.set(node) {
+                Some(set) if !self.is_scan() && is_seen(&set, &self.seen)? => self.work.pruned += 1,
+                _ => match self.walk.open(node) {
+                    Some(first) => self.parents.push((first, cuts)),
+                    None => self.leaves.push(visit),
+                },
+            }
+        }
+        self.cut.clear();
+        Ok(())
+    }
+
+    /// Takes in the colors that pass in up to `count` of the cut leaves.
+    #[inline(always)]
+    fn sift_leaves(&mut self, kernels: Kernels, start: usize, count: usize) -> Result<()> {
+        let Union { walk, work, seen, leaves, .. } = self;
+        let (leaves, mut sieve) = (&leaves[start..], Sieve::default());
+        walk.read_leaves(
+            &leaves[..count.min(leaves.len())],
+            true,
+            #[inline(always)]
+            |leaf, cuts| {
+                work.lists += 1;
+                work.points_read += leaf.len() as u64;
+                let (picked, (ids, lasts)) =
+                    (sieve.pick(kernels, &walk.filter, leaf, cuts)?, leaf.colors()?);
+                let colors = picked_runs(picked, lasts).map(|run| ColorId(ids.get(run) as u32));
+                seen.absorb(leaf.set.len as usize, colors);
+                Ok(true)
+            },
+        )
+    }
+}
+
+/// Whether all colors of `set` are in `seen`. It reads on in growing pieces, as most sets soon fail.
+#[inline(always)]
+fn is_seen(set: &Set<'_>, seen: &ColorSet<'_>) -> Result<bool> {
+    let (mut start, len) = (0, set.items());
+    while start < len {
+        let piece = start..len.min(8 + 8 * start);
+        let all = match set.form {
+            Form::Bitmap => seen.contains_bitmap(start, set.words(piece.clone())?),
+            Form::List => {
+                let ids = set.ids(piece.clone())?;
+                (0..piece.len()).all(|at| seen.contains(ColorId(ids.get(at) as u32)))
+            }
+        };
+        if !all {
+            return Ok(false);
+        }
+        start = piece.end;
+    }
+    Ok(true)
+}
+
+/// The numbers of the runs that have a picked point. `lasts` has a bit for the last point of each.
+///
+/// Adding the picked points to all that are not last carries a one into the last of their run.
+#[inline(always)]
+fn picked_runs(picked: &[u64], lasts: &[U64]) -> impl Iterator<Item = usize> {
+    let (mut carry, mut runs) = (false, 0);
+    picked.iter().zip(lasts).flat_map(move |(&picked, lasts)| {
+        let (lasts, before) = (lasts.get(), runs);
+        let sum;
+        (sum, carry) = (picked & !lasts).carrying_add(!lasts, carry);
+        runs += lasts.count_ones() as usize;
+        ones([(sum | picked) & lasts])
+            .map(move |at| before + (lasts & ((1 << at) - 1)).count_ones() as usize)
+    })
+}

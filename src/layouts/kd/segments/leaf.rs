@@ -1,0 +1,178 @@
+//! The points of a leaf, in order of color.
+//!
+//! ```text
+//! kd.sets: | the list of its colors | a bit for each point: is it the last of its color? |
+//! kd.keys: | tops of column 0 | tops of column 1 | ... | lows of column 0 | ... | padding |
+//! ```
+//!
+//! A code is kept as its offset in the leaf's box. Its *top* is the highest 16 bits of that, which
+//! settle nearly every comparison with a query's edge. A column that is constant takes nothing.
+
+use std::ops::Range;
+
+use colordex_format::Segment;
+use zerocopy::little_endian::U64;
+
+use super::node::{Boxed, Link, Node, Shape};
+use super::set::Set;
+use crate::error::Result;
+use crate::external::Word;
+use crate::succinct::simd::{Block, Column, LANES};
+use crate::succinct::{BitWriter, Packed, bits_for, ones, packed_bytes, read_wide};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Leaf<'a> {
+    keys: &'a Segment,
+    shape: &'a Shape,
+    pub(crate) node: Node<'a>,
+    pub(crate) set: Set<'a>,
+    offset: u64,
+}
+
+/// The bits under the top, in a column whose codes lie within `ends`.
+#[inline(always)]
+pub(crate) fn low_bits([least, greatest]: [u128; 2]) -> u32 {
+    bits_for(greatest.wrapping_sub(least)).saturating_sub(16)
+}
+
+#[inline(always)]
+fn tops_bytes(points: usize) -> u64 {
+    (points.div_ceil(LANES) * size_of::<Column>()) as u64
+}
+
+impl<'a> Leaf<'a> {
+    #[inline(always)]
+    pub(super) fn new(keys: &'a Segment, shape: &'a Shape, node: Node<'a>, set: Set<'a>) -> Self {
+        let (Link::Keys(offset) | Link::Children(offset)) = node.link();
+        Leaf { keys, shape, node, set, offset }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.node.points() as usize
+    }
+
+    /// The least and the greatest code of a column.
+    #[inline(always)]
+    pub(crate) fn ends(&self, column: usize) -> [u128; 2] {
+        self.shape.ends(self.node, column)
+    }
+
+    /// Where its colors are in `kd.sets`.
+    #[inline(always)]
+    pub(crate) fn colors_place(&self) -> Range<u64> {
+        self.set.offset..self.set.offset + self.set.bytes() + 8 * self.len().div_ceil(64) as u64
+    }
+
+    /// Where a column's tops are in `kd.keys`.
+    #[inline(always)]
+    pub(crate) fn tops_place(&self, column: usize) -> Range<u64> {
+        let varies = |&column: &usize| self.ends(column)[0] != self.ends(column)[1];
+        let start =
+            self.offset + (0..column).filter(varies).count() as u64 * tops_bytes(self.len());
+        start..start + tops_bytes(self.len())
+    }
+
+    /// Where all its keys are.
+    pub(crate) fn keys_place(&self) -> Range<u64> {
+        self.offset..self.lows_start(self.shape.columns)
+    }
+
+    fn lows_start(&self, column: usize) -> u64 {
+        let bytes = |column| packed_bytes(self.len() as u64, low_bits(self.ends(column)));
+        self.tops_place(self.shape.columns).start + (0..column).map(bytes).sum::<u64>()
+    }
+
+    /// The tops of a column that is not constant. The last block runs on into other bytes.
+    #[inline(always)]
+    pub(crate) fn tops(&self, column: usize) -> Result<&'a [Block]> {
+        Ok(self.keys.slice(self.tops_place(column).start, self.len().div_ceil(64) as u64)?)
+    }
+
+    /// The code of one point in a column that is not constant, given its top.
+    #[cold]
+    pub(crate) fn code(&self, column: usize, index: usize, top: u16) -> Result<u128> {
+        let (ends, bits) = (self.ends(column), low_bits(self.ends(column)));
+        // Eight values start on a byte.
+        let start = self.lows_start(column) + index as u64 / 8 * u64::from(bits);
+        let low = read_wide(self.keys.bytes(start, bits.into())?, bits, index % 8);
+        Ok(ends[0].wrapping_add(u128::from(top) << bits | low))
+    }
+
+    /// All the codes of a column, by index.
+    pub(crate) fn codes(&self, column: usize) -> Result<impl Fn(usize) -> u128 + use<'a>> {
+        let ends @ [least, greatest] = self.ends(column);
+        let (bits, varies) = (low_bits(ends), least != greatest);
+        let tops = if varies { self.tops(column)?.as_flattened().as_flattened() } else { &[] };
+        let lows =
+            self.keys.bytes(self.lows_start(column), packed_bytes(self.len() as u64, bits) + 8)?;
+        Ok(move |index| {
+            let top = tops.get(index).map_or(0, |&top| u16::from_le_bytes(top));
+            least.wrapping_add(u128::from(top) << bits | read_wide(lows, bits, index))
+        })
+    }
+
+    /// The ids of its colors, and the bits that end their runs of points.
+    #[inline(always)]
+    pub(crate) fn colors(&self) -> Result<(Packed<'a>, &'a [U64])> {
+        let lasts = self
+            .set
+            .segment
+            .slice(self.set.offset + self.set.bytes(), self.len().div_ceil(64) as u64)?;
+        Ok((self.set.ids(0..self.set.len as usize)?, lasts))
+    }
+
+    /// Each color's id, and its points. A leaf of points without a color has one run, and no id.
+    pub(crate) fn runs(
+        &self,
+    ) -> Result<impl Iterator<Item = (Option<u32>, Range<usize>)> + use<'a>> {
+        let ((ids, lasts), len, colors) = (self.colors()?, self.len(), self.set.len as usize);
+        let lasts = ones(lasts.iter().map(|word| word.get())).take_while(move |&last| last < len);
+        Ok(lasts.enumerate().scan(0, move |start, (run, last)| {
+            let id = (run < colors).then(|| ids.get(run) as u32);
+            Some((id, std::mem::replace(start, last + 1)..last + 1))
+        }))
+    }
+}
+
+/// Appends the bits that end the runs of `rows`, whose first words are their colors.
+pub(crate) fn write_lasts<W: Word, const N: usize>(rows: &[[W; N]], out: &mut Vec<u8>) {
+    for (start, chunk) in (0..).step_by(64).zip(rows.chunks(64)) {
+        let is_last =
+            |at: usize| rows.get(start + at + 1).is_none_or(|next| next[0] != chunk[at][0]);
+        let word = (0..chunk.len()).fold(0, |word, at| word | u64::from(is_last(at)) << at);
+        out.extend_from_slice(&word.to_le_bytes());
+    }
+}
+
+/// Appends the keys of `rows`, whose other words are their codes, and returns their box.
+#[inline(always)]
+pub(crate) fn write_keys<W: Word, const N: usize>(
+    rows: &[[W; N]],
+    columns: usize,
+    out: &mut Vec<u8>,
+) -> Boxed {
+    let (mut least, mut greatest, mut boxed) = (rows[0], rows[0], Boxed::default());
+    for row in rows {
+        least = std::array::from_fn(|at| least[at].min(row[at]));
+        greatest = std::array::from_fn(|at| greatest[at].max(row[at]));
+    }
+    let varying = (1..=columns.min(N - 1)).filter(|&at| least[at] != greatest[at]);
+    (1..=columns).for_each(|at| boxed[at - 1] = [least[at].into(), greatest[at].into()]);
+    for at in varying.clone() {
+        let (start, bits) = (out.len(), low_bits(boxed[at - 1]));
+        out.resize(start + tops_bytes(rows.len()) as usize, 0);
+        for (top, row) in out[start..].as_chunks_mut().0.iter_mut().zip(rows) {
+            *top = ((row[at] - least[at]).bits_from(bits) as u16).to_le_bytes();
+        }
+    }
+    for at in varying {
+        let (mut lows, bits) = (BitWriter::after(std::mem::take(out)), low_bits(boxed[at - 1]));
+        let mask = (1 << bits) - 1;
+        rows.iter()
+            .for_each(|row| lows.push_wide(Into::<u128>::into(row[at] - least[at]) & mask, bits));
+        *out = lows.finish();
+    }
+    out.resize(out.len().next_multiple_of(size_of::<Column>()), 0);
+    boxed
+}

@@ -1,0 +1,171 @@
+//! Checks the meaning of the trees' segments, in full.
+//!
+//! One pass in file order works out each node's counts, box and set from the points under it. Its
+//! memory is a set for each level. Meanwhile another thread checks that each color is in one tree.
+
+use colordex_format::ReadAhead;
+
+use super::segments::node::{Boxed, Link, Node, around};
+use super::segments::set::{Form, Members};
+use super::segments::{Forest, MAX_DEPTH, Tree};
+use crate::dictionary::KeyCursor;
+use crate::error::{Result, ensure};
+use crate::layouts::contract::{both, verify_extent};
+use crate::succinct::ColorSets;
+use crate::values::MAX_COLUMNS;
+
+pub(super) fn all(forest: &Forest) -> Result<()> {
+    both(forest.counts, || ids(forest), || trees(forest)).map(drop)
+}
+
+fn ids(forest: &Forest) -> Result<()> {
+    forest.ids.verify(true)?;
+    let (sets, mut cursor) = (ColorSets::new(forest.counts.colors), KeyCursor::default());
+    let mut seen = sets.take();
+    for (number, tree) in (0..).zip(&forest.trees) {
+        for id in 0..tree.colors {
+            let is_own = forest.ids.get_with(tree.first + id, &mut cursor)? >> 32 == number;
+            let color = forest.color(tree, id, &mut cursor)?;
+            ensure!(
+                forest.ids.segment(),
+                is_own && seen.insert(color),
+                "color {} is in the wrong tree",
+                color.0
+            );
+        }
+    }
+    Ok(())
+}
+
+fn trees(forest: &Forest) -> Result<()> {
+    let mut pass = Pass {
+        forest,
+        ahead: [&forest.nodes, &forest.keys, &forest.sets].map(|segment| segment.read_ahead()),
+        visited: 0,
+        columns: [Column { missing: 0, ends: None }; MAX_COLUMNS],
+    };
+    let mut colorless = 0;
+    for (number, tree) in forest.trees.iter().enumerate() {
+        let root = forest.node(tree.root.into())?;
+        pass.node(tree, tree.root.into(), 0)?;
+        let is_whole = (root.points(), root.colors()) == (tree.points, tree.colors);
+        ensure!(forest.head, is_whole, "tree {number} does not have the counts of its root");
+        colorless += if tree.colors == 0 { tree.points } else { 0 };
+    }
+    let is_used = pass.visited * forest.shape.bytes() as u64 == forest.nodes.len();
+    ensure!(forest.nodes, is_used, "not all its nodes are in a tree");
+    let expected = forest.schema.color.missing;
+    ensure!(forest.head, colorless == expected, "{colorless} points have no color, not {expected}");
+
+    let columns = pass.columns.into_iter().zip(&forest.scales).zip(forest.schema.missing());
+    for (number, ((Column { missing, ends }, scale), expected)) in columns.enumerate() {
+        ensure!(
+            forest.keys,
+            missing == expected.into(),
+            "column {number} lacks {missing} values, not {expected}"
+        );
+        let is_tight = ends == scale.codes.checked_sub(1).map(|last| [0, last]);
+        ensure!(forest.head, is_tight, "the scale of column {number} is not that of its values");
+    }
+    let mut axes = forest.schema.axes.iter().zip(&forest.scales);
+    axes.try_for_each(|(axis, scale)| verify_extent(&forest.head, axis.kind, scale.extent()))
+}
+
+struct Pass<'a> {
+    forest: &'a Forest,
+    /// In the nodes, the keys and the sets.
+    ahead: [ReadAhead<'a>; 3],
+    visited: u64,
+    columns: [Column; MAX_COLUMNS],
+}
+
+/// What the leaves so far hold in one column.
+#[derive(Clone, Copy)]
+struct Column {
+    missing: u64,
+    /// The least and the greatest code of a value.
+    ends: Option<[u128; 2]>,
+}
+
+impl Pass<'_> {
+    /// Checks a node and all under it, and returns its colors.
+    fn node(&mut self, tree: &Tree, number: u64, depth: u32) -> Result<Members> {
+        let forest = self.forest;
+        self.visited += 1;
+        let is_a_tree = depth <= MAX_DEPTH && self.visited <= forest.node_count();
+        ensure!(forest.nodes, is_a_tree, "node {number} is reached along more than one path");
+        let node = forest.node(number)?;
+        let (members, boxed) = match node.link() {
+            Link::Keys(offset) => {
+                self.ahead[0].advance(number * forest.shape.bytes() as u64);
+                self.ahead[1].advance(offset);
+                (self.colors(tree, number, node)?, self.keys(tree, node)?)
+            }
+            Link::Children(first) => {
+                let ours = self.node(tree, first, depth + 1)?;
+                let members = ours.union(self.node(tree, first + 1, depth + 1)?, tree.colors);
+                let [left, right] = forest.pair(first)?;
+                let points = u64::from(left.points()) + u64::from(right.points());
+                ensure!(
+                    forest.nodes,
+                    points == node.points().into(),
+                    "node {number} has {points} points"
+                );
+                if let Some(set) = forest.set(tree, node) {
+                    let mut expected = Vec::new();
+                    members.write(set.form, tree.colors, &mut expected);
+                    let stored = forest.sets.bytes(set.offset, set.bytes())?;
+                    ensure!(
+                        forest.sets,
+                        stored == expected,
+                        "node {number} has other colors than its set"
+                    );
+                }
+                (members, around(&forest.shape.boxed(left), &forest.shape.boxed(right)))
+            }
+        };
+        ensure!(forest.nodes, boxed == forest.shape.boxed(node), "node {number} has another box");
+        let colors = members.len();
+        ensure!(forest.nodes, colors == node.colors(), "node {number} has {colors} colors");
+        Ok(members)
+    }
+
+    fn colors(&mut self, tree: &Tree, number: u64, node: Node<'_>) -> Result<Members> {
+        let (sets, leaf) = (&self.forest.sets, self.forest.leaf(tree, node)?);
+        self.ahead[2].advance(leaf.set.offset);
+        let runs: Vec<_> = leaf.runs()?.collect();
+        let ids: Vec<_> = runs.iter().filter_map(|(id, _)| *id).collect();
+        let marks: u32 = leaf.colors()?.1.iter().map(|word| word.get().count_ones()).sum();
+        let is_covered = runs.last().is_some_and(|(_, run)| run.end == leaf.len())
+            && [runs.len() as u32, marks] == [if tree.colors == 0 { 1 } else { node.colors() }; 2];
+        ensure!(sets, is_covered, "the runs of leaf {number} are not those of its colors");
+        let is_sorted = leaf.set.form == Form::List
+            && ids.is_sorted_by(|a, b| a < b)
+            && ids.last().is_none_or(|&id| id < tree.colors);
+        ensure!(sets, is_sorted, "the colors of leaf {number} are out of order");
+        Ok(Members::List(ids))
+    }
+
+    /// The box of a leaf's points.
+    fn keys(&mut self, tree: &Tree, node: Node<'_>) -> Result<Boxed> {
+        let (leaf, mut boxed) = (self.forest.leaf(tree, node)?, Boxed::default());
+        for (at, scale) in self.forest.scales.iter().enumerate() {
+            let (column, code) = (&mut self.columns[at], leaf.codes(at)?);
+            let (mut least, mut greatest, mut greatest_value) = (u128::MAX, 0, 0);
+            for code in (0..leaf.len()).map(code) {
+                (least, greatest) = (least.min(code), greatest.max(code));
+                if code == scale.codes {
+                    column.missing += 1
+                } else {
+                    greatest_value = code.max(greatest_value)
+                }
+            }
+            if least != scale.codes || greatest != scale.codes {
+                let [low, high] = column.ends.unwrap_or([least, greatest_value]);
+                column.ends = Some([low.min(least), high.max(greatest_value)]);
+            }
+            boxed[at] = [least, greatest];
+        }
+        Ok(boxed)
+    }
+}
