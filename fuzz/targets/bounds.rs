@@ -5,10 +5,13 @@
 use std::ops::Bound::{self, Included, Unbounded};
 use std::sync::LazyLock;
 
-use colordex::{Builder, ErrorKind, Index, Options, Rect, Value};
+use colordex::{Builder, ErrorKind, Index, Options, Rect, Value, Zone};
 use colordex_input::{parse_lower_bound, parse_range, parse_upper_bound};
 
 const STEPS: [i32; 9] = [i32::MIN, -1000, -1, 0, 1, 15, 1000, 19_753, i32::MAX];
+
+/// Its clocks repeat an hour and skip one every year.
+static ZONE: LazyLock<Zone> = LazyLock::new(|| "Europe/Paris".parse().unwrap());
 
 static AXES: LazyLock<[Index; 6]> = LazyLock::new(|| {
     let types: [fn(i32) -> Value; 6] = [
@@ -38,13 +41,13 @@ fn count(index: &Index, range: (Bound<Value>, Bound<Value>)) -> Option<u64> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    match parse_range(text) {
+    match parse_range(text, &ZONE) {
         Ok(range) => {
             assert!(AXES.iter().filter_map(|index| count(index, range)).all(|points| points <= 9))
         }
         Err(error) => assert!(!error.to_string().contains(char::is_control), "{error:?}"),
     }
-    let (low, high) = (parse_lower_bound(text), parse_upper_bound(text));
+    let (low, high) = (parse_lower_bound(text, &ZONE), parse_upper_bound(text, &ZONE));
     assert_eq!(low.is_ok(), high.is_ok());
     let (Ok(low), Ok(high)) = (low, high) else { return };
     for index in &*AXES {
@@ -56,6 +59,6 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     }
     // What the tools print of a bound can be read back.
     if let Included(value) = low {
-        parse_lower_bound(&value.to_string()).unwrap();
+        parse_lower_bound(&value.to_string(), &ZONE).unwrap();
     }
 });

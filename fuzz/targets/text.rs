@@ -8,9 +8,9 @@ use std::io::Read;
 use colordex_input::{Error, Options, Reader};
 use libfuzzer_sys::Corpus;
 
-/// Parquet, gzip and zstd go to other projects' parsers.
-const FOREIGN: [&[u8]; 3] = [b"PAR1", b"\x1f\x8b", b"\x28\xb5\x2f\xfd"];
-const TYPES: [&str; 7] = ["integer", "decimal", "float", "date", "timestamp", "time", "epoch-ms"];
+/// Parquet, zip, gzip and zstd go to other projects' parsers.
+const FOREIGN: [&[u8]; 4] = [b"PAR1", b"PK", b"\x1f\x8b", b"\x28\xb5\x2f\xfd"];
+const TYPES: [&str; 8] = ["integer", "decimal", "float", "date", "timestamp", "time", "start", "epoch-ms"];
 
 fn options(choice: u8) -> Options {
     let no_header = choice & 0x10 != 0;
@@ -19,6 +19,7 @@ fn options(choice: u8) -> Options {
     options.x_type = TYPES.get(usize::from(choice & 0x0f)).map(|name| name.parse().unwrap());
     options.no_header = no_header;
     options.skip_rows = u64::from(choice & 0x40 != 0);
+    options.skip_bad_rows = if choice & 0x20 == 0 { 0 } else { 100 };
     options.threads = 1;
     options
 }

@@ -42,6 +42,7 @@ pub struct Question {
 impl Question {
     pub fn open(&self) -> Result<(Index, Query)> {
         let index = Index::open(&self.index)?;
+        let parse_range = |text: &str| parse_range(text, &self.zone);
         let range = |text: &Option<String>| text.as_deref().map_or(Ok(UNBOUNDED), parse_range);
         let mut query = Query::all().x(range(&self.x)?).y(range(&self.y)?).zone(self.zone.clone());
         for condition in &self.conditions {
@@ -81,5 +82,5 @@ impl<'a> Named<'a> {
 
 /// What a range means is known only once the zone is.
 fn well_formed(range: &str) -> Result<String, colordex_input::Error> {
-    parse_range(range).map(|_| range.into())
+    parse_range(range, &Zone::default()).map(|_| range.into())
 }

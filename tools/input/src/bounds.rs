@@ -5,47 +5,64 @@
 
 use std::ops::Bound;
 
-use colordex::Value;
+use colordex::{Value, Zone};
 
 use crate::cell::number::{Marks, Number};
 use crate::cell::time::{self, Time};
 use crate::cell::{Fault, Literal};
 use crate::error::{Error, Result, quoted};
 
-/// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value.
+/// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value. A time without an offset is
+/// what the clocks of `zone` show.
 ///
 /// ```
-/// use colordex::Value;
+/// use colordex::{Value, Zone};
 /// use std::ops::Bound::{Included, Unbounded};
 ///
-/// assert_eq!(colordex_input::parse_range("-125..")?, (Included(Value::Int(-125)), Unbounded));
+/// let range = colordex_input::parse_range("-125..", &Zone::default())?;
+/// assert_eq!(range, (Included(Value::Int(-125)), Unbounded));
 /// # Ok::<_, colordex_input::Error>(())
 /// ```
-pub fn parse_range(text: &str) -> Result<(Bound<Value>, Bound<Value>)> {
+pub fn parse_range(text: &str, zone: &Zone) -> Result<(Bound<Value>, Bound<Value>)> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     if text.trim().is_empty() || text.contains("...") || high.contains("..") {
         let message =
             format!("{} is not a range; write LO..HI, LO.., ..HI or one value", quoted(text));
         return Err(Error::invalid(message));
     }
-    Ok((parse_lower_bound(low)?, parse_upper_bound(high)?))
+    Ok((parse_lower_bound(low, zone)?, parse_upper_bound(high, zone)?))
 }
 
 /// Parses an included lower bound. Blank text is no bound.
-pub fn parse_lower_bound(text: &str) -> Result<Bound<Value>> {
-    Ok(match locate(text)? {
-        None => Bound::Unbounded,
-        Some(Place::At(value) | Place::JustBelow(value)) => Bound::Included(value),
-        Some(Place::JustAbove(value)) => Bound::Excluded(value),
-    })
+pub fn parse_lower_bound(text: &str, zone: &Zone) -> Result<Bound<Value>> {
+    parse(text, Side::Lower, None, zone)
 }
 
 /// Parses an included upper bound. Blank text is no bound.
-pub fn parse_upper_bound(text: &str) -> Result<Bound<Value>> {
-    Ok(match locate(text)? {
-        None => Bound::Unbounded,
-        Some(Place::At(value) | Place::JustAbove(value)) => Bound::Included(value),
-        Some(Place::JustBelow(value)) => Bound::Excluded(value),
+pub fn parse_upper_bound(text: &str, zone: &Zone) -> Result<Bound<Value>> {
+    parse(text, Side::Upper, None, zone)
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+/// Parses a bound. One from a file has that file's `marks`.
+pub(crate) fn parse(
+    text: &str,
+    side: Side,
+    marks: Option<Marks>,
+    zone: &Zone,
+) -> Result<Bound<Value>> {
+    Ok(match (locate(text, side, marks, zone)?, side) {
+        (None, _) => Bound::Unbounded,
+        (Some(Place::JustAbove(value)), Side::Lower)
+        | (Some(Place::JustBelow(value)), Side::Upper) => Bound::Excluded(value),
+        (Some(Place::At(value) | Place::JustAbove(value) | Place::JustBelow(value)), _) => {
+            Bound::Included(value)
+        }
     })
 }
 
@@ -56,18 +73,27 @@ enum Place {
     JustBelow(Value),
 }
 
-fn locate(text: &str) -> Result<Option<Place>> {
+fn locate(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<Option<Place>> {
     let text = text.trim();
     if text.is_empty() {
         return Ok(None);
     }
-    let why = match Literal::parse(text, Marks::AssumedPoint, None) {
+    let why = match Literal::parse(text, marks.unwrap_or(Marks::AssumedPoint), None) {
         Ok(Literal::Number(number)) => return Ok(Some(locate_number(&number))),
         Ok(Literal::Infinity(float)) => return Ok(Some(Place::At(float.into()))),
         Ok(Literal::Time(reading)) => {
             let value = match reading.time {
                 Time::Date(days) => Value::Date(days),
-                Time::Instant(nanos) | Time::Clock(nanos) => Value::Timestamp(nanos),
+                Time::Instant(nanos) => Value::Timestamp(nanos),
+                Time::Clock(clock) => match (zone.first_at(clock), zone.last_at(clock), side) {
+                    // The clocks skip it, so it lies just before they jump.
+                    (first, last, _) if first > last => {
+                        return Ok(Some(Place::JustBelow(Value::Timestamp(first))));
+                    }
+                    (instant, _, Side::Lower) | (_, instant, Side::Upper) => {
+                        Value::Timestamp(instant)
+                    }
+                },
                 Time::OfDay(nanos) => time::seconds(nanos),
             };
             return Ok(Some(if reading.is_finer {
@@ -81,7 +107,7 @@ fn locate(text: &str) -> Result<Option<Place>> {
             "is not a number, date or timestamp such as -1.5, 2024-01-31 or 2024-01-31T08:00:00Z"
                 .into()
         }
-        Err(Fault::EitherMark | Fault::OtherMark) => {
+        Err(Fault::EitherMark | Fault::OtherMark) if marks.is_none() => {
             "is not a plain number; write it with a decimal point and no commas".into()
         }
         Err(Fault::EitherOrder | Fault::OtherOrder | Fault::ShortYear) => {

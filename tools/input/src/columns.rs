@@ -120,5 +120,5 @@ pub(crate) fn unknown(wanted: &str, names: &[String]) -> Error {
         _ => String::new(),
     };
     let (wanted, list) = (quoted(wanted), list.join(", "));
-    Error::invalid(format!("there is no column {wanted}.{advice} The columns are {list}"))
+    Error::no_table(format!("there is no column {wanted}.{advice} The columns are {list}"))
 }

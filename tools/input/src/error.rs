@@ -17,6 +17,7 @@ struct Details {
     column: Option<String>,
     cause: BoxError,
     advice: Option<String>,
+    is_no_table: bool,
 }
 
 /// Where a row is in its input, counted from 1.
@@ -71,11 +72,24 @@ impl Error {
             column: None,
             cause,
             advice: None,
+            is_no_table: false,
         }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
         Error::new(ErrorKind::Invalid, message.into().into())
+    }
+
+    /// The input is not the table that is sought, and none of it has been delivered. That is no
+    /// fault in a file that merely lies beside the table.
+    pub(crate) fn no_table(message: impl Into<String>) -> Self {
+        let mut error = Error::invalid(message);
+        error.0.is_no_table = true;
+        error
+    }
+
+    pub(crate) fn is_no_table(&self) -> bool {
+        self.0.is_no_table
     }
 
     pub(crate) fn sink(cause: BoxError) -> Self {

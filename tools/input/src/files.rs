@@ -1,5 +1,6 @@
 //! From the paths that a user gives to the files that are read.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,10 @@ const TABLE_EXTENSIONS: [&str; 13] = [
     "csv", "tsv", "tab", "psv", "txt", "json", "jsonl", "ndjson", "parquet", "parq", "pq", "gz",
     "zst",
 ];
+
+/// Files of these kinds may as well be a backup, a program's log or a map beside the table.
+const POSSIBLE_EXTENSIONS: [&str; 7] =
+    ["zip", "xlsx", "xlsm", "log", "geojson", "geojsonl", "geojsons"];
 
 /// The files that [`Reader::read_paths`](crate::Reader::read_paths) reads, in its order.
 ///
@@ -22,6 +27,8 @@ pub(crate) struct Listing {
     pub files: Vec<PathBuf>,
     /// Visible files in folders that are empty or have no table's extension.
     pub skipped: Vec<PathBuf>,
+    /// Those of `files` that came with a folder, and are read only if they have the columns.
+    pub optional: HashSet<PathBuf>,
 }
 
 impl Listing {
@@ -35,7 +42,7 @@ impl Listing {
                 at(path, || listing.add_folder(path, &mut Vec::new()))?;
             }
             if listing.files.len() == before {
-                let message = "the folder holds no CSV, JSON Lines or Parquet file";
+                let message = "the folder holds no CSV, JSON, Parquet, Excel or zip file";
                 return Err(Error::invalid(message).in_input(&name(path)));
             }
         }
@@ -57,9 +64,7 @@ impl Listing {
         let mut names = names.collect::<Result<Vec<_>>>()?;
         names.sort();
         for name in names {
-            // Writers mark checksums, logs and unfinished parts so, but `_key=value` is data.
-            let bytes = name.as_encoded_bytes();
-            if bytes.starts_with(b".") || bytes.starts_with(b"_") && !bytes.contains(&b'=') {
+            if is_hidden(name.as_encoded_bytes()) {
                 continue;
             }
             let path = folder.join(name);
@@ -67,6 +72,9 @@ impl Listing {
             if metadata.is_dir() {
                 at(&path, || self.add_folder(&path, visited))?;
             } else if metadata.len() > 0 && may_be_table(&path) {
+                if has_extension(&path, &POSSIBLE_EXTENSIONS) {
+                    self.optional.insert(path.clone());
+                }
                 self.files.push(path);
             } else {
                 self.skipped.push(path);
@@ -76,11 +84,22 @@ impl Listing {
     }
 }
 
+/// Writers mark checksums, logs, locks and unfinished parts so, but `_key=value` is data.
+pub(crate) fn is_hidden(name: &[u8]) -> bool {
+    name.starts_with(b".")
+        || name.starts_with(b"~$")
+        || name.starts_with(b"_") && !name.contains(&b'=')
+}
+
 /// Hive and Hadoop give their parts no extension.
-fn may_be_table(path: &Path) -> bool {
-    let known =
-        |found: &std::ffi::OsStr| TABLE_EXTENSIONS.iter().any(|e| found.eq_ignore_ascii_case(e));
-    path.extension().is_none_or(known)
+pub(crate) fn may_be_table(path: &Path) -> bool {
+    path.extension().is_none()
+        || has_extension(path, &TABLE_EXTENSIONS)
+        || has_extension(path, &POSSIBLE_EXTENSIONS)
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {

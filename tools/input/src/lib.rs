@@ -1,4 +1,4 @@
-//! Reads tables into colordex's [`Value`]s and [`Color`]s: CSV, JSON Lines, Parquet and Arrow.
+//! Reads tables into colordex's [`Value`]s and [`Color`]s: CSV, JSON, Excel, Parquet and Arrow.
 //!
 //! Every cell is read exactly or refused with its file, line and column. Rows reach the sink in
 //! input order, on the calling thread, whatever the number of threads, and the memory in use does
@@ -25,6 +25,7 @@
 //! [`Value`]: colordex::Value
 //! [`Color`]: colordex::Color
 
+mod archive;
 mod arrow;
 mod bounds;
 mod cell;
@@ -35,6 +36,7 @@ mod options;
 mod partition;
 mod reader;
 mod size;
+mod source;
 mod stage;
 mod stream;
 mod text;
@@ -47,3 +49,4 @@ pub use files::list_files;
 pub use options::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark, Options};
 pub use reader::Reader;
 pub use size::parse_size;
+pub use text::{Record, Records};

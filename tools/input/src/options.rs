@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use colordex::Zone;
+
 use crate::columns::{Columns, fold};
 use crate::error::{Error, Result, printable, quoted};
 
@@ -23,6 +25,8 @@ pub struct Options {
     pub color_type: Option<ColumnType>,
     /// `--type`: the types of any columns, by their names in `columns`.
     pub types: Vec<(String, ColumnType)>,
+    /// `--zone`: where the clocks are that times without an offset were read from.
+    pub zone: Zone,
     /// `--skip-bad-rows`: how many rows may be left out that would have stopped the reading.
     pub skip_bad_rows: u64,
     /// `--quote`: what encloses a field of a CSV file.
@@ -80,6 +84,7 @@ impl Options {
             has_y: y.is_some(),
             color_type: None,
             types: Vec::new(),
+            zone: Zone::default(),
             skip_bad_rows: 0,
             quote: None,
             escape: None,
@@ -268,10 +273,12 @@ choices! {
     Format, "an input format" {
         /// `csv`: delimited text, whatever the delimiter.
         Csv = "csv" | "tsv",
-        /// `jsonl`: one JSON object a line.
-        JsonLines = "jsonl" | "ndjson",
+        /// `jsonl`: one JSON object a line, or any JSON document of objects.
+        JsonLines = "jsonl" | "ndjson" | "json" | "geojson",
         /// `parquet`
         Parquet = "parquet",
+        /// `xlsx`: an Excel workbook.
+        Xlsx = "xlsx",
     }
 }
 

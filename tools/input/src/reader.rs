@@ -1,19 +1,18 @@
 //! The entry points.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
 use arrow_array::RecordBatchReader;
 use colordex::{Color, Value};
 
-use crate::arrow::{self, parquet};
+use crate::arrow;
 use crate::columns::Columns;
 use crate::error::{BoxError, Result};
-use crate::files::{self, Listing};
-use crate::options::{Format, Options};
-use crate::stage::{ColorKind, Stage, Table, row_by_row};
-use crate::{partition, stream, text};
+use crate::files::Listing;
+use crate::options::Options;
+use crate::source::{read_listing, read_stream};
+use crate::stage::{Stage, Table, row_by_row};
 
 /// Streams the rows of one table, which may come in many parts, into a sink.
 ///
@@ -61,7 +60,7 @@ impl<'a> Reader<'a> {
         mut input: impl Read,
         sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
     ) -> Result<()> {
-        self.run(sink, |stage| stage.part(name, |stage| read_stream(&mut input, stage)))
+        self.run(sink, |stage| stage.part(name, |stage| read_stream(&mut input, &[], 0, stage)))
     }
 
     /// Reads Arrow record batches, on the calling thread alone. Messages call them `name`.
@@ -98,69 +97,4 @@ impl<'a> Reader<'a> {
             sink: &mut row_by_row(self.options.columns.categories.len(), sink),
         })
     }
-}
-
-fn read_listing(Listing { files, skipped }: &Listing, stage: &mut Stage<'_>) -> Result<()> {
-    if let Some(first) = skipped.first() {
-        stage.input = files::name(first);
-        stage.note(match skipped.len() - 1 {
-            0 => "skipped, as it is empty or not named like a table".into(),
-            more => format!("skipped with {more} more that are empty or not named like tables"),
-        });
-    }
-    for path in files.iter().filter(|_| files.len() > 1) {
-        stage.foresee(&label_kinds(path, stage.options), &files::name(path));
-    }
-    for path in files {
-        stage.part(&files::name(path), |stage| {
-            if files::is_stdin(path) {
-                read_stream(&mut io::stdin().lock(), stage)
-            } else if let Some(file) = open_parquet(path, stage.options)? {
-                parquet::read(file, &partition::of(path), stage)
-            } else {
-                read_stream(&mut File::open(path)?, stage)
-            }
-        })?;
-    }
-    Ok(())
-}
-
-/// The file, if it is Parquet that can be read in place. A named pipe is left unopened.
-fn open_parquet(path: &Path, options: &Options) -> Result<Option<File>> {
-    if files::is_stdin(path) || !path.is_file() {
-        return Ok(None);
-    }
-    let (file, mut magic) = (File::open(path)?, Vec::new());
-    (&file).take(4).read_to_end(&mut magic)?;
-    let allowed = matches!(options.format, None | Some(Format::Parquet));
-    Ok((allowed && magic == parquet::MAGIC).then_some(file))
-}
-
-/// A file that cannot be read is reported when its turn comes.
-fn label_kinds(path: &Path, options: &Options) -> Vec<Option<ColorKind>> {
-    match open_parquet(path, options) {
-        Ok(Some(file)) => parquet::label_kinds(&file, &partition::of(path), options),
-        _ => options.columns.labels().map(|_| Some(ColorKind::Text)).collect(),
-    }
-}
-
-fn read_stream(input: &mut dyn Read, stage: &mut Stage<'_>) -> Result<()> {
-    let options = stage.options;
-    let mut stream = stream::decompressed(input)?;
-    let format = match options.format {
-        None if stream.head().starts_with(parquet::MAGIC) => Some(Format::Parquet),
-        None => stream::refuse_other_formats(stream.head()).map(|()| None)?,
-        format => format,
-    };
-    if format != Some(Format::Parquet) {
-        return text::read(stream, stage);
-    }
-    let folder = options.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-    let mut copy = tempfile::tempfile_in(&folder).map_err(|error| {
-        let message =
-            format!("cannot keep a copy in {}: {error}; set --temp-dir", folder.display());
-        io::Error::new(error.kind(), message)
-    })?;
-    io::copy(&mut stream, &mut copy)?;
-    parquet::read(copy, &[], stage)
 }

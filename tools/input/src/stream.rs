@@ -1,7 +1,9 @@
 //! Bytes before they are a table: looking ahead in a pipe, decompressing, and naming what is
 //! not a table. A file is known by its first bytes, never by its name.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use flate2::bufread::GzDecoder;
 
 use crate::error::{Error, Result};
 
@@ -9,32 +11,47 @@ use crate::error::{Error, Result};
 const MAGIC_BYTES: usize = 1024;
 
 /// A stream whose first bytes can be seen before they are read.
-pub(crate) struct Stream<'a>(io::Chain<Cursor<Vec<u8>>, Box<dyn Read + 'a>>);
+pub(crate) struct Stream<'a> {
+    head: Cursor<Vec<u8>>,
+    /// Nothing once it has ended, since a terminal would wait for a second end of input.
+    rest: Option<Box<dyn Read + 'a>>,
+}
 
 impl<'a> Stream<'a> {
     /// Looks `length` bytes ahead, or to the end.
-    pub fn new(mut input: impl Read + 'a, length: usize) -> io::Result<Self> {
-        let mut head = Vec::new();
-        input.by_ref().take(length as u64).read_to_end(&mut head)?;
-        // A terminal would wait for a second end of input.
-        let rest: Box<dyn Read> =
-            if head.len() < length { Box::new(io::empty()) } else { Box::new(input) };
-        Ok(Stream(Cursor::new(head).chain(rest)))
+    pub fn new(input: impl Read + 'a, length: usize) -> io::Result<Self> {
+        let mut stream = Stream { head: Cursor::default(), rest: Some(Box::new(input)) };
+        stream.look_ahead(Vec::new(), length)?;
+        Ok(stream)
     }
 
     pub fn head(&self) -> &[u8] {
-        self.0.get_ref().0.get_ref()
+        self.head.get_ref()
     }
 
     /// Makes reading start at `offset` in the head.
     pub fn start_at(&mut self, offset: usize) {
-        self.0.get_mut().0.set_position(offset as u64);
+        self.head.set_position(offset as u64);
+    }
+
+    /// Puts `front` before what is unread, and makes the first `length` bytes or more the head.
+    pub fn look_ahead(&mut self, mut front: Vec<u8>, length: usize) -> io::Result<()> {
+        front.extend_from_slice(self.head.fill_buf()?);
+        self.head = Cursor::default();
+        self.take(length.saturating_sub(front.len()) as u64).read_to_end(&mut front)?;
+        self.head = Cursor::new(front);
+        Ok(())
     }
 }
 
 impl Read for Stream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer)
+        let read = match (self.head.read(buffer)?, &mut self.rest) {
+            (0, Some(rest)) if !buffer.is_empty() => rest.read(buffer)?,
+            (read, _) => return Ok(read),
+        };
+        self.rest.take_if(|_| read == 0);
+        Ok(read)
     }
 }
 
@@ -42,10 +59,10 @@ impl Read for Stream<'_> {
 pub(crate) fn decompressed<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
     let stream = Stream::new(input, MAGIC_BYTES)?;
     match stream.head() {
-        [0x1f, 0x8b, ..] => Stream::new(
-            Decompressor("gzip", flate2::read::MultiGzDecoder::new(stream)),
-            MAGIC_BYTES,
-        ),
+        [0x1f, 0x8b, ..] => {
+            let first = GzDecoder::new(BufReader::with_capacity(1 << 15, stream));
+            Stream::new(Decompressor("gzip", Gzip(Some(first))), MAGIC_BYTES)
+        }
         // pzstd starts with a skippable frame.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
             Stream::new(Decompressor("zstd", zstd::Decoder::new(stream)?), MAGIC_BYTES)
@@ -54,8 +71,28 @@ pub(crate) fn decompressed<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> 
     }
 }
 
+/// The members of a gzip file, between and after which tapes and some servers put zeros.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
+            if let read @ 1.. = member.read(buffer)? {
+                return Ok(read);
+            }
+            let input = member.get_mut();
+            while let zeros @ 1.. = input.fill_buf()?.iter().take_while(|&&it| it == 0).count() {
+                input.consume(zeros);
+            }
+            let has_more = !input.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|it| GzDecoder::new(it.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
 /// Adds the codec's name to its errors, which say little on their own.
-struct Decompressor<R>(&'static str, R);
+pub(crate) struct Decompressor<R>(pub &'static str, pub R);
 
 impl<R: Read> Read for Decompressor<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -73,19 +110,15 @@ impl<R: Read> Read for Decompressor<R> {
 pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
     const EXPORT: &str = "export the table as CSV or Parquet";
     const UNPACK: &str = "unpack it first, or pipe its contents to the input `-`";
-    const TABLE: &str = "give a CSV, JSON Lines or Parquet file";
+    const TABLE: &str = "give a CSV, JSON, Parquet or Excel file";
     let starts = |magic: &[u8]| head.starts_with(magic);
     let has = |part: &[u8]| memchr::memmem::find(head, part).is_some();
     let has_at =
         |offset, part: &[u8]| head.get(offset..).is_some_and(|rest| rest.starts_with(part));
-    let zip = starts(b"PK\x03\x04");
     let (what, remedy) = match head {
-        _ if zip && (has(b"[Content_Types].xml") || has(b"xl/") || has(b"docProps/")) => {
-            ("an Excel workbook or another Office document", "save the sheet as CSV")
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            ("an old (.xls) or encrypted Excel workbook", "save it as .xlsx without a password")
         }
-        _ if zip && has(b"opendocument") => ("an OpenDocument workbook", "save the sheet as CSV"),
-        _ if zip => ("a zip archive", UNPACK),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => ("an Excel workbook (.xls)", "save the sheet as CSV"),
         _ if starts(b"\x89CDX") => ("a colordex index", "give the table that it was built from"),
         _ if starts(b"PARE") && has(b"\0") => ("encrypted Parquet", "decrypt it first"),
         _ if starts(b"ARROW1\0") || starts(b"\xff\xff\xff\xff") => ("Arrow IPC (Feather)", EXPORT),
@@ -107,7 +140,8 @@ pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
         _ if is_markup(head) => ("an HTML or XML document", TABLE),
         _ => return Ok(()),
     };
-    Err(Error::invalid(format!("this is {what}, which cannot be read as a table; {remedy}")))
+    let message = format!("this is {what}, which cannot be read as a table; {remedy}");
+    Err(if remedy == TABLE { Error::no_table(message) } else { Error::invalid(message) })
 }
 
 fn is_markup(head: &[u8]) -> bool {

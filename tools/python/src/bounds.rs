@@ -56,7 +56,7 @@ fn end(side: usize, bound: &Bound<'_, PyAny>) -> Result<End<Value>> {
         return Ok(Included(int.into()));
     }
     let parse = [parse_lower_bound, parse_upper_bound][side % 2];
-    Ok(parse(bound.str()?.to_str()?)?)
+    Ok(parse(bound.str()?.to_str()?, &Default::default())?)
 }
 
 fn ends(side: usize, bounds: &Bound<'_, PyAny>) -> Result<Vec<End<Value>>> {

@@ -5,9 +5,12 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use colordex::{Builder, Layout, Options, Summary};
+use colordex::internals::describe;
+use colordex::{Builder, Index, Layout, Options, Summary, Zone};
 use colordex_format::MAGIC;
-use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Reader};
+use colordex_input::{
+    ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark, Reader,
+};
 use indicatif::{HumanBytes, HumanCount};
 use same_file::Handle;
 
@@ -15,16 +18,17 @@ use crate::failure::WrongCall;
 use crate::progress::Meter;
 use crate::text::{counted, say};
 
-/// Build an index from CSV, JSON Lines or Parquet
+/// Build an index from CSV, JSON, Excel or Parquet
 ///
 /// The index appears whole or not at all: after a failure, an earlier one is as it was.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
-  idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB")]
+  idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB
+  idxtool build ais.zip -o ships.cdx --x lon --y lat --axis time --category type --color mmsi")]
 pub struct Args {
-    /// Files or folders, also gzip or zstd (- is standard input)
+    /// Files or folders, also zip, gzip or zstd (- is standard input)
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
 
@@ -32,7 +36,8 @@ pub struct Args {
     #[arg(short, long, value_name = "INDEX")]
     output: PathBuf,
 
-    /// The column of the first axis: numbers, dates or timestamps
+    /// The column of the first axis: numbers, dates or timestamps. Any COL may be a path, such as
+    /// request.time or geometry.x
     #[arg(long, value_name = "COL")]
     x: String,
 
@@ -40,9 +45,17 @@ pub struct Args {
     #[arg(long, value_name = "COL")]
     y: Option<String>,
 
-    /// The column whose different values are counted
+    /// The column of one more axis; can be repeated
     #[arg(long, value_name = "COL")]
-    color: String,
+    axis: Vec<String>,
+
+    /// A column that queries match by equality; can be repeated
+    #[arg(long, value_name = "COL")]
+    category: Vec<String>,
+
+    /// The column whose different values are counted; repeat it to count combinations
+    #[arg(long, value_name = "COL", required = true)]
+    color: Vec<String>,
 
     #[command(flatten)]
     reading: Reading,
@@ -57,7 +70,8 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading (detected unless given)")]
 struct Reading {
-    /// The type of x: integer, decimal, float, date, timestamp, time, epoch-s, -ms, -us or -ns
+    /// The type of x: integer, decimal, float, date, timestamp, time, start (of a period),
+    /// epoch-s, -ms, -us or -ns
     #[arg(long, value_name = "TYPE")]
     x_type: Option<ColumnType>,
 
@@ -65,17 +79,45 @@ struct Reading {
     #[arg(long, value_name = "TYPE", requires = "y")]
     y_type: Option<ColumnType>,
 
+    /// The type of the color: integer (so that 101.0 is 101) or text
+    #[arg(long, value_name = "TYPE")]
+    color_type: Option<ColumnType>,
+
+    /// The type of any column, such as time=epoch-s; can be repeated
+    #[arg(long = "type", value_name = "NAME=TYPE", value_parser = named_type)]
+    types: Vec<(String, ColumnType)>,
+
+    /// The time zone of times without an offset, such as Europe/Paris
+    #[arg(long, value_name = "NAME", default_value_t)]
+    zone: Zone,
+
+    /// Leave out up to N rows that would stop the build
+    #[arg(long, value_name = "N")]
+    skip_bad_rows: Option<u64>,
+
     /// One more spelling of a missing value; can be repeated
     #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     null: Vec<String>,
 
-    /// csv, jsonl or parquet
+    /// csv, json, jsonl, xlsx or parquet
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
 
     /// One character, or comma, semicolon, tab, pipe or space
     #[arg(long, value_name = "CHAR")]
     delimiter: Option<Delimiter>,
+
+    /// What encloses a field, or none if quotes are text
+    #[arg(long, value_name = "CHAR")]
+    quote: Option<Mark>,
+
+    /// What takes the meaning from the next character, such as \, or none
+    #[arg(long, value_name = "CHAR")]
+    escape: Option<Mark>,
+
+    /// The sheet of a workbook [default: all that have the columns]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
 
     /// The text's encoding, such as utf-8, utf-16le or windows-1252
     #[arg(long, value_name = "NAME")]
@@ -101,8 +143,8 @@ struct Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Structure")]
 struct Structure {
-    /// The structure that counts colors [default: grid]
-    #[arg(long, value_parser = PossibleValuesParser::new(["grid", "segment", "hybrid", "interval"])
+    /// The structure that counts colors [default: grid, or kd with more columns than x and y]
+    #[arg(long, value_parser = PossibleValuesParser::new(["grid", "kd", "segment", "hybrid", "interval"])
         .try_map(|name| name.parse::<Layout>()))]
     layout: Option<Layout>,
 
@@ -141,8 +183,11 @@ struct Resources {
 
 pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
+    let input = args.input_options();
+    input.check().map_err(|error| WrongCall(error.to_string()))?;
     protect(&args.output, &colordex_input::list_files(&args.inputs)?)?;
-    let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = build(&args)?;
+    let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } =
+        build(&args, input)?;
     say(format_args!(
         "{}: {}, {}, {}, built in {:.1} s",
         args.output.display(),
@@ -153,20 +198,34 @@ pub fn run(args: Args) -> Result<()> {
     ));
     let [x, y, color] = [missing_x, missing_y, missing_color].map(HumanCount);
     let y = if args.y.is_some() { format!(" {y} y,") } else { String::new() };
-    say(format_args!("missing values: {x} x,{y} {color} color"));
+    let mut others = String::new();
+    if !args.axis.is_empty() || !args.category.is_empty() {
+        let about = describe(&Index::open(&args.output)?);
+        let named = 1 + usize::from(args.y.is_some());
+        for column in about.axes[named..].iter().chain(&about.categories) {
+            others += &format!(" {} {},", HumanCount(column.missing), column.name);
+        }
+    }
+    say(format_args!("missing values: {x} x,{y}{others} {color} color"));
     Ok(())
 }
 
-fn build(args: &Args) -> Result<Summary> {
+fn named_type(text: &str) -> Result<(String, ColumnType)> {
+    let (name, kind) = text.rsplit_once('=').context("write NAME=TYPE, as in time=epoch-s")?;
+    Ok((name.into(), kind.parse()?))
+}
+
+fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
     let meter = Meter::start();
     let mut builder = Builder::new(&args.output, args.index_options().progress(meter.passes()))?;
     let mut rows = 0;
-    let mut reader = Reader::new(args.input_options()).on_note(|note| meter.note(note));
-    reader.read_paths(&args.inputs, |axes, _, color| {
+    let mut reader = Reader::new(input).on_note(|note| meter.note(note));
+    reader.read_paths(&args.inputs, |axes, categories, color| {
         rows += 1;
         meter.rows_read(rows);
-        builder.push(axes[0], axes.get(1).copied(), color[0].clone())
+        builder.push_row(axes, categories, color)
     })?;
+    reader.finish();
     Ok(builder.finish()?)
 }
 
@@ -180,7 +239,10 @@ impl Args {
             value.into_iter().fold(options, setter)
         }
         let Structure { layout, block, fanout, leaf, shards } = self.structure;
-        let mut options = Options::default().columns(&self.x, self.y.as_deref(), &self.color);
+        let mut options = Options::default().columns(&self.x, self.y.as_deref(), &self.color[0]);
+        options = self.axis.iter().fold(options, |options, name| options.axis(name));
+        options = self.category.iter().fold(options, |options, name| options.category(name));
+        options = options.color_parts(&self.color).zone(self.reading.zone.clone());
         options = set(options, Options::layout, layout);
         options = set(options, Options::block, block);
         options = set(options, Options::fanout, fanout);
@@ -193,7 +255,17 @@ impl Args {
 
     fn input_options(&self) -> colordex_input::Options {
         let Args { reading, resources, .. } = self;
-        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color);
+        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
+        options.columns.axes.extend_from_slice(&self.axis);
+        options.columns.categories = self.category.clone();
+        options.columns.color = self.color.clone();
+        options.color_type = reading.color_type;
+        options.types = reading.types.clone();
+        options.zone = reading.zone.clone();
+        options.skip_bad_rows = reading.skip_bad_rows.unwrap_or(0);
+        options.quote = reading.quote;
+        options.escape = reading.escape;
+        options.sheet = reading.sheet.clone();
         options.x_type = reading.x_type;
         options.y_type = reading.y_type;
         options.nulls = reading.null.clone();

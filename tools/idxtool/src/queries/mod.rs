@@ -4,6 +4,7 @@
 //! queues a place for its answers before it lets go, so the output keeps the order of the input.
 //! The printer flushes whenever it would wait: a program can write a row and then read its answer.
 
+mod columns;
 mod file;
 
 use std::io::{self, BufWriter, Write};
@@ -15,12 +16,14 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use colordex::{Index, Query, Selection};
+use colordex::{Index, Query, Selection, Zone};
+use colordex_input::{DecimalMark, Record};
 
 use crate::failure;
-use crate::question::Question;
+use crate::question::{Named, Question};
 use crate::text::say;
-use file::{Columns, QueryFile};
+use columns::Columns;
+use file::QueryFile;
 
 /// A batch should take about this long: enough to hide the hand-overs, and no more, so that the
 /// workers finish together.
@@ -34,9 +37,14 @@ pub struct Queries {
     #[command(flatten)]
     question: Question,
 
-    /// Answer each row of a CSV file with the header x_min,x_max,y_min,y_max (- is standard input)
+    /// Answer each row of a CSV file with a header such as x_min,x_max,y_min,y_max; NAME_min and
+    /// NAME_max bound any axis, and NAME is a category (- is standard input)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
     queries: Option<PathBuf>,
+
+    /// The decimal mark of --queries: point or comma [default: detected]
+    #[arg(long, value_name = "MARK", requires = "queries")]
+    decimal: Option<DecimalMark>,
 
     /// The threads that answer --queries [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -67,6 +75,9 @@ struct Job<Q> {
     columns: Columns,
     /// What the arguments ask, which holds for every row.
     query: Query,
+    zone: Zone,
+    /// What messages call the file.
+    name: String,
 }
 
 impl Queries {
@@ -79,8 +90,18 @@ impl Queries {
             answers.print(&mut out)?;
             return Ok(out.flush()?);
         };
-        let (file, columns) = QueryFile::open(&path)?;
-        let job = Arc::new(Job { index, answer, file: Mutex::new(file), columns, query });
+        let (file, columns) = QueryFile::open(&path, &index, self.decimal)?;
+        let (name, zone) = (file.name.clone(), self.question.zone);
+        columns.ignored().into_iter().for_each(|note| say(format_args!("note: {name}: {note}")));
+        for condition in &self.question.conditions {
+            if columns.has(&Named::parse(&index, condition)?.name) {
+                say(format_args!(
+                    "note: --where {condition} is joined to the rows' own conditions on that column by \"or\""
+                ));
+            }
+        }
+        let job =
+            Arc::new(Job { index, answer, file: Mutex::new(file), columns, query, zone, name });
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let threads = self.threads.map_or_else(cores, usize::from);
 
@@ -114,18 +135,25 @@ impl<Q: Answer> Job<Q> {
             drop(file);
 
             let (start, mut answers) = (Instant::now(), Answers::default());
-            let answered = rows.iter().try_for_each(|row| {
-                let query = self.columns.query(row, self.query.clone())?;
-                // A bad row is a failure, where the same bounds as arguments are a wrong call.
-                let selection = self.index.select(&query).map_err(Into::into);
-                selection.and_then(|it| (self.answer)(&it, &mut answers)).map_err(|error| {
-                    anyhow!("{}: {}", self.columns.place(row), failure::message(&error))
-                })
-            });
+            let answered = rows.iter().try_for_each(|row| self.answer_row(row, &mut answers));
             size = if start.elapsed() < BATCH_TIME { 2 * size } else { size / 2 };
             size = size.clamp(1, MAX_BATCH_ROWS);
             deliver.send((answers, answered.and(read))).ok()?;
         }
+    }
+
+    fn answer_row(&self, row: &Record, answers: &mut Answers) -> Result<()> {
+        answers.notes.extend(row.notes.iter().map(|note| format!("note: {note}")));
+        // A bad row is a failure, where the same bounds as arguments are a wrong call.
+        let failed = |gap, error| {
+            anyhow!("{}, line {}{gap} {}", self.name, row.line, failure::message(&error))
+        };
+        let query = self
+            .columns
+            .query(row, self.query.clone(), &self.zone)
+            .map_err(|it| failed(",", it))?;
+        let selection = self.index.select(&query).map_err(Into::into);
+        selection.and_then(|it| (self.answer)(&it, answers)).map_err(|it| failed(":", it))
     }
 }
 

@@ -81,7 +81,7 @@ fn messages_carry_no_control_characters() {
 fn a_closed_pipe_ends_quietly() {
     let rows: String = (0..30_000).map(|n| format!("{n},{n},color {n}\n")).collect();
     let folder = Folder::indexed(&format!("x,y,c\n{rows}"));
-    folder.write("q.csv", format!("x_min,x_max\n{}", ",\n".repeat(100_000)));
+    folder.write("q.csv", format!("x_min,x_max\n{}", "0,\n".repeat(100_000)));
     for command in
         ["points", "colors", "bins --x-bins 30000", "count --queries q.csv", "inspect --segment x"]
     {

@@ -1,6 +1,6 @@
 //! The rules for the cells of one axis in one file.
 
-use colordex::Value;
+use colordex::{Color, Value, Zone};
 
 use super::cast::{self, Cast};
 use super::evidence::Evidence;
@@ -123,13 +123,13 @@ impl<'a> Axis<'a> {
     pub fn push_wkb(&self, wkb: &[u8], column: &mut Coordinates) {
         let point = geometry::from_wkb(wkb, self.ordinate.unwrap_or(Ordinate::X));
         let cast = point.and_then(|coordinate| self.coordinate(coordinate));
-        self.append(cast, || colordex::Color::from(wkb).to_string(), column);
+        self.append(cast, || Color::from(wkb).to_string(), column);
     }
 
     /// Applies the null tokens and the forced type to a column of values that came typed. If they
     /// are `zoneless`, its timestamps are what the clocks of `--zone` show.
     pub fn adopt(&self, column: &mut Coordinates, zoneless: bool) {
-        if self.is_plain && !zoneless {
+        if self.is_plain && (!zoneless || self.options.zone == Zone::default()) {
             return;
         }
         let typed = std::mem::take(&mut column.values);
@@ -214,7 +214,7 @@ impl<'a> Axis<'a> {
         let row = column.values.len();
         let placed = cast.and_then(|cast| match cast {
             Cast::Value(value) => Ok((value, false)),
-            Cast::Time(time) => cast::time(time, self.forced.to),
+            Cast::Time(time) => cast::time(time, self.forced.to, &self.options.zone),
         });
         let (value, is_repeated) = placed.unwrap_or_else(|fault| {
             column.faults.push((row, self.refuse(&text(), fault)));

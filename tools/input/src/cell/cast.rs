@@ -1,6 +1,7 @@
 //! A value under the type that the user has forced on its axis.
 
-use colordex::Value;
+use colordex::internals::clock;
+use colordex::{Value, Zone};
 
 use super::fault::Fault;
 use super::number::Number;
@@ -70,26 +71,36 @@ pub(super) fn number(number: &Number, to: Option<Type>) -> Result<Cast, Fault> {
 
 /// A time as a coordinate, and whether the zone's clocks show it twice.
 #[inline]
-pub(super) fn time(time: Time, to: Option<Type>) -> Result<(Value, bool), Fault> {
+pub(super) fn time(time: Time, to: Option<Type>, zone: &Zone) -> Result<(Value, bool), Fault> {
     let takes_instants = to.is_none_or(|to| {
         matches!(to, Type::Timestamp | Type::Start) || to.epoch_places().is_some()
     });
     let value = match (time, to) {
         (Time::Instant(nanos), _) if takes_instants => Value::Timestamp(nanos),
-        (Time::Clock(clock), _) if takes_instants => Value::Timestamp(clock),
+        (Time::Clock(shown), _) if takes_instants => {
+            let (first, last) = (zone.first_at(shown), zone.last_at(shown));
+            return if first > last {
+                Err(Fault::SkippedTime)
+            } else {
+                Ok((Value::Timestamp(first), first < last))
+            };
+        }
         (Time::Date(days), None | Some(Type::Date | Type::Start)) => Value::Date(days),
         (Time::Date(days), Some(Type::Timestamp)) => {
-            Value::Timestamp(i128::from(days) * NANOS_A_DAY)
+            Value::Timestamp(zone.first_at(i128::from(days) * NANOS_A_DAY))
         }
-        (Time::Clock(nanos) | Time::Instant(nanos), Some(Type::Date))
-            if nanos % NANOS_A_DAY == 0 =>
-        {
-            Value::Date((nanos / NANOS_A_DAY).try_into().map_err(|_| Fault::NotOfType)?)
-        }
+        (Time::Clock(shown), Some(Type::Date)) => date(shown)?,
+        (Time::Instant(nanos), Some(Type::Date)) => date(clock(zone, nanos))?,
         // Only on request, or 12:50 for 12.50 would pass as a number.
         (Time::OfDay(nanos), Some(Type::Time)) => time::seconds(nanos),
         (Time::OfDay(_), _) => return Err(Fault::TimeOfDay),
         _ => return Err(Fault::NotOfType),
     };
     Ok((value, false))
+}
+
+/// The day that starts when the clocks show `midnight`.
+fn date(midnight: i128) -> Result<Value, Fault> {
+    let days = (midnight / NANOS_A_DAY).try_into().ok().filter(|_| midnight % NANOS_A_DAY == 0);
+    days.map(Value::Date).ok_or(Fault::NotOfType)
 }

@@ -38,6 +38,11 @@ impl Evidence {
         self.day_first += is_time(DateOrder::DayFirst) - is_time(DateOrder::MonthFirst);
     }
 
+    /// The decimal mark that the cells need, if they need one.
+    pub fn marks(&self) -> Option<Marks> {
+        (self.comma != 0).then_some(if self.comma > 0 { Marks::Comma } else { Marks::Point })
+    }
+
     /// Whether the cells are nothing but year-months.
     pub(super) fn is_months(&self) -> bool {
         self.has_months && !self.has_others

@@ -30,6 +30,19 @@ impl Literal {
             Err(fault) => number().map_err(|_| fault),
         }
     }
+
+    /// Whether `cell` is a number or a time under some options.
+    pub fn is_coordinate(cell: &[u8]) -> bool {
+        if cell.len() > 64 || !cell.iter().any(u8::is_ascii_digit) {
+            return false;
+        }
+        let is_spelled_otherwise = || match Literal::parse(decode(cell).trim(), Marks::Either, None)
+        {
+            Ok(_) | Err(Fault::EitherMark | Fault::EitherOrder) => true,
+            Err(_) => time::parse_period(cell.trim_ascii(), None).is_some(),
+        };
+        number::parse_plain(cell, Marks::Point).is_some() || is_spelled_otherwise()
+    }
 }
 
 /// Whether `text` is one of the usual spellings of a missing coordinate.

@@ -17,4 +17,4 @@ pub(crate) use self::axis::{Axis, Coordinates};
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::fault::Fault;
 pub(crate) use self::geometry::Ordinate;
-pub(crate) use self::literal::{Literal, decode};
+pub(crate) use self::literal::{Literal, decode, is_missing};

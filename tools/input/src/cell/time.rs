@@ -4,6 +4,7 @@
 //! say that a date is ambiguous. Neither the machine's zone nor its locale is consulted.
 
 use colordex::Value;
+use colordex::internals::calendar::{days_in_month, days_since_epoch};
 
 use super::fault::Fault;
 use super::number::exact;
@@ -166,21 +167,14 @@ fn compact_date(digits: i64) -> Result<i32, Fault> {
 }
 
 /// Days since 1970-01-01.
+#[inline]
 fn days(year: i64, month: i64, day: i64) -> Result<i32, Fault> {
-    let length = match month {
-        2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
-        4 | 6 | 9 | 11 => 30,
-        1..=12 => 31,
-        _ => 0,
-    };
-    if !(1..=length).contains(&day) {
+    if !(1..=12).contains(&month)
+        || !(1..=days_in_month(year.into(), month as u8).into()).contains(&day)
+    {
         return Err(Fault::NoSuchTime);
     }
-    // Years start in March, so that a leap day ends its year.
-    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
-    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
-    let days = 365 * year + leap_days + (153 * month + 2) / 5 + day - 719_469;
-    days.try_into().map_err(|_| Fault::NoSuchTime)
+    days_since_epoch(year.into(), month as u8, day as u8).try_into().map_err(|_| Fault::NoSuchTime)
 }
 
 /// The date whose day and month are `first` and `second`, one way or the other.

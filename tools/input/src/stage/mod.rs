@@ -106,10 +106,15 @@ impl Stage<'_> {
         result
     }
 
+    /// Says `note` about this part.
+    pub fn say(&mut self, note: &str) {
+        (self.on_note)(&printable(&format!("{}: {note}", self.input)));
+    }
+
     /// Says `note` about this part, unless it was said about an earlier one.
     pub fn note(&mut self, note: String) {
         if !self.table.noted.contains(&note) {
-            (self.on_note)(&printable(&format!("{}: {note}", self.input)));
+            self.say(&note);
             self.table.noted.insert(note);
         }
     }

@@ -1,18 +1,19 @@
 //! Text encodings.
 //!
 //! An encoding that is known from the start (a byte-order mark, `--encoding`, UTF-16's zeros) is
-//! converted to UTF-8 as a stream. Otherwise the file is parsed as bytes, which all code pages
-//! allow, and the first bytes beyond ASCII decide between UTF-8 and a code page, however late
+//! converted to UTF-8 as a stream. Otherwise the file is parsed as bytes,
+//! and the first bytes beyond ASCII decide between UTF-8 and a code page, however late
 //! they come. A color that then contradicts the decision is refused: it could be another's twin.
+//! Only a code page whose characters may end in a delimiter or a backslash is converted then.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{BIG5, DecoderResult, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::code_page;
 
 use crate::error::{Error, Result, quoted};
-use crate::options::Options;
 use crate::stage::Stage;
 use crate::stream::Stream;
 
@@ -31,10 +32,9 @@ impl Charset {
     /// The text of `stream` without its byte-order mark, and how to read it.
     pub fn open<'a>(
         mut stream: Stream<'a>,
-        options: &Options,
         stage: &mut Stage<'_>,
     ) -> (Box<dyn Read + 'a>, Charset) {
-        let given = options.encoding.map(|encoding| encoding.0);
+        let given = stage.options.encoding.map(|encoding| encoding.0);
         let encoding = match Encoding::for_bom(stream.head()) {
             Some((encoding, length)) => {
                 stream.start_at(length);
@@ -54,32 +54,66 @@ impl Charset {
         }
     }
 
-    /// Decides by the lines of `sample`, if they are the first to go beyond ASCII.
-    pub fn decide(&mut self, sample: &[u8], stage: &mut Stage<'_>) {
+    /// Decides by the lines of `sample`, if they are the first to go beyond ASCII, and returns what
+    /// is to be said about it. The wanted `names` may be in it. An `earlier` file's code page holds.
+    pub fn decide(
+        &mut self,
+        sample: &[u8],
+        names: &[&str],
+        earlier: &mut Option<&'static Encoding>,
+    ) -> Option<String> {
         if *self != Charset::Undecided || sample.is_ascii() {
-            return;
+            return None;
         }
-        let (mut valid, mut invalid) = (0, 0);
-        for chunk in sample.utf8_chunks() {
-            valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-            invalid += usize::from(!chunk.invalid().is_empty());
+        let error = str::from_utf8(sample).err();
+        if error.is_some_and(|it| it.error_len().is_none() && sample[..it.valid_up_to()].is_ascii())
+        {
+            // The sample ends in its first such character.
+            return None;
         }
-        let is_cut_short = str::from_utf8(sample).is_err_and(|error| error.error_len().is_none());
-        if valid >= invalid {
+        let is_valid = |run: &&[u8]| str::from_utf8(run).is_ok();
+        let (valid, all) =
+            (code_page::runs(sample).filter(is_valid).count(), code_page::runs(sample).count());
+        // A short Chinese word can be valid UTF-8 by chance.
+        if error.is_none_or(|it| it.error_len().is_none())
+            || 2 * valid >= all && !code_page::is_like_chinese(sample)
+        {
             *self = Charset::Utf8(UTF_8);
-        } else if !is_cut_short {
-            let encoding = *stage.table.code_page.get_or_insert_with(|| guess_code_page(sample));
-            let name = encoding.name();
-            stage.note(format!("not UTF-8, so read as {name}; if that is wrong, pass --encoding"));
-            *self = Charset::Guessed(encoding);
+            return None;
+        }
+        let guess = code_page::guess(sample, names);
+        let encoding = *earlier.get_or_insert(guess);
+        *self = Charset::Guessed(encoding);
+        let [name, guessed] = [encoding, guess].map(Encoding::name);
+        let decode = |encoding: &'static Encoding| encoding.decode_without_bom_handling(sample).0;
+        Some(match encoding == guess || decode(encoding) == decode(guess) {
+            true => format!("not UTF-8, so read as {name}; if that is wrong, pass --encoding"),
+            false => format!(
+                "read as {name} like an earlier file, though it looks like {guessed}; pass --encoding, or convert the files to one"
+            ),
+        })
+    }
+
+    /// Converts `stream` if its characters have second bytes within ASCII, and looks `length` ahead.
+    pub fn convert_double_bytes<'a>(
+        &mut self,
+        stream: Stream<'a>,
+        length: usize,
+    ) -> io::Result<Stream<'a>> {
+        match *self {
+            Charset::Guessed(encoding) if [SHIFT_JIS, GBK, BIG5].contains(&encoding) => {
+                *self = Charset::Utf8(encoding);
+                Stream::new(Converter::new(stream, encoding), length)
+            }
+            _ => Ok(stream),
         }
     }
 
     /// For text in which a bad byte does no harm: a column's name, or a note.
-    pub fn decode_lossy(self, bytes: &[u8]) -> String {
+    pub fn decode_lossy(self, bytes: &[u8]) -> Cow<'_, str> {
         match self {
-            Charset::Guessed(encoding) => encoding.decode_without_bom_handling(bytes).0.into(),
-            _ => String::from_utf8_lossy(bytes).into(),
+            Charset::Guessed(encoding) => encoding.decode_without_bom_handling(bytes).0,
+            _ => String::from_utf8_lossy(bytes),
         }
     }
 
@@ -118,15 +152,25 @@ fn detect_utf16(head: &[u8]) -> Option<&'static Encoding> {
     little.or_else(|| mostly_ascii(u16::from_be_bytes).then_some(UTF_16BE))
 }
 
-fn guess_code_page(sample: &[u8]) -> &'static Encoding {
-    let lines = sample.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
-    let lines: Vec<u8> = lines.flatten().copied().take(1 << 16).collect();
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&lines, false);
-    let guess = detector.guess(None, Utf8Detection::Deny);
-    // Where the sample cannot tell them apart, the commonest code page is the better bet.
-    let decode = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&lines).0;
-    if decode(guess) == decode(WINDOWS_1252) { WINDOWS_1252 } else { guess }
+/// Whether `byte` can be the second of a character in Shift_JIS, GBK or Big5.
+pub(super) fn may_be_trail(byte: u8) -> bool {
+    byte >= b'@'
+}
+
+/// The text of `input` by its byte-order mark alone, for which it waits only as long as it must.
+pub(super) fn by_mark(
+    mut input: impl Read + Send + 'static,
+) -> io::Result<(Box<dyn Read + Send>, Charset)> {
+    let mut start = Vec::new();
+    input.by_ref().take(3).read_to_end(&mut start)?;
+    let mark = Encoding::for_bom(&start).or_else(|| Some((detect_utf16(&start)?, 0)));
+    start.drain(..mark.map_or(0, |(_, length)| length));
+    let text = io::Cursor::new(start).chain(input);
+    Ok(match mark {
+        None => (Box::new(text), Charset::Undecided),
+        Some((encoding, _)) if encoding == UTF_8 => (Box::new(text), Charset::Utf8(encoding)),
+        Some((encoding, _)) => (Box::new(Converter::new(text, encoding)), Charset::Utf8(encoding)),
+    })
 }
 
 /// Converts to UTF-8. A malformed sequence becomes the byte 0xFF, which UTF-8 never has, so that

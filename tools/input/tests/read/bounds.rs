@@ -1,6 +1,7 @@
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use colordex::Value::{self, Date, Decimal, Float, Int, Timestamp};
+use colordex::Zone;
 use colordex_input::{parse_lower_bound, parse_range, parse_upper_bound};
 
 #[test]
@@ -20,18 +21,26 @@ fn ranges() {
         ),
         ("09:30..", (Included(Int(34_200)), Unbounded)),
     ] {
-        assert_eq!(parse_range(text).unwrap(), range, "{text}");
+        assert_eq!(parse_range(text, &Zone::default()).unwrap(), range, "{text}");
     }
-    assert_eq!(parse_lower_bound(" ").unwrap(), Unbounded);
+    assert_eq!(parse_lower_bound(" ", &Zone::default()).unwrap(), Unbounded);
 }
 
 #[test]
 fn a_bound_between_values_lets_the_same_values_pass() {
     let just_above = |text: &str, value: Value| {
-        assert_eq!(parse_range(text).unwrap(), (Excluded(value), Included(value)), "{text}");
+        assert_eq!(
+            parse_range(text, &Zone::default()).unwrap(),
+            (Excluded(value), Included(value)),
+            "{text}"
+        );
     };
     let just_below = |text: &str, value: Value| {
-        assert_eq!(parse_range(text).unwrap(), (Included(value), Excluded(value)), "{text}");
+        assert_eq!(
+            parse_range(text, &Zone::default()).unwrap(),
+            (Included(value), Excluded(value)),
+            "{text}"
+        );
     };
     let (zeros, nines) = ("0".repeat(50), "9".repeat(50));
     just_below("1e400", Float(f64::INFINITY));
@@ -61,8 +70,8 @@ fn what_is_no_bound_is_refused() {
         ("01/02/2024", "year first"),
         ("2024-02-30", "does not exist"),
     ] {
-        let error = parse_range(text).unwrap_err().to_string();
+        let error = parse_range(text, &Zone::default()).unwrap_err().to_string();
         assert!(error.contains(part), "{text}: {error}");
     }
-    assert!(parse_upper_bound("1..2").is_err());
+    assert!(parse_upper_bound("1..2", &Zone::default()).is_err());
 }

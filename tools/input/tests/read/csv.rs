@@ -96,7 +96,7 @@ fn malformed_rows_are_refused_with_their_line() {
         ("1,5,2,\n", "4 fields"),
         ("1,2,\"a\n3,4,b\n", "never closes"),
         ("1,2,\"a\n3,4,\"b\"\n", "closing quote"),
-        ("1,2,\"a\\\"b\"\n", "closing quote"),
+        ("1,2,\"a\"b\n", "closing quote"),
         ("x,y,c\n", "repeats the header"),
         ("\u{1b}[31m,2,a\n", r"\u{1b}[31m"),
     ] {
@@ -142,7 +142,7 @@ fn mangled_text_never_panics() {
         )
         .rows
         .len();
-        _ = colordex_input::parse_range(&String::from_utf8_lossy(&junk));
+        _ = colordex_input::parse_range(&String::from_utf8_lossy(&junk), &Default::default());
     }
     assert!(rows > 1000, "the junk must reach the parsers");
 }

@@ -53,7 +53,7 @@ fn compressed_streams_are_read_whole_or_refused() {
 #[test]
 fn other_files_are_named_for_what_they_are() {
     for (bytes, name) in [
-        (&b"PK\x03\x04\x14\0[Content_Types].xml"[..], "Excel workbook"),
+        (&b"\xd0\xcf\x11\xe0"[..], "Excel workbook"),
         (b"PK\x03\x04\x14\0data.csv", "zip archive"),
         (b"\x89CDX\r\n\x1a\n\x01\0", "colordex index"),
         (b"SQLite format 3\0", "SQLite"),

@@ -1,42 +1,17 @@
 //! Splits CSV text into records and fields, in place.
 //!
-//! Each block of 64 bytes becomes a mask of its delimiters, quotes and line ends, so the work is
+//! Each block of 64 bytes becomes a mask of its delimiters, quotes, escapes and line ends, so the work is
 //! by the field and not by the byte. A quote opens a field only at its start, after any spaces;
 //! elsewhere it is text. Unlike the csv crate, this reports a quote that is misplaced or never
 //! closed, and counts lines that end in a bare CR.
 
-use std::borrow::Cow;
+use super::dialect::{Dialect, Escape, Field};
+use crate::text::head::lines;
 
 /// The most fields of a record that are kept.
 pub(super) const MAX_COLUMNS: usize = 100_000;
 
 const BLOCK: usize = 64;
-
-#[derive(Clone, Copy)]
-pub(super) struct Field<'a> {
-    /// Without the enclosing quotes, but with inner ones still doubled.
-    pub raw: &'a [u8],
-    pub quoted: bool,
-}
-
-impl<'a> Field<'a> {
-    pub fn is_blank(&self) -> bool {
-        self.raw.iter().all(u8::is_ascii_whitespace)
-    }
-
-    #[inline]
-    pub fn text(&self) -> Cow<'a, [u8]> {
-        if !self.quoted || !self.raw.contains(&b'"') {
-            return self.raw.into();
-        }
-        let mut is_first = false;
-        let keep = |&byte: &u8| {
-            is_first = byte == b'"' && !is_first;
-            byte != b'"' || is_first
-        };
-        self.raw.iter().copied().filter(keep).collect()
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scanned {
@@ -50,10 +25,12 @@ pub(super) enum Scanned {
 }
 
 pub(super) struct Scanner<'a> {
-    text: &'a [u8],
-    delimiter: u8,
+    pub text: &'a [u8],
+    pub dialect: Dialect,
     /// The text reaches the end of the file, so its last record needs no line end.
-    is_last: bool,
+    pub is_last: bool,
+    /// The delimiter, the quote and the escape. One that the dialect lacks is the delimiter again.
+    marked: [u8; 3],
     block: usize,
     mask: u64,
     /// The fields of the latest record, up to one more than [`MAX_COLUMNS`].
@@ -65,18 +42,19 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a [u8], delimiter: u8, is_last: bool) -> Self {
-        let mask = marks(text, delimiter);
-        Scanner {
-            text,
-            delimiter,
-            is_last,
-            block: 0,
-            mask,
-            fields: Vec::new(),
-            offset: 0,
-            lines: 0,
-        }
+    pub fn new(text: &'a [u8], dialect: Dialect, is_last: bool) -> Self {
+        let marked =
+            [None, dialect.quote, dialect.escape.byte()].map(|it| it.unwrap_or(dialect.delimiter));
+        let (mask, fields) = (marks(text, marked), Vec::new());
+        Scanner { text, dialect, is_last, marked, block: 0, mask, fields, offset: 0, lines: 0 }
+    }
+
+    /// Goes on after the one line that starts at this offset and count of lines, if it is whole.
+    pub fn skip_line(&mut self, (offset, before): (usize, u32)) -> Option<()> {
+        let length = lines(&self.text[offset..], self.is_last).next()?.len();
+        (self.offset, self.lines) = (offset + length, before + 1);
+        (self.block, self.mask) = (self.offset, marks(&self.text[self.offset..], self.marked));
+        Some(())
     }
 
     pub fn is_blank(&self) -> bool {
@@ -84,7 +62,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Scans the next record. After `OpenQuote` or `End`, `offset` and `lines` are unchanged and
-    /// the scanner is spent.
+    /// the scanner is spent, until it skips a line.
     #[inline(always)]
     pub fn scan(&mut self) -> Scanned {
         let (text, mut start, mut lines) = (self.text, self.offset, self.lines);
@@ -96,17 +74,20 @@ impl<'a> Scanner<'a> {
         loop {
             let mut at = self.next_mark();
             let mut field = Field { raw: &text[start..at], quoted: false };
-            if text.get(at) == Some(&b'"') {
+            if !self.ends_field(at) {
                 let is_spaces = |bytes: &[u8]| bytes.iter().all(|&byte| byte == b' ');
                 let (open, mut close) = (at, None);
-                if is_spaces(field.raw) {
-                    close = self.closing_quote(&mut lines);
+                if Some(text[at]) == self.dialect.quote && is_spaces(field.raw) {
+                    close = self.closing_quote(text[at], &mut lines);
                     if close.is_none() {
                         return Scanned::OpenQuote;
                     }
+                    at = self.next_mark();
                 }
-                at = self.next_mark();
-                while text.get(at) == Some(&b'"') {
+                while !self.ends_field(at) {
+                    if self.dialect.escape == Escape::Everywhere(text[at]) {
+                        self.pass_escaped(at + 1, &mut lines);
+                    }
                     at = self.next_mark();
                 }
                 field = match close {
@@ -121,7 +102,7 @@ impl<'a> Scanner<'a> {
                 self.fields.push(field);
             }
             match text.get(at) {
-                Some(&byte) if byte == self.delimiter => {
+                Some(&byte) if byte == self.dialect.delimiter => {
                     start = at + 1;
                     continue;
                 }
@@ -134,15 +115,25 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline(always)]
+    fn ends_field(&self, mark: usize) -> bool {
+        self.text
+            .get(mark)
+            .is_none_or(|&it| it == self.dialect.delimiter || it == b'\n' || it == b'\r')
+    }
+
     /// Finds the quote that ends a field, and counts the lines on the way.
     #[inline]
-    fn closing_quote(&mut self, lines: &mut u32) -> Option<usize> {
+    fn closing_quote(&mut self, quote: u8, lines: &mut u32) -> Option<usize> {
         loop {
             let at = self.next_mark();
             match self.text[at..] {
                 [] => return None,
-                [b'"', b'"', ..] => _ = self.next_mark(),
-                [b'"', ..] => return Some(at),
+                [first, second, ..] if first == quote && second == quote => _ = self.next_mark(),
+                [first, ..] if first == quote => return Some(at),
+                [first, ..] if Some(first) == self.dialect.escape.byte() => {
+                    self.pass_escaped(at + 1, lines)
+                }
                 [b'\r', b'\n', ..] => (),
                 [b'\r' | b'\n', ..] => *lines += 1,
                 _ => (),
@@ -150,7 +141,18 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The position of the next delimiter, quote or line end, or else the text's length.
+    /// Takes its meaning from the byte at `at`, if it has any.
+    fn pass_escaped(&mut self, at: usize, lines: &mut u32) {
+        match self.text[at..] {
+            [b'\r', b'\n', ..] => (),
+            [b'\r' | b'\n', ..] => *lines += 1,
+            [byte, ..] if self.marked.contains(&byte) => (),
+            _ => return,
+        }
+        self.next_mark();
+    }
+
+    /// The position of the next marked byte or line end, or else the text's length.
     #[inline(always)]
     fn next_mark(&mut self) -> usize {
         while self.mask == 0 {
@@ -158,7 +160,7 @@ impl<'a> Scanner<'a> {
                 return self.text.len();
             }
             self.block += BLOCK;
-            self.mask = marks(&self.text[self.block..], self.delimiter);
+            self.mask = marks(&self.text[self.block..], self.marked);
         }
         let at = self.block + self.mask.trailing_zeros() as usize;
         self.mask &= self.mask - 1;
@@ -166,8 +168,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// A bit for each delimiter, quote and line end in the first block of `text`.
-fn marks(text: &[u8], delimiter: u8) -> u64 {
+/// A bit for each of these bytes and each line end in the first block of `text`.
+fn marks(text: &[u8], [delimiter, quote, escape]: [u8; 3]) -> u64 {
     let block = text.first_chunk::<BLOCK>().copied().unwrap_or_else(|| {
         let mut padded = [0; BLOCK];
         padded[..text.len()].copy_from_slice(text);
@@ -176,7 +178,8 @@ fn marks(text: &[u8], delimiter: u8) -> u64 {
     // This loop compiles to vector compares; the product gathers eight flags into one byte.
     let mut flags = [0; BLOCK];
     for (flag, byte) in flags.iter_mut().zip(block) {
-        *flag = u8::from((byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r'));
+        let ends_line = (byte == b'\n') | (byte == b'\r');
+        *flag = u8::from((byte == delimiter) | (byte == quote) | (byte == escape) | ends_line);
     }
     let gather =
         |word: &[u8; 8]| u64::from_le_bytes(*word).wrapping_mul(0x0102_0408_1020_4080) >> 56;
