@@ -25,6 +25,8 @@ class Scale:
     quick_queries: int
     # Queries a share that are centred on the data.
     boxes: int
+    # For each share, the queries on which the peers try their orders.
+    trial_queries: tuple[int, ...]
     # The time that a peer gets at each area, and the queries that it runs regardless.
     peer_seconds: tuple[float, ...]
     peer_queries: int
@@ -37,6 +39,7 @@ FULL = Scale(
     queries=200,
     quick_queries=20_000,
     boxes=40,
+    trial_queries=(4, 4, 3, 2, 1),
     peer_seconds=(1, 1.5, 2, 3, 6),
     peer_queries=4,
     batch_seconds=4,
@@ -46,6 +49,7 @@ SMALL = Scale(
     queries=10,
     quick_queries=200,
     boxes=5,
+    trial_queries=(0, 1, 0, 0, 0),
     peer_seconds=(0, 0, 0, 0, 0),
     peer_queries=3,
     batch_seconds=0.1,

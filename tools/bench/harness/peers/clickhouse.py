@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean, geometric_mean
 from typing import Any
 
 from chdb.session import Session
@@ -135,26 +136,36 @@ class Table:
 
 
 def run(job: Json) -> Json:
+    """A trial on few rows overrates the orders that are quick to plan. So both the best order with
+    buckets and the best without get the full table, and the faster counts."""
     table, trials = Table(job["folder"], job["columns"]), {}
     if trial := job.get("trial"):
         for name, order in orders(trial["points"], job["columns"]).items():
             table.load(trial["parquet"], order, "one block")
             trials[name] = table.warm_and_tune(trial["queries"], READS[:1])["ms"]
     candidates = orders(job["points"], job["columns"])
-    name = min(candidates, key=lambda name: trials.get(name, 0))
-    loads = [table.load(job["parquet"], candidates[name], method) for method in job["loads"]]
+    slowest_first = sorted(candidates, key=lambda name: -trials.get(name, 0))
+    finalists = {bool(candidates[name].bucket): name for name in slowest_first}.values()
+    runs = {name: measure(table, candidates[name], job) for name in finalists}
+    table.session.close()
+    finals = {
+        name: geometric_mean(fmean(area["ms"]) for area in run["areas"])
+        for name, run in runs.items()
+    }
+    best = min(finals, key=finals.__getitem__)
+    return {"trials": trials, "finals": finals, "order": best} | runs[best]
+
+
+def measure(table: Table, order: Order, job: Json) -> Json:
+    loads = [table.load(job["parquet"], order, method) for method in job["loads"]]
     os.sync()
-    result = {
-        "trials": trials,
-        "order": name,
+    return {
         "load": min(loads, key=lambda load: load["seconds"]),
         "loads": loads,
         "settings": table.warm_and_tune(job["rehearsal"], READS)["settings"],
         "areas": [time_queries(table.distinct, area) for area in job["areas"]],
         "questions": {name: table.answer(it) for name, it in job.get("questions", {}).items()},
     }
-    table.session.close()
-    return result
 
 
 if __name__ == "__main__":

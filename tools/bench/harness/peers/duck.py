@@ -1,7 +1,9 @@
-"""DuckDB: a table in memory, in the best of some orders; and its CSV reader."""
+"""DuckDB: an uncompressed table in memory, in the best of some orders; and its CSV reader."""
 
 import math
+import os
 from collections.abc import Sequence
+from pathlib import Path
 
 import duckdb
 
@@ -59,14 +61,18 @@ def count(database: duckdb.DuckDBPyConnection, job: Json) -> Json:
 
     def load(parquet: str, key: str, rows: int) -> Json:
         database.execute("DETACH DATABASE IF EXISTS sorted")
-        database.execute(f"ATTACH ':memory:' AS sorted (ROW_GROUP_SIZE {rows})")
+        file.unlink(missing_ok=True)
+        # Only a file can have smaller groups. The scan below leaves all of it in memory.
+        place = ":memory:" if rows == ROWS_A_GROUP else str(file)
+        database.execute(f"ATTACH {literal(place)} AS sorted (ROW_GROUP_SIZE {rows})")
         sql = f"CREATE TABLE sorted.points AS FROM read_parquet({literal(parquet)}) ORDER BY {key}"
         loaded = {"seconds": timed(lambda: database.execute(sql)), "peak_rss": peak_rss()}
         sums = ", ".join(f"sum({name})" for name in names(job["columns"]))
         database.execute(f"SELECT {sums} FROM sorted.points").fetchall()
         return loaded
 
-    trials = {}
+    file, trials = Path(job["folder"]).with_suffix(".duckdb"), {}
+    database.execute("SET force_compression = 'uncompressed'")
     if trial := job.get("trial"):
         for name, order in orders(trial["points"], job["columns"]).items():
             load(trial["parquet"], *order)
@@ -74,6 +80,7 @@ def count(database: duckdb.DuckDBPyConnection, job: Json) -> Json:
     candidates = orders(job["points"], job["columns"])
     name = min(candidates, key=lambda name: trials.get(name, 0))
     loaded = load(job["parquet"], *candidates[name])
+    os.sync()
     cost(distinct, job["rehearsal"])
     areas = [time_queries(distinct, area) for area in job["areas"]]
     return {"trials": trials, "order": name, "load": loaded, "areas": areas}

@@ -22,9 +22,8 @@ QUESTIONED = "visits"
 BINS = 32
 
 BUDGET_MIB = 2048
-# The peers try their orders on one row in so many, with so many queries a share.
+# The peers try their orders on one row in so many.
 TRIAL_EVERY = 10
-TRIAL_QUERIES = (4, 4, 3, 2, 1)
 DISK_A_POINT = 36
 CHECKED = 5
 
@@ -34,7 +33,8 @@ def peers(name: str, lab: Lab) -> Json:
     points, sample = lab.scale.points, lab.scratch / "trial.parquet"
     lab.write_parquet(workload, points, sample, columns, TRIAL_EVERY)
     timed, spare = _boxes(name, lab)
-    trial = [queries[:count] for queries, count in zip(spare, TRIAL_QUERIES, strict=True)]
+    counts = zip(spare, lab.scale.trial_queries, strict=True)
+    trial = [queries[:count] for queries, count in counts if count]
     loads = clickhouse_loads(lab, f"kd.{name}.peers", first=f"kd.{TIMED[0]}.peers")
     job = {
         "parquet": str(lab.parquet(workload, columns)),
@@ -104,7 +104,7 @@ def billion(lab: Lab) -> Json:
 def _boxes(name: str, lab: Lab) -> tuple[list[list[Query]], list[list[Query]]]:
     """For each share, the queries that are timed, and others for the peers to tune on."""
     (workload, columns), count = TABLES[name], lab.scale.boxes
-    shares = lab.boxes(workload, lab.scale.points, columns, count + max(TRIAL_QUERIES))
+    shares = lab.boxes(workload, lab.scale.points, columns, count + max(lab.scale.trial_queries))
     return [boxes[:count] for boxes in shares], [boxes[count:] for boxes in shares]
 
 
