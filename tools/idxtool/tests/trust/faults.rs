@@ -149,6 +149,15 @@ fn a_signal_at_any_pass_leaves_a_whole_index() {
 }
 
 #[test]
+fn shards_are_published_where_the_file_system_has_no_locks() {
+    let site = Site::new(SHARDS);
+    let output = Build::new(&site, "unnamed", "").run(0, "ENOLCK");
+    assert!(output.status.success(), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stdout).lines().any(|call| call == "lock"));
+    assert_eq!(site.state(), (Table::New, vec![]));
+}
+
+#[test]
 fn a_reader_opens_nothing_for_writing() {
     for site in KINDS.map(Site::new) {
         for query in ["verify out/index", "points out/index --x ..500"] {

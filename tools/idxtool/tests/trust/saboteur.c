@@ -4,7 +4,8 @@
  *
  * The call with that NUMBER, counted from 1 over all threads, meets the FAULT: EIO once, ENOSPC
  * from then on for every write, or the signal INT, TERM or KILL. With "named", the file system
- * seems to have no O_TMPFILE. The log, a name a line, goes to standard output.
+ * seems to have no O_TMPFILE. The log, a name a line, goes to standard output. Locks are in it only
+ * with the FAULT ENOLCK, which meets them all, as on NFS without its lock service.
  *
  * A seccomp filter hands the calls to this process. That needs Linux 5.5 and no privilege, and
  * unlike LD_PRELOAD it sees the calls that bypass libc. It is C so that the Rust needs no unsafe.
@@ -30,6 +31,7 @@
 static const struct { int number; const char *name; } CALLS[] = {
     {SYS_write, "write"},   {SYS_pwrite64, "write"},   {SYS_fsync, "sync"}, {SYS_fdatasync, "sync"},
     {SYS_linkat, "link"},   {SYS_renameat2, "rename"}, {SYS_openat, "create"},
+    {SYS_flock, "lock"},
 #ifdef SYS_renameat
     {SYS_renameat, "rename"},
 #endif
@@ -77,6 +79,7 @@ int main(int argc, char **argv) {
     const long target = atol(argv[1]);
     const char *fault = argv[2];
     const int named = !strcmp(argv[3], "named"), full = !strcmp(fault, "ENOSPC");
+    const int no_locks = !strcmp(fault, "ENOLCK");
     const int sent = !strcmp(fault, "INT")    ? SIGINT
                      : !strcmp(fault, "TERM") ? SIGTERM
                      : !strcmp(fault, "KILL") ? SIGKILL
@@ -100,12 +103,13 @@ int main(int argc, char **argv) {
         int error = 0;
         if (name && named && !strcmp(name, "create") && (flags & O_TMPFILE) == O_TMPFILE) {
             error = EOPNOTSUPP;
-        } else if (name) {
+        } else if (name && (no_locks || strcmp(name, "lock"))) {
             struct iovec line[] = {{(void *)name, strlen(name)}, {"\n", 1}};
             must(writev(STDOUT_FILENO, line, 2), "writev");
             if (++seen == target && sent) kill(child, sent);
             if (seen == target || (full && seen > target && !strcmp(name, "write")))
                 error = sent ? EINTR : full ? ENOSPC : EIO;
+            if (!strcmp(name, "lock")) error = ENOLCK;
         }
         struct seccomp_notif_resp reply = {
             .id = call.id, .error = -error, .flags = error ? 0 : SECCOMP_USER_NOTIF_FLAG_CONTINUE};

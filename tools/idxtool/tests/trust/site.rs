@@ -12,11 +12,12 @@ pub const IDXTOOL: &str = env!("CARGO_BIN_EXE_idxtool");
 /// The options that choose each structure.
 pub const GRID: &str = "--y y";
 pub const SHARDS: &str = "--y y --shards 2";
-pub const KINDS: [&str; 6] = [
+pub const KINDS: [&str; 7] = [
     GRID,
     "--y y --layout segment --leaf 128",
     "--y y --layout hybrid --leaf 128",
     "--y y --layout interval --leaf 128",
+    "--y y --layout kd --leaf 16",
     "",
     SHARDS,
 ];
