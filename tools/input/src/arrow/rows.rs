@@ -4,50 +4,48 @@
 //! into buffers that stay in the cache, and the rows are then handed on.
 
 use arrow_array::{ArrayRef, RecordBatch};
-use arrow_schema::DataType;
 
-use super::column::{self, Column};
+use super::column::Column;
+use super::meaning::Meaning;
+use super::values;
 use crate::cell::number::Marks;
 use crate::cell::{Axis, Coordinates, Evidence};
-use crate::columns::{self, Columns};
-use crate::error::{Place, Result};
-use crate::options::Options;
+use crate::columns::Columns;
+use crate::error::{Place, Result, quoted};
+use crate::options::ColumnType;
 use crate::stage::{Batch, ColorKind, Stage};
 
 const SLICE_ROWS: usize = 1024;
-
-/// The wanted columns' positions among `names`.
-pub(super) fn find(names: &[String], options: &Options) -> Result<Columns<usize>> {
-    options.columns.try_map(|wanted| match columns::find(wanted, names)? {
-        found if found.rest.is_none() => Ok(found.position),
-        _ => Err(columns::unknown(wanted, names)),
-    })
-}
 
 pub(super) fn deliver(
     columns: &Columns<Column>,
     batches: &mut dyn Iterator<Item = Result<RecordBatch>>,
     stage: &mut Stage<'_>,
 ) -> Result<()> {
-    let (names, options) = (columns.map(|column| column.name.clone()), stage.options);
     columns.axes.iter().try_for_each(Column::check_is_ordered)?;
-    stage.admit(&names, &columns.labels().map(|column| column.kind).collect::<Vec<_>>())?;
+    let kinds = columns.labels().map(Column::kind).collect::<Result<Vec<_>>>()?;
+    // A label's type counts from its first value: pandas makes floats of any column of nulls.
+    let (names, mut seen) = (columns.map(|column| column.name.clone()), vec![None; kinds.len()]);
+    stage.admit(&names, &seen)?;
 
     let (mut rules, mut first_row, mut scratch) = (None, 1, Vec::new());
     let mut axes: Vec<Coordinates> = columns.axes.iter().map(|_| Coordinates::default()).collect();
     for batch in batches {
         let batch = batch?;
         for start in (0..batch.num_rows()).step_by(SLICE_ROWS) {
-            let rules = rules.get_or_insert_with(|| {
-                let evidence: Vec<_> = columns.axes.iter().map(|it| sample(it, &batch)).collect();
-                Axis::all(options, &names.axes, &evidence, Marks::AssumedPoint, |it| stage.note(it))
-            });
+            let rules = rules.get_or_insert_with(|| self::rules(&columns.axes, &batch, stage));
             let rows = SLICE_ROWS.min(batch.num_rows() - start);
             let slice = |column: &Column| column.slice(&batch, start, rows);
             for ((column, rule), axis) in columns.axes.iter().zip(&*rules).zip(&mut axes) {
                 coordinates(column, &slice(column)?, rule, axis)?;
             }
             let arrays = columns.labels().map(slice).collect::<Result<Vec<_>>>()?;
+            for (at, array) in arrays.iter().enumerate() {
+                if seen[at] != kinds[at] && array.logical_null_count() < rows {
+                    seen[at] = kinds[at];
+                    stage.admit(&names, &seen)?;
+                }
+            }
             let labels = columns.labels().zip(&arrays);
             let labels = labels.map(|(column, array)| column.colors(array, &mut scratch));
             let labels = labels.collect::<Result<_>>()?;
@@ -59,18 +57,34 @@ pub(super) fn deliver(
     Ok(())
 }
 
+/// The rules for the cells of each axis, from the first batch.
+fn rules<'a>(axes: &[Column], batch: &RecordBatch, stage: &mut Stage<'a>) -> Vec<Axis<'a>> {
+    let options = stage.options;
+    let names: Vec<_> = axes.iter().map(|axis| axis.name.clone()).collect();
+    let evidence: Vec<_> = axes.iter().map(|axis| sample(axis, batch)).collect();
+    let mut rules = Axis::all(options, &names, &evidence, Marks::AssumedPoint, |it| stage.note(it));
+    for (at, (axis, rule)) in axes.iter().zip(&mut rules).enumerate() {
+        axis.ordinate.into_iter().for_each(|ordinate| rule.take_from_points(ordinate));
+        if let Meaning::Period(frequency) = axis.meaning
+            && options.axis_type(at).to != Some(ColumnType::Start)
+        {
+            let (name, periods) = (quoted(&axis.name), frequency.name);
+            stage.note(format!(
+                "column {name} has {periods}, and each is read as its first instant"
+            ));
+        }
+    }
+    rules
+}
+
 /// How a column of strings spells its numbers or dates.
 fn sample(column: &Column, batch: &RecordBatch) -> Evidence {
     let mut evidence = Evidence::default();
-    let rows = batch.num_rows().min(Evidence::ENOUGH);
-    if column.kind == Some(ColorKind::Text)
-        && let Ok(array) = column.slice(batch, 0, rows)
+    if let Ok(Some(ColorKind::Text)) = column.kind()
+        && let Ok(array) = column.slice(batch, 0, batch.num_rows().min(Evidence::ENOUGH))
+        && let Some(cells) = values::strings(&array)
     {
-        column::strings(&array)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .for_each(|cell| evidence.add(cell.as_bytes()));
+        cells.flatten().for_each(|cell| evidence.add(cell.as_bytes()));
     }
     evidence
 }
@@ -82,15 +96,20 @@ fn coordinates(
     axis: &mut Coordinates,
 ) -> Result<()> {
     axis.clear();
-    if let Some(cells) = column.spell_out(array) {
+    if let Some(cells) = values::spell_out(array) {
         cells.for_each(|cell| {
             rule.push_with(cell.unwrap_or_default().as_bytes(), Marks::Point, axis)
         });
-    } else if let Some(cells) = column::strings(array) {
+    } else if let Some(cells) = values::strings(array) {
         cells.for_each(|cell| rule.push(cell.unwrap_or_default().as_bytes(), axis));
+    } else if let Some(cells) = column.ordinate.and(values::bytes(array)) {
+        cells.for_each(|cell| match cell {
+            Some(wkb) => rule.push_wkb(wkb, axis),
+            None => rule.push(b"", axis),
+        });
     } else {
         column.values(array, &mut axis.values)?;
-        rule.adopt(axis, matches!(array.data_type(), DataType::Timestamp(_, None)));
+        rule.adopt(axis, column.is_zoneless());
     }
     Ok(())
 }

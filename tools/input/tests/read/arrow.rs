@@ -8,6 +8,7 @@ use arrow_schema::{Field, Schema};
 use colordex_input::Options;
 use parquet::arrow::ArrowWriter;
 use parquet::data_type::{FixedLenByteArrayType, Int96, Int96Type};
+use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
@@ -20,6 +21,17 @@ pub fn with_colors(colors: ArrayRef) -> RecordBatch {
     let columns = [("c", colors), ("unread", count.clone()), ("y", count.clone()), ("x", count)];
     RecordBatch::try_from_iter_with_nullable(columns.map(|(name, array)| (name, array, true)))
         .unwrap()
+}
+
+/// The same, with colors of an extension type.
+fn with_extension(colors: ArrayRef, name: &str, details: &str) -> RecordBatch {
+    let batch = with_colors(colors);
+    let mut fields: Vec<Field> =
+        batch.schema().fields().iter().map(|field| (**field).clone()).collect();
+    for (key, value) in [("name", name), ("metadata", details)] {
+        fields[0].metadata_mut().insert(format!("ARROW:extension:{key}"), value.to_string());
+    }
+    batch.with_schema(Arc::new(Schema::new(fields))).unwrap()
 }
 
 pub fn parquet(batch: &RecordBatch) -> Vec<u8> {
@@ -161,12 +173,71 @@ fn int96_has_its_whole_range_and_uuids_their_text() {
         read_with(Options::new("x", None, "c"), writer.into_inner().unwrap())
             .gives(&times.map(|x| format!("{x}||{UUID}")));
     }
-    let batch = with_colors(Arc::new(FixedSizeBinaryArray::try_from_iter([bytes].iter()).unwrap()));
-    let mut fields: Vec<Field> =
-        batch.schema().fields().iter().map(|field| (**field).clone()).collect();
-    fields[0].metadata_mut().insert("ARROW:extension:name".to_string(), "arrow.uuid".to_string());
-    let batch = batch.with_schema(Arc::new(Schema::new(fields))).unwrap();
+    let uuids = Arc::new(FixedSizeBinaryArray::try_from_iter([bytes].iter()).unwrap());
+    let batch = with_extension(uuids, "arrow.uuid", "");
     read_batch(options(), &batch).gives(&[format!("0|0|{UUID}")]);
+}
+
+#[test]
+fn an_extension_type_is_known_or_refused() {
+    let read = |name, details| {
+        let batch = with_extension(then_null!(Int64Array, 54), name, details);
+        read_both(Options::new("c", None, "x"), &batch)
+    };
+    for (frequency, start) in [
+        ("A-DEC", "2024-01-01"),
+        ("Y-JUN", "2023-07-01"),
+        ("Q-MAR", "1982-10-01"),
+        ("2M", "1974-07-01"),
+        ("W-SUN", "1971-01-04"),
+        ("H", "1970-01-03T06:00:00Z"),
+    ] {
+        read("pandas.period", format!(r#"{{"freq": "{frequency}"}}"#).leak())
+            .gives(&[format!("{start}||#0"), "||#1".into()])
+            .notes("first instant");
+    }
+    read("pandas.period", "{}").fails(&["column \"c\"", "pandas.period"]);
+    read("example.cents", "").fails(&["column \"c\"", "example.cents"]);
+    read_both(options(), &with_extension(then_null!(Int8Array, -2), "arrow.bool8", ""))
+        .gives(&["0|0|true", "1|1|-"]);
+}
+
+#[test]
+fn a_path_leads_to_a_field_or_a_coordinate() {
+    let wkb = [&[1, 1, 0, 0, 0][..], &1.5f64.to_le_bytes(), &(-2f64).to_le_bytes()].concat();
+    let fields: [(&str, ArrayRef); 3] = [
+        ("unread", Arc::new(BooleanArray::from(vec![true; 2]))),
+        ("at", Arc::new(BinaryArray::from(vec![&wkb[..]; 2]))),
+        ("n", Arc::new(Int8Array::from(vec![7, 8]))),
+    ];
+    let (fields, arrays, _) = StructArray::try_from(fields.to_vec()).unwrap().into_parts();
+    let second_is_null = Some(vec![true, false].into());
+    let batch = with_colors(Arc::new(StructArray::new(fields, arrays, second_is_null)));
+    read_both(Options::new("c.at.x", Some("c.at.y"), "C.N"), &batch).gives(&["1.5|-2|#7", "||-"]);
+    read_both(Options::new("c.m", None, "x"), &batch).fails(&["\"c.m\"", "\"c.n\""]);
+    read_both(Options::new("x", None, "c.at.x"), &batch).fails(&["only be an axis"]);
+}
+
+#[test]
+fn sparks_legacy_calendar_is_undone_or_refused() {
+    let read = |array, keys: &[(&str, &str)]| {
+        let pair = |(key, value): &(&str, &str)| {
+            KeyValue::new(format!("org.apache.spark.{key}"), value.to_string())
+        };
+        let properties = WriterProperties::builder()
+            .set_key_value_metadata(Some(keys.iter().map(pair).collect()));
+        read_with(Options::new("c", None, "x"), parquet_with(&with_colors(array), properties))
+    };
+    let day = || then_null!(Date32Array, -141_428);
+    let time =
+        || then_null!(TimestampMillisecondArray, -141_428 * 86_400_000, with_timezone("UTC"));
+    let legacy = [("version", "4.0.0"), ("legacyDateTime", ""), ("timeZone", "UTC")];
+    read(day(), &legacy[..1]).gives(&["1582-10-14||#0", "||#1"]);
+    for keys in [&legacy[..2], &[("version", "2.4.8")], &[("sql.parquet.row.metadata", "{}")]] {
+        read(day(), keys).gives(&["1582-10-04||#0", "||#1"]);
+        read(time(), keys).fails(&["column \"c\"", "legacy calendar"]);
+    }
+    read(time(), &legacy).gives(&["1582-10-04T00:00:00Z||#0", "||#1"]);
 }
 
 #[test]

@@ -1,0 +1,109 @@
+//! The pages of a file, on their way to the decoder.
+//!
+//! fastparquet ends each data page with eight zeros. The decoder of fixed-size strings, and so of
+//! INT96, takes these for damage, so they are cut off here.
+
+use std::fs::File;
+use std::ops::Range;
+use std::sync::Arc;
+
+use parquet::arrow::arrow_reader::RowGroups;
+use parquet::basic::{Encoding, Type as Physical};
+use parquet::column::page::{Page, PageIterator, PageMetadata, PageReader};
+use parquet::errors::Result;
+use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
+use parquet::file::serialized_reader::SerializedPageReader;
+
+const PADDING: [u8; 8] = [0; 8];
+
+/// Every column's chunks.
+#[derive(Clone)]
+pub(super) struct Chunks {
+    pub file: Arc<File>,
+    pub metadata: Arc<ParquetMetaData>,
+}
+
+impl Chunks {
+    fn pages(&self, group: usize, leaf: usize) -> Result<Box<dyn PageReader>> {
+        let group = self.metadata.row_group(group);
+        let (chunk, rows) = (group.column(leaf), group.num_rows() as usize);
+        let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)?;
+        let writer = self.metadata.file_metadata().created_by().unwrap_or_default();
+        let is_fixed =
+            matches!(chunk.column_type(), Physical::INT96 | Physical::FIXED_LEN_BYTE_ARRAY);
+        Ok(match is_fixed && writer.starts_with("fastparquet") {
+            true => Box::new(Unpadded(pages)),
+            false => Box::new(pages),
+        })
+    }
+}
+
+impl RowGroups for Chunks {
+    fn num_rows(&self) -> usize {
+        self.row_groups().map(|group| group.num_rows() as usize).sum()
+    }
+
+    fn column_chunks(&self, leaf: usize) -> Result<Box<dyn PageIterator>> {
+        Ok(Box::new(OfLeaf {
+            chunks: self.clone(),
+            leaf,
+            groups: 0..self.metadata.num_row_groups(),
+        }))
+    }
+
+    fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
+        Box::new(self.metadata.row_groups().iter())
+    }
+
+    fn metadata(&self) -> &ParquetMetaData {
+        &self.metadata
+    }
+}
+
+/// One column's chunks.
+struct OfLeaf {
+    chunks: Chunks,
+    leaf: usize,
+    groups: Range<usize>,
+}
+
+impl Iterator for OfLeaf {
+    type Item = Result<Box<dyn PageReader>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.groups.next().map(|group| self.chunks.pages(group, self.leaf))
+    }
+}
+
+impl PageIterator for OfLeaf {}
+
+/// The decoder still checks that what is left holds exactly the page's values.
+struct Unpadded(SerializedPageReader<File>);
+
+impl PageReader for Unpadded {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        let mut page = self.0.get_next_page()?;
+        if let Some(Page::DataPage { buf, encoding: Encoding::PLAIN, .. }) = &mut page
+            && buf.ends_with(&PADDING)
+        {
+            buf.truncate(buf.len() - PADDING.len());
+        }
+        Ok(page)
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.0.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.0.skip_next_page()
+    }
+}
+
+impl Iterator for Unpadded {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Result<Page>> {
+        self.get_next_page().transpose()
+    }
+}
