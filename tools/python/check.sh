@@ -7,7 +7,8 @@ cd "$(dirname "$0")"
 [ -x .venv/bin/pip ] || python3 -m venv .venv
 source .venv/bin/activate
 pip install --quiet --no-compile --disable-pip-version-check \
-    maturin ruff==0.17.8 mypy==2.5.0 pytest numpy pyarrow pandas polars duckdb 'pyspark[sql]>=4.0'
+    maturin ruff==0.17.8 mypy==2.5.0 pytest numpy pyarrow pandas polars duckdb \
+    fastparquet 'pyspark[sql]>=4.0'
 maturin develop --quiet --locked
 
 ruff check .

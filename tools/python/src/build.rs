@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatchIterator;
-use colordex::{Builder, Color, Options, Value, internals};
+use colordex::{Builder, Color, Options, Value, Zone, internals};
 use colordex_input::Reader;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -31,8 +31,11 @@ pub enum Source {
 pub struct Settings {
     x: String,
     y: Option<String>,
-    color: String,
-    layout: String,
+    axis: Vec<String>,
+    category: Vec<String>,
+    color: Vec<String>,
+    zone: Option<String>,
+    layout: Option<String>,
     block: Option<u32>,
     fanout: Option<u32>,
     leaf: Option<u32>,
@@ -42,7 +45,13 @@ pub struct Settings {
     temp_dir: Option<PathBuf>,
     x_type: Option<String>,
     y_type: Option<String>,
+    color_type: Option<String>,
+    types: Vec<(String, String)>,
     nulls: Vec<String>,
+    skip_bad_rows: u64,
+    quote: Option<String>,
+    escape: Option<String>,
+    sheet: Option<String>,
     delimiter: Option<String>,
     encoding: Option<String>,
     decimal: Option<String>,
@@ -50,9 +59,15 @@ pub struct Settings {
     input_format: Option<String>,
     header: bool,
     skip_rows: u64,
+    /// For each axis, the places after the point that it has at least, if it is exact.
+    scales: Vec<u8>,
 }
 
 impl Settings {
+    fn zone(&self) -> Result<Zone> {
+        Ok(self.zone.as_deref().map(str::parse).transpose()?.unwrap_or_default())
+    }
+
     fn for_builder(&self) -> Result<Options> {
         fn set<T>(
             options: Options,
@@ -62,9 +77,14 @@ impl Settings {
             value.into_iter().fold(options, setter)
         }
         let options = Options::default()
-            .columns(&self.x, self.y.as_deref(), &self.color)
-            .layout(self.layout.parse()?)
+            .columns(&self.x, self.y.as_deref(), &self.color[0])
+            .color_parts(&self.color)
+            .zone(self.zone()?)
             .memory(colordex_input::parse_size(&self.memory)?);
+        let options = self.axis.iter().fold(options, |options, name| options.axis(name));
+        let options = self.category.iter().fold(options, |options, name| options.category(name));
+        let layout = self.layout.as_deref().map(str::parse).transpose()?;
+        let options = set(options, layout, Options::layout);
         let options = set(options, self.block, Options::block);
         let options = set(options, self.fanout, Options::fanout);
         let options = set(options, self.leaf, Options::leaf);
@@ -80,9 +100,21 @@ impl Settings {
         {
             Ok(word.as_deref().map(str::parse).transpose()?)
         }
-        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color);
+        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
+        options.columns.axes.extend_from_slice(&self.axis);
+        options.columns.categories = self.category.clone();
+        options.columns.color = self.color.clone();
+        options.zone = self.zone()?;
         options.x_type = parse(&self.x_type)?;
         options.y_type = parse(&self.y_type)?;
+        options.color_type = parse(&self.color_type)?;
+        for (name, word) in &self.types {
+            options.types.push((name.clone(), word.parse()?));
+        }
+        options.skip_bad_rows = self.skip_bad_rows;
+        options.quote = parse(&self.quote)?;
+        options.escape = parse(&self.escape)?;
+        options.sheet = self.sheet.clone();
         options.nulls = self.nulls.clone();
         options.delimiter = parse(&self.delimiter)?;
         options.encoding = parse(&self.encoding)?;
@@ -93,6 +125,7 @@ impl Settings {
         options.skip_rows = self.skip_rows;
         options.threads = self.threads.unwrap_or(0);
         options.temp_dir = self.temp_dir.clone();
+        options.check()?;
         Ok(options)
     }
 }
@@ -105,38 +138,54 @@ pub fn build(
     path: PathBuf,
     settings: Settings,
     on_note: Py<PyAny>,
-) -> Result<[u64; 7]> {
+) -> Result<[u64; 8]> {
     let interrupt = Arc::new(Interrupt::new());
     let watcher = interrupt.clone();
     let options = settings.for_builder()?.progress(move |_| match watcher.is_raised() {
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),
     });
-    let summary = interrupt.or(py.detach(|| {
+    let (summary, skipped) = interrupt.or(py.detach(|| {
         let mut reader = Reader::new(settings.for_reader()?).on_note(|note| {
             interrupt.attach(|py| on_note.call1(py, (with_keywords(note),)).map(drop));
         });
         let mut builder = Builder::new(path, options)?;
-        interrupt.or(read(&mut reader, &source, &mut builder, &interrupt))?;
-        Ok(builder.finish()?)
+        interrupt.or(read(&mut reader, &source, &settings.scales, &mut builder, &interrupt))?;
+        let skipped = reader.finish();
+        Ok((builder.finish()?, skipped))
     }))?;
     let colordex::Summary { points, colors, missing_x, missing_y, missing_color, .. } = summary;
-    Ok([points, colors, missing_x, missing_y, missing_color, summary.bytes, summary.spilled_bytes])
+    Ok([
+        points,
+        colors,
+        missing_x,
+        missing_y,
+        missing_color,
+        summary.bytes,
+        summary.spilled_bytes,
+        skipped,
+    ])
 }
 
 /// Stops early if `interrupt` is raised, and need not fail then.
 fn read(
     reader: &mut Reader<'_>,
     source: &Source,
+    scales: &[u8],
     builder: &mut Builder,
     interrupt: &Interrupt,
 ) -> Result<()> {
-    let rows = std::cell::Cell::new(0u64);
-    let mut sink = |axes: &[Value], _: &[Color<'_>], color: &[Color<'_>]| {
+    let (rows, mut scaled) = (std::cell::Cell::new(0u64), Vec::new());
+    let mut sink = |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>]| {
         if rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) && interrupt.is_raised() {
             return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
         }
-        Ok(builder.push(axes[0], axes.get(1).copied(), color[0].clone())?)
+        if scales.is_empty() {
+            return Ok(builder.push_row(axes, categories, color)?);
+        }
+        scaled.clear();
+        scaled.extend(axes.iter().zip(scales).map(|(&value, &scale)| with_scale(value, scale)));
+        Ok(builder.push_row(&scaled, categories, color)?)
     };
     let batches = match source {
         Source::Paths(paths) => return Ok(reader.read_paths(paths, sink)?),
@@ -155,6 +204,18 @@ fn read(
         reader.read_arrow(&name, RecordBatchIterator::new(part, schema.clone()), &mut sink)?;
     }
     Ok(())
+}
+
+/// An exact number with at least `places` after the point, which its axis then has too.
+fn with_scale(value: Value, places: u8) -> Value {
+    let (units, scale) = match value {
+        Value::Int(int) => (int, 0),
+        Value::Decimal { units, scale } => (units, scale),
+        _ => return value,
+    };
+    let more = places.checked_sub(scale).filter(|&more| more > 0);
+    let units = more.and_then(|more| units.checked_mul(10i128.checked_pow(more.into())?));
+    units.map_or(value, |units| Value::Decimal { units, scale: places })
 }
 
 /// A place where other processes write the next shards of a folder.

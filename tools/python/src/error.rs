@@ -13,19 +13,27 @@ pyo3::create_exception!(
     "The file or folder is not an index, is damaged, or needs a later release."
 );
 
-/// The readers' messages name options as `idxtool` does.
-const FLAGS: [(&str, &str); 11] = [
+/// The readers' messages name options as `idxtool` does. The first that fits is taken.
+const FLAGS: &[(&str, &str)] = &[
+    ("--skip-bad-rows N", "skip_bad_rows=N"),
+    ("--skip-bad-rows", "skip_bad_rows"),
     ("--x-type", "x_type"),
     ("--y-type", "y_type"),
+    ("--color-type", "color_type"),
+    ("--type", "types"),
     ("--null", "nulls"),
     ("--delimiter", "delimiter"),
+    ("--quote", "quote"),
+    ("--escape", "escape"),
     ("--encoding", "encoding"),
     ("--decimal", "decimal"),
     ("--date-order", "date_order"),
     ("--no-header", "header=False"),
     ("--skip-rows", "skip_rows"),
     ("--input-format", "input_format"),
+    ("--sheet", "sheet"),
     ("--temp-dir", "temp_dir"),
+    ("--zone", "zone"),
 ];
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -80,12 +88,24 @@ impl Error {
 
 /// `--date-order dmy` as `date_order=dmy`, and so on.
 pub fn with_keywords(message: &str) -> String {
-    FLAGS.iter().fold(message.to_owned(), |message, (flag, keyword)| {
-        let takes_value = ["--x-type", "--y-type", "--decimal", "--date-order"].contains(flag);
+    FLAGS.iter().fold(with_types(message), |message, (flag, keyword)| {
+        let takes_value =
+            ["--x-type", "--y-type", "--color-type", "--decimal", "--date-order"].contains(flag);
         match takes_value {
             true => message.replace(&format!("{flag} "), &format!("{keyword}=")),
             false => message,
         }
         .replace(flag, keyword)
     })
+}
+
+/// `--type depth=float` as `types={"depth": "float"}`.
+fn with_types(message: &str) -> String {
+    let parts = message
+        .split_once("--type ")
+        .and_then(|(start, rest)| Some((start, rest.split_once('=')?)));
+    let Some((start, (name, rest))) = parts else { return message.into() };
+    let (kind, end) =
+        rest.split_at(rest.find(|c: char| !c.is_ascii_lowercase()).unwrap_or(rest.len()));
+    format!("{start}types={{{name:?}: {kind:?}}}{}", with_types(end))
 }

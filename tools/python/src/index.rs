@@ -1,21 +1,52 @@
 //! An open index and its queries.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
-use colordex::internals::{self, ColumnInfo, Description};
+use colordex::{Bucket, By, Schema, Selection, Type, Zone, internals};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
 use crate::batch::answer_all;
-use crate::bounds::{Rects, Sides, rect};
 use crate::error::Result;
-use crate::listing::{Column, gather};
+use crate::listing::Listing;
+use crate::query::{Queries, Question};
+use crate::schema::{self, Description};
 use crate::stream::Batches;
 
 #[pyclass(frozen, module = "colordex._native")]
 pub struct Index {
     index: colordex::Index,
-    about: Description,
+    /// Read when it is first needed, since it takes pages of every dictionary.
+    schema: OnceLock<Schema>,
+}
+
+/// A column to cut into buckets: x or y by its number, or any by its name.
+#[derive(FromPyObject)]
+enum Cut {
+    Numbered(usize),
+    Named(String),
+}
+
+impl Index {
+    fn schema(&self) -> Result<&Schema> {
+        if let Some(schema) = self.schema.get() {
+            return Ok(schema);
+        }
+        let schema = self.index.schema()?;
+        Ok(self.schema.get_or_init(|| schema))
+    }
+
+    /// Answers one question, without the GIL.
+    fn ask<T: Send>(
+        &self,
+        py: Python<'_>,
+        question: Question<'_>,
+        answer: impl FnOnce(Selection<'_>, &Zone) -> Result<T> + Send,
+    ) -> Result<T> {
+        let queries = Queries::new(&self.index, question)?;
+        py.detach(|| answer(self.index.select(&queries.get(0))?, &queries.zone))
+    }
 }
 
 #[pymethods]
@@ -27,63 +58,60 @@ impl Index {
             true => internals::open_shard(&path),
             false => colordex::Index::open(&path),
         })?;
-        Ok(Index { about: internals::describe(&index), index })
+        Ok(Index { index, schema: OnceLock::new() })
     }
 
-    /// The layout, the points, the colors, and each column's name, type and missing values.
-    #[expect(clippy::type_complexity)]
-    fn describe(&self) -> (&str, u64, Option<u64>, [Option<(&str, &str, u64)>; 3]) {
-        fn column(it: &ColumnInfo) -> (&str, &str, u64) {
-            (&it.name, &it.kind, it.missing)
-        }
-        let Description { layout, points, colors, axes, color, .. } = &self.about;
-        (
-            layout,
-            *points,
-            *colors,
-            [axes.first(), axes.get(1), Some(color)].map(|it| it.map(column)),
-        )
+    fn describe<'py>(&self, py: Python<'py>) -> Result<Description<'py>> {
+        Ok(Description::new(py, py.detach(|| self.schema())?)?)
     }
 
-    fn distinct(&self, py: Python<'_>, sides: Sides<'_>, up_to: Option<u64>) -> Result<u64> {
-        let rect = rect(&sides)?;
-        Ok(py.detach(|| self.index.distinct_up_to(&rect, up_to.unwrap_or(u64::MAX)))?)
+    fn scales(&self) -> Result<Vec<Option<u8>>> {
+        Ok(schema::scales(self.schema()?))
     }
 
-    fn within(&self, py: Python<'_>, sides: Sides<'_>, tolerance: f64) -> Result<(u64, u64)> {
-        let rect = rect(&sides)?;
-        Ok(py.detach(|| self.index.distinct_within(&rect, tolerance))?.into_inner())
+    /// Whether the column that a query means by `name` is an axis, and not a category.
+    fn is_axis(&self, name: &str) -> Result<bool> {
+        Ok(internals::find_column(&self.index, name)? < self.schema()?.axes.len())
     }
 
-    fn count(&self, py: Python<'_>, sides: Sides<'_>) -> Result<u64> {
-        let rect = rect(&sides)?;
-        Ok(py.detach(|| self.index.count(&rect))?)
+    fn distinct(&self, py: Python<'_>, question: Question<'_>, up_to: Option<u64>) -> Result<u64> {
+        self.ask(py, question, |it, _| Ok(it.distinct_up_to(up_to.unwrap_or(u64::MAX))?))
     }
 
-    /// The distinct colors, or the points, of `len` rectangles, as the bytes of 64-bit integers.
+    fn within(&self, py: Python<'_>, question: Question<'_>, tolerance: f64) -> Result<(u64, u64)> {
+        self.ask(py, question, |it, _| Ok(it.distinct_within(tolerance)?.into_inner()))
+    }
+
+    fn count(&self, py: Python<'_>, question: Question<'_>) -> Result<u64> {
+        self.ask(py, question, |it, _| Ok(it.count()?))
+    }
+
+    /// The distinct colors, or the points, of `len` queries, as the bytes of 64-bit integers.
     fn many<'py>(
         &self,
         py: Python<'py>,
-        sides: Sides<'py>,
+        question: Question<'py>,
         len: usize,
         of_points: bool,
         up_to: Option<u64>,
         threads: Option<usize>,
     ) -> Result<Bound<'py, PyByteArray>> {
-        let (rects, mut answers) = (Rects::new(&sides)?, vec![[0; 8]; len]);
+        let (queries, mut answers) = (Queries::new(&self.index, question)?, vec![[0; 8]; len]);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         py.detach(|| {
-            answer_all(&mut answers, threads.unwrap_or_else(cores), |at| match of_points {
-                true => self.index.count(&rects.get(at)),
-                false => self.index.distinct_up_to(&rects.get(at), up_to.unwrap_or(u64::MAX)),
+            answer_all(&mut answers, threads.unwrap_or_else(cores), |at| {
+                let selection = self.index.select(&queries.get(at))?;
+                match of_points {
+                    true => selection.count(),
+                    false => selection.distinct_up_to(up_to.unwrap_or(u64::MAX)),
+                }
             })
         })?;
         Ok(PyByteArray::new(py, answers.as_flattened()))
     }
 
-    fn explain<'py>(&self, py: Python<'py>, sides: Sides<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let rect = rect(&sides)?;
-        let work = py.detach(|| self.index.explain(&rect)).map_err(crate::error::Error::from)?;
+    fn explain<'py>(&self, py: Python<'py>, question: Question<'py>) -> Result<Bound<'py, PyDict>> {
+        let work = self.ask(py, question, |it, _| Ok(it.explain()?))?;
         let fields = PyDict::new(py);
         fields.set_item("plan", work.plan)?;
         for (name, count) in [
@@ -93,63 +121,102 @@ impl Index {
             ("points_read", work.points_read),
             ("bytes_read", work.bytes_read),
             ("probes", work.probes),
+            ("nodes", work.nodes),
+            ("sets", work.sets),
+            ("pruned", work.pruned),
         ] {
             fields.set_item(name, count)?;
         }
         Ok(fields)
     }
 
-    fn colors(&self, py: Python<'_>, sides: Sides<'_>, limit: Option<usize>) -> Result<Batches> {
-        let (rect, columns) = (rect(&sides)?, vec![Column::new(&self.about.color)]);
-        py.detach(|| {
-            gather(columns, self.index.colors(&rect)?, limit, |to, color| to[0].push_color(&color))
+    fn colors(
+        &self,
+        py: Python<'_>,
+        question: Question<'_>,
+        limit: Option<usize>,
+    ) -> Result<Batches> {
+        self.ask(py, question, |selection, zone| {
+            let listing = Listing::new(zone, self.schema()?.color_parts.clone());
+            listing.gather(selection.colors()?, limit, |row, color| row.color(&color))
         })
     }
 
     fn color_counts(
         &self,
         py: Python<'_>,
-        sides: Sides<'_>,
+        question: Question<'_>,
         limit: Option<usize>,
     ) -> Result<Batches> {
-        let rect = rect(&sides)?;
-        let columns = vec![Column::new(&self.about.color), Column::counts("count")];
-        py.detach(|| {
-            gather(columns, self.index.color_counts(&rect)?, limit, |to, (color, count)| {
-                to[0].push_color(&color);
-                to[1].push(count.into());
+        self.ask(py, question, |selection, zone| {
+            let parts = self.schema()?.color_parts.iter().cloned();
+            let listing = Listing::new(zone, parts.chain([("count".into(), Type::Integer)]));
+            listing.gather(selection.color_counts()?, limit, |row, (color, count)| {
+                row.color(&color);
+                row.value(count.into());
             })
         })
     }
 
-    fn points(&self, py: Python<'_>, sides: Sides<'_>, limit: Option<usize>) -> Result<Batches> {
-        let (rect, Description { axes, color, .. }) = (rect(&sides)?, &self.about);
-        let columns = axes.iter().chain([color]).map(Column::new).collect();
-        py.detach(|| {
-            gather(columns, self.index.points(&rect)?, limit, |to, (x, y, color)| {
-                let (colors, axes) = to.split_last_mut().expect("a column of colors");
-                axes.iter_mut().zip([x, y]).for_each(|(axis, value)| axis.push(value));
-                colors.push_color(&color);
+    fn points(
+        &self,
+        py: Python<'_>,
+        question: Question<'_>,
+        limit: Option<usize>,
+    ) -> Result<Batches> {
+        self.ask(py, question, |selection, zone| {
+            let Schema { axes, categories, color_parts, .. } = self.schema()?;
+            let columns = (axes.iter().map(|it| (it.name.clone(), it.kind)))
+                .chain(categories.iter().map(|it| (it.name.clone(), it.kind)))
+                .chain(color_parts.iter().cloned());
+            Listing::new(zone, columns).gather(selection.points()?, limit, |row, point| {
+                point.axes.iter().for_each(|&value| row.value(value));
+                point.categories.iter().for_each(|category| row.label(category));
+                row.color(&point.color);
             })
         })
     }
 
-    /// Each step is a number of buckets, or a unit of the calendar.
-    fn bins(&self, py: Python<'_>, sides: Sides<'_>, x: &str, y: Option<&str>) -> Result<Batches> {
-        let (rect, x, y) = (rect(&sides)?, x.parse()?, y.map(str::parse).transpose()?);
-        let ends = |axis: &ColumnInfo, names: [&str; 2]| {
-            names.map(|name| Column::new(&ColumnInfo { name: name.into(), ..axis.clone() }))
-        };
-        let mut columns = Vec::from(ends(&self.about.axes[0], ["x_min", "x_max"]));
-        if let Some((axis, _)) = self.about.axes.get(1).zip(y) {
-            columns.extend(ends(axis, ["y_min", "y_max"]));
+    /// A step is a number of buckets or a unit of the calendar. A category has none.
+    fn bins(
+        &self,
+        py: Python<'_>,
+        question: Question<'_>,
+        by: Vec<(Cut, Option<String>)>,
+    ) -> Result<Batches> {
+        let Schema { axes, categories, .. } = self.schema()?;
+        let (mut cuts, mut columns) = (Vec::new(), Vec::new());
+        for (cut, step) in by {
+            let (number, name) = match &cut {
+                Cut::Numbered(axis) => (*axis, ["x", "y"][*axis]),
+                Cut::Named(name) => (internals::find_column(&self.index, name)?, name.as_str()),
+            };
+            cuts.push(match (&cut, step.as_deref().map(str::parse).transpose()?) {
+                (_, None) => By::category(name),
+                (Cut::Numbered(0), Some(step)) => By::x(step),
+                (Cut::Numbered(_), Some(step)) => By::y(step),
+                (Cut::Named(_), Some(step)) => By::axis(name, step),
+            });
+            match axes.get(number) {
+                Some(axis) => {
+                    columns.extend(["min", "max"].map(|end| (format!("{name}_{end}"), axis.kind)))
+                }
+                None => columns
+                    .extend(categories.get(number - axes.len()).map(|it| (name.into(), it.kind))),
+            }
         }
-        columns.push(Column::counts("distinct"));
-        py.detach(|| {
-            gather(columns, self.index.bins(&rect, x, y)?, None, |to, bin| {
-                let ends = [bin.x].into_iter().chain(bin.y).flat_map(|it| [*it.start(), *it.end()]);
-                let cells = ends.chain([bin.distinct.into()]);
-                to.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
+        columns.push(("distinct".into(), Type::Integer));
+        self.ask(py, question, |selection, zone| {
+            Listing::new(zone, columns).gather(selection.bins(&cuts)?, None, |row, tally| {
+                for bucket in &tally.buckets {
+                    match bucket {
+                        Bucket::Range(range) => {
+                            [range.start(), range.end()].into_iter().for_each(|&end| row.value(end))
+                        }
+                        Bucket::Category(value) => row.label(value),
+                    }
+                }
+                row.value(tally.distinct.into());
             })
         })
     }

@@ -4,12 +4,13 @@
 //! The Python side owns the public names, the defaults and the documentation.
 
 mod batch;
-mod bounds;
 mod build;
 mod error;
 mod index;
 mod interrupt;
 mod listing;
+mod query;
+mod schema;
 mod stream;
 
 #[pyo3::pymodule]

@@ -1,21 +1,75 @@
 //! Gathers a listing into Arrow columns, each of a type that holds its values exactly.
 
+use std::slice::IterMut;
 use std::sync::Arc;
 
 use arrow_array::builder::{LargeBinaryBuilder, LargeStringBuilder};
 use arrow_array::types::*;
 use arrow_array::{ArrayRef, NullArray, PrimitiveArray, RecordBatch};
-use colordex::internals::ColumnInfo;
-use colordex::{Color, Value};
+use colordex::{Color, Type, Value, Zone};
 use pyo3::exceptions::PyOverflowError;
 
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::stream::Batches;
 
-/// A column in the making.
-pub struct Column {
-    info: ColumnInfo,
+/// A table in the making.
+pub struct Listing {
+    columns: Vec<Column>,
+    /// What its timestamps are shown in.
+    zone: String,
+}
+
+impl Listing {
+    pub fn new(zone: &Zone, columns: impl IntoIterator<Item = (String, Type)>) -> Listing {
+        Listing { columns: columns.into_iter().map(Column::new).collect(), zone: zone.to_string() }
+    }
+
+    /// Hands each of the first `limit` rows to `append`, which fills every cell of it.
+    pub fn gather<T>(
+        mut self,
+        rows: impl Iterator<Item = std::result::Result<T, colordex::Error>>,
+        limit: Option<usize>,
+        append: impl Fn(&mut Row<'_>, T),
+    ) -> Result<Batches> {
+        let interrupt = Interrupt::new();
+        for (at, row) in rows.take(limit.unwrap_or(usize::MAX)).enumerate() {
+            if at % 64 == 0 && interrupt.is_raised() {
+                break;
+            }
+            append(&mut Row(self.columns.iter_mut()), row?);
+        }
+        interrupt.or(Ok(()))?;
+        let columns = self.columns.into_iter().map(|column| column.finish(&self.zone));
+        let batch = RecordBatch::try_from_iter_with_nullable(columns.collect::<Result<Vec<_>>>()?);
+        Ok(Batches(batch.expect("columns of one length")))
+    }
+}
+
+/// The cells of a row that are still to be filled.
+pub struct Row<'a>(IterMut<'a, Column>);
+
+impl Row<'_> {
+    pub fn value(&mut self, value: Value) {
+        self.0.next().expect("a column for each cell").push(value);
+    }
+
+    pub fn label(&mut self, label: &Color<'_>) {
+        self.0.next().expect("a column for each cell").push_label(label);
+    }
+
+    /// A cell for each part. A missing color does not tell how many it has, and takes all the rest.
+    pub fn color(&mut self, color: &Color<'_>) {
+        match color {
+            Color::Missing => self.0.by_ref().for_each(|column| column.push(Value::Missing)),
+            color => color.parts().iter().for_each(|part| self.label(part)),
+        }
+    }
+}
+
+struct Column {
+    name: String,
+    kind: Type,
     len: usize,
     /// Integers, the units of decimals, days or nanoseconds.
     exact: Vec<Option<i128>>,
@@ -25,17 +79,13 @@ pub struct Column {
 }
 
 impl Column {
-    pub fn new(info: &ColumnInfo) -> Column {
+    fn new((name, kind): (String, Type)) -> Column {
         let (exact, floats, texts, bytes) = Default::default();
-        Column { info: info.clone(), len: 0, exact, floats, texts, bytes }
-    }
-
-    pub fn counts(name: &str) -> Column {
-        Column::new(&ColumnInfo { name: name.into(), kind: "integer".into(), scale: 0, missing: 0 })
+        Column { name, kind, len: 0, exact, floats, texts, bytes }
     }
 
     /// Appends a value of the column's own type.
-    pub fn push(&mut self, value: Value) {
+    fn push(&mut self, value: Value) {
         self.len += 1;
         match value {
             Value::Int(exact) | Value::Decimal { units: exact, .. } | Value::Timestamp(exact) => {
@@ -44,17 +94,17 @@ impl Column {
             Value::Date(days) => self.exact.push(Some(days.into())),
             Value::Float(float) => self.floats.push(Some(float)),
             Value::Float32(float) => self.floats.push(Some(float.into())),
-            _ => match self.info.kind.as_str() {
-                "float" | "float32" => self.floats.push(None),
-                "text" => self.texts.append_null(),
-                "bytes" => self.bytes.append_null(),
+            _ => match self.kind {
+                Type::Float | Type::Float32 => self.floats.push(None),
+                Type::Text => self.texts.append_null(),
+                Type::Bytes => self.bytes.append_null(),
                 _ => self.exact.push(None),
             },
         }
     }
 
-    pub fn push_color(&mut self, color: &Color<'_>) {
-        match color {
+    fn push_label(&mut self, label: &Color<'_>) {
+        match label {
             Color::Text(text) => self.texts.append_value(text),
             Color::Bytes(bytes) => self.bytes.append_value(bytes),
             Color::Int(int) => self.push(Value::Int(*int)),
@@ -62,28 +112,29 @@ impl Column {
         }
     }
 
-    fn finish(mut self) -> Result<(String, ArrayRef, bool)> {
+    fn finish(mut self, zone: &str) -> Result<(String, ArrayRef, bool)> {
         let floats = self.floats.iter().copied();
-        let array = match self.info.kind.as_str() {
-            "empty" => Some(shared(NullArray::new(self.len))),
-            "text" => Some(shared(self.texts.finish())),
-            "bytes" => Some(shared(self.bytes.finish())),
-            "float" => Some(shared(PrimitiveArray::<Float64Type>::from_iter(floats))),
-            "float32" => {
+        let array = match self.kind {
+            Type::Empty => Some(shared(NullArray::new(self.len))),
+            Type::Text => Some(shared(self.texts.finish())),
+            Type::Bytes => Some(shared(self.bytes.finish())),
+            Type::Float => Some(shared(PrimitiveArray::<Float64Type>::from_iter(floats))),
+            Type::Float32 => {
                 let singles = floats.map(|float| float.map(|float| float as f32));
                 Some(shared(PrimitiveArray::<Float32Type>::from_iter(singles)))
             }
-            "date" => self.in_units::<Date32Type>(1).map(shared),
-            "timestamp" => (self.instants::<TimestampNanosecondType>(1))
-                .or_else(|| self.instants::<TimestampMicrosecondType>(1_000))
-                .or_else(|| self.instants::<TimestampMillisecondType>(1_000_000))
-                .or_else(|| self.instants::<TimestampSecondType>(1_000_000_000)),
-            "integer" => (self.in_units::<Int64Type>(1).map(shared))
+            Type::Date => self.in_units::<Date32Type>(1).map(shared),
+            Type::Timestamp => (self.instants::<TimestampNanosecondType>(1, zone))
+                .or_else(|| self.instants::<TimestampMicrosecondType>(1_000, zone))
+                .or_else(|| self.instants::<TimestampMillisecondType>(1_000_000, zone))
+                .or_else(|| self.instants::<TimestampSecondType>(1_000_000_000, zone)),
+            Type::Integer => (self.in_units::<Int64Type>(1).map(shared))
                 .or_else(|| self.in_units::<UInt64Type>(1).map(shared))
-                .or_else(|| self.decimals()),
-            _ => self.decimals(),
+                .or_else(|| self.decimals(0)),
+            Type::Decimal { scale } => self.decimals(scale),
+            _ => None,
         };
-        let name = self.info.name;
+        let name = self.name;
         let unfit = || PyOverflowError::new_err(format!("no Arrow type holds all of {name:?}"));
         Ok((name.clone(), array.ok_or_else(unfit)?, true))
     }
@@ -99,35 +150,16 @@ impl Column {
         cells.collect::<Option<Vec<Option<T::Native>>>>().map(PrimitiveArray::from_iter)
     }
 
-    fn instants<T: ArrowTimestampType>(&self, nanos: i128) -> Option<ArrayRef> {
-        self.in_units::<T>(nanos).map(|array| shared(array.with_timezone("UTC")))
+    fn instants<T: ArrowTimestampType>(&self, nanos: i128, zone: &str) -> Option<ArrayRef> {
+        self.in_units::<T>(nanos).map(|array| shared(array.with_timezone(zone)))
     }
 
-    fn decimals(&self) -> Option<ArrayRef> {
+    fn decimals(&self, scale: u8) -> Option<ArrayRef> {
         let array = self.in_units::<Decimal128Type>(1)?;
-        array.with_precision_and_scale(38, self.info.scale as i8).ok().map(shared)
+        array.with_precision_and_scale(38, scale as i8).ok().map(shared)
     }
 }
 
 fn shared(array: impl arrow_array::Array + 'static) -> ArrayRef {
     Arc::new(array)
-}
-
-/// Hands each of the first `limit` rows to `append`, which adds to every column.
-pub fn gather<T>(
-    mut columns: Vec<Column>,
-    rows: impl Iterator<Item = std::result::Result<T, colordex::Error>>,
-    limit: Option<usize>,
-    append: impl Fn(&mut [Column], T),
-) -> Result<Batches> {
-    let interrupt = Interrupt::new();
-    for (at, row) in rows.take(limit.unwrap_or(usize::MAX)).enumerate() {
-        if at % 64 == 0 && interrupt.is_raised() {
-            break;
-        }
-        append(&mut columns, row?);
-    }
-    interrupt.or(Ok(()))?;
-    let columns = columns.into_iter().map(Column::finish).collect::<Result<Vec<_>>>()?;
-    Ok(Batches(RecordBatch::try_from_iter_with_nullable(columns).expect("columns of one length")))
 }

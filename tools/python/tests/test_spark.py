@@ -2,7 +2,10 @@
 
 import datetime as dt
 import os
+import struct
 import sys
+from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
 
 import colordex
@@ -140,3 +143,109 @@ def test_wrong_calls_fail_before_any_job(spark, rows, index, path):
         assert not path.exists()
     with pytest.raises(ValueError, match="no column y_min, y_max"):
         colordex.spark.distinct(spark.createDataFrame([], "x_min long, x_max long"), index.path)
+
+
+@contextmanager
+def settings(spark, **values):
+    """Settings under spark.sql, with `_` for a dot."""
+    names = {f"spark.sql.{name.replace('_', '.')}": value for name, value in values.items()}
+    for name, value in names.items():
+        spark.conf.set(name, value)
+    try:
+        yield
+    finally:
+        for name in names:
+            spark.conf.unset(name)
+
+
+def test_axes_categories_and_paths(spark, path):
+    """Only one row has cents, so only one shard would choose two places."""
+
+    def row(at):
+        point = struct.pack("<BIdd", 1, 1, at % 10, 0)
+        price = Decimal("3.25") if at == 0 else Decimal(at % 7)
+        return (
+            point,
+            price,
+            dt.timedelta(seconds=at % 5),
+            ("ab"[at % 2], at % 11),
+            f"{at % 3}" + ".0" * (at % 2),
+        )
+
+    schema = "at binary, price decimal(9, 4), wait interval day to second, s struct<k string, n long>, id string"
+    rows = spark.createDataFrame([row(at) for at in range(200)], schema)
+    columns = {"x": "at.x", "y": "price", "axis": "wait", "category": "s.k", "color": ["s.n", "id"]}
+    summary = colordex.spark.build(rows, path, **columns, types={"id": "integer"}, shards=3)
+    assert summary.colors == 33 and len(os.listdir(path)) == 3 + 2
+
+    queries = [
+        (2, Decimal("3.25"), "a"),
+        (None, Decimal(3), None),
+        (0, None, "c"),
+        (None, None, "b"),
+    ]
+    asked = spark.createDataFrame(queries, "x_min int, price_max decimal(5, 2), `s.k` string")
+    answered = colordex.spark.distinct(asked, path, where={"wait": [0, (2, 3)]})
+    for low, high, kind, found in answered.collect():
+        kept = [at for at in range(200) if at % 10 >= (low or 0) and at % 5 in (0, 2, 3)]
+        kept = [at for at in kept if row(at)[1] <= (high or 9) and kind in (None, row(at)[3][0])]
+        assert found == len({at % 33 for at in kept})
+    assert colordex.open(path).y.type == "decimal"
+
+
+@pytest.mark.parametrize("axis", ["timestamp", "timestamp_ntz", "date"])
+def test_times_are_in_the_sessions_zone(spark, path, axis):
+    """New York's clocks show 01:30 twice on 3 November 2024."""
+    kinds = ["string", "timestamp_ntz", "timestamp"]
+    with settings(spark, session_timeZone="America/New_York"):
+        start = "timestamp '2024-11-02 12:00:00'"
+        times = f"cast({start} + make_interval(0, 0, 0, 0, 0, id * 20) AS {axis}) AS t"
+        # Stored, or the optimizer would undo the cast.
+        rows = spark.range(200).selectExpr(times, "id").localCheckpoint()
+        colordex.spark.build(rows, path, x="t", color="id", shards=2)
+        for kind in kinds:
+            bounds = f"cast('2024-11-02 23:00:00' AS {kind}) x_min, cast('2024-11-03 01:30:00' AS {kind}) x_max"
+            asked = spark.sql(f"SELECT {bounds}")
+            expected = rows.crossJoin(asked).where("t BETWEEN x_min AND x_max").count()
+            assert colordex.spark.count(asked, path).first()["count"] == expected > 0, kind
+        day = spark.sql("SELECT date '2024-11-03' t_min, '2024-11-03' t_max")
+        assert colordex.spark.count(day, path).first()["count"] == 25 * 3
+
+
+def test_collations_are_refused(spark, path):
+    rows = spark.sql("SELECT 1 x, 'a' COLLATE UTF8_LCASE c, 'a' k")
+    for columns in [{"color": "c"}, {"color": "x", "category": "c"}]:
+        with pytest.raises(TypeError, match="UTF8_LCASE"):
+            colordex.spark.build(rows, path, x="x", shards=2, **columns)
+    colordex.build({"x": [1], "c": ["A"]}, path, x="x", category="c", color="x")
+    with pytest.raises(TypeError, match="UTF8_LCASE"):
+        colordex.spark.count(rows, path)
+
+
+def test_bad_rows_are_counted_over_all_tasks(spark, path):
+    rows = spark.range(20).selectExpr("if(id < 8, 'soon', '2024-05') month", "id")
+    options = {"x": "month", "x_type": "start", "color": "id", "shards": 2}
+    with pytest.raises(ValueError, match="8 rows are bad"):
+        colordex.spark.build(rows, path, **options, skip_bad_rows=7)
+    summary = colordex.spark.build(rows, path, **options, skip_bad_rows=8)
+    assert (summary.points, summary.skipped_rows) == (12, 8)
+
+
+@pytest.mark.parametrize("zone", ["UTC", "Asia/Tokyo"])
+@pytest.mark.parametrize("storage", ["INT96", "TIMESTAMP_MICROS"])
+def test_parquet_in_the_legacy_calendar(spark, tmp_path, path, zone, storage):
+    days = ["0001-01-01", "0100-03-01", "1000-02-28", "1500-03-01", "1582-10-04", "1582-10-15"]
+    days += ["2024-01-31"]
+    rows = spark.createDataFrame(list(enumerate(days)), "id int, text string").coalesce(1)
+    modes = {f"parquet_{it}RebaseModeInWrite": "LEGACY" for it in ["datetime", "int96"]}
+    with settings(spark, session_timeZone=zone, parquet_outputTimestampType=storage, **modes):
+        columns = ["id", "date(text) d", "timestamp(text) t", "cast(text AS timestamp_ntz) n"]
+        rows.selectExpr(*columns).write.parquet(str(tmp_path / "rows"))
+    for x in "dnt":
+        if (x, zone) == ("t", "Asia/Tokyo"):
+            with pytest.raises(ValueError, match="legacy calendar"):
+                colordex.build(tmp_path / "rows", path, x=x, color="id")
+            continue
+        colordex.build(tmp_path / "rows", path, x=x, color="id")
+        found = colordex.open(path).points().sort_by("id")[x].cast(pa.date32())
+        assert [day.isoformat() for day in found.to_pylist()] == days

@@ -9,6 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 
+from . import _objects, _times
+from ._columns import sound, to_arrow
+from ._names import loaded
+
 Bound: TypeAlias = (
     int
     | float
@@ -22,88 +26,104 @@ Bound: TypeAlias = (
     | np.timedelta64
     | None
 )
-Range: TypeAlias = tuple[Bound, Bound] | list[Any] | Bound
-Ranges: TypeAlias = tuple[Bound | Sized, Bound | Sized] | None
-
-SIDES = ("x_min", "x_max", "y_min", "y_max")
 
 
-def of_one(x: Range, y: Range) -> list[object]:
-    """The four sides of a rectangle. A lone value is both ends of its range."""
-    return [_plain(bound) for axis in (x, y) for bound in _pair(axis)]
+def is_array(cells: object) -> bool:
+    return isinstance(cells, Sized) and not isinstance(cells, str | bytes | pa.Scalar)
 
 
-def of_many(x: Ranges, y: Ranges) -> tuple[list[object], int]:
-    """The four sides of many rectangles, and their number."""
-    if not all(axis is None or isinstance(axis, tuple) for axis in (x, y)):
-        raise TypeError("the ranges of a batch are a tuple (lows, highs)")
-    sides = dict(zip(SIDES, (*_pair(x), *_pair(y)), strict=True))
-    lengths = {name: len(side) for name, side in sides.items() if _is_array(side)}
-    if len(set(lengths.values())) != 1:
-        raise ValueError(f"a batch needs arrays of bounds, all of one length; these are {lengths}")
-    columns = [_column(name, side if name in lengths else [side]) for name, side in sides.items()]
-    return columns, max(lengths.values())
-
-
-def _pair(axis: object) -> tuple[Any, Any]:
-    if not isinstance(axis, tuple | list):
-        return axis, axis
-    if len(axis) != 2:
-        raise ValueError(f"a range is (low, high), not {len(axis)} values")
-    return axis[0], axis[1]
-
-
-def _is_array(side: object) -> bool:
-    return isinstance(side, Sized) and not isinstance(side, str | bytes | pa.Scalar)
-
-
-def _column(name: str, side: Any) -> object:
-    """A typed array as a record batch, and any other one by one: Arrow's guess might round."""
-    is_arrow = isinstance(side, pa.Array | pa.ChunkedArray)
-    if not is_arrow and str(getattr(side, "dtype", "object")).lower() == "object":
-        return [None if _is_missing(bound) else _plain(bound) for bound in side]
-    if not is_arrow:
-        side = side.to_arrow() if hasattr(side, "to_arrow") else pa.array(side, from_pandas=True)
-    if isinstance(side, pa.ChunkedArray):
-        side = side.combine_chunks()
-    if pa.types.is_floating(side.type):
-        side = pa.array(side.to_numpy(zero_copy_only=False).astype(np.float64), from_pandas=True)
-    elif not (pa.types.is_integer(side.type) or pa.types.is_temporal(side.type)):
-        return _column(name, side.to_pylist())
-    return pa.record_batch({name: side, "nothing": pa.nulls(len(side))})
-
-
-def _is_missing(bound: object) -> bool:
-    # NaN and NaT are unequal to themselves. Comparing pandas.NA gives pandas.NA.
-    if type(bound).__name__ == "NAType":
-        return True
-    return not _is_array(bound) and bool(bound != bound)  # noqa: PLR0124
-
-
-def _plain(bound: object) -> int | float | str | None:
+def of_one(bound: object, is_upper: bool) -> int | float | str | None:
     match bound:
         case bool() | np.bool_():
             return int(bound)
         case None | int() | float() | str():
             return bound
-        case dt.datetime() if bound.tzinfo is not None:
+        case _ if _objects.is_missing(bound) and not isinstance(bound, pa.Scalar):
+            raise ValueError(f"{bound} is not a bound; None leaves a side open")
+        case dt.datetime() if bound.tzinfo is not None and dt.MINYEAR < bound.year < dt.MAXYEAR:
             return bound.astimezone(dt.timezone.utc).isoformat()
-        case dt.date() | dt.time():
+        case dt.date():
             return bound.isoformat()
-        case dt.timedelta():
-            micros = (bound.days * 86_400 + bound.seconds) * 10**6 + bound.microseconds
-            return f"{micros * 1000 + getattr(bound, 'nanoseconds', 0)}e-9"
-        case np.timedelta64() if not np.isnat(bound):
-            return f"{int(bound // np.timedelta64(1, 'ns'))}e-9"
-        case np.datetime64() if np.datetime_data(bound.dtype)[0] in ("h", "m"):
-            return str(bound.astype("datetime64[s]"))
-        case decimal.Decimal() | np.datetime64() | np.timedelta64():
+        case dt.time():
+            return _objects.without_zone(bound).isoformat()
+        case dt.timedelta() | np.timedelta64():
+            return f"{_objects.attoseconds(bound)}e-18"
+        case np.datetime64():
+            return _times.text(_end_of_span(bound, is_upper))
+        case decimal.Decimal():
             return str(bound)
         case numbers.Integral():
             return int(bound)
         case np.floating():
-            return float(bound)
-    if isinstance(bound, pa.Scalar):
-        return _plain(bound.as_py())
-    hint = "; distinct_many and count_many take arrays" if _is_array(bound) else ""
+            return float(bound) if float(bound) == bound else np.format_float_scientific(bound)
+    if isinstance(bound, loaded("pandas", "Period")):
+        return of_one(_end_of_span(bound, is_upper), is_upper)
+    if isinstance(bound, pa.Scalar) and not isinstance(bound, pa.ExtensionScalar):
+        return of_one(_of_scalar(bound), is_upper)
+    hint = "; distinct_many and count_many take arrays" if is_array(bound) else ""
     raise TypeError(f"a bound is a number, a time, its text or None, not {type(bound)}{hint}")
+
+
+def of_many(name: str, bounds: Any, is_upper: bool) -> object:
+    """A typed array as a record batch, and any other as a list: each bound may have its own type."""
+    if not isinstance(bounds, pa.Array | pa.ChunkedArray) and not _is_typed(bounds):
+        if isinstance(bounds, set | frozenset | dict):
+            raise TypeError(f"the bounds of a batch are a list or an array, not {type(bounds)}")
+        return [None if _objects.is_missing(it) else of_one(it, is_upper) for it in bounds]
+    array = whole(name, _end_of_span(bounds, is_upper))
+    if pa.types.is_dictionary(array.type):
+        array = array.dictionary_decode()
+    if pa.types.is_floating(array.type):
+        array = pa.array(array.to_numpy(zero_copy_only=False).astype(np.float64), from_pandas=True)
+    elif pa.types.is_decimal256(array.type):
+        return of_many(name, array.to_pylist(), is_upper)
+    elif str(array.type) in ("string", "large_string", "string_view"):
+        return array.to_pylist()
+    elif (
+        isinstance(array.type, pa.BaseExtensionType) and array.type.extension_name != "arrow.bool8"
+    ):
+        raise TypeError(f"bounds are numbers, times or their text, not {array.type}")
+    return for_reader(name, array)
+
+
+def whole(name: str, cells: object) -> pa.Array:
+    """An array of any library as one Arrow array."""
+    array = to_arrow(name, cells)
+    return sound(name, array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array)
+
+
+def for_reader(name: str, array: pa.Array) -> pa.RecordBatch:
+    """The reader wants an axis and a color, and `nothing` stands for the other."""
+    return pa.record_batch({f"where {name}": array, "nothing": pa.nulls(len(array))})
+
+
+def _is_typed(bounds: Any) -> bool:
+    return str(getattr(bounds, "dtype", "object")).lower() not in ("object", "float128")
+
+
+def _end_of_span(times: Any, is_upper: bool) -> Any:
+    """A month, a year or a period includes all of itself, as a date does. Of one, or an array."""
+    kind = getattr(times, "dtype", None)
+    if isinstance(kind, np.dtype) and kind.kind == "M" and np.datetime_data(kind)[0] in ("Y", "M"):
+        _times.check_range(times)
+        step: Any = np.datetime_data(kind)
+        later = times + np.timedelta64(int(is_upper), step)
+        return later.astype("M8[D]") - np.timedelta64(int(is_upper), "D")
+    if isinstance(times, loaded("pandas", "Period")):
+        return _end_of_span(loaded("pandas", "array")([times]), is_upper)[0]
+    if not isinstance(kind, loaded("pandas", "PeriodDtype")):
+        return times
+    periods = getattr(times, "array", times)
+    unit = "D" if periods.freqstr.lstrip("0123456789")[0] in "YAQMWBD" else "ns"
+    if not (periods.asfreq(unit, "start").asfreq(periods.freq).asi8 == periods.asi8).all():
+        raise ValueError("a period shorter than a day must lie in the years 1678 to 2261")
+    return periods.asfreq(unit, "end" if is_upper else "start").asi8.view(f"M8[{unit}]")
+
+
+def _of_scalar(scalar: pa.Scalar) -> object:
+    """Python's own times have no nanoseconds."""
+    if not scalar.is_valid or getattr(scalar.type, "unit", None) != "ns":
+        return scalar.as_py()
+    if pa.types.is_timestamp(scalar.type):
+        return f"{np.datetime64(scalar.value, 'ns')}{'Z' if scalar.type.tz else ''}"
+    return f"{scalar.value}e-9"

@@ -1,6 +1,8 @@
 """An open index and its queries."""
 
-from dataclasses import dataclass
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -9,19 +11,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from . import _native
-from ._bounds import Range, Ranges, of_many, of_one
-from ._build import StrPath, check_counts
+from ._build import StrPath, as_list, check_counts
+from ._conditions import Range, Ranges, Where, of_many, of_one
+from ._schema import Column, Schema, read
 
 Step: TypeAlias = int | Literal["hour", "day", "week", "month", "year"]
+By: TypeAlias = str | Sequence[str] | Mapping[str, Step | None]
+Zone: TypeAlias = str | dt.tzinfo | None
 
-
-@dataclass(frozen=True)
-class Column:
-    """An indexed column: its name, its type, and how many rows have no value in it."""
-
-    name: str
-    type: str
-    missing: int
+BUCKETS = 20
 
 
 class Index:
@@ -30,123 +28,215 @@ class Index:
     A query takes a range `(low, high)` for `x` and for `y`, both ends included. None leaves a side
     or a whole axis open, and a lone value is both ends. With `wrap`, an x range from high to low
     means the two outer parts, as across the antimeridian.
+
+    `where` takes any axis or category by its name, with a range, a value, or a list of those, of
+    which a point must meet one. `zone` is that of dates, and of times that have none.
     """
 
     def __init__(self, path: StrPath) -> None:
         self.path: Path = Path(path).absolute()
         self._native = self._open()
-        layout, _, _, (x, y, color) = self._native.describe()
-        self.layout: str = layout
-        self.x: Column = Column(*x)
-        self.y: Column | None = Column(*y) if y else None
-        self.color: Column = Column(*color)
 
     def _open(self) -> _native.Index:
         return _native.Index(self.path, is_shard=False)
+
+    @cached_property
+    def _schema(self) -> Schema:
+        return read(self._native.describe())
+
+    @property
+    def layout(self) -> str:
+        """The name of the layout, or `line` for that of one axis."""
+        return self._schema.layout
+
+    @property
+    def axes(self) -> tuple[Column, ...]:
+        """The axes, x and y first."""
+        return self._schema.axes
+
+    @property
+    def categories(self) -> tuple[Column, ...]:
+        """The columns that are matched by equality."""
+        return self._schema.categories
+
+    @property
+    def x(self) -> Column:
+        """The first axis."""
+        return self.axes[0]
+
+    @property
+    def y(self) -> Column | None:
+        """The second axis, if there is one."""
+        return self.axes[1] if len(self.axes) > 1 else None
+
+    @property
+    def color(self) -> Column:
+        """What is counted. Its type is `tuple` if it has several parts."""
+        return self._schema.color
+
+    @property
+    def color_parts(self) -> tuple[str, ...]:
+        """The names of the columns that the color is made of."""
+        return self._schema.color_parts
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path,)
 
     def __repr__(self) -> str:
-        _, points, colors, _ = self._native.describe()
+        points, colors = self._schema.points, self._schema.colors
         return f"<colordex.Index {str(self.path)!r}: {points} points, {colors} colors>"
 
     def distinct(
-        self, *, x: Range = None, y: Range = None, wrap: bool = False, up_to: int | None = None
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
+        up_to: int | None = None,
     ) -> int:
-        """The number of different colors in a rectangle, or `up_to` if that is less."""
+        """The number of different colors among the points asked for, or `up_to` if that is less."""
         check_counts(0, up_to=up_to)
-        return self._native.distinct((of_one(x, y), wrap), up_to)
+        return self._native.distinct(of_one(self._native, x, y, where, wrap, zone), up_to)
 
     def distinct_within(
-        self, tolerance: float, *, x: Range = None, y: Range = None, wrap: bool = False
+        self,
+        tolerance: float,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
     ) -> tuple[int, int]:
         """Certain bounds on the distinct count, with `high <= (1 + tolerance) * low`."""
-        return self._native.within((of_one(x, y), wrap), tolerance)
+        return self._native.within(of_one(self._native, x, y, where, wrap, zone), tolerance)
 
-    def count(self, *, x: Range = None, y: Range = None, wrap: bool = False) -> int:
-        """The number of points in a rectangle."""
-        return self._native.count((of_one(x, y), wrap))
+    def count(
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
+    ) -> int:
+        """The number of points asked for."""
+        return self._native.count(of_one(self._native, x, y, where, wrap, zone))
 
     def distinct_many(
         self,
         *,
         x: Ranges = None,
         y: Ranges = None,
+        where: Where = None,
         wrap: bool = False,
+        zone: Zone = None,
         up_to: int | None = None,
         threads: int | None = None,
     ) -> NDArray[np.int64]:
-        """`distinct` for many rectangles, on every core unless `threads` says otherwise.
+        """`distinct` for many queries, on every core unless `threads` says otherwise.
 
-        Each of `x=(lows, highs)` and `y=(lows, highs)` holds two arrays of one length. A lone bound
-        serves every rectangle. A missing value (None, null, NaN, NaT) is an open side.
+        A range is `(lows, highs)`, and a value in `where` may be an array. All arrays have one
+        length. A lone bound or value serves every query. A missing one (None, null, NaN, NaT) leaves
+        its side or its category open.
         """
-        return self._many(x, y, wrap, False, up_to, threads)
-
-    def count_many(
-        self, *, x: Ranges = None, y: Ranges = None, wrap: bool = False, threads: int | None = None
-    ) -> NDArray[np.int64]:
-        """`count` for many rectangles, which are given as for `distinct_many`."""
-        return self._many(x, y, wrap, True, None, threads)
-
-    def _many(
-        self,
-        x: Ranges,
-        y: Ranges,
-        wrap: bool,
-        of_points: bool,
-        up_to: int | None,
-        threads: int | None,
-    ) -> NDArray[np.int64]:
         check_counts(0, up_to=up_to)
         check_counts(1, threads=threads)
-        sides, length = of_many(x, y)
-        answers = self._native.many((sides, wrap), length, of_points, up_to, threads)
-        return np.frombuffer(answers, np.int64)
+        question, length = of_many(self._native, x, y, where, wrap, zone)
+        return np.frombuffer(self._native.many(question, length, False, up_to, threads), np.int64)
+
+    def count_many(
+        self,
+        *,
+        x: Ranges = None,
+        y: Ranges = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
+        threads: int | None = None,
+    ) -> NDArray[np.int64]:
+        """`count` for many queries, which are given as for `distinct_many`."""
+        check_counts(1, threads=threads)
+        question, length = of_many(self._native, x, y, where, wrap, zone)
+        return np.frombuffer(self._native.many(question, length, True, None, threads), np.int64)
 
     def colors(
         self,
         *,
         x: Range = None,
         y: Range = None,
+        where: Where = None,
         wrap: bool = False,
+        zone: Zone = None,
         counts: bool = False,
         limit: int | None = None,
     ) -> pa.Table:
-        """Each color in a rectangle once, in no set order. `counts` adds its points there."""
+        """Each color once, a column for each part, in no set order. `counts` adds its points."""
         check_counts(0, limit=limit)
         listing = self._native.color_counts if counts else self._native.colors
-        return pa.table(listing((of_one(x, y), wrap), limit))
+        return pa.table(listing(of_one(self._native, x, y, where, wrap, zone), limit))
 
     def points(
-        self, *, x: Range = None, y: Range = None, wrap: bool = False, limit: int | None = None
-    ) -> pa.Table:
-        """The points in a rectangle, in no set order."""
-        check_counts(0, limit=limit)
-        return pa.table(self._native.points((of_one(x, y), wrap), limit))
-
-    def bins(
         self,
-        x_bins: Step = 20,
-        y_bins: Step | None = None,
         *,
         x: Range = None,
         y: Range = None,
+        where: Where = None,
         wrap: bool = False,
+        zone: Zone = None,
+        limit: int | None = None,
     ) -> pa.Table:
-        """The distinct count in each bucket of x, or of x and y, with its first and last value.
+        """The points, with every axis, category and part of the color, in no set order."""
+        check_counts(0, limit=limit)
+        return pa.table(self._native.points(of_one(self._native, x, y, where, wrap, zone), limit))
 
-        An axis is cut into a number of equal buckets, or by a unit of the calendar in UTC.
+    def bins(
+        self,
+        x_bins: Step | None = None,
+        y_bins: Step | None = None,
+        *,
+        by: By | None = None,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
+    ) -> pa.Table:
+        """The distinct count in each bucket of x, of x and y, or of the one or two columns `by`.
+
+        `by` is a name, a list of names, or a dict from names to steps. An axis is cut into a number
+        of equal buckets, 20 by default, or by a unit of the calendar in `zone`. A category has a
+        bucket for each value, and no step.
         """
-        y_step = None if y_bins is None else str(y_bins)
-        return pa.table(self._native.bins((of_one(x, y), wrap), str(x_bins), y_step))
+        cuts: list[tuple[int | str, str | None]]
+        if by is None:
+            cuts = [(0, str(BUCKETS if x_bins is None else x_bins))]
+            cuts += [] if y_bins is None else [(1, str(y_bins))]
+        elif x_bins is None and y_bins is None:
+            steps = by.items() if isinstance(by, Mapping) else [(it, None) for it in as_list(by)]
+            cuts = [(name, self._step(name, step)) for name, step in steps]
+        else:
+            raise TypeError("by takes the place of x_bins and y_bins; give the steps in it")
+        return pa.table(self._native.bins(of_one(self._native, x, y, where, wrap, zone), cuts))
+
+    def _step(self, name: str, step: Step | None) -> str | None:
+        if step is None:
+            return str(BUCKETS) if self._native.is_axis(name) else None
+        return str(step)
 
     def explain(
-        self, *, x: Range = None, y: Range = None, wrap: bool = False
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        wrap: bool = False,
+        zone: Zone = None,
     ) -> dict[str, int | str]:
-        """The distinct count of a rectangle, with the plan and the work that found it."""
-        return self._native.explain((of_one(x, y), wrap))
+        """The distinct count, with the plan and the work that found it."""
+        return self._native.explain(of_one(self._native, x, y, where, wrap, zone))
 
     def verify(self) -> None:
         """Read the whole index, and raise `BadIndexError` if any of it is damaged."""

@@ -1,32 +1,46 @@
 """Any table as record batches of the wanted columns, converted a slice at a time."""
 
-import datetime as dt
-import sys
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Generator, Iterable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+
+from ._columns import sound, to_arrow
+from ._names import loaded, pick
 
 SLICE_ROWS = 1 << 16
 
 
 def batches(source: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
-    """An empty table still gives a batch, so that its columns are checked."""
-    if _is(source, "pandas", "DataFrame"):
-        yield from _of_pandas(source, wanted)
-    elif _is(source, "polars", "LazyFrame"):
-        source = source.select(_pick(source.collect_schema().names(), wanted))
+    """The wanted columns of a table, or of each of an iterable of tables."""
+    if isinstance(source, loaded("pandas", "DataFrame")):
+        # Its own stream would convert every column at once. A named index counts as a column.
+        levels = [name for name in source.index.names if name is not None and name not in source]
+        picked = yield from _pick([*source.columns, *levels], wanted)
+        columns = [(name, _values(column)) for name, column in source.items() if name in picked]
+        columns += [
+            (it, _values(source.index.get_level_values(it))) for it in levels if it in picked
+        ]
+        yield from _of_slices(columns, picked)
+    elif isinstance(source, loaded("polars", "LazyFrame")):
+        picked = yield from _pick(source.collect_schema().names(), wanted)
+        source = source.select(list(picked))
         yield from batches(source.clear().collect(), wanted)
-        yield from batches(source.collect_batches(chunk_size=SLICE_ROWS), wanted)
-    elif _is(source, "polars", "DataFrame"):
+        for part in source.collect_batches(chunk_size=SLICE_ROWS):
+            yield from batches(part, wanted)
+    elif isinstance(source, loaded("polars", "DataFrame")):
         # Its own stream would first copy each column into one piece.
-        source = source.select(_pick(source.columns, wanted))
-        for start in range(0, max(len(source), 1), SLICE_ROWS):
-            yield from batches(source.slice(start, SLICE_ROWS).to_arrow(), wanted)
+        picked = yield from _pick(source.columns, wanted)
+        yield from _of_slices([(name, source.get_column(name)) for name in picked], picked)
     elif hasattr(source, "__arrow_c_stream__"):
         yield from _of_stream(source, wanted)
+    elif isinstance(source, np.ndarray) and source.dtype.names:
+        yield from batches({name: source[name] for name in source.dtype.names}, wanted)
     elif isinstance(source, Mapping):
-        yield from _of_columns([(name, source[name]) for name in _pick(source, wanted)], wanted)
+        picked = yield from _pick(list(source), wanted)
+        arrays = [to_arrow(name, source[name], paths) for name, paths in picked.items()]
+        yield from _of_stream(pa.table(arrays, names=[str(name) for name in picked]), wanted)
     elif isinstance(source, Iterable) and not isinstance(source, str | bytes):
         for part in source:
             yield from batches(part, wanted)
@@ -37,70 +51,68 @@ def batches(source: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
         )
 
 
-def _is(source: object, library: str, kind: str) -> bool:
-    """Without importing the library: if nobody has, `source` is not from it."""
-    return isinstance(source, getattr(sys.modules.get(library), kind, ()))
-
-
-def _pick(names: Iterable[Any], wanted: Collection[str]) -> list[Any]:
-    """The names that the reader may take for wanted ones, or all if it is going to miss one."""
-    folded = {name: str(name).strip().lower() for name in names}
-    needed = {name.strip().lower() for name in wanted}
-    is_whole = needed <= set(folded.values())
-    return [name for name in folded if folded[name] in needed or not is_whole]
+def _pick(
+    names: list[Any], wanted: Collection[str]
+) -> Generator[pa.RecordBatch, None, dict[Any, list[str]]]:
+    """If a wanted column is not there, the reader gets the names alone, and tells what is wrong."""
+    picked = pick(names, wanted)
+    if picked is None:
+        yield pa.record_batch([pa.nulls(0)] * len(names), names=[str(name) for name in names])
+        raise ValueError(f"the columns {names} are not all of {list(wanted)}")
+    return picked
 
 
 def _of_stream(source: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
     # A reader that wraps Python code raises that code's exceptions only if it is read directly.
     is_reader = isinstance(source, pa.RecordBatchReader)
     reader = source if is_reader else pa.RecordBatchReader.from_stream(source)
-    names = _pick(reader.schema.names, wanted)
-    columns = [at for at, name in enumerate(reader.schema.names) if name in names]
-    is_empty = True
+    picked = yield from _pick(reader.schema.names, wanted)
+    columns = [at for at, name in enumerate(reader.schema.names) if name in picked]
+    # Without rows, the types and the paths are still checked.
+    fields = [reader.schema.field(at) for at in columns]
+    yield _sound(pa.record_batch([pa.nulls(0, it.type) for it in fields], pa.schema(fields)))
     for batch in reader:
-        is_empty = False
-        yield batch.select(columns).replace_schema_metadata(None)
-    if is_empty:
-        yield pa.RecordBatch.from_pylist([], schema=reader.schema).select(columns)
+        for start in range(0, len(batch), SLICE_ROWS):
+            yield _sound(batch.select(columns).slice(start, SLICE_ROWS))
 
 
-def _of_pandas(frame: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]:
-    """Its own stream would convert every column at once. A named index counts as a column."""
-    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    names = _pick([*frame.columns, *levels], wanted)
-    # First the names alone, so that a wrong one is reported before any column fails to convert.
-    yield pa.record_batch([pa.nulls(0)] * len(names), names=[str(name) for name in names])
-    for start in range(0, len(frame), SLICE_ROWS):
-        rows = frame.iloc[start : start + SLICE_ROWS]
-        columns = [
-            (name, rows.iloc[:, at]) for at, name in enumerate(frame.columns) if name in names
-        ]
-        columns += [(name, rows.index.get_level_values(name)) for name in levels if name in names]
-        yield from _of_columns(columns, wanted)
+def _sound(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """An extension type that this process has not registered is in its field's metadata."""
+    arrays = list(map(sound, batch.schema.names, batch.columns))
+    fields = [field.with_type(it.type) for field, it in zip(batch.schema, arrays, strict=True)]
+    return pa.record_batch(arrays, schema=pa.schema(fields))
 
 
-def _of_columns(
-    columns: list[tuple[object, Any]], wanted: Collection[str]
+def _of_slices(
+    columns: list[tuple[Any, Any]], paths: Mapping[Any, list[str]]
 ) -> Iterator[pa.RecordBatch]:
-    arrays = []
-    for name, column in columns:
-        try:
-            arrays.append(_array(column))
-        except (pa.ArrowException, OverflowError, TypeError) as error:
-            raise ValueError(f"column {name!r} is not an array of one type: {error}") from error
-    return _of_stream(pa.table(arrays, names=[str(name) for name, _ in columns]), wanted)
+    # A slice of dicts might lack a wanted key, so such a column is converted whole.
+    columns = [
+        (
+            name,
+            to_arrow(name, column, paths[name]) if paths[name] and _has_objects(column) else column,
+        )
+        for name, column in columns
+    ]
+    is_text: dict[int, bool] = {}
+    for start in range(0, max(len(columns[0][1]), 1), SLICE_ROWS):
+        arrays = [to_arrow(name, column[start : start + SLICE_ROWS]) for name, column in columns]
+        for at, array in enumerate(arrays):
+            # The reader would take 7 in one slice and "7" in another for one value.
+            own = pa.types.is_large_string(array.type) or pa.types.is_string(array.type)
+            if array.null_count < len(array) and is_text.setdefault(at, own) != own:
+                name = columns[at][0]
+                raise ValueError(
+                    f"column {name!r} has text and other values; convert them to one type"
+                )
+        names = [str(name) for name, _ in columns]
+        yield from _of_stream(pa.table(arrays, names=names), names)
 
 
-def _array(column: Any) -> pa.Array | pa.ChunkedArray:
-    if isinstance(column, pa.Array | pa.ChunkedArray):
-        return column
-    if _is(column, "polars", "Series"):
-        return column.to_arrow()
-    array = pa.array(column, from_pandas=True)
-    # After a date, Arrow would take datetimes for dates too, and drop their times.
-    if pa.types.is_date(array.type) and any(
-        isinstance(cell, dt.datetime) and is_valid
-        for cell, is_valid in zip(column, array.is_valid().to_pylist(), strict=True)
-    ):
-        raise TypeError("it has both dates and datetimes")
-    return array
+def _values(column: Any) -> Any:
+    """The array in a pandas Series or Index, which is sliced by position."""
+    return np.asarray(column) if isinstance(column.dtype, np.dtype) else column.array
+
+
+def _has_objects(column: Any) -> bool:
+    return str(column.dtype).lower() == "object"

@@ -1,0 +1,60 @@
+"""The columns of an index."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Column:
+    """An indexed column: its name, its type, and how many rows have no value in it.
+
+    `least` and `greatest` are None if it has no value. A time that `datetime` cannot hold is ISO
+    8601 text.
+    """
+
+    name: str
+    type: str
+    missing: int
+    least: Any = field(default=None, compare=False)
+    greatest: Any = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Schema:
+    layout: str
+    points: int
+    colors: int
+    axes: tuple[Column, ...]
+    categories: tuple[Column, ...]
+    color: Column
+    color_parts: tuple[str, ...]
+
+
+def read(description: dict[str, Any]) -> Schema:
+    def label(name: str, kind: str, missing: int, ends: list[object]) -> Column:
+        return Column(name, kind, missing, *ends)
+
+    def axis(name: str, kind: str, missing: int, ends: list[str]) -> Column:
+        return label(name, kind, missing, [_coordinate(kind, text) for text in ends])
+
+    columns: dict[str, Any] = {
+        "axes": tuple(axis(*column) for column in description["axes"]),
+        "categories": tuple(label(*column) for column in description["categories"]),
+        "color": label(*description["color"]),
+        "color_parts": tuple(description["color_parts"]),
+    }
+    return Schema(**description | columns)
+
+
+def _coordinate(kind: str, text: str) -> object:
+    if kind not in ("date", "timestamp"):
+        return {"integer": int, "decimal": Decimal}.get(kind, float)(text)
+    if text.startswith(("+", "-", "0000")) or len(text.partition(".")[2]) > len("123456Z"):
+        return text
+    if kind == "date":
+        return dt.date.fromisoformat(text)
+    return np.datetime64(text.removesuffix("Z"), "us").item().replace(tzinfo=dt.timezone.utc)

@@ -1,0 +1,193 @@
+"""Build and query a folder of shards on Spark. Install with `pip install colordex[spark]`.
+
+Distinct counts add up over shards that split the colors. So a build is one shuffle by color and
+one ordinary build in each task, and a query is a sum over tasks that each read their own shards.
+The driver and all executors need colordex, and must see the folder under the same path.
+"""
+
+import datetime as dt
+import functools
+import json
+import logging
+import operator
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+try:
+    from pyspark.sql import DataFrame, functions, types
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("colordex.spark needs: pip install 'colordex[spark]'") from error
+
+from .. import _build, _native
+from .._build import Names, StrPath, Summary
+from .._conditions import Where
+from .._names import fold
+from . import _columns, _queries
+
+__all__ = ["build", "count", "distinct"]
+
+
+def build(
+    frame: DataFrame,
+    path: StrPath,
+    *,
+    x: str,
+    y: str | None = None,
+    axis: Names = (),
+    category: Names = (),
+    color: Names,
+    shards: int,
+    memory: int | str = "1GiB",
+    threads: int = 1,
+    **options: Any,
+) -> Summary:
+    """Build `shards` shards of `frame` on the executors, and publish them as the folder `path`.
+
+    `memory` and `threads` are for each task, and `options` are those of `colordex.build`. `zone` is
+    by default the session's. Each attempt of a task writes a file of its own, and only those that
+    Spark reports as done are published. If the job fails, the folder stays as it was.
+    """
+    _build.check_counts(1, shards=shards)
+    options |= {"x": x, "y": y, "axis": axis, "category": category, "color": color}
+    options |= {"memory": memory, "threads": threads}
+    names, rows = _shuffled(frame, shards, options)
+
+    def write_shards(folder: Path, options: dict[str, Any]) -> list[_Written]:
+        def task(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            named = (pa.record_batch(batch.columns, names=names) for batch in batches)
+            yield pa.record_batch({"shard": [json.dumps(_write_shard(named, folder, options))]})
+
+        done = rows.mapInArrow(task, "shard string").collect()
+        return [_Written(*json.loads(row.shard)) for row in done]
+
+    with closing(_native.Staging(_local(path))) as staging:
+        folder = staging.path()
+        # An empty shard tries the options before the shuffle, and stands in for an empty table.
+        empty = _write_shard([], folder, {**options, "temp_dir": None})
+        written = write_shards(folder, options) or [empty]
+        # Each shard has taken the decimal places that its own values need, and all must agree.
+        axes = list(zip(*(shard.scales for shard in written), strict=True))
+        if any(len(set(scales) - {None}) > 1 for scales in axes):
+            for shard in written:
+                (folder / shard.name).unlink()
+            widest = [max(scale or 0 for scale in scales) for scales in axes]
+            written = write_shards(folder, {**options, "_scales": widest}) or [empty]
+        summary = Summary(*map(sum, zip(*(shard.summary for shard in written), strict=True)))
+        if summary.skipped_rows > options.get("skip_bad_rows", 0):
+            raise ValueError(
+                f"{summary.skipped_rows} rows are bad, and skip_bad_rows allows "
+                f"{options['skip_bad_rows']}; the executors' logs name the first of them"
+            )
+        return replace(summary, bytes=staging.commit([shard.name for shard in written]))
+
+
+def distinct(
+    rectangles: DataFrame,
+    path: StrPath,
+    *,
+    where: Where = None,
+    wrap: bool = False,
+    zone: str | dt.tzinfo | None = None,
+    name: str = "distinct",
+) -> DataFrame:
+    """`rectangles` with one more column: the number of different colors in each.
+
+    The conditions are the columns `NAME_min` and `NAME_max` for an axis, also as `x_min`, `x_max`,
+    `y_min` and `y_max`, and `NAME` for a category. A null is open. `where` holds for every row, and
+    `zone` is by default the session's. Rows come back in no set order.
+    """
+    return _queries.answer(rectangles, _local(path), name, False, where, wrap, zone)
+
+
+def count(
+    rectangles: DataFrame,
+    path: StrPath,
+    *,
+    where: Where = None,
+    wrap: bool = False,
+    zone: str | dt.tzinfo | None = None,
+    name: str = "count",
+) -> DataFrame:
+    """Like `distinct`, with the number of points in each rectangle."""
+    return _queries.answer(rectangles, _local(path), name, True, where, wrap, zone)
+
+
+class _Written(NamedTuple):
+    """A staged shard."""
+
+    name: str
+    summary: tuple[int, ...]
+    scales: list[int | None]
+    """The places after the point on each axis that has exact numbers."""
+
+
+def _shuffled(
+    frame: DataFrame, shards: int, options: dict[str, Any]
+) -> tuple[list[str], DataFrame]:
+    """The wanted columns and their names, in partitions that split the colors.
+
+    Settles the zone in `options`.
+    """
+    keywords = ("x", "y", "axis", "category", "color")
+    axes, categories, parts = _build.column_names(*(options[keyword] for keyword in keywords))
+    found = {path: _columns.follow(frame, path) for path in [*axes, *categories, *parts]}
+
+    def forced(path: str, keyword: str | None) -> str:
+        by_name = {fold(name): kind for name, kind in (options.get("types") or {}).items()}
+        return str(options.get(keyword or "") or by_name.get(fold(path), "")).lower()
+
+    for at, path in enumerate(axes):
+        name, _, kind = found[path]
+        keyword = "x_type" if at == 0 else "y_type" if at == 1 and options["y"] else None
+        # Each task would guess for itself how numbers and dates are spelled.
+        if isinstance(kind, types.StringType) and name == path and forced(path, keyword) != "start":
+            raise TypeError(f"column {path!r} holds strings; cast it to a number or a time")
+        is_zoneless = isinstance(kind, types.TimestampNTZType) or forced(path, keyword) == "start"
+        becomes_instants = forced(path, keyword) in ("timestamp", "datetime")
+        if (is_zoneless or becomes_instants) and options.get("zone") is None:
+            options["zone"] = zone = _columns.session_zone(frame)
+            if zone != "UTC":
+                note = "times without a zone, as in column %r, are read in the session's, %s"
+                logging.getLogger("colordex").warning(note, path, zone)
+    for path in [*categories, *parts]:
+        _columns.check_collation(path, found[path][2])
+
+    # mapInArrow cannot take every name, so the columns travel under plain ones.
+    columns = {name: column for name, column, _ in found.values()}
+    names = list(columns)
+    rows = frame.select([column.alias(f"c{at}") for at, column in enumerate(columns.values())])
+    keys = []
+    for path in parts:
+        name, _, kind = found[path]
+        key = rows[names.index(name)]
+        if isinstance(kind, types.StringType) and forced(path, "color_type") in ("integer", "int"):
+            key = _columns.as_number(key, _build.as_list(options.get("nulls", ())))
+        keys.append(key)
+    # Rows without a color may go anywhere, and would swamp one shard if they went together.
+    is_missing = functools.reduce(operator.or_, (key.isNull() for key in keys))
+    spread = functions.when(is_missing, functions.xxhash64(*rows.columns))
+    return names, rows.repartition(shards, *keys, spread)
+
+
+def _write_shard(
+    batches: Iterable[pa.RecordBatch], folder: Path, options: dict[str, Any]
+) -> _Written:
+    if not folder.is_dir():
+        raise FileNotFoundError(
+            f"{folder.parent} must be on a file system that all executors share"
+        )
+    name = uuid.uuid4().hex
+    summary = _build.build(iter(batches), folder / name, **options)
+    return _Written(name, astuple(summary), _native.Index(folder / name, is_shard=False).scales())
+
+
+def _local(path: StrPath) -> Path:
+    if "://" in str(path):
+        raise ValueError(f"{path}: shards are mapped, so give a path on a mounted file system")
+    return Path(path).absolute()
