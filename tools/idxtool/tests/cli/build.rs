@@ -92,3 +92,41 @@ fn a_late_change_of_encoding_is_decoded_or_names_its_line() {
     assert_eq!(folder.ok("colors i.cdx --x 2"), "c\nMöwe\n");
     ending_in(&folder, "1,Möwe\n", b"2,M\xf6we\n").fails(1, &["line 150002", "--encoding"]);
 }
+
+#[test]
+fn more_columns_take_their_types_by_name() {
+    let folder = Folder::new();
+    let csv = "x~t~kind~a~b\n1~86400~7.0~'p~\\'q'~1\n2~~07~r~\n";
+    let flags = "--x x --axis t --category kind --color a --color b --type t=epoch-s \
+                 --type kind=integer --delimiter ~ --quote ' --escape \\";
+    let Outcome { err, .. } = folder.pipe(&format!("build - -o i.cdx {flags}"), csv);
+    assert!(err.ends_with("missing values: 0 x, 1 t, 0 kind, 1 color\n"), "{err}");
+    let points = folder.ok("points i.cdx --where t=1970-01-02 --where kind=7");
+    assert_eq!(points, "x,t,kind,a,b\n1,1970-01-02T00:00:00Z,7,p~'q,1\n");
+    for wrong in ["--type z=date", "--type c=date", "--x-type text", "--type x", "--zone Mars"] {
+        folder.pipe(&format!("build - -o i.cdx {XYC} {wrong}"), CSV).fails(2, &[]);
+    }
+}
+
+#[test]
+fn times_and_dates_are_read_in_the_zone() {
+    let (folder, build) = (Folder::new(), "build - -o i.cdx --x t --color c --zone Europe/Paris");
+    folder.pipe(build, "t,c\n2024-03-31,a\n2024-03-31 03:00,b\n2024-03-31 03:00Z,c\n").ok();
+    let points =
+        ["2024-03-30T23:00:00Z,a", "2024-03-31T01:00:00Z,b", "2024-03-31T03:00:00Z,c", "t,c"];
+    assert_eq!(crate::sorted_lines(&folder.ok("points i.cdx")), points);
+    for (range, count) in
+        [("2024-03-31T02:30", 0), ("..2024-03-31T02:30", 1), ("2024-03-31T02:30..", 2)]
+    {
+        let ask = format!("count i.cdx --x {range} --zone Europe/Paris --wrap");
+        assert_eq!(folder.ok(&ask), format!("{count}\n"), "{range}");
+    }
+}
+
+#[test]
+fn a_row_that_the_builder_refuses_is_a_bad_row() {
+    let (folder, csv) = (Folder::new(), "x,y,c\n1,1,a\n2024-01-31,1,b\n3,1,c\n");
+    folder.pipe(&format!("build - -o i.cdx {XYC}"), csv).fails(1, &["line 3", "--skip-bad-rows"]);
+    folder.pipe(&format!("build - -o i.cdx {XYC} --skip-bad-rows 1 --layout kd"), csv).ok();
+    assert_eq!(crate::sorted_lines(&folder.ok("colors i.cdx")), ["a", "c", "c"]);
+}

@@ -3,6 +3,7 @@
 mod answers;
 mod build;
 mod cases;
+mod downloads;
 mod images;
 mod inspect;
 mod output;

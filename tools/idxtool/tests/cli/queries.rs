@@ -76,3 +76,50 @@ fn explain_leaves_standard_output_bare() {
         assert!(err.contains(word), "{err}");
     }
 }
+
+#[test]
+fn the_file_may_have_a_declared_delimiter_titles_and_decimal_commas() {
+    let folder = diagonal();
+    let text = "sep=;\nBoxes of 2024\n\n# by hand\nx_min;x_max\n0,5;2,5\n1,125;9\n;\n";
+    let Outcome { out, err, .. } = folder.pipe(COUNT, text);
+    assert_eq!(out, "2\n8\n100\n");
+    assert!(err.contains("decimal commas") && err.contains("line 8: a row of bare"), "{err}");
+
+    // A file is read ahead for its decimal mark, and a pipe cannot be.
+    let late = "x_min;x_max\n1,125;9\n0,5;2,5\n";
+    folder.write("q.csv", late);
+    assert_eq!(folder.ok("count i.cdx --queries q.csv"), "8\n2\n");
+    folder.pipe(COUNT, late).fails(1, &["line 2", "--decimal"]);
+    assert_eq!(folder.pipe(&format!("{COUNT} --decimal comma"), late).ok(), "8\n2\n");
+    assert_eq!(folder.pipe(COUNT, "x_min;x_max\n1.125;9\n").ok(), "8\n");
+}
+
+#[test]
+fn a_row_may_name_any_axis_and_category() {
+    let folder = Folder::new();
+    let rows = "lon,lat,time,type,ship\n1,1,2024-03-01T23:30Z,tanker,a\n2,2,2024-03-02T12:00Z,tug,b\n\
+                3,3,,tanker,c\n";
+    let flags = "--x lon --y lat --axis time --category type --color ship";
+    folder.pipe(&format!("build - -o i.cdx {flags}"), rows).ok();
+    let text = "Lon_min,time_min,time_max,type\n,,,tanker\n2,,,tanker\n,2024-03-02,2024-03-02,\n\
+                ,2024-03-02T00:15,,tanker\n,,,yacht\n";
+    assert_eq!(folder.pipe(COUNT, text).ok(), "2\n1\n1\n0\n0\n");
+    let in_paris = format!("{COUNT} --zone Europe/Paris");
+    assert_eq!(folder.pipe(&in_paris, text).ok(), "2\n1\n2\n1\n0\n");
+    assert_eq!(folder.pipe(&format!("{COUNT} --where type=tug"), "x_min,x_max\n1,3\n").ok(), "1\n");
+
+    let all = HEADER.trim();
+    folder.pipe(COUNT, "time_min,tpye\n").fails(1, &["\"tpye\"", "time_max,type"]);
+    folder.pipe(COUNT, format!("{all},tim_min\n")).fails(1, &["\"tim_min\""]);
+    folder.pipe(COUNT, "type,Type\n").fails(1, &["twice"]);
+    let Outcome { out, err, .. } = folder.pipe(COUNT, format!("{all},kind\n1,2,,,tug\n"));
+    assert!(out == "2\n" && err.contains("ignored") && err.contains("\"kind\""), "{err}");
+}
+
+#[test]
+fn the_letters_win_over_the_names_of_the_axes() {
+    let folder = Folder::new();
+    folder.pipe("build - -o i.cdx --x y --y lat --color c", "y,lat,c\n1,5,a\n2,6,b\n").ok();
+    let text = "lat_min,x_min,x_max,y_min,y_max\n99,2,,5,\n";
+    assert_eq!(folder.pipe(COUNT, text).ok(), "1\n");
+}

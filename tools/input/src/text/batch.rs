@@ -96,7 +96,7 @@ pub(super) struct Batch {
     pub open_quote: Option<u8>,
     /// Whole records are left, and are to be cut into chunks anew.
     pub stops_early: bool,
-    /// Some record suggests that the dialect is another.
+    /// Some record is bad or suspicious, and might not be in another dialect.
     pub is_doubtful: bool,
     pub seen: Seen,
     /// For each [`Remark`], how many lines it is about, and the lines of the chunk before the first.
@@ -118,6 +118,17 @@ pub(super) struct Texts {
 pub(super) struct Seen {
     pub quote: bool,
     pub backslash: bool,
+    pub two_backslashes: bool,
+}
+
+impl Seen {
+    pub fn and(self, more: Seen) -> Seen {
+        Seen {
+            quote: self.quote | more.quote,
+            backslash: self.backslash | more.backslash,
+            two_backslashes: self.two_backslashes | more.two_backslashes,
+        }
+    }
 }
 
 /// Something about a line that is said at the end of its file.
@@ -222,7 +233,10 @@ impl Chunk {
     pub fn parse(&mut self, syntax: &dyn Syntax) {
         self.batch.reset(syntax.wanted());
         self.parse_error = syntax.parse(&self.text, self.is_last, &mut self.batch).err();
-        let has_backslash = |texts: &Texts| memchr::memchr(b'\\', &texts.bytes).is_some();
-        self.batch.seen.backslash = self.batch.labels.iter().any(has_backslash);
+        let Batch { labels, seen, .. } = &mut self.batch;
+        let has =
+            |part: &[u8]| labels.iter().any(|it| memchr::memmem::find(&it.bytes, part).is_some());
+        seen.backslash = has(br"\");
+        seen.two_backslashes = seen.backslash && has(br"\\");
     }
 }

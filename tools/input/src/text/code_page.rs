@@ -4,7 +4,11 @@
 //! a wanted column's name goes before its guess, and two of its known slips are corrected.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::*;
+use encoding_rs::{
+    BIG5, EUC_JP, EUC_KR, Encoding, GBK, ISO_8859_2, ISO_8859_4, ISO_8859_13, SHIFT_JIS,
+    WINDOWS_874, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253, WINDOWS_1254,
+    WINDOWS_1255, WINDOWS_1256, WINDOWS_1257,
+};
 
 /// Up to so many double-byte characters are too few for the detector.
 const FEW: usize = 64;
@@ -27,12 +31,15 @@ pub(super) fn guess(sample: &[u8], names: &[&str]) -> &'static Encoding {
     detector.feed(&lines, false);
     let detected = detector.guess(None, Utf8Detection::Deny);
 
-    let is_short_double =
-        is_like_chinese(&lines) && runs(&lines).map(<[u8]>::len).sum::<usize>() <= 2 * FEW;
-    let guess = if is_short_double && is_common_korean(&decode(EUC_KR)) {
-        EUC_KR
-    } else if is_short_double && !(detected.is_single_byte() && is_in_words(&decode(detected))) {
-        GBK
+    let has_words =
+        |encoding: &'static Encoding| encoding.is_single_byte() && is_in_words(&decode(encoding));
+    let is_short = runs(&lines).map(<[u8]>::len).sum::<usize>() <= 2 * FEW;
+    let guess = if is_short && is_like_chinese(&lines) && !has_words(detected) {
+        match () {
+            _ if has_words(WINDOWS_1252) => WINDOWS_1252,
+            _ if is_common_korean(&decode(EUC_KR)) => EUC_KR,
+            _ => GBK,
+        }
     } else if decode(detected) == decode(WINDOWS_1252) || is_western(&lines, detected) {
         // Where the sample cannot tell them apart, the commonest code page is the better bet.
         WINDOWS_1252

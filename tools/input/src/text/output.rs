@@ -143,14 +143,7 @@ impl Output {
 
     fn is_doubtful(&self, batch: &Batch, length: usize) -> bool {
         let is_long_quote = batch.open_quote.is_some() && length - batch.bytes > CHUNK_BYTES;
-        batch.is_doubtful || is_long_quote || self.seen_with(batch) != self.seen
-    }
-
-    fn seen_with(&self, batch: &Batch) -> Seen {
-        Seen {
-            quote: self.seen.quote | batch.seen.quote,
-            backslash: self.seen.backslash | batch.seen.backslash,
-        }
+        batch.is_doubtful || is_long_quote || self.seen.and(batch.seen) != self.seen
     }
 
     fn deliver(
@@ -178,7 +171,7 @@ impl Output {
             *count += more;
         }
         self.line += u64::from(batch.lines);
-        (self.open_quote, self.seen) = (batch.open_quote, self.seen_with(batch));
+        (self.open_quote, self.seen) = (batch.open_quote, self.seen.and(batch.seen));
         Ok(())
     }
 

@@ -34,19 +34,15 @@ impl Cutter<'_> {
             return None;
         }
         let text = &mut chunk.text;
-        let mut length = self.ahead.len();
-        text.resize(CHUNK_BYTES, 0);
-        text[..length].copy_from_slice(&self.ahead);
-        while length < CHUNK_BYTES && !self.is_done {
-            match self.input.read(&mut text[length..]) {
-                Ok(0) => (self.is_done, chunk.is_last) = (true, true),
-                Ok(read) => length += read,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => (),
-                Err(error) => (self.is_done, chunk.read_error) = (true, Some(error)),
-            }
+        text.clear();
+        text.reserve_exact(CHUNK_BYTES);
+        text.append(&mut self.ahead);
+        match (&mut self.input).take((CHUNK_BYTES - text.len()) as u64).read_to_end(text) {
+            Ok(_) if text.len() < CHUNK_BYTES => (self.is_done, chunk.is_last) = (true, true),
+            Ok(_) => (),
+            Err(error) => (self.is_done, chunk.read_error) = (true, Some(error)),
         }
-        text.truncate(length);
-        self.ahead.clear();
+        let length = text.len();
         if !self.is_done {
             // Never cut after the last byte if it may be the first half of a CR LF.
             let line_end =

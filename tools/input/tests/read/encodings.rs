@@ -56,3 +56,39 @@ fn the_first_odd_byte_may_come_late() {
 fn a_stray_byte_in_another_column_is_harmless() {
     read(b"x,y,c,note\n1,2,M\xc3\xb6we,caf\xe9\n").gives(&["1|2|Möwe"]);
 }
+
+#[test]
+fn a_few_characters_are_enough() {
+    use encoding_rs::{EUC_KR, GBK, WINDOWS_1250, WINDOWS_1252};
+    for (encoding, colors) in [
+        (
+            WINDOWS_1252,
+            &["£5", "Pay (£)", "under £10 café", "½ pint", "10 m³", "São Paulo", "AÇÃO"][..],
+        ),
+        (WINDOWS_1250, &["Łódź, Świętokrzyska", "Příliš žluťoučký"]),
+        (WINDOWS_1251, &["Москва", "МОСКВА"]),
+        (GBK, &["北京", "上海", "张三", "男女", "广州市", "麻雀", "中国", "联通"]),
+        (EUC_KR, &["서울", "부산광역시", "김민수"]),
+    ] {
+        for color in colors {
+            read(encoding.encode(&format!("x;y;c\n1;2;{color}\n")).0)
+                .gives(&[format!("1|2|{color}")]);
+        }
+    }
+}
+
+#[test]
+fn a_wanted_name_tells_the_code_page() {
+    let text = encoding_rs::WINDOWS_1250.encode("x,č\n1,ě\n").0;
+    read_with(Options::new("x", None, "č"), text).gives(&["1||ě"]);
+}
+
+#[test]
+fn half_a_character_is_no_delimiter() {
+    for rows in [0, 1200] {
+        let ascii = format!("1|2|a|{}\n", "n".repeat(1000)).repeat(rows);
+        let text = format!("x|y|c|n\n{ascii}3|4|ポイントカードの表|ソフト\n");
+        let outcome = read(SHIFT_JIS.encode(&text).0);
+        assert_eq!((outcome.error, &*outcome.rows[rows]), (None, "3|4|ポイントカードの表"));
+    }
+}

@@ -11,7 +11,7 @@ use crate::{Outcome, options, options_with, read, read_with};
 
 const CSV: &[u8] = b"x,y,c\n1,2,a\n";
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -21,7 +21,7 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
-fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
+pub fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -31,7 +31,7 @@ fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     folder
 }
 
-fn read_path(options: Options, path: impl AsRef<Path>) -> Outcome {
+pub fn read_path(options: Options, path: impl AsRef<Path>) -> Outcome {
     Outcome::of(options, |reader, sink| reader.read_paths(&[path], sink))
 }
 

@@ -1,13 +1,18 @@
 //! The readers, through their public API.
 
+mod archives;
 mod arrow;
 mod bounds;
 mod cells;
 mod csv;
+mod dialects;
 mod encodings;
 mod files;
+mod json;
 mod jsonl;
 mod large;
+mod round_trip;
+mod stage;
 
 use std::io::Read;
 

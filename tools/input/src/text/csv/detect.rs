@@ -40,26 +40,30 @@ pub(in crate::text) fn detect<'a>(
     let (mut start, mut shape) = (header.start, named_shape(&header, &wanted, is_sheet));
 
     let mut quoting = candidates(&header, is_sheet, options);
-    let usual = Shape {
-        width: shape.width.max(header.usual_width),
-        most: shape.most.max(header.usual_width),
-        ..shape
+    // Escaped delimiters make the rows seem wider than they are.
+    let has_escaped =
+        !header.is_quoted && memchr::memmem::find(head.text, &[b'\\', header.delimiter]).is_some();
+    let usual = match header.usual_width {
+        width if width > shape.width && !is_sheet && !has_escaped => {
+            Shape { width, fewest: width, most: width, ..shape }
+        }
+        _ => shape,
     };
     let notes = quoting.weigh(head.from(start), &usual, Seen::default())?;
     notes.into_iter().for_each(|note| stage.note(note));
 
     if !options.no_header && header.log.is_none() {
-        let sample = Sample::of(head.from(start), quoting.dialect(), &shape);
+        let sample = Sample::of(head.from(start), quoting.dialect(), &usual);
         if !is_sheet {
             widen(&mut shape, &mut wanted, &sample, &header, stage).map_err(at_header)?;
         }
         if let Some((line, next)) = sample.units(options) {
-            stage.note(format!("line {line} gives units, and is skipped"));
+            stage.note(format!("line {line} gives units or underlines the header, and is skipped"));
             start = (start.0 + next.0, next.1);
         }
     }
     let first_is_axis = wanted.axes.iter().any(|axis| axis.source == Source::Stored(0));
-    shape.hash_is_comment |= first_is_axis && !is_sheet;
+    shape.comment = shape.comment.or(first_is_axis.then_some(Shape::BEFORE_NUMBERS));
 
     let evidence = evidence(head.from(start), quoting.dialect(), &shape, &wanted.axes);
     // Semicolons are what spreadsheets write where the comma is the decimal mark.
@@ -144,8 +148,8 @@ fn locate(
 
 /// Adds what the supposed header suggests to an error about its names.
 fn advise(error: Error, names: &[String]) -> Error {
-    let advice = if names[0].starts_with("{\"") {
-        "If this is JSON Lines, pass --skip-rows for the lines above it"
+    let advice = if ["{\"", "//", "```"].iter().any(|start| names[0].starts_with(start)) {
+        "If this is JSON, pass --skip-rows for the lines above it"
     } else if names.len() == 1 {
         "If another character separates the columns, pass --delimiter"
     } else if names.iter().any(|name| name.trim().parse::<f64>().is_ok()) {
@@ -164,7 +168,7 @@ fn named_shape(header: &Header, wanted: &Columns<Wanted>, is_sheet: bool) -> Sha
     Shape {
         fewest: last_wanted.max(last_named.unwrap_or(0)) + 1,
         is_ragged: is_sheet,
-        hash_is_comment: header.log.is_some(),
+        comment: header.log.is_some().then_some(b"#"),
         ..Shape::exactly(header.cells.len().max(last_wanted + 1))
     }
 }

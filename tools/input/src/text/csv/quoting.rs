@@ -143,8 +143,12 @@ impl Quoting {
                 None => QUOTES_ARE_TEXT,
             });
         }
-        let may_escape = self.others().any(|other| matches!(other.escape, Escape::Everywhere(_)));
-        if seen.backslash && dialect.escape == Escape::None && may_escape {
+        let may_escape = self.others().any(|other| match other.escape {
+            Escape::None => false,
+            Escape::InQuotes(_) => seen.quote && seen.two_backslashes,
+            Escape::Everywhere(_) => seen.backslash,
+        });
+        if dialect.escape == Escape::None && may_escape {
             notes.push("backslashes are read as text; if they are escapes, pass --escape '\\'");
         }
         notes.into_iter().map(Into::into).collect()

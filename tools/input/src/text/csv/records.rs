@@ -136,7 +136,10 @@ impl Records {
     }
 
     fn shape(&self) -> Shape {
-        Shape { hash_is_comment: self.numeric.contains(&0), ..Shape::exactly(self.header.1.len()) }
+        Shape {
+            comment: self.numeric.contains(&0).then_some(Shape::BEFORE_NUMBERS),
+            ..Shape::exactly(self.header.1.len())
+        }
     }
 
     /// Uses up the next record, if there is one, and returns it if it is a row.

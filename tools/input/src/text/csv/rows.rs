@@ -125,7 +125,7 @@ impl Syntax for Csv<'_> {
                         && let rows @ 1.. = self.shape.swallowed(&scanner)
                     {
                         batch.remark(Remark::Swallowed, rows as u64);
-                        batch.is_doubtful = batch.is_doubtful || self.is_contested(record);
+                        batch.is_doubtful = true;
                     }
                     if self.header.is_below_comments && record.starts_with(b"#") {
                         batch.remark(Remark::RowWithHash, 1);
@@ -138,8 +138,7 @@ impl Syntax for Csv<'_> {
                 Verdict::Bad(flaw) => {
                     let first = if self.has_header { "header" } else { "first row" };
                     batch.reject(flaw.error(self.shape.width, first));
-                    batch.is_doubtful =
-                        batch.is_doubtful || self.is_contested(&text[batch.bytes..]);
+                    batch.is_doubtful = true;
                     // The lines that a quote has swallowed may be many chunks' worth.
                     batch.stops_early = text.len() - scanner.offset > 2 * CHUNK_BYTES;
                 }

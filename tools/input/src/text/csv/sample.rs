@@ -99,7 +99,7 @@ impl<'a> Sample<'a> {
         }
     }
 
-    /// If the first row gives the units of the columns: its line, and where the next starts.
+    /// If the first row gives units or underlines the header: its line, and where the next starts.
     pub fn units(&self, options: &Options) -> Option<(u64, (usize, u64))> {
         let (first, below) = self.rows.split_first()?;
         let is_numeric = |column: usize| {
@@ -118,7 +118,8 @@ impl<'a> Sample<'a> {
         words.retain(|word| !is_missing(word) && !options.is_null(word));
         let units = words.iter().filter(|word| is_unit(&word.to_lowercase())).count();
         let ratios = words.iter().filter(|word| *word == "1").count();
-        (units > ratios).then_some(self.first)
+        let is_rule = |cell: &Field<'_>| cell.raw.iter().all(|byte| b"-=: ".contains(byte));
+        (units > ratios || !words.is_empty() && first.iter().all(is_rule)).then_some(self.first)
     }
 }
 

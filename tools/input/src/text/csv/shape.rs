@@ -20,8 +20,8 @@ pub(super) struct Shape {
     pub most: usize,
     /// Cells that are missing at the end of a row are empty, and any beyond the last are ignored.
     pub is_ragged: bool,
-    /// A line that starts with `#` is a comment even if it has the fields of a row.
-    pub hash_is_comment: bool,
+    /// A line that starts so is a comment even if it has the fields of a row.
+    pub comment: Option<&'static [u8]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,8 +46,11 @@ pub(super) enum Flaw {
 }
 
 impl Shape {
+    /// The start of a comment above a column of numbers, where `#N/A` is none.
+    pub const BEFORE_NUMBERS: &[u8] = b"# ";
+
     pub fn exactly(width: usize) -> Self {
-        Shape { width, fewest: width, most: width, is_ragged: false, hash_is_comment: false }
+        Shape { width, fewest: width, most: width, is_ragged: false, comment: None }
     }
 
     /// Scans the next record, and says what it is.
@@ -55,7 +58,7 @@ impl Shape {
     pub fn next(&self, scanner: &mut Scanner<'_>) -> Verdict {
         let start = (scanner.offset, scanner.lines);
         let has_hash = scanner.text.get(start.0) == Some(&b'#');
-        if has_hash && self.hash_is_comment {
+        if has_hash && self.comment.is_some_and(|it| scanner.text[start.0..].starts_with(it)) {
             return scanner
                 .skip_line(start)
                 .map_or(Verdict::End { in_quotes: false }, |()| Verdict::Comment);
