@@ -163,7 +163,7 @@ def test_axes_categories_and_paths(spark, path):
 
     def row(at):
         point = struct.pack("<BIdd", 1, 1, at % 10, 0)
-        price = Decimal("3.25") if at == 0 else Decimal(at % 7)
+        price = 3.25 if at == 0 else float(at % 7)
         return (
             point,
             price,
@@ -172,10 +172,12 @@ def test_axes_categories_and_paths(spark, path):
             f"{at % 3}" + ".0" * (at % 2),
         )
 
-    schema = "at binary, price decimal(9, 4), wait interval day to second, s struct<k string, n long>, id string"
+    schema = "at binary, price double, wait interval day to second, s struct<k string, n long>, id string"
     rows = spark.createDataFrame([row(at) for at in range(200)], schema)
     columns = {"x": "at.x", "y": "price", "axis": "wait", "category": "s.k", "color": ["s.n", "id"]}
-    summary = colordex.spark.build(rows, path, **columns, types={"id": "integer"}, shards=3)
+    summary = colordex.spark.build(
+        rows, path, **columns, types={"id": "integer", "price": "decimal"}, shards=3
+    )
     assert summary.colors == 33 and len(os.listdir(path)) == 3 + 2
 
     queries = [
@@ -190,7 +192,15 @@ def test_axes_categories_and_paths(spark, path):
         kept = [at for at in range(200) if at % 10 >= (low or 0) and at % 5 in (0, 2, 3)]
         kept = [at for at in kept if row(at)[1] <= (high or 9) and kind in (None, row(at)[3][0])]
         assert found == len({at % 33 for at in kept})
-    assert colordex.open(path).y.type == "decimal"
+    assert {colordex.open(shard).y.type for shard in path.glob("shard-*")} == {"decimal"}
+
+
+def test_declared_decimals_and_points_in_text(spark, path):
+    wkt = "concat('POINT (', if(id = 0, '0.125', string(id)), ' 0)') at"
+    rows = spark.range(9).selectExpr("cast(id / 4 AS decimal(38, 18)) price", wkt, "id")
+    colordex.spark.build(rows, path, x="price", y="at.x", color="id", shards=3)
+    index = colordex.open(path)
+    assert (index.y.least, index.count(x=(0.25, 1), y=(None, 3))) == (Decimal("0.125"), 3)
 
 
 @pytest.mark.parametrize("axis", ["timestamp", "timestamp_ntz", "date"])

@@ -110,7 +110,10 @@ impl Column {
             Meaning::Int128 { .. } => refuse("an integer has more than 38 digits; cast it to text"),
             _ => self.refuse("cannot be read"),
         })?;
-        for value in values.iter_mut().filter(|_| self.calendar != Calendar::Gregorian) {
+        if self.calendar == Calendar::Gregorian {
+            return Ok(());
+        }
+        for value in values {
             *value = self.calendar.rebase(*value).ok_or_else(|| {
                 refuse(
                     "Spark wrote a time before 1900 in its legacy calendar, which only Spark can \

@@ -4,7 +4,7 @@ import datetime as dt
 import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -27,7 +27,16 @@ class Summary:
     missing_color: int
     bytes: int
     spilled_bytes: int
-    skipped_rows: int = 0
+    # Not a field, since programs unpack the seven above.
+    skipped: InitVar[int] = 0
+
+    def __post_init__(self, skipped: int) -> None:
+        vars(self)["_skipped"] = skipped
+
+    @property
+    def skipped_rows(self) -> int:
+        """The bad rows that were left out."""
+        return int(vars(self)["_skipped"])
 
 
 def build(

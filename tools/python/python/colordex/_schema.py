@@ -1,7 +1,8 @@
 """The columns of an index."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import InitVar, dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -10,17 +11,26 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Column:
-    """An indexed column: its name, its type, and how many rows have no value in it.
-
-    `least` and `greatest` are None if it has no value. A time that `datetime` cannot hold is ISO
-    8601 text.
-    """
+    """An indexed column: its name, its type, and how many rows have no value in it."""
 
     name: str
     type: str
     missing: int
-    least: Any = field(default=None, compare=False)
-    greatest: Any = field(default=None, compare=False)
+    # Not a field, since programs unpack and compare the three above.
+    extent: InitVar[Sequence[object]] = ()
+
+    def __post_init__(self, extent: Sequence[object]) -> None:
+        vars(self)["_extent"] = extent or (None, None)
+
+    @property
+    def least(self) -> Any:
+        """The least value, or None. A time that `datetime` cannot hold is ISO 8601 text."""
+        return vars(self)["_extent"][0]
+
+    @property
+    def greatest(self) -> Any:
+        """The greatest value, likewise."""
+        return vars(self)["_extent"][1]
 
 
 @dataclass(frozen=True)
@@ -35,16 +45,13 @@ class Schema:
 
 
 def read(description: dict[str, Any]) -> Schema:
-    def label(name: str, kind: str, missing: int, ends: list[object]) -> Column:
-        return Column(name, kind, missing, *ends)
-
     def axis(name: str, kind: str, missing: int, ends: list[str]) -> Column:
-        return label(name, kind, missing, [_coordinate(kind, text) for text in ends])
+        return Column(name, kind, missing, [_coordinate(kind, text) for text in ends])
 
     columns: dict[str, Any] = {
         "axes": tuple(axis(*column) for column in description["axes"]),
-        "categories": tuple(label(*column) for column in description["categories"]),
-        "color": label(*description["color"]),
+        "categories": tuple(Column(*column) for column in description["categories"]),
+        "color": Column(*description["color"]),
         "color_parts": tuple(description["color_parts"]),
     }
     return Schema(**description | columns)

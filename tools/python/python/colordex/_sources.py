@@ -70,7 +70,7 @@ def _of_stream(source: Any, wanted: Collection[str]) -> Iterator[pa.RecordBatch]
     columns = [at for at, name in enumerate(reader.schema.names) if name in picked]
     # Without rows, the types and the paths are still checked.
     fields = [reader.schema.field(at) for at in columns]
-    yield _sound(pa.record_batch([pa.nulls(0, it.type) for it in fields], pa.schema(fields)))
+    yield _sound(pa.record_batch([pa.nulls(0, it.type) for it in fields], schema=pa.schema(fields)))
     for batch in reader:
         for start in range(0, len(batch), SLICE_ROWS):
             yield _sound(batch.select(columns).slice(start, SLICE_ROWS))

@@ -13,7 +13,7 @@ import operator
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import astuple, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -78,13 +78,14 @@ def build(
                 (folder / shard.name).unlink()
             widest = [max(scale or 0 for scale in scales) for scales in axes]
             written = write_shards(folder, {**options, "_scales": widest}) or [empty]
-        summary = Summary(*map(sum, zip(*(shard.summary for shard in written), strict=True)))
-        if summary.skipped_rows > options.get("skip_bad_rows", 0):
+        totals = {key: sum(shard.summary[key] for shard in written) for key in empty.summary}
+        if totals["skipped"] > options.get("skip_bad_rows", 0):
             raise ValueError(
-                f"{summary.skipped_rows} rows are bad, and skip_bad_rows allows "
+                f"{totals['skipped']} rows are bad, and skip_bad_rows allows "
                 f"{options['skip_bad_rows']}; the executors' logs name the first of them"
             )
-        return replace(summary, bytes=staging.commit([shard.name for shard in written]))
+        totals["bytes"] = staging.commit([shard.name for shard in written])
+    return Summary(**totals)
 
 
 def distinct(
@@ -122,7 +123,7 @@ class _Written(NamedTuple):
     """A staged shard."""
 
     name: str
-    summary: tuple[int, ...]
+    summary: dict[str, int]
     scales: list[int | None]
     """The places after the point on each axis that has exact numbers."""
 
@@ -184,7 +185,8 @@ def _write_shard(
         )
     name = uuid.uuid4().hex
     summary = _build.build(iter(batches), folder / name, **options)
-    return _Written(name, astuple(summary), _native.Index(folder / name, is_shard=False).scales())
+    counts = asdict(summary) | {"skipped": summary.skipped_rows}
+    return _Written(name, counts, _native.Index(folder / name, is_shard=False).scales())
 
 
 def _local(path: StrPath) -> Path:
