@@ -17,14 +17,17 @@ const DELIMITERS: [u8; 4] = *b"\t;|,";
 /// How many rows are searched for the header, comments aside.
 pub(super) const ROWS: usize = 200;
 
+/// Says how many of the wanted names are among some cells.
+type Count<'a> = dyn Fn(&[String]) -> usize + 'a;
+
 /// What is known of the header that is sought.
 pub(super) struct Search<'a> {
     pub delimiter: Option<u8>,
     /// The dialect to scan in, but for its delimiter.
     pub dialect: Dialect,
     pub charset: Charset,
-    /// How many of the wanted names are among these. Nothing if the file has no header.
-    pub count: Option<&'a dyn Fn(&[String]) -> usize>,
+    /// Nothing if the file has no header.
+    pub count: Option<&'a Count<'a>>,
     /// The names are numbers, which would find their like among the data.
     pub by_number: bool,
 }
