@@ -104,8 +104,9 @@ impl Mapping {
     pub(crate) fn prefetch(&self, range: &Range<usize>) {
         // Linux reads no more than the device's read-ahead window for one call.
         const STEP: usize = 128 << 10;
-        #[cfg(unix)]
+        #[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix takes advice"))]
         for start in range.clone().step_by(STEP) {
+            #[cfg(unix)]
             let _ = self.bytes.advise_range(
                 memmap2::Advice::WillNeed,
                 start,

@@ -6,6 +6,7 @@
 use std::mem;
 use std::sync::{Mutex, PoisonError};
 
+use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::packed::ones;
@@ -65,15 +66,21 @@ impl ColorSet<'_> {
     #[inline(always)]
     pub(crate) fn recount(&mut self) -> u64 {
         if mem::take(&mut self.is_behind) {
-            self.len =
-                self.bits.words.iter().map(|word| u64::from(word.count_ones())).sum::<u64>() - 1;
+            self.len = 0;
+            for word in &self.bits.words {
+                self.len += u64::from(word.count_ones());
+            }
+            // The bit for no color.
+            self.len -= 1;
         }
         self.len
     }
 
     #[inline(always)]
-    pub(crate) fn contains(&self, ColorId(id): ColorId) -> bool {
-        self.bits.words.get(id as usize / 64).is_none_or(|word| word >> (id % 64) & 1 == 1)
+    pub(crate) fn contains_all(&self, ids: &[u32]) -> bool {
+        let words = &self.bits.words[..];
+        ids.iter()
+            .all(|&id| words.get(id as usize / 64).is_none_or(|word| word >> (id % 64) & 1 == 1))
     }
 
     /// Whether it has all the ids of a bitmap's words from number `start` on.
@@ -96,19 +103,21 @@ impl ColorSet<'_> {
         ids
     }
 
-    /// Adds at most `most` ids. Once they are too many to log, it sets their bits without a look.
+    /// Adds up to a batch of `ids`. Once they are too many to log, it sets their bits without a look.
     #[inline(always)]
-    pub(crate) fn absorb(&mut self, most: usize, ids: impl Iterator<Item = ColorId>) {
-        if self.log_is_whole && self.bits.log.len() + most <= self.bits.words.len() / 8 {
-            return self.extend(ids);
+    pub(crate) fn absorb(&mut self, ids: &[u32]) {
+        if self.log_is_whole && self.bits.log.len() + ids.len() <= self.bits.words.len() / 8 {
+            return self.extend(ids.iter().copied().map(ColorId));
         }
         (self.log_is_whole, self.is_behind) = (false, true);
-        let words = &mut self.bits.words[..];
-        ids.for_each(|ColorId(id)| {
-            if let Some(word) = words.get_mut(id as usize / 64) {
-                *word |= 1 << (id % 64);
+        // Neighbours in a sorted list often share a word, and would wait for each other there.
+        let (bytes, flip) =
+            (self.bits.words.as_mut_bytes(), 7 * usize::from(cfg!(target_endian = "big")));
+        for &id in ids {
+            if let Some(byte) = bytes.get_mut((id as usize / 8) ^ flip) {
+                *byte |= 1 << (id % 8);
             }
-        });
+        }
     }
 
     /// Adds the ids of a bitmap in the same way.

@@ -23,10 +23,35 @@ pub(crate) struct PairRange {
     pub(crate) span: [u8; 2],
 }
 
+/// How to unpack values of one width, eight at a time. Eight values fill a whole number of bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Unpacking {
+    width: u32,
+    /// For each byte of the result, which to take of the 16 that start with value 0, or with value 4.
+    picks: [u8; 32],
+    shifts: [u32; 8],
+}
+
+impl Unpacking {
+    /// The bytes that must follow the last value.
+    pub(crate) const SLACK: u64 = 32;
+
+    /// For values of up to 25 bits.
+    pub(crate) fn new(width: u32) -> Unpacking {
+        let first_byte = |value: u32| value * width / 8 - value / 4 * (width / 2);
+        Unpacking {
+            width,
+            picks: std::array::from_fn(|at| (first_byte(at as u32 / 4) + at as u32 % 4) as u8),
+            shifts: std::array::from_fn(|value| value as u32 * width % 8),
+        }
+    }
+}
+
 /// The kernels for one instruction set.
 #[derive(Clone, Copy)]
 pub(crate) struct Kernels {
     /// Set only where the processor has what `avx2::run` enables.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "it is never set"))]
     avx2: bool,
 }
 
@@ -71,6 +96,21 @@ impl Kernels {
         let values = column.map(u16::from_le_bytes);
         let inside = values.map(|value| value.wrapping_sub(low) <= high - low);
         (bits(inside), bits(values.map(|value| (value == low) | (value == high))))
+    }
+
+    /// Fills `values` from the packed `bytes`.
+    #[inline(always)]
+    pub(crate) fn unpack(self, how: &Unpacking, bytes: &[u8], values: &mut [[u32; 8]]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::unpack(how, bytes, values) };
+        }
+        for (at, value) in values.as_flattened_mut().iter_mut().enumerate() {
+            let bit = at * how.width as usize;
+            let word = u32::from_le_bytes(*bytes[bit / 8..].first_chunk().expect("slack follows"));
+            *value = word >> (bit % 8) & ((1 << how.width) - 1);
+        }
     }
 
     /// For each of two ranges `[low, high]`, which values lie in it. One that is reversed wraps.
@@ -156,7 +196,7 @@ pub(crate) fn prefetch_start<T>(values: &[T], bytes: usize) {
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{AHEAD, Block, Column, Kernels, PairRange, prefetch};
+    use super::{AHEAD, Block, Column, Kernels, PairRange, Unpacking, prefetch};
 
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub(super) fn run<R>(job: impl FnOnce(Kernels) -> R) -> R {
@@ -172,6 +212,21 @@ mod avx2 {
         let nearest_end =
             _mm256_min_epu16(_mm256_xor_si256(values, low), _mm256_xor_si256(values, high));
         zero_lanes(_mm256_or_si256(under, over), nearest_end)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn unpack(how: &Unpacking, bytes: &[u8], values: &mut [[u32; 8]]) {
+        let (width, mask) = (how.width as usize, _mm256_set1_epi32((1 << how.width) - 1));
+        let (picks, shifts) = (zerocopy::transmute!(how.picks), zerocopy::transmute!(how.shifts));
+        for (at, eight) in values.iter_mut().enumerate() {
+            let window: &[u8; 32] = bytes[at * width..].first_chunk().expect("slack follows");
+            let half = |start: usize| {
+                zerocopy::transmute!(*window[start..].first_chunk::<16>().expect("within"))
+            };
+            let words = _mm256_shuffle_epi8(_mm256_set_m128i(half(width / 2 % 16), half(0)), picks);
+            *eight = zerocopy::transmute!(_mm256_and_si256(_mm256_srlv_epi32(words, shifts), mask));
+        }
     }
 
     #[inline]
@@ -234,6 +289,22 @@ mod avx2 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_width_unpacks() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let bytes: Vec<u8> = (0..200).map(|_| rng.u8(..)).collect();
+        for (width, kernels) in
+            (0..=25).flat_map(|width| [(width, Kernels::PORTABLE), (width, Kernels::detect())])
+        {
+            let bit = |at: u32| u32::from(bytes[at as usize / 8] >> (at % 8) & 1);
+            let value =
+                |at: u32| (0..width).map(|place| bit(at * width + place) << place).sum::<u32>();
+            let mut values = [[0; 8]; 5];
+            kernels.unpack(&Unpacking::new(width), &bytes, &mut values);
+            assert!(values.as_flattened().iter().copied().eq((0..40).map(value)), "{width}");
+        }
+    }
 
     #[test]
     fn every_instruction_set_meets_the_definition() {

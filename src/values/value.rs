@@ -101,12 +101,14 @@ impl Value {
 macro_rules! from_integers {
     ($($int:ty)*) => {$(
         impl From<$int> for Value {
+            #[inline]
             fn from(int: $int) -> Self {
                 Value::Int(int.into())
             }
         }
 
         impl From<$int> for Color<'_> {
+            #[inline]
             fn from(int: $int) -> Self {
                 Color::Int(int.into())
             }
@@ -116,12 +118,14 @@ macro_rules! from_integers {
 from_integers!(i8 i16 i32 i64 i128 u8 u16 u32 u64);
 
 impl From<f64> for Value {
+    #[inline]
     fn from(float: f64) -> Self {
         Value::Float(float)
     }
 }
 
 impl From<f32> for Value {
+    #[inline]
     fn from(float: f32) -> Self {
         Value::Float32(float)
     }

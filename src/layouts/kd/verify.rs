@@ -135,7 +135,7 @@ impl Pass<'_> {
         self.ahead[2].advance(leaf.set.offset);
         let runs: Vec<_> = leaf.runs()?.collect();
         let ids: Vec<_> = runs.iter().filter_map(|(id, _)| *id).collect();
-        let marks: u32 = leaf.colors()?.1.iter().map(|word| word.get().count_ones()).sum();
+        let marks: u32 = leaf.lasts()?.iter().map(|word| word.get().count_ones()).sum();
         let is_covered = runs.last().is_some_and(|(_, run)| run.end == leaf.len())
             && [runs.len() as u32, marks] == [if tree.colors == 0 { 1 } else { node.colors() }; 2];
         ensure!(sets, is_covered, "the runs of leaf {number} are not those of its colors");

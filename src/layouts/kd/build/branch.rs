@@ -8,8 +8,7 @@ use crate::layouts::kd::segments::set::Form;
 pub(super) struct Branch {
     pub(super) head: Head,
     pub(super) boxed: Boxed,
-    /// The bytes of sets that a query reads for all its colors.
-    pub(super) cost: u64,
+    pub(super) cost: Cost,
 }
 
 /// The next bytes of two segments.
@@ -39,11 +38,11 @@ impl Output {
         write_set: impl FnOnce(Form, &mut Vec<u8>),
     ) -> Branch {
         let (link, mut cost) =
-            (Link::Children(self.write(shape, &[left, right])), left.cost + right.cost);
+            (Link::Children(self.write(shape, &[left, right])), left.cost.plus(right.cost));
         let set = form_to_keep(colors, universe, cost).map(|form| {
             let offset = self.origin.set + self.sets.len() as u64;
             write_set(form, &mut self.sets);
-            cost = form.bytes(colors, universe);
+            cost = Cost::of(form, colors, universe);
             (form, offset)
         });
         let head = Head::new(left.head.points() + right.head.points(), colors, set, link);
@@ -51,12 +50,40 @@ impl Output {
     }
 }
 
-/// A set is kept in its smaller form, if that halves the bytes to read. So all sets together take no
-/// more than the leaves' own.
-fn form_to_keep(colors: u32, universe: u32, cost: u64) -> Option<Form> {
-    let bytes = |form: &Form| form.bytes(colors, universe);
+/// What it costs to get to a set, in steps of reading it.
+const STEPS_TO_REACH: u64 = 64;
+
+/// What it takes a query to get all the colors of a node.
+#[derive(Clone, Copy)]
+pub(super) struct Cost {
+    bytes: u64,
+    /// An id of a list takes about as long as a word of a bitmap.
+    steps: u64,
+}
+
+impl Cost {
+    pub(super) fn of(form: Form, colors: u32, universe: u32) -> Cost {
+        let bytes = form.bytes(colors, universe);
+        Cost {
+            bytes,
+            steps: STEPS_TO_REACH + if form == Form::List { colors.into() } else { bytes / 8 },
+        }
+    }
+
+    fn plus(self, other: Cost) -> Cost {
+        Cost { bytes: self.bytes + other.bytes, steps: self.steps + other.steps }
+    }
+}
+
+/// A set is kept in the quicker form that saves over half of the steps and a quarter of the bytes.
+fn form_to_keep(colors: u32, universe: u32, children: Cost) -> Option<Form> {
+    let cost = |form: &Form| Cost::of(*form, colors, universe);
+    let pays = |form: &Form| {
+        2 * cost(form).steps < children.steps && 4 * cost(form).bytes <= 3 * children.bytes
+    };
     [Form::Bitmap, Form::List]
         .into_iter()
-        .min_by_key(bytes)
-        .filter(|form| colors > 0 && 2 * bytes(form) <= cost)
+        .filter(pays)
+        .min_by_key(|form| cost(form).steps)
+        .filter(|_| colors > 0)
 }

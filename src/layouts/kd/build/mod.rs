@@ -43,10 +43,8 @@ pub(crate) fn write(
     let grow =
         match (scales.iter().map(|scale| scale.width()).fold(color_bits, u32::max), scales.len()) {
             (..=32, ..=3) => grow::<u32, 4>,
-            (..=32, ..=5) => grow::<u32, 6>,
             (..=32, _) => grow::<u32, 9>,
-            (..=64, ..=3) => grow::<u64, 4>,
-            (..=64, ..=5) => grow::<u64, 6>,
+            (..=64, ..=4) => grow::<u64, 5>,
             (..=64, _) => grow::<u64, 9>,
             _ => grow::<u128, 9>,
         };

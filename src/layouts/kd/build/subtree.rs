@@ -1,6 +1,6 @@
 //! Builds the subtree of one part, in memory.
 
-use super::branch::{Branch, Output};
+use super::branch::{Branch, Cost, Output};
 use super::cut::{Cut, Turn, sample_positions};
 use super::parts::{Part, Place};
 use crate::error::Result;
@@ -103,7 +103,7 @@ impl<W: Word, const N: usize> Grower<W, N> {
         let (ids, sets) = (&self.ids[start..], &mut self.output.sets);
         let (set, link) = ((Form::List, sets.len() as u64), Link::Keys(self.keys.len() as u64));
         set::write(Form::List, ids.iter().copied(), self.universe, sets);
-        let cost = sets.len() as u64 - set.1;
+        let cost = Cost::of(Form::List, ids.len() as u32, self.universe);
         write_lasts(rows, sets);
         let boxed = Kernels::detect().run(
             #[inline(always)]

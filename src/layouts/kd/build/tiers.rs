@@ -6,15 +6,12 @@ use crate::dictionary::KeysWriter;
 use crate::error::Result;
 use crate::external::{Context, Stream, StreamWriter, Word};
 use crate::layouts::contract::Keyed;
-use crate::layouts::kd::segments::IDS;
 use crate::layouts::kd::segments::scale::Scale;
+use crate::layouts::kd::segments::{IDS, MAX_COLORS};
 use crate::succinct::space::ColorId;
 
 /// The least number of points of a color in each tier, most first.
 const LEAST_POINTS: [usize; 5] = [4097, 257, 17, 2, 1];
-
-/// A tier with more colors than this has several trees, so that no bitmap takes over 2 MiB.
-const TREE_COLORS: u32 = 1 << 24;
 
 /// The rows of one tree, in order of color. Their first word is the color's id in the tree.
 pub(super) struct Tier<T> {
@@ -32,7 +29,7 @@ struct Filling<T> {
 
 struct Tiers<'a, T> {
     context: &'a Context,
-    /// The trees of each tier, and then that of the points without a color.
+    /// The trees of each tier, which has several if one cannot hold its colors, and then that of the points without a color.
     trees: [Vec<Filling<T>>; LEAST_POINTS.len() + 1],
     /// The rows of the color at hand, until it is known to be in the first tier.
     held: Vec<T>,
@@ -96,7 +93,7 @@ impl<W: Word, const N: usize> Tiers<'_, [W; N]> {
         let len = if is_colored { self.held.len() } else { 0 };
         let tier = *tier.insert(LEAST_POINTS.iter().filter(|&&least| len < least).count());
         let trees = &mut self.trees[tier];
-        if trees.last().is_none_or(|tree| tree.colors == TREE_COLORS) {
+        if trees.last().is_none_or(|tree| tree.colors == MAX_COLORS) {
             trees.push(Filling {
                 rows: self.context.stream(32),
                 ids: self.context.stream(256),

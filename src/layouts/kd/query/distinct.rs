@@ -7,10 +7,9 @@
 //! The walk goes level by level. It first takes in all that lies inside, and then drops each cut
 //! node whose set has been seen. The cut leaves come last, when most is known.
 
-use zerocopy::little_endian::U64;
-
 use super::count::count_in;
 use super::filter::{Cuts, Filter};
+use super::seen::Seen;
 use super::sieve::Sieve;
 use super::walk::{Visit, Walk, ask_cache, timed};
 use crate::error::Result;
@@ -18,9 +17,8 @@ use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::node::Node;
 use crate::layouts::kd::segments::set::{Form, Set};
+use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
-use crate::succinct::space::ColorId;
-use crate::succinct::{ColorSet, ones};
 use crate::values::Region;
 
 /// A goal short of the exact answer is looked at after so many leaves.
@@ -56,7 +54,7 @@ pub(super) struct Union<'a, 'w> {
     walk: &'w mut Walk<'a>,
     goal: Goal,
     work: &'w mut Explanation,
-    seen: ColorSet<'a>,
+    seen: Seen<'a>,
     /// The nodes whose colors are still to be taken in, by what is to be done with them.
     inside: Vec<Visit<'a>>,
     cut: Vec<Visit<'a>>,
@@ -69,7 +67,7 @@ pub(super) struct Union<'a, 'w> {
 
 impl<'a, 'w> Union<'a, 'w> {
     fn new(walk: &'w mut Walk<'a>, goal: Goal, work: &'w mut Explanation) -> Self {
-        let (seen, [inside, cut, leaves]) = (walk.tree.seen.take(), Default::default());
+        let (seen, [inside, cut, leaves]) = (Seen::new(walk.tree), Default::default());
         Union { walk, goal, work, seen, inside, cut, leaves, parents: Vec::new(), must_list: false }
     }
 
@@ -84,7 +82,7 @@ impl<'a, 'w> Union<'a, 'w> {
             #[inline(always)]
             |kernels| self.search(kernels),
         )?;
-        Ok((bounds, self.seen))
+        Ok((bounds, self.seen.colors))
     }
 
     #[inline(always)]
@@ -99,9 +97,9 @@ impl<'a, 'w> Union<'a, 'w> {
                 return Ok(bounds);
             }
             if self.inside.is_empty() {
-                self.prune_cut()?
+                self.prune_cut(kernels)?
             } else {
-                self.unite_inside()?
+                self.unite_inside(kernels)?
             }
             for at in 0..self.parents.len() {
                 let (first, cuts) = self.parents[at];
@@ -111,14 +109,18 @@ impl<'a, 'w> Union<'a, 'w> {
             }
             self.parents.clear();
         }
-        let step = if self.goal == Goal::EXACT { usize::MAX } else { LEAVES_A_LOOK };
+        let step = if self.is_exact() { usize::MAX } else { LEAVES_A_LOOK };
         for start in (0..self.leaves.len()).step_by(step) {
             if let Some(bounds) = self.early_answer(start) {
                 return Ok(bounds);
             }
             self.sift_leaves(kernels, start, step)?;
         }
-        Ok(Bounds::exactly(self.seen.recount()))
+        Ok(Bounds::exactly(self.seen.colors.recount()))
+    }
+
+    fn is_exact(&self) -> bool {
+        self.goal.slack == 0.0 && self.goal.enough > self.walk.tree.colors.into()
     }
 
     fn is_scan(&self) -> bool {
@@ -136,7 +138,7 @@ impl<'a, 'w> Union<'a, 'w> {
     fn file(&mut self, visit: Option<Visit<'a>>) {
         let Some(visit) = visit else { return };
         if let Some(set) = self.set(visit.node) {
-            let start = set.offset..set.offset + set.bytes().min(64);
+            let start = set.offset..set.offset + set.bytes().min(8);
             let whole = set.offset..set.offset + set.bytes();
             self.walk.ask_disk(set.segment, if visit.cuts.is_inside() { &whole } else { &start });
             ask_cache(set.segment, &start);
@@ -146,13 +148,13 @@ impl<'a, 'w> Union<'a, 'w> {
 
     /// Bounds that meet a goal short of the exact answer, once the first `sifted` leaves are done.
     fn early_answer(&mut self, sifted: usize) -> Option<Bounds> {
-        if self.goal == Goal::EXACT {
+        if self.is_exact() {
             return None;
         }
         let colors = |visit: &Visit<'_>| u64::from(visit.node.colors());
         let open: u64 =
             self.inside.iter().chain(&self.cut).chain(&self.leaves[sifted..]).map(colors).sum();
-        let seen = self.seen.recount();
+        let seen = self.seen.colors.recount();
         let low = self.inside.iter().map(colors).fold(seen, u64::max);
         let bounds = Bounds { low, high: (seen + open).min(self.walk.tree.colors.into()) };
         self.goal.is_met(bounds).then_some(bounds)
@@ -160,7 +162,7 @@ impl<'a, 'w> Union<'a, 'w> {
 
     /// Takes in the sets of the nodes inside, and opens those that keep none.
     #[inline(always)]
-    fn unite_inside(&mut self) -> Result<()> {
+    fn unite_inside(&mut self, kernels: Kernels) -> Result<()> {
         for at in 0..self.inside.len() {
             if let Some(next) = self.inside.get(at + 1).and_then(|next| self.set(next.node)) {
                 ask_cache(next.segment, &(next.offset..next.offset + next.bytes()));
@@ -171,15 +173,10 @@ impl<'a, 'w> Union<'a, 'w> {
                 continue;
             };
             *(if node.is_leaf() { &mut self.work.lists } else { &mut self.work.sets }) += 1;
-            let len = set.items();
-            match set.form {
-                Form::Bitmap => self.seen.absorb_bitmap(set.words(0..len)?),
-                Form::List => {
-                    let ids = set.ids(0..len)?;
-                    self.work.points_read += len as u64;
-                    self.seen.absorb(len, (0..len).map(|at| ColorId(ids.get(at) as u32)));
-                }
+            if set.form == Form::List {
+                self.work.points_read += u64::from(set.len);
             }
+            self.seen.add_set(kernels, &set)?;
         }
         self.inside.clear();
         Ok(())
@@ -187,11 +184,13 @@ impl<'a, 'w> Union<'a, 'w> {
 
     /// Drops the cut nodes that have no new color, and opens the others.
     #[inline(always)]
-    fn prune_cut(&mut self) -> Result<()> {
+    fn prune_cut(&mut self, kernels: Kernels) -> Result<()> {
         for at in 0..self.cut.len() {
             let visit @ Visit { node, cuts } = self.cut[at];
             match self.set(node) {
-                Some(set) if !self.is_scan() && is_seen(&set, &self.seen)? => self.work.pruned += 1,
+                Some(set) if !self.is_scan() && self.seen.has_all(kernels, &set)? => {
+                    self.work.pruned += 1
+                }
                 _ => match self.walk.open(node) {
                     Some(first) => self.parents.push((first, cuts)),
                     None => self.leaves.push(visit),
@@ -214,49 +213,10 @@ impl<'a, 'w> Union<'a, 'w> {
             |leaf, cuts| {
                 work.lists += 1;
                 work.points_read += leaf.len() as u64;
-                let (picked, (ids, lasts)) =
-                    (sieve.pick(kernels, &walk.filter, leaf, cuts)?, leaf.colors()?);
-                let colors = picked_runs(picked, lasts).map(|run| ColorId(ids.get(run) as u32));
-                seen.absorb(leaf.set.len as usize, colors);
+                let picked = sieve.pick(kernels, &walk.filter, leaf, cuts)?;
+                seen.add_picked(kernels, leaf, picked)?;
                 Ok(true)
             },
         )
     }
-}
-
-/// Whether all colors of `set` are in `seen`. It reads on in growing pieces, as most sets soon fail.
-#[inline(always)]
-fn is_seen(set: &Set<'_>, seen: &ColorSet<'_>) -> Result<bool> {
-    let (mut start, len) = (0, set.items());
-    while start < len {
-        let piece = start..len.min(8 + 8 * start);
-        let all = match set.form {
-            Form::Bitmap => seen.contains_bitmap(start, set.words(piece.clone())?),
-            Form::List => {
-                let ids = set.ids(piece.clone())?;
-                (0..piece.len()).all(|at| seen.contains(ColorId(ids.get(at) as u32)))
-            }
-        };
-        if !all {
-            return Ok(false);
-        }
-        start = piece.end;
-    }
-    Ok(true)
-}
-
-/// The numbers of the runs that have a picked point. `lasts` has a bit for the last point of each.
-///
-/// Adding the picked points to all that are not last carries a one into the last of their run.
-#[inline(always)]
-fn picked_runs(picked: &[u64], lasts: &[U64]) -> impl Iterator<Item = usize> {
-    let (mut carry, mut runs) = (false, 0);
-    picked.iter().zip(lasts).flat_map(move |(&picked, lasts)| {
-        let (lasts, before) = (lasts.get(), runs);
-        let sum;
-        (sum, carry) = (picked & !lasts).carrying_add(!lasts, carry);
-        runs += lasts.count_ones() as usize;
-        ones([(sum | picked) & lasts])
-            .map(move |at| before + (lasts & ((1 << at) - 1)).count_ones() as usize)
-    })
 }

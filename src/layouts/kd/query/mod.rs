@@ -5,6 +5,7 @@ mod count;
 mod distinct;
 mod filter;
 mod listing;
+mod seen;
 mod sieve;
 mod walk;
 

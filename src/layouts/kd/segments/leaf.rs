@@ -18,7 +18,7 @@ use super::set::Set;
 use crate::error::Result;
 use crate::external::Word;
 use crate::succinct::simd::{Block, Column, LANES};
-use crate::succinct::{BitWriter, Packed, bits_for, ones, packed_bytes, read_wide};
+use crate::succinct::{BitWriter, bits_for, ones, packed_bytes, read_wide};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf<'a> {
@@ -67,9 +67,10 @@ impl<'a> Leaf<'a> {
     /// Where a column's tops are in `kd.keys`.
     #[inline(always)]
     pub(crate) fn tops_place(&self, column: usize) -> Range<u64> {
-        let varies = |&column: &usize| self.ends(column)[0] != self.ends(column)[1];
-        let start =
-            self.offset + (0..column).filter(varies).count() as u64 * tops_bytes(self.len());
+        let mut start = self.offset;
+        for [least, greatest] in (0..column).map(|earlier| self.ends(earlier)) {
+            start += u64::from(least != greatest) * tops_bytes(self.len());
+        }
         start..start + tops_bytes(self.len())
     }
 
@@ -112,21 +113,21 @@ impl<'a> Leaf<'a> {
         })
     }
 
-    /// The ids of its colors, and the bits that end their runs of points.
+    /// A bit for each point, set for the last of each color's *run*.
     #[inline(always)]
-    pub(crate) fn colors(&self) -> Result<(Packed<'a>, &'a [U64])> {
-        let lasts = self
+    pub(crate) fn lasts(&self) -> Result<&'a [U64]> {
+        Ok(self
             .set
             .segment
-            .slice(self.set.offset + self.set.bytes(), self.len().div_ceil(64) as u64)?;
-        Ok((self.set.ids(0..self.set.len as usize)?, lasts))
+            .slice(self.set.offset + self.set.bytes(), self.len().div_ceil(64) as u64)?)
     }
 
     /// Each color's id, and its points. A leaf of points without a color has one run, and no id.
     pub(crate) fn runs(
         &self,
     ) -> Result<impl Iterator<Item = (Option<u32>, Range<usize>)> + use<'a>> {
-        let ((ids, lasts), len, colors) = (self.colors()?, self.len(), self.set.len as usize);
+        let (ids, lasts, len, colors) =
+            (self.set.ids()?, self.lasts()?, self.len(), self.set.items());
         let lasts = ones(lasts.iter().map(|word| word.get())).take_while(move |&last| last < len);
         Ok(lasts.enumerate().scan(0, move |start, (run, last)| {
             let id = (run < colors).then(|| ids.get(run) as u32);

@@ -31,6 +31,9 @@ pub(crate) const SETS: &str = "kd.sets";
 /// The most points that a leaf may have.
 pub(crate) const MAX_LEAF: u32 = 1 << 16;
 
+/// The most colors that a tree may have, so that no bitmap takes over 2 MiB.
+pub(crate) const MAX_COLORS: u32 = 1 << 24;
+
 /// No node has more ancestors than this.
 pub(crate) const MAX_DEPTH: u32 = 255;
 
@@ -106,6 +109,7 @@ impl Forest {
         let mut trees = Vec::new();
         for RawTree { points: own, colors, root } in raw {
             let (own, colors, root) = (own.get(), colors.get(), root.get());
+            ensure!(head, colors <= MAX_COLORS, "no tree has {colors} colors");
             trees.push(Tree {
                 points: own,
                 colors,

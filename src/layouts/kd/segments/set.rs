@@ -6,6 +6,7 @@ use colordex_format::Segment;
 use zerocopy::little_endian::U64;
 
 use crate::error::Result;
+use crate::succinct::simd::Unpacking;
 use crate::succinct::{BitWriter, Packed, bits_for, ones, packed_bytes};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +17,7 @@ pub(crate) enum Form {
 
 /// The bits of an id in a tree of `universe` colors.
 #[inline(always)]
-fn id_bits(universe: u32) -> u32 {
+pub(crate) fn id_bits(universe: u32) -> u32 {
     bits_for(universe.saturating_sub(1))
 }
 
@@ -56,12 +57,18 @@ impl<'a> Set<'a> {
         }
     }
 
-    /// Some ids of a list, from a multiple of 8 on.
+    /// The bytes of some ids of a list, from a multiple of 8 on, and enough more to unpack them.
     #[inline(always)]
-    pub(crate) fn ids(&self, range: Range<usize>) -> Result<Packed<'a>> {
-        let width = id_bits(self.universe);
-        let [skipped, len] = [range.start, range.len()].map(|ids| packed_bytes(ids as u64, width));
-        Ok(Packed::new(self.segment.bytes(self.offset + skipped, len + 8)?, width))
+    pub(crate) fn packed(&self, range: Range<usize>) -> Result<&'a [u8]> {
+        let bytes = |ids: usize| packed_bytes(ids as u64, id_bits(self.universe));
+        Ok(self
+            .segment
+            .bytes(self.offset + bytes(range.start), bytes(range.len()) + Unpacking::SLACK)?)
+    }
+
+    /// All the ids of a list.
+    pub(crate) fn ids(&self) -> Result<Packed<'a>> {
+        Ok(Packed::new(self.packed(0..self.items())?, id_bits(self.universe)))
     }
 
     /// Some words of a bitmap.
@@ -74,7 +81,7 @@ impl<'a> Set<'a> {
         let all = 0..self.items();
         Ok(match self.form {
             Form::List => {
-                let ids = self.ids(all.clone())?;
+                let ids = self.ids()?;
                 Members::List(all.map(|at| ids.get(at) as u32).collect())
             }
             Form::Bitmap => {
