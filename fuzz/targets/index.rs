@@ -1,60 +1,9 @@
-//! A fixture with any changes and valid checksums. The first byte picks the fixture, and each eight
-//! bytes after it are one edit. Mutating a whole file would mostly hit padding, or shift its pages.
+//! Forgeries of the layouts in rank space.
 
 #![no_main]
 
-#[path = "../../tests/trust/exercise.rs"]
-mod exercise;
-#[allow(dead_code, reason = "shared with the tests")]
-#[path = "../../tests/trust/forge.rs"]
-mod forge;
+mod forged;
 
-use std::fs;
-use std::os::unix::fs::FileExt;
+thread_local!(static FIXTURES: Vec<forged::Fixture> = forged::fixtures("v1"));
 
-use colordex::{Index, Rect};
-use forge::Forgery;
-use tempfile::NamedTempFile;
-
-struct Fixture {
-    sound: Forgery,
-    rectangles: Vec<Rect>,
-    /// Whether `verify` leaves nothing out of its samples.
-    is_fully_verified: bool,
-    scratch: NamedTempFile,
-}
-
-thread_local! {
-    static FIXTURES: Vec<Fixture> = fixtures();
-}
-
-fn fixtures() -> Vec<Fixture> {
-    let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/v1"));
-    let mut paths: Vec<_> = folder.unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "cdx"));
-    paths.sort();
-    let fixture = |path| {
-        let sound = Forgery::of(fs::read(path).unwrap());
-        Fixture {
-            is_fully_verified: sound.segments.iter().all(|(name, _)| !name.starts_with("tree")),
-            sound,
-            rectangles: exercise::rectangles(&Index::open(path).unwrap()),
-            scratch: NamedTempFile::new().unwrap(),
-        }
-    };
-    paths.iter().map(fixture).collect()
-}
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Some((&choice, edits)) = data.split_first() else { return };
-    FIXTURES.with(|fixtures| {
-        let Fixture { sound, rectangles, is_fully_verified, scratch } =
-            &fixtures[usize::from(choice) % fixtures.len()];
-        let mut forgery = sound.clone();
-        edits.as_chunks().0.iter().for_each(|&edit| forgery.edit(edit));
-        let changed = forgery.changed(sound);
-        scratch.as_file().write_all_at(&forgery.sealed(), 0).unwrap();
-        let verdict = exercise::exercise(scratch.path(), rectangles, &changed);
-        assert!(verdict != Some(false) || !is_fully_verified, "verify passes a wrong answer");
-    });
-});
+libfuzzer_sys::fuzz_target!(|data: &[u8]| FIXTURES.with(|fixtures| forged::run(fixtures, data)));

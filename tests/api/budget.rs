@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use colordex::{Builder, Color, ErrorKind, Options, Rect};
+use colordex::{Builder, Color, ErrorKind, Index, Options, Rect};
 use fastrand::Rng;
 
 use crate::oracle::{build, check_random, sorted};
@@ -55,6 +55,24 @@ fn text_colors_beyond_the_budget_are_told_apart_by_value() {
         sorted(inside.filter_map(|row| row.2.clone()).map(|text| Ok(Color::from(text))));
     expected.dedup();
     assert!(sorted(index.colors(&Rect::all().x(..3000)).unwrap()) == expected);
+}
+
+#[test]
+fn a_grid_refuses_too_small_a_budget_and_names_one_that_will_do() {
+    let old = build(Options::default(), [(1, 1, 1)]);
+    // One slab, which must be in memory whole.
+    let attempt = |mebibytes: u64| {
+        let mut builder =
+            Builder::new(&old.path, Options::default().block(u32::MAX).memory(mebibytes << 20))?;
+        builder.extend((0..900_000).map(|at| (at, at, 0)))?;
+        builder.finish()
+    };
+    let error = attempt(4).unwrap_err();
+    let message = error.to_string();
+    let figure = message.split_once("give the build ").and_then(|it| it.1.strip_suffix(" MiB"));
+    assert!(error.kind() == ErrorKind::Limit && figure.is_some(), "{error}");
+    assert_eq!(Index::open(&old.path).unwrap().count(&Rect::all()).unwrap(), 1);
+    assert_eq!(attempt(figure.unwrap().parse().unwrap()).unwrap().points, 900_000);
 }
 
 #[test]

@@ -3,7 +3,9 @@
 mod bins;
 mod budget;
 mod columns;
+mod explain;
 mod grid;
+mod imports;
 mod kd;
 mod line;
 mod oracle;

@@ -178,6 +178,40 @@ fn a_three_sided_query_reads_no_matrix_and_makes_no_probe() {
     }
 }
 
+/// Sixteen times the points may take about four times the work, and powers of lg n.
+#[test]
+fn the_work_of_a_large_query_is_far_from_linear() {
+    for layout in TREES {
+        let [small, large] = [1 << 11, 1 << 15].map(|len| {
+            let rows = Shape::Light.rows(len, &mut Rng::with_seed(11));
+            let index = build(Options::default().layout(layout).leaf(128), rows).index;
+            let (side, mut sums) = (4 * len as i64, [0; 5]);
+            for at in 1..=20 {
+                let rect = Rect::all()
+                    .x(side * at / 200..side * 9 / 10)
+                    .y(side / 10..side - side * at / 200);
+                let work = index.explain(&rect).unwrap();
+                let counts = [
+                    work.points_read,
+                    work.probes,
+                    work.lists,
+                    work.matrix_entries,
+                    work.bytes_read,
+                ];
+                sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+            }
+            sums.map(|sum| sum / 20)
+        });
+        let [points_read, probes, lists, matrix_entries, bytes_read] = large;
+        let what = format!("{layout}: {small:?} {large:?}");
+        assert!(points_read < 5 * small[0] && bytes_read < 8 * small[4], "{what}");
+        assert!(
+            points_read < 2500 && probes < 1500 && lists < 100 && matrix_entries < 200,
+            "{what}"
+        );
+    }
+}
+
 #[test]
 fn bounds_stop_before_the_probes_end() {
     let rows = Shape::Light.rows(5000, &mut Rng::with_seed(7));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use colordex::internals::{Method, decode_segment, describe, inspect, open_with};
-use colordex::{Error, Index, Rect, Step, Value};
+use colordex::{By, Error, Index, Query, Rect, Step, Value};
 
 /// Rectangles with corners at some points of a sound index.
 pub fn rectangles(sound: &Index) -> Vec<Rect> {
@@ -35,11 +35,25 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
     let index = Index::open(path).ok()?;
     let y = describe(&index).axes.get(1).map(|_| Step::Equal(2));
     let _ = index.bins(&Rect::all(), Step::Equal(2), y).map(Iterator::count);
+    let _ = ask_each_column(&index);
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
     let agree = rectangles.iter().map(|rect| is_consistent(&index, &others, rect));
     // A forged type makes a bound an error.
     let disagreements = agree.filter(|agrees| matches!(agrees, Ok(false))).count();
     index.verify().ok().map(|()| disagreements == 0)
+}
+
+fn ask_each_column(index: &Index) -> Result<(), Error> {
+    let (schema, all) = (index.schema()?, index.select(&Query::all())?);
+    for axis in schema.axes.iter().skip(2) {
+        let _ = all.bins(&[By::axis(&axis.name, Step::Equal(3))]).map(Iterator::count);
+    }
+    for category in &schema.categories {
+        let _ = all.bins(&[By::category(&category.name)]).map(Iterator::count);
+        let Some(values) = &category.extent else { continue };
+        index.select(&Query::all().is(&category.name, values.end().clone()))?.points()?.count();
+    }
+    Ok(())
 }
 
 fn is_consistent(index: &Index, others: &[Index], rect: &Rect) -> Result<bool, Error> {

@@ -60,23 +60,24 @@ fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
                 panic::catch_unwind(|| exercise(path, &rectangles, &decode)).expect(&what);
             assert!(LARGEST.get() <= MAX_ALLOCATION, "{} bytes for {what}", LARGEST.get());
             // At this size nothing is left out of the samples that verify takes, except in a tree.
-            assert!(verdict != Some(false) || is_tree(&case), "verify passes {what}");
+            assert!(verdict != Some(false) || case.kind.is_tree(), "verify passes {what}");
             refused += usize::from(verdict.is_none());
         }
         assert!(refused > rounds / 4, "{}", case.name);
     }
 }
 
-fn is_tree(case: &Case) -> bool {
-    matches!(case.kind, Kind::Plane(layout) if layout != colordex::Layout::Grid)
+#[test]
+fn a_forged_grid_or_line_is_harmless_and_consistent_if_it_verifies() {
+    forge(150, |case| !case.kind.is_tree() && !case.kind.is_kd());
 }
 
 #[test]
-fn a_forged_grid_or_line_is_harmless_and_consistent_if_it_verifies() {
-    forge(150, |case| !is_tree(case));
+fn a_forged_kd_tree_is_harmless_and_consistent_if_it_verifies() {
+    forge(250, |case| case.kind.is_kd());
 }
 
 #[test]
 fn a_forged_tree_is_harmless() {
-    forge(60, is_tree);
+    forge(60, |case| case.kind.is_tree());
 }

@@ -46,5 +46,5 @@ impl Scratch {
 
 /// The fixture called `name`, ready to be changed.
 fn forgery_of(name: &str) -> forge::Forgery {
-    forge::Forgery::of(std::fs::read(cases::folder().join(name).with_extension("cdx")).unwrap())
+    forge::Forgery::of(std::fs::read(cases::fixture(name)).unwrap())
 }

@@ -51,6 +51,26 @@ fn the_grid_is_checked_against_its_points() {
 }
 
 #[test]
+fn a_kd_tree_is_checked_against_its_points() {
+    let kd = forgery_of("columns-float-decimal-tuple");
+    let in_nodes = ["another box", "impossible counts", "more than one path", " points", " colors"];
+    provoke(&kd, "kd.nodes", &in_nodes);
+    provoke(
+        &kd,
+        "kd.sets",
+        &["other colors than its set", "not those of its colors", "out of order"],
+    );
+    provoke(&kd, "kd.keys", &["another box", "values, not"]);
+    provoke(&kd, "kd.ids", &["wrong tree", "out of order"]);
+    let in_head =
+        ["no tree has leaves", "out of range", "not that of its category", "its trees have"];
+    provoke(&kd, "kd", &in_head);
+    provoke(&kd, "category.1", &["no value of its type"]);
+    provoke(&kd, "colors", &["no value of its type"]);
+    provoke(&kd, "schema", &["points have no color"]);
+}
+
+#[test]
 fn the_shared_segments_are_checked() {
     let line = forgery_of("line-integer-decimal-text");
     provoke(&line, "x", &["out of order"]);

@@ -7,7 +7,7 @@ use colordex::internals::decode_segment;
 use colordex::{ErrorKind, Index, Rect};
 use colordex_format::{Container, Writer};
 
-use crate::cases::{RECTANGLES, fixtures, folder};
+use crate::cases::{FOLDERS, RECTANGLES, fixture, fixtures, folder_named};
 use crate::forge::{REQUIRED_FEATURES, VERSION};
 use crate::{Scratch, forgery_of};
 
@@ -21,16 +21,35 @@ fn every_fixture_gives_its_committed_answers() {
         let (answers, questions) =
             (fs::read_to_string(case.answers()).unwrap(), case.questions(RECTANGLES));
         assert_eq!(answers.lines().count(), questions.len());
-        let mut matrix_entries = 0;
+        let (mut matrix_entries, mut sets) = (0, 0);
         for (line, question) in answers.lines().zip(questions) {
             let answer = question.ask(&index).unwrap();
             assert_eq!(format!("{}\t{answer}", question.text), line, "{}", case.name);
-            matrix_entries += index.explain(&question.rect).unwrap().matrix_entries;
+            let work = index.select(&question.asked).unwrap().explain().unwrap();
+            matrix_entries += work.matrix_entries;
+            sets += work.sets;
         }
-        let has_matrix = !case.name.starts_with("line") && case.name != "grid-no-rows";
-        assert_eq!(matrix_entries > 0, has_matrix, "{}", case.name);
+        let is_indexed = !case.name.starts_with("line") && !case.name.ends_with("no-rows");
+        let used = if case.kind.is_kd() { sets } else { matrix_entries };
+        assert_eq!(used > 0, is_indexed, "{}", case.name);
     }
-    assert_eq!(fs::read_dir(folder()).unwrap().count(), 2 * fixtures().len());
+    let files = FOLDERS.map(|name| fs::read_dir(folder_named(name)).unwrap().count());
+    assert_eq!(files.iter().sum::<usize>(), 2 * fixtures().len());
+}
+
+/// So that release 1 reads whatever needs nothing new. A change of these bytes is allowed, if it does.
+#[test]
+fn the_builder_still_writes_the_bytes_of_release_1() {
+    let released = fixtures().into_iter().filter(|it| it.fixture().starts_with(folder_named("v1")));
+    for case in released {
+        let scratch = Scratch::new();
+        case.build(&scratch.path);
+        // A manifest has the fingerprints of its shards.
+        let read = |path: &Path| {
+            fs::read(path).or_else(|_| fs::read(path.join("colordex.manifest"))).unwrap()
+        };
+        assert!(read(&scratch.path) == read(&case.fixture()), "{}", case.name);
+    }
 }
 
 #[test]
@@ -39,7 +58,7 @@ fn a_fixture_has_capped_points_and_group_lists() {
         [("grid.lists", "capped"), ("grid.footprints", ","), ("grid.groups", "..")]
     {
         let mut text = Vec::new();
-        decode_segment(&folder().join("grid-capped-groups.cdx"), segment, &mut text).unwrap();
+        decode_segment(&fixture("grid-capped-groups"), segment, &mut text).unwrap();
         assert!(String::from_utf8(text).unwrap().matches(word).count() > 10, "{segment}");
     }
 }
@@ -85,8 +104,7 @@ fn a_file_of_another_kind_is_not_an_index() {
 
 #[test]
 fn an_unknown_segment_is_skipped_and_still_verified() {
-    let (old, scratch) =
-        (Container::open(&folder().join(GRID).with_extension("cdx")).unwrap(), Scratch::new());
+    let (old, scratch) = (Container::open(&fixture(GRID)).unwrap(), Scratch::new());
     let mut writer = Writer::create(&scratch.path).unwrap();
     writer.segment("from the future").write(b"anything").unwrap();
     for entry in &old.header().directory {
