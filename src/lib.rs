@@ -1,4 +1,4 @@
-//! How many *different* users, ships or species lie in this rectangle of two columns?
+//! How many *different* users, ships or species lie in this range of place, time or any other columns?
 //!
 //! ```sql
 //! SELECT count(DISTINCT color) FROM rows WHERE x BETWEEN .. AND y BETWEEN ..
@@ -50,6 +50,29 @@
 //!
 //! let two_days = Rect::all().x(Value::Date(1)..=Value::Date(2));
 //! assert_eq!(Index::open(&path)?.distinct(&two_days)?, 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Place and time
+//!
+//! An index can have up to eight axes and *categories*, which are matched by equality. A [`Query`]
+//! names them, and [`Index::select`] answers for it.
+//!
+//! ```
+//! use colordex::{Builder, Index, Options, Query, Value};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("ships.cdx");
+//! let options = Options::default().columns("lon", Some("lat"), "ship").axis("day").category("type");
+//! let mut builder = Builder::new(&path, options)?;
+//! for (lon, lat, day, kind, ship) in [(4.1, 52.0, 60, "tanker", 7), (4.2, 51.9, 95, "tanker", 8)] {
+//!     builder.push_row(&[lon.into(), lat.into(), Value::Date(day)], &[kind.into()], &[ship.into()])?;
+//! }
+//! builder.finish()?;
+//!
+//! let march = Value::Date(59)..=Value::Date(89);
+//! let tankers = Query::all().x(4..=5).range("day", march).is("type", "tanker");
+//! assert_eq!(Index::open(&path)?.select(&tankers)?.distinct()?, 1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
