@@ -24,6 +24,8 @@ pub struct Selection<'a> {
     pub(super) zone: Zone,
     /// One for each shard.
     pub(super) regions: SmallVec<[Region; 1]>,
+    /// What it took to look up the values of categories.
+    bytes_read: u64,
 }
 
 /// A row of the index. Its values have their columns' types.
@@ -41,10 +43,12 @@ pub struct Point {
 impl<'a> Selection<'a> {
     pub(super) fn new(schema: &'a FileSchema, shards: &'a [Shard], query: &Query) -> Result<Self> {
         let (conditions, mut regions) = (Conditions::new(schema, query)?, SmallVec::new());
+        let before = bytes_read();
         for shard in shards {
             regions.push(conditions.region(shard)?);
         }
-        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions })
+        let bytes_read = bytes_read().wrapping_sub(before);
+        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions, bytes_read })
     }
 
     /// The number of different colors.
@@ -129,7 +133,7 @@ impl<'a> Selection<'a> {
         for (shard, region) in self.shards.iter().zip(&self.regions) {
             sum = sum.plus(shard.structure.distinct(region, goal.after(sum), &mut work)?);
         }
-        work.bytes_read = bytes_read().wrapping_sub(before);
+        work.bytes_read = self.bytes_read + bytes_read().wrapping_sub(before);
         Ok((sum, work))
     }
 

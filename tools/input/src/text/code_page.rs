@@ -34,7 +34,10 @@ pub(super) fn guess(sample: &[u8], names: &[&str]) -> &'static Encoding {
     let has_words =
         |encoding: &'static Encoding| encoding.is_single_byte() && is_in_words(&decode(encoding));
     let is_short = runs(&lines).map(<[u8]>::len).sum::<usize>() <= 2 * FEW;
-    let guess = if is_short && is_like_chinese(&lines) && !has_words(detected) {
+    // Where the guess has capitals or is Korean, nonsense shows, and rarer characters will do.
+    let is_blind = [WINDOWS_874, WINDOWS_1255, WINDOWS_1256, SHIFT_JIS, EUC_JP, BIG5].contains(&detected);
+    let is_chinese = has_chinese_quarters(&lines, if is_blind { 3 } else { 2 });
+    let guess = if is_short && is_chinese && !has_words(detected) {
         match () {
             _ if has_words(WINDOWS_1252) => WINDOWS_1252,
             _ if is_common_korean(&decode(EUC_KR)) => EUC_KR,
@@ -69,6 +72,11 @@ pub(super) fn runs(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// Whether the bytes beyond ASCII pair up, nearly all as GB 2312's punctuation and commoner
 /// characters. Korean does so too.
 pub(super) fn is_like_chinese(text: &[u8]) -> bool {
+    has_chinese_quarters(text, 3)
+}
+
+/// The same, with so many `quarters` of them in place of nearly all.
+fn has_chinese_quarters(text: &[u8], quarters: usize) -> bool {
     let (mut pairs, mut common) = (0, 0);
     for run in runs(text) {
         let (run, []) = run.as_chunks::<2>() else { return false };
@@ -78,7 +86,7 @@ pub(super) fn is_like_chinese(text: &[u8]) -> bool {
             .filter(|pair| matches!(pair, [0xa1 | 0xa3 | 0xb0..=0xd7, 0xa1..=0xfe]))
             .count();
     }
-    pairs > 0 && 4 * common >= 3 * pairs
+    pairs > 0 && 4 * common >= quarters * pairs
 }
 
 fn is_common_korean(text: &str) -> bool {
