@@ -13,7 +13,11 @@ from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
 
-from reader import PAGE, Area, FormatError, open_index, read_container, weight_class
+from container import PAGE, read_container
+from fields import FormatError
+from grid import Area, weight_class
+
+from reader import open_index
 
 FIXTURES = Path(__file__).parent.parent / "fixtures" / "v1"
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
