@@ -1,71 +1,19 @@
 """Holds SPEC.md to the committed files: `python3 -m unittest discover tests/spec`.
 
-The .txt beside each fixture has a question and its answer on each line. Everything
-else is recounted here from the points, by the spec's definitions.
+What the layouts in rank space store is recounted here from the points, by the spec's definitions.
 """
 
 import random
-import struct
 import unittest
-from collections import Counter, defaultdict
-from datetime import UTC, date, datetime, timedelta
-from fractions import Fraction
+from collections import defaultdict
 from itertools import combinations, product
-from pathlib import Path
 
 from container import PAGE, read_container
 from fields import FormatError
 from grid import Area, weight_class
+from test_answers import FIXTURES, fixtures, rank_points
 
-from reader import open_index
-
-FIXTURES = Path(__file__).parent.parent / "fixtures" / "v1"
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 QUADRANTS = list(product((-1, 1), repeat=2))
-
-
-def parse_value(axis, text):
-    if not text:
-        return None
-    if axis.type == 1:
-        return Fraction(text)
-    if axis.type == 3:
-        return struct.unpack("f", struct.pack("f", float(text)))[0]
-    if axis.type == 4:
-        return (date.fromisoformat(text) - EPOCH.date()).days
-    if axis.type == 5:
-        since = datetime.fromisoformat(text) - EPOCH
-        return since // timedelta(microseconds=1) * 1000
-    return float(text)
-
-
-def parse_point(index, text):
-    *values, color = text.split(",")
-    parse_color = [int, int, str.encode, bytes.fromhex][index.color.type]
-    return *map(parse_value, index.axes, values), parse_color(color) if color else None
-
-
-def parse_spans(index, axis, text):
-    """The spans of ranks of `low..high`: two if it wraps around."""
-    if axis == len(index.axes):
-        return [range(index.n)]
-    low, high = (parse_value(index.axes[axis], end) for end in text.split(".."))
-    if None not in (low, high) and low > high:
-        return [index.span(axis, low, None), index.span(axis, None, high)]
-    return [index.span(axis, low, high)]
-
-
-def rank_points(index):
-    """Each point's x-rank, y-rank and color id."""
-    if index.grid:
-        return [(p.x, p.y, p.color) for ps in index.grid.cells.values() for p in ps]
-    return list(zip(range(index.n), index.y_ranks, index.colors_by_x, strict=True))
-
-
-def value_points(index):
-    for x, y, color in rank_points(index):
-        pairs = [*zip(index.values, (x, y), strict=False), (index.colors, color)]
-        yield tuple(known[i] if i < len(known) else None for known, i in pairs)
 
 
 def naive_distinct(index, xs, ys):
@@ -130,39 +78,10 @@ def group_area(group):
 class SpecTest(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        cls.fixtures, cls.indexes = {}, []
-        for layout in ("grid", "line", "shards"):
-            answers = sorted(FIXTURES.glob(f"{layout}-*.txt"))
-            assert answers, f"no {layout} fixture in {FIXTURES}"
-            for text in answers:
-                path = text.with_suffix("" if layout == "shards" else ".cdx")
-                lines = text.read_text(encoding="utf-8").splitlines()
-                shards = open_index(path)
-                cls.fixtures[path.name] = shards, dict(x.split("\t") for x in lines)
-                cls.indexes += [(path.name, index) for index in shards]
+        every = [(name, index) for name, (shards, _) in fixtures().items() for index in shards]
+        cls.indexes = [(name, index) for name, index in every if index.layout != "kd"]
+        assert {index.layout for _, index in cls.indexes} == {"grid", "line"}
         cls.grids = [(name, index.grid) for name, index in cls.indexes if index.grid]
-
-    def test_points_are_those_of_the_answers(self):
-        for name, (shards, answers) in self.fixtures.items():
-            texts = answers["Points x .. y .."].split()
-            expected = Counter(parse_point(shards[0], text) for text in texts)
-            decoded = Counter(p for index in shards for p in value_points(index))
-            self.assertEqual(decoded, expected, name)
-
-    def test_distinct_counts_are_those_of_the_answers(self):
-        for name, (shards, answers) in self.fixtures.items():
-            for question, answer in answers.items():
-                kind, _, x, _, y = question.split()
-                if kind != "Distinct":
-                    continue
-                total = 0
-                for index in shards:
-                    xs, ys = parse_spans(index, 0, x), parse_spans(index, 1, y)
-                    if len(xs) == len(ys) == 1:
-                        total += index.distinct(*xs, *ys)
-                    else:  # The spec's method is for one span on each axis.
-                        total += naive_distinct(index, set().union(*xs), set().union(*ys))
-                self.assertEqual(total, int(answer), (name, question))
 
     def test_counting_method_equals_a_naive_count(self):
         rng = random.Random(1)
