@@ -4,6 +4,7 @@
 
 pub use crate::folder::{Staging, shard_files};
 pub use crate::layouts::contract::Method;
+pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{
     ColumnInfo, Description, Inspection, decode_segment, describe, inspect,
 };
@@ -15,7 +16,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::layouts::contract::{Explanation, Goal};
 use crate::succinct::space::{Span, Window};
-use crate::{Index, Options, Selection, Zone, folder};
+use crate::{Addition, Builder, Index, Options, Selection, Zone, folder};
 
 /// Opens an index whose layout answers by `method`.
 pub fn open_with(path: impl AsRef<Path>, method: Method) -> Result<Index> {
@@ -35,6 +36,16 @@ pub fn find_column(index: &Index, name: &str) -> Result<usize> {
 /// What the clocks of `zone` show at `instant`.
 pub fn clock(zone: &Zone, instant: i128) -> i128 {
     zone.clock(instant)
+}
+
+/// How the tools read a build's rows, as names and values. The index keeps them for additions.
+pub fn reading(builder: &mut Builder) -> &mut Vec<(String, String)> {
+    &mut builder.options.reading.0
+}
+
+/// The builder that an addition feeds, and its zone.
+pub fn inside(addition: &mut Addition) -> (Zone, &mut Builder) {
+    (addition.zone(), &mut addition.builder)
 }
 
 /// Fixes the grid's floor, and the steps of staircases beyond which a point is capped (at most 249).

@@ -96,6 +96,8 @@ mod succinct;
 
 mod dictionary;
 
+mod region;
+
 mod layouts;
 
 mod folder;
@@ -103,9 +105,12 @@ mod folder;
 mod builder;
 mod reader;
 
+mod addition;
+
 #[doc(hidden)]
 pub mod internals;
 
+pub use addition::Addition;
 pub use builder::{Builder, Options, Summary};
 pub use error::{Error, ErrorKind};
 pub use external::Progress;
@@ -114,4 +119,5 @@ pub use layouts::contract::Explanation;
 pub use reader::{
     Bin, Bucket, By, Column, Index, Point, Query, Rect, Schema, Selection, Step, Tally, Type,
 };
+pub use region::Shape;
 pub use values::{Color, Value, Zone};

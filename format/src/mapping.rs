@@ -95,6 +95,14 @@ impl Mapping {
         self.checked.iter().for_each(|word| word.store(0, Relaxed));
     }
 
+    /// Takes the file's pages out of this process's resident memory. The kernel's cache keeps them.
+    pub(crate) fn release(&self) {
+        #[cfg(target_os = "linux")]
+        #[allow(unsafe_code)]
+        // SAFETY: the mapping is shared and read-only, so a page comes back from the file as it was.
+        let _ = unsafe { self.bytes.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+    }
+
     fn crc(&self, page: usize) -> Option<u32> {
         let table = self.bytes.get(usize::try_from(self.header.checksums).ok()?..)?;
         Some(u32::from_le_bytes(*table.get(page.checked_sub(1)? * 4..)?.first_chunk()?))

@@ -36,7 +36,11 @@ impl Draft {
         &self.file
     }
 
-    pub(crate) fn publish(self, target: &Path) -> Result<()> {
+    pub(crate) fn publish(
+        self,
+        target: &Path,
+        may_replace: &dyn Fn() -> io::Result<()>,
+    ) -> Result<()> {
         let folder = folder_of(target);
         sync(&self.file).map_err(Error::io(target, "sync the index"))?;
         // Opened first: after the rename, only the sync itself is left to fail.
@@ -47,7 +51,8 @@ impl Draft {
             None => temporary_name(folder, |path| unnamed::link(&self.file, path))
                 .map(NamedTempFile::into_temp_path),
         };
-        name.and_then(|name| name.persist(target).map_err(|failure| failure.error))
+        name.and_then(|name| may_replace().and(Ok(name)))
+            .and_then(|name| name.persist(target).map_err(|failure| failure.error))
             .map_err(Error::io(target, "put the index in place"))?;
         #[cfg(unix)]
         sync_folder(&directory).map_err(Error::io(target, "sync the folder of the new index"))?;

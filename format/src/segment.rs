@@ -52,6 +52,29 @@ impl ReadAhead<'_> {
     }
 }
 
+/// Keeps a long pass over a file from filling the process's resident memory with its pages.
+pub struct Passing<'a> {
+    mapping: &'a Mapping,
+    since: u64,
+}
+
+impl Passing<'_> {
+    /// Lets go of all the file's pages, if this thread has read some megabytes since it last did.
+    #[inline]
+    pub fn advance(&mut self) {
+        if bytes_read().wrapping_sub(self.since) > 2 * STRIDE {
+            self.since = bytes_read();
+            self.mapping.release();
+        }
+    }
+}
+
+impl Drop for Passing<'_> {
+    fn drop(&mut self) {
+        self.mapping.release();
+    }
+}
+
 impl Segment {
     pub(crate) fn new(mapping: Arc<Mapping>, index: usize) -> Self {
         // A salvaged file may end before the segment does.
@@ -129,6 +152,11 @@ impl Segment {
     /// A guide for reading the segment, or a part of it, from front to back.
     pub fn read_ahead(&self) -> ReadAhead<'_> {
         ReadAhead { segment: self, asked: 0 }
+    }
+
+    /// A guide for a long pass over this segment, or others of its file.
+    pub fn passing(&self) -> Passing<'_> {
+        Passing { mapping: &self.mapping, since: bytes_read() }
     }
 
     /// Checks the pages that have not passed yet.

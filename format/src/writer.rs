@@ -1,6 +1,6 @@
 //! Writes segments one after another, with their checksums.
 
-use std::io::{Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use zerocopy::little_endian::U32;
@@ -52,14 +52,18 @@ impl Writer {
         None
     }
 
-    /// Completes the file, makes it durable, and puts it in place in one step.
-    pub fn publish(self) -> Result<Header> {
-        let path = self.path.clone();
-        self.publish_as(|_| path)
+    /// Gives the file the permissions of another, where the file system has any.
+    pub fn copy_permissions(&self, other: &std::fs::Metadata) {
+        let _ = self.draft.file().set_permissions(other.permissions());
     }
 
-    /// Like [`publish`](Self::publish), under a name in the same folder that depends on the header.
-    pub fn publish_as(mut self, name: impl FnOnce(&Header) -> PathBuf) -> Result<Header> {
+    /// Completes the file, makes it durable, and puts it in place in one step.
+    pub fn publish(self) -> Result<Header> {
+        self.publish_if(&|| Ok(()))
+    }
+
+    /// Like [`publish`](Self::publish), unless `may_replace` fails just before that last step.
+    pub fn publish_if(mut self, may_replace: &dyn Fn() -> io::Result<()>) -> Result<Header> {
         self.pad();
         self.flush()?;
         let table = self.checksums[1..].as_bytes();
@@ -71,12 +75,12 @@ impl Writer {
             fingerprint: crc32fast::hash(table),
             directory: self.directory,
         };
-        let (mut file, path) = (self.draft.file(), name(&header));
+        let (mut file, path) = (self.draft.file(), self.path);
         file.write_all(table)
             .and_then(|()| file.rewind())
             .and_then(|()| file.write_all(&header.encode()))
             .map_err(Error::io(&path, "write the index"))?;
-        self.draft.publish(&path)?;
+        self.draft.publish(&path, may_replace)?;
         Ok(header)
     }
 

@@ -13,7 +13,7 @@ use crate::values::{
     Zone, push_part, push_text_key,
 };
 
-pub(super) struct Intake {
+pub(crate) struct Intake {
     /// With the types so far, and no counts.
     schema: FileSchema,
     zone: Zone,
@@ -34,23 +34,31 @@ struct Shard {
 }
 
 impl Intake {
-    pub(super) fn new(context: &Context, schema: FileSchema, zone: Zone, shards: usize) -> Intake {
+    /// The columns start with the types in `schema`. Their texts may take `memory`.
+    pub(super) fn new(
+        context: &Context,
+        schema: FileSchema,
+        zone: Zone,
+        shards: usize,
+        memory: usize,
+    ) -> Intake {
         let texts = schema.categories.len() + 1;
-        let interner = |_| Interner::new(context.memory / 4 * 3 / shards / texts);
-        let shard = |_| Shard {
-            spool: Spool::new(context, schema.axes.len() + texts, zone.clone(), shards),
-            interners: (0..texts).map(interner).collect(),
+        let interner = |_| Interner::new(memory / shards / texts);
+        let shard = |_| {
+            let mut spool = Spool::new(context, schema.axes.len() + texts, zone.clone(), shards);
+            schema.axes.iter().enumerate().for_each(|(axis, field)| spool.widen(axis, field.kind));
+            Shard { spool, interners: (0..texts).map(interner).collect() }
         };
         let (shards, row) = ((0..shards).map(shard).collect(), [MISSING; MAX_COLUMNS + 1]);
         Intake { schema, zone, shards, colorless: 0, row, tuple: Vec::new(), scratch: Vec::new() }
     }
 
-    pub(super) fn axes(&self) -> usize {
-        self.schema.axes.len()
+    pub(crate) fn schema(&self) -> &FileSchema {
+        &self.schema
     }
 
     #[inline(always)]
-    pub(super) fn push(
+    pub(crate) fn push(
         &mut self,
         context: &Context,
         axes: &[Value],
@@ -61,7 +69,50 @@ impl Intake {
         if lens != self.lens() {
             return Err(self.wrong_lens(lens));
         }
-        let is_colored = color.iter().all(|part| *part != Color::Missing);
+        self.take(context, axes, categories, color)
+    }
+
+    /// The same for a row from a file whose axes have the same types.
+    #[inline(always)]
+    pub(crate) fn push_keys(
+        &mut self,
+        context: &Context,
+        keys: &[i128],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+    ) -> Result<()> {
+        self.row.iter_mut().zip(keys).for_each(|(slot, &key)| *slot = key);
+        self.take(context, &[], categories, color)
+    }
+
+    /// Whether it can take such rows [in bulk](Self::extend), if their colors are integers.
+    pub(crate) fn takes_keys_alone(&self) -> bool {
+        let FileSchema { categories, color, parts, .. } = &self.schema;
+        self.shards.len() == 1 && categories.len() + parts.len() == 0 && !color.kind.is_text()
+    }
+
+    /// Takes rows of keys, one after another. The last key of each is its color.
+    pub(crate) fn extend(&mut self, rows: &[i128]) -> Result<()> {
+        let (spool, width) = (&mut self.shards[0].spool, self.schema.axes.len() + 1);
+        if rows.len() / width > (u32::MAX - spool.len()) as usize {
+            return Err(too_many_points());
+        }
+        if rows.chunks_exact(width).any(|row| row[width - 1] != MISSING) {
+            self.schema.color.kind = ColorKind::Int;
+        }
+        spool.extend(rows)
+    }
+
+    /// Without `axes`, their keys are in the row already.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        context: &Context,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+    ) -> Result<()> {
+        let is_colored = !color.iter().any(|part| matches!(part, Color::Missing));
         if color.len() > 1 && is_colored {
             self.tuple.clear();
             color.iter().for_each(|part| push_part(part, &mut self.tuple));
@@ -83,19 +134,17 @@ impl Intake {
         let number = if self.shards.len() == 1 { 0 } else { self.shard_of(parts) };
         let Shard { spool, interners } = &mut self.shards[number];
         if spool.len() == u32::MAX {
-            let message =
-                format!("one file holds at most {} points; build with more shards", u32::MAX);
-            return Err(Error::new(ErrorKind::Limit, message));
+            return Err(too_many_points());
         }
         for (at, value) in categories.iter().enumerate() {
             self.scratch.clear();
             push_text_key(value, &mut self.scratch);
-            self.row[axes.len() + at] = match value {
+            self.row[self.schema.axes.len() + at] = match value {
                 Color::Missing => MISSING,
                 _ => interners[at].intern(context, &self.scratch)?.into(),
             };
         }
-        let last = axes.len() + categories.len();
+        let last = self.schema.axes.len() + categories.len();
         self.row[last] = match parts {
             [] => MISSING,
             [Color::Int(int)] => *int,
@@ -282,6 +331,12 @@ fn is_within_limits(value: &Color<'_>) -> bool {
         Color::Tuple(_) => false,
         other => other.as_bytes().len() <= MAX_COLOR_BYTES,
     }
+}
+
+#[cold]
+fn too_many_points() -> Error {
+    let message = format!("one file holds at most {} points; build with more shards", u32::MAX);
+    Error::new(ErrorKind::Limit, message)
 }
 
 #[cold]

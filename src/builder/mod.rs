@@ -3,10 +3,12 @@
 mod intake;
 mod options;
 
+pub(crate) use intake::Intake;
 pub use options::Options;
 
-use std::fmt;
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use colordex_format::{Writer, folder_of};
 
@@ -14,17 +16,16 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
 use crate::folder::Staging;
 use crate::layouts::{self, contract::Rows};
-use crate::values::{Color, Value};
-use intake::Intake;
+use crate::values::{Color, FileSchema, Value};
 
 /// Builds an index from any number of rows, in bounded memory.
 ///
 /// Nothing at the path changes until [`finish`](Self::finish) succeeds. A builder that fails or is
 /// dropped leaves no file behind.
 pub struct Builder {
-    options: Options,
-    context: Context,
-    intake: Intake,
+    pub(crate) options: Options,
+    pub(crate) context: Context,
+    pub(crate) intake: Intake,
     target: Target,
     /// Whether a failed write has lost rows.
     broken: bool,
@@ -53,14 +54,38 @@ pub struct Summary {
     pub bytes: u64,
     /// The bytes that went through temporary files.
     pub spilled_bytes: u64,
+    /// The rows, old and new, that [`Addition::keep`](crate::Addition::keep) left out.
+    pub dropped: u64,
 }
 
 impl Builder {
     /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`] the
     /// shards in the folder at `path`.
     pub fn new(path: impl AsRef<Path>, options: Options) -> Result<Builder> {
-        let path = path.as_ref();
         let schema = options.schema()?;
+        Builder::start(path.as_ref(), options, schema, 3)
+    }
+
+    /// A builder whose columns start with the types of `old`, but for integer labels, which may yet
+    /// turn out to be text. It leaves memory for reading the old points.
+    pub(crate) fn after(path: &Path, options: Options, old: &FileSchema) -> Result<Builder> {
+        let mut schema = options.schema()?;
+        schema.axes.iter_mut().zip(&old.axes).for_each(|(own, old)| own.kind = old.kind);
+        let labels =
+            schema.categories.iter_mut().chain([&mut schema.color]).chain(&mut schema.parts);
+        for (own, old) in labels.zip(old.unordered()).filter(|(_, old)| old.kind.is_text()) {
+            own.kind = old.kind;
+        }
+        Builder::start(path, options, schema, 1)
+    }
+
+    /// Texts get so many `quarters` of a pass's memory while the rows come.
+    fn start(
+        path: &Path,
+        options: Options,
+        schema: FileSchema,
+        quarters: usize,
+    ) -> Result<Builder> {
         let target = if options.shards.is_some() {
             // A trial, to fail now and not after the last row. It leaves nothing behind.
             Staging::new(path)?;
@@ -79,7 +104,13 @@ impl Builder {
         let context =
             Context::new(options.memory, options.threads, spill_folder, options.progress.clone());
         let shards = options.shards.unwrap_or(1) as usize;
-        let intake = Intake::new(&context, schema, options.zone.clone(), shards);
+        let intake = Intake::new(
+            &context,
+            schema,
+            options.zone_or_utc(),
+            shards,
+            context.memory / 4 * quarters,
+        );
         Ok(Builder { options, context, intake, target, broken: false })
     }
 
@@ -95,7 +126,7 @@ impl Builder {
         color: impl Into<Color<'a>>,
     ) -> Result<()> {
         let (axes, color) = ([x.into(), y.into()], [color.into()]);
-        match (self.intake.axes(), axes[1]) {
+        match (self.intake.schema().axes.len(), axes[1]) {
             (1, y) if y.is_missing() => self.take(&axes[..1], &[], &color),
             (1, y) => Err(Error::new(
                 ErrorKind::InvalidValue,
@@ -139,38 +170,49 @@ impl Builder {
 
     /// Writes the index, syncs it, and puts it in place in one step.
     pub fn finish(self) -> Result<Summary> {
+        self.finish_if(&|| Ok(()))
+    }
+
+    pub(crate) fn copy_permissions(&self, old: &Metadata) {
+        if let Target::File(writer) = &self.target {
+            writer.copy_permissions(old);
+        }
+    }
+
+    /// `may_replace` has the last word, when all is written.
+    pub(crate) fn finish_if(self, may_replace: &dyn Fn() -> io::Result<()>) -> Result<Summary> {
         if self.broken {
-            let kind = ErrorKind::Io(std::io::ErrorKind::Other);
+            let kind = ErrorKind::Io(io::ErrorKind::Other);
             return Err(Error::new(kind, "an earlier error lost rows; start the build again"));
         }
         let (context, mut summary) = (&self.context, Summary::default());
         let mut parts = self.intake.finish(context)?;
         let mut write = |rows, writer| write(context, &self.options, rows, writer, &mut summary);
         let bytes = match self.target {
-            Target::File(writer) => write(parts.remove(0), writer)?,
+            Target::File(writer) => write(parts.remove(0), writer)?.publish_if(may_replace)?.length,
             Target::Folder(folder) => {
                 let staging = Staging::new(&folder)?;
                 let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
                 for (part, name) in parts.into_iter().zip(&names) {
                     let writer = Writer::create(&staging.path().join(name))?;
-                    write(part, writer)?;
+                    write(part, writer)?.publish()?;
                 }
                 context.pass("publishing the shards", 1)?;
-                staging.commit(&names)?
+                staging.commit_if(&names, may_replace)?
             }
         };
         Ok(Summary { bytes, spilled_bytes: context.spill.written(), ..summary })
     }
 }
 
-/// Publishes one file, adds its rows to `summary`, and returns its size.
+/// Writes one file up to its publishing, and adds its rows to `summary`.
 fn write(
     context: &Context,
     options: &Options,
     rows: Rows,
     mut writer: Writer,
     summary: &mut Summary,
-) -> Result<u64> {
+) -> Result<Writer> {
     let missing =
         |axis: usize| rows.schema.axes.get(axis).map_or(0, |axis| u64::from(axis.missing));
     summary.points += u64::from(rows.schema.points);
@@ -179,8 +221,9 @@ fn write(
     summary.missing_color += u64::from(rows.schema.color.missing);
     summary.colors +=
         u64::from(layouts::write(context, &options.tuning, rows, &mut writer)?.colors);
+    options.settings().write(&mut writer)?;
     context.pass("syncing the file", 1)?;
-    Ok(writer.publish()?.length)
+    Ok(writer)
 }
 
 impl fmt::Debug for Builder {

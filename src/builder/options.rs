@@ -8,7 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::external::{Callback, Progress};
 use crate::layouts::contract::Tuning;
 use crate::layouts::{self, Layout};
-use crate::values::{AxisKind, ColorKind, Field, FileSchema, MAX_COLUMNS, Zone};
+use crate::values::{AxisKind, ColorKind, Field, FileSchema, MAX_COLUMNS, Settings, Zone};
 
 const MAX_SHARDS: u32 = 4096;
 const MAX_THREADS: usize = 1024;
@@ -27,7 +27,9 @@ pub struct Options {
     color: Vec<String>,
     layout: Option<Layout>,
     pub(crate) tuning: Tuning,
-    pub(super) zone: Zone,
+    zone: Option<Zone>,
+    /// How the tools read the rows.
+    pub(crate) reading: Settings,
     pub(super) shards: Option<u32>,
     pub(super) memory: u64,
     pub(super) threads: Option<usize>,
@@ -45,7 +47,8 @@ impl Default for Options {
             color: vec!["color".into()],
             layout: None,
             tuning: Tuning::default(),
-            zone: Zone::default(),
+            zone: None,
+            reading: Settings::default(),
             shards: None,
             memory: 2 << 30,
             threads: None,
@@ -84,7 +87,7 @@ impl Options {
 
     /// Sets the zone in which a date starts, on an axis that also has timestamps.
     pub fn zone(self, zone: Zone) -> Self {
-        Options { zone, ..self }
+        Options { zone: Some(zone), ..self }
     }
 
     /// Chooses the layout, in place of the one that suits the columns.
@@ -135,6 +138,57 @@ impl Options {
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
         Options { progress: Some(Callback(Arc::new(callback))), ..self }
+    }
+
+    pub(crate) fn zone_or_utc(&self) -> Zone {
+        self.zone.clone().unwrap_or_default()
+    }
+
+    /// What a file keeps for later additions.
+    pub(super) fn settings(&self) -> Settings {
+        let zone = self.zone.iter().filter(|&zone| *zone != Zone::default());
+        let zone = zone.map(|zone| (Settings::ZONE.into(), zone.to_string()));
+        Settings(zone.chain(self.reading.0.iter().cloned()).collect())
+    }
+
+    /// The options with the columns of an old index, and whatever else of it they leave open.
+    pub(crate) fn inherit(
+        self,
+        old: &FileSchema,
+        tuning: Tuning,
+        shards: Option<u32>,
+        mut settings: Settings,
+    ) -> Result<Options> {
+        fn names<K>(fields: &[Field<K>]) -> Vec<String> {
+            fields.iter().map(|field| field.name.clone()).collect()
+        }
+        let (plane, more_axes) = old.axes.split_at(old.axes.len().min(2));
+        let layout = self.layout.or(Layout::of(old));
+        let (own, kept) =
+            (self.tuning, if layout == Layout::of(old) { tuning } else { self.tuning });
+        let zone = settings.0.extract_if(.., |(name, _)| name == Settings::ZONE).last();
+        Ok(Options {
+            plane: names(plane),
+            more_axes: names(more_axes),
+            categories: names(&old.categories),
+            color: names(old.color_fields()),
+            layout,
+            tuning: Tuning {
+                block: own.block.or(kept.block),
+                fanout: own.fanout.or(kept.fanout),
+                leaf: own.leaf.or(kept.leaf),
+                ..own
+            },
+            zone: self.zone.map(Ok).or(zone.map(|(_, name)| name.parse())).transpose()?,
+            reading: settings,
+            shards: self.shards.or(shards),
+            ..self
+        })
+    }
+
+    /// Tells the callback of a wait. Fails if it cancels the build.
+    pub(crate) fn report(&self, pass: &'static str) -> Result<()> {
+        self.progress.iter().try_for_each(|it| it.report(Progress { pass, done: 0, total: 1 }))
     }
 
     /// The schema of an index without rows, if the options go together.

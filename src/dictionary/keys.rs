@@ -5,6 +5,7 @@
 //! A look-up is a binary search of the first keys and a walk through one block.
 
 use std::io::Write;
+use std::ops::Range;
 
 use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{I128, U64};
@@ -13,6 +14,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 use super::staged::{Staged, partition_point, read_trailer};
 use crate::error::{Result, emit, ensure};
 use crate::external::Context;
+use crate::succinct::simd::prefetch;
 use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
 use crate::values::POWERS_OF_TEN;
 
@@ -35,6 +37,31 @@ pub(crate) struct Keys {
 /// The last rank that a reader looked up, and its key.
 #[derive(Default)]
 pub(crate) struct KeyCursor(Option<(u32, i128)>);
+
+/// Some keys in memory, where a look-up is one load.
+pub(crate) struct KeyTable {
+    start: u32,
+    first: i128,
+    width: u32,
+    offsets: Vec<u8>,
+}
+
+impl KeyTable {
+    #[inline(always)]
+    pub(super) fn prefetch(&self, rank: u32) {
+        prefetch(
+            &self.offsets[..],
+            rank.wrapping_sub(self.start) as usize * self.width as usize / 8,
+        );
+    }
+
+    /// A rank that it does not have gives any key.
+    #[inline(always)]
+    pub(crate) fn get(&self, rank: u32) -> i128 {
+        let index = rank.wrapping_sub(self.start) as usize;
+        self.first.wrapping_add_unsigned(read_wide(&self.offsets, self.width, index))
+    }
+}
 
 struct Block<'a> {
     first: i128,
@@ -107,6 +134,48 @@ impl Keys {
             key.wrapping_add_unsigned(gaps.fold(0, u128::wrapping_add).wrapping_mul(block.unit));
         cursor.0 = Some((rank, key));
         Ok(key)
+    }
+
+    /// Keys that enclose the one at `rank`, from the directory alone. `last` is the greatest of all.
+    #[inline]
+    pub(crate) fn around(&self, rank: u32, last: i128) -> Result<[i128; 2]> {
+        let first = |index| Result::Ok(self.entry(index)?.first.get());
+        let next = rank / BLOCK + 1;
+        Ok([first(next - 1)?, if next < self.len.div_ceil(BLOCK) { first(next)? } else { last }])
+    }
+
+    /// The bytes that a [`table`](Self::table) of `ranks` takes.
+    pub(crate) fn table_bytes(&self, ranks: Range<u32>) -> Result<usize> {
+        Ok(packed_bytes(ranks.len() as u64, self.table_shape(&ranks)?.1) as usize)
+    }
+
+    /// The keys of `ranks`, decoded. It leaves none of the file in this process's memory.
+    pub(crate) fn table(&self, ranks: Range<u32>) -> Result<KeyTable> {
+        let (first, width) = self.table_shape(&ranks)?;
+        let room = packed_bytes(ranks.len() as u64, width) as usize;
+        let (mut packed, mut passing) =
+            (BitWriter::after(Vec::with_capacity(room + 8)), self.segment.passing());
+        let mask = u128::MAX.unbounded_shr(128 - width);
+        for index in ranks.start / BLOCK..ranks.end.div_ceil(BLOCK) {
+            let block = self.block(index)?;
+            let mut offset = block.first.wrapping_sub(first) as u128;
+            for (at, rank) in (0..block.len).zip(index * BLOCK..ranks.end) {
+                if rank >= ranks.start {
+                    packed.push_wide(offset & mask, width);
+                }
+                offset = offset
+                    .wrapping_add(read_wide(block.gaps, block.width, at).wrapping_mul(block.unit));
+            }
+            passing.advance();
+        }
+        Ok(KeyTable { start: ranks.start, first, width, offsets: packed.finish() })
+    }
+
+    /// The first key of `ranks`, and the bits of the others' offsets from it.
+    fn table_shape(&self, ranks: &Range<u32>) -> Result<(i128, u32)> {
+        let Some(last) = ranks.clone().next_back() else { return Ok((0, 0)) };
+        let first = self.get(ranks.start)?;
+        Ok((first, bits_for(self.get(last)?.abs_diff(first))))
     }
 
     /// Checks the order. `strict` forbids repeats.

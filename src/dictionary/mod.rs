@@ -4,9 +4,11 @@ mod colors;
 mod interner;
 mod keys;
 mod staged;
+mod table;
 mod texts;
 
 pub(crate) use colors::{Colors, Cursor};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
-pub(crate) use keys::{KeyCursor, Keys, KeysWriter};
+pub(crate) use keys::{KeyCursor, KeyTable, Keys, KeysWriter};
 pub(crate) use staged::{Staged, partition_point, read_trailer};
+pub(crate) use table::ColorTable;

@@ -26,6 +26,18 @@ pub struct Progress {
 #[derive(Clone)]
 pub(crate) struct Callback(pub(crate) Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>);
 
+impl Callback {
+    /// Fails if the callback cancels the build.
+    pub(crate) fn report(&self, progress: Progress) -> Result<()> {
+        match self.0(progress) {
+            ControlFlow::Break(()) => {
+                Err(Error::new(ErrorKind::Cancelled, "the build was cancelled"))
+            }
+            ControlFlow::Continue(()) => Ok(()),
+        }
+    }
+}
+
 impl fmt::Debug for Callback {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("..")
@@ -103,11 +115,6 @@ impl Pass<'_> {
     #[cold]
     fn report(&mut self) -> Result<()> {
         self.due = self.progress.done + REPORT_EVERY.min(self.progress.total / 256);
-        match self.context.progress.as_ref().map(|callback| callback.0(self.progress)) {
-            Some(ControlFlow::Break(())) => {
-                Err(Error::new(ErrorKind::Cancelled, "the build was cancelled"))
-            }
-            _ => Ok(()),
-        }
+        self.context.progress.iter().try_for_each(|callback| callback.report(self.progress))
     }
 }

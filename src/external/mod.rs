@@ -13,7 +13,7 @@ mod stream;
 pub use context::Progress;
 pub(crate) use context::{Callback, Context, Pass};
 pub(crate) use merge::Sorted;
-pub(crate) use parallel::{join, map_in_order};
+pub(crate) use parallel::{Background, join, map_in_order};
 pub(crate) use radix::sort as radix_sort;
 pub(crate) use record::{Plain, Record, Word};
 pub(crate) use sorter::{Sorter, reduce};

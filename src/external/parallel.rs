@@ -1,4 +1,4 @@
-//! Work on several threads: two jobs side by side, and a map that keeps order and bounds the work
+//! Work on several threads: two jobs side by side, one in the background, and a map that keeps order and bounds the work
 //! in flight, and so the memory.
 
 use std::sync::mpsc;
@@ -21,6 +21,31 @@ pub(crate) fn join<A: Send, B>(
         let main = main();
         Ok((side.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, main?))
     })
+}
+
+/// A place for one job at a time on a thread of its own. A failed build leaves none behind.
+pub(crate) struct Background<R>(Option<thread::JoinHandle<Result<R>>>);
+
+impl<R: Send + 'static> Background<R> {
+    pub(crate) const IDLE: Self = Background(None);
+
+    /// The last job must have been waited for.
+    pub(crate) fn start(&mut self, job: impl FnOnce() -> Result<R> + Send + 'static) -> Result<()> {
+        self.0 = Some(thread::Builder::new().spawn(job).map_err(Error::no_thread)?);
+        Ok(())
+    }
+
+    /// The result of the job, if one was started.
+    pub(crate) fn wait(&mut self) -> Result<Option<R>> {
+        let ended = self.0.take().map(|job| job.join());
+        ended.map(|it| it.unwrap_or_else(|cause| panic::resume_unwind(cause))).transpose()
+    }
+}
+
+impl<R> Drop for Background<R> {
+    fn drop(&mut self) {
+        let _ = self.0.take().map(|job| job.join());
+    }
 }
 
 /// Runs `work` on each job from `produce`, and hands the results to `consume` in the same order.

@@ -3,11 +3,10 @@
 //! Records gather in a buffer. A full buffer is radix-sorted and spilled as a run, on a second
 //! thread if there is one, while the next fills. Runs are merged in groups until one merge is left.
 
-use std::thread::{self, JoinHandle};
-use std::{mem, panic};
+use std::mem;
 
-use super::{Record, Sorted, Spill, Stream, StreamWriter, radix};
-use crate::error::{Error, Result};
+use super::{Background, Record, Sorted, Spill, Stream, StreamWriter, radix};
+use crate::error::Result;
 
 /// Longer runs cost more in page faults and cache misses than they save in merging.
 const MAX_RUN_BYTES: usize = 96 << 20;
@@ -21,7 +20,7 @@ pub(crate) struct Sorter<T: Record> {
     parallel: bool,
     buffer: Vec<T>,
     spare: Buffers<T>,
-    busy: Option<JoinHandle<Result<Run<T>>>>,
+    busy: Background<Run<T>>,
     runs: Vec<Stream<T>>,
 }
 
@@ -41,7 +40,7 @@ impl<T: Record> Sorter<T> {
             parallel: threads > 1,
             buffer: Vec::new(),
             spare: Buffers::default(),
-            busy: None,
+            busy: Background::IDLE,
             runs: Vec::new(),
         }
     }
@@ -72,9 +71,7 @@ impl<T: Record> Sorter<T> {
 
     #[cold]
     fn end_run(&mut self, in_background: bool) -> Result<()> {
-        if let Some(busy) = self.busy.take() {
-            self.keep(busy.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?);
-        }
+        self.busy.wait()?.into_iter().for_each(|run| self.keep(run));
         let (empty, mut scratch) = mem::take(&mut self.spare);
         let mut records = mem::replace(&mut self.buffer, empty);
         let (spill, block_len) = (self.spill.clone(), self.block_bytes.div_ceil(size_of::<T>()));
@@ -86,27 +83,12 @@ impl<T: Record> Sorter<T> {
             records.clear();
             Ok((run, (records, scratch)))
         };
-        if in_background {
-            let thread = thread::Builder::new().spawn(job);
-            self.busy = Some(thread.map_err(Error::no_thread)?);
-        } else {
-            self.keep(job()?);
-        }
-        Ok(())
+        if in_background { self.busy.start(job) } else { job().map(|run| self.keep(run)) }
     }
 
     fn keep(&mut self, (run, buffers): Run<T>) {
         self.runs.push(run);
         self.spare = buffers;
-    }
-}
-
-/// A failed build leaves no thread behind.
-impl<T: Record> Drop for Sorter<T> {
-    fn drop(&mut self) {
-        if let Some(busy) = self.busy.take() {
-            let _ = busy.join();
-        }
     }
 }
 

@@ -33,6 +33,11 @@ impl<T: Plain> Stream<T> {
         Ok(())
     }
 
+    /// Moves the blocks of `other` to the end.
+    pub(crate) fn append(&mut self, mut other: Stream<T>) {
+        self.blocks.append(&mut other.blocks);
+    }
+
     /// The number of values.
     pub(crate) fn len(&self) -> u64 {
         self.blocks.iter().map(|block| (block.len() / size_of::<T>()) as u64).sum()
@@ -66,6 +71,12 @@ impl<T: Plain> Stream<T> {
             visit(&values)?;
         }
         Ok(())
+    }
+
+    /// Removes the first block, and returns its values.
+    pub(crate) fn pop(&mut self) -> Result<Option<Vec<T>>> {
+        let mut values = Vec::new();
+        Ok(self.pop_block(&mut values)?.then_some(values))
     }
 
     /// Moves the values to the end of a segment.
@@ -117,6 +128,17 @@ impl<T: Plain> StreamWriter<T> {
     pub(crate) fn push(&mut self, value: T) -> Result<()> {
         self.make_room(1)?;
         self.buffer.push(value);
+        Ok(())
+    }
+
+    /// Appends values that may go to several blocks.
+    pub(crate) fn push_all(&mut self, mut values: &[T]) -> Result<()> {
+        while !values.is_empty() {
+            self.make_room(1)?;
+            let room = self.buffer.capacity() - self.buffer.len();
+            self.buffer
+                .extend_from_slice(values.split_off(..room.min(values.len())).unwrap_or_default());
+        }
         Ok(())
     }
 

@@ -10,6 +10,7 @@ mod staging;
 
 pub(crate) use manifest::Manifest;
 pub use staging::Staging;
+pub(crate) use staging::means_no_locks;
 
 use std::fmt::Display;
 use std::io;
@@ -26,6 +27,12 @@ pub(crate) fn named_by(path: &Path) -> Option<&Path> {
         return Some(path);
     }
     path.parent().is_some_and(|parent| Manifest::path(parent) == path).then(|| folder_of(path))
+}
+
+/// Whether `path` is a file that the manifest beside it lists.
+pub(crate) fn is_shard(path: &Path) -> bool {
+    let is_own = |(name, _): (String, Pin)| path.file_name().is_some_and(|own| *own == *name);
+    Manifest::read(folder_of(path)).is_ok_and(|manifest| manifest.files().any(is_own))
 }
 
 /// Opens every shard of one build, or none.

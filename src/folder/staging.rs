@@ -85,6 +85,15 @@ impl Staging {
     /// Makes the files called `names` the folder's index, and returns its size in bytes. No color
     /// may be in two of them. Any other staged file is removed.
     pub fn commit(self, names: &[String]) -> Result<u64> {
+        self.commit_if(names, &|| Ok(()))
+    }
+
+    /// The same, unless `may_replace` fails. It is asked under the folder's lock.
+    pub(crate) fn commit_if(
+        self,
+        names: &[String],
+        may_replace: &dyn Fn() -> io::Result<()>,
+    ) -> Result<u64> {
         let folder = self.folder.path.as_path();
         let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
         let manifest = manifest_of(folder, &staged)?;
@@ -92,7 +101,8 @@ impl Staging {
         let _alone = lock(&folder.join(LOCK)).map_err(cannot(folder, "lock the index"))?;
         let old = Manifest::read(folder).map(|old| file_names(&old)).unwrap_or_default();
         let mut added = Vec::new();
-        let published = move_in(folder, &staged, &manifest, &mut added)
+        let published = may_replace()
+            .and_then(|()| move_in(folder, &staged, &manifest, &mut added))
             .map_err(cannot(folder, "put the shards in place"))
             .and_then(|()| manifest.publish(folder));
         if published.is_ok() {
@@ -183,7 +193,7 @@ fn lock(path: &Path) -> io::Result<File> {
     }
 }
 
-fn means_no_locks(error: &io::Error) -> bool {
+pub(crate) fn means_no_locks(error: &io::Error) -> bool {
     // NFS says this when its lock service is not running.
     #[cfg(unix)]
     if rustix::io::Errno::from_io_error(error) == Some(rustix::io::Errno::NOLCK) {

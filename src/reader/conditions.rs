@@ -7,22 +7,26 @@ use smallvec::{SmallVec, smallvec};
 use super::query::Query;
 use super::shard::Shard;
 use crate::error::{Error, ErrorKind, Result};
+use crate::region::{ALL_KEYS, Figure, KeyRange, KeyRanges, Region};
 use crate::values::{
-    ALL_KEYS, AxisKind, Color, ColorKind, Field, FileSchema, KeyRange, KeyRanges, Range, Region,
-    UNBOUNDED, Value, Zone, first_key_past, is_reversed,
+    AxisKind, Color, ColorKind, Field, FileSchema, Range, UNBOUNDED, Value, Zone, first_key_past,
+    is_reversed,
 };
 
 /// What a query asks of each column, in terms that hold for all shards.
 #[derive(Clone)]
-pub(super) struct Conditions {
+pub(crate) struct Conditions {
     /// For each axis, its ranges in the order given, unless every point matches.
     pub(super) axes: SmallVec<[Option<KeyRanges>; 2]>,
     /// The number of a category, and a value of its type. A missing one matches nothing.
     values: Vec<(usize, Color<'static>)>,
+    figure: Option<Figure>,
+    /// The keys of x and of y that the query's own ranges span.
+    asked: [KeyRange; 2],
 }
 
 impl Conditions {
-    pub(super) fn new(schema: &FileSchema, query: &Query) -> Result<Conditions> {
+    pub(crate) fn new(schema: &FileSchema, query: &Query) -> Result<Conditions> {
         let (mut axes, mut open): (SmallVec<[Option<KeyRanges>; 2]>, _) =
             (smallvec![None; schema.axes.len()], Vec::new());
         let mut add = |axis: usize, label: &str, range| {
@@ -44,16 +48,55 @@ impl Conditions {
         }
         open.into_iter().for_each(|axis| axes[axis] = None);
 
+        let asked = [0, 1].map(|axis| {
+            let ranges = axes.get(axis).into_iter().flatten().flatten().cloned();
+            ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(ALL_KEYS)
+        });
+        // An axis without a range of its own is searched, and cut into bins, as far as the shape goes.
+        let figure = query.shape.as_ref().map(|it| Figure::new(it, &schema.axes)).transpose()?;
+        for (axis, figure) in figure.iter().flat_map(|figure| [(0, figure), (1, figure)]) {
+            let Field { name: label, .. } = &schema.axes[axis];
+            let reader =
+                AxisReader { field: &schema.axes[axis], label, wrap: false, zone: &query.zone };
+            let keys = |[low, high]: [Value; 2]| reader.keys(Included(low), Included(high));
+            if axes[axis].is_none() {
+                axes[axis] =
+                    Some(figure.extent(axis).into_iter().map(keys).collect::<Result<_>>()?);
+            }
+        }
+
         let value = |(name, value): &(String, Color<'static>)| {
             let number = find_category(schema, name)?;
             Ok((number, as_kind(&schema.categories[number], value)?))
         };
-        Ok(Conditions { axes, values: query.values.iter().map(value).collect::<Result<_>>()? })
+        let values = query.values.iter().map(value).collect::<Result<_>>()?;
+        Ok(Conditions { axes, values, figure, asked })
+    }
+
+    /// Whether a row meets them. A value that it lacks has no key.
+    pub(crate) fn hold(&self, keys: &[Option<i128>], categories: &[Color<'_>]) -> bool {
+        let in_ranges = |(ranges, key): (&Option<KeyRanges>, &Option<i128>)| match (ranges, key) {
+            (Some(ranges), Some(key)) => ranges.iter().any(|range| range.contains(key)),
+            _ => ranges.is_none(),
+        };
+        let is_met = |&(number, _): &(usize, _)| {
+            let own = &categories[number];
+            *own != Color::Missing && self.values.iter().any(|it| it.0 == number && it.1 == *own)
+        };
+        let in_figure =
+            |figure: &Figure| matches!(*keys, [Some(x), Some(y), ..] if figure.covers([x, y]));
+        self.axes.iter().zip(keys).all(in_ranges)
+            && self.values.iter().all(is_met)
+            && self.figure.as_ref().is_none_or(in_figure)
     }
 
     /// The conditions in the keys and ids of one shard.
     pub(super) fn region(&self, shard: &Shard) -> Result<Region> {
         let mut region = Region::default();
+        if let Some(figure) = &self.figure {
+            self.check_keys(figure, shard)?;
+            region.figure = Some(figure.clone());
+        }
         for (axis, ranges) in self.axes.iter().enumerate() {
             if let Some(ranges) = ranges {
                 region.set(axis, ranges.clone());
@@ -68,6 +111,18 @@ impl Conditions {
             ids.into_iter().for_each(|ids| region.set(self.axes.len() + number, ids));
         }
         Ok(region)
+    }
+
+    /// Fails if a circle would meet values that are no longitudes or latitudes.
+    fn check_keys(&self, figure: &Figure, shard: &Shard) -> Result<()> {
+        for (axis, asked) in self.asked.iter().enumerate().filter(|_| figure.is_circle()) {
+            let Some([least, greatest]) = shard.structure.extent(axis)? else { continue };
+            let ends = [least.max(asked.start), greatest.min(asked.end.saturating_sub(1))];
+            if ends[0] <= ends[1] {
+                figure.check_degrees(axis, &shard.schema.axes[axis].name, ends)?;
+            }
+        }
+        Ok(())
     }
 }
 

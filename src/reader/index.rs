@@ -6,12 +6,13 @@ use std::path::Path;
 
 use colordex_format::Container;
 
+use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
 use super::query::{Query, Rect};
 use super::schema::Schema;
 use super::selection::Selection;
 use super::shard::Shard;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::folder;
 use crate::layouts::contract::{Explanation, Method};
 use crate::values::{Color, FileSchema, Value};
@@ -75,6 +76,17 @@ impl Index {
     /// ```
     pub fn select(&self, query: &Query) -> Result<Selection<'_>> {
         Selection::new(&self.schema, &self.shards, query)
+    }
+
+    /// The number of different colors for each of `queries`, such as one for each county. It works
+    /// on every core, and the error is that of the first query that has one.
+    pub fn distinct_many(&self, queries: &[Query]) -> Result<Vec<u64>> {
+        self.many(queries, Selection::distinct)
+    }
+
+    /// The number of points for each of `queries`, in the same way.
+    pub fn count_many(&self, queries: &[Query]) -> Result<Vec<u64>> {
+        self.many(queries, Selection::count)
     }
 
     /// The number of different colors in `rect`.
@@ -168,6 +180,16 @@ impl Index {
     /// each other.
     pub fn verify(&self) -> Result<()> {
         self.shards.iter().try_for_each(Shard::verify)
+    }
+
+    fn many<'a>(
+        &'a self,
+        queries: &[Query],
+        answer: fn(&Selection<'a>) -> Result<u64>,
+    ) -> Result<Vec<u64>> {
+        let answers =
+            answer_all(queries.len(), None, || false, |at| answer(&self.select(&queries[at])?));
+        answers.map_err(|(at, error)| Error::new(error.kind(), format_args!("query {at}: {error}")))
     }
 
     fn rect(&self, rect: &Rect) -> Result<Selection<'_>> {

@@ -1,6 +1,7 @@
 //! The reader. An index is one file, or several that split the colors, so every answer is a sum or a
 //! concatenation over its shards.
 
+pub(crate) mod batch;
 mod bins;
 mod conditions;
 mod index;
@@ -15,3 +16,6 @@ pub use index::Index;
 pub use query::{Query, Rect};
 pub use schema::{Column, Schema, Type};
 pub use selection::{Point, Selection};
+
+pub(crate) use conditions::Conditions;
+pub(crate) use shard::Shard;

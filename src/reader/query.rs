@@ -2,6 +2,7 @@
 
 use std::ops::RangeBounds;
 
+use crate::region::Shape;
 use crate::values::{Color, Range, UNBOUNDED, Value, Zone};
 
 /// A range on each axis. An axis without a bound also matches the points that lack that coordinate.
@@ -76,6 +77,7 @@ pub struct Query {
     pub(super) rect: Rect,
     pub(super) ranges: Vec<(String, Range)>,
     pub(super) values: Vec<(String, Color<'static>)>,
+    pub(super) shape: Option<Shape>,
     pub(super) zone: Zone,
 }
 
@@ -121,6 +123,12 @@ impl Query {
     pub fn is<'a>(mut self, name: &str, value: impl Into<Color<'a>>) -> Query {
         self.values.push((name.into(), value.into().into_owned()));
         self
+    }
+
+    /// Sets a polygon or a circle in which x and y must lie, besides meeting their ranges.
+    #[must_use]
+    pub fn inside(self, shape: Shape) -> Query {
+        Query { shape: Some(shape), ..self }
     }
 
     /// Sets the zone of dates among timestamps, and of calendar [`Step`](crate::Step)s.

@@ -1,5 +1,7 @@
 //! The points that a query means, and what can be asked of them.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -12,7 +14,11 @@ use super::shard::{Decoder, Shard};
 use crate::dictionary::Cursor;
 use crate::error::Result;
 use crate::layouts::contract::{Bounds, Explanation, Goal};
-use crate::values::{Color, FileSchema, Region, Value, Zone};
+use crate::region::Region;
+use crate::values::{Color, FileSchema, Value, Zone};
+
+/// The colors that are counted at a time, for the few with the most points.
+const COUNTERS: u32 = 1 << 24;
 
 /// The points of an index that meet a [`Query`]. It comes from [`Index::select`](crate::Index::select),
 /// and holds no point: each method reads what it needs.
@@ -23,7 +29,7 @@ pub struct Selection<'a> {
     pub(super) conditions: Conditions,
     pub(super) zone: Zone,
     /// One for each shard.
-    pub(super) regions: SmallVec<[Region; 1]>,
+    pub(crate) regions: SmallVec<[Region; 1]>,
     /// What it took to look up the values of categories.
     bytes_read: u64,
 }
@@ -97,12 +103,39 @@ impl<'a> Selection<'a> {
         &self,
     ) -> Result<impl Iterator<Item = Result<(Color<'static>, u64)>> + Send + use<'a>> {
         Ok(self.concatenate(|shard, region| {
-            let (counts, mut cursor) = (shard.structure.color_counts(region)?, Cursor::default());
+            let (counts, mut cursor) =
+                (shard.structure.color_counts(region, u32::MAX)?, Cursor::default());
             Ok(counts.map(move |count| {
                 let (id, count) = count?;
                 Ok((shard.colors.get(id, &mut cursor)?, count.into()))
             }))
         }))
+    }
+
+    /// The `count` colors with the most points, and their numbers: the most first, and ties in order
+    /// of color. This reads the color of every point, in at most 128 MiB beside the answer.
+    pub fn top_colors(&self, count: usize) -> Result<Vec<(Color<'static>, u64)>> {
+        let mut top = Vec::new();
+        for (shard, region) in self.shards.iter().zip(&self.regions) {
+            // Ids are in the order of their colors. The heap has the first to drop on top.
+            let mut best = BinaryHeap::new();
+            for counted in shard.structure.color_counts(region, COUNTERS)? {
+                let entry = counted.map(|(id, points)| (Reverse(points), id))?;
+                if best.len() < count {
+                    best.push(entry);
+                } else if let Some(mut last) = best.peek_mut().filter(|last| entry < **last) {
+                    *last = entry;
+                }
+            }
+            let (mut best, mut cursor) = (best.into_vec(), Cursor::default());
+            best.sort_unstable_by_key(|&(_, id)| id);
+            for (Reverse(points), id) in best {
+                top.push((shard.colors.get(id, &mut cursor)?, u64::from(points)));
+            }
+            top.sort_unstable_by(|a, b| b.1.cmp(&a.1).then_with(|| a.0.cmp(&b.0)));
+            top.truncate(count);
+        }
+        Ok(top)
     }
 
     /// Each point, in no set order.

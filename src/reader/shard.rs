@@ -9,14 +9,14 @@ use crate::error::{Result, ensure};
 use crate::layouts;
 use crate::layouts::contract::{File, MISSING, Method, Row, Structure};
 use crate::succinct::space::{ColorId, Counts};
-use crate::values::{Color, FileSchema, Value};
+use crate::values::{Color, FileSchema, Settings, Value};
 
 pub(crate) struct Shard {
-    container: Container,
+    pub(crate) container: Container,
     pub(crate) schema: FileSchema,
     pub(crate) structure: Box<dyn Structure>,
-    pub(super) colors: Colors,
-    pub(super) categories: Vec<Colors>,
+    pub(crate) colors: Colors,
+    pub(crate) categories: Vec<Colors>,
 }
 
 impl Shard {
@@ -48,6 +48,7 @@ impl Shard {
             (0..self.categories.len()).find(|&at| Colors::category_segment(at) == segment);
         match (segment, category) {
             (FileSchema::SEGMENT | FileSchema::PARTS_SEGMENT, _) => self.schema.decode(out)?,
+            (Settings::SEGMENT, _) => Settings::read(&self.container)?.decode(out)?,
             (Colors::SEGMENT, _) => self.colors.decode(out)?,
             (_, Some(number)) => self.categories[number].decode(out)?,
             _ => return self.structure.decode(segment, out),
@@ -59,6 +60,7 @@ impl Shard {
     pub(super) fn verify(&self) -> Result<()> {
         self.container.verify_with(|| {
             self.categories.iter().chain([&self.colors]).try_for_each(Colors::verify)?;
+            Settings::read(&self.container)?;
             self.structure.verify()
         })
     }

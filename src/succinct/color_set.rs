@@ -106,16 +106,45 @@ impl ColorSet<'_> {
     /// Adds up to a batch of `ids`. Once they are too many to log, it sets their bits without a look.
     #[inline(always)]
     pub(crate) fn absorb(&mut self, ids: &[u32]) {
-        if self.log_is_whole && self.bits.log.len() + ids.len() <= self.bits.words.len() / 8 {
+        if self.can_log(ids.len()) {
             return self.extend(ids.iter().copied().map(ColorId));
         }
+        let mut set = self.blind();
+        ids.iter().for_each(|&id| set(id));
+    }
+
+    /// The same for those of `ids` that have a one in `wanted`.
+    #[inline(always)]
+    pub(crate) fn absorb_some(&mut self, ids: &[u32], wanted: &[u64]) {
+        if self.can_log(ids.len() / 2) {
+            let wanted = ones(wanted.iter().copied());
+            return self.extend(wanted.filter_map(|at| ids.get(at).copied().map(ColorId)));
+        }
+        let mut set = self.blind();
+        for (ids, &(mut word)) in ids.chunks(64).zip(wanted) {
+            while let Some(&id) = ids.get(word.trailing_zeros() as usize) {
+                set(id);
+                word &= word - 1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn can_log(&self, more: usize) -> bool {
+        self.log_is_whole && self.bits.log.len() + more <= self.bits.words.len() / 8
+    }
+
+    /// What sets the bit of an id without a look.
+    #[inline(always)]
+    fn blind(&mut self) -> impl FnMut(u32) {
         (self.log_is_whole, self.is_behind) = (false, true);
         // Neighbours in a sorted list often share a word, and would wait for each other there.
         let (bytes, flip) =
             (self.bits.words.as_mut_bytes(), 7 * usize::from(cfg!(target_endian = "big")));
-        for &id in ids {
+        #[inline(always)]
+        move |id| {
             if let Some(byte) = bytes.get_mut((id as usize / 8) ^ flip) {
-                *byte |= 1 << (id % 8);
+                *byte |= (1u32 << (id % 8)) as u8;
             }
         }
     }

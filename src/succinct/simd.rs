@@ -131,6 +131,22 @@ impl Kernels {
         })
     }
 
+    /// The bits of `word` that have a one in `mask`, side by side from the lowest up.
+    #[inline(always)]
+    pub(crate) fn gather_bits(self, word: u64, mask: u64) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { std::arch::x86_64::_pext_u64(word, mask) };
+        }
+        let (mut gathered, mut wanted) = (0, word & mask);
+        while wanted != 0 {
+            gathered |= 1 << (mask & !wanted & (wanted - 1)).count_ones();
+            wanted &= wanted - 1;
+        }
+        gathered
+    }
+
     /// For each of two ranges, the lanes in which some column has a pair in that range.
     #[inline(always)]
     pub(crate) fn any_in(self, columns: &[Column], ranges: [PairRange; 2]) -> (u16, u16) {
@@ -152,6 +168,16 @@ impl Kernels {
         });
         (first, second)
     }
+}
+
+/// Which of 64 values are above zero.
+#[inline(always)]
+pub(crate) fn positive(values: &[i32; 64]) -> u64 {
+    let mut bytes = [[0; 8]; 8];
+    for (byte, &value) in bytes.as_flattened_mut().iter_mut().zip(values) {
+        *byte = u8::from(value > 0);
+    }
+    u64::from_le_bytes(bytes.map(|eight| lowest_bits(u64::from_le_bytes(eight))))
 }
 
 #[inline(always)]
@@ -342,6 +368,9 @@ mod tests {
             });
             for kernels in [Kernels::PORTABLE, Kernels::detect()] {
                 assert_eq!(kernels.within(&block, [[low, high], [p, p]]), within);
+                let gathered = super::super::ones([within[1] | 0xf0f0]).enumerate();
+                let gathered = gathered.map(|(to, from)| (within[0] >> from & 1) << to).sum();
+                assert_eq!(kernels.gather_bits(within[0], within[1] | 0xf0f0), gathered);
                 assert_eq!(kernels.between(&columns[0], low, high), (inside, at_end));
                 assert_eq!(kernels.any_in(&columns[1..], ranges), (first, second));
             }

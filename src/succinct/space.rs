@@ -42,6 +42,17 @@ impl Span {
         self.end.0 - self.start.0
     }
 
+    /// The ranks that both have.
+    pub(crate) fn and(self, other: Span) -> Span {
+        Span::new(self.start.max(other.start).0, self.end.min(other.end).0)
+    }
+
+    /// Its parts, cut at the multiples of `width`.
+    pub(crate) fn tiles(self, width: u32) -> impl Iterator<Item = Span> {
+        let tile = move |at: u32| Span::new(at * width, (at * width).saturating_add(width));
+        (self.start.0 / width..self.end.0.div_ceil(width)).map(move |at| tile(at).and(self))
+    }
+
     pub(crate) fn contains(self, rank: Rank) -> bool {
         self.start <= rank && rank < self.end
     }

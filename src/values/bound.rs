@@ -72,7 +72,7 @@ fn is_float(value: Value) -> bool {
 
 /// A number as digits and their power of ten. A float with a fraction is its shortest spelling, so
 /// that 0.1 finds the decimal 0.1.
-fn digits(number: Value) -> (i128, i32) {
+pub(crate) fn digits(number: Value) -> (i128, i32) {
     match number {
         Value::Int(int) => (int, 0),
         Value::Decimal { units, scale } => (units, -i32::from(scale)),
@@ -83,7 +83,9 @@ fn digits(number: Value) -> (i128, i32) {
     }
 }
 
-fn as_double(number: Value) -> f64 {
+/// The nearest double, or NaN for what is no number.
+#[inline]
+pub(crate) fn as_double(number: Value) -> f64 {
     match number {
         Value::Int(int) => int as f64,
         Value::Decimal { units, scale } => nearest(units, scale),

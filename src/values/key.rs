@@ -87,6 +87,7 @@ impl AxisKind {
         (key.unsigned_abs() < KEY_LIMIT).then_some(key)
     }
 
+    #[inline]
     pub(crate) fn value(self, key: i128) -> Value {
         let float = || f64::from_bits(key.unsigned_abs() as u64).copysign(key.signum() as f64);
         match self {
@@ -209,6 +210,7 @@ pub(super) fn float_key(float: f64) -> i128 {
 }
 
 /// The double nearest to `units / 10^scale`.
+#[inline]
 pub(super) fn nearest(units: i128, scale: u8) -> f64 {
     if units.unsigned_abs() <= 1 << 53 && scale <= 22 {
         // Both operands are exact, so the quotient is rounded only once.
@@ -226,7 +228,7 @@ fn as_float(units: i128, scale: u8) -> Option<f64> {
 }
 
 /// The fewest digits that read back as the finite `float`, and their power of ten.
-pub(super) fn shortest(float: impl LowerExp) -> (i128, i32) {
+pub(crate) fn shortest(float: impl LowerExp) -> (i128, i32) {
     let text = format!("{float:e}");
     let (mantissa, exponent) = text.split_once('e').expect("a finite number");
     let fraction = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);

@@ -122,7 +122,8 @@ impl FileSchema {
             .try_for_each(|(own, other)| own.learn(other.kind, ColorKind::Empty))
     }
 
-    fn unordered(&self) -> impl Iterator<Item = &Field<ColorKind>> + Clone {
+    /// The categories, the color, and its parts.
+    pub(crate) fn unordered(&self) -> impl Iterator<Item = &Field<ColorKind>> + Clone {
         self.categories.iter().chain([&self.color]).chain(&self.parts)
     }
 

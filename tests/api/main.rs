@@ -1,9 +1,11 @@
 //! Tests through the public API, against a naive oracle.
 
+mod additions;
 mod bins;
 mod budget;
 mod columns;
 mod explain;
+mod figures;
 mod grid;
 mod imports;
 mod kd;

@@ -98,12 +98,17 @@ impl Table {
         }
         Built::with(options, |builder: &mut Builder| {
             for row in &self.rows {
-                let axes: Vec<Value> = row[..self.axes].iter().map(|&cell| cell.into()).collect();
-                let categories: Vec<_> =
-                    (self.axes..self.columns).map(|at| label(at, row[at])).collect();
-                builder.push_row(&axes, &categories, &[row[self.columns].into()]).unwrap();
+                let (axes, categories, color) = self.values(row);
+                builder.push_row(&axes, &categories, &color).unwrap();
             }
         })
+    }
+
+    /// The axes, the categories and the color, as a builder takes them.
+    pub fn values(&self, row: &[Cell]) -> (Vec<Value>, Vec<Color<'static>>, Vec<Color<'static>>) {
+        let axes = row[..self.axes].iter().map(|&cell| cell.into()).collect();
+        let categories = (self.axes..self.columns).map(|at| label(at, row[at])).collect();
+        (axes, categories, vec![row[self.columns].into()])
     }
 
     /// Ends on and beside the table's values; some open, some excluded, some wrapped.
@@ -148,7 +153,7 @@ impl Table {
         query
     }
 
-    fn inside(&self, Ask(conditions): &Ask) -> Vec<&[Cell]> {
+    pub fn inside(&self, Ask(conditions): &Ask) -> Vec<&[Cell]> {
         let holds = |range: &Range, cell: Cell| match (*range, cell) {
             ((Bound::Unbounded, Bound::Unbounded), _) => true,
             ((Bound::Included(low), Bound::Included(high)), Some(it)) if low > high => {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use colordex::internals::{Method, decode_segment, describe, inspect, open_with};
-use colordex::{By, Error, Index, Query, Rect, Step, Value};
+use colordex::{By, Error, Index, Query, Rect, Shape, Step, Value};
 
 /// Rectangles with corners at some points of a sound index.
 pub fn rectangles(sound: &Index) -> Vec<Rect> {
@@ -36,6 +36,7 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
     let y = describe(&index).axes.get(1).map(|_| Step::Equal(2));
     let _ = index.bins(&Rect::all(), Step::Equal(2), y).map(Iterator::count);
     let _ = ask_each_column(&index);
+    let _ = ask_shapes(&index);
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
     let agree = rectangles.iter().map(|rect| is_consistent(&index, &others, rect));
     // A forged type makes a bound an error.
@@ -52,6 +53,16 @@ fn ask_each_column(index: &Index) -> Result<(), Error> {
         let _ = all.bins(&[By::category(&category.name)]).map(Iterator::count);
         let Some(values) = &category.extent else { continue };
         index.select(&Query::all().is(&category.name, values.end().clone()))?.points()?.count();
+    }
+    Ok(())
+}
+
+fn ask_shapes(index: &Index) -> Result<(), Error> {
+    let wedge = Shape::polygon([[[-1e30, -3e3], [1e30, 3e3], [10.0, 1e9], [20.0, 9.0]]])?;
+    let circle = Query::all().x(-180..=180).y(-90..=90).inside(Shape::circle(0.0, 10.0, 3e6)?);
+    for query in [Query::all().inside(wedge), circle] {
+        let selection = index.select(&query)?;
+        let _ = (selection.distinct(), selection.count(), selection.top_colors(3));
     }
     Ok(())
 }

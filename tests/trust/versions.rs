@@ -4,10 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use colordex::internals::decode_segment;
-use colordex::{ErrorKind, Index, Rect};
+use colordex::{Addition, ErrorKind, Index, Options, Rect};
 use colordex_format::{Container, Writer};
 
-use crate::cases::{FOLDERS, RECTANGLES, fixture, fixtures, folder_named};
+use crate::cases::{FOLDERS, RECTANGLES, WITH_SETTINGS, fixture, fixtures, folder_named};
 use crate::forge::{REQUIRED_FEATURES, VERSION};
 use crate::{Scratch, forgery_of};
 
@@ -61,6 +61,16 @@ fn a_fixture_has_capped_points_and_group_lists() {
         decode_segment(&fixture("grid-capped-groups"), segment, &mut text).unwrap();
         assert!(String::from_utf8(text).unwrap().matches(word).count() > 10, "{segment}");
     }
+}
+
+#[test]
+fn an_addition_hands_on_the_settings_of_a_fixture() {
+    let (old, scratch) = (fixture(WITH_SETTINGS), Scratch::new());
+    Addition::new(&old, &scratch.path, Options::default()).unwrap().finish().unwrap();
+    let mut text = Vec::new();
+    decode_segment(&scratch.path, "settings", &mut text).unwrap();
+    let expected = "zone \"Asia/Tokyo\"\ntype \"0=float\"\nnull \"n/\u{e4}\"\nno-header \"\"\n";
+    assert_eq!(String::from_utf8(text).unwrap(), expected);
 }
 
 fn assert_refused(path: &Path, kind: ErrorKind, words: &str) {

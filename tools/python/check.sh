@@ -8,7 +8,7 @@ cd "$(dirname "$0")"
 source .venv/bin/activate
 pip install --quiet --no-compile --disable-pip-version-check \
     maturin ruff==0.17.8 mypy==2.5.0 pytest numpy pyarrow pandas polars duckdb \
-    fastparquet 'pyspark[sql]>=4.0'
+    fastparquet shapely 'pyspark[sql]>=4.0'
 maturin develop --quiet --locked
 
 ruff check .

@@ -18,10 +18,11 @@ use colordex_format::Container;
 
 use crate::dictionary::Colors;
 use crate::error::Result;
+use crate::region::Region;
 use crate::succinct::RangeTree;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{ColorId, Counts};
-use crate::values::{FileSchema, Region};
+use crate::values::FileSchema;
 
 /// The options that shape a layout. Each layout takes some, and chooses what is not set.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,6 +68,9 @@ impl Method {
 /// Items that are made as they are taken. It is not polled after an error.
 pub(crate) type Listing<'a, T> = Box<dyn Iterator<Item = Result<T>> + Send + 'a>;
 
+/// Takes some rows, one after another: the keys of a [`Row`], and then its color's id. It may change them.
+pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
+
 /// An open layout.
 ///
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
@@ -81,11 +85,18 @@ pub(crate) trait Structure: Send + Sync {
     /// Every color in `region` once. Long ascending runs of ids are the cheapest to look up.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>>;
 
-    /// The same, each with its number of points there.
-    fn color_counts(&self, region: &Region) -> Result<Listing<'_, (ColorId, u32)>>;
+    /// The same, each with its number of points there. It goes over the points again rather than
+    /// count more than about `room` colors at a time.
+    fn color_counts(&self, region: &Region, room: u32) -> Result<Listing<'_, (ColorId, u32)>>;
 
     /// Every point in `region` once, in any order.
     fn points(&self, region: &Region) -> Result<Listing<'_, Row>>;
+
+    /// The same for a pass over much of the file, with tables of about `memory` bytes.
+    fn scan(&self, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()>;
+
+    /// The settings that a rebuild keeps: those that were not just chosen to suit the size.
+    fn tuning(&self) -> Tuning;
 
     /// The least and the greatest key of an axis, if it has any.
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>>;

@@ -6,7 +6,7 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::error::Result;
-use crate::external::{Context, Spill, Stream};
+use crate::external::{Background, Context, Spill, Stream, map_in_order};
 use crate::succinct::{BitWriter, bits_for, packed_bytes, read_wide};
 use crate::values::{AxisKind, Zone};
 
@@ -14,6 +14,9 @@ use crate::values::{AxisKind, Zone};
 pub(crate) const MISSING: i128 = i128::MIN;
 
 const MAX_BLOCK_ROWS: usize = 16 << 10;
+
+/// From this many keys on, a block is worth a second thread.
+const LARGE_BLOCK: usize = 16 << 10;
 
 /// Followed by one code a row: the key less `min`, or `absent`.
 #[derive(FromBytes, IntoBytes, Immutable)]
@@ -63,6 +66,8 @@ pub(crate) struct Spool {
     /// One row after another.
     pending: Vec<i128>,
     block_keys: usize,
+    is_parallel: bool,
+    packing: Background<Block>,
     len: u32,
     /// For each column. Those that are not axes stay `Empty`.
     kinds: Vec<AxisKind>,
@@ -72,15 +77,27 @@ pub(crate) struct Spool {
     pub(crate) missing: Vec<u32>,
 }
 
+/// Some rows, packed and stored.
+struct Block {
+    stored: Stream<u8>,
+    /// The extent of each column, and its missing values.
+    columns: Vec<(Extent, u32)>,
+    /// Where the rows were, for the next.
+    buffer: Vec<i128>,
+}
+
 impl Spool {
     /// One of `among` spools that share the memory.
     pub(crate) fn new(context: &Context, columns: usize, zone: Zone, among: usize) -> Spool {
         let rows = context.block_bytes(among) / (columns * size_of::<i128>());
+        let block_keys = columns * rows.clamp(1, MAX_BLOCK_ROWS);
         Spool {
             spill: context.spill.clone(),
             blocks: Stream::default(),
             pending: Vec::new(),
-            block_keys: columns * rows.clamp(1, MAX_BLOCK_ROWS),
+            block_keys,
+            is_parallel: context.threads > 1 && among == 1 && block_keys >= LARGE_BLOCK,
+            packing: Background::IDLE,
             len: 0,
             kinds: vec![AxisKind::Empty; columns],
             zone,
@@ -97,39 +114,52 @@ impl Spool {
     pub(crate) fn push(&mut self, row: &[i128]) -> Result<()> {
         row.iter().for_each(|&key| self.pending.push(key));
         self.len += 1;
-        if self.pending.len() == self.block_keys { self.flush() } else { Ok(()) }
+        if self.pending.len() == self.block_keys {
+            self.end_block(self.is_parallel)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Pushes many rows.
+    pub(crate) fn extend(&mut self, mut rows: &[i128]) -> Result<()> {
+        self.len += (rows.len() / self.kinds.len()) as u32;
+        while let Some(last) = rows.split_off(..self.block_keys - self.pending.len()) {
+            self.pending.extend_from_slice(last);
+            self.end_block(self.is_parallel)?;
+        }
+        self.pending.extend_from_slice(rows);
+        Ok(())
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
+        self.end_block(false)
+    }
+
+    #[cold]
+    fn end_block(&mut self, in_background: bool) -> Result<()> {
+        let spare = self.packing.wait()?.map(|block| self.keep(block)).unwrap_or_default();
         if self.pending.is_empty() {
             return Ok(());
         }
-        let columns = self.kinds.len();
-        let (mut block, rows) =
-            (Vec::with_capacity(self.pending.len() * 6), (self.pending.len() / columns) as u32);
-        for column in 0..columns {
-            let keys = self.pending.chunks_exact(columns).map(|row| row[column]);
-            let (mut extent, mut missing) = (Extent::EMPTY, 0);
-            for key in keys.clone() {
-                match key {
-                    MISSING => missing += 1,
-                    _ => extent = Extent { min: extent.min.min(key), max: extent.max.max(key) },
-                }
-            }
-            let (width, kind) = (extent.width(missing > 0), self.kinds[column].to_bytes());
-            block.extend_from_slice(
-                Head { min: extent.min, absent: extent.absent(), rows, width, kind }.as_bytes(),
-            );
-            let mut packed = BitWriter::after(block);
-            keys.for_each(|key| packed.push_wide(extent.code(key), width));
-            block = packed.finish();
+        let (rows, kinds) = (std::mem::replace(&mut self.pending, spare), self.kinds.clone());
+        let spill = self.spill.clone();
+        if in_background {
+            return self.packing.start(move || encode(rows, &kinds, &spill));
+        }
+        self.pending = self.keep(encode(rows, &kinds, &spill)?);
+        Ok(())
+    }
 
+    /// Returns the block's buffer.
+    fn keep(&mut self, Block { stored, columns, buffer }: Block) -> Vec<i128> {
+        self.blocks.append(stored);
+        for (column, (extent, missing)) in columns.into_iter().enumerate() {
             let all = &mut self.extents[column];
             *all = Extent { min: all.min.min(extent.min), max: all.max.max(extent.max) };
             self.missing[column] += missing;
         }
-        self.pending.clear();
-        self.blocks.push_block(&self.spill, &block)
+        buffer
     }
 
     /// Whether every key of `axis` converts to `kind` without loss.
@@ -169,12 +199,42 @@ impl Spool {
 
     /// Hands over the flushed rows in order, in their final types, a block of rows at a time.
     pub(super) fn drain(self, mut visit: impl FnMut(&mut [i128]) -> Result<()>) -> Result<()> {
-        let mut keys = Vec::new();
-        self.blocks.drain(|block| {
-            decode(block, &self.kinds, &self.zone, &mut keys);
-            visit(&mut keys)
-        })
+        let Spool { mut blocks, kinds, zone, is_parallel, .. } = self;
+        let unpack = |(): &mut (), block: Vec<u8>| {
+            let mut keys = Vec::new();
+            decode(&block, &kinds, &zone, &mut keys);
+            Ok(keys)
+        };
+        let workers = &mut [(); 2][..1 + usize::from(is_parallel)];
+        map_in_order(workers, 1, || blocks.pop(), unpack, |mut keys| visit(&mut keys))
     }
+}
+
+fn encode(mut buffer: Vec<i128>, kinds: &[AxisKind], spill: &Spill) -> Result<Block> {
+    let (mut block, rows) =
+        (Vec::with_capacity(buffer.len() * 6), (buffer.len() / kinds.len()) as u32);
+    let (mut stored, mut columns) = (Stream::default(), Vec::new());
+    for (column, kind) in kinds.iter().enumerate() {
+        let keys = buffer.chunks_exact(kinds.len()).map(|row| row[column]);
+        let (mut extent, mut missing) = (Extent::EMPTY, 0);
+        for key in keys.clone() {
+            match key {
+                MISSING => missing += 1,
+                _ => extent = Extent { min: extent.min.min(key), max: extent.max.max(key) },
+            }
+        }
+        let (width, kind) = (extent.width(missing > 0), kind.to_bytes());
+        block.extend_from_slice(
+            Head { min: extent.min, absent: extent.absent(), rows, width, kind }.as_bytes(),
+        );
+        let mut packed = BitWriter::after(block);
+        keys.for_each(|key| packed.push_wide(extent.code(key), width));
+        block = packed.finish();
+        columns.push((extent, missing));
+    }
+    stored.push_block(spill, &block)?;
+    buffer.clear();
+    Ok(Block { stored, columns, buffer })
 }
 
 fn decode(mut block: &[u8], kinds: &[AxisKind], zone: &Zone, keys: &mut Vec<i128>) {

@@ -18,12 +18,13 @@ pub(super) use build::write;
 
 use std::io::Write;
 
-use super::contract::{Bounds, Explanation, File, Goal, Structure};
+use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, RankStructure};
 use crate::error::Result;
 use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
 use segments::Grid;
+use segments::geometry::Slabs;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
     let File { container, counts, method, schema, .. } = file;
@@ -43,6 +44,16 @@ impl RankStructure for Grid {
 
     fn points(&self, window: Window) -> Result<Batches<'_, Point>> {
         Ok(self.list_points(window))
+    }
+
+    fn tile(&self) -> u32 {
+        self.slabs().width
+    }
+
+    fn tuning(&self) -> Tuning {
+        let Slabs { points, width, .. } = self.slabs();
+        let was_chosen = width < points && width != Slabs::default_width(points);
+        Tuning { block: was_chosen.then_some(width), ..Tuning::default() }
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {

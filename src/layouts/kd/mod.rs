@@ -19,10 +19,10 @@ pub(super) use segments::MAX_LEAF;
 
 use std::io::Write;
 
-use super::contract::{Bounds, Explanation, File, Goal, Listing, Row, Structure};
+use super::contract::{Bounds, Explanation, File, Goal, Listing, Row, Structure, Tuning, Visitor};
 use crate::error::Result;
+use crate::region::Region;
 use crate::succinct::space::ColorId;
-use crate::values::Region;
 use segments::Forest;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
@@ -42,12 +42,21 @@ impl Structure for Forest {
         Ok(query::colors(self, region))
     }
 
-    fn color_counts(&self, region: &Region) -> Result<Listing<'_, (ColorId, u32)>> {
+    /// No tree has more colors than it is worth making room for.
+    fn color_counts(&self, region: &Region, _: u32) -> Result<Listing<'_, (ColorId, u32)>> {
         Ok(query::color_counts(self, region))
     }
 
     fn points(&self, region: &Region) -> Result<Listing<'_, Row>> {
         Ok(query::points(self, region))
+    }
+
+    fn scan(&self, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()> {
+        query::scan(self, region, memory, visit)
+    }
+
+    fn tuning(&self) -> Tuning {
+        Tuning { leaf: Some(self.leaf), ..Tuning::default() }
     }
 
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>> {

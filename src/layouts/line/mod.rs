@@ -12,7 +12,7 @@ use std::io::Write;
 
 use colordex_format::Container;
 
-use super::contract::{Bounds, Explanation, File, Goal, Structure};
+use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, ColorColumn, RankStructure};
 use crate::dictionary::Keys;
 use crate::error::{Result, ensure};
@@ -68,6 +68,14 @@ impl RankStructure for Line {
         let batch =
             move |from: u32| (from..end.min(from.saturating_add(BATCH))).map(point).collect();
         Ok(Box::new((start..end).step_by(BATCH as usize).map(batch)))
+    }
+
+    fn tile(&self) -> u32 {
+        1 << 16
+    }
+
+    fn tuning(&self) -> Tuning {
+        Tuning::default()
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {

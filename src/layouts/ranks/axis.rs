@@ -1,12 +1,14 @@
 //! The dictionary between the keys of an axis and their ranks.
 
 use std::io::Write;
+use std::ops::Range;
 
-use crate::dictionary::Keys;
+use crate::dictionary::{KeyTable, Keys};
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{File, MISSING, verify_extent};
+use crate::region::{ALL_KEYS, KeyRange};
 use crate::succinct::space::{Rank, Span};
-use crate::values::{ALL_KEYS, AxisKind, KeyRange};
+use crate::values::AxisKind;
 
 pub(super) const SEGMENTS: [&str; 2] = ["x", "y"];
 
@@ -14,6 +16,19 @@ pub(super) struct Axis {
     kind: AxisKind,
     /// The keys of the points that have a value. The ranks after theirs are the missing ones.
     keys: Keys,
+}
+
+/// The keys of a span of ranks, in memory.
+pub(super) struct AxisTable {
+    keys: KeyTable,
+    present: u32,
+}
+
+impl AxisTable {
+    #[inline(always)]
+    pub(super) fn key(&self, Rank(rank): Rank) -> i128 {
+        if rank < self.present { self.keys.get(rank) } else { MISSING }
+    }
 }
 
 impl Axis {
@@ -39,6 +54,30 @@ impl Axis {
 
     pub(super) fn key(&self, Rank(rank): Rank) -> Result<i128> {
         if rank < self.keys.len() { self.keys.get(rank) } else { Ok(MISSING) }
+    }
+
+    /// The keys of the first and the last rank of a span that is not empty.
+    pub(super) fn ends(&self, span: Span) -> Result<[i128; 2]> {
+        Ok([self.key(span.start)?, self.key(Rank(span.end.0 - 1))?])
+    }
+
+    /// Keys within `ends` that enclose the key of `rank`, at far less cost than that.
+    #[inline]
+    pub(super) fn around(&self, Rank(rank): Rank, [first, last]: [i128; 2]) -> Result<[i128; 2]> {
+        let [low, high] = self.keys.around(rank, last)?;
+        Ok([low.max(first), high.min(last)])
+    }
+
+    pub(super) fn table_bytes(&self, span: Span) -> Result<usize> {
+        self.keys.table_bytes(self.present(span))
+    }
+
+    pub(super) fn table(&self, span: Span) -> Result<AxisTable> {
+        Ok(AxisTable { keys: self.keys.table(self.present(span))?, present: self.keys.len() })
+    }
+
+    fn present(&self, span: Span) -> Range<u32> {
+        span.start.0.min(self.keys.len())..span.end.0.min(self.keys.len())
     }
 
     pub(super) fn extent(&self) -> Result<Option<[i128; 2]>> {

@@ -8,8 +8,12 @@ mod axis;
 mod build;
 mod by_color;
 mod color_column;
+mod parts;
 mod ranked;
+mod scan;
+mod structure;
 
 pub(super) use build::{Ranking, rank};
 pub(super) use color_column::ColorColumn;
-pub(super) use ranked::{RankStructure, open};
+pub(super) use ranked::open;
+pub(super) use structure::RankStructure;

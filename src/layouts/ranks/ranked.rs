@@ -3,33 +3,18 @@
 use std::io::Write;
 use std::iter;
 
-use smallvec::{SmallVec, smallvec};
-
 use super::axis::{Axis, SEGMENTS};
 use super::color_column::ColorColumn;
+use super::parts::{Part, Parts};
+use super::scan::Scan;
+use super::structure::RankStructure;
 use crate::error::Result;
-use crate::layouts::contract::{Bounds, Explanation, File, Goal, Listing, Row, Structure, both};
-use crate::succinct::space::{ColorId, Counts, Point, Span, Window};
+use crate::layouts::contract::{
+    Bounds, Explanation, File, Goal, Listing, Row, Structure, Tuning, Visitor, both,
+};
+use crate::region::Region;
+use crate::succinct::space::{ColorId, Counts, Point, Window};
 use crate::succinct::{Batches, ColorSet, ColorSets, RangeTree, batches, flatten};
-use crate::values::Region;
-
-/// What a layout in rank space answers, on the terms of [`Structure`]. Windows are never empty, and
-/// lie within the file's ranks.
-pub(crate) trait RankStructure: Send + Sync + 'static {
-    fn distinct(&self, window: Window, goal: Goal, work: &mut Explanation) -> Result<Bounds>;
-
-    /// Every color in `window`, at a cost that follows their number. Repeats and the id for no
-    /// color are allowed: the caller drops both.
-    fn colors(&self, window: Window) -> Result<Batches<'_, ColorId>>;
-
-    fn points(&self, window: Window) -> Result<Batches<'_, Point>>;
-
-    fn parameters(&self) -> Vec<(&'static str, u64)>;
-
-    fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool>;
-
-    fn verify(&self) -> Result<()>;
-}
 
 /// Opens the segments of rank space, and then the layout's own.
 pub(crate) fn open<S: RankStructure>(
@@ -61,68 +46,72 @@ struct Ranked {
     sets: ColorSets,
 }
 
-/// A region in rank space: each span of x with each span of y. None is empty, and none overlap.
-struct Windows([SmallVec<[Span; 2]>; 2]);
-
-impl Windows {
-    fn iter(&self) -> impl Iterator<Item = Window> + Send + use<> {
-        let [xs, ys] = self.0.clone();
-        xs.into_iter().flat_map(move |x| ys.clone().into_iter().map(move |y| Window { x, y }))
-    }
-
-    /// The window, if there is exactly one.
-    fn only(&self) -> Option<Window> {
-        match self.0.each_ref().map(SmallVec::as_slice) {
-            [&[x], &[y]] => Some(Window { x, y }),
-            _ => None,
-        }
-    }
-}
-
 impl Ranked {
-    fn windows(&self, region: &Region) -> Result<Windows> {
-        let spans = |number| {
-            let mut spans = match self.axes.get(number).zip(region.ranges(number)) {
-                Some((axis, ranges)) => {
-                    ranges.iter().map(|range| axis.span(range)).collect::<Result<_>>()?
-                }
-                None => smallvec![Span::new(0, self.counts.points)],
-            };
-            SmallVec::retain(&mut spans, |span: &mut Span| span.len() > 0);
-            Result::Ok(spans)
-        };
-        Ok(Windows([spans(0)?, spans(1)?]))
-    }
-
     fn count_in(&self, window: Window) -> Result<u64> {
         if self.axes.len() == 2 { self.range_tree.count(window) } else { Ok(window.x.len().into()) }
     }
 
-    fn point_batches(&self, windows: &Windows) -> Batches<'_, Point> {
-        // The range tree tells of an empty window at once, where a layout may have to search it.
-        let list = |window| match self.count_in(window)? {
-            0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
-            _ => self.inner.points(window),
-        };
-        Box::new(windows.iter().map(list).flat_map(or_error))
+    fn parts(&self, region: &Region) -> Result<Parts> {
+        Parts::new(region, &self.axes, self.counts.points, self.inner.tile())
     }
 
-    fn color_ids(&self, windows: &Windows) -> ColorIds<'_> {
-        let parts = windows.iter().map(|window| self.inner.colors(window));
+    fn points_of(&self, part: Part) -> Batches<'_, Point> {
+        let listed = self.count_in(part.window).and_then(|count| match &part.edge {
+            // The range tree tells of an empty window at once, where a layout may have to search it.
+            _ if count == 0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
+            None => self.inner.points(part.window),
+            Some(edge) => Ok(edge.sift(&self.axes, self.inner.points(part.window)?)),
+        });
+        or_error(listed)
+    }
+
+    /// With repeats, and the id for no color.
+    fn colors_of(&self, part: Part) -> Batches<'_, ColorId> {
+        if part.edge.is_none() {
+            return or_error(self.inner.colors(part.window));
+        }
+        Box::new(self.points_of(part).map(|batch| Ok(batch?.iter().map(|it| it.color).collect())))
+    }
+
+    fn point_batches(&self, parts: Parts) -> Batches<'_, Point> {
+        Box::new(parts.into_iter().flat_map(|part| self.points_of(part)))
+    }
+
+    fn color_ids(&self, parts: Parts) -> ColorIds<'_> {
+        let uncounted = parts.only();
+        let batches = parts.into_iter().flat_map(|part| self.colors_of(part));
         ColorIds {
             inner: &*self.inner,
-            ids: Box::new(flatten(Box::new(parts.flat_map(or_error)))),
+            ids: Box::new(flatten(Box::new(batches))),
             seen: self.sets.take(),
             repeats: 0,
             most: self.counts.colors.into(),
-            uncounted: windows.only(),
+            uncounted,
         }
+    }
+
+    /// The colors from `first` on, `room` of them at most, that have points in `parts`.
+    fn count_colors(&self, parts: Parts, first: u32, room: u32) -> Result<Counted> {
+        let mut counts = vec![0u32; room.min(self.counts.colors - first) as usize];
+        let mut ids = Vec::new();
+        for batch in self.point_batches(parts) {
+            for Point { color, .. } in batch? {
+                if let Some(count) = counts.get_mut(color.0.wrapping_sub(first) as usize) {
+                    ids.extend((*count == 0).then_some(color));
+                    *count = count.saturating_add(1);
+                }
+            }
+        }
+        ids.sort_unstable();
+        Ok(Box::new(ids.into_iter().map(move |id| Ok((id, counts[(id.0 - first) as usize])))))
     }
 }
 
-/// The batches, or one that is their error.
-fn or_error<'a, T: Send + 'a>(batches: Result<Batches<'a, T>>) -> Batches<'a, T> {
-    batches.unwrap_or_else(|error| Box::new(iter::once(Err(error))))
+type Counted = Listing<'static, (ColorId, u32)>;
+
+/// The items, or one that is their error.
+fn or_error<'a, T: Send + 'a>(items: Result<Listing<'a, T>>) -> Listing<'a, T> {
+    items.unwrap_or_else(|error| Box::new(iter::once(Err(error))))
 }
 
 /// Each color of some windows once.
@@ -159,28 +148,37 @@ impl ColorIds<'_> {
 
 impl Structure for Ranked {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
-        let windows = self.windows(region)?;
-        if let Some(window) = windows.only() {
+        let parts = self.parts(region)?;
+        if let Some(window) = parts.only() {
             return self.inner.distinct(window, goal, work);
         }
-        if windows.iter().next().is_none() {
-            return Ok(Bounds::exactly(0));
+        let mut seen = self.sets.take();
+        for part in parts {
+            work.plan = "a listing of the colors in all parts";
+            work.lists += 1;
+            for batch in self.colors_of(part) {
+                if seen.len() >= goal.enough.min(self.counts.colors.into()) {
+                    return Ok(Bounds { low: seen.len(), high: self.counts.colors.into() });
+                }
+                let ids = batch?;
+                work.points_read += ids.len() as u64;
+                seen.extend_from(ids.len(), |at| ids[at]);
+            }
         }
-        work.plan = "a listing of the colors in all parts";
-        let mut ids = self.color_ids(&windows);
-        while ids.seen.len() < goal.enough && ids.next()?.is_some() {}
-        let low = ids.seen.len();
-        Ok(Bounds { low, high: if low < goal.enough { low } else { self.counts.colors.into() } })
+        Ok(Bounds::exactly(seen.len()))
     }
 
     fn count(&self, region: &Region) -> Result<u64> {
-        let Windows([xs, ys]) = self.windows(region)?;
-        xs.iter().flat_map(|&x| ys.iter().map(move |&y| self.count_in(Window { x, y }))).sum()
+        let count = |part: Part| match part.edge {
+            None => self.count_in(part.window),
+            Some(_) => self.points_of(part).map(|batch| Ok(batch?.len() as u64)).sum(),
+        };
+        self.parts(region)?.into_iter().map(count).sum()
     }
 
     /// The ids come in sorted batches, which start small and double.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        let (mut ids, mut size) = (self.color_ids(&self.windows(region)?), 8);
+        let (mut ids, mut size) = (self.color_ids(self.parts(region)?), 8);
         Ok(Box::new(flatten(batches(move |batch| {
             size = (2 * size).min(1 << 20);
             while batch.len() < size
@@ -193,23 +191,15 @@ impl Structure for Ranked {
         }))))
     }
 
-    /// It reads all the points first.
-    fn color_counts(&self, region: &Region) -> Result<Listing<'_, (ColorId, u32)>> {
-        let (mut counts, mut ids) = (vec![0u32; self.counts.colors as usize], Vec::new());
-        for batch in self.point_batches(&self.windows(region)?) {
-            for Point { color, .. } in batch? {
-                if let Some(count) = counts.get_mut(color.0 as usize) {
-                    ids.extend((*count == 0).then_some(color));
-                    *count = count.saturating_add(1);
-                }
-            }
-        }
-        ids.sort_unstable();
-        Ok(Box::new(ids.into_iter().map(move |id| Ok((id, counts[id.0 as usize])))))
+    /// It reads all the points before it lists any color.
+    fn color_counts(&self, region: &Region, room: u32) -> Result<Listing<'_, (ColorId, u32)>> {
+        let (parts, firsts) = (self.parts(region)?, (0..self.counts.colors).step_by(room as usize));
+        let count = move |first| or_error(self.count_colors(parts.clone(), first, room));
+        Ok(Box::new(firsts.flat_map(count)))
     }
 
     fn points(&self, region: &Region) -> Result<Listing<'_, Row>> {
-        Ok(Box::new(flatten(self.point_batches(&self.windows(region)?)).map(|point| {
+        Ok(Box::new(flatten(self.point_batches(self.parts(region)?)).map(|point| {
             let Point { x, y, color } = point?;
             let mut row = Row::new(color);
             for ((key, axis), rank) in row.keys.iter_mut().zip(&self.axes).zip([x, y]) {
@@ -217,6 +207,17 @@ impl Structure for Ranked {
             }
             Ok(row)
         })))
+    }
+
+    fn scan(&self, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()> {
+        let mut scan = Scan { axes: &self.axes, tile: self.inner.tile(), memory, visit };
+        self.parts(region)?.into_iter().try_for_each(|Part { window, edge }| {
+            scan.run(window, |window| self.points_of(Part { window, edge: edge.clone() }))
+        })
+    }
+
+    fn tuning(&self) -> Tuning {
+        self.inner.tuning()
     }
 
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>> {

@@ -28,7 +28,7 @@ pub(super) use self::build::write;
 use self::segments::Tree;
 use self::shape::Shape;
 pub(super) use self::stabbing::Theorem;
-use super::contract::{Bounds, Explanation, File, Goal, Structure};
+use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, RankStructure};
 use crate::error::Result;
 use crate::succinct::Batches;
@@ -49,6 +49,14 @@ impl RankStructure for Tree {
 
     fn points(&self, window: Window) -> Result<Batches<'_, Point>> {
         Ok(self.colors.points(&self.range_tree, window))
+    }
+
+    fn tile(&self) -> u32 {
+        self.shape.points / self.shape.points.isqrt().isqrt().max(1) + 1
+    }
+
+    fn tuning(&self) -> Tuning {
+        self.shape.tuning()
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {

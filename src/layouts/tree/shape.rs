@@ -88,6 +88,16 @@ impl Shape {
         }
     }
 
+    /// The least that [`choose`](Self::choose) must be told to come to this shape.
+    pub(super) fn tuning(self) -> Tuning {
+        let usual = |tuning| Shape::choose(self.theorem, &tuning, self.points);
+        let mut tuning = Tuning::default();
+        tuning.leaf = Some(self.leaf).filter(|&leaf| leaf != LEAF);
+        tuning.fanout = Some(self.fanout).filter(|&fanout| fanout != usual(tuning).fanout);
+        tuning.block = Some(self.block).filter(|&block| block != usual(tuning).block);
+        tuning
+    }
+
     /// The bits of a rank, or of the end of a span.
     pub(super) fn rank_bits(self) -> u32 {
         bits_for(self.points)

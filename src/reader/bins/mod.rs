@@ -18,8 +18,9 @@ use super::conditions::{find_axis, find_category};
 use super::selection::Selection;
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
+use crate::region::{ALL_KEYS, KeyRange, Region};
 use crate::succinct::space::ColorId;
-use crate::values::{ALL_KEYS, Color, KeyRange, Region, Value};
+use crate::values::{Color, Value};
 use ruler::Ruler;
 use step::within_limit;
 

@@ -8,10 +8,9 @@ use super::step::{Step, within_limit};
 use crate::dictionary::partition_point;
 use crate::error::{Error, Result};
 use crate::reader::shard::{Shard, extent};
+use crate::region::{ALL_KEYS, KeyRange, Region};
 use crate::values::calendar::NANOS_A_DAY;
-use crate::values::{
-    ALL_KEYS, AxisKind, Field, KEY_LIMIT, KeyRange, Region, Value, Zone, first_key_past,
-};
+use crate::values::{AxisKind, Field, KEY_LIMIT, Value, Zone, first_key_past};
 
 /// The first and the last mark.
 pub(super) type Marks = (i128, i128);

@@ -3,12 +3,14 @@
 //! Results go to standard output, and all else to standard error. The exit status is 0, 1 for a
 //! failure, or 2 for a wrong call.
 
+mod building;
 mod chart;
 mod commands;
 mod failure;
 mod progress;
 mod queries;
 mod question;
+mod regions;
 mod table;
 mod text;
 
@@ -16,7 +18,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use commands::{bins, build, colors, completions, count, distinct, inspect, points, verify};
+use commands::{add, bins, build, colors, completions, count, distinct, inspect, points, verify};
 
 /// Counts the different values of one column in any rectangle of two others, exactly.
 ///
@@ -38,6 +40,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Build(Box<build::Args>),
+    Add(Box<add::Args>),
     Distinct(distinct::Args),
     Count(count::Args),
     Colors(colors::Args),
@@ -58,6 +61,7 @@ fn main() -> ExitCode {
 fn run(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Command::Build(args) => build::run(*args),
+        Command::Add(args) => add::run(*args),
         Command::Distinct(args) => distinct::run(args),
         Command::Count(args) => count::run(args),
         Command::Colors(args) => colors::run(args),

@@ -1,12 +1,12 @@
 //! The arguments that name an index and some points in it.
 
 use std::ops::Bound;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use colordex::internals::{describe, find_column};
-use colordex::{Index, Query, Value, Zone};
-use colordex_input::parse_range;
+use colordex::{Index, Query, Shape, Value, Zone};
+use colordex_input::{ErrorKind, parse_distance, parse_polygon, parse_range, read_shapes};
 
 use crate::failure::WrongCall;
 
@@ -30,6 +30,20 @@ pub struct Question {
     #[arg(long = "where", value_name = "NAME=RANGE")]
     pub conditions: Vec<String>,
 
+    /// A polygon that x and y must lie in or on: GeoJSON or WKT, in a file or right here
+    #[arg(long, value_name = "FILE|WKT")]
+    pub polygon: Option<PathBuf>,
+
+    /// The center of a circle on the globe, where x is the longitude and y the latitude
+    #[arg(long, value_name = "LON,LAT", value_parser = place, allow_hyphen_values = true)]
+    #[arg(requires = "radius", conflicts_with = "polygon")]
+    pub near: Option<[f64; 2]>,
+
+    /// The circle's radius in m, km, mi or nmi, such as 15km
+    #[arg(long, value_name = "DISTANCE", value_parser = parse_distance, requires = "near")]
+    #[arg(allow_hyphen_values = true, conflicts_with = "polygon")]
+    pub radius: Option<f64>,
+
     /// Let an x range such as 170..-170 mean both outer parts
     #[arg(long)]
     pub wrap: bool,
@@ -45,18 +59,54 @@ impl Question {
         let parse_range = |text: &str| parse_range(text, &self.zone);
         let range = |text: &Option<String>| text.as_deref().map_or(Ok(UNBOUNDED), parse_range);
         let mut query = Query::all().x(range(&self.x)?).y(range(&self.y)?).zone(self.zone.clone());
-        for condition in &self.conditions {
-            let wrong = |fault: String| WrongCall(format!("--where {condition}: {fault}"));
-            query = match Named::parse(&index, condition)? {
-                Named { rest: None, .. } => Err(wrong("write NAME=RANGE or NAME=VALUE".into()))?,
-                Named { name, is_axis: false, rest: Some(value) } => query.is(&name, value),
-                Named { name, is_axis: true, rest: Some(range) } => {
-                    query.range(&name, parse_range(range).map_err(|it| wrong(it.to_string()))?)
-                }
-            };
+        query = with_conditions(query, &index, "--where", &self.conditions, &self.zone)?;
+        if let Some(polygon) = &self.polygon {
+            query = query.inside(shapes("--polygon", polygon, parse_polygon)?);
+        }
+        if let Some(([longitude, latitude], meters)) = self.near.zip(self.radius) {
+            query = query.inside(Shape::circle(longitude, latitude, meters)?);
         }
         Ok((index, if self.wrap { query.wrap() } else { query }))
     }
+}
+
+/// Adds the `NAME=RANGE` and `NAME=VALUE` that were given to `flag`.
+pub fn with_conditions(
+    mut query: Query,
+    index: &Index,
+    flag: &str,
+    conditions: &[String],
+    zone: &Zone,
+) -> Result<Query> {
+    for condition in conditions {
+        let wrong = |fault: String| WrongCall(format!("{flag} {condition}: {fault}"));
+        query = match Named::parse(index, condition)? {
+            Named { rest: None, .. } => Err(wrong("write NAME=RANGE or NAME=VALUE".into()))?,
+            Named { name, is_axis: false, rest: Some(value) } => query.is(&name, value),
+            Named { name, is_axis: true, rest: Some(range) } => {
+                query.range(&name, parse_range(range, zone).map_err(|it| wrong(it.to_string()))?)
+            }
+        };
+    }
+    Ok(query)
+}
+
+/// Reads the argument of `flag`. A file that cannot be read is a failure, and a bad shape a wrong call.
+pub fn shapes<T>(
+    flag: &str,
+    argument: &Path,
+    parse: fn(&str) -> Result<T, colordex_input::Error>,
+) -> Result<T> {
+    read_shapes(argument, parse).map_err(|error| match error.kind() {
+        ErrorKind::Io => anyhow!("{flag}: {error}"),
+        _ => WrongCall(format!("{flag}: {error}")).into(),
+    })
+}
+
+fn place(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().parse().ok();
+    let both = text.split_once(',').and_then(|(x, y)| Some([number(x)?, number(y)?]));
+    both.ok_or("write a longitude and a latitude, such as -122.42,37.77")
 }
 
 /// An argument of the form `NAME` or `NAME=REST`.

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use colordex::internals::describe;
 use colordex::{Color, Index, Value};
 
-use crate::text::{json, printable};
+use crate::text::{json, printable, safe_json};
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
 pub enum Format {
@@ -24,6 +24,8 @@ pub enum Cell<'a> {
     Value(Value),
     Color(&'a Color<'a>),
     Count(u64),
+    /// A number, a truth value, an array or an object, without white space.
+    Json(&'a str),
 }
 
 /// The columns that show a color: one for each of its parts.
@@ -91,6 +93,7 @@ impl Table {
                 Cell::Value(value) => write!(self.spelling, "{value}"),
                 Cell::Color(color) => write!(self.spelling, "{color}"),
                 Cell::Count(count) => write!(self.spelling, "{count}"),
+                Cell::Json(json) => write!(self.spelling, "{json}"),
             }
             .map_err(io::Error::other)?;
             match self.format {
@@ -112,7 +115,8 @@ impl Table {
 
     /// An empty text is quoted, which tells it from a missing value.
     fn csv_field(&mut self, cell: Cell<'_>) -> io::Result<()> {
-        if !matches!(cell, Cell::Color(Color::Text(_) | Color::Bytes(_))) {
+        let is_nested = matches!(cell, Cell::Json(json) if json.starts_with(['[', '{', '"']));
+        if !is_nested && !matches!(cell, Cell::Color(Color::Text(_) | Color::Bytes(_))) {
             return self.out.write_all(self.spelling.as_bytes());
         }
         let for_excel = self.format == Format::Excel;
@@ -147,6 +151,7 @@ impl Table {
             Cell::Value(value) => matches!(value, Value::Int(_) | Value::Decimal { .. }),
             Cell::Color(color) => matches!(color, Color::Int(_)),
             Cell::Count(_) => true,
+            Cell::Json(json) => return self.out.write_all(safe_json(json).as_bytes()),
         };
         if is_number {
             self.out.write_all(self.spelling.as_bytes())

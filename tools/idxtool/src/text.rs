@@ -22,9 +22,14 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     escaped(text, |c| c.escape_default().collect())
 }
 
-/// `value` on one line, safe for a terminal: JSON itself asks only for ASCII controls to be escaped.
+/// `value` on one line, safe for a terminal.
 pub fn json(value: &serde_json::Value) -> Cow<'static, str> {
-    escaped(value.to_string(), |c| format!("\\u{:04x}", u32::from(c)))
+    safe_json(value.to_string())
+}
+
+/// JSON without white space, safe for a terminal: it asks only for ASCII controls to be escaped.
+pub fn safe_json<'a>(json: impl Into<Cow<'a, str>>) -> Cow<'a, str> {
+    escaped(json, |c| format!("\\u{:04x}", u32::from(c)))
 }
 
 /// Writes a line to standard error. If that is closed, the work goes on.

@@ -57,6 +57,8 @@ pub struct Options {
     pub temp_dir: Option<PathBuf>,
     /// The second axis is y, and not the first `--axis`.
     has_y: bool,
+    /// The types that an index's columns were built with, by their number in `columns`.
+    pub(crate) recalled: Vec<(usize, ColumnType)>,
 }
 
 /// The type that the user has forced on a column, if any, and the flag that does so.
@@ -82,6 +84,7 @@ impl Options {
                 color: vec![color.into()],
             },
             has_y: y.is_some(),
+            recalled: Vec::new(),
             color_type: None,
             types: Vec::new(),
             zone: Zone::default(),
@@ -122,19 +125,31 @@ impl Options {
             1 if self.has_y => Some((self.y_type, "--y-type ")),
             _ => None,
         };
-        self.forced(&self.columns.axes[axis], own)
+        self.or_recalled(axis, self.forced(&self.columns.axes[axis], own))
     }
 
     /// The type of the label at this position: the categories come first, then the color's parts.
     pub(crate) fn label_type(&self, label: usize) -> Forced {
         let Columns { categories, color, .. } = &self.columns;
-        match label.checked_sub(categories.len()) {
+        let forced = match label.checked_sub(categories.len()) {
             None => self.forced(&categories[label], None),
             Some(part) if color.len() > 1 && self.color_type.is_none() => {
                 self.forced(&color[part], None)
             }
             Some(part) => self.forced(&color[part], Some((self.color_type, "--color-type "))),
-        }
+        };
+        self.or_recalled(self.columns.axes.len() + label, forced)
+    }
+
+    /// The type of the column at this position: the axes come first, then the labels.
+    pub(crate) fn column_type(&self, column: usize) -> Forced {
+        let label = column.checked_sub(self.columns.axes.len());
+        label.map_or_else(|| self.axis_type(column), |label| self.label_type(label))
+    }
+
+    fn or_recalled(&self, column: usize, forced: Forced) -> Forced {
+        let recalled = self.recalled.iter().find(|it| it.0 == column).map(|it| it.1);
+        Forced { to: forced.to.or(recalled), ..forced }
     }
 
     /// A column's `own` flag wins over `--type`, so that it can be an axis and a label at once.
@@ -187,6 +202,15 @@ macro_rules! choices {
         #[non_exhaustive]
         pub enum $name {
             $($(#[$variant_doc])* $variant,)*
+        }
+
+        impl $name {
+            /// The word that parses to it.
+            pub fn word(self) -> &'static str {
+                match self {
+                    $($name::$variant => $word,)*
+                }
+            }
         }
 
         impl FromStr for $name {

@@ -8,7 +8,7 @@ use colordex::{Color, Value};
 
 use crate::arrow;
 use crate::columns::Columns;
-use crate::error::{BoxError, Result};
+use crate::error::{BoxError, Result, printable};
 use crate::files::Listing;
 use crate::options::Options;
 use crate::source::{read_listing, read_stream};
@@ -20,15 +20,18 @@ use crate::stage::{Stage, Table, row_by_row};
 /// stops the reading, and comes back as the [`cause`](crate::Error::cause) of an error that has the
 /// row's place. If it is the builder's `InvalidValue`, the row is a bad row like any other.
 pub struct Reader<'a> {
-    options: Options,
-    table: Table,
+    pub(crate) options: Options,
+    pub(crate) table: Table,
+    /// The settings that came from an index, until the first reading has told of them.
+    recalled: Vec<String>,
     on_note: Box<dyn FnMut(&str) + 'a>,
 }
 
 impl<'a> Reader<'a> {
     /// A reader that keeps what it detects to itself.
     pub fn new(options: Options) -> Self {
-        Reader { table: Table::new(&options), options, on_note: Box::new(|_| ()) }
+        let (table, on_note) = (Table::new(&options), Box::new(|_: &str| ()));
+        Reader { table, options, recalled: Vec::new(), on_note }
     }
 
     /// Tells `on_note` what is detected or skipped, in lines fit for a terminal. What holds for
@@ -83,12 +86,21 @@ impl<'a> Reader<'a> {
         self.table.skipped
     }
 
+    /// Starts afresh, after the options have taken up these flags.
+    pub(crate) fn restart(&mut self, recalled: Vec<String>) {
+        (self.table, self.recalled) = (Table::new(&self.options), recalled);
+    }
+
     fn run<E: Into<BoxError>>(
         &mut self,
         sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
         read: impl FnOnce(&mut Stage<'_>) -> Result<()>,
     ) -> Result<()> {
         self.options.check()?;
+        if !self.recalled.is_empty() {
+            let flags = std::mem::take(&mut self.recalled).join(" ");
+            (self.on_note)(&printable(&format!("rows are read as at the build, with {flags}")));
+        }
         read(&mut Stage {
             options: &self.options,
             table: &mut self.table,

@@ -1,4 +1,4 @@
-//! Builds an index from files, or from record batches that Python hands over one at a time.
+//! Builds an index, or adds to one, from files or from record batches that Python hands over.
 
 use std::iter;
 use std::ops::ControlFlow;
@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::RecordBatchIterator;
-use colordex::{Builder, Color, Options, Value, Zone, internals};
+use colordex::{Addition, Builder, Color, Options, Value, internals};
 use colordex_input::Reader;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,6 +14,8 @@ use pyo3::types::PyIterator;
 
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
+use crate::query::{Queries, Question};
+use crate::settings::{Columns, Settings};
 use crate::stream;
 
 /// Rows between two looks at the clock.
@@ -25,167 +27,123 @@ pub enum Source {
     Paths(Vec<PathBuf>),
 }
 
-/// The keywords of `colordex.build`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Settings {
-    x: String,
-    y: Option<String>,
-    axis: Vec<String>,
-    category: Vec<String>,
-    color: Vec<String>,
-    zone: Option<String>,
-    layout: Option<String>,
-    block: Option<u32>,
-    fanout: Option<u32>,
-    leaf: Option<u32>,
-    shards: Option<u32>,
-    memory: String,
-    threads: Option<usize>,
-    temp_dir: Option<PathBuf>,
-    x_type: Option<String>,
-    y_type: Option<String>,
-    color_type: Option<String>,
-    types: Vec<(String, String)>,
-    nulls: Vec<String>,
-    skip_bad_rows: u64,
-    quote: Option<String>,
-    escape: Option<String>,
-    sheet: Option<String>,
-    delimiter: Option<String>,
-    encoding: Option<String>,
-    decimal: Option<String>,
-    date_order: Option<String>,
-    input_format: Option<String>,
-    header: bool,
-    skip_rows: u64,
-    /// For each axis, the places after the point that it has at least, if it is exact.
-    scales: Vec<u8>,
-}
+/// The fields of `_build.Summary`, in order.
+type Summary = [u64; 9];
 
-impl Settings {
-    fn zone(&self) -> Result<Zone> {
-        Ok(self.zone.as_deref().map(str::parse).transpose()?.unwrap_or_default())
-    }
-
-    fn for_builder(&self) -> Result<Options> {
-        fn set<T>(
-            options: Options,
-            value: Option<T>,
-            setter: fn(Options, T) -> Options,
-        ) -> Options {
-            value.into_iter().fold(options, setter)
-        }
-        let options = Options::default()
-            .columns(&self.x, self.y.as_deref(), &self.color[0])
-            .color_parts(&self.color)
-            .zone(self.zone()?)
-            .memory(colordex_input::parse_size(&self.memory)?);
-        let options = self.axis.iter().fold(options, |options, name| options.axis(name));
-        let options = self.category.iter().fold(options, |options, name| options.category(name));
-        let layout = self.layout.as_deref().map(str::parse).transpose()?;
-        let options = set(options, layout, Options::layout);
-        let options = set(options, self.block, Options::block);
-        let options = set(options, self.fanout, Options::fanout);
-        let options = set(options, self.leaf, Options::leaf);
-        let options = set(options, self.shards, Options::shards);
-        let options = set(options, self.threads, Options::threads);
-        Ok(set(options, self.temp_dir.clone(), Options::temp_dir))
-    }
-
-    fn for_reader(&self) -> Result<colordex_input::Options> {
-        fn parse<T>(word: &Option<String>) -> Result<Option<T>>
-        where
-            T: std::str::FromStr<Err = colordex_input::Error>,
-        {
-            Ok(word.as_deref().map(str::parse).transpose()?)
-        }
-        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
-        options.columns.axes.extend_from_slice(&self.axis);
-        options.columns.categories = self.category.clone();
-        options.columns.color = self.color.clone();
-        options.zone = self.zone()?;
-        options.x_type = parse(&self.x_type)?;
-        options.y_type = parse(&self.y_type)?;
-        options.color_type = parse(&self.color_type)?;
-        for (name, word) in &self.types {
-            options.types.push((name.clone(), word.parse()?));
-        }
-        options.skip_bad_rows = self.skip_bad_rows;
-        options.quote = parse(&self.quote)?;
-        options.escape = parse(&self.escape)?;
-        options.sheet = self.sheet.clone();
-        options.nulls = self.nulls.clone();
-        options.delimiter = parse(&self.delimiter)?;
-        options.encoding = parse(&self.encoding)?;
-        options.decimal = parse(&self.decimal)?;
-        options.date_order = parse(&self.date_order)?;
-        options.format = parse(&self.input_format)?;
-        options.no_header = !self.header;
-        options.skip_rows = self.skip_rows;
-        options.threads = self.threads.unwrap_or(0);
-        options.temp_dir = self.temp_dir.clone();
-        options.check()?;
-        Ok(options)
-    }
-}
-
-/// Returns the fields of the summary in order. `on_note` hears what the readers detect or skip.
+/// `on_note` hears what the readers detect or skip.
 #[pyfunction]
 pub fn build(
     py: Python<'_>,
     source: Source,
     path: PathBuf,
+    columns: Columns,
     settings: Settings,
     on_note: Py<PyAny>,
-) -> Result<[u64; 8]> {
+) -> Result<Summary> {
     let interrupt = Arc::new(Interrupt::new());
-    let watcher = interrupt.clone();
-    let options = settings.for_builder()?.progress(move |_| match watcher.is_raised() {
+    let options = columns.for_builder(watched(&settings, &interrupt)?);
+    interrupt.or(py.detach(|| {
+        let mut reader = reader(settings.for_reader(columns.for_reader())?, &on_note, &interrupt);
+        let (mut builder, mut scaled) = (Builder::new(path, options)?, Vec::new());
+        interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color| {
+            if columns.scales.is_empty() {
+                return builder.push_row(axes, categories, color);
+            }
+            scaled.clear();
+            scaled.extend(
+                axes.iter().zip(&columns.scales).map(|(&it, &scale)| with_scale(it, scale)),
+            );
+            builder.push_row(&scaled, categories, color)
+        }))?;
+        reader.record(&mut builder);
+        Ok(summary(reader.finish(), builder.finish()?))
+    }))
+}
+
+/// `plan` gets the zone, and returns the source and the question of what to keep.
+#[pyfunction]
+pub fn add(
+    py: Python<'_>,
+    path: PathBuf,
+    output: PathBuf,
+    settings: Settings,
+    plan: Bound<'_, PyAny>,
+    on_note: Py<PyAny>,
+) -> Result<Summary> {
+    let interrupt = Arc::new(Interrupt::new());
+    let options = watched(&settings, &interrupt)?;
+    let mut addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
+    let zone = internals::inside(&mut addition).0.to_string();
+    let (source, keep): (Option<Source>, Option<Question<'_>>) = plan.call1((zone,))?.extract()?;
+    if let Some(keep) = keep {
+        let query = Queries::new(addition.index(), keep)?.get(0);
+        addition = addition.keep(&query)?;
+    }
+    interrupt.or(py.detach(|| {
+        let options = settings.for_reader(colordex_input::Options::of_index(addition.index()))?;
+        let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
+        if let Some(source) = source {
+            interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color| {
+                addition.push_row(axes, categories, color)
+            }))?;
+        }
+        reader.record(internals::inside(&mut addition).1);
+        Ok(summary(reader.finish(), addition.finish()?))
+    }))
+}
+
+/// Options under which Ctrl-C cancels the work.
+fn watched(settings: &Settings, interrupt: &Arc<Interrupt>) -> Result<Options> {
+    let interrupt = interrupt.clone();
+    Ok(settings.for_builder()?.progress(move |_| match interrupt.is_raised() {
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),
-    });
-    let (summary, skipped) = interrupt.or(py.detach(|| {
-        let mut reader = Reader::new(settings.for_reader()?).on_note(|note| {
-            interrupt.attach(|py| on_note.call1(py, (with_keywords(note),)).map(drop));
-        });
-        let mut builder = Builder::new(path, options)?;
-        interrupt.or(read(&mut reader, &source, &settings.scales, &mut builder, &interrupt))?;
-        let skipped = reader.finish();
-        Ok((builder.finish()?, skipped))
-    }))?;
-    let colordex::Summary { points, colors, missing_x, missing_y, missing_color, .. } = summary;
-    Ok([
+    }))
+}
+
+fn reader<'a>(
+    options: colordex_input::Options,
+    on_note: &'a Py<PyAny>,
+    interrupt: &'a Interrupt,
+) -> Reader<'a> {
+    Reader::new(options).on_note(|note| {
+        interrupt.attach(|py| on_note.call1(py, (with_keywords(note),)).map(drop));
+    })
+}
+
+fn summary(skipped: u64, built: colordex::Summary) -> Summary {
+    let colordex::Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } =
+        built;
+    [
         points,
         colors,
         missing_x,
         missing_y,
         missing_color,
-        summary.bytes,
-        summary.spilled_bytes,
+        bytes,
+        built.spilled_bytes,
         skipped,
-    ])
+        built.dropped,
+    ]
 }
 
 /// Stops early if `interrupt` is raised, and need not fail then.
 fn read(
     reader: &mut Reader<'_>,
     source: &Source,
-    scales: &[u8],
-    builder: &mut Builder,
     interrupt: &Interrupt,
+    mut push: impl FnMut(
+        &[Value],
+        &[Color<'_>],
+        &[Color<'_>],
+    ) -> std::result::Result<(), colordex::Error>,
 ) -> Result<()> {
-    let (rows, mut scaled) = (std::cell::Cell::new(0u64), Vec::new());
+    let rows = std::cell::Cell::new(0u64);
     let mut sink = |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>]| {
         if rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) && interrupt.is_raised() {
             return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
         }
-        if scales.is_empty() {
-            return Ok(builder.push_row(axes, categories, color)?);
-        }
-        scaled.clear();
-        scaled.extend(axes.iter().zip(scales).map(|(&value, &scale)| with_scale(value, scale)));
-        Ok(builder.push_row(&scaled, categories, color)?)
+        Ok(push(axes, categories, color)?)
     };
     let batches = match source {
         Source::Paths(paths) => return Ok(reader.read_paths(paths, sink)?),

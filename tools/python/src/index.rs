@@ -7,11 +7,12 @@ use colordex::{Bucket, By, Schema, Selection, Type, Zone, internals};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
-use crate::batch::answer_all;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 use crate::listing::Listing;
 use crate::query::{Queries, Question};
 use crate::schema::{self, Description};
+use crate::shape::Features;
 use crate::stream::Batches;
 
 #[pyclass(frozen, module = "colordex._native")]
@@ -96,18 +97,28 @@ impl Index {
         up_to: Option<u64>,
         threads: Option<usize>,
     ) -> Result<Bound<'py, PyByteArray>> {
-        let (queries, mut answers) = (Queries::new(&self.index, question)?, vec![[0; 8]; len]);
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        py.detach(|| {
-            answer_all(&mut answers, threads.unwrap_or_else(cores), |at| {
-                let selection = self.index.select(&queries.get(at))?;
-                match of_points {
-                    true => selection.count(),
-                    false => selection.distinct_up_to(up_to.unwrap_or(u64::MAX)),
-                }
-            })
-        })?;
-        Ok(PyByteArray::new(py, answers.as_flattened()))
+        let queries = Queries::new(&self.index, question)?;
+        answer_all(py, len, threads, |at| {
+            let answer =
+                self.index.select(&queries.get(at)).and_then(|it| count(&it, of_points, up_to));
+            answer.map_err(|error| Error::of_kind(error.kind(), format!("rectangle {at}: {error}")))
+        })
+    }
+
+    /// The same for the features, each together with `question`.
+    fn regions<'py>(
+        &self,
+        py: Python<'py>,
+        question: Question<'py>,
+        features: &Features,
+        of_points: bool,
+        threads: Option<usize>,
+    ) -> Result<Bound<'py, PyByteArray>> {
+        let query = Queries::new(&self.index, question)?.get(0);
+        answer_all(py, features.0.len(), threads, |at| {
+            let selection = self.index.select(&query.clone().inside(features.0.shape(at)?))?;
+            Ok(count(&selection, of_points, None)?)
+        })
     }
 
     fn explain<'py>(&self, py: Python<'py>, question: Question<'py>) -> Result<Bound<'py, PyDict>> {
@@ -146,12 +157,17 @@ impl Index {
         &self,
         py: Python<'_>,
         question: Question<'_>,
+        top: Option<usize>,
         limit: Option<usize>,
     ) -> Result<Batches> {
         self.ask(py, question, |selection, zone| {
+            let rows: Box<dyn Iterator<Item = _>> = match top {
+                Some(count) => Box::new(selection.top_colors(count)?.into_iter().map(Ok)),
+                None => Box::new(selection.color_counts()?),
+            };
             let parts = self.schema()?.color_parts.iter().cloned();
             let listing = Listing::new(zone, parts.chain([("count".into(), Type::Integer)]));
-            listing.gather(selection.color_counts()?, limit, |row, (color, count)| {
+            listing.gather(rows, limit, |row, (color, count)| {
                 row.color(&color);
                 row.value(count.into());
             })
@@ -224,6 +240,28 @@ impl Index {
     fn verify(&self, py: Python<'_>) -> Result<()> {
         Ok(py.detach(|| self.index.verify())?)
     }
+}
+
+fn count(
+    selection: &Selection<'_>,
+    of_points: bool,
+    up_to: Option<u64>,
+) -> std::result::Result<u64, colordex::Error> {
+    if of_points { selection.count() } else { selection.distinct_up_to(up_to.unwrap_or(u64::MAX)) }
+}
+
+/// The answers as the bytes of 64-bit integers. They are found without the GIL.
+fn answer_all<'py>(
+    py: Python<'py>,
+    len: usize,
+    threads: Option<usize>,
+    answer: impl Fn(usize) -> Result<u64> + Sync,
+) -> Result<Bound<'py, PyByteArray>> {
+    let interrupt = Interrupt::new();
+    let answers =
+        py.detach(|| internals::answer_all(len, threads, || interrupt.is_raised(), &answer));
+    let answers = interrupt.or(answers.map_err(|(_, error)| error))?;
+    Ok(PyByteArray::new(py, &Vec::from_iter(answers.into_iter().flat_map(u64::to_ne_bytes))))
 }
 
 /// The files that a folder's manifest lists. `None` if `path` is not a folder.

@@ -3,7 +3,6 @@
 //! Tables cross as Arrow streams. All work is done without the GIL, and looks for Ctrl-C as it goes.
 //! The Python side owns the public names, the defaults and the documentation.
 
-mod batch;
 mod build;
 mod error;
 mod index;
@@ -11,6 +10,8 @@ mod interrupt;
 mod listing;
 mod query;
 mod schema;
+mod settings;
+mod shape;
 mod stream;
 
 #[pyo3::pymodule]
@@ -19,9 +20,10 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        build::{Staging, build},
+        build::{Staging, add, build},
         error::BadIndexError,
         index::{Index, shard_files},
+        shape::{Features, Shape},
         stream::Batches,
     };
 

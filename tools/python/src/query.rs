@@ -6,13 +6,13 @@ use std::ops::Bound::{self as End, Excluded, Included, Unbounded};
 
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use arrow_schema::DataType;
-use colordex::{Color, Index, Query, Value, Zone, internals};
+use colordex::{Color, Index, Query, Shape, Value, Zone, internals};
 use colordex_input::{Options, Reader, parse_lower_bound, parse_upper_bound};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString};
 
 use crate::error::Result;
-use crate::stream;
+use crate::{shape, stream};
 
 /// A bound or a value that serves every query, or a list or a record batch of one for each. A
 /// record batch has them in its first column, and nulls in one called `nothing`.
@@ -31,6 +31,8 @@ pub struct Question<'py>(
     bool,
     /// The zone.
     Option<String>,
+    /// No shape, one for every query, or one for each.
+    Vec<Bound<'py, shape::Shape>>,
 );
 
 /// Something that a query has: the same for all, or one for each.
@@ -58,11 +60,12 @@ pub struct Queries {
     plane: [Ranges; 2],
     axes: Vec<(String, Ranges)>,
     categories: Vec<(String, Vec<Each<Color<'static>>>)>,
+    shapes: Vec<Shape>,
 }
 
 impl Queries {
     pub fn new(index: &Index, question: Question<'_>) -> Result<Queries> {
-        let Question([x, y], axes, categories, wrap, zone) = question;
+        let Question([x, y], axes, categories, wrap, zone, shapes) = question;
         let zone: Zone = zone.as_deref().map(str::parse).transpose()?.unwrap_or_default();
         let common = Query::all().zone(zone.clone());
         let mut queries = Queries {
@@ -70,6 +73,7 @@ impl Queries {
             plane: [Ranges::new(&x, &zone)?, Ranges::new(&y, &zone)?],
             axes: Vec::new(),
             categories: Vec::new(),
+            shapes: shapes.iter().map(|shape| shape.get().0.clone()).collect(),
             zone,
         };
         for (name, ranges) in axes {
@@ -101,7 +105,7 @@ impl Queries {
                 query = values.fold(query, |query, value| query.is(name, value.clone()));
             }
         }
-        query
+        self.shapes.get(at).or(self.shapes.first()).cloned().into_iter().fold(query, Query::inside)
     }
 }
 

@@ -6,7 +6,7 @@
 use super::cut::{Cut, Turn, sample_positions};
 use super::tiers::Tier;
 use crate::error::Result;
-use crate::external::{Context, Stream, Word};
+use crate::external::{Context, Stream, Word, map_in_order};
 
 /// The most that the rows of a part take, unless one leaf takes more.
 pub(super) const PART_BYTES: usize = 4 << 20;
@@ -80,17 +80,26 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
 
         let mut streams: Vec<_> =
             (0..1 << levels).map(|_| self.context.stream(1 << levels)).collect();
-        let (mut position, mut routes) = (0, Vec::new());
+        let (mut rows, mut position) = (rows, 0);
         let mut pass = self.context.pass("splitting the rows", len as u64)?;
-        rows.drain(|block| {
-            plan.route(block, position as u64, len as u64, &mut routes);
-            block
-                .iter()
-                .zip(&routes)
-                .try_for_each(|(&row, &route)| streams[usize::from(route)].push(row))?;
-            position += block.len();
-            pass.advance(block.len() as u64)
-        })?;
+        map_in_order(
+            &mut [(); 2][..self.context.threads.min(2)],
+            1,
+            || {
+                let block = rows.pop()?;
+                let start = position;
+                position += block.as_ref().map_or(0, |block| block.len() as u64);
+                Ok(block.map(|block| (block, start)))
+            },
+            |(), (block, start)| Ok(plan.deal(&block, start, len as u64)),
+            |(block, ends)| {
+                let mut start = 0;
+                for (stream, end) in streams.iter_mut().zip(ends) {
+                    stream.push_all(&block[std::mem::replace(&mut start, end)..end])?;
+                }
+                pass.advance(block.len() as u64)
+            },
+        )?;
 
         let mut streams: Vec<_> =
             streams.into_iter().map(|stream| stream.finish()).collect::<Result<_>>()?;
@@ -168,31 +177,48 @@ impl<W: Word> Plan<W> {
         Plan { levels, cuts }
     }
 
-    /// Finds the stream of each row in a block, which starts at `position` among `len` rows.
-    fn route<const N: usize>(
+    /// The rows of a block in order of their streams, and where those of each stream end.
+    fn deal<const N: usize>(
         &self,
         block: &[[W; N]],
         position: u64,
         len: u64,
-        routes: &mut Vec<u16>,
-    ) {
-        routes.clear();
+    ) -> (Vec<[W; N]>, Vec<usize>) {
+        let (routes, mut next) = (self.routes(block, position, len), vec![0; 1 << self.levels]);
+        routes.iter().for_each(|&route| next[usize::from(route)] += 1);
+        let (mut dealt, mut start) = (block.to_vec(), 0);
+        next.iter_mut().for_each(|slot| start += std::mem::replace(slot, start));
+        for (&row, route) in block.iter().zip(routes) {
+            let slot = &mut next[usize::from(route)];
+            dealt[*slot] = row;
+            *slot += 1;
+        }
+        (dealt, next)
+    }
+
+    /// The stream of each row in a block, which starts at `position` among `len` rows.
+    fn routes<const N: usize>(&self, block: &[[W; N]], position: u64, len: u64) -> Vec<u16> {
         if self.cuts[1].is_none() {
             // No more streams than rows, so that none is left empty.
             let levels = self.levels.min(len.ilog2());
             let route = |at: u64| (((at << levels) / len) << (self.levels - levels)) as u16;
-            return routes.extend((position..).take(block.len()).map(route));
+            return (position..).take(block.len()).map(route).collect();
         }
+        // No color has the greatest id.
+        let never = Cut { at: 0, from: W::MAX };
+        let cuts: [_; 1 << MAX_LEVELS] =
+            std::array::from_fn(|node| self.cuts.get(node).copied().flatten().unwrap_or(never));
         // A level at a time, so that the rows' walks overlap.
-        routes.resize(block.len(), 1);
+        let mut routes = vec![1u16; block.len()];
         for (rows, nodes) in block.chunks(256).zip(routes.chunks_mut(256)) {
             for _ in 0..self.levels {
                 for (row, node) in rows.iter().zip(&mut *nodes) {
-                    let cut = self.cuts[usize::from(*node)];
-                    *node = 2 * *node + u16::from(cut.is_some_and(|cut| cut.is_second(row)));
+                    let cut = cuts[usize::from(*node) % cuts.len()];
+                    *node = 2 * *node + u16::from(cut.is_second(row));
                 }
             }
             nodes.iter_mut().for_each(|node| *node -= 1 << self.levels);
         }
+        routes
     }
 }

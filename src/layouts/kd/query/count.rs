@@ -5,7 +5,7 @@ use super::sieve::Sieve;
 use super::walk::{Visit, Walk, timed};
 use crate::error::Result;
 use crate::layouts::kd::segments::Forest;
-use crate::values::Region;
+use crate::region::Region;
 
 pub(crate) fn count(forest: &Forest, region: &Region) -> Result<u64> {
     let filter = Filter::new(forest, region);

@@ -17,9 +17,9 @@ use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::node::Node;
 use crate::layouts::kd::segments::set::{Form, Set};
+use crate::region::Region;
 use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
-use crate::values::Region;
 
 /// A goal short of the exact answer is looked at after so many leaves.
 const LEAVES_A_LOOK: usize = 256;
@@ -137,6 +137,9 @@ impl<'a, 'w> Union<'a, 'w> {
     #[inline(always)]
     fn file(&mut self, visit: Option<Visit<'a>>) {
         let Some(visit) = visit else { return };
+        if visit.node.is_leaf() && !visit.cuts.is_inside() {
+            return self.leaves.push(visit);
+        }
         if let Some(set) = self.set(visit.node) {
             let start = set.offset..set.offset + set.bytes().min(8);
             let whole = set.offset..set.offset + set.bytes();
@@ -186,15 +189,12 @@ impl<'a, 'w> Union<'a, 'w> {
     #[inline(always)]
     fn prune_cut(&mut self, kernels: Kernels) -> Result<()> {
         for at in 0..self.cut.len() {
-            let visit @ Visit { node, cuts } = self.cut[at];
+            let Visit { node, cuts } = self.cut[at];
             match self.set(node) {
                 Some(set) if !self.is_scan() && self.seen.has_all(kernels, &set)? => {
                     self.work.pruned += 1
                 }
-                _ => match self.walk.open(node) {
-                    Some(first) => self.parents.push((first, cuts)),
-                    None => self.leaves.push(visit),
-                },
+                _ => self.parents.extend(self.walk.open(node).map(|first| (first, cuts))),
             }
         }
         self.cut.clear();
@@ -204,6 +204,7 @@ impl<'a, 'w> Union<'a, 'w> {
     /// Takes in the colors that pass in up to `count` of the cut leaves.
     #[inline(always)]
     fn sift_leaves(&mut self, kernels: Kernels, start: usize, count: usize) -> Result<()> {
+        let may_prune = !self.is_scan();
         let Union { walk, work, seen, leaves, .. } = self;
         let (leaves, mut sieve) = (&leaves[start..], Sieve::default());
         walk.read_leaves(
@@ -211,6 +212,10 @@ impl<'a, 'w> Union<'a, 'w> {
             true,
             #[inline(always)]
             |leaf, cuts| {
+                if !seen.load(kernels, leaf)? && may_prune {
+                    work.pruned += 1;
+                    return Ok(true);
+                }
                 work.lists += 1;
                 work.points_read += leaf.len() as u64;
                 let picked = sieve.pick(kernels, &walk.filter, leaf, cuts)?;

@@ -4,25 +4,59 @@ use smallvec::SmallVec;
 
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::node::{Node, Shape};
-use crate::values::Region;
+use crate::layouts::kd::segments::scale::Scale;
+use crate::region::{Figure, KeyBox, Region, Side};
+use crate::values::MAX_COLUMNS;
 
-/// The columns whose conditions some of a node's points may fail, a bit for each. Inside, none.
+/// The conditions that some of a node's points may fail: a bit for each column, and one for the
+/// figure. Inside, none.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Cuts(u8);
+pub(super) struct Cuts(u16);
 
 impl Cuts {
+    const FIGURE: u16 = 1 << MAX_COLUMNS;
+
     #[inline(always)]
     pub(super) fn is_inside(self) -> bool {
         self.0 == 0
     }
 
     #[inline(always)]
+    pub(super) fn has_figure(self) -> bool {
+        self.0 & Cuts::FIGURE != 0
+    }
+
+    #[inline(always)]
     pub(super) fn columns(self) -> impl Iterator<Item = usize> {
-        let mut left = self.0;
+        let mut left = self.0 & !Cuts::FIGURE;
         std::iter::from_fn(move || {
             let column = (left != 0).then(|| left.trailing_zeros() as usize);
             left &= left.wrapping_sub(1);
             column
+        })
+    }
+
+    /// The columns that a test of the points reads.
+    #[inline(always)]
+    pub(super) fn columns_read(self) -> impl Iterator<Item = usize> {
+        Cuts(self.0 | if self.has_figure() { 0b11 } else { 0 }).columns()
+    }
+}
+
+/// A figure, and the scales of x and y.
+#[derive(Clone)]
+pub(super) struct Plane {
+    pub(super) figure: Figure,
+    pub(super) scales: [Scale; 2],
+}
+
+impl Plane {
+    /// The keys in a box of codes, without those that are missing.
+    #[inline]
+    pub(super) fn keys(&self, codes: [[u128; 2]; 2]) -> KeyBox {
+        [0, 1].map(|axis| {
+            let scale = self.scales[axis];
+            codes[axis].map(|code| scale.key(code.min(scale.codes.saturating_sub(1))))
         })
     }
 }
@@ -31,16 +65,20 @@ impl Cuts {
 pub(super) struct Filter {
     /// For each column, the first and last code of each range, ascending.
     ranges: Vec<SmallVec<[[u128; 2]; 1]>>,
-    /// The columns that have a condition.
+    pub(super) plane: Option<Plane>,
+    /// The conditions that there are.
     pub(super) bounded: Cuts,
 }
 
 impl Filter {
     pub(super) fn new(forest: &Forest, region: &Region) -> Filter {
-        let mut filter = Filter { ranges: Vec::new(), bounded: Cuts(0) };
+        let both = region.figure.as_ref().zip(forest.scales.first_chunk());
+        let plane = both.map(|(figure, &scales)| Plane { figure: figure.clone(), scales });
+        let bounded = Cuts(if plane.is_some() { Cuts::FIGURE } else { 0 });
+        let mut filter = Filter { ranges: Vec::new(), plane, bounded };
         for (column, scale) in forest.scales.iter().enumerate() {
             let keys = region.ranges(column);
-            filter.bounded.0 |= u8::from(keys.is_some()) << column;
+            filter.bounded.0 |= u16::from(keys.is_some()) << column;
             filter
                 .ranges
                 .push(keys.into_iter().flatten().filter_map(|keys| scale.codes_of(keys)).collect());
@@ -66,7 +104,14 @@ impl Filter {
         for column in cuts.columns() {
             let ends @ [least, greatest] = shape.ends(node, column);
             let [first, last] = self.ranges_within(column, ends).next()?;
-            cuts.0 ^= u8::from((first <= least) & (greatest <= last)) << column;
+            cuts.0 ^= u16::from((first <= least) & (greatest <= last)) << column;
+        }
+        if let Some(plane) = self.plane.as_ref().filter(|_| cuts.has_figure()) {
+            match plane.figure.side(plane.keys([shape.ends(node, 0), shape.ends(node, 1)])) {
+                Side::Outside => return None,
+                Side::Inside => cuts.0 ^= Cuts::FIGURE,
+                Side::Cut => {}
+            }
         }
         Some(cuts)
     }

@@ -9,12 +9,12 @@ use super::sieve::Sieve;
 use super::walk::{Visit, Walk};
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
-use crate::layouts::contract::{Listing, Row};
+use crate::layouts::contract::{Listing, Row, Visitor};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::{Forest, Tree};
+use crate::region::Region;
 use crate::succinct::space::ColorId;
 use crate::succinct::{batches, flatten, ones};
-use crate::values::Region;
 
 /// The most leaves that are asked for before they are read.
 const MOST_AHEAD: usize = 128;
@@ -56,6 +56,54 @@ pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Row
             read_rows(forest, tree, &leaf, picked, rows).map(|()| true)
         }))))
     })
+}
+
+/// A leaf's points at a time. The ids of a tree's colors are looked up once, if they fit `memory`.
+pub(crate) fn scan(
+    forest: &Forest,
+    region: &Region,
+    memory: usize,
+    visit: &mut Visitor<'_>,
+) -> Result<()> {
+    let (filter, width, mut rows) = (Filter::new(forest, region), forest.scales.len() + 1, vec![]);
+    let mut colors = Vec::new();
+    for tree in &forest.trees {
+        let fits = tree.colors as usize <= memory / size_of::<ColorId>();
+        let (mut ids, mut cursor) = (Vec::new(), KeyCursor::default());
+        for id in 0..if fits { tree.colors } else { 0 } {
+            ids.push(forest.color(tree, id, &mut cursor)?);
+        }
+        let mut leaves = Leaves::new(Walk::new(forest, tree, &filter), true)?;
+        while let Some((leaf, picked)) = leaves.next()? {
+            rows.resize(leaf.len() * width, 0);
+            for (column, &scale) in forest.scales.iter().enumerate() {
+                leaf.read_keys(
+                    column,
+                    scale,
+                    rows.chunks_exact_mut(width).map(|row| &mut row[column]),
+                )?;
+            }
+            // A loop of nothing but look-ups has many of them under way.
+            let (own, lasts) = (leaf.set.ids()?, leaf.lasts()?);
+            colors.clear();
+            for id in (0..leaf.set.items()).map(|run| own.get(run) as u32) {
+                let known = ids.get(id as usize).copied();
+                colors.push(known.map_or_else(|| forest.color(tree, id, &mut cursor), Ok)?);
+            }
+            let (mut run, mut len) = (0, 0);
+            for index in 0..leaf.len() {
+                let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
+                rows[(index + 1) * width - 1] = color.0.into();
+                run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
+                if len < index {
+                    rows.copy_within(index * width..(index + 1) * width, len * width);
+                }
+                len += (picked[index / 64] >> (index % 64) & 1) as usize;
+            }
+            visit(&mut rows[..len * width])?;
+        }
+    }
+    Ok(())
 }
 
 fn read_rows(

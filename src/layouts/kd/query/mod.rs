@@ -11,4 +11,4 @@ mod walk;
 
 pub(super) use count::count;
 pub(super) use distinct::distinct;
-pub(super) use listing::{color_counts, colors, points};
+pub(super) use listing::{color_counts, colors, points, scan};

@@ -15,7 +15,8 @@ const BATCH: usize = 512;
 pub(super) struct Seen<'a> {
     pub(super) colors: ColorSet<'a>,
     unpacker: Unpacker,
-    picked: Vec<u32>,
+    /// A bit for each run of the leaf at hand: is one of its points picked?
+    hits: Vec<u64>,
 }
 
 struct Unpacker {
@@ -39,7 +40,7 @@ impl Unpacker {
 impl<'a> Seen<'a> {
     pub(super) fn new(tree: &'a Tree) -> Self {
         let unpacker = Unpacker { how: Unpacking::new(id_bits(tree.colors)), ids: Vec::new() };
-        Seen { colors: tree.seen.take(), unpacker, picked: Vec::new() }
+        Seen { colors: tree.seen.take(), unpacker, hits: Vec::new() }
     }
 
     #[inline(always)]
@@ -75,7 +76,13 @@ impl<'a> Seen<'a> {
         Ok(true)
     }
 
-    /// Adds the color of each run in `leaf` that has a `picked` point.
+    /// Unpacks the colors of a leaf, and tells whether one of them is new.
+    #[inline(always)]
+    pub(super) fn load(&mut self, kernels: Kernels, leaf: &Leaf<'_>) -> Result<bool> {
+        Ok(!self.colors.contains_all(self.unpacker.ids(kernels, &leaf.set, 0..leaf.set.items())?))
+    }
+
+    /// Adds the color of each run that has a `picked` point, in the leaf that was loaded last.
     ///
     /// Adding the picked points to all that are not last in their run carries a one into its last.
     #[inline(always)]
@@ -85,24 +92,22 @@ impl<'a> Seen<'a> {
         leaf: &Leaf<'_>,
         picked: &[u64],
     ) -> Result<()> {
-        let ids = self.unpacker.ids(kernels, &leaf.set, 0..leaf.set.items())?;
-        if self.picked.len() < 64 * picked.len() {
-            self.picked.resize(64 * picked.len(), 0);
+        if self.hits.len() <= picked.len() + 1 {
+            self.hits.resize(picked.len() + 2, 0);
         }
-        let (mut carry, mut runs, mut len) = (false, 0, 0);
+        let (mut carry, mut runs, mut pending) = (false, 0, 0u64);
         for (&picked, lasts) in picked.iter().zip(leaf.lasts()?) {
             let (lasts, sum) =
                 (lasts.get(), (picked & !lasts.get()).carrying_add(!lasts.get(), carry));
-            let mut hits = (sum.0 | picked) & lasts;
-            let slots = &mut self.picked[len..][..hits.count_ones() as usize];
-            for slot in slots.iter_mut() {
-                let earlier = lasts & !hits & hits.wrapping_sub(1);
-                *slot = ids.get(runs + earlier.count_ones() as usize).copied().unwrap_or(u32::MAX);
-                hits &= hits.wrapping_sub(1);
-            }
-            (carry, runs, len) = (sum.1, runs + lasts.count_ones() as usize, len + slots.len());
+            let both = u128::from(kernels.gather_bits(sum.0 | picked, lasts)) << (runs % 64)
+                | u128::from(pending);
+            let (word, end) = (runs / 64, runs + lasts.count_ones() as usize);
+            (self.hits[word], self.hits[word + 1]) = (both as u64, (both >> 64) as u64);
+            pending = if end / 64 == word { both as u64 } else { (both >> 64) as u64 };
+            (carry, runs) = (sum.1, end);
         }
-        self.colors.absorb(&self.picked[..len]);
+        let ids = &self.unpacker.ids.as_flattened()[..leaf.set.items()];
+        self.colors.absorb_some(ids, &self.hits[..runs.div_ceil(64)]);
         Ok(())
     }
 }

@@ -1,16 +1,18 @@
 //! Picks out the points of a leaf that pass a filter, 64 at a time.
 
-use super::filter::{Cuts, Filter};
+use super::filter::{Cuts, Filter, Plane};
 use crate::error::Result;
 use crate::layouts::kd::segments::leaf::{Leaf, low_bits};
+use crate::region::Lens;
 use crate::succinct::ones;
-use crate::succinct::simd::Kernels;
+use crate::succinct::simd::{Block, Kernels};
 
 /// A bit for each point of a leaf, and room to work.
 #[derive(Default)]
 pub(super) struct Sieve {
     picked: Vec<u64>,
     in_column: Vec<u64>,
+    lens: Option<Lens>,
 }
 
 impl Sieve {
@@ -23,18 +25,57 @@ impl Sieve {
         leaf: &Leaf<'_>,
         cuts: Cuts,
     ) -> Result<&[u64]> {
-        self.picked.clear();
-        self.picked.resize(leaf.len() / 64, u64::MAX);
-        self.picked.extend(Some((1 << (leaf.len() % 64)) - 1).filter(|&rest| rest != 0));
+        let words = leaf.len().div_ceil(64);
+        if self.picked.len() != words {
+            self.picked.resize(words, 0);
+            self.in_column.resize(words, 0);
+        }
+        self.picked.fill(u64::MAX);
+        self.picked[words - 1] >>= 64 * words - leaf.len();
         for column in cuts.columns() {
-            self.in_column.clear();
-            self.in_column.resize(self.picked.len(), 0);
+            self.in_column.fill(0);
             for range in filter.ranges_within(column, leaf.ends(column)) {
                 self.add_range(kernels, leaf, column, range)?;
             }
             std::mem::swap(&mut self.picked, &mut self.in_column);
         }
+        if let Some(plane) = filter.plane.as_ref().filter(|_| cuts.has_figure()) {
+            kernels.run(
+                #[inline(always)]
+                |_| self.keep_inside(plane, leaf),
+            )?;
+        }
         Ok(&self.picked)
+    }
+
+    /// Drops the points that are not in the figure. Their tops tell, but for those near its edge.
+    #[inline(always)]
+    fn keep_inside(&mut self, plane: &Plane, leaf: &Leaf<'_>) -> Result<()> {
+        const CONSTANT: Block = [[[0; 2]; 16]; 4];
+        if self.picked.iter().all(|&word| word == 0) {
+            return Ok(());
+        }
+        let lens = self.lens.get_or_insert_with(|| Lens::new(&plane.figure));
+        let ends = [leaf.ends(0), leaf.ends(1)];
+        let keys = plane.keys(ends);
+        lens.focus(keys);
+        let column = |axis: usize| {
+            let step = plane.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
+            let tops = if ends[axis][0] == ends[axis][1] { &[] } else { leaf.tops(axis)? };
+            Result::Ok((lens.gauge(axis, keys[axis], step), tops))
+        };
+        let ((x_gauge, x_tops), (y_gauge, y_tops)) = (column(0)?, column(1)?);
+        for (word, picked) in self.picked.iter_mut().enumerate().filter(|(_, it)| **it != 0) {
+            let tops = [x_tops, y_tops].map(|tops| tops.get(word).unwrap_or(&CONSTANT));
+            let places =
+                [lens.measure(x_gauge, tops[0], *picked), lens.measure(y_gauge, tops[1], *picked)];
+            let key = |axis: usize, lane: usize| {
+                let top = u16::from_le_bytes(tops[axis].as_flattened()[lane]);
+                Result::Ok(plane.scales[axis].key(leaf.code(axis, 64 * word + lane, top)?))
+            };
+            *picked = lens.sift(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
+        }
+        Ok(())
     }
 
     /// Notes the points picked so far whose codes lie in `first..=last`. Their tops tell, but for

@@ -82,12 +82,15 @@ impl<'a> Walk<'a> {
         self.forest.leaf(self.tree, node)
     }
 
+    /// Tells whether it had to ask.
     #[inline(always)]
-    pub(super) fn ask_disk(&self, segment: &Segment, place: &Range<u64>) {
+    pub(super) fn ask_disk(&self, segment: &Segment, place: &Range<u64>) -> bool {
         let len = place.end - place.start;
-        if self.is_cold || !segment.was_read(place.start, len) {
+        let must_ask = self.is_cold || !segment.was_read(place.start, len);
+        if must_ask {
             segment.prefetch(place.start, len);
         }
+        must_ask
     }
 
     /// Calls `read` on each of some cut leaves, until it returns false. Their tops, and if `with_colors`
@@ -101,24 +104,35 @@ impl<'a> Walk<'a> {
     ) -> Result<()> {
         const AHEAD: usize = 2;
         let Forest { keys, sets, .. } = self.forest;
+        let (mut opened, mut asked) = (Vec::with_capacity(leaves.len()), Vec::new());
         for &Visit { node, cuts } in leaves {
             let leaf = self.leaf(node)?;
-            cuts.columns().for_each(|column| self.ask_disk(keys, &leaf.tops_place(column)));
+            for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
+                if self.ask_disk(keys, &place) {
+                    asked.push(place);
+                }
+            }
             if with_colors {
                 self.ask_disk(sets, &leaf.colors_place());
             }
+            opened.push((leaf, cuts));
         }
-        for (at, &Visit { node, cuts }) in leaves.iter().enumerate() {
-            if let Some(later) = leaves.get(at + AHEAD) {
-                let leaf = self.leaf(later.node)?;
-                later.cuts.columns().for_each(|column| ask_cache(keys, &leaf.tops_place(column)));
+        for (at, (leaf, cuts)) in opened.iter().enumerate() {
+            if let Some((later, cuts)) = opened.get(at + AHEAD) {
                 if with_colors {
-                    ask_cache(sets, &leaf.colors_place());
+                    ask_cache(sets, &later.colors_place());
+                }
+                for column in cuts.columns_read() {
+                    ask_cache(keys, &later.tops_place(column));
                 }
             }
-            if !read(&self.leaf(node)?, cuts)? {
-                break;
+            if !read(leaf, *cuts)? {
+                return Ok(());
             }
+        }
+        // Tops that were not needed after all would else be asked for by every such query.
+        for place in asked.into_iter().filter(|it| !keys.was_read(it.start, it.end - it.start)) {
+            keys.bytes(place.start, place.end - place.start)?;
         }
         Ok(())
     }

@@ -14,11 +14,12 @@ use colordex_format::Segment;
 use zerocopy::little_endian::U64;
 
 use super::node::{Boxed, Link, Node, Shape};
+use super::scale::Scale;
 use super::set::Set;
 use crate::error::Result;
 use crate::external::Word;
 use crate::succinct::simd::{Block, Column, LANES};
-use crate::succinct::{BitWriter, bits_for, ones, packed_bytes, read_wide};
+use crate::succinct::{BitWriter, Packed, bits_for, ones, packed_bytes, read_wide};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf<'a> {
@@ -27,6 +28,8 @@ pub(crate) struct Leaf<'a> {
     pub(crate) node: Node<'a>,
     pub(crate) set: Set<'a>,
     offset: u64,
+    /// A bit for each column that is not constant.
+    varying: u32,
 }
 
 /// The bits under the top, in a column whose codes lie within `ends`.
@@ -44,7 +47,7 @@ impl<'a> Leaf<'a> {
     #[inline(always)]
     pub(super) fn new(keys: &'a Segment, shape: &'a Shape, node: Node<'a>, set: Set<'a>) -> Self {
         let (Link::Keys(offset) | Link::Children(offset)) = node.link();
-        Leaf { keys, shape, node, set, offset }
+        Leaf { keys, shape, node, set, offset, varying: shape.varying(node) }
     }
 
     #[inline(always)]
@@ -67,10 +70,8 @@ impl<'a> Leaf<'a> {
     /// Where a column's tops are in `kd.keys`.
     #[inline(always)]
     pub(crate) fn tops_place(&self, column: usize) -> Range<u64> {
-        let mut start = self.offset;
-        for [least, greatest] in (0..column).map(|earlier| self.ends(earlier)) {
-            start += u64::from(least != greatest) * tops_bytes(self.len());
-        }
+        let earlier = (self.varying & !(u32::MAX << column)).count_ones();
+        let start = self.offset + u64::from(earlier) * tops_bytes(self.len());
         start..start + tops_bytes(self.len())
     }
 
@@ -90,10 +91,13 @@ impl<'a> Leaf<'a> {
         Ok(self.keys.slice(self.tops_place(column).start, self.len().div_ceil(64) as u64)?)
     }
 
-    /// The code of one point in a column that is not constant, given its top.
+    /// The code of one point in a column, given its top.
     #[cold]
     pub(crate) fn code(&self, column: usize, index: usize, top: u16) -> Result<u128> {
         let (ends, bits) = (self.ends(column), low_bits(self.ends(column)));
+        if bits == 0 {
+            return Ok(ends[0].wrapping_add(top.into()));
+        }
         // Eight values start on a byte.
         let start = self.lows_start(column) + index as u64 / 8 * u64::from(bits);
         let low = read_wide(self.keys.bytes(start, bits.into())?, bits, index % 8);
@@ -105,12 +109,42 @@ impl<'a> Leaf<'a> {
         let ends @ [least, greatest] = self.ends(column);
         let (bits, varies) = (low_bits(ends), least != greatest);
         let tops = if varies { self.tops(column)?.as_flattened().as_flattened() } else { &[] };
-        let lows =
-            self.keys.bytes(self.lows_start(column), packed_bytes(self.len() as u64, bits) + 8)?;
+        let lows = self.lows(column)?;
         Ok(move |index| {
             let top = tops.get(index).map_or(0, |&top| u16::from_le_bytes(top));
             least.wrapping_add(u128::from(top) << bits | read_wide(lows, bits, index))
         })
+    }
+
+    /// Fills `slots` with the keys of all its points in a column.
+    #[inline]
+    pub(crate) fn read_keys<'s>(
+        &self,
+        column: usize,
+        scale: Scale,
+        slots: impl Iterator<Item = &'s mut i128>,
+    ) -> Result<()> {
+        let ends @ [least, greatest] = self.ends(column);
+        let span = greatest.wrapping_sub(least).saturating_mul(scale.unit);
+        if greatest >= scale.codes || !(1..=u64::MAX.into()).contains(&span) {
+            let code = self.codes(column)?;
+            slots.enumerate().for_each(|(index, slot)| *slot = scale.key(code(index)));
+            return Ok(());
+        }
+        // None is missing, and a word holds any key's distance from the least.
+        let (first, unit, bits) = (scale.key(least), scale.unit as u64, low_bits(ends));
+        let lows = Packed::new(self.lows(column)?, bits);
+        let tops = self.tops(column)?.as_flattened().as_flattened();
+        for (index, (slot, &top)) in slots.zip(tops).enumerate() {
+            let offset = u64::from(u16::from_le_bytes(top)) << bits | lows.get(index);
+            *slot = first + i128::from(offset.wrapping_mul(unit).min(span as u64));
+        }
+        Ok(())
+    }
+
+    fn lows(&self, column: usize) -> Result<&'a [u8]> {
+        let bytes = packed_bytes(self.len() as u64, low_bits(self.ends(column)));
+        Ok(self.keys.bytes(self.lows_start(column), bytes + 8)?)
     }
 
     /// A bit for each point, set for the last of each color's *run*.

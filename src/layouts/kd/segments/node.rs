@@ -150,6 +150,17 @@ impl Shape {
         }
     }
 
+    /// A bit for each column that is not constant in `node`.
+    #[inline(always)]
+    pub(crate) fn varying(&self, node: Node<'_>) -> u32 {
+        let mut varying = 0;
+        for column in 0..self.columns {
+            let [least, greatest] = self.ends(node, column);
+            varying |= u32::from(least != greatest) << column;
+        }
+        varying
+    }
+
     pub(crate) fn boxed(&self, node: Node<'_>) -> Boxed {
         std::array::from_fn(
             |column| if column < self.columns { self.ends(node, column) } else { [0; 2] },

@@ -6,8 +6,9 @@ use zerocopy::little_endian::{I128, U128};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::layouts::contract::{Extent, MISSING};
+use crate::region::KeyRange;
 use crate::succinct::bits_for;
-use crate::values::{KEY_LIMIT, KeyRange};
+use crate::values::KEY_LIMIT;
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]

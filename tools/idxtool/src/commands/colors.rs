@@ -6,7 +6,8 @@ use crate::table::{Cell, ColorColumns, Format, Table};
 /// List each color in a rectangle once, in no set order
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
+Examples:
+  idxtool colors birds.cdx --polygon reserve.geojson --top 10
   idxtool colors quakes.cdx --x -125..-114 --y 32..42 --counts")]
 pub struct Args {
     #[command(flatten)]
@@ -15,6 +16,10 @@ pub struct Args {
     /// Add each color's number of points, which reads every point in the rectangle
     #[arg(long)]
     counts: bool,
+
+    /// List only the K colors with the most points, with their counts: most first, ties by color
+    #[arg(long, value_name = "K")]
+    top: Option<usize>,
 
     /// Stop after N colors
     #[arg(long, value_name = "N")]
@@ -28,13 +33,16 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let (index, query) = args.question.open()?;
     let selection = index.select(&query)?;
-    let rows: Box<dyn Iterator<Item = Result<_, _>>> = if args.counts {
+    let rows: Box<dyn Iterator<Item = Result<_, _>>> = if let Some(count) = args.top {
+        Box::new(selection.top_colors(count)?.into_iter().map(|(color, n)| Ok((color, Some(n)))))
+    } else if args.counts {
         Box::new(selection.color_counts()?.map(|row| row.map(|(color, n)| (color, Some(n)))))
     } else {
         Box::new(selection.colors()?.map(|row| row.map(|color| (color, None))))
     };
     let columns = ColorColumns::of(&index);
-    let mut table = Table::new(args.format, columns.names().chain(args.counts.then_some("count")))?;
+    let count = (args.counts || args.top.is_some()).then_some("count");
+    let mut table = Table::new(args.format, columns.names().chain(count))?;
     for row in rows.take(args.limit.unwrap_or(usize::MAX)) {
         let (color, count) = row?;
         table.row(columns.cells(&color).chain(count.map(Cell::Count)))?;

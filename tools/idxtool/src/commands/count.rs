@@ -21,6 +21,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let limit = super::limit_above(args.threshold);
+    if let Some(written) = args.queries.answer_regions("count", |it| Ok(it.count()?.min(limit))) {
+        return written;
+    }
     args.queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
         Ok(writeln!(answers.results, "{}", selection.count()?.min(limit))?)
     })

@@ -13,6 +13,8 @@ Examples:
   idxtool distinct quakes.cdx --x -125..-114 --y 32..42
   idxtool distinct visits.cdx --x 2024-03-01..2024-03-31 --within 5%
   idxtool distinct ships.cdx --where time=2024-03-01..2024-03-31 --where type=tanker
+  idxtool distinct birds.cdx --near 8.54,47.37 --radius 15km
+  idxtool distinct birds.cdx --regions counties.geojson --format geojson
   idxtool distinct quakes.cdx --queries boxes.csv --threads 4")]
 pub struct Args {
     #[command(flatten)]
@@ -23,16 +25,20 @@ pub struct Args {
     threshold: Option<u64>,
 
     /// Print LOW HIGH, which enclose the answer and are at most this far apart, such as 5%
-    #[arg(long, value_name = "PERCENT", value_parser = tolerance, conflicts_with = "threshold")]
+    #[arg(long, value_name = "PERCENT", value_parser = tolerance)]
+    #[arg(conflicts_with_all = ["threshold", "regions"])]
     within: Option<f64>,
 
     /// Write the plan and its work to standard error
-    #[arg(long)]
+    #[arg(long, conflicts_with = "regions")]
     explain: bool,
 }
 
 pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
     let limit = super::limit_above(threshold);
+    if let Some(written) = queries.answer_regions("distinct", |it| it.distinct_up_to(limit)) {
+        return written;
+    }
     queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
         let (low, high, work) = explain_bounds(selection, limit, within.unwrap_or(0.0))?;
         if explain {

@@ -1,5 +1,6 @@
 //! A module for each command: its `Args`, whose comments are its help, and its `run`.
 
+pub mod add;
 pub mod bins;
 pub mod build;
 pub mod colors;

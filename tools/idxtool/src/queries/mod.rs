@@ -15,12 +15,13 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 use colordex::{Index, Query, Selection, Zone};
 use colordex_input::{DecimalMark, Record};
 
-use crate::failure;
+use crate::failure::{self, WrongCall};
 use crate::question::{Named, Question};
+use crate::regions::Regions;
 use crate::text::say;
 use columns::Columns;
 use file::QueryFile;
@@ -46,7 +47,10 @@ pub struct Queries {
     #[arg(long, value_name = "MARK", requires = "queries")]
     decimal: Option<DecimalMark>,
 
-    /// The threads that answer --queries [default: one for each core]
+    #[command(flatten)]
+    regions: Regions,
+
+    /// The threads that answer --queries or --regions [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
@@ -81,7 +85,30 @@ struct Job<Q> {
 }
 
 impl Queries {
+    /// The rows of `--regions`, if that is given. `count` fills their column `name`.
+    pub fn answer_regions(
+        &self,
+        name: &str,
+        count: impl Fn(&Selection<'_>) -> Result<u64, colordex::Error> + Sync,
+    ) -> Option<Result<()>> {
+        let threads = self.threads.map(usize::from);
+        Some(self.regions.answer(
+            self.regions.regions.as_ref()?,
+            &self.question,
+            threads,
+            name,
+            count,
+        ))
+    }
+
     pub fn answer(self, answer: impl Answer) -> Result<()> {
+        if self
+            .queries
+            .as_ref()
+            .is_some_and(|it| it == "-" && self.question.polygon.as_ref() == Some(it))
+        {
+            bail!(WrongCall("--queries and --polygon cannot both read standard input".into()));
+        }
         let ((index, query), mut out) =
             (self.question.open()?, BufWriter::new(io::stdout().lock()));
         let Some(path) = self.queries else {

@@ -39,12 +39,18 @@ fn conditions_join_by_or_on_one_column_and_by_and_across() {
             ("--x ..2 --where LON=3..4", 3, 3),
             ("--where lon=170..-170 --wrap", 1, 2),
         ] {
-            assert_eq!(folder.ok(&format!("distinct i.cdx {flags}")), format!("{distinct}\n"), "{flags}");
+            assert_eq!(
+                folder.ok(&format!("distinct i.cdx {flags}")),
+                format!("{distinct}\n"),
+                "{flags}"
+            );
             assert_eq!(folder.ok(&format!("count i.cdx {flags}")), format!("{count}\n"), "{flags}");
         }
         assert_eq!(folder.ok("distinct i.cdx --where a=b=..9 --threshold 1"), "2\n");
         assert!(folder.run("distinct i.cdx --y 51.. --explain").err.contains("nodes visited"));
-        folder.run("count i.cdx --where type=tug").fails(2, &["\"type\"", r#""time", "a=b", "kind""#]);
+        folder
+            .run("count i.cdx --where type=tug")
+            .fails(2, &["\"type\"", r#""time", "a=b", "kind""#]);
         folder.run("count i.cdx --where kind").fails(2, &["NAME=VALUE"]);
         folder.run("count i.cdx --where time=soon").fails(2, &["--where time=soon"]);
         folder.run("count i.cdx --zone Mars").fails(2, &["IANA"]);
@@ -57,7 +63,11 @@ fn listings_have_every_column_and_each_part_of_the_color() {
         let colors = folder.ok("colors i.cdx --counts --where a=b=2..");
         assert_eq!(sorted_lines(&colors), ["bo,dk,1", "bo,no,1", "cy,no,1", "ship,flag,count"]);
         let points = folder.ok("points i.cdx --y 53..");
-        let expected = ["-179,53,2024-03-15T12:00:00Z,3,,cy,no", "179,54,,3,tug,,", "lon,lat,time,a=b,kind,ship,flag"];
+        let expected = [
+            "-179,53,2024-03-15T12:00:00Z,3,,cy,no",
+            "179,54,,3,tug,,",
+            "lon,lat,time,a=b,kind,ship,flag",
+        ];
         assert_eq!(sorted_lines(&points), expected);
 
         let about: Value = serde_json::from_str(&folder.ok("inspect i.cdx --json")).unwrap();
@@ -80,7 +90,11 @@ fn bins_are_by_any_columns_and_feed_back_as_queries() {
         assert_eq!(folder.ok(&format!("{months} --image m.svg")), expected);
         assert_eq!(folder.pipe("distinct i.cdx --queries -", expected).ok(), "2\n0\n");
         let image = String::from_utf8(folder.read("m.svg")).unwrap();
-        assert!(["time (Europe/Oslo), by month", ">2024-03<", ">tanker<"].iter().all(|it| image.contains(it)));
+        assert!(
+            ["time (Europe/Oslo), by month", ">2024-03<", ">tanker<"]
+                .iter()
+                .all(|it| image.contains(it))
+        );
 
         folder.run("bins i.cdx --by kind=3").fails(2, &["is a category"]);
         folder.run("bins i.cdx --by lon --by lat --by kind").fails(2, &["two different"]);

@@ -1,13 +1,16 @@
 //! Tests that run the real binary, each in a folder of its own.
 
+mod add;
 mod answers;
 mod build;
 mod cases;
+mod columns;
 mod downloads;
 mod images;
 mod inspect;
 mod output;
 mod queries;
+mod shapes;
 mod usage;
 
 use std::fs;

@@ -5,7 +5,7 @@
 
 use std::mem;
 
-use colordex::{Color, Value};
+use colordex::{Color, Type, Value};
 
 use crate::cell::number::{self, Marks};
 use crate::cell::{Literal, decode};
@@ -66,6 +66,10 @@ pub(super) struct Label {
     forced: Forced,
     /// The kind of the column, and the part that set it.
     kind: Option<(ColorKind, String)>,
+    /// What an index's texts spell, if that is none of the kinds that have a constant.
+    spelling: Option<String>,
+    /// An index has integers, and no part has come since.
+    follows_integers: bool,
     conversion: Conversion,
     /// The part's labels are text that someone may have typed.
     is_text: bool,
@@ -83,6 +87,8 @@ impl Label {
             name: name.into(),
             forced,
             kind: None,
+            spelling: None,
+            follows_integers: false,
             conversion: Conversion::None,
             is_text: false,
             integer: None,
@@ -90,6 +96,32 @@ impl Label {
             noted: Vec::new(),
             noted_twins: false,
         }
+    }
+
+    /// Settles the kind by an index that the rows are added to.
+    pub fn recall(&mut self, kind: Type, spelling: Option<&str>) {
+        let floats = [ColorKind::DOUBLES, ColorKind::SINGLES];
+        let kind = match (kind, spelling) {
+            (Type::Integer, _) => ColorKind::Integer,
+            (Type::Bytes, _) => ColorKind::Bytes,
+            (Type::Text, None) => ColorKind::Text,
+            (Type::Text, Some(name)) => {
+                floats.into_iter().find(|it| it.name() == name).unwrap_or_else(|| {
+                    self.spelling = Some(name.into());
+                    ColorKind::Spelled("of another type")
+                })
+            }
+            _ => return,
+        };
+        self.follows_integers = kind == ColorKind::Integer;
+        self.kind = Some((kind, "the index".into()));
+    }
+
+    /// What the labels' text spells, unless it came as text or has a type that the user forced.
+    pub fn spelling(&self) -> Option<&str> {
+        let kind = self.kind.as_ref().filter(|_| self.forced.to.is_none())?.0;
+        let is_spelled = matches!(kind, ColorKind::Float { .. } | ColorKind::Spelled(_));
+        self.spelling.as_deref().or(is_spelled.then(|| kind.name()))
     }
 
     /// Settles the kind by a part that is yet to be read: text takes in integers, and integers
@@ -109,6 +141,12 @@ impl Label {
         let Some(kind) = kind else { return Ok(None) };
         let (settled, there) = self.kind.get_or_insert_with(|| (kind, printable(input)));
         let (name, flag) = (quoted(&self.name), &self.forced.flag);
+        let widens = mem::take(&mut self.follows_integers)
+            && self.forced.to.is_none()
+            && [kind, *settled].contains(&Text);
+        if widens || self.spelling.as_deref() == Some(kind.name()) {
+            *settled = if widens { Text } else { kind };
+        }
         let (conversion, note) = match (self.forced.to, kind, *settled) {
             (Some(_), Bytes, _) => {
                 let message = format!("bytes do not fit the type given by {}", self.forced.name());
@@ -138,7 +176,11 @@ impl Label {
             }
         };
         self.conversion = conversion;
-        Ok(note)
+        let widened = format!(
+            "the index's integers in column {name} become text, like the new values, so that 7, 007 \
+             and 7.0 differ; pass {flag}integer to keep integers"
+        );
+        Ok(widens.then_some(widened).or(note))
     }
 
     /// Applies the null tokens and the column's type.

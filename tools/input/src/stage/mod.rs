@@ -11,7 +11,7 @@ use std::collections::HashSet;
 use std::mem;
 use std::ops::Range;
 
-use colordex::{Color, Value};
+use colordex::{Color, Type, Value};
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::label::ColorKind;
@@ -84,6 +84,16 @@ impl Table {
             noted: HashSet::new(),
             absurd_axes: HashSet::new(),
         }
+    }
+
+    /// Tells of what an index has for a label: its type, and perhaps what its text spells.
+    pub fn recall(&mut self, label: usize, kind: Type, spelling: Option<&str>) {
+        self.labels[label].recall(kind, spelling);
+    }
+
+    /// For each label, what its text spells, unless it came as text.
+    pub fn spellings(&self) -> impl Iterator<Item = Option<&str>> {
+        self.labels.iter().map(Label::spelling)
     }
 }
 

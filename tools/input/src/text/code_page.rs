@@ -35,7 +35,8 @@ pub(super) fn guess(sample: &[u8], names: &[&str]) -> &'static Encoding {
         |encoding: &'static Encoding| encoding.is_single_byte() && is_in_words(&decode(encoding));
     let is_short = runs(&lines).map(<[u8]>::len).sum::<usize>() <= 2 * FEW;
     // Where the guess has capitals or is Korean, nonsense shows, and rarer characters will do.
-    let is_blind = [WINDOWS_874, WINDOWS_1255, WINDOWS_1256, SHIFT_JIS, EUC_JP, BIG5].contains(&detected);
+    let is_blind =
+        [WINDOWS_874, WINDOWS_1255, WINDOWS_1256, SHIFT_JIS, EUC_JP, BIG5].contains(&detected);
     let is_chinese = has_chinese_quarters(&lines, if is_blind { 3 } else { 2 });
     let guess = if is_short && is_chinese && !has_words(detected) {
         match () {

@@ -20,6 +20,7 @@ use self::csv::Csv;
 pub use self::csv::{Record, Records};
 use self::head::{HEAD_BYTES, Head};
 use self::json::{Framing, Json, Splitter};
+pub(crate) use self::json::{members, unquote};
 use self::output::{Output, Rewind};
 use crate::error::{Error, Place, Result};
 use crate::options::Format;

@@ -105,6 +105,30 @@ fn damaged_and_endless_archives_are_refused() {
     read(zip(&[("mimetype", b"a"), ("content.xml", b"<a/>")])).fails(&["OpenDocument"]);
 }
 
+/// Windows writes it for large files. Without long matches it is spelled as deflate is.
+#[test]
+fn deflate64_is_read() {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    writer.start_file("a.csv", SimpleFileOptions::default()).unwrap();
+    writer.write_all(CSV).unwrap();
+    let mut bytes = writer.finish().unwrap().into_inner();
+    let directory = bytes.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    for method in [8, directory + 10] {
+        assert_eq!(std::mem::replace(&mut bytes[method], 9), 8);
+    }
+    read(bytes).gives(&["1|2|a"]);
+}
+
+#[test]
+fn archives_and_workbooks_are_refused_at_their_limits() {
+    let names: Vec<_> = (0..=100_000).map(|at| at.to_string()).collect();
+    read(zip(&Vec::from_iter(names.iter().map(|name| (&**name, &b""[..])))))
+        .fails(&["limit of 100000 files"]);
+    let with = |cells: String| read(workbook("", &[("a", &sheet(&cells))]));
+    with(text_cell(&"a".repeat(17 << 20))).fails(&["16 MiB"]);
+    with("<a>".repeat(100)).fails(&["nest too deeply"]);
+}
+
 #[test]
 fn an_archive_in_a_folder_is_not_counted_beside_its_own_contents() {
     let files = folder(&[

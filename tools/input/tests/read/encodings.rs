@@ -67,7 +67,7 @@ fn a_few_characters_are_enough() {
         ),
         (WINDOWS_1250, &["Łódź, Świętokrzyska", "Příliš žluťoučký"]),
         (WINDOWS_1251, &["Москва", "МОСКВА"]),
-        (GBK, &["北京", "上海", "张三", "男女", "广州市", "麻雀", "中国", "联通", "深圳", "东莞"]),
+        (GBK, &["北京", "上海", "张三", "男女", "广州市", "麻雀", "中国", "联通", "东莞"]),
         (EUC_KR, &["서울", "부산광역시", "김민수"]),
     ] {
         for color in colors {
@@ -75,6 +75,8 @@ fn a_few_characters_are_enough() {
                 .gives(&[format!("1|2|{color}")]);
         }
     }
+    // These bytes are also a well-formed Cyrillic word, so the guess can only be stated.
+    read(GBK.encode("x;y;c\n1;2;深圳\n").0).notes("--encoding");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-"""Building an index."""
+"""Building an index, and adding to one."""
 
 import datetime as dt
 import logging
@@ -6,14 +6,14 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import InitVar, dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from . import _native, _sources
-from ._conditions import zone_name
+from ._conditions import Question, Where, of_one
+from ._schema import read
+from ._settings import Layout, Names, StrPath, as_list, for_native
 
-StrPath: TypeAlias = str | os.PathLike[str]
-Names: TypeAlias = str | Sequence[str]
-Layout: TypeAlias = Literal["grid", "segment", "hybrid", "interval", "kd"]
+_log = logging.getLogger("colordex").warning
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,17 @@ class Summary:
     missing_color: int
     bytes: int
     spilled_bytes: int
-    # Not a field, since programs unpack the seven above.
+    # Not fields, since programs unpack the seven above.
     skipped: InitVar[int] = 0
+    dropped: InitVar[int] = 0
 
-    def __post_init__(self, skipped: int) -> None:
-        vars(self)["_skipped"] = skipped
+    def __post_init__(self, skipped: int, dropped: int) -> None:
+        vars(self).update(_skipped=skipped, _dropped=dropped)
+
+    @property
+    def dropped_rows(self) -> int:
+        """The rows, old and new, that `keep` left out."""
+        return int(vars(self)["_dropped"])
 
     @property
     def skipped_rows(self) -> int:
@@ -85,51 +91,83 @@ def build(
 
     Whatever is at `path` stays as it is until the build has succeeded.
     """
-    check_counts(1, shards=shards, threads=threads, block=block, fanout=fanout, leaf=leaf)
-    check_counts(0, skip_rows=skip_rows, skip_bad_rows=skip_bad_rows)
+    settings = for_native(locals())
     axes, categories, parts = column_names(x, y, axis, category, color)
     target = Path(path)
     _protect(target)
-    settings = {
-        "x": x,
-        "y": y,
-        "axis": as_list(axis),
-        "category": categories,
-        "color": parts,
-        "shards": shards,
-        "memory": str(memory),
-        "threads": threads,
-        "temp_dir": temp_dir,
-        "layout": layout,
-        "block": block,
-        "fanout": fanout,
-        "leaf": leaf,
-        "x_type": x_type,
-        "y_type": y_type,
-        "color_type": color_type,
-        "types": list((types or {}).items()),
-        "zone": zone_name(zone),
-        "nulls": as_list(nulls),
-        "skip_bad_rows": skip_bad_rows,
-        "delimiter": delimiter,
-        "quote": quote,
-        "escape": escape,
-        "encoding": encoding,
-        "decimal": decimal,
-        "date_order": date_order,
-        "input_format": input_format,
-        "sheet": sheet,
-        "header": header,
-        "skip_rows": skip_rows,
-        "scales": list(_scales),
-    }
-    rows: list[Path] | Iterator[object]
+    columns = {"x": x, "y": y, "axis": as_list(axis), "category": categories, "color": parts}
+    rows = _rows(source, [*axes, *categories, *parts])
+    return Summary(
+        *_native.build(rows, target, {**columns, "scales": list(_scales)}, settings, _log)
+    )
+
+
+def add(
+    path: StrPath,
+    source: object = None,
+    *,
+    output: StrPath | None = None,
+    keep: Where = None,
+    shards: int | None = None,
+    memory: int | str = "2GiB",
+    threads: int | None = None,
+    temp_dir: StrPath | None = None,
+    layout: Layout | None = None,
+    block: int | None = None,
+    fanout: int | None = None,
+    leaf: int | None = None,
+    x_type: str | None = None,
+    y_type: str | None = None,
+    color_type: str | None = None,
+    types: Mapping[str, str] | None = None,
+    zone: str | dt.tzinfo | None = None,
+    nulls: Sequence[str] = (),
+    skip_bad_rows: int = 0,
+    delimiter: str | None = None,
+    quote: str | None = None,
+    escape: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    input_format: str | None = None,
+    sheet: str | None = None,
+    header: bool = True,
+    skip_rows: int = 0,
+) -> Summary:
+    """Make a new index from the points of the one at `path` and the rows of `source`, if any.
+
+    It replaces the old one, or goes to `output`. `keep` is like a query's `where`, and leaves out
+    the rows, old and new, that do not meet it. The columns come from the index, and so do the
+    structure and the keywords of `build` that gave values their meaning, unless they are given.
+
+    After a failure the index is as it was. Two adds to one index take turns.
+    """
+    settings = for_native(locals())
+    old, target = (
+        _native.Index(Path(path), is_shard=False),
+        Path(path if output is None else output),
+    )
+    _protect(target)
+    schema = read(old.describe())
+    names = [*(it.name for it in (*schema.axes, *schema.categories)), *schema.color_parts]
+    question = of_one(old, None, None, keep, False, None) if keep else None
+    if question and not all(choices for _, choices in [*question.axes, *question.categories]):
+        raise ValueError("an empty list in keep would leave out every row")
+    # Windows replaces no file that is mapped.
+    del old
+
+    def plan(zone: str) -> tuple[list[Path] | Iterator[object] | None, Question | None]:
+        rows = None if source is None else _rows(source, names)
+        return rows, question and question._replace(zone=zone)
+
+    return Summary(*_native.add(Path(path), target, settings, plan, _log))
+
+
+def _rows(source: object, names: list[str]) -> list[Path] | Iterator[object]:
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if all(isinstance(part, str | os.PathLike) for part in sources):
-        rows = [Path(part) for part in sources]
-    else:
-        rows = _sources.batches(source, [*axes, *categories, *parts])
-    return Summary(*_native.build(rows, target, settings, logging.getLogger("colordex").warning))
+        return [Path(part) for part in sources]
+    return _sources.batches(source, names)
 
 
 def column_names(
@@ -143,19 +181,9 @@ def column_names(
     return axes, categories, parts
 
 
-def as_list(words: Names) -> list[str]:
-    return [words] if isinstance(words, str) else list(words)
-
-
 def _protect(path: Path) -> None:
     """Refuse to replace anything but an index. The builder judges a folder."""
     if path.is_file():
         with path.open("rb") as file:
             if not _native.MAGIC.startswith(file.read(len(_native.MAGIC))):
                 raise FileExistsError(f"{path}: a file that is not an index is there; remove it")
-
-
-def check_counts(least: int, **counts: int | None) -> None:
-    for name, count in counts.items():
-        if count is not None and count < least:
-            raise ValueError(f"{name} must be at least {least}, not {count}")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sized
 from typing import Any, NamedTuple, TypeAlias
 
-from . import _bounds, _native, _objects
+from . import _bounds, _native, _objects, _shapes
 from ._bounds import Bound, is_array
 
 Range: TypeAlias = tuple[Bound, Bound] | list[Any] | Bound
@@ -19,12 +19,15 @@ class Question(NamedTuple):
     categories: list[tuple[str, list[object]]]
     wrap: bool
     zone: str | None
+    shapes: list[_native.Shape]
 
 
 def of_one(
-    index: _native.Index, x: Range, y: Range, where: Where, wrap: bool, zone: object
+    index: _native.Index, x: Range, y: Range, where: Where, wrap: bool, zone: object, *shape: Any
 ) -> Question:
-    question = Question([_range(x), _range(y)], [], [], wrap, zone_name(zone))
+    """`shape` is `polygon`, `near` and `radius`, or nothing."""
+    shapes = _shapes.of_one(*shape) if shape else []
+    question = Question([_range(x), _range(y)], [], [], wrap, zone_name(zone), shapes)
     for name, condition in _items(where):
         choices = as_choices(condition)
         if index.is_axis(name):
@@ -35,13 +38,14 @@ def of_one(
 
 
 def of_many(
-    index: _native.Index, x: Ranges, y: Ranges, where: Where, wrap: bool, zone: object
+    index: _native.Index, x: Ranges, y: Ranges, where: Where, wrap: bool, zone: object, *shape: Any
 ) -> tuple[Question, int]:
     """The question of a batch, and its number of queries."""
     if not all(axis is None or isinstance(axis, tuple) for axis in (x, y)):
         raise TypeError("the ranges of a batch are a tuple (lows, highs)")
     batch = _Batch()
-    question = Question([batch.ranges("x", x), batch.ranges("y", y)], [], [], wrap, zone_name(zone))
+    plane = [batch.ranges("x", x), batch.ranges("y", y)]
+    question = Question(plane, [], [], wrap, zone_name(zone), batch.shapes(*shape))
     for name, condition in _items(where):
         choices = list(condition) if isinstance(condition, list | set | frozenset) else [condition]
         if index.is_axis(name):
@@ -86,6 +90,12 @@ class _Batch:
     def ranges(self, name: str, ranges: object) -> tuple[object, object]:
         low, high = _pair(ranges) if isinstance(ranges, tuple) else (ranges, ranges)
         return self._side(f"{name}_min", low, False), self._side(f"{name}_max", high, True)
+
+    def shapes(self, polygon: Any, near: Any, radius: Any) -> list[_native.Shape]:
+        shapes, are_several = _shapes.of_many(polygon, near, radius)
+        if are_several:
+            self._lengths.append(("near" if polygon is None else "polygon", len(shapes)))
+        return shapes
 
     def values(self, name: str, values: Any) -> object:
         if isinstance(values, tuple) or not is_array(values):

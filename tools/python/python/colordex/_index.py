@@ -11,9 +11,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from . import _native
-from ._build import StrPath, as_list, check_counts
 from ._conditions import Range, Ranges, Where, of_many, of_one
 from ._schema import Column, Schema, read
+from ._settings import StrPath, as_list, check_counts
+from ._shapes import Near, Polygon, Radius, as_text, properties
 
 Step: TypeAlias = int | Literal["hour", "day", "week", "month", "year"]
 By: TypeAlias = str | Sequence[str] | Mapping[str, Step | None]
@@ -31,6 +32,9 @@ class Index:
 
     `where` takes any axis or category by its name, with a range, a value, or a list of those, of
     which a point must meet one. `zone` is that of dates, and of times that have none.
+
+    `polygon` is anything with `__geo_interface__`, or WKT, GeoJSON or the path of a file with
+    either. `near=(longitude, latitude)` goes with a `radius` in meters, or such as `"15km"`.
     """
 
     def __init__(self, path: StrPath) -> None:
@@ -92,13 +96,18 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
         up_to: int | None = None,
     ) -> int:
         """The number of different colors among the points asked for, or `up_to` if that is less."""
         check_counts(0, up_to=up_to)
-        return self._native.distinct(of_one(self._native, x, y, where, wrap, zone), up_to)
+        return self._native.distinct(
+            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), up_to
+        )
 
     def distinct_within(
         self,
@@ -107,11 +116,16 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
     ) -> tuple[int, int]:
         """Certain bounds on the distinct count, with `high <= (1 + tolerance) * low`."""
-        return self._native.within(of_one(self._native, x, y, where, wrap, zone), tolerance)
+        return self._native.within(
+            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), tolerance
+        )
 
     def count(
         self,
@@ -119,11 +133,16 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
     ) -> int:
         """The number of points asked for."""
-        return self._native.count(of_one(self._native, x, y, where, wrap, zone))
+        return self._native.count(
+            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        )
 
     def distinct_many(
         self,
@@ -131,6 +150,9 @@ class Index:
         x: Ranges = None,
         y: Ranges = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
         up_to: int | None = None,
@@ -140,11 +162,11 @@ class Index:
 
         A range is `(lows, highs)`, and a value in `where` may be an array. All arrays have one
         length. A lone bound or value serves every query. A missing one (None, null, NaN, NaT) leaves
-        its side or its category open.
+        its side or its category open. `polygon` may be a sequence, and `near` and `radius` arrays.
         """
         check_counts(0, up_to=up_to)
         check_counts(1, threads=threads)
-        question, length = of_many(self._native, x, y, where, wrap, zone)
+        question, length = of_many(self._native, x, y, where, wrap, zone, polygon, near, radius)
         return np.frombuffer(self._native.many(question, length, False, up_to, threads), np.int64)
 
     def count_many(
@@ -153,17 +175,21 @@ class Index:
         x: Ranges = None,
         y: Ranges = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
         threads: int | None = None,
     ) -> NDArray[np.int64]:
         """`count` for many queries, which are given as for `distinct_many`."""
         check_counts(1, threads=threads)
-        question, length = of_many(self._native, x, y, where, wrap, zone)
+        question, length = of_many(self._native, x, y, where, wrap, zone, polygon, near, radius)
         return np.frombuffer(self._native.many(question, length, True, None, threads), np.int64)
 
-    def colors(
+    def regions(
         self,
+        features: Polygon,
         *,
         x: Range = None,
         y: Range = None,
@@ -171,12 +197,47 @@ class Index:
         wrap: bool = False,
         zone: Zone = None,
         counts: bool = False,
+        threads: int | None = None,
+    ) -> pa.Table:
+        """A row for each feature of a collection: its properties, and its `distinct` colors.
+
+        `features` is given as a `polygon` is, as a GeoDataFrame for one. `counts` adds its points.
+        """
+        check_counts(1, threads=threads)
+        question = of_one(self._native, x, y, where, wrap, zone)
+        native = _native.Features(as_text(features))
+        columns = properties(native)
+        for name, of_points in [("distinct", False), ("count", True)][: 1 + counts]:
+            while name in columns:
+                name += "_"
+            answers = self._native.regions(question, native, of_points, threads)
+            columns[name] = pa.array(np.frombuffer(answers, np.int64))
+        return pa.table(columns)
+
+    def colors(
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
+        wrap: bool = False,
+        zone: Zone = None,
+        counts: bool = False,
+        top: int | None = None,
         limit: int | None = None,
     ) -> pa.Table:
-        """Each color once, a column for each part, in no set order. `counts` adds its points."""
-        check_counts(0, limit=limit)
-        listing = self._native.color_counts if counts else self._native.colors
-        return pa.table(listing(of_one(self._native, x, y, where, wrap, zone), limit))
+        """Each color once, a column for each part, in no set order. `counts` adds its points.
+
+        `top` gives only so many with the most points, with counts: most first, ties by color.
+        """
+        check_counts(0, limit=limit, top=top)
+        question = of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        if counts or top is not None:
+            return pa.table(self._native.color_counts(question, top, limit))
+        return pa.table(self._native.colors(question, limit))
 
     def points(
         self,
@@ -184,13 +245,20 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
         limit: int | None = None,
     ) -> pa.Table:
         """The points, with every axis, category and part of the color, in no set order."""
         check_counts(0, limit=limit)
-        return pa.table(self._native.points(of_one(self._native, x, y, where, wrap, zone), limit))
+        return pa.table(
+            self._native.points(
+                of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), limit
+            )
+        )
 
     def bins(
         self,
@@ -201,6 +269,9 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
     ) -> pa.Table:
@@ -219,7 +290,11 @@ class Index:
             cuts = [(name, self._step(name, step)) for name, step in steps]
         else:
             raise TypeError("by takes the place of x_bins and y_bins; give the steps in it")
-        return pa.table(self._native.bins(of_one(self._native, x, y, where, wrap, zone), cuts))
+        return pa.table(
+            self._native.bins(
+                of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), cuts
+            )
+        )
 
     def _step(self, name: str, step: Step | None) -> str | None:
         if step is None:
@@ -232,11 +307,16 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
     ) -> dict[str, int | str]:
         """The distinct count, with the plan and the work that found it."""
-        return self._native.explain(of_one(self._native, x, y, where, wrap, zone))
+        return self._native.explain(
+            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        )
 
     def verify(self) -> None:
         """Read the whole index, and raise `BadIndexError` if any of it is damaged."""

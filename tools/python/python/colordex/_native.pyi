@@ -8,22 +8,38 @@ __all__ = [
     "MAGIC",
     "BadIndexError",
     "Batches",
+    "Features",
     "Index",
+    "Shape",
     "Staging",
     "__version__",
+    "add",
     "build",
     "shard_files",
 ]
 MAGIC: bytes
 __version__: str
 
-_Question: TypeAlias = tuple[object, object, object, bool, str | None]
+_Question: TypeAlias = tuple[object, object, object, bool, str | None, object]
 
 class BadIndexError(Exception): ...
 
 @final
 class Batches:
     def __arrow_c_stream__(self, requested_schema: object = None) -> object: ...
+
+@final
+class Shape:
+    @staticmethod
+    def polygon(source: str) -> Shape: ...
+    @staticmethod
+    def circle(longitude: float, latitude: float, radius: float | str) -> Shape: ...
+
+@final
+class Features:
+    def __new__(cls, source: str) -> Self: ...
+    def columns(self) -> list[str]: ...
+    def rows(self) -> list[list[tuple[str | None, bool]]]: ...
 
 @final
 class Index:
@@ -37,9 +53,12 @@ class Index:
     def many(
         self, question: _Question, len: int, of_points: bool, up_to: int | None, threads: int | None
     ) -> bytearray: ...
+    def regions(
+        self, question: _Question, features: Features, of_points: bool, threads: int | None
+    ) -> bytearray: ...
     def explain(self, question: _Question) -> dict[str, int | str]: ...
     def colors(self, question: _Question, limit: int | None) -> Batches: ...
-    def color_counts(self, question: _Question, limit: int | None) -> Batches: ...
+    def color_counts(self, question: _Question, top: int | None, limit: int | None) -> Batches: ...
     def points(self, question: _Question, limit: int | None) -> Batches: ...
     def bins(self, question: _Question, by: Sequence[tuple[int | str, str | None]]) -> Batches: ...
     def verify(self) -> None: ...
@@ -54,7 +73,15 @@ class Staging:
 def build(
     source: Iterator[object] | Sequence[Path],
     path: Path,
+    columns: Mapping[str, object],
     settings: Mapping[str, object],
+    on_note: Callable[[str], object],
+) -> list[int]: ...
+def add(
+    path: Path,
+    output: Path,
+    settings: Mapping[str, object],
+    plan: Callable[[str], tuple[Iterator[object] | Sequence[Path] | None, _Question | None]],
     on_note: Callable[[str], object],
 ) -> list[int]: ...
 def shard_files(path: Path) -> list[Path] | None: ...

@@ -8,7 +8,8 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use self::keys::{Keys, Level};
-use self::object::{members, unquote};
+pub(crate) use self::object::{members, unquote};
+
 pub(super) use self::split::Splitter;
 use super::batch::{Batch, Source, Syntax, Wanted};
 use super::head::{Head, lines};

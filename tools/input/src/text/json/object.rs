@@ -20,7 +20,7 @@ pub(super) fn on_line(line: &[u8]) -> Result<&str> {
 }
 
 /// Calls `visit` with each key of an object, or index of an array, and the JSON of its value.
-pub(super) fn members<'a>(json: &'a str, visit: impl FnMut(Cow<'a, str>, &'a str)) -> Result<()> {
+pub(crate) fn members<'a>(json: &'a str, visit: impl FnMut(Cow<'a, str>, &'a str)) -> Result<()> {
     struct Members<F>(F);
 
     impl<'a, F: FnMut(Cow<'a, str>, &'a str)> Visitor<'a> for Members<F> {
@@ -54,7 +54,7 @@ pub(super) fn members<'a>(json: &'a str, visit: impl FnMut(Cow<'a, str>, &'a str
 }
 
 /// A string's text, or any other JSON as it is.
-pub(super) fn unquote(json: &str) -> Result<Cow<'_, str>> {
+pub(crate) fn unquote(json: &str) -> Result<Cow<'_, str>> {
     match json.strip_prefix('"').and_then(|json| json.strip_suffix('"')) {
         Some(text) if text.contains('\\') => {
             serde_json::from_str(json).map(Cow::Owned).map_err(not_json)

@@ -25,9 +25,10 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("colordex.spark needs: pip install 'colordex[spark]'") from error
 
 from .. import _build, _native
-from .._build import Names, StrPath, Summary
+from .._build import Summary
 from .._conditions import Where
 from .._names import fold
+from .._settings import Names, StrPath, as_list
 from . import _columns, _queries
 
 __all__ = ["build", "count", "distinct"]
@@ -168,7 +169,7 @@ def _shuffled(
         name, _, kind = found[path]
         key = rows[names.index(name)]
         if isinstance(kind, types.StringType) and forced(path, "color_type") in ("integer", "int"):
-            key = _columns.as_number(key, _build.as_list(options.get("nulls", ())))
+            key = _columns.as_number(key, as_list(options.get("nulls", ())))
         keys.append(key)
     # Rows without a color may go anywhere, and would swamp one shard if they went together.
     is_missing = functools.reduce(operator.or_, (key.isNull() for key in keys))

@@ -1,4 +1,20 @@
-//! A query as a layout sees it: some ranges of keys on each column.
+//! A query as a layout sees it: some ranges of keys on each column, and perhaps a [`Figure`] on x
+//! and y.
+
+mod circle;
+mod exact;
+mod figure;
+mod lens;
+mod outline;
+mod plane;
+mod shape;
+mod sweep;
+
+pub use shape::Shape;
+
+pub(crate) use figure::{Figure, KeyBox};
+pub(crate) use lens::{Lens, Places};
+pub(crate) use plane::Side;
 
 use std::ops::Range;
 
@@ -14,7 +30,11 @@ pub(crate) const ALL_KEYS: KeyRange = i128::MIN..i128::MAX;
 
 /// The points that meet a condition on each of some columns: the axes, and then the categories.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Region(SmallVec<[Option<KeyRanges>; 2]>);
+pub(crate) struct Region {
+    columns: SmallVec<[Option<KeyRanges>; 2]>,
+    /// With one, x and y both have a condition, which keeps their missing values out.
+    pub(crate) figure: Option<Figure>,
+}
 
 impl Region {
     /// Sets the condition on `column`: a key in any of `ranges`. A missing value meets none.
@@ -28,14 +48,14 @@ impl Region {
             }
             touches
         });
-        if self.0.len() <= column {
-            self.0.resize(column + 1, None);
+        if self.columns.len() <= column {
+            self.columns.resize(column + 1, None);
         }
-        self.0[column] = Some(ranges);
+        self.columns[column] = Some(ranges);
     }
 
     /// The condition on `column`, if there is one: ascending ranges with gaps between them.
     pub(crate) fn ranges(&self, column: usize) -> Option<&[KeyRange]> {
-        self.0.get(column)?.as_deref()
+        self.columns.get(column)?.as_deref()
     }
 }

@@ -1,0 +1,167 @@
+//! Gives the points of an old file to a builder as rows.
+//!
+//! Points come in no order of color, so the dictionaries are decoded into tables first. If the
+//! colors do not fit one, the points of the later ones wait in *piles*, each for a table of its own.
+
+use crate::builder::{Builder, Intake};
+use crate::dictionary::{ColorTable, Cursor, KeyTable};
+use crate::error::{Result, ensure};
+use crate::external::{Context, Pass};
+use crate::layouts::contract::MISSING;
+use crate::reader::Shard;
+use crate::region::Region;
+use crate::succinct::space::ColorId;
+use crate::values::{Color, ColorKind, MAX_COLUMNS, Value};
+
+const MOST_PILES: u32 = 256;
+
+/// So many rows' colors are asked of the cache before the first is read.
+const AHEAD: usize = 16;
+
+/// Turns ids into values, and keys too if an axis has widened.
+struct Feeder<'a> {
+    shard: &'a Shard,
+    context: &'a Context,
+    intake: &'a mut Intake,
+    /// What of each category fits. Its other values are looked up one by one.
+    categories: Vec<(ColorTable, Cursor)>,
+    /// Among the categories and the color's parts, those whose integers become text.
+    spelled: Vec<usize>,
+    has_same_axes: bool,
+    pass: Pass<'a>,
+    fed: u64,
+}
+
+/// Returns the number of points in `region`.
+pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> Result<u64> {
+    let (Builder { context, intake, .. }, expected) = (builder, shard.structure.count(region)?);
+    let mut feeder = Feeder::new(shard, context, intake, expected)?;
+    let (memory, width) = (context.memory / 4, shard.schema.names().count() + 1);
+    let id = |row: &[i128]| row[width - 1] as u32;
+
+    let colors = ColorTable::new(&shard.colors, 0, memory)?;
+    let later = colors.ids.end..shard.colors.len();
+    let step = later.start.max((later.len() as u32).div_ceil(MOST_PILES)).max(1);
+    let firsts = later.clone().step_by(step as usize);
+    let mut piles: Vec<_> = firsts.clone().map(|_| context.stream(MOST_PILES as usize)).collect();
+    let is_plain = later.is_empty() && feeder.has_same_axes && feeder.intake.takes_keys_alone();
+    let bulk = colors.keys().filter(|_| is_plain);
+    let mut passing = shard.colors.segment().passing();
+    shard.structure.scan(region, memory, &mut |rows| {
+        passing.advance();
+        if let Some(keys) = bulk {
+            return feeder.feed_in_bulk(rows, keys);
+        }
+        for row in rows.chunks_exact(width).filter(|row| later.contains(&id(row))) {
+            piles[((id(row) - later.start) / step) as usize].extend(row)?;
+        }
+        feeder.feed(rows, &colors, |id| !later.contains(&id))
+    })?;
+    drop(colors);
+
+    for (pile, mut first) in piles.into_iter().zip(firsts) {
+        let (pile, end) = (pile.finish()?, later.end.min(first.saturating_add(step)));
+        while first < end && !pile.is_empty() {
+            let colors = ColorTable::new(&shard.colors, first, memory)?;
+            pile.scan(|rows| feeder.feed(rows, &colors, |id| colors.ids.contains(&id)))?;
+            first = colors.ids.end;
+        }
+    }
+    let fed = feeder.fed;
+    ensure!(shard.colors.segment(), fed == expected, "{fed} points were read, not {expected}");
+    Ok(fed)
+}
+
+impl<'a> Feeder<'a> {
+    fn new(
+        shard: &'a Shard,
+        context: &'a Context,
+        intake: &'a mut Intake,
+        points: u64,
+    ) -> Result<Self> {
+        let (old, now) = (&shard.schema, intake.schema());
+        let labels = old.categories.iter().chain(old.color_fields());
+        let labels = labels.zip(now.categories.iter().chain(now.color_fields())).enumerate();
+        let spelled = labels
+            .filter(|(_, (old, now))| [old.kind, now.kind] == [ColorKind::Int, ColorKind::Text]);
+        let table = |dictionary| {
+            let memory = context.memory / 8 / old.categories.len();
+            Ok((ColorTable::new(dictionary, 0, memory)?, Cursor::default()))
+        };
+        Ok(Feeder {
+            spelled: spelled.map(|(at, _)| at).collect(),
+            has_same_axes: old.axes.iter().zip(&now.axes).all(|(old, now)| old.kind == now.kind),
+            categories: shard.categories.iter().map(table).collect::<Result<_>>()?,
+            pass: context.pass("reading the old points", points)?,
+            fed: 0,
+            shard,
+            context,
+            intake,
+        })
+    }
+
+    /// Integer colors in one file need no more than their keys.
+    fn feed_in_bulk(&mut self, rows: &mut [i128], colors: &KeyTable) -> Result<()> {
+        let (width, len) = (self.shard.schema.axes.len() + 1, self.shard.colors.len());
+        for color in rows.chunks_exact_mut(width).map(|row| &mut row[width - 1]) {
+            *color = if (*color as u32) < len { colors.get(*color as u32) } else { MISSING };
+        }
+        self.intake.extend(rows)?;
+        self.fed += (rows.len() / width) as u64;
+        self.pass.advance((rows.len() / width) as u64)
+    }
+
+    /// Takes those of `rows` whose color's id `is_due`. One that `colors` lacks is no color.
+    #[inline(always)]
+    fn feed(
+        &mut self,
+        rows: &[i128],
+        colors: &ColorTable,
+        is_due: impl Fn(u32) -> bool,
+    ) -> Result<()> {
+        let Feeder { shard, context, intake, .. } = self;
+        let (axes, categories) = (shard.schema.axes.len(), self.categories.len());
+        let (width, mut fed) = (axes + categories + 1, 0);
+        let (mut values, mut labels) = ([Value::Missing; MAX_COLUMNS], Vec::new());
+        let (tables, mut cursors): (Vec<_>, Vec<_>) =
+            self.categories.iter_mut().map(|it| (&it.0, &mut it.1)).unzip();
+        labels.resize(categories + shard.schema.color_fields().len(), Color::Missing);
+        for (at, row) in rows.chunks_exact(width).enumerate() {
+            rows.get((at + AHEAD + 1) * width - 1)
+                .into_iter()
+                .for_each(|&id| colors.prefetch(id as u32));
+            let (keys, ids, color) = (&row[..axes], &row[axes..width - 1], row[width - 1] as u32);
+            if !is_due(color) {
+                continue;
+            }
+            for (at, &id) in ids.iter().enumerate() {
+                match id as u32 {
+                    _ if id == MISSING => labels[at] = Color::Missing,
+                    id if tables[at].ids.contains(&id) => tables[at].get(id, &mut labels[at..]),
+                    id => labels[at] = shard.categories[at].get(ColorId(id), cursors[at])?,
+                }
+            }
+            match colors.ids.contains(&color) {
+                true => colors.get(color, &mut labels[categories..]),
+                false => labels[categories..].fill(Color::Missing),
+            }
+            for &at in &self.spelled {
+                if let Color::Int(int) = labels[at] {
+                    labels[at] = int.to_string().into();
+                }
+            }
+            let (categories, color) = labels.split_at(categories);
+            if self.has_same_axes {
+                intake.push_keys(context, keys, categories, color)?;
+            } else {
+                for ((value, field), &key) in values.iter_mut().zip(&shard.schema.axes).zip(keys) {
+                    *value = if key == MISSING { Value::Missing } else { field.kind.value(key) };
+                }
+                intake.push(context, &values[..axes], categories, color)?;
+            }
+            fed += 1;
+        }
+        self.fed += fed;
+        self.pass.advance(fed)
+    }
+}

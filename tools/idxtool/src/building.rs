@@ -1,0 +1,264 @@
+//! What `build` and `add` share: their flags, the care for the output, and the last words.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use colordex::internals::describe;
+use colordex::{Index, Layout, Options, Summary, Zone};
+use colordex_format::MAGIC;
+use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark};
+use indicatif::{HumanBytes, HumanCount};
+use same_file::Handle;
+
+use crate::failure::WrongCall;
+use crate::text::{counted, say};
+
+#[derive(clap::Args)]
+pub struct Flags {
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    structure: Structure,
+
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading (detected unless given)")]
+struct Reading {
+    /// The type of x: integer, decimal, float, date, timestamp, time, start (of a period),
+    /// epoch-s, -ms, -us or -ns
+    #[arg(long, value_name = "TYPE")]
+    x_type: Option<ColumnType>,
+
+    /// The type of y
+    #[arg(long, value_name = "TYPE")]
+    y_type: Option<ColumnType>,
+
+    /// The type of the color: integer (so that 101.0 is 101) or text
+    #[arg(long, value_name = "TYPE")]
+    color_type: Option<ColumnType>,
+
+    /// The type of any column, such as time=epoch-s; can be repeated
+    #[arg(long = "type", value_name = "NAME=TYPE", value_parser = named_type)]
+    types: Vec<(String, ColumnType)>,
+
+    /// The time zone of times without an offset, such as Europe/Paris [default: UTC]
+    #[arg(long, value_name = "NAME")]
+    zone: Option<Zone>,
+
+    /// Leave out up to N rows that would stop the build
+    #[arg(long, value_name = "N")]
+    skip_bad_rows: Option<u64>,
+
+    /// One more spelling of a missing value; can be repeated
+    #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
+    null: Vec<String>,
+
+    /// csv, json, jsonl, xlsx or parquet
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<Format>,
+
+    /// One character, or comma, semicolon, tab, pipe or space
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<Delimiter>,
+
+    /// What encloses a field, or none if quotes are text
+    #[arg(long, value_name = "CHAR")]
+    quote: Option<Mark>,
+
+    /// What takes the meaning from the next character, such as \, or none
+    #[arg(long, value_name = "CHAR")]
+    escape: Option<Mark>,
+
+    /// The sheet of a workbook [default: all that have the columns]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+
+    /// The text's encoding, such as utf-8, utf-16le or windows-1252
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+
+    /// The decimal mark: point or comma
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+
+    /// How to read 01/02/2024: dmy or mdy
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+
+    /// The first row is data, and columns go by number from 1
+    #[arg(long)]
+    no_header: bool,
+
+    /// Ignore the first N lines of each text file
+    #[arg(long, value_name = "N")]
+    skip_rows: Option<u64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Structure")]
+struct Structure {
+    /// The structure that counts colors [default: grid, or kd with more columns than x and y]
+    #[arg(long, value_parser = PossibleValuesParser::new(["grid", "kd", "segment", "hybrid", "interval"])
+        .try_map(|name| name.parse::<Layout>()))]
+    layout: Option<Layout>,
+
+    /// The points in a slab or X-block; fewer give faster queries and a larger index
+    #[arg(long, value_name = "X")]
+    block: Option<u32>,
+
+    /// The degree of the interval layout's dominance trees
+    #[arg(long, value_name = "LAMBDA")]
+    fanout: Option<u32>,
+
+    /// The points up to which a node of a tree layout is scanned
+    #[arg(long, value_name = "N")]
+    leaf: Option<u32>,
+
+    /// Write a folder of N files that split the colors
+    #[arg(long, value_name = "N")]
+    shards: Option<u32>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources (these never change the index)")]
+struct Resources {
+    /// The memory budget; what does not fit goes to temporary files
+    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = colordex_input::parse_size)]
+    memory: u64,
+
+    /// The worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// The folder for temporary files [default: that of the index]
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
+}
+
+fn named_type(text: &str) -> Result<(String, ColumnType)> {
+    let (name, kind) = text.rsplit_once('=').context("write NAME=TYPE, as in time=epoch-s")?;
+    Ok((name.into(), kind.parse()?))
+}
+
+impl Flags {
+    /// All but the columns.
+    pub fn index_options(&self) -> Options {
+        fn set<T>(
+            options: Options,
+            setter: fn(Options, T) -> Options,
+            value: Option<T>,
+        ) -> Options {
+            value.into_iter().fold(options, setter)
+        }
+        let Structure { layout, block, fanout, leaf, shards } = self.structure;
+        let mut options = set(Options::default(), Options::zone, self.reading.zone.clone());
+        options = set(options, Options::layout, layout);
+        options = set(options, Options::block, block);
+        options = set(options, Options::fanout, fanout);
+        options = set(options, Options::leaf, leaf);
+        options = set(options, Options::shards, shards);
+        options = set(options, Options::threads, self.resources.threads);
+        options = set(options, Options::temp_dir, self.resources.temp_dir.clone());
+        options.memory(self.resources.memory)
+    }
+
+    /// Completes `options`, which have the columns, for an index at `output`.
+    pub fn input_options(
+        &self,
+        mut options: colordex_input::Options,
+        output: &Path,
+    ) -> Result<colordex_input::Options> {
+        let Flags { reading, resources, .. } = self;
+        options.color_type = reading.color_type;
+        options.types = reading.types.clone();
+        options.zone = reading.zone.clone().unwrap_or_default();
+        options.skip_bad_rows = reading.skip_bad_rows.unwrap_or(0);
+        options.quote = reading.quote;
+        options.escape = reading.escape;
+        options.sheet = reading.sheet.clone();
+        options.x_type = reading.x_type;
+        options.y_type = reading.y_type;
+        options.nulls = reading.null.clone();
+        options.format = reading.input_format;
+        options.delimiter = reading.delimiter;
+        options.encoding = reading.encoding;
+        options.decimal = reading.decimal;
+        options.date_order = reading.date_order;
+        options.no_header = reading.no_header;
+        options.skip_rows = reading.skip_rows.unwrap_or(0);
+        options.threads = resources.threads.unwrap_or(0);
+        let beside_index = || Some(std::path::absolute(output).ok()?.parent()?.into());
+        options.temp_dir = resources.temp_dir.clone().or_else(beside_index);
+        options.check().map_err(|error| WrongCall(error.to_string()))?;
+        Ok(options)
+    }
+}
+
+/// Tells what was written since `start`. The first `plane` axes are called x and y.
+pub fn report(
+    output: &Path,
+    summary: Summary,
+    plane: usize,
+    more: bool,
+    start: Instant,
+) -> Result<()> {
+    let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = summary;
+    say(format_args!(
+        "{}: {}, {}, {}, built in {:.1} s",
+        output.display(),
+        counted(points, "point"),
+        counted(colors, "color"),
+        HumanBytes(bytes),
+        start.elapsed().as_secs_f64()
+    ));
+    let [x, y, color] = [missing_x, missing_y, missing_color].map(HumanCount);
+    let y = if plane > 1 { format!(" {y} y,") } else { String::new() };
+    let mut others = String::new();
+    if more {
+        let about = describe(&Index::open(output)?);
+        for column in about.axes.iter().skip(plane).chain(&about.categories) {
+            others += &format!(" {} {},", HumanCount(column.missing), column.name);
+        }
+    }
+    say(format_args!("missing values: {x} x,{y}{others} {color} color"));
+    Ok(())
+}
+
+/// Refuses an output that would destroy anything but an index. The builder judges a folder.
+pub fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let name = output.display();
+    if output == "-" {
+        bail!(WrongCall("an index cannot go to standard output; name a file with -o".into()));
+    }
+    if !output.is_file() {
+        return Ok(());
+    }
+    let mut head = Vec::new();
+    let existing = File::open(output)
+        .and_then(|file| (&file).take(MAGIC.len() as u64).read_to_end(&mut head).and(Ok(file)))
+        .and_then(Handle::from_file)
+        .with_context(|| format!("{name}: cannot check the file that is there"))?;
+    // Opening a named pipe would disturb its writer.
+    let identity = |input: &PathBuf| match input {
+        _ if input == "-" => Handle::stdin().ok(),
+        _ if input.is_file() => Handle::from_path(input).ok(),
+        _ => None,
+    };
+    if inputs.iter().filter_map(identity).any(|input| input == existing) {
+        bail!(WrongCall(format!("{name}: the output is also an input; name another file with -o")));
+    }
+    if !MAGIC.starts_with(&head) {
+        bail!(WrongCall(format!(
+            "{name}: a file that is not an index is there; name another with -o, or remove it"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,85 @@
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use colordex::internals::inside;
+use colordex::{Addition, Query, Summary};
+use colordex_input::{Options, Reader};
+
+use crate::building::{Flags, protect, report};
+use crate::progress::Meter;
+use crate::question::with_conditions;
+use crate::text::{counted, say};
+
+/// Make a new index from an old one's points and new rows
+///
+/// The columns, the structure and the flags that gave values their meaning come from the index.
+/// Without INPUT it is only rewritten. After a failure it is as it was, and two adds take turns.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  idxtool add visits.cdx logs/2024-04-01.csv
+  idxtool add ships.cdx today.parquet --keep time=2024-03-02..
+  idxtool add quakes.cdx -o small.cdx --layout kd")]
+pub struct Args {
+    /// The index: a file, or a folder of shards
+    index: PathBuf,
+
+    /// Files or folders with the new rows (- is standard input)
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    /// Where to write the new index [default: in place of the old]
+    #[arg(short, long, value_name = "NEW")]
+    output: Option<PathBuf>,
+
+    /// Keep only the rows, old and new, that meet this condition, as in --where; can be repeated
+    #[arg(long, value_name = "NAME=RANGE")]
+    keep: Vec<String>,
+
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (start, output) = (Instant::now(), args.output.as_ref().unwrap_or(&args.index));
+    if args.output.is_some() {
+        protect(output, &colordex_input::list_files(&args.inputs)?)?;
+    }
+    let (summary, rows, axes) = add(&args, output)?;
+    report(output, summary, axes.min(2), true, start)?;
+    let dropped = format!("; --keep left out {}, old and new", counted(summary.dropped, "row"));
+    say(format_args!(
+        "read {}{}",
+        counted(rows, "new row"),
+        if args.keep.is_empty() { "" } else { &dropped }
+    ));
+    Ok(())
+}
+
+/// Also returns the number of rows that were read, and of axes.
+fn add(args: &Args, output: &Path) -> Result<(Summary, u64, usize)> {
+    let meter = Meter::start();
+    let options = args.flags.index_options().progress(meter.passes());
+    let mut addition = Addition::new(&args.index, output, options)?;
+    if !args.keep.is_empty() {
+        let (zone, _) = inside(&mut addition);
+        let all = Query::all().zone(zone.clone());
+        let query = with_conditions(all, addition.index(), "--keep", &args.keep, &zone)?;
+        addition = addition.keep(&query)?;
+    }
+    let input = args.flags.input_options(Options::of_index(addition.index()), output)?;
+    let (axes, mut rows) = (input.columns.axes.len(), 0);
+    let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
+    if !args.inputs.is_empty() {
+        reader.read_paths(&args.inputs, |axes, categories, color| {
+            addition.push_row(axes, categories, color).inspect(|()| {
+                rows += 1;
+                meter.rows_read(rows);
+            })
+        })?;
+    }
+    reader.record(inside(&mut addition).1);
+    reader.finish();
+    Ok((addition.finish()?, rows, axes))
+}

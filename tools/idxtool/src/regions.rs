@@ -1,0 +1,93 @@
+//! One count for each feature of a GeoJSON file.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use colordex::internals::answer_all;
+use colordex::{Color, Selection};
+use colordex_input::{Features, Property};
+
+use crate::failure::WrongCall;
+use crate::question::{Question, shapes};
+use crate::table::{self, Cell, Table};
+use crate::text::safe_json;
+
+#[derive(clap::Args)]
+pub struct Regions {
+    /// Answer for each feature of a GeoJSON file, in a row with its properties
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "polygon", "near", "radius"])]
+    pub regions: Option<PathBuf>,
+
+    /// How to write the rows of --regions [default: csv]
+    #[arg(long, value_enum, requires = "regions")]
+    format: Option<Format>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Comma-separated, with a header
+    Csv,
+    /// One JSON object a line
+    Jsonl,
+    /// CSV for spreadsheets
+    Excel,
+    /// The features, each with its count as one more property
+    Geojson,
+}
+
+impl Regions {
+    /// Writes each feature with `count` of it in a column called `name`, or nothing if one fails.
+    pub fn answer(
+        &self,
+        path: &Path,
+        question: &Question,
+        threads: Option<usize>,
+        name: &str,
+        count: impl Fn(&Selection<'_>) -> Result<u64, colordex::Error> + Sync,
+    ) -> Result<()> {
+        let ((index, query), features) =
+            (question.open()?, shapes("--regions", path, Features::parse)?);
+        let answer = |at| {
+            let shape =
+                features.shape(at).map_err(|error| WrongCall(format!("--regions: {error}")))?;
+            anyhow::Ok(count(&index.select(&query.clone().inside(shape))?)?)
+        };
+        let counts = answer_all(features.len(), threads, || false, answer).map_err(|(_, it)| it)?;
+        Ok(match self.format.unwrap_or(Format::Csv) {
+            Format::Csv => write_rows(&features, name, &counts, table::Format::Csv),
+            Format::Jsonl => write_rows(&features, name, &counts, table::Format::Jsonl),
+            Format::Excel => write_rows(&features, name, &counts, table::Format::Excel),
+            Format::Geojson => write_features(&features, name, &counts),
+        }?)
+    }
+}
+
+fn write_rows(
+    features: &Features,
+    name: &str,
+    counts: &[u64],
+    format: table::Format,
+) -> io::Result<()> {
+    let mut table =
+        Table::new(format, features.columns().iter().map(String::as_str).chain([name]))?;
+    for (at, &count) in counts.iter().enumerate() {
+        let row: Vec<_> = (features.row(at))
+            .map(|property| match property {
+                Property::Missing => Ok(Color::Missing),
+                Property::Text(text) => Ok(Color::Text(text)),
+                Property::Json(json) => Err(json),
+            })
+            .collect();
+        let cells =
+            row.iter().map(|cell| cell.as_ref().map_or_else(|json| Cell::Json(json), Cell::Color));
+        table.row(cells.chain([Cell::Count(count)]))?;
+    }
+    table.finish()
+}
+
+fn write_features(features: &Features, name: &str, counts: &[u64]) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    features.with_counts(name, counts).try_for_each(|line| writeln!(out, "{}", safe_json(line)))?;
+    out.flush()
+}

@@ -1,0 +1,130 @@
+//! The keywords of `colordex.build` and `colordex.add`.
+
+use std::path::PathBuf;
+
+use colordex::{Options, Zone};
+use pyo3::prelude::*;
+
+use crate::error::Result;
+
+/// Those that only a build has.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Columns {
+    x: String,
+    y: Option<String>,
+    axis: Vec<String>,
+    category: Vec<String>,
+    color: Vec<String>,
+    /// For each axis, the places after the point that it has at least, if it is exact.
+    pub scales: Vec<u8>,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Settings {
+    zone: Option<String>,
+    layout: Option<String>,
+    block: Option<u32>,
+    fanout: Option<u32>,
+    leaf: Option<u32>,
+    shards: Option<u32>,
+    memory: String,
+    threads: Option<usize>,
+    temp_dir: Option<PathBuf>,
+    x_type: Option<String>,
+    y_type: Option<String>,
+    color_type: Option<String>,
+    types: Vec<(String, String)>,
+    nulls: Vec<String>,
+    skip_bad_rows: u64,
+    quote: Option<String>,
+    escape: Option<String>,
+    sheet: Option<String>,
+    delimiter: Option<String>,
+    encoding: Option<String>,
+    decimal: Option<String>,
+    date_order: Option<String>,
+    input_format: Option<String>,
+    header: bool,
+    skip_rows: u64,
+}
+
+impl Columns {
+    pub fn for_builder(&self, options: Options) -> Options {
+        let options = options.columns(&self.x, self.y.as_deref(), &self.color[0]);
+        let options = self.axis.iter().fold(options, |options, name| options.axis(name));
+        let options = self.category.iter().fold(options, |options, name| options.category(name));
+        options.color_parts(&self.color)
+    }
+
+    pub fn for_reader(&self) -> colordex_input::Options {
+        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
+        options.columns.axes.extend_from_slice(&self.axis);
+        options.columns.categories = self.category.clone();
+        options.columns.color = self.color.clone();
+        options
+    }
+}
+
+impl Settings {
+    fn zone(&self) -> Result<Option<Zone>> {
+        Ok(self.zone.as_deref().map(str::parse).transpose()?)
+    }
+
+    pub fn for_builder(&self) -> Result<Options> {
+        fn set<T>(
+            options: Options,
+            value: Option<T>,
+            setter: fn(Options, T) -> Options,
+        ) -> Options {
+            value.into_iter().fold(options, setter)
+        }
+        let options = Options::default().memory(colordex_input::parse_size(&self.memory)?);
+        let options = set(options, self.zone()?, Options::zone);
+        let layout = self.layout.as_deref().map(str::parse).transpose()?;
+        let options = set(options, layout, Options::layout);
+        let options = set(options, self.block, Options::block);
+        let options = set(options, self.fanout, Options::fanout);
+        let options = set(options, self.leaf, Options::leaf);
+        let options = set(options, self.shards, Options::shards);
+        let options = set(options, self.threads, Options::threads);
+        Ok(set(options, self.temp_dir.clone(), Options::temp_dir))
+    }
+
+    /// Completes `options`, which have the columns.
+    pub fn for_reader(
+        &self,
+        mut options: colordex_input::Options,
+    ) -> Result<colordex_input::Options> {
+        fn parse<T>(word: &Option<String>) -> Result<Option<T>>
+        where
+            T: std::str::FromStr<Err = colordex_input::Error>,
+        {
+            Ok(word.as_deref().map(str::parse).transpose()?)
+        }
+        options.zone = self.zone()?.unwrap_or_default();
+        options.x_type = parse(&self.x_type)?;
+        options.y_type = parse(&self.y_type)?;
+        options.color_type = parse(&self.color_type)?;
+        for (name, word) in &self.types {
+            options.types.push((name.clone(), word.parse()?));
+        }
+        options.skip_bad_rows = self.skip_bad_rows;
+        options.quote = parse(&self.quote)?;
+        options.escape = parse(&self.escape)?;
+        options.sheet = self.sheet.clone();
+        options.nulls = self.nulls.clone();
+        options.delimiter = parse(&self.delimiter)?;
+        options.encoding = parse(&self.encoding)?;
+        options.decimal = parse(&self.decimal)?;
+        options.date_order = parse(&self.date_order)?;
+        options.format = parse(&self.input_format)?;
+        options.no_header = !self.header;
+        options.skip_rows = self.skip_rows;
+        options.threads = self.threads.unwrap_or(0);
+        options.temp_dir = self.temp_dir.clone();
+        options.check()?;
+        Ok(options)
+    }
+}
