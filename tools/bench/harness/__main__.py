@@ -52,7 +52,7 @@ def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
     failed, hardware = [], machine.describe(lab.work)
     for done, (name, stage) in enumerate(stages.items(), 1):
         log(f"{name} ...")
-        start = time.monotonic()
+        start, stolen = time.monotonic(), machine.stolen_seconds()
         try:
             result = stage.run(lab)
         except Exception:  # noqa: BLE001
@@ -63,8 +63,9 @@ def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
         else:
             seconds = time.monotonic() - start
             stamp = {"date": time.strftime("%Y-%m-%dT%H:%M"), "seconds": seconds}
+            stamp["stolen_seconds"] = stolen = machine.stolen_seconds() - stolen
             lab.results.save(name, {**result, "run": stamp | lab.build | {"machine": hardware}})
-            log(f"{name} took {seconds:.1f} s")
+            log(f"{name} took {seconds:.1f} s; the host took {stolen:.1f} s from the cores")
         lab.empty_scratch()
         if not keep:
             later = list(stages.values())[done:]

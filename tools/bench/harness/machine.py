@@ -31,3 +31,8 @@ def describe(work: Path) -> Json:
         "pyarrow": version("pyarrow"),
         **dict(re.findall(r'^(\S+) = "=(.*)"', wavelets, re.MULTILINE)),
     }
+
+
+def stolen_seconds() -> float:
+    """How long a virtual machine's cores have waited for their host. A stage with much is no good."""
+    return int(Path("/proc/stat").read_text().split(maxsplit=9)[8]) / os.sysconf("SC_CLK_TCK")

@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use colordex::Error;
 use colordex::internals::{Method, count_ranks, open_with};
+use colordex::{Error, Shape};
 use serde_json::{Value, json};
 
 use crate::queries;
@@ -24,6 +24,10 @@ pub struct Args {
     /// Stop each listing after this many items
     #[arg(long)]
     limit: Option<usize>,
+    /// A JSON file with a shape for each query, in place of its x and y: the vertices of a ring, or
+    /// a longitude, a latitude and meters
+    #[arg(long)]
+    shapes: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -40,11 +44,22 @@ enum Operation {
     Colors,
     /// A listing of the points; the answer is its length
     Points,
+    /// The ten colors with the most points; the answer is their counts
+    Top,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let bounds = queries::read()?;
-    let queries: Vec<_> = bounds.iter().map(|bounds| queries::query(bounds)).collect();
+    let mut queries: Vec<_> = bounds.iter().map(|bounds| queries::query(bounds)).collect();
+    let mut shape_ms = Vec::new();
+    if let Some(path) = &args.shapes {
+        let shapes: Vec<Value> = serde_json::from_slice(&std::fs::read(path)?)?;
+        for (query, json) in queries.iter_mut().zip(shapes) {
+            let (shape, ms) = shape(json)?;
+            *query = std::mem::take(query).x::<u32>(..).y::<u32>(..).inside(shape);
+            shape_ms.push(ms);
+        }
+    }
     let method = if args.operation == Operation::Scan { Method::Scan } else { Method::Tuned };
     let start = Instant::now();
     let index = open_with(&args.index, method)?;
@@ -70,11 +85,25 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         Operation::Points => {
             args.time(&queries, |query| args.consume(index.select(query)?.points()?))
         }
+        Operation::Top => args.time(&queries, |query| {
+            Ok(Vec::from_iter(index.select(query)?.top_colors(10)?.into_iter().map(|it| it.1)))
+        }),
     }?;
+    report["shape_ms"] = json!(shape_ms);
     report["open_ms"] = json!(open_ms);
     report["peak_rss"] = json!(own_counter("status", "VmHWM:").map(|kib| kib << 10));
     println!("{report}");
     Ok(())
+}
+
+/// Also returns the milliseconds that it took to check and index it.
+fn shape(json: Value) -> anyhow::Result<(Shape, f64)> {
+    if json[0].is_number() {
+        let [longitude, latitude, meters] = serde_json::from_value(json)?;
+        return Ok((Shape::circle(longitude, latitude, meters)?, 0.0));
+    }
+    let (ring, start): (Vec<[f64; 2]>, _) = (serde_json::from_value(json)?, Instant::now());
+    Ok((Shape::polygon([ring])?, milliseconds(start)))
 }
 
 impl Args {

@@ -8,7 +8,7 @@ from functools import partial
 from ..lab import Lab, file_name
 from ..plan import TIMED, WORKLOADS
 from ..results import Json
-from . import builds, growth, kd, out_of_core, questions, scaling, workloads
+from . import additions, builds, growth, kd, out_of_core, questions, scaling, shapes, workloads
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,10 @@ def _stages() -> Iterator[tuple[str, Stage]]:
     for name in TIMED:
         yield f"kd.{name}.plane", Stage(partial(kd.plane, name))
     yield "kd-billion", Stage(kd.billion)
+    yield "shapes", Stage(shapes.run, [file_name(shapes.WORKLOAD, 2, "parquet")])
+    for name, (columns, _, _) in additions.CASES.items():
+        table = file_name(additions.WORKLOAD, columns, "parquet")
+        yield f"add.{name}", Stage(partial(additions.run, name), [table])
 
     with_index = {
         "zipf": {

@@ -1,0 +1,30 @@
+"""ClickHouse on a table of place, with groups of statements that each give a column of counts."""
+
+import os
+from functools import partial
+
+from ..results import Json
+from . import serve, timed
+from .clickhouse import PLACE, READS, Order, Table
+
+
+def run(job: Json) -> Json:
+    """The second run of a statement is timed, when ClickHouse has its polygon prepared."""
+    table = Table(job["folder"], 2)
+    table.load(job["parquet"], Order(PLACE), "one block")
+    os.sync()
+    table.warm_and_tune(job["rehearsal"], READS)
+    table.ask("SET validate_polygons = 0")
+
+    def measure(statements: list[str]) -> Json:
+        answers = [[int(cell) for cell in table.ask(sql).split()] for sql in statements]
+        times = [1000 * timed(partial(table.ask, sql)) for sql in statements]
+        return {"answers": answers, "ms": times}
+
+    found = {name: list(map(measure, shares)) for name, shares in job["statements"].items()}
+    table.session.close()
+    return found
+
+
+if __name__ == "__main__":
+    serve(run)
