@@ -31,7 +31,7 @@ def of_many(polygon: Polygon, near: Near, radius: Radius) -> tuple[list[_native.
             return [_native.Shape.polygon(as_text(it)) for it in polygon], True
         return of_one(polygon, None, None), False
     _check_circle(polygon, near, radius)
-    parts = [*_center(near), radius]
+    parts: list[Any] = [*_center(near), radius]
     lengths = {len(part) for part in parts if _is_several(part)}
     if len(lengths) > 1:
         raise ValueError("the longitudes, latitudes and radii of a batch need one length")

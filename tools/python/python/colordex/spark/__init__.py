@@ -28,7 +28,7 @@ from .. import _build, _native
 from .._build import Summary
 from .._conditions import Where
 from .._names import fold
-from .._settings import Names, StrPath, as_list
+from .._settings import Names, StrPath, as_list, check_counts
 from . import _columns, _queries
 
 __all__ = ["build", "count", "distinct"]
@@ -54,7 +54,7 @@ def build(
     by default the session's. Each attempt of a task writes a file of its own, and only those that
     Spark reports as done are published. If the job fails, the folder stays as it was.
     """
-    _build.check_counts(1, shards=shards)
+    check_counts(1, shards=shards)
     options |= {"x": x, "y": y, "axis": axis, "category": category, "color": color}
     options |= {"memory": memory, "threads": threads}
     names, rows = _shuffled(frame, shards, options)
