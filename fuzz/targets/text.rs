@@ -10,7 +10,8 @@ use libfuzzer_sys::Corpus;
 
 /// Parquet, zip, gzip and zstd go to other projects' parsers.
 const FOREIGN: [&[u8]; 4] = [b"PAR1", b"PK", b"\x1f\x8b", b"\x28\xb5\x2f\xfd"];
-const TYPES: [&str; 8] = ["integer", "decimal", "float", "date", "timestamp", "time", "start", "epoch-ms"];
+const TYPES: [&str; 8] =
+    ["integer", "decimal", "float", "date", "timestamp", "time", "start", "epoch-ms"];
 
 fn options(choice: u8) -> Options {
     let no_header = choice & 0x10 != 0;
@@ -27,10 +28,11 @@ fn options(choice: u8) -> Options {
 fn read(options: Options, input: impl Read) -> (Vec<String>, Option<String>) {
     let is_printable = |text: &str| assert!(!text.contains(char::is_control), "{text:?}");
     let mut rows = Vec::new();
-    let outcome = Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color| {
-        rows.push(format!("{axes:?} {color:?}"));
-        Ok::<_, Error>(())
-    });
+    let outcome =
+        Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color| {
+            rows.push(format!("{axes:?} {color:?}"));
+            Ok::<_, Error>(())
+        });
     (rows, outcome.err().map(|error| error.to_string()).inspect(|text| is_printable(text)))
 }
 
