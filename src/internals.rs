@@ -2,13 +2,14 @@
 //!
 //! Nothing here is a promise: it changes without notice.
 
+pub use crate::builder::check_text_fits;
 pub use crate::folder::{Staging, shard_files};
 pub use crate::layouts::contract::Method;
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{
     ColumnInfo, Description, Inspection, decode_segment, describe, inspect,
 };
-pub use crate::values::calendar;
+pub use crate::values::{OFFSET_AXIS, calendar};
 
 use std::ops::Range;
 use std::path::Path;

@@ -76,13 +76,36 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Text
+//!
+//! In an index of text, a point is a position in a row's text. A query then asks in how many
+//! documents, or by how many authors, a string occurs.
+//!
+//! ```
+//! use colordex::{Builder, Index, Options, Query};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("posts.cdx");
+//! let options = Options::default().text("post").fold_case().color_parts(&["author"]);
+//! let mut builder = Builder::new(&path, options)?;
+//! for (author, post) in [("ann", "Gulls, gulls"), ("bo", "a tern"), ("ann", "one gull")] {
+//!     builder.push_text(&[], &[], &[author.into()], post)?;
+//! }
+//! builder.finish()?;
+//!
+//! let index = Index::open(&path)?;
+//! let gulls = index.select(&Query::all().contains("gull"))?;
+//! assert_eq!((gulls.distinct()?, gulls.count()?), (1, 3));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Literature
 //!
 //! - Gao and He, *Space Efficient Two-Dimensional Orthogonal Colored Range Counting* (2021): the
 //!   scheme of X-blocks and remainders, and the three tree [`Layout`]s.
 //! - Kaplan, Rubin, Sharir and Verbin, *Counting Colors in Boxes*: canonical boxes, and the grid.
 //! - Bose, He, Maheshwari and Morin, *Succinct Orthogonal Range Search Structures on a Grid with
-//!   Applications to Text Indexing* (2009): the range tree.
+//!   Applications to Text Indexing* (2009): the range tree, and text.
 //! - Nekrich, *Efficient Range Searching for Categorical and Plain Data* (2014): one axis.
 
 // Each layer imports only those before it.
@@ -101,6 +124,7 @@ mod region;
 mod layouts;
 
 mod folder;
+mod text;
 
 mod builder;
 mod reader;
@@ -117,7 +141,8 @@ pub use external::Progress;
 pub use layouts::Layout;
 pub use layouts::contract::Explanation;
 pub use reader::{
-    Bin, Bucket, By, Column, Index, Point, Query, Rect, Schema, Selection, Step, Tally, Type,
+    Bin, Bucket, By, Column, Index, Occurrence, Point, Query, Rect, Schema, Selection, Step, Tally,
+    TextColumn, Type,
 };
 pub use region::Shape;
 pub use values::{Color, Value, Zone};

@@ -29,7 +29,7 @@ fn read(options: Options, input: impl Read) -> (Vec<String>, Option<String>) {
     let is_printable = |text: &str| assert!(!text.contains(char::is_control), "{text:?}");
     let mut rows = Vec::new();
     let outcome =
-        Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color| {
+        Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color, _| {
             rows.push(format!("{axes:?} {color:?}"));
             Ok::<_, Error>(())
         });

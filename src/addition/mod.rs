@@ -5,6 +5,7 @@
 
 mod keep;
 mod replay;
+mod texts;
 mod turn;
 
 use std::fmt;
@@ -14,9 +15,10 @@ use crate::builder::{Builder, Options, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::folder;
 use crate::reader::{Index, Query};
-use crate::values::{Color, FileSchema, Settings, Value, Zone};
+use crate::values::{Color, Settings, Value, Zone};
 use keep::Keep;
 use replay::replay;
+use texts::replay_text;
 use turn::Turn;
 
 /// Adds rows to an index, without the files that it was built from.
@@ -85,7 +87,11 @@ impl Addition {
 
     /// Keeps only the old points that meet `query`, and the rows from now on that do.
     pub fn keep(self, query: &Query) -> Result<Addition> {
-        self.old.select(query)?;
+        if self.old.select(query)?.conditions.split_rows(&self.old.schema) {
+            let fault =
+                "rows are kept whole, so what to keep cannot depend on a place in their text";
+            return Err(Error::invalid_query(fault));
+        }
         Ok(Addition { keep: Some(Keep::new(&self.old.schema, query)), ..self })
     }
 
@@ -113,15 +119,37 @@ impl Addition {
         self.builder.push_row(axes, categories, color)
     }
 
+    /// Adds a row to an index of text, as [`Builder::push_text`] does. Its number follows those of
+    /// the old rows, and a row that is not kept leaves a gap.
+    pub fn push_text(
+        &mut self,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+        text: impl AsRef<[u8]>,
+    ) -> Result<()> {
+        let (all_axes, text) = (self.old.schema.with_offset(axes), text.as_ref());
+        let is_dropped = self.keep.as_mut().is_some_and(|keep| keep.drops(&all_axes, categories));
+        self.dropped += u64::from(is_dropped && !text.is_empty());
+        self.builder.push_text(axes, categories, color, if is_dropped { &[] } else { text })
+    }
+
     /// Writes the index, syncs it, and puts it in place in one step. It fails rather than replace
     /// an index that something else has put there in the meantime.
     pub fn finish(self) -> Result<Summary> {
         let Addition { mut builder, old, keep, mut dropped, turn } = self;
-        let regions = old.select(&keep.map(Keep::into_query).unwrap_or_default())?.regions;
-        for (shard, region) in old.shards.iter().zip(&regions) {
-            let FileSchema { points, .. } = shard.schema;
-            dropped += u64::from(points).saturating_sub(replay(shard, region, &mut builder)?);
+        let selection = old.select(&keep.map(Keep::into_query).unwrap_or_default())?;
+        for (shard, region) in old.shards.iter().zip(&selection.regions) {
+            dropped += match &shard.text {
+                Some(text) => replay_text(shard, text, &selection.conditions, &mut builder)?,
+                None => u64::from(shard.schema.points).saturating_sub(replay(
+                    shard,
+                    region,
+                    &mut builder,
+                )?),
+            };
         }
+        drop(selection);
         drop(old);
         let summary = builder.finish_if(&|| turn.as_ref().map_or(Ok(()), Turn::check))?;
         Ok(Summary { dropped, ..summary })

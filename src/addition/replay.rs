@@ -11,7 +11,7 @@ use crate::layouts::contract::MISSING;
 use crate::reader::Shard;
 use crate::region::Region;
 use crate::succinct::space::ColorId;
-use crate::values::{Color, ColorKind, MAX_COLUMNS, Value};
+use crate::values::{Color, ColorKind, FileSchema, MAX_COLUMNS, Value};
 
 const MOST_PILES: u32 = 256;
 
@@ -25,7 +25,6 @@ struct Feeder<'a> {
     intake: &'a mut Intake,
     /// What of each category fits. Its other values are looked up one by one.
     categories: Vec<(ColorTable, Cursor)>,
-    /// Among the categories and the color's parts, those whose integers become text.
     spelled: Vec<usize>,
     has_same_axes: bool,
     pass: Pass<'a>,
@@ -72,6 +71,24 @@ pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> R
     Ok(fed)
 }
 
+/// Among the categories and the color's parts, those whose integers become text.
+pub(super) fn spelled(old: &FileSchema, now: &FileSchema) -> Vec<usize> {
+    let labels = old.categories.iter().chain(old.color_fields());
+    let labels = labels.zip(now.categories.iter().chain(now.color_fields())).enumerate();
+    let spelled =
+        labels.filter(|(_, (old, now))| [old.kind, now.kind] == [ColorKind::Int, ColorKind::Text]);
+    spelled.map(|(at, _)| at).collect()
+}
+
+#[inline(always)]
+pub(super) fn spell(labels: &mut [Color<'_>], spelled: &[usize]) {
+    for &at in spelled {
+        if let Color::Int(int) = labels[at] {
+            labels[at] = int.to_string().into();
+        }
+    }
+}
+
 impl<'a> Feeder<'a> {
     fn new(
         shard: &'a Shard,
@@ -80,16 +97,12 @@ impl<'a> Feeder<'a> {
         points: u64,
     ) -> Result<Self> {
         let (old, now) = (&shard.schema, intake.schema());
-        let labels = old.categories.iter().chain(old.color_fields());
-        let labels = labels.zip(now.categories.iter().chain(now.color_fields())).enumerate();
-        let spelled = labels
-            .filter(|(_, (old, now))| [old.kind, now.kind] == [ColorKind::Int, ColorKind::Text]);
         let table = |dictionary| {
             let memory = context.memory / 8 / old.categories.len();
             Ok((ColorTable::new(dictionary, 0, memory)?, Cursor::default()))
         };
         Ok(Feeder {
-            spelled: spelled.map(|(at, _)| at).collect(),
+            spelled: spelled(old, now),
             has_same_axes: old.axes.iter().zip(&now.axes).all(|(old, now)| old.kind == now.kind),
             categories: shard.categories.iter().map(table).collect::<Result<_>>()?,
             pass: context.pass("reading the old points", points)?,
@@ -145,11 +158,7 @@ impl<'a> Feeder<'a> {
                 true => colors.get(color, &mut labels[categories..]),
                 false => labels[categories..].fill(Color::Missing),
             }
-            for &at in &self.spelled {
-                if let Color::Int(int) = labels[at] {
-                    labels[at] = int.to_string().into();
-                }
-            }
+            spell(&mut labels, &self.spelled);
             let (categories, color) = labels.split_at(categories);
             if self.has_same_axes {
                 intake.push_keys(context, keys, categories, color)?;

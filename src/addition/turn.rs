@@ -13,6 +13,7 @@ use same_file::Handle;
 
 use crate::builder::Options;
 use crate::error::{Error, Result};
+use crate::external::Progress;
 use crate::folder::{Manifest, means_no_locks};
 
 const PAUSE: Duration = Duration::from_millis(20);
@@ -32,7 +33,7 @@ impl Turn {
             if let Some(turn) = Turn::take(index).map_err(cannot)? {
                 return Ok(turn);
             }
-            options.report("waiting for another add")?;
+            options.report(Progress { pass: "waiting for another add", done: 0, total: 1 })?;
             std::thread::sleep(PAUSE);
         }
     }
@@ -41,6 +42,10 @@ impl Turn {
         let index = if index.is_symlink() { index.canonicalize()? } else { index.to_owned() };
         let path = if index.is_dir() { Manifest::path(&index) } else { index.clone() };
         let mut file = File::open(&path)?;
+        if path == index && file.metadata()?.is_dir() {
+            // The index has just become a folder.
+            return Ok(None);
+        }
         let mut locked = file.try_lock();
         if matches!(&locked, Err(TryLockError::Error(error)) if !means_no_locks(error)) {
             // NFS locks only a file that is open for writing. Nothing is written.

@@ -161,21 +161,21 @@ impl Intake {
         }
         let rows = |Shard { mut spool, mut interners }| {
             spool.flush()?;
-            let mut schema = FileSchema { points: spool.len(), ..self.schema.clone() };
-            let others = schema.categories.iter_mut().chain([&mut schema.color]);
-            let counts = schema
-                .axes
-                .iter_mut()
-                .map(|it| &mut it.missing)
-                .chain(others.map(|it| &mut it.missing));
-            counts.zip(&spool.missing).for_each(|(count, &missing)| *count = missing);
-            schema.parts.iter_mut().for_each(|part| part.missing = schema.color.missing);
+            let mut schema = self.schema.clone();
+            schema.set_counts(spool.len(), &spool.missing);
             interners.pop_if(|_| !schema.color.kind.is_text());
             let texts =
                 interners.into_iter().map(|it| it.finish(context)).collect::<Result<_>>()?;
             Ok(Rows { schema, spool, texts })
         };
         self.shards.into_iter().map(rows).collect()
+    }
+
+    /// The types that the rows have settled, and the spool of an intake of one shard.
+    pub(super) fn into_keys(mut self) -> Result<(FileSchema, Spool)> {
+        let mut spool = self.shards.swap_remove(0).spool;
+        spool.flush()?;
+        Ok((self.schema, spool))
     }
 
     /// The number of axes, of categories, and of parts of the color.

@@ -2,9 +2,11 @@
 
 mod intake;
 mod options;
+mod texts;
 
 pub(crate) use intake::Intake;
 pub use options::Options;
+pub use texts::check_text_fits;
 
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
@@ -14,9 +16,11 @@ use colordex_format::{Writer, folder_of};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
-use crate::folder::Staging;
-use crate::layouts::{self, contract::Rows};
-use crate::values::{Color, FileSchema, Value};
+use crate::folder::{Manifest, Staging, replace_file};
+use crate::layouts;
+use crate::layouts::contract::{Keyed, Rows};
+use crate::values::{Color, Field, FileSchema, Value};
+use texts::{Share, Texts};
 
 /// Builds an index from any number of rows, in bounded memory.
 ///
@@ -26,21 +30,21 @@ pub struct Builder {
     pub(crate) options: Options,
     pub(crate) context: Context,
     pub(crate) intake: Intake,
-    target: Target,
+    /// In an index of text, the rows wait here as well.
+    pub(crate) texts: Option<Texts>,
+    path: PathBuf,
+    /// Unless the index is known to be a folder.
+    file: Option<Writer>,
     /// Whether a failed write has lost rows.
     broken: bool,
-}
-
-enum Target {
-    File(Writer),
-    Folder(PathBuf),
 }
 
 /// What a build took in and wrote.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The number of rows.
+    /// The number of rows, or in an index of text the bytes that are searched. The missing values
+    /// are counted likewise.
     pub points: u64,
     /// The number of different colors.
     pub colors: u64,
@@ -56,6 +60,8 @@ pub struct Summary {
     pub spilled_bytes: u64,
     /// The rows, old and new, that [`Addition::keep`](crate::Addition::keep) left out.
     pub dropped: u64,
+    /// The shards that the builder chose, to sort a text within the budget. 0 if it chose none.
+    pub chosen_shards: u32,
 }
 
 impl Builder {
@@ -76,6 +82,7 @@ impl Builder {
         for (own, old) in labels.zip(old.unordered()).filter(|(_, old)| old.kind.is_text()) {
             own.kind = old.kind;
         }
+        schema.text.clone_from(&old.text);
         Builder::start(path, options, schema, 1)
     }
 
@@ -86,10 +93,11 @@ impl Builder {
         schema: FileSchema,
         quarters: usize,
     ) -> Result<Builder> {
-        let target = if options.shards.is_some() {
+        let was_sharded = schema.text.is_some() && Manifest::path(path).exists();
+        let file = if options.shards.is_some() || was_sharded {
             // A trial, to fail now and not after the last row. It leaves nothing behind.
             Staging::new(path)?;
-            Target::Folder(path.to_owned())
+            None
         } else if path.is_dir() {
             let fault = "this is a folder; name a file, or ask for shards to be built in it";
             return Err(Error::new(
@@ -97,21 +105,21 @@ impl Builder {
                 format_args!("{}: {fault}", path.display()),
             ));
         } else {
-            Target::File(Writer::create(path)?)
+            Some(Writer::create(path)?)
         };
         let own_folder = if path.is_dir() { path } else { folder_of(path) };
         let spill_folder = options.temp_dir.as_deref().unwrap_or(own_folder).to_owned();
         let context =
             Context::new(options.memory, options.threads, spill_folder, options.progress.clone());
-        let shards = options.shards.unwrap_or(1) as usize;
-        let intake = Intake::new(
-            &context,
-            schema,
-            options.zone_or_utc(),
-            shards,
-            context.memory / 4 * quarters,
-        );
-        Ok(Builder { options, context, intake, target, broken: false })
+        let texts = Texts::new(&context, &schema);
+        // The rows of a text are split into shards later, and their labels interned again.
+        let (shards, quarters) = match texts {
+            Some(_) => (1, 1),
+            None => (options.shards.unwrap_or(1) as usize, quarters),
+        };
+        let memory = context.memory / 4 * quarters;
+        let intake = Intake::new(&context, schema, options.zone_or_utc(), shards, memory);
+        Ok(Builder { options, context, intake, texts, path: path.into(), file, broken: false })
     }
 
     /// Adds a row.
@@ -147,6 +155,45 @@ impl Builder {
         self.take(axes, categories, color)
     }
 
+    /// Adds a row to an index of [`text`](Options::text). It has no value for an x of `@offset`.
+    ///
+    /// Rows are numbered from 1. One with an empty text takes a number, and has no point.
+    pub fn push_text(
+        &mut self,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+        text: impl AsRef<[u8]>,
+    ) -> Result<()> {
+        self.take_text(None, axes, categories, color, text.as_ref())
+    }
+
+    /// The same for a row that may have a `number` already.
+    pub(crate) fn take_text(
+        &mut self,
+        number: Option<u64>,
+        axes: &[Value],
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+        text: &[u8],
+    ) -> Result<()> {
+        let Builder { context, intake, texts: Some(texts), .. } = self else {
+            return Err(Error::new(ErrorKind::InvalidOptions, "the index has no column of text"));
+        };
+        let own = number.unwrap_or(texts.rows.saturating_add(1));
+        let pushed = if text.is_empty() {
+            Ok(())
+        } else {
+            check_text_fits(text.len() as u64, context.budget)
+                .and_then(|()| {
+                    intake.push(context, &intake.schema().with_offset(axes), categories, color)
+                })
+                .and_then(|()| texts.push(own, categories, color, text))
+        };
+        texts.rows = texts.rows.max(if pushed.is_ok() { own } else { 0 });
+        self.note(pushed)
+    }
+
     #[inline(always)]
     fn take(
         &mut self,
@@ -154,7 +201,18 @@ impl Builder {
         categories: &[Color<'_>],
         color: &[Color<'_>],
     ) -> Result<()> {
+        if self.texts.is_some() {
+            return Err(Error::new(
+                ErrorKind::InvalidOptions,
+                "a row of this index needs its text",
+            ));
+        }
         let pushed = self.intake.push(&self.context, axes, categories, color);
+        self.note(pushed)
+    }
+
+    #[inline(always)]
+    fn note(&mut self, pushed: Result<()>) -> Result<()> {
         pushed.inspect_err(|error| self.broken |= error.kind() != ErrorKind::InvalidValue)
     }
 
@@ -174,9 +232,7 @@ impl Builder {
     }
 
     pub(crate) fn copy_permissions(&self, old: &Metadata) {
-        if let Target::File(writer) = &self.target {
-            writer.copy_permissions(old);
-        }
+        self.file.iter().for_each(|writer| writer.copy_permissions(old));
     }
 
     /// `may_replace` has the last word, when all is written.
@@ -185,45 +241,89 @@ impl Builder {
             let kind = ErrorKind::Io(io::ErrorKind::Other);
             return Err(Error::new(kind, "an earlier error lost rows; start the build again"));
         }
-        let (context, mut summary) = (&self.context, Summary::default());
-        let mut parts = self.intake.finish(context)?;
-        let mut write = |rows, writer| write(context, &self.options, rows, writer, &mut summary);
-        let bytes = match self.target {
-            Target::File(writer) => write(parts.remove(0), writer)?.publish_if(may_replace)?.length,
-            Target::Folder(folder) => {
-                let staging = Staging::new(&folder)?;
-                let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
-                for (part, name) in parts.into_iter().zip(&names) {
-                    let writer = Writer::create(&staging.path().join(name))?;
-                    write(part, writer)?.publish()?;
-                }
-                context.pass("publishing the shards", 1)?;
-                staging.commit_if(&names, may_replace)?
+        let Builder { options, context, intake, texts, path, file, .. } = self;
+        let asked = options.shards.unwrap_or(1) as usize;
+        let (mut parts, workers) = match texts {
+            None => (intake.finish(&context)?.into_iter().map(Part::Rows).collect::<Vec<_>>(), 1),
+            Some(texts) => {
+                let (shares, workers) = texts.split(&context, intake, asked)?;
+                (shares.into_iter().map(Part::Text).collect(), workers)
             }
         };
-        Ok(Summary { bytes, spilled_bytes: context.spill.written(), ..summary })
+        let chosen_shards = if parts.len() > asked { parts.len() as u32 } else { 0 };
+        let summary = match file {
+            Some(mut writer) if parts.len() == 1 => {
+                let summary = parts.remove(0).write(&context, &options, &mut writer)?;
+                Summary { bytes: writer.publish_if(may_replace)?.length, ..summary }
+            }
+            Some(_) if path.is_file() => replace_file(&path, may_replace, |folder| {
+                write_folder(&context, &options, folder, parts, workers, &|| Ok(()))
+            })?,
+            _ => write_folder(&context, &options, &path, parts, workers, may_replace)?,
+        };
+        Ok(Summary { spilled_bytes: context.spill.written(), chosen_shards, ..summary })
     }
 }
 
-/// Writes one file up to its publishing, and adds its rows to `summary`.
-fn write(
+/// The rows of one file.
+enum Part {
+    Rows(Rows),
+    Text(Share),
+}
+
+impl Part {
+    /// Writes the file up to its publishing.
+    fn write(self, context: &Context, options: &Options, writer: &mut Writer) -> Result<Summary> {
+        let (axes, rows): (_, Keyed<'_>) = match self {
+            Part::Rows(rows) => (rows.schema.axes.len(), rows.begin(context, writer)?),
+            Part::Text(share) => (share.axes(), share.begin(context, writer)?),
+        };
+        let missing =
+            |axis| rows.schema.axes[..axes].get(axis).map_or(0, |it: &Field<_>| it.missing);
+        let summary = Summary {
+            points: rows.schema.points.into(),
+            missing_x: missing(0).into(),
+            missing_y: missing(1).into(),
+            missing_color: rows.schema.color.missing.into(),
+            ..Summary::default()
+        };
+        let colors = layouts::write(context, &options.tuning, rows, writer)?.colors.into();
+        options.settings().write(writer)?;
+        context.pass("syncing the file", 1)?;
+        Ok(Summary { colors, ..summary })
+    }
+}
+
+/// Writes a shard for each of `parts`, up to `workers` at a time, and publishes them together.
+fn write_folder(
     context: &Context,
     options: &Options,
-    rows: Rows,
-    mut writer: Writer,
-    summary: &mut Summary,
-) -> Result<Writer> {
-    let missing =
-        |axis: usize| rows.schema.axes.get(axis).map_or(0, |axis| u64::from(axis.missing));
-    summary.points += u64::from(rows.schema.points);
-    summary.missing_x += missing(0);
-    summary.missing_y += missing(1);
-    summary.missing_color += u64::from(rows.schema.color.missing);
-    summary.colors +=
-        u64::from(layouts::write(context, &options.tuning, rows, &mut writer)?.colors);
-    options.settings().write(&mut writer)?;
-    context.pass("syncing the file", 1)?;
-    Ok(writer)
+    folder: &Path,
+    parts: Vec<Part>,
+    workers: usize,
+    may_replace: &dyn Fn() -> io::Result<()>,
+) -> Result<Summary> {
+    let staging = Staging::new(folder)?;
+    let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
+    let jobs = parts.into_iter().zip(&names).collect();
+    let each =
+        context.side_by_side("writing the shards", workers, jobs, |context, (part, name)| {
+            let mut writer = Writer::create(&staging.path().join(name))?;
+            let summary = part.write(context, options, &mut writer)?;
+            writer.publish()?;
+            Ok(summary)
+        })?;
+    context.pass("publishing the shards", 1)?;
+    let sum = |count: fn(&Summary) -> u64| each.iter().map(count).sum();
+    Ok(Summary {
+        points: sum(|it| it.points),
+        colors: sum(|it| it.colors),
+        missing_x: sum(|it| it.missing_x),
+        missing_y: sum(|it| it.missing_y),
+        missing_color: sum(|it| it.missing_color),
+        bytes: staging.commit_if(&names, may_replace)?,
+        ..Summary::default()
+    })
 }
 
 impl fmt::Debug for Builder {

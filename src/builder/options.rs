@@ -8,23 +8,28 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::external::{Callback, Progress};
 use crate::layouts::contract::Tuning;
 use crate::layouts::{self, Layout};
-use crate::values::{AxisKind, ColorKind, Field, FileSchema, MAX_COLUMNS, Settings, Zone};
+use crate::values::{
+    AxisKind, ColorKind, Field, FileSchema, MAX_COLUMNS, OFFSET_AXIS, Settings, TextField, Zone,
+};
 
-const MAX_SHARDS: u32 = 4096;
+pub(super) const MAX_SHARDS: u32 = 4096;
 const MAX_THREADS: usize = 1024;
 const MAX_NAME_BYTES: usize = 65_535;
 
 /// The settings of a [`Builder`](crate::Builder).
 ///
-/// The memory budget, the threads and the temporary folder never change the bytes of the index.
+/// The memory budget, the threads and the temporary folder never change the bytes of the index, but
+/// for the number of shards that a [`text`](Self::text) needs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The name of x, and of y if there is one.
-    plane: Vec<String>,
+    /// The name of x, and of y if there is one, unless they are the default.
+    plane: Option<Vec<String>>,
     more_axes: Vec<String>,
     categories: Vec<String>,
     color: Vec<String>,
+    text: Option<String>,
+    folds_case: bool,
     layout: Option<Layout>,
     pub(crate) tuning: Tuning,
     zone: Option<Zone>,
@@ -41,10 +46,12 @@ impl Default for Options {
     /// Two axes named `x` and `y`, the grid layout, 2 GiB of memory and every core.
     fn default() -> Self {
         Options {
-            plane: vec!["x".into(), "y".into()],
+            plane: None,
             more_axes: Vec::new(),
             categories: Vec::new(),
             color: vec!["color".into()],
+            text: None,
+            folds_case: false,
             layout: None,
             tuning: Tuning::default(),
             zone: None,
@@ -61,7 +68,7 @@ impl Default for Options {
 impl Options {
     /// Names the columns. Without a `y` the index has one axis, and every row's y must be missing.
     pub fn columns(self, x: &str, y: Option<&str>, color: &str) -> Self {
-        let plane = [x].into_iter().chain(y).map(Into::into).collect();
+        let plane = Some([x].into_iter().chain(y).map(Into::into).collect());
         Options { plane, color: vec![color.into()], ..self }
     }
 
@@ -83,6 +90,23 @@ impl Options {
     /// named. It is missing if any part is.
     pub fn color_parts(self, names: &[impl AsRef<str>]) -> Self {
         Options { color: names.iter().map(|name| name.as_ref().into()).collect(), ..self }
+    }
+
+    /// Indexes a column of text, for [`Query::contains`](crate::Query::contains). A point is then a
+    /// position in a row's text, and rows come by [`push_text`](crate::Builder::push_text).
+    ///
+    /// There is no x or y unless [`columns`](Self::columns) names them. An x called `@offset` is the
+    /// position itself, in bytes from the start of its text. The text counts among the 8 columns.
+    ///
+    /// A text that is too large for the budget is split into shards, and the index is then a folder:
+    /// see [`Summary::chosen_shards`](crate::Summary::chosen_shards).
+    pub fn text(self, name: &str) -> Self {
+        Options { text: Some(name.into()), ..self }
+    }
+
+    /// Makes a search of the text caseless, by Unicode's full case folding.
+    pub fn fold_case(self) -> Self {
+        Options { folds_case: true, ..self }
     }
 
     /// Sets the zone in which a date starts, on an axis that also has timestamps.
@@ -168,10 +192,12 @@ impl Options {
             (self.tuning, if layout == Layout::of(old) { tuning } else { self.tuning });
         let zone = settings.0.extract_if(.., |(name, _)| name == Settings::ZONE).last();
         Ok(Options {
-            plane: names(plane),
+            plane: Some(names(plane)),
             more_axes: names(more_axes),
             categories: names(&old.categories),
             color: names(old.color_fields()),
+            text: old.text.as_ref().map(|text| text.name.clone()),
+            folds_case: old.text.as_ref().is_some_and(|text| text.folds_case),
             layout,
             tuning: Tuning {
                 block: own.block.or(kept.block),
@@ -186,9 +212,9 @@ impl Options {
         })
     }
 
-    /// Tells the callback of a wait. Fails if it cancels the build.
-    pub(crate) fn report(&self, pass: &'static str) -> Result<()> {
-        self.progress.iter().try_for_each(|it| it.report(Progress { pass, done: 0, total: 1 }))
+    /// Tells the callback of work outside the passes. Fails if it cancels the build.
+    pub(crate) fn report(&self, progress: Progress) -> Result<()> {
+        self.progress.iter().try_for_each(|callback| callback.report(progress))
     }
 
     /// The schema of an index without rows, if the options go together.
@@ -197,11 +223,14 @@ impl Options {
             names.iter().map(|name| Field { name: name.clone(), kind, missing: 0 }).collect()
         }
         let invalid = |fault| Error::new(ErrorKind::InvalidOptions, fault);
-        let axes = fields(&[&self.plane[..], &self.more_axes].concat(), AxisKind::Empty);
-        self.check(axes.len()).map_err(invalid)?;
-        let more = self.more_axes.len() + self.categories.len();
-        let asked = self.layout.or((more > 0).then_some(Layout::GENERAL));
-        let layout = layouts::choose(asked, axes.len(), self.categories.len(), &self.tuning);
+        let axes = fields(&[self.plane(), self.more_axes.clone()].concat(), AxisKind::Empty);
+        let ordered = axes.len() + usize::from(self.text.is_some());
+        self.check(ordered).map_err(invalid)?;
+        let is_general = !self.categories.is_empty()
+            || if self.text.is_some() { ordered > 2 } else { !self.more_axes.is_empty() };
+        let asked = self.layout.or(is_general.then_some(Layout::GENERAL));
+        let layout = layouts::choose(asked, ordered, self.categories.len(), &self.tuning);
+        let text = |name| TextField { name, folds_case: self.folds_case, rows: 0 };
         Ok(FileSchema {
             layout: layout.map_err(invalid)?.into(),
             points: 0,
@@ -209,22 +238,34 @@ impl Options {
             categories: fields(&self.categories, ColorKind::Empty),
             color: Field { name: self.color.join(","), kind: ColorKind::Empty, missing: 0 },
             parts: fields(if self.color.len() > 1 { &self.color } else { &[] }, ColorKind::Empty),
+            text: self.text.clone().map(text),
         })
+    }
+
+    fn plane(&self) -> Vec<String> {
+        let default: &[&str] = if self.text.is_some() { &[] } else { &["x", "y"] };
+        self.plane.clone().unwrap_or_else(|| default.iter().map(|&name| name.into()).collect())
     }
 
     fn check(&self, axes: usize) -> std::result::Result<(), String> {
         let (Tuning { block, fanout, leaf, .. }, color) = (self.tuning, self.color.join(","));
-        let names: Vec<_> =
-            self.plane.iter().chain(&self.more_axes).chain(&self.categories).collect();
+        let plane = self.plane();
+        let names: Vec<_> = plane.iter().chain(&self.more_axes).chain(&self.categories).collect();
         // A query names its columns. Only x and y, which it can tell apart, may share a name.
-        let repeated = (self.plane.len()..names.len()).find(|&at| names[..at].contains(&names[at]));
-        Err(if names.len() > MAX_COLUMNS {
+        let repeated = (plane.len()..names.len()).find(|&at| names[..at].contains(&names[at]));
+        Err(if axes + self.categories.len() > MAX_COLUMNS {
             let categories = self.categories.len();
             format!(
                 "an index has at most {MAX_COLUMNS} axes and categories, not {axes} and {categories}"
             )
         } else if let Some(at) = repeated {
             format!("the column {:?} is given twice as an axis or category", names[at])
+        } else if self.folds_case && self.text.is_none() {
+            "only a column of text has a case to fold".into()
+        } else if self.text.is_some()
+            && names.iter().skip(axes.min(2) - 1).any(|it| *it == OFFSET_AXIS)
+        {
+            format!("only x can be {OFFSET_AXIS}")
         } else if self.color.is_empty() {
             "the color needs at least one column".into()
         } else if block == Some(0) || leaf == Some(0) || self.memory == 0 {
@@ -235,7 +276,12 @@ impl Options {
             format!("threads must be from 1 to {MAX_THREADS}")
         } else if self.shards.is_some_and(|count| !(1..=MAX_SHARDS).contains(&count)) {
             format!("shards must be from 1 to {MAX_SHARDS}")
-        } else if names.into_iter().chain([&color]).any(|name| name.len() > MAX_NAME_BYTES) {
+        } else if names
+            .into_iter()
+            .chain([&color])
+            .chain(&self.text)
+            .any(|name| name.len() > MAX_NAME_BYTES)
+        {
             format!("a column's name may have at most {MAX_NAME_BYTES} bytes")
         } else if let Some(folder) = self.temp_dir.as_ref().filter(|folder| !folder.is_dir()) {
             format!("{}: there is no such folder for temporary files", folder.display())

@@ -73,6 +73,17 @@ impl Context {
         }
     }
 
+    /// The context of one of `count` builds that run at once.
+    pub(super) fn share(&self, count: usize, progress: Callback) -> Context {
+        Context {
+            budget: self.budget,
+            spill: self.spill.clone(),
+            memory: self.memory / count,
+            threads: self.threads.div_ceil(count),
+            progress: Some(progress),
+        }
+    }
+
     /// A sorter that takes `1 / parts` of a pass's memory while it fills, and a quarter of that after.
     pub(crate) fn sorter<T: Record>(&self, parts: usize) -> Sorter<T> {
         Sorter::new(&self.spill, self.memory / parts, self.threads)
@@ -113,7 +124,7 @@ impl Pass<'_> {
     }
 
     #[cold]
-    fn report(&mut self) -> Result<()> {
+    pub(super) fn report(&mut self) -> Result<()> {
         self.due = self.progress.done + REPORT_EVERY.min(self.progress.total / 256);
         self.context.progress.iter().try_for_each(|callback| callback.report(self.progress))
     }

@@ -2,6 +2,7 @@
 //! parallel map, all within the budget of a [`Context`]. Nothing here knows about points.
 
 mod context;
+mod crew;
 mod merge;
 mod parallel;
 mod radix;

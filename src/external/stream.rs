@@ -199,6 +199,19 @@ impl<T: Plain> Reader<T> {
         Ok(value)
     }
 
+    /// Replaces `values` by the next `len`, or by as many as there are.
+    pub(crate) fn take(&mut self, len: usize, values: &mut Vec<T>) -> Result<()> {
+        values.clear();
+        while values.len() < len
+            && let block @ [_, ..] = self.peek()?
+        {
+            let count = block.len().min(len - values.len());
+            values.extend_from_slice(&block[..count]);
+            self.consume(count);
+        }
+        Ok(())
+    }
+
     #[cold]
     fn refill(&mut self) -> Result<()> {
         self.next = 0;

@@ -7,10 +7,12 @@
 
 mod manifest;
 mod staging;
+mod upgrade;
 
 pub(crate) use manifest::Manifest;
 pub use staging::Staging;
 pub(crate) use staging::means_no_locks;
+pub(crate) use upgrade::replace_file;
 
 use std::fmt::Display;
 use std::io;

@@ -17,7 +17,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::layouts::read_schema;
 use crate::values::FileSchema;
 
-const PREFIX: &str = ".colordex-staging-";
+pub(super) const PREFIX: &str = ".colordex-staging-";
 const LOCK: &str = ".colordex-lock";
 
 /// A place to write the next shards of a folder. Dropped without a commit, it leaves nothing behind.
@@ -211,6 +211,6 @@ fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, String)> {
     entries.filter_map(|entry| Some((entry.path(), entry.file_name().into_string().ok()?)))
 }
 
-fn cannot(folder: &Path, action: &str) -> impl FnOnce(io::Error) -> Error {
+pub(super) fn cannot(folder: &Path, action: &str) -> impl FnOnce(io::Error) -> Error {
     move |error| Error::io(format_args!("{}: cannot {action}", folder.display()), &error)
 }

@@ -17,7 +17,7 @@ use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::external::Context;
 use crate::succinct::space::Counts;
 use crate::values::{FileSchema, MAX_COLUMNS};
-use contract::{File, Rows, Structure, Tuning};
+use contract::{File, Keyed, Structure, Tuning};
 use tree::Theorem;
 
 /// The name of the layout that an index of one axis gets. Among [`Layout`]s it is `None`.
@@ -102,11 +102,11 @@ fn takes(layout: Option<Layout>, axes: usize, categories: usize) -> bool {
     }
 }
 
-/// Writes all segments of one file.
+/// Writes the layout's segments of one file.
 pub(crate) fn write(
     context: &Context,
     tuning: &Tuning,
-    rows: Rows,
+    rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
     match Layout::of(&rows.schema) {
@@ -132,13 +132,10 @@ pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
 
 /// The schema of a file, if its layout is a known one and has such columns.
 pub(crate) fn read_schema(container: &Container) -> Result<FileSchema> {
-    let name = FileSchema::read_layout(container)?;
-    let layout = name.parse().ok();
-    if layout.is_none() && name != LINE {
-        return Err(container.unknown(format!("the layout \"{name}\"")).into());
-    }
-    let schema = FileSchema::read(container)?;
-    let (axes, categories) = (schema.axes.len(), schema.categories.len());
+    let schema =
+        FileSchema::read(container, |name| name == LINE || name.parse::<Layout>().is_ok())?;
+    let (name, layout) = (&schema.layout, Layout::of(&schema));
+    let (axes, categories) = (schema.layout_axes(), schema.categories.len());
     ensure!(
         container.segment(FileSchema::SEGMENT)?,
         takes(layout, axes, categories),

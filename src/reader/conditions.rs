@@ -20,6 +20,7 @@ pub(crate) struct Conditions {
     pub(super) axes: SmallVec<[Option<KeyRanges>; 2]>,
     /// The number of a category, and a value of its type. A missing one matches nothing.
     values: Vec<(usize, Color<'static>)>,
+    pub(crate) patterns: Vec<Vec<u8>>,
     figure: Option<Figure>,
     /// The keys of x and of y that the query's own ranges span.
     asked: [KeyRange; 2],
@@ -31,7 +32,7 @@ impl Conditions {
             (smallvec![None; schema.axes.len()], Vec::new());
         let mut add = |axis: usize, label: &str, range| {
             let field = schema.axes.get(axis).ok_or_else(|| {
-                Error::invalid_query("the index has one axis, so it takes no range of y")
+                no_such_axis(schema, axis, |axis| format!("it takes no range of {axis}"))
             })?;
             let ranges = axes[axis].get_or_insert_with(KeyRanges::new);
             let wrap = query.rect.wrap && axis == 0;
@@ -70,7 +71,18 @@ impl Conditions {
             Ok((number, as_kind(&schema.categories[number], value)?))
         };
         let values = query.values.iter().map(value).collect::<Result<_>>()?;
-        Ok(Conditions { axes, values, figure, asked })
+        if !query.patterns.is_empty() && schema.text.is_none() {
+            return Err(no_text());
+        }
+        if query.patterns.iter().any(Vec::is_empty) {
+            return Err(Error::invalid_query("the text to look for is empty"));
+        }
+        Ok(Conditions { axes, values, patterns: query.patterns.clone(), figure, asked })
+    }
+
+    /// Whether they can hold for some of a row's text, and not for the rest.
+    pub(crate) fn split_rows(&self, schema: &FileSchema) -> bool {
+        !self.patterns.is_empty() || schema.has_offsets() && self.axes[0].is_some()
     }
 
     /// Whether a row meets them. A value that it lacks has no key.
@@ -102,13 +114,17 @@ impl Conditions {
                 region.set(axis, ranges.clone());
             }
         }
+        if let Some(text) = shard.text.as_ref().filter(|_| !self.patterns.is_empty()) {
+            let ranges = self.patterns.iter().map(|pattern| text.find(pattern));
+            region.set(self.axes.len(), ranges.collect::<Result<_>>()?);
+        }
         for (number, dictionary) in shard.categories.iter().enumerate() {
             let mut ids: Option<KeyRanges> = None;
             for (_, value) in self.values.iter().filter(|(own, _)| *own == number) {
                 let id = if *value == Color::Missing { None } else { dictionary.find(value)? };
                 ids.get_or_insert_default().extend(id.map(|id| id.0.into()..i128::from(id.0) + 1));
             }
-            ids.into_iter().for_each(|ids| region.set(self.axes.len() + number, ids));
+            ids.into_iter().for_each(|ids| region.set(shard.schema.layout_axes() + number, ids));
         }
         Ok(region)
     }
@@ -124,6 +140,19 @@ impl Conditions {
         }
         Ok(())
     }
+}
+
+/// The error for an x or a y that the index lacks. `sequel` tells what follows for that letter.
+pub(super) fn no_such_axis(schema: &FileSchema, axis: usize, sequel: fn(&str) -> String) -> Error {
+    let count = if schema.axes.is_empty() { "no" } else { "one" };
+    Error::invalid_query(format_args!(
+        "the index has {count} axis, so {}",
+        sequel(["x", "y"][axis])
+    ))
+}
+
+pub(super) fn no_text() -> Error {
+    Error::invalid_query("the index has no text to search; build it with a column of text")
 }
 
 /// The number of the axis called `name`.

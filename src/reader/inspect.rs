@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use colordex_format::{Container, Header};
 
 use super::index::Index;
+use super::schema::TextColumn;
 use super::shard::Shard;
 use crate::dictionary::Colors;
 use crate::error::{Error, ErrorKind, Result, emit};
@@ -44,6 +45,8 @@ pub struct Description {
     pub color: ColumnInfo,
     /// The parts of a color of several columns. Else none.
     pub parts: Vec<ColumnInfo>,
+    /// The column of text, if there is one.
+    pub text: Option<TextColumn>,
 }
 
 /// All that can be learned of a file or a folder without reading its data.
@@ -89,7 +92,8 @@ impl Description {
             color.kind = "tuple".into();
         }
         Description {
-            layout: schema.layout.clone(),
+            layout: schema.full_layout(),
+            text: TextColumn::of(schema),
             points: sum(&|it| it.points),
             colors,
             axes: (0..schema.axes.len()).map(axis).collect(),
@@ -136,7 +140,7 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
     let (header, description) =
         (container.header().clone(), read_schema(&container).ok().map(describe));
     let (parameters, unopened) = match Shard::open(container, Method::default()) {
-        Ok(shard) => (shard.structure.parameters(), None),
+        Ok(shard) => (shard.parameters(), None),
         Err(error) => (Vec::new(), Some(error)),
     };
     Ok(Inspection {

@@ -6,6 +6,7 @@ mod bins;
 mod conditions;
 mod index;
 pub(crate) mod inspect;
+mod occurrences;
 mod query;
 mod schema;
 mod selection;
@@ -13,8 +14,9 @@ mod shard;
 
 pub use bins::{Bin, Bucket, By, Step, Tally};
 pub use index::Index;
+pub use occurrences::Occurrence;
 pub use query::{Query, Rect};
-pub use schema::{Column, Schema, Type};
+pub use schema::{Column, Schema, TextColumn, Type};
 pub use selection::{Point, Selection};
 
 pub(crate) use conditions::Conditions;

@@ -77,6 +77,7 @@ pub struct Query {
     pub(super) rect: Rect,
     pub(super) ranges: Vec<(String, Range)>,
     pub(super) values: Vec<(String, Color<'static>)>,
+    pub(super) patterns: Vec<Vec<u8>>,
     pub(super) shape: Option<Shape>,
     pub(super) zone: Zone,
 }
@@ -122,6 +123,15 @@ impl Query {
     #[must_use]
     pub fn is<'a>(mut self, name: &str, value: impl Into<Color<'a>>) -> Query {
         self.values.push((name.into(), value.into().into_owned()));
+        self
+    }
+
+    /// Adds a pattern that must start at the point, in an index of [`text`](crate::Options::text).
+    ///
+    /// A match is of bytes, and never spans two rows. An empty pattern is an error.
+    #[must_use]
+    pub fn contains(mut self, pattern: impl AsRef<[u8]>) -> Query {
+        self.patterns.push(pattern.as_ref().into());
         self
     }
 

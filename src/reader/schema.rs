@@ -7,7 +7,7 @@ use super::shard::{Shard, extent, widest};
 use crate::dictionary::Colors;
 use crate::error::Result;
 use crate::layouts::Layout;
-use crate::values::{AxisKind, Color, ColorKind, Field, FileSchema, Value};
+use crate::values::{AxisKind, Color, ColorKind, Field, FileSchema, TextField, Value};
 
 /// What an index holds, in all its shards together.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,27 @@ pub struct Schema {
     pub color: Column<Color<'static>>,
     /// The name and type of each column that the color is made of: one, unless it is a tuple.
     pub color_parts: Vec<(String, Type)>,
+    /// The column of text, if the points are the positions in one.
+    pub text: Option<TextColumn>,
+}
+
+/// The column that [`Query::contains`](crate::Query::contains) searches.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TextColumn {
+    /// The name that it was built under.
+    pub name: String,
+    /// Whether a search is caseless.
+    pub folds_case: bool,
+    /// The number of the last row.
+    pub rows: u64,
+}
+
+impl TextColumn {
+    pub(super) fn of(schema: &FileSchema) -> Option<TextColumn> {
+        let TextField { name, folds_case, rows } = schema.text.clone()?;
+        Some(TextColumn { name, folds_case, rows })
+    }
 }
 
 /// An axis, a category, or the color.
@@ -120,6 +141,7 @@ impl Schema {
                 .collect::<Result<_>>()?,
             color,
             color_parts: schema.color_fields().iter().map(part).collect(),
+            text: TextColumn::of(schema),
         })
     }
 }

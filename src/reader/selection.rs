@@ -26,11 +26,11 @@ const COUNTERS: u32 = 1 << 24;
 pub struct Selection<'a> {
     pub(super) schema: &'a FileSchema,
     pub(super) shards: &'a [Shard],
-    pub(super) conditions: Conditions,
+    pub(crate) conditions: Conditions,
     pub(super) zone: Zone,
     /// One for each shard.
     pub(crate) regions: SmallVec<[Region; 1]>,
-    /// What it took to look up the values of categories.
+    /// What it took to look up the values of categories, and the patterns.
     bytes_read: u64,
 }
 
@@ -44,6 +44,12 @@ pub struct Point {
     pub categories: Vec<Color<'static>>,
     /// Its color.
     pub color: Color<'static>,
+}
+
+impl Point {
+    pub(super) fn decode(point: &mut Decoder<'_>) -> Result<Point> {
+        Ok(Point { axes: point.axes(), categories: point.categories()?, color: point.color()? })
+    }
 }
 
 impl<'a> Selection<'a> {
@@ -140,9 +146,7 @@ impl<'a> Selection<'a> {
 
     /// Each point, in no set order.
     pub fn points(&self) -> Result<impl Iterator<Item = Result<Point>> + Send + use<'a>> {
-        self.list_points(|point| {
-            Ok(Point { axes: point.axes(), categories: point.categories()?, color: point.color()? })
-        })
+        self.list_points(Point::decode)
     }
 
     /// What `make` makes of each point.
@@ -170,7 +174,7 @@ impl<'a> Selection<'a> {
         Ok((sum, work))
     }
 
-    fn concatenate<I, F>(&self, list: F) -> Concatenation<'a, I, F>
+    pub(super) fn concatenate<I, F>(&self, list: F) -> Concatenation<'a, I, F>
     where
         F: Fn(&'a Shard, &Region) -> Result<I>,
     {
@@ -180,7 +184,7 @@ impl<'a> Selection<'a> {
 }
 
 /// One shard's listing after another, up to the first error.
-struct Concatenation<'a, I, F> {
+pub(super) struct Concatenation<'a, I, F> {
     parts: std::vec::IntoIter<(&'a Shard, Region)>,
     list: F,
     items: Option<I>,

@@ -9,6 +9,7 @@ use crate::error::{Result, ensure};
 use crate::layouts;
 use crate::layouts::contract::{File, MISSING, Method, Row, Structure};
 use crate::succinct::space::{ColorId, Counts};
+use crate::text::Text;
 use crate::values::{Color, FileSchema, Settings, Value};
 
 pub(crate) struct Shard {
@@ -17,6 +18,7 @@ pub(crate) struct Shard {
     pub(crate) structure: Box<dyn Structure>,
     pub(crate) colors: Colors,
     pub(crate) categories: Vec<Colors>,
+    pub(crate) text: Option<Text>,
 }
 
 impl Shard {
@@ -34,12 +36,18 @@ impl Shard {
             .collect::<Result<_>>()?;
         let structure = layouts::open(File {
             container: &container,
-            schema: &schema,
+            schema: &schema.for_layout(),
             counts,
             categories: &categories,
             method,
         })?;
-        Ok(Shard { container, schema, structure, colors, categories })
+        let text = Text::open(&container, &schema)?;
+        Ok(Shard { container, schema, structure, colors, categories, text })
+    }
+
+    pub(super) fn parameters(&self) -> Vec<(&'static str, u64)> {
+        let of_text = self.text.iter().flat_map(Text::parameters);
+        self.structure.parameters().into_iter().chain(of_text).collect()
     }
 
     /// Writes a segment's contents as text. False if this release does not know the segment.
@@ -48,10 +56,12 @@ impl Shard {
             (0..self.categories.len()).find(|&at| Colors::category_segment(at) == segment);
         match (segment, category) {
             (FileSchema::SEGMENT | FileSchema::PARTS_SEGMENT, _) => self.schema.decode(out)?,
+            (FileSchema::TEXT_SEGMENT, _) if self.text.is_some() => self.schema.decode(out)?,
             (Settings::SEGMENT, _) => Settings::read(&self.container)?.decode(out)?,
             (Colors::SEGMENT, _) => self.colors.decode(out)?,
             (_, Some(number)) => self.categories[number].decode(out)?,
-            _ => return self.structure.decode(segment, out),
+            _ if self.structure.decode(segment, out)? => {}
+            _ => return self.text.as_ref().map_or(Ok(false), |text| text.decode(segment, out)),
         }
         Ok(true)
     }
@@ -61,7 +71,10 @@ impl Shard {
         self.container.verify_with(|| {
             self.categories.iter().chain([&self.colors]).try_for_each(Colors::verify)?;
             Settings::read(&self.container)?;
-            self.structure.verify()
+            self.structure.verify()?;
+            self.text
+                .iter()
+                .try_for_each(|text| text.verify(&self.schema, &*self.structure, &self.colors))
         })
     }
 }
@@ -107,7 +120,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub(super) fn categories(&mut self) -> Result<Vec<Color<'static>>> {
-        let ids = &self.row.keys[self.shard.schema.axes.len()..];
+        let ids = &self.row.keys[self.shard.schema.layout_axes()..];
         let value = |((dictionary, cursor), &id): ((&Colors, _), _)| match id {
             MISSING => Ok(Color::Missing),
             id => dictionary.get(ColorId(id as u32), cursor),

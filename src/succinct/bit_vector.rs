@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use colordex_format::{Segment, Writer};
+use colordex_format::{Container, Segment, Writer};
 use zerocopy::little_endian::U64;
 
 use crate::error::{Result, ensure};
@@ -33,6 +33,32 @@ impl BitVector {
             Ok(())
         })?;
         bytes.copy_to(&mut writer.segment(names[0]))
+    }
+
+    /// Opens the segments with the two `names`, which must hold `len` bits.
+    pub(crate) fn open(container: &Container, names: [&str; 2], len: u64) -> Result<BitVector> {
+        let (bits, ranks) = (container.segment(names[0])?, container.segment(names[1])?);
+        ensure!(bits, bits.len() == len.div_ceil(8), "its length is not that of {len} bits");
+        Ok(BitVector { bits, ranks })
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: u64) -> Result<bool> {
+        Ok(self.bits.get::<u8>(0, position / 8)? >> (position % 8) & 1 == 1)
+    }
+
+    /// The position of the `bit` that has `rank` equal ones before it in `range`. It takes a binary
+    /// search.
+    pub(crate) fn select(&self, bit: bool, rank: u64, range: Range<u64>) -> Result<u64> {
+        let (mut low, mut high) = (range.start, range.end);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            let ones = self.ones(range.start..middle + 1)?;
+            let equal = if bit { ones } else { middle + 1 - range.start - ones };
+            if equal <= rank { low = middle + 1 } else { high = middle }
+        }
+        ensure!(self.bits, low < range.end, "it lacks a bit that is counted");
+        Ok(low)
     }
 
     /// The number of ones in `range`: never more than its length, whatever the file holds.
@@ -63,7 +89,9 @@ impl BitVector {
         Ok(())
     }
 
-    fn rank(&self, end: u64) -> Result<u64> {
+    /// The number of ones before `end`, or in a damaged file any number.
+    #[inline]
+    pub(crate) fn rank(&self, end: u64) -> Result<u64> {
         let before = self.ranks.get::<U64>(0, end / STRIDE)?.get();
         Ok(before.wrapping_add(self.count(end - end % STRIDE, end % STRIDE)?))
     }

@@ -8,6 +8,7 @@ mod color_set;
 mod digits;
 mod packed;
 mod range_tree;
+mod sequence;
 pub(crate) mod simd;
 pub(crate) mod space;
 
@@ -19,3 +20,4 @@ pub(crate) use packed::{
     BitWriter, Packed, PackedArray, bits_for, field, fields, ones, packed_bytes, read_wide,
 };
 pub(crate) use range_tree::{RangeTree, RangeTreeWriter};
+pub(crate) use sequence::{SYMBOLS, Sequence};

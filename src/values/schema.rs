@@ -4,14 +4,22 @@ use std::fmt::Display;
 use std::io::Write;
 
 use colordex_format::{Container, Segment, SegmentWriter, Writer, padded_name};
-use zerocopy::little_endian::{U16, U32};
+use smallvec::SmallVec;
+use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::key::{AxisKind, ColorKind};
+use super::value::Value;
 use crate::error::{Error, Result, emit, ensure};
 
 /// The most axes and categories that an index has together.
 pub(crate) const MAX_COLUMNS: usize = 8;
+
+/// The name of an x that is the position in a row's text.
+pub const OFFSET_AXIS: &str = "@offset";
+
+/// What stands before the layout's name in a file with text.
+const TEXT_PREFIX: &str = "text-";
 
 /// A column of one file.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,12 +33,30 @@ pub(crate) struct Field<K> {
 pub(crate) struct FileSchema {
     pub(crate) layout: String,
     pub(crate) points: u32,
-    /// At least one. The first two are x and y.
+    /// At least one, unless there is text. The first two are x and y.
     pub(crate) axes: Vec<Field<AxisKind>>,
     pub(crate) categories: Vec<Field<ColorKind>>,
     pub(crate) color: Field<ColorKind>,
     /// Those of a color of several columns, which is stored as bytes. Else none.
     pub(crate) parts: Vec<Field<ColorKind>>,
+    pub(crate) text: Option<TextField>,
+}
+
+/// The column of an index whose points are the positions in each row's text.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TextField {
+    pub(crate) name: String,
+    pub(crate) folds_case: bool,
+    /// The rows that all shards together have numbered.
+    pub(crate) rows: u64,
+}
+
+/// Followed by the name.
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct RawText {
+    rows: U64,
+    folds_case: u8,
 }
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
@@ -53,6 +79,51 @@ struct RawField {
 impl FileSchema {
     pub(crate) const SEGMENT: &str = "schema";
     pub(crate) const PARTS_SEGMENT: &str = "color.parts";
+    pub(crate) const TEXT_SEGMENT: &str = "text";
+
+    /// The layout's name as the file has it.
+    pub(crate) fn full_layout(&self) -> String {
+        format!("{}{}", if self.text.is_some() { TEXT_PREFIX } else { "" }, self.layout)
+    }
+
+    /// The axes that the layout has. Text is one more, after the others: the rank of a suffix.
+    #[inline]
+    pub(crate) fn layout_axes(&self) -> usize {
+        self.axes.len() + usize::from(self.text.is_some())
+    }
+
+    /// The columns as the layout sees them.
+    pub(crate) fn for_layout(&self) -> FileSchema {
+        let mut schema = self.clone();
+        let axis =
+            |TextField { name, .. }| Field { name, kind: AxisKind::Exact { scale: 0 }, missing: 0 };
+        schema.axes.extend(schema.text.take().map(axis));
+        schema
+    }
+
+    /// Whether x is the position in a row's text, and so no value of the row.
+    pub(crate) fn has_offsets(&self) -> bool {
+        self.text.is_some() && self.axes.first().is_some_and(|x| x.name == OFFSET_AXIS)
+    }
+
+    /// The values of a row's axes, and before them its first offset if that is x.
+    pub(crate) fn with_offset(&self, axes: &[Value]) -> SmallVec<[Value; MAX_COLUMNS]> {
+        self.has_offsets()
+            .then_some(Value::Int(0))
+            .into_iter()
+            .chain(axes.iter().copied())
+            .collect()
+    }
+
+    /// Sets the points, and those that lack each axis, each category, and the color.
+    pub(crate) fn set_counts(&mut self, points: u32, missing: &[u32]) {
+        let others = self.categories.iter_mut().chain([&mut self.color]);
+        let counts =
+            self.axes.iter_mut().map(|it| &mut it.missing).chain(others.map(|it| &mut it.missing));
+        counts.zip(missing).for_each(|(count, &missing)| *count = missing);
+        self.parts.iter_mut().for_each(|part| part.missing = self.color.missing);
+        self.points = points;
+    }
 
     /// The number of points that have a color.
     pub(crate) fn colored(&self) -> u32 {
@@ -82,6 +153,7 @@ impl FileSchema {
             return Ok(column);
         }
         let names = self.names().map(|name| format!("{name:?}")).collect::<Vec<_>>().join(", ");
+        let names = if names.is_empty() { "none" } else { &names };
         Err(Error::invalid_query(format_args!(
             "the index has no axis or category {name:?}; it has {names}"
         )))
@@ -107,7 +179,8 @@ impl FileSchema {
 
     fn learn(&mut self, other: &FileSchema) -> std::result::Result<(), String> {
         let (own_colors, other_colors) = (self.unordered(), other.unordered());
-        if (&self.layout, self.axes.len()) != (&other.layout, other.axes.len())
+        if (&self.layout, self.axes.len(), &self.text)
+            != (&other.layout, other.axes.len(), &other.text)
             || !self.names().eq(other.names())
             || !own_colors.map(|it| &it.name).eq(other_colors.clone().map(|it| &it.name))
         {
@@ -128,8 +201,8 @@ impl FileSchema {
     }
 
     pub(crate) fn write(&self, writer: &mut Writer) -> Result<()> {
-        let mut layout = [0; 16];
-        layout[..self.layout.len()].copy_from_slice(self.layout.as_bytes());
+        let (mut layout, name) = ([0; 16], self.full_layout());
+        layout[..name.len()].copy_from_slice(name.as_bytes());
         let (points, axes) = (self.points.into(), (self.axes.len() as u32).into());
         let mut segment = writer.segment(Self::SEGMENT);
         segment.write(&Head { layout, points, axes })?;
@@ -145,17 +218,18 @@ impl FileSchema {
                 .iter()
                 .try_for_each(|part| part.write(part.kind.to_bytes(), &mut segment))?;
         }
-        Ok(())
+        self.text.iter().try_for_each(|text| text.write(writer.segment(Self::TEXT_SEGMENT)))
     }
 
-    /// The name of a file's layout. The rest of the schema can be read only if it is a known one.
-    pub(crate) fn read_layout(container: &Container) -> Result<String> {
-        Ok(padded_name(&container.segment(Self::SEGMENT)?.get::<Head>(0, 0)?.layout))
-    }
-
-    pub(crate) fn read(container: &Container) -> Result<FileSchema> {
+    /// It can be read only if its layout `is_known`.
+    pub(crate) fn read(container: &Container, is_known: fn(&str) -> bool) -> Result<FileSchema> {
         let segment = container.segment(Self::SEGMENT)?;
         let head: &Head = segment.get(0, 0)?;
+        let name = padded_name(&head.layout);
+        let layout = name.strip_prefix(TEXT_PREFIX).unwrap_or(&name);
+        if !is_known(layout) {
+            return Err(container.unknown(format!("the layout \"{name}\"")).into());
+        }
         let (points, offset) = (head.points.get(), size_of::<Head>() as u64);
         let mut fields = Fields { container, segment: &segment, offset, points };
         let axes = (0..head.axes.get())
@@ -169,11 +243,12 @@ impl FileSchema {
             let is_bytes = matches!(color.kind, ColorKind::Bytes | ColorKind::Empty);
             ensure!(segment, parts.len() > 1 && is_bytes, "the color has no such parts");
         }
-        Ok(FileSchema { layout: padded_name(&head.layout), points, axes, categories, color, parts })
+        let text = (layout != name).then(|| TextField::read(container)).transpose()?;
+        Ok(FileSchema { layout: layout.into(), points, axes, categories, color, parts, text })
     }
 
     pub(crate) fn decode(&self, out: &mut dyn Write) -> Result<()> {
-        emit!(out, "layout {}\npoints {}", self.layout, self.points);
+        emit!(out, "layout {}\npoints {}", self.full_layout(), self.points);
         for (at, Field { name, kind, missing }) in self.axes.iter().enumerate() {
             let role = ["x", "y"].get(at).unwrap_or(&"axis");
             emit!(out, "{role} {name:?}: {kind}, scale {}, {missing} missing", kind.to_bytes()[1]);
@@ -185,7 +260,33 @@ impl FileSchema {
         {
             emit!(out, "{role} {name:?}: {kind}, {missing} missing");
         }
+        if let Some(TextField { name, folds_case, rows }) = &self.text {
+            emit!(
+                out,
+                "text {name:?}: {rows} rows, case {}",
+                if *folds_case { "folded" } else { "kept" }
+            );
+        }
         Ok(())
+    }
+}
+
+impl TextField {
+    fn write(&self, mut segment: SegmentWriter<'_>) -> Result<()> {
+        segment.write(&RawText { rows: self.rows.into(), folds_case: self.folds_case.into() })?;
+        Ok(segment.write(self.name.as_bytes())?)
+    }
+
+    fn read(container: &Container) -> Result<TextField> {
+        let (segment, start) =
+            (container.segment(FileSchema::TEXT_SEGMENT)?, size_of::<RawText>() as u64);
+        let &RawText { rows, folds_case } = segment.get(0, 0)?;
+        if folds_case > 1 {
+            return Err(container.unknown(format!("the folding {folds_case}")).into());
+        }
+        let name =
+            String::from_utf8_lossy(segment.bytes(start, segment.len() - start)?).into_owned();
+        Ok(TextField { name, folds_case: folds_case == 1, rows: rows.get() })
     }
 }
 

@@ -14,6 +14,7 @@ mod oracle;
 mod shapes;
 mod shards;
 mod table;
+mod text;
 mod trees;
 mod values;
 mod zones;

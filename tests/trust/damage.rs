@@ -169,7 +169,8 @@ fn a_flipped_bit_in_any_byte_of_a_succinct_tree_is_found() {
 fn flipped_bits_in_larger_files_are_found() {
     let mut rng = Rng::with_seed(1);
     for kind in KINDS {
-        let subject = Subject::new(kind, if kind.is_tree() { 3000 } else { 8000 }, 1);
+        let subject =
+            Subject::new(kind, if kind.is_tree() || kind.is_text() { 3000 } else { 8000 }, 1);
         let victim = subject.victims().pop().unwrap();
         for (_, place) in victim.sound.segments.iter().filter(|(_, place)| place.len() > PAGE) {
             for _ in 0..4 {

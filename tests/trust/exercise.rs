@@ -37,6 +37,7 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
     let _ = index.bins(&Rect::all(), Step::Equal(2), y).map(Iterator::count);
     let _ = ask_each_column(&index);
     let _ = ask_shapes(&index);
+    let _ = ask_text(&index);
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
     let agree = rectangles.iter().map(|rect| is_consistent(&index, &others, rect));
     // A forged type makes a bound an error.
@@ -63,6 +64,14 @@ fn ask_shapes(index: &Index) -> Result<(), Error> {
     for query in [Query::all().inside(wedge), circle] {
         let selection = index.select(&query)?;
         let _ = (selection.distinct(), selection.count(), selection.top_colors(3));
+    }
+    Ok(())
+}
+
+fn ask_text(index: &Index) -> Result<(), Error> {
+    for query in [Query::all().contains("ull").contains("K\u{df}"), Query::all().contains([0])] {
+        let selection = index.select(&query)?;
+        let _ = (selection.distinct(), selection.occurrences(Some(3))?.take(1000).count());
     }
     Ok(())
 }

@@ -69,7 +69,12 @@ fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
 
 #[test]
 fn a_forged_grid_or_line_is_harmless_and_consistent_if_it_verifies() {
-    forge(150, |case| !case.kind.is_tree() && !case.kind.is_kd());
+    forge(150, |case| !case.kind.is_tree() && !case.kind.is_kd() && !case.kind.is_text());
+}
+
+#[test]
+fn a_forged_text_is_harmless_and_consistent_if_it_verifies() {
+    forge(200, |case| case.kind.is_text());
 }
 
 #[test]

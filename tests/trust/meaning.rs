@@ -71,6 +71,23 @@ fn a_kd_tree_is_checked_against_its_points() {
 }
 
 #[test]
+fn a_text_is_checked_against_its_rows() {
+    let text = forgery_of("text-grid-float-float32-integer");
+    provoke(&text, "text.tree", &["make no tree", "does not count the symbols"]);
+    provoke(&text, "text.bits", &["ones, not"]);
+    provoke(&text, "text.positions", &["wrong position"]);
+    provoke(&text, "text.bytes", &["does not decompress", "times, not"]);
+    let in_rows =
+        ["there is no row", "out of order or bounds", "missing values", "other values than"];
+    provoke(&text, "text.rows", &in_rows);
+    provoke(
+        &forgery_of("text-line-integer-decimal-text"),
+        "text.folds",
+        &["no table of characters"],
+    );
+}
+
+#[test]
 fn the_shared_segments_are_checked() {
     let line = forgery_of("line-integer-decimal-text");
     provoke(&line, "x", &["out of order"]);

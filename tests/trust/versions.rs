@@ -31,7 +31,7 @@ fn every_fixture_gives_its_committed_answers() {
         }
         let is_indexed = !case.name.starts_with("line") && !case.name.ends_with("no-rows");
         let used = if case.kind.is_kd() { sets } else { matrix_entries };
-        assert_eq!(used > 0, is_indexed, "{}", case.name);
+        assert!(case.kind.is_text() || (used > 0) == is_indexed, "{}", case.name);
     }
     let files = FOLDERS.map(|name| fs::read_dir(folder_named(name)).unwrap().count());
     assert_eq!(files.iter().sum::<usize>(), 2 * fixtures().len());

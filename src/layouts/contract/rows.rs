@@ -43,7 +43,12 @@ impl Rows {
     }
 }
 
-impl Keyed<'_> {
+impl<'a> Keyed<'a> {
+    /// Rows that were spooled with their final ids.
+    pub(crate) fn new(context: &'a Context, schema: FileSchema, spool: Spool) -> Self {
+        Keyed { context, schema, spool, renumberings: Vec::new() }
+    }
+
     /// What gives the colors their ids, once the rows are in order of color.
     pub(crate) fn color_ids(&self) -> ColorIds {
         ColorIds {

@@ -39,6 +39,13 @@ pub(crate) struct Extent {
 impl Extent {
     const EMPTY: Extent = Extent { min: i128::MAX, max: i128::MIN };
 
+    /// That of those `keys` that are not missing.
+    pub(crate) fn of(keys: impl Iterator<Item = i128>) -> Extent {
+        let widen =
+            |Extent { min, max }, key: i128| Extent { min: key.min(min), max: key.max(max) };
+        keys.filter(|&key| key != MISSING).fold(Extent::EMPTY, widen)
+    }
+
     /// The keys `0..end`.
     pub(crate) fn below(end: u32) -> Extent {
         Extent { min: 0, max: i128::from(end) - 1 }
@@ -198,7 +205,7 @@ impl Spool {
     }
 
     /// Hands over the flushed rows in order, in their final types, a block of rows at a time.
-    pub(super) fn drain(self, mut visit: impl FnMut(&mut [i128]) -> Result<()>) -> Result<()> {
+    pub(crate) fn drain(self, mut visit: impl FnMut(&mut [i128]) -> Result<()>) -> Result<()> {
         let Spool { mut blocks, kinds, zone, is_parallel, .. } = self;
         let unpack = |(): &mut (), block: Vec<u8>| {
             let mut keys = Vec::new();

@@ -4,14 +4,14 @@ use colordex_format::Writer;
 
 use crate::error::Result;
 use crate::external::Context;
-use crate::layouts::contract::{Extent, Rows};
+use crate::layouts::contract::{Extent, Keyed};
 use crate::layouts::ranks::{self, ColorColumn, Ranking};
 use crate::succinct::RangeTreeWriter;
 use crate::succinct::space::{Counts, Rank};
 
 pub(super) const SEGMENT: &str = "predecessors";
 
-pub(crate) fn write(context: &Context, rows: Rows, writer: &mut Writer) -> Result<Counts> {
+pub(crate) fn write(context: &Context, rows: Keyed<'_>, writer: &mut Writer) -> Result<Counts> {
     let (points, colored) = (rows.schema.points, rows.schema.colored());
     let mut ranked = ranks::rank(context, rows, writer, |_, _| Ok(()))?;
     let (mut by_y, mut last, mut seen) = (context.sorter(2), None, 0);

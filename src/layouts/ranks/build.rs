@@ -16,18 +16,17 @@ use super::by_color::{ByColor, Source};
 use crate::dictionary::KeysWriter;
 use crate::error::Result;
 use crate::external::{Context, Sorted, Word};
-use crate::layouts::contract::{Extent, Keyed, Rows};
+use crate::layouts::contract::{Extent, Keyed};
 use crate::succinct::space::Rank;
 
 /// Writes the dictionaries of the axes, and shows `visit` the x- and y-rank of each point in order
 /// of x. With one axis, every y-rank is 0.
 pub(crate) fn rank<'a>(
     context: &'a Context,
-    rows: Rows,
+    rows: Keyed<'_>,
     writer: &mut Writer,
     visit: impl FnMut(Rank, Rank) -> Result<()>,
 ) -> Result<ByColor<'a>> {
-    let rows = rows.begin(context, writer)?;
     let (ids, points, spool) = (rows.color_ids(), rows.schema.points, &rows.spool);
     let widths =
         spool.extents.iter().zip(&spool.missing).map(|(it, &missing)| it.width(missing > 0));

@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 
 use smallvec::smallvec;
 
-use super::conditions::{find_axis, find_category};
+use super::conditions::{find_axis, find_category, no_such_axis};
 use super::selection::Selection;
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
@@ -167,7 +167,7 @@ impl<'a> Selection<'a> {
 
     fn axis_buckets(&self, axis: usize, step: Step) -> Result<Buckets> {
         let Some(field) = self.schema.axes.get(axis) else {
-            return Err(Error::invalid_query("the index has one axis, so y has no buckets"));
+            return Err(no_such_axis(self.schema, axis, |axis| format!("{axis} has no buckets")));
         };
         let ruler = Ruler::new(field, axis, self.shards)?;
         let ranges = self.conditions.axes[axis].as_deref().unwrap_or(&[ALL_KEYS]);
@@ -179,7 +179,8 @@ impl<'a> Selection<'a> {
     }
 
     fn category_buckets(&self, number: usize) -> Result<Buckets> {
-        let (column, mut values) = (self.schema.axes.len() + number, BTreeMap::<_, Vec<_>>::new());
+        let (column, mut values) =
+            (self.schema.layout_axes() + number, BTreeMap::<_, Vec<_>>::new());
         for (at, (shard, region)) in self.shards.iter().zip(&self.regions).enumerate() {
             let (dictionary, mut cursor) = (&shard.categories[number], Cursor::default());
             let all = 0..i128::from(dictionary.len());

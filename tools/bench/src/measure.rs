@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use colordex::internals::{Method, count_ranks, open_with};
-use colordex::{Error, Shape};
+use colordex::{Error, Query, Shape};
 use serde_json::{Value, json};
 
 use crate::queries;
@@ -28,6 +28,9 @@ pub struct Args {
     /// a longitude, a latitude and meters
     #[arg(long)]
     shapes: Option<PathBuf>,
+    /// A JSON file with the queries of an index of text: each a pattern, and perhaps a range of x
+    #[arg(long)]
+    patterns: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -59,6 +62,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             *query = std::mem::take(query).x::<u32>(..).y::<u32>(..).inside(shape);
             shape_ms.push(ms);
         }
+    }
+    if let Some(path) = &args.patterns {
+        let patterns: Vec<(String, Option<[i64; 2]>)> =
+            serde_json::from_slice(&std::fs::read(path)?)?;
+        queries.extend(patterns.into_iter().map(|(pattern, x)| {
+            x.into_iter()
+                .fold(Query::all().contains(pattern), |query, [low, high]| query.x(low..=high))
+        }));
     }
     let method = if args.operation == Operation::Scan { Method::Scan } else { Method::Tuned };
     let start = Instant::now();

@@ -18,7 +18,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let (start, mut rows, mut sums) = (Instant::now(), 0u64, [0i128; 3]);
     Reader::new(Options::new("x", Some("y"), "color")).read_paths(
         &[args.input],
-        |axes, _, color| {
+        |axes, _, color, _| {
             let (&[Value::Int(x), Value::Int(y)], [Color::Text(color)]) = (axes, color) else {
                 return Err(anyhow!("not a row of a workload"));
             };

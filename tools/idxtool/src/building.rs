@@ -61,7 +61,8 @@ struct Reading {
     #[arg(long, value_name = "TOKEN", allow_hyphen_values = true)]
     null: Vec<String>,
 
-    /// csv, json, jsonl, xlsx or parquet
+    /// csv, json, jsonl, xlsx or parquet; or files, which makes each file a row with the columns
+    /// path, text and modified
     #[arg(long, value_name = "FORMAT")]
     input_format: Option<Format>,
 
@@ -128,7 +129,7 @@ struct Structure {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Resources (these never change the index)")]
+#[command(next_help_heading = "Resources (these never change an answer)")]
 struct Resources {
     /// The memory budget; what does not fit goes to temporary files
     #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = colordex_input::parse_size)]
@@ -170,6 +171,15 @@ impl Flags {
         options.memory(self.resources.memory)
     }
 
+    /// Refuses an output that would destroy an input, or anything but an index.
+    pub fn protect(&self, output: &Path, inputs: &[PathBuf]) -> Result<()> {
+        match self.reading.input_format {
+            // In a folder, these skip any index.
+            Some(Format::Files) => protect(output, inputs),
+            _ => protect(output, &colordex_input::list_files(inputs)?),
+        }
+    }
+
     /// Completes `options`, which have the columns, for an index at `output`.
     pub fn input_options(
         &self,
@@ -194,6 +204,7 @@ impl Flags {
         options.date_order = reading.date_order;
         options.no_header = reading.no_header;
         options.skip_rows = reading.skip_rows.unwrap_or(0);
+        options.memory = resources.memory;
         options.threads = resources.threads.unwrap_or(0);
         let beside_index = || Some(std::path::absolute(output).ok()?.parent()?.into());
         options.temp_dir = resources.temp_dir.clone().or_else(beside_index);
@@ -232,8 +243,36 @@ pub fn report(
     Ok(())
 }
 
-/// Refuses an output that would destroy anything but an index. The builder judges a folder.
-pub fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+/// The same for an index of text.
+pub fn report_text(output: &Path, summary: Summary, start: Instant) -> Result<()> {
+    let (about, name) = (describe(&Index::open(output)?), output.display());
+    if summary.chosen_shards > 0 {
+        say(format_args!(
+            "note: to sort the text within --memory, {name} is a folder of {} shards",
+            summary.chosen_shards
+        ));
+    }
+    say(format_args!(
+        "{name}: {} of text from {}, {}, {}, built in {:.1} s",
+        HumanBytes(summary.points),
+        counted(about.text.map_or(0, |text| text.rows), "row"),
+        counted(summary.colors, "color"),
+        HumanBytes(summary.bytes),
+        start.elapsed().as_secs_f64()
+    ));
+    let columns = about.axes.iter().chain(&about.categories).chain([&about.color]);
+    for column in columns.filter(|column| column.missing > 0) {
+        say(format_args!(
+            "missing values: {} of the text lack {}",
+            HumanBytes(column.missing),
+            column.name
+        ));
+    }
+    Ok(())
+}
+
+/// The builder judges a folder.
+fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     let name = output.display();
     if output == "-" {
         bail!(WrongCall("an index cannot go to standard output; name a file with -o".into()));

@@ -1,5 +1,6 @@
 //! The arguments that name an index and some points in it.
 
+use std::ffi::OsString;
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
@@ -29,6 +30,10 @@ pub struct Question {
     /// for "and" on different ones
     #[arg(long = "where", value_name = "NAME=RANGE")]
     pub conditions: Vec<String>,
+
+    /// A string that must occur, in an index built with --text; repeat it for "or"
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub contains: Vec<OsString>,
 
     /// A polygon that x and y must lie in or on: GeoJSON or WKT, in a file or right here
     #[arg(long, value_name = "FILE|WKT")]
@@ -60,6 +65,8 @@ impl Question {
         let range = |text: &Option<String>| text.as_deref().map_or(Ok(UNBOUNDED), parse_range);
         let mut query = Query::all().x(range(&self.x)?).y(range(&self.y)?).zone(self.zone.clone());
         query = with_conditions(query, &index, "--where", &self.conditions, &self.zone)?;
+        query =
+            self.contains.iter().map(|text| text.as_encoded_bytes()).fold(query, Query::contains);
         if let Some(polygon) = &self.polygon {
             query = query.inside(shapes("--polygon", polygon, parse_polygon)?);
         }

@@ -14,7 +14,7 @@ fn main() -> ExitCode {
     let mut output = BufWriter::new(io::stdout().lock());
     let read = Reader::new(Options::new(x, Some(y), color))
         .on_note(|note| eprintln!("note: {note}"))
-        .read_paths(inputs, |axes, _, color| {
+        .read_paths(inputs, |axes, _, color, _| {
             writeln!(output, "{}\t{}\t{:?}", axes[0], axes[1], color[0].to_string())
         });
     match read {

@@ -12,6 +12,8 @@ pub struct Columns<T = String> {
     pub categories: Vec<T>,
     /// The parts of what is counted.
     pub color: Vec<T>,
+    /// The column that is searched.
+    pub text: Option<T>,
 }
 
 impl<T> Columns<T> {
@@ -21,12 +23,22 @@ impl<T> Columns<T> {
     }
 
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.axes.iter_mut().chain(&mut self.categories).chain(&mut self.color)
+        self.axes
+            .iter_mut()
+            .chain(&mut self.categories)
+            .chain(&mut self.color)
+            .chain(&mut self.text)
     }
 
-    /// The categories, then the parts of the color.
+    /// The categories, then the parts of the color, then the text.
     pub(crate) fn labels(&self) -> impl Iterator<Item = &T> + Clone {
-        self.categories.iter().chain(&self.color)
+        self.categories.iter().chain(&self.color).chain(&self.text)
+    }
+
+    /// Whether the label at this position is the text.
+    #[inline]
+    pub(crate) fn is_text(&self, label: usize) -> bool {
+        label == self.categories.len() + self.color.len()
     }
 
     pub(crate) fn map<'a, U>(&'a self, mut f: impl FnMut(&'a T) -> U) -> Columns<U> {
@@ -35,6 +47,7 @@ impl<T> Columns<T> {
             axes: all(&self.axes),
             categories: all(&self.categories),
             color: all(&self.color),
+            text: self.text.as_ref().map(f),
         }
     }
 
@@ -47,6 +60,7 @@ impl<T> Columns<T> {
             axes: all(&self.axes)?,
             categories: all(&self.categories)?,
             color: all(&self.color)?,
+            text: self.text.as_ref().map(f).transpose()?,
         })
     }
 }

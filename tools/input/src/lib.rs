@@ -14,7 +14,7 @@
 //! let mut rows = Vec::new();
 //! Reader::new(Options::new("lon", Some("lat"), "bird"))
 //!     .on_note(|note| eprintln!("note: {note}"))
-//!     .read("birds.csv", csv.as_bytes(), |axes, _categories, color| {
+//!     .read("birds.csv", csv.as_bytes(), |axes, _categories, color, _text| {
 //!         rows.push((axes[0], axes[1], color[0].to_string()));
 //!         Ok::<_, Error>(())
 //!     })?;
@@ -30,6 +30,7 @@ mod arrow;
 mod bounds;
 mod cell;
 mod columns;
+mod documents;
 mod error;
 mod files;
 mod options;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use colordex::Zone;
+use colordex::internals::OFFSET_AXIS;
 
 use crate::columns::{Columns, fold};
 use crate::error::{Error, Result, printable, quoted};
@@ -14,8 +15,8 @@ use crate::error::{Error, Result, printable, quoted};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// `--x`, `--y`, `--axis`, `--category`, `--color`: names or paths, or numbers from 1 in a file
-    /// without a header.
+    /// `--x`, `--y`, `--axis`, `--category`, `--color`, `--text`: names or paths, or numbers from 1 in
+    /// a file without a header.
     pub columns: Columns,
     /// `--x-type`: the type that every x must have or is converted to.
     pub x_type: Option<ColumnType>,
@@ -55,8 +56,10 @@ pub struct Options {
     pub threads: usize,
     /// `--temp-dir`: where Parquet from a pipe is kept, since it is read from its end.
     pub temp_dir: Option<PathBuf>,
-    /// The second axis is y, and not the first `--axis`.
-    has_y: bool,
+    /// `--memory`: the build's budget. A file that is one row is not read if it is too long for that.
+    pub memory: u64,
+    /// Which of the axes are x and y, and not an `--axis`.
+    plane: [Option<usize>; 2],
     /// The types that an index's columns were built with, by their number in `columns`.
     pub(crate) recalled: Vec<(usize, ColumnType)>,
 }
@@ -77,13 +80,21 @@ impl Forced {
 impl Options {
     /// Reads these columns and detects the rest. More can be pushed to `columns`.
     pub fn new(x: &str, y: Option<&str>, color: &str) -> Self {
+        Options::with_text(None, Some(x), y, color)
+    }
+
+    /// The same with perhaps a column of `text`. An x is then optional, and `@offset` is no column.
+    pub fn with_text(text: Option<&str>, x: Option<&str>, y: Option<&str>, color: &str) -> Self {
+        let x = x.filter(|&x| text.is_none() || x != OFFSET_AXIS);
         Options {
             columns: Columns {
-                axes: [x].into_iter().chain(y).map(Into::into).collect(),
+                axes: x.into_iter().chain(y).map(Into::into).collect(),
                 categories: Vec::new(),
                 color: vec![color.into()],
+                text: text.map(Into::into),
             },
-            has_y: y.is_some(),
+            plane: [x.map(|_| 0), y.map(|_| x.iter().len())],
+            memory: u64::MAX,
             recalled: Vec::new(),
             color_type: None,
             types: Vec::new(),
@@ -120,19 +131,20 @@ impl Options {
 
     /// The type of the axis at this position.
     pub(crate) fn axis_type(&self, axis: usize) -> Forced {
-        let own = match axis {
-            0 => Some((self.x_type, "--x-type ")),
-            1 if self.has_y => Some((self.y_type, "--y-type ")),
-            _ => None,
+        let own = match self.plane.iter().position(|&it| it == Some(axis)) {
+            Some(0) => Some((self.x_type, "--x-type ")),
+            Some(_) => Some((self.y_type, "--y-type ")),
+            None => None,
         };
         self.or_recalled(axis, self.forced(&self.columns.axes[axis], own))
     }
 
-    /// The type of the label at this position: the categories come first, then the color's parts.
+    /// The type of the label at this position: the categories, the color's parts, and the text.
     pub(crate) fn label_type(&self, label: usize) -> Forced {
         let Columns { categories, color, .. } = &self.columns;
         let forced = match label.checked_sub(categories.len()) {
             None => self.forced(&categories[label], None),
+            Some(_) if self.columns.is_text(label) => Forced { to: None, flag: String::new() },
             Some(part) if color.len() > 1 && self.color_type.is_none() => {
                 self.forced(&color[part], None)
             }
@@ -164,8 +176,11 @@ impl Options {
     /// Refuses settings that contradict each other. Every reading starts with this.
     pub fn check(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::invalid(message));
-        if self.columns.axes.is_empty() {
+        if self.columns.axes.is_empty() && self.columns.text.is_none() {
             return refuse("there is no axis; name one with --x".into());
+        }
+        if self.x_type.is_some() && self.plane[0].is_none() {
+            return refuse("--x-type needs a column for --x".into());
         }
         for (typed, _) in &self.types {
             if self.columns.iter().all(|name| fold(name) != fold(typed)) {
@@ -303,6 +318,8 @@ choices! {
         Parquet = "parquet",
         /// `xlsx`: an Excel workbook.
         Xlsx = "xlsx",
+        /// `files`: each file is a row, with the columns `path`, `text` and `modified`.
+        Files = "files",
     }
 }
 

@@ -6,19 +6,20 @@ use std::path::Path;
 use arrow_array::RecordBatchReader;
 use colordex::{Color, Value};
 
-use crate::arrow;
 use crate::columns::Columns;
 use crate::error::{BoxError, Result, printable};
 use crate::files::Listing;
-use crate::options::Options;
+use crate::options::{Format, Options};
 use crate::source::{read_listing, read_stream};
 use crate::stage::{Stage, Table, row_by_row};
+use crate::{arrow, documents};
 
 /// Streams the rows of one table, which may come in many parts, into a sink.
 ///
-/// A sink takes a row's axes, categories and color parts, as `Builder::push_row` does. Its error
-/// stops the reading, and comes back as the [`cause`](crate::Error::cause) of an error that has the
-/// row's place. If it is the builder's `InvalidValue`, the row is a bad row like any other.
+/// A sink takes a row's axes, categories and color parts, and its text if there is such a column.
+/// Its error stops the reading, and comes back as the [`cause`](crate::Error::cause) of an error
+/// that has the row's place.
+/// If it is the builder's `InvalidValue`, the row is a bad row like any other.
 pub struct Reader<'a> {
     pub(crate) options: Options,
     pub(crate) table: Table,
@@ -51,9 +52,12 @@ impl<'a> Reader<'a> {
     pub fn read_paths<E: Into<BoxError>>(
         &mut self,
         paths: &[impl AsRef<Path>],
-        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
     ) -> Result<()> {
-        self.run(sink, |stage| read_listing(&Listing::of(paths)?, stage))
+        self.run(sink, |stage| match stage.options.format {
+            Some(Format::Files) => documents::read(paths, stage),
+            _ => read_listing(&Listing::of(paths)?, stage),
+        })
     }
 
     /// Reads one file's bytes, in any format, compressed or not. Messages call it `name`.
@@ -61,9 +65,12 @@ impl<'a> Reader<'a> {
         &mut self,
         name: &str,
         mut input: impl Read,
-        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
     ) -> Result<()> {
-        self.run(sink, |stage| stage.part(name, |stage| read_stream(&mut input, &[], 0, stage)))
+        self.run(sink, |stage| match stage.options.format {
+            Some(Format::Files) => documents::read_one(name, &mut input, stage),
+            _ => stage.part(name, |stage| read_stream(&mut input, &[], 0, stage)),
+        })
     }
 
     /// Reads Arrow record batches, on the calling thread alone. Messages call them `name`.
@@ -71,7 +78,7 @@ impl<'a> Reader<'a> {
         &mut self,
         name: &str,
         mut batches: impl RecordBatchReader,
-        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
     ) -> Result<()> {
         self.run(sink, |stage| stage.part(name, |stage| arrow::read(&mut batches, stage)))
     }
@@ -93,7 +100,7 @@ impl<'a> Reader<'a> {
 
     fn run<E: Into<BoxError>>(
         &mut self,
-        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+        sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
         read: impl FnOnce(&mut Stage<'_>) -> Result<()>,
     ) -> Result<()> {
         self.options.check()?;
@@ -106,7 +113,7 @@ impl<'a> Reader<'a> {
             table: &mut self.table,
             input: String::new(),
             on_note: &mut *self.on_note,
-            sink: &mut row_by_row(self.options.columns.categories.len(), sink),
+            sink: &mut row_by_row(&self.options.columns, sink),
         })
     }
 }

@@ -6,7 +6,7 @@
 use colordex::{Addition, Builder, Index, Type, internals};
 
 use crate::error::{Error, Result};
-use crate::options::{ColumnType, Options};
+use crate::options::{ColumnType, Format, Options};
 use crate::reader::Reader;
 
 impl Options {
@@ -17,8 +17,10 @@ impl Options {
             columns.iter().map(|column| column.name.clone()).collect()
         };
         let axes = names(&about.axes);
-        let mut options = Options::new(&axes[0], axes.get(1).map(|y| &**y), &about.color.name);
-        (options.columns.axes, options.columns.categories) = (axes, names(&about.categories));
+        let ([x, y], text) = ([0, 1].map(|at| axes.get(at).map(|it| &**it)), about.text.as_ref());
+        let mut options = Options::with_text(text.map(|it| &*it.name), x, y, &about.color.name);
+        options.columns.axes.extend(axes.into_iter().skip(2));
+        options.columns.categories = names(&about.categories);
         if !about.parts.is_empty() {
             options.columns.color = names(&about.parts);
         }
@@ -42,6 +44,10 @@ impl Options {
             ("decimal", _) => fill(&mut self.decimal, value.parse()?),
             ("date-order", _) => fill(&mut self.date_order, value.parse()?),
             ("no-header", _) => !std::mem::replace(&mut self.no_header, true),
+            ("files", _) => {
+                let is_new = fill(&mut self.format, Format::Files);
+                return Ok(is_new.then(|| "--input-format files".into()));
+            }
             ("labels", Some(_)) => false,
             _ => return Err(Error::invalid(format!("the index's setting {name:?} is unknown"))),
         };
@@ -88,6 +94,9 @@ impl<'a> Reader<'a> {
         options.date_order.iter().for_each(|order| add("date-order", order.word().into()));
         if options.no_header {
             add("no-header", String::new());
+        }
+        if options.format == Some(Format::Files) {
+            add("files", String::new());
         }
         for (at, spelling) in self.table.spellings().enumerate() {
             spelling.into_iter().for_each(|name| add("labels", format!("{at}={name}")));

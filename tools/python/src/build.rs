@@ -18,7 +18,7 @@ use crate::query::{Queries, Question};
 use crate::settings::{Columns, Settings};
 use crate::stream;
 
-/// Rows between two looks at the clock.
+/// Rows between two looks at the clock, unless they have text.
 const ROWS_A_LOOK: u64 = 1 << 12;
 
 #[derive(FromPyObject)]
@@ -28,7 +28,7 @@ pub enum Source {
 }
 
 /// The fields of `_build.Summary`, in order.
-type Summary = [u64; 9];
+type Summary = [u64; 10];
 
 /// `on_note` hears what the readers detect or skip.
 #[pyfunction]
@@ -45,9 +45,13 @@ pub fn build(
     interrupt.or(py.detach(|| {
         let mut reader = reader(settings.for_reader(columns.for_reader())?, &on_note, &interrupt);
         let (mut builder, mut scaled) = (Builder::new(path, options)?, Vec::new());
-        interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color| {
-            if columns.scales.is_empty() {
-                return builder.push_row(axes, categories, color);
+        interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color, text| {
+            match text {
+                Some(text) => return builder.push_text(axes, categories, color, text),
+                None if columns.scales.is_empty() => {
+                    return builder.push_row(axes, categories, color);
+                }
+                None => {}
             }
             scaled.clear();
             scaled.extend(
@@ -83,9 +87,15 @@ pub fn add(
         let options = settings.for_reader(colordex_input::Options::of_index(addition.index()))?;
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
         if let Some(source) = source {
-            interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color| {
-                addition.push_row(axes, categories, color)
-            }))?;
+            interrupt.or(read(
+                &mut reader,
+                &source,
+                &interrupt,
+                |axes, categories, color, text| match text {
+                    None => addition.push_row(axes, categories, color),
+                    Some(text) => addition.push_text(axes, categories, color, text),
+                },
+            ))?;
         }
         reader.record(internals::inside(&mut addition).1);
         Ok(summary(reader.finish(), addition.finish()?))
@@ -124,6 +134,7 @@ fn summary(skipped: u64, built: colordex::Summary) -> Summary {
         built.spilled_bytes,
         skipped,
         built.dropped,
+        built.chosen_shards.into(),
     ]
 }
 
@@ -136,15 +147,18 @@ fn read(
         &[Value],
         &[Color<'_>],
         &[Color<'_>],
+        Option<&[u8]>,
     ) -> std::result::Result<(), colordex::Error>,
 ) -> Result<()> {
     let rows = std::cell::Cell::new(0u64);
-    let mut sink = |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>]| {
-        if rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) && interrupt.is_raised() {
-            return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
-        }
-        Ok(push(axes, categories, color)?)
-    };
+    let mut sink =
+        |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>], text: Option<&[u8]>| {
+            let is_due = rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) || text.is_some();
+            if is_due && interrupt.is_raised() {
+                return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
+            }
+            Ok(push(axes, categories, color, text)?)
+        };
     let batches = match source {
         Source::Paths(paths) => return Ok(reader.read_paths(paths, sink)?),
         Source::Batches(batches) => batches,

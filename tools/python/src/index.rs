@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use colordex::{Bucket, By, Schema, Selection, Type, Zone, internals};
+use colordex::{Bucket, By, Color, Point, Schema, Selection, Type, Zone, internals};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::listing::Listing;
+use crate::listing::{Listing, Row};
 use crate::query::{Queries, Question};
 use crate::schema::{self, Description};
 use crate::shape::Features;
@@ -148,8 +148,9 @@ impl Index {
         limit: Option<usize>,
     ) -> Result<Batches> {
         self.ask(py, question, |selection, zone| {
-            let listing = Listing::new(zone, self.schema()?.color_parts.clone());
-            listing.gather(selection.colors()?, limit, |row, color| row.color(&color))
+            let parts = &self.schema()?.color_parts;
+            let listing = Listing::new(zone, parts.clone());
+            listing.gather(selection.colors()?, limit, |row, color| row.color(&color, parts.len()))
         })
     }
 
@@ -165,10 +166,11 @@ impl Index {
                 Some(count) => Box::new(selection.top_colors(count)?.into_iter().map(Ok)),
                 None => Box::new(selection.color_counts()?),
             };
-            let parts = self.schema()?.color_parts.iter().cloned();
-            let listing = Listing::new(zone, parts.chain([("count".into(), Type::Integer)]));
+            let parts = &self.schema()?.color_parts;
+            let listing =
+                Listing::new(zone, parts.iter().cloned().chain([("count".into(), Type::Integer)]));
             listing.gather(rows, limit, |row, (color, count)| {
-                row.color(&color);
+                row.color(&color, parts.len());
                 row.value(count.into());
             })
         })
@@ -179,17 +181,45 @@ impl Index {
         py: Python<'_>,
         question: Question<'_>,
         limit: Option<usize>,
+        context: Option<usize>,
     ) -> Result<Batches> {
         self.ask(py, question, |selection, zone| {
-            let Schema { axes, categories, color_parts, .. } = self.schema()?;
+            let Schema { axes, categories, color_parts, text, .. } = self.schema()?;
             let columns = (axes.iter().map(|it| (it.name.clone(), it.kind)))
-                .chain(categories.iter().map(|it| (it.name.clone(), it.kind)))
-                .chain(color_parts.iter().cloned());
-            Listing::new(zone, columns).gather(selection.points()?, limit, |row, point| {
+                .chain(categories.iter().map(|it| (it.name.clone(), it.kind)));
+            let values = |row: &mut Row<'_>, point: &Point| {
                 point.axes.iter().for_each(|&value| row.value(value));
                 point.categories.iter().for_each(|category| row.label(category));
-                row.color(&point.color);
-            })
+            };
+            if text.is_none() && context.is_none() {
+                let listing = Listing::new(zone, columns.chain(color_parts.clone()));
+                return listing.gather(selection.points()?, limit, |row, point| {
+                    values(row, &point);
+                    row.color(&point.color, color_parts.len());
+                });
+            }
+            let mut columns: Vec<_> = color_parts.iter().cloned().chain(columns).collect();
+            let places = [("row", Type::Integer), ("offset", Type::Integer)];
+            for (name, kind) in places.into_iter().chain(context.map(|_| ("context", Type::Text))) {
+                let mut name = name.to_owned();
+                while columns.iter().any(|column| column.0 == name) {
+                    name.push('_');
+                }
+                columns.push((name, kind));
+            }
+            Listing::new(zone, columns).gather(
+                selection.occurrences(context)?,
+                limit,
+                |row, found| {
+                    row.color(&found.point.color, color_parts.len());
+                    values(row, &found.point);
+                    [found.row, found.offset].into_iter().for_each(|place| row.value(place.into()));
+                    found
+                        .context
+                        .iter()
+                        .for_each(|it| row.label(&Color::Text(String::from_utf8_lossy(it))));
+                },
+            )
         })
     }
 

@@ -58,12 +58,9 @@ impl Row<'_> {
         self.0.next().expect("a column for each cell").push_label(label);
     }
 
-    /// A cell for each part. A missing color does not tell how many it has, and takes all the rest.
-    pub fn color(&mut self, color: &Color<'_>) {
-        match color {
-            Color::Missing => self.0.by_ref().for_each(|column| column.push(Value::Missing)),
-            color => color.parts().iter().for_each(|part| self.label(part)),
-        }
+    /// A cell for each of its `parts`. A missing color is missing in all.
+    pub fn color(&mut self, color: &Color<'_>, parts: usize) {
+        color.parts().iter().cycle().take(parts).for_each(|part| self.label(part));
     }
 }
 

@@ -33,6 +33,8 @@ pub struct Question<'py>(
     Option<String>,
     /// No shape, one for every query, or one for each.
     Vec<Bound<'py, shape::Shape>>,
+    /// The patterns, of which a point must have one. Each is one for every query, or one for each.
+    Vec<Vec<Vec<u8>>>,
 );
 
 /// Something that a query has: the same for all, or one for each.
@@ -61,11 +63,12 @@ pub struct Queries {
     axes: Vec<(String, Ranges)>,
     categories: Vec<(String, Vec<Each<Color<'static>>>)>,
     shapes: Vec<Shape>,
+    patterns: Vec<Vec<Vec<u8>>>,
 }
 
 impl Queries {
     pub fn new(index: &Index, question: Question<'_>) -> Result<Queries> {
-        let Question([x, y], axes, categories, wrap, zone, shapes) = question;
+        let Question([x, y], axes, categories, wrap, zone, shapes, patterns) = question;
         let zone: Zone = zone.as_deref().map(str::parse).transpose()?.unwrap_or_default();
         let common = Query::all().zone(zone.clone());
         let mut queries = Queries {
@@ -74,6 +77,7 @@ impl Queries {
             axes: Vec::new(),
             categories: Vec::new(),
             shapes: shapes.iter().map(|shape| shape.get().0.clone()).collect(),
+            patterns,
             zone,
         };
         for (name, ranges) in axes {
@@ -105,6 +109,11 @@ impl Queries {
                 query = values.fold(query, |query, value| query.is(name, value.clone()));
             }
         }
+        query = self
+            .patterns
+            .iter()
+            .filter_map(|it| it.get(at).or(it.first()))
+            .fold(query, Query::contains);
         self.shapes.get(at).or(self.shapes.first()).cloned().into_iter().fold(query, Query::inside)
     }
 }
@@ -233,7 +242,7 @@ fn read<T>(
 ) -> Result<Vec<T>> {
     let (schema, mut all) = (batch.schema(), Vec::with_capacity(batch.num_rows()));
     let batches = RecordBatchIterator::new([Ok(batch)], schema);
-    Reader::new(options).read_arrow("the conditions", batches, |axes, _, color| {
+    Reader::new(options).read_arrow("the conditions", batches, |axes, _, color, _| {
         all.push(convert(axes[0], &color[0]));
         Ok::<_, Infallible>(())
     })?;

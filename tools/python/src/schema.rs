@@ -18,6 +18,8 @@ pub struct Description<'py> {
     categories: Vec<Described<'py>>,
     color: Described<'py>,
     color_parts: Vec<String>,
+    text: Option<String>,
+    fold_case: bool,
 }
 
 impl<'py> Description<'py> {
@@ -32,6 +34,8 @@ impl<'py> Description<'py> {
             categories: schema.categories.iter().map(other).collect::<PyResult<_>>()?,
             color: other(&schema.color)?,
             color_parts: schema.color_parts.iter().map(|(name, _)| name.clone()).collect(),
+            text: schema.text.as_ref().map(|text| text.name.clone()),
+            fold_case: schema.text.as_ref().is_some_and(|text| text.folds_case),
         })
     }
 }

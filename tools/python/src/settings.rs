@@ -11,11 +11,13 @@ use crate::error::Result;
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Columns {
-    x: String,
+    x: Option<String>,
     y: Option<String>,
     axis: Vec<String>,
     category: Vec<String>,
     color: Vec<String>,
+    text: Option<String>,
+    fold_case: bool,
     /// For each axis, the places after the point that it has at least, if it is exact.
     pub scales: Vec<u8>,
 }
@@ -52,14 +54,19 @@ pub struct Settings {
 
 impl Columns {
     pub fn for_builder(&self, options: Options) -> Options {
-        let options = options.columns(&self.x, self.y.as_deref(), &self.color[0]);
+        let plane =
+            |options: Options, x: &String| options.columns(x, self.y.as_deref(), &self.color[0]);
+        let options = self.x.iter().fold(options, plane);
+        let options = self.text.iter().fold(options, |options, name| options.text(name));
+        let options = if self.fold_case { options.fold_case() } else { options };
         let options = self.axis.iter().fold(options, |options, name| options.axis(name));
         let options = self.category.iter().fold(options, |options, name| options.category(name));
         options.color_parts(&self.color)
     }
 
     pub fn for_reader(&self) -> colordex_input::Options {
-        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
+        let [text, x, y] = [&self.text, &self.x, &self.y].map(Option::as_deref);
+        let mut options = colordex_input::Options::with_text(text, x, y, &self.color[0]);
         options.columns.axes.extend_from_slice(&self.axis);
         options.columns.categories = self.category.clone();
         options.columns.color = self.color.clone();
@@ -122,6 +129,7 @@ impl Settings {
         options.format = parse(&self.input_format)?;
         options.no_header = !self.header;
         options.skip_rows = self.skip_rows;
+        options.memory = colordex_input::parse_size(&self.memory)?;
         options.threads = self.threads.unwrap_or(0);
         options.temp_dir = self.temp_dir.clone();
         options.check()?;

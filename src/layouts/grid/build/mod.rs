@@ -17,7 +17,7 @@ use colordex_format::Writer;
 
 use crate::error::Result;
 use crate::external::{Context, join};
-use crate::layouts::contract::{Rows, Tuning};
+use crate::layouts::contract::{Keyed, Tuning};
 use crate::layouts::ranks;
 use crate::succinct::RangeTreeWriter;
 use crate::succinct::space::Counts;
@@ -26,7 +26,7 @@ use weights::WeightsWriter;
 pub(crate) fn write(
     context: &Context,
     tuning: &Tuning,
-    rows: Rows,
+    rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
     let (points, colored) = (rows.schema.points, rows.schema.colored());

@@ -20,7 +20,7 @@ use super::segments::scale::Scale;
 use super::segments::{HEAD, Head};
 use crate::error::Result;
 use crate::external::{Context, Word, map_in_order};
-use crate::layouts::contract::{Keyed, MISSING, Rows, Tuning};
+use crate::layouts::contract::{Keyed, MISSING, Tuning};
 use crate::succinct::space::Counts;
 use crown::Crown;
 use parts::{PART_BYTES, Parts};
@@ -34,10 +34,9 @@ const WORKER_BYTES: usize = 5 * PART_BYTES;
 pub(crate) fn write(
     context: &Context,
     tuning: &Tuning,
-    rows: Rows,
+    rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let rows = rows.begin(context, writer)?;
     let (scales, leaf) = (scales(&rows)?, tuning.leaf.unwrap_or(DEFAULT_LEAF));
     let color_bits = rows.spool.extents[scales.len()].width(rows.schema.color.missing > 0);
     let grow =

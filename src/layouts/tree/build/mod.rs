@@ -27,7 +27,7 @@ use super::stabbing::Theorem;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Stream;
 use crate::external::{Context, Pass};
-use crate::layouts::contract::{Rows, Tuning};
+use crate::layouts::contract::{Keyed, Tuning};
 use crate::layouts::ranks::{self, ColorColumn};
 use crate::succinct::space::{Counts, Point};
 use crate::succinct::{BitVector, RangeTreeWriter};
@@ -36,7 +36,7 @@ pub(crate) fn write(
     theorem: Theorem,
     context: &Context,
     tuning: &Tuning,
-    rows: Rows,
+    rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
     let (shape, mut ys) = (Shape::choose(theorem, tuning, rows.schema.points), context.stream(64));

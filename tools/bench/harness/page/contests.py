@@ -6,7 +6,7 @@ from statistics import fmean, geometric_mean
 
 from ..results import Json, Results, speedup
 from ..stages.workloads import PEERS
-from .text import AREA_NAMES, mib, number, paragraphs, table, times
+from .markdown import AREA_NAMES, mib, number, paragraphs, table, times
 
 
 @dataclass(frozen=True)

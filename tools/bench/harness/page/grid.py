@@ -7,7 +7,7 @@ from ..plan import AREAS, WORKLOADS
 from ..results import Json, Results
 from . import contests
 from .contests import a_point
-from .text import AREA_NAMES, mib, number, percent, power, table, times
+from .markdown import AREA_NAMES, mib, number, percent, power, table, times
 
 Row = list[str]
 

@@ -7,7 +7,7 @@ from ..stages import kd
 from ..stages.workloads import PEERS
 from . import contests
 from .contests import Contest, a_point
-from .text import AREA_NAMES, mib, number, power, table, times
+from .markdown import AREA_NAMES, mib, number, power, table, times
 
 
 def _contests(results: Results) -> list[Contest]:

@@ -4,7 +4,7 @@ from statistics import fmean
 
 from ..results import Results, speedup
 from ..stages import additions
-from .text import AREA_NAMES, mib, number, power, table, times
+from .markdown import AREA_NAMES, mib, number, power, table, times
 
 ROWS = [
     ("box", "kd", "the polygon's box"),

@@ -8,7 +8,18 @@ from functools import partial
 from ..lab import Lab, file_name
 from ..plan import TIMED, WORKLOADS
 from ..results import Json
-from . import additions, builds, growth, kd, out_of_core, questions, scaling, shapes, workloads
+from . import (
+    additions,
+    builds,
+    growth,
+    kd,
+    out_of_core,
+    questions,
+    scaling,
+    shapes,
+    text,
+    workloads,
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,8 @@ def _stages() -> Iterator[tuple[str, Stage]]:
     for name, (columns, _, _) in additions.CASES.items():
         table = file_name(additions.WORKLOAD, columns, "parquet")
         yield f"add.{name}", Stage(partial(additions.run, name), [table])
+    yield "text.queries", Stage(text.run)
+    yield "text.tenfold", Stage(text.tenfold)
 
     with_index = {
         "zipf": {

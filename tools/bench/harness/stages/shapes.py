@@ -101,8 +101,11 @@ def _ask_peer(
     distinct = "SELECT uniqExact(color) FROM points WHERE"
 
     def in_ring(box: Query, ring: Ring) -> str:
-        vertices = ", ".join(f"({x!r}, {y!r})" for x, y in ring)
-        return f"{distinct} {inside(box)} AND pointInPolygon((x, y), [{vertices}])"
+        # ClickHouse refuses coordinates this large. A power of two scales them exactly.
+        scale = 2.0**-26
+        vertices = ", ".join(f"({x * scale!r}, {y * scale!r})" for x, y in ring)
+        point = f"(x * {scale!r}, y * {scale!r})"
+        return f"{distinct} {inside(box)} AND pointInPolygon({point}, [{vertices}])"
 
     def in_circle(lon: float, lat: float, meters: float) -> str:
         angle = meters / EARTH_METERS

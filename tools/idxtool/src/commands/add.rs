@@ -6,7 +6,7 @@ use colordex::internals::inside;
 use colordex::{Addition, Query, Summary};
 use colordex_input::{Options, Reader};
 
-use crate::building::{Flags, protect, report};
+use crate::building::{Flags, report, report_text};
 use crate::progress::Meter;
 use crate::question::with_conditions;
 use crate::text::{counted, say};
@@ -44,10 +44,13 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let (start, output) = (Instant::now(), args.output.as_ref().unwrap_or(&args.index));
     if args.output.is_some() {
-        protect(output, &colordex_input::list_files(&args.inputs)?)?;
+        args.flags.protect(output, &args.inputs)?;
     }
     let (summary, rows, axes) = add(&args, output)?;
-    report(output, summary, axes.min(2), true, start)?;
+    match axes {
+        Some(axes) => report(output, summary, axes.min(2), true, start)?,
+        None => report_text(output, summary, start)?,
+    }
     let dropped = format!("; --keep left out {}, old and new", counted(summary.dropped, "row"));
     say(format_args!(
         "read {}{}",
@@ -57,8 +60,8 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-/// Also returns the number of rows that were read, and of axes.
-fn add(args: &Args, output: &Path) -> Result<(Summary, u64, usize)> {
+/// Also returns the number of rows that were read, and of axes unless the index has text.
+fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let meter = Meter::start();
     let options = args.flags.index_options().progress(meter.passes());
     let mut addition = Addition::new(&args.index, output, options)?;
@@ -69,11 +72,15 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, usize)> {
         addition = addition.keep(&query)?;
     }
     let input = args.flags.input_options(Options::of_index(addition.index()), output)?;
-    let (axes, mut rows) = (input.columns.axes.len(), 0);
+    let (axes, mut rows) = (input.columns.text.is_none().then_some(input.columns.axes.len()), 0);
     let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
     if !args.inputs.is_empty() {
-        reader.read_paths(&args.inputs, |axes, categories, color| {
-            addition.push_row(axes, categories, color).inspect(|()| {
+        reader.read_paths(&args.inputs, |axes, categories, color, text| {
+            let pushed = match text {
+                None => addition.push_row(axes, categories, color),
+                Some(text) => addition.push_text(axes, categories, color, text),
+            };
+            pushed.inspect(|()| {
                 rows += 1;
                 meter.rows_read(rows);
             })

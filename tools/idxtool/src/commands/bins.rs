@@ -87,10 +87,10 @@ fn cuts(args: &Args, index: &Index) -> Result<Vec<Cut>> {
     };
     if args.by.is_empty() {
         let axes = describe(index).axes;
-        let x = cut(By::x(args.x_bins), "x", &axes[0].name, Some(args.x_bins));
-        // The index refuses a y that it lacks.
-        let name = axes.get(1).map_or("y", |y| &y.name);
-        let y = args.y_bins.map(|step| cut(By::y(step), "y", name, Some(step)));
+        // The index refuses an axis that it lacks.
+        let name = |axis: usize| axes.get(axis).map_or("", |it| &it.name);
+        let x = cut(By::x(args.x_bins), "x", name(0), Some(args.x_bins));
+        let y = args.y_bins.map(|step| cut(By::y(step), "y", name(1), Some(step)));
         return Ok([x].into_iter().chain(y).collect());
     }
     let named = |text: &String| match Named::parse(index, text)? {

@@ -5,7 +5,7 @@ use anyhow::Result;
 use colordex::{Builder, Options, Summary};
 use colordex_input::Reader;
 
-use crate::building::{Flags, protect, report};
+use crate::building::{Flags, report, report_text};
 use crate::progress::Meter;
 
 /// Build an index from CSV, JSON, Excel or Parquet
@@ -16,7 +16,8 @@ use crate::progress::Meter;
 Examples:
   idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
   idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB
-  idxtool build ais.zip -o ships.cdx --x lon --y lat --axis time --category type --color mmsi")]
+  idxtool build ais.zip -o ships.cdx --x lon --y lat --axis time --category type --color mmsi
+  idxtool build src/ -o src.cdx --input-format files --text text --color path")]
 #[command(mut_arg("y_type", |flag| flag.requires("y")))]
 pub struct Args {
     /// Files or folders, also zip, gzip or zstd (- is standard input)
@@ -28,12 +29,12 @@ pub struct Args {
     output: PathBuf,
 
     /// The column of the first axis: numbers, dates or timestamps. Any COL may be a path, such as
-    /// request.time or geometry.x
-    #[arg(long, value_name = "COL")]
-    x: String,
+    /// request.time or geometry.x. With --text it is optional, and @offset is the position in the text
+    #[arg(long, value_name = "COL", required_unless_present = "text")]
+    x: Option<String>,
 
     /// The column of the second axis, if there is one
-    #[arg(long, value_name = "COL")]
+    #[arg(long, value_name = "COL", requires = "x")]
     y: Option<String>,
 
     /// The column of one more axis; can be repeated
@@ -48,6 +49,14 @@ pub struct Args {
     #[arg(long, value_name = "COL", required = true)]
     color: Vec<String>,
 
+    /// A column of text to search with --contains; each of its bytes is a point
+    #[arg(long, value_name = "COL")]
+    text: Option<String>,
+
+    /// Make that search caseless
+    #[arg(long, requires = "text")]
+    fold_case: bool,
+
     #[command(flatten)]
     flags: Flags,
 }
@@ -55,9 +64,13 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
     let input = args.input_options()?;
-    protect(&args.output, &colordex_input::list_files(&args.inputs)?)?;
+    args.flags.protect(&args.output, &args.inputs)?;
+    let summary = build(&args, input)?;
+    if args.text.is_some() {
+        return report_text(&args.output, summary, start);
+    }
     let more = !args.axis.is_empty() || !args.category.is_empty();
-    report(&args.output, build(&args, input)?, 1 + usize::from(args.y.is_some()), more, start)
+    report(&args.output, summary, 1 + usize::from(args.y.is_some()), more, start)
 }
 
 fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
@@ -65,10 +78,13 @@ fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
     let mut builder = Builder::new(&args.output, args.index_options().progress(meter.passes()))?;
     let mut rows = 0;
     let mut reader = Reader::new(input).on_note(|note| meter.note(note));
-    reader.read_paths(&args.inputs, |axes, categories, color| {
+    reader.read_paths(&args.inputs, |axes, categories, color, text| {
         rows += 1;
         meter.rows_read(rows);
-        builder.push_row(axes, categories, color)
+        match text {
+            None => builder.push_row(axes, categories, color),
+            Some(text) => builder.push_text(axes, categories, color, text),
+        }
     })?;
     reader.record(&mut builder);
     reader.finish();
@@ -77,15 +93,19 @@ fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
 
 impl Args {
     fn index_options(&self) -> Options {
-        let options =
-            self.flags.index_options().columns(&self.x, self.y.as_deref(), &self.color[0]);
+        let options = self.x.iter().fold(self.flags.index_options(), |options, x| {
+            options.columns(x, self.y.as_deref(), &self.color[0])
+        });
+        let options = self.text.iter().fold(options, |options, name| options.text(name));
+        let options = if self.fold_case { options.fold_case() } else { options };
         let options = self.axis.iter().fold(options, |options, name| options.axis(name));
         let options = self.category.iter().fold(options, |options, name| options.category(name));
         options.color_parts(&self.color)
     }
 
     fn input_options(&self) -> Result<colordex_input::Options> {
-        let mut options = colordex_input::Options::new(&self.x, self.y.as_deref(), &self.color[0]);
+        let [text, x, y] = [&self.text, &self.x, &self.y].map(Option::as_deref);
+        let mut options = colordex_input::Options::with_text(text, x, y, &self.color[0]);
         options.columns.axes.extend_from_slice(&self.axis);
         options.columns.categories = self.category.clone();
         options.columns.color = self.color.clone();

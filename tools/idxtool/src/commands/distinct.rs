@@ -15,6 +15,7 @@ Examples:
   idxtool distinct ships.cdx --where time=2024-03-01..2024-03-31 --where type=tanker
   idxtool distinct birds.cdx --near 8.54,47.37 --radius 15km
   idxtool distinct birds.cdx --regions counties.geojson --format geojson
+  idxtool distinct posts.cdx --contains 'storm surge' --x 2024-01-01..
   idxtool distinct quakes.cdx --queries boxes.csv --threads 4")]
 pub struct Args {
     #[command(flatten)]

@@ -3,6 +3,7 @@ use std::iter;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use colordex::TextColumn;
 use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect};
 use colordex_format::Header;
 use indicatif::{HumanBytes, HumanCount};
@@ -83,6 +84,10 @@ fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
             let places = if *scale > 0 { format!(" with scale {scale}") } else { String::new() };
             line(role, format!("{name}: {kind}{places}, {} missing", HumanCount(*missing)))?;
         }
+        if let Some(TextColumn { name, folds_case, rows, .. }) = &index.text {
+            let case = if *folds_case { "folded" } else { "kept" };
+            line("text", format!("{name}: {}, case {case}", text::counted(*rows, "row")))?;
+        }
     }
     file.parameters.iter().try_for_each(|(name, value)| line(name, HumanCount(*value).to_string()))
 }
@@ -150,7 +155,7 @@ fn to_json(file: &Inspection) -> Value {
         "layout": index.map(|index| &index.layout),
         "points": index.map(|index| index.points),
         "colors": index.and_then(|index| index.colors),
-        "x": index.map(|index| column(&index.axes[0])),
+        "x": index.and_then(|index| index.axes.first()).map(column),
         "y": index.and_then(|index| index.axes.get(1)).map(column),
         "color": index.map(|index| column(&index.color)),
         "parameters": parameters.collect::<Map<_, _>>(),
@@ -168,6 +173,9 @@ fn to_json(file: &Inspection) -> Value {
         ];
         for (key, columns) in lists.into_iter().filter(|(_, columns)| !columns.is_empty()) {
             about[key] = columns.iter().map(column).collect();
+        }
+        if let Some(TextColumn { name, folds_case, rows, .. }) = &index.text {
+            about["text"] = json!({ "name": name, "fold_case": folds_case, "rows": rows });
         }
     }
     about

@@ -1,15 +1,19 @@
 use anyhow::Result;
-use colordex::Point;
 use colordex::internals::describe;
+use colordex::{Color, Occurrence, Point};
 
 use crate::question::Question;
 use crate::table::{Cell, ColorColumns, Format, Table};
 
 /// List the points in a rectangle, in no set order
+///
+/// In an index of text they are the occurrences: each with its row's number, from 1, and its offset
+/// in bytes, from 0.
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  idxtool points quakes.cdx --y 60.. --limit 10 --format jsonl")]
+Examples:
+  idxtool points quakes.cdx --y 60.. --limit 10 --format jsonl
+  idxtool points src.cdx --contains TODO --context 40")]
 pub struct Args {
     #[command(flatten)]
     question: Question,
@@ -18,6 +22,10 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
 
+    /// Add each match, with up to N bytes of its text on each side
+    #[arg(long, value_name = "N")]
+    context: Option<usize>,
+
     /// How to write the rows
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -25,14 +33,39 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let (index, query) = args.question.open()?;
-    let points = index.select(&query)?.points()?;
     let (about, color_columns) = (describe(&index), ColorColumns::of(&index));
+    let (selection, limit) = (index.select(&query)?, args.limit.unwrap_or(usize::MAX));
     let names = about.axes.iter().chain(&about.categories).map(|column| &*column.name);
+    if about.text.is_some() || args.context.is_some() {
+        let occurrences = selection.occurrences(args.context)?.take(limit);
+        let places = ["row", "offset"].into_iter().chain(args.context.map(|_| "context"));
+        let table = Table::new(args.format, color_columns.names().chain(names).chain(places))?;
+        return write_occurrences(occurrences, &color_columns, table);
+    }
+    let points = selection.points()?;
     let mut table = Table::new(args.format, names.chain(color_columns.names()))?;
-    for point in points.take(args.limit.unwrap_or(usize::MAX)) {
+    for point in points.take(limit) {
         let Point { axes, categories, color, .. } = point?;
         let cells = axes.into_iter().map(Cell::Value).chain(categories.iter().map(Cell::Color));
         table.row(cells.chain(color_columns.cells(&color)))?;
+    }
+    Ok(table.finish()?)
+}
+
+fn write_occurrences(
+    occurrences: impl Iterator<Item = Result<Occurrence, colordex::Error>>,
+    color_columns: &ColorColumns,
+    mut table: Table,
+) -> Result<()> {
+    for occurrence in occurrences {
+        let Occurrence { point, row, offset, context, .. } = occurrence?;
+        let context = context.as_deref().map(|bytes| Color::Text(String::from_utf8_lossy(bytes)));
+        let cells =
+            color_columns.cells(&point.color).chain(point.axes.iter().copied().map(Cell::Value));
+        let cells = cells.chain(point.categories.iter().map(Cell::Color));
+        table.row(
+            cells.chain([row, offset].map(Cell::Count)).chain(context.iter().map(Cell::Color)),
+        )?;
     }
     Ok(table.finish()?)
 }

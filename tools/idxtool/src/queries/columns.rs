@@ -13,10 +13,15 @@ const LETTERS: [&str; 2] = ["x", "y"];
 /// The answers that `bins` prints beside the bounds.
 const ANSWERS: [&str; 2] = ["distinct", "count"];
 
+/// What every index of text calls its patterns, beside the text's own name.
+const CONTAINS: &str = "contains";
+
 /// The columns of an index that a header can name.
 pub struct Names {
     axes: Vec<String>,
     categories: Vec<String>,
+    /// The two names of the text, if there is one.
+    text: Vec<String>,
 }
 
 pub struct Columns {
@@ -26,6 +31,8 @@ pub struct Columns {
     bounds: Vec<[Option<usize>; 2]>,
     /// The field of each category.
     values: Vec<Option<usize>>,
+    /// The field of the pattern.
+    pattern: Option<usize>,
 }
 
 impl Names {
@@ -33,14 +40,18 @@ impl Names {
         let about = describe(index);
         let [axes, categories] =
             [about.axes, about.categories].map(|all| all.into_iter().map(|it| it.name).collect());
-        Names { axes, categories }
+        let text = about.text.into_iter().flat_map(|text| [CONTAINS.into(), text.name]).collect();
+        Names { axes, categories, text }
     }
 
     /// Whether a row with this cell is the header.
     pub fn has(&self, cell: &str) -> bool {
         let axes = LETTERS.into_iter().chain(self.axes.iter().map(String::as_str));
         let bounds = axes.flat_map(|axis| SUFFIXES.map(|suffix| format!("{axis}{suffix}")));
-        bounds.chain(self.categories.clone()).any(|name| fold(&name) == fold(cell))
+        bounds
+            .chain(self.categories.clone())
+            .chain(self.text.clone())
+            .any(|name| fold(&name) == fold(cell))
     }
 }
 
@@ -48,7 +59,7 @@ impl Columns {
     pub fn new(names: Names, header: &[String]) -> Result<Columns> {
         let (bounds, values) =
             (vec![[None; 2]; names.axes.len().max(2)], vec![None; names.categories.len()]);
-        let mut columns = Columns { names, header: header.into(), bounds, values };
+        let mut columns = Columns { names, header: header.into(), bounds, values, pattern: None };
         // The letters go first, so that x_min is the first axis whatever the others are called.
         let own_names = columns.names.axes.clone();
         for (axis, name) in
@@ -62,6 +73,9 @@ impl Columns {
         }
         for category in 0..columns.values.len() {
             columns.values[category] = columns.claim(&columns.names.categories[category])?;
+        }
+        for name in columns.names.text.clone() {
+            columns.pattern = columns.pattern.or(columns.claim(&name)?);
         }
         columns.check()?;
         Ok(columns)
@@ -85,15 +99,16 @@ impl Columns {
     }
 
     /// Other columns may stand only beside all four bounds of x and y, and must not look like a
-    /// bound or a category that the header lacks, so that a typo never opens a side.
+    /// bound or a category that the header lacks, so that a typo never opens a side. With text there
+    /// may be none.
     fn check(&self) -> Result<()> {
-        let Names { axes, categories } = &self.names;
+        let Names { axes, categories, text } = &self.names;
         let is_whole = |axes: &[[Option<usize>; 2]]| axes.iter().flatten().all(Option::is_some);
         let is_suspect = |name: &str| {
             let squeeze = |name: &str| fold(name).replace(|c: char| !c.is_alphanumeric(), "");
             let mut lacking = categories.iter().zip(&self.values).filter(|it| it.1.is_none());
             let is_like_bound = ["min", "max"].iter().any(|end| squeeze(name).ends_with(end));
-            !is_whole(&self.bounds[..2]) && !ANSWERS.contains(&&*fold(name))
+            (!is_whole(&self.bounds[..2]) || !text.is_empty()) && !ANSWERS.contains(&&*fold(name))
                 || !is_whole(&self.bounds[2..]) && is_like_bound
                 || lacking.any(|(category, _)| squeeze(category) == squeeze(name))
         };
@@ -104,17 +119,24 @@ impl Columns {
             None => return Ok(()),
         };
         let bounds = axes.iter().flat_map(|axis| SUFFIXES.map(|suffix| format!("{axis}{suffix}")));
-        let own: Vec<_> = bounds.chain(categories.clone()).collect();
+        let own: Vec<_> = bounds.chain(categories.clone()).chain(text.first().cloned()).collect();
+        let example = if text.is_empty() { "x_min,x_max,y_min,y_max" } else { CONTAINS };
         bail!(
-            "{fault}; the queries must start with a header such as x_min,x_max,y_min,y_max, with any of {}",
+            "{fault}; the queries must start with a header such as {example}, with any of {}",
             own.join(",")
         )
     }
 
-    /// The fields that are neither a bound nor a category.
+    /// The fields that are neither a bound, a category nor the pattern.
     fn spare(&self) -> impl Iterator<Item = usize> {
-        let is_taken =
-            |at| self.bounds.iter().flatten().chain(&self.values).any(|&it| it == Some(at));
+        let is_taken = |at| {
+            self.bounds
+                .iter()
+                .flatten()
+                .chain(&self.values)
+                .chain([&self.pattern])
+                .any(|&it| it == Some(at))
+        };
         (0..self.header.len()).filter(move |&at| !is_taken(at))
     }
 
@@ -136,11 +158,15 @@ impl Columns {
         axes.chain(categories).any(|(column, field)| column == name && field.is_some())
     }
 
+    pub fn has_pattern(&self) -> bool {
+        self.pattern.is_some()
+    }
+
     pub fn fields_of_bounds(&self) -> Vec<usize> {
         self.bounds.iter().flatten().flatten().copied().collect()
     }
 
-    /// `query` with the conditions of `row`. An empty cell is no condition.
+    /// `query` with the conditions of `row`. An empty cell is no condition, but an empty pattern an error.
     pub fn query(&self, row: &Record, mut query: Query, zone: &Zone) -> Result<Query> {
         for (axis, fields) in self.bounds.iter().enumerate() {
             let bound = |side: usize| {
@@ -160,7 +186,7 @@ impl Columns {
                 query = query.is(name, value);
             }
         }
-        Ok(query)
+        Ok(self.pattern.iter().map(|&field| row.cell(field)).fold(query, Query::contains))
     }
 }
 

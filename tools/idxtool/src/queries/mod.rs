@@ -39,7 +39,7 @@ pub struct Queries {
     question: Question,
 
     /// Answer each row of a CSV file with a header such as x_min,x_max,y_min,y_max; NAME_min and
-    /// NAME_max bound any axis, and NAME is a category (- is standard input)
+    /// NAME_max bound any axis, NAME is a category, and contains a string to look for (- is standard input)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
     queries: Option<PathBuf>,
 
@@ -126,6 +126,9 @@ impl Queries {
                     "note: --where {condition} is joined to the rows' own conditions on that column by \"or\""
                 ));
             }
+        }
+        if columns.has_pattern() && !self.question.contains.is_empty() {
+            say("note: --contains is joined to the rows' own strings by \"or\"");
         }
         let job =
             Arc::new(Job { index, answer, file: Mutex::new(file), columns, query, zone, name });

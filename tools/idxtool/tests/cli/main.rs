@@ -11,6 +11,7 @@ mod inspect;
 mod output;
 mod queries;
 mod shapes;
+mod text;
 mod usage;
 
 use std::fs;

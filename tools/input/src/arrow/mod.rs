@@ -10,14 +10,22 @@ mod rows;
 mod source;
 mod values;
 
-use arrow_array::RecordBatchReader;
-use arrow_schema::ArrowError;
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, Schema};
 
 use crate::error::{Error, Result, printable};
 use crate::stage::Stage;
 
 pub(crate) fn read(batches: &mut dyn RecordBatchReader, stage: &mut Stage<'_>) -> Result<()> {
-    let columns = path::find(batches.schema().fields(), &[], stage.options)?;
     let failed = |error: ArrowError| Error::invalid(printable(&error.to_string()));
-    rows::deliver(&columns, &mut batches.map(|batch| batch.map_err(failed)), stage)
+    read_each(&batches.schema(), &mut batches.map(|batch| batch.map_err(failed)), stage)
+}
+
+/// The same for batches whose errors are our own.
+pub(crate) fn read_each(
+    schema: &Schema,
+    batches: &mut dyn Iterator<Item = Result<RecordBatch>>,
+    stage: &mut Stage<'_>,
+) -> Result<()> {
+    rows::deliver(&path::find(schema.fields(), &[], stage.options)?, batches, stage)
 }

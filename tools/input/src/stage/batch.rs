@@ -9,7 +9,7 @@ use crate::error::Error;
 pub(crate) struct Batch<'a, 'text> {
     /// A column for each axis.
     pub axes: &'a mut [Coordinates],
-    /// A column for each category, then one for each part of the color.
+    /// A column for each category, one for each part of the color, and perhaps the text.
     pub labels: Vec<Vec<Color<'text>>>,
     /// The bad rows, by index and in any order, beside those that `axes` know of.
     pub faults: Vec<(usize, Error)>,

@@ -7,6 +7,7 @@
 mod batch;
 mod label;
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::mem;
 use std::ops::Range;
@@ -31,11 +32,12 @@ const NAMED_BAD_ROWS: u64 = 5;
 pub(crate) type Sink<'a> =
     dyn FnMut(&mut Batch<'_, '_>, Range<usize>) -> Result<(), (usize, Error)> + 'a;
 
-/// A [`Sink`] that calls `sink` with each row. The first labels are the `categories`.
+/// A [`Sink`] that calls `sink` with each row.
 pub(crate) fn row_by_row<E: Into<BoxError>>(
-    categories: usize,
-    mut sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), E>,
+    columns: &Columns,
+    mut sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
 ) -> impl FnMut(&mut Batch<'_, '_>, Range<usize>) -> Result<(), (usize, Error)> {
+    let (categories, parts) = (columns.categories.len(), columns.color.len());
     move |batch, rows| {
         let mut axes = vec![Value::Missing; batch.axes.len()];
         let mut gathered = vec![Color::Missing; batch.labels.len()];
@@ -52,10 +54,22 @@ pub(crate) fn row_by_row<E: Into<BoxError>>(
                     &gathered
                 }
             };
-            let (categories, color) = labels.split_at(categories);
-            sink(&axes, categories, color).map_err(|cause| (row, Error::sink(cause.into())))?;
+            let (categories, rest) = labels.split_at(categories);
+            let (color, text) = rest.split_at(parts);
+            let text = text.first().map(as_bytes);
+            sink(&axes, categories, color, text.as_deref())
+                .map_err(|cause| (row, Error::sink(cause.into())))?;
         }
         Ok(())
+    }
+}
+
+/// A cell of the text is searched as it is spelled, and a missing one is empty.
+fn as_bytes<'a>(cell: &'a Color<'_>) -> Cow<'a, [u8]> {
+    match cell {
+        Color::Text(text) => text.as_bytes().into(),
+        Color::Bytes(bytes) => bytes[..].into(),
+        other => other.to_string().into_bytes().into(),
     }
 }
 
@@ -67,6 +81,7 @@ pub(crate) struct Table {
     pub skipped: u64,
     /// The first guess at a code page. It is kept, so that the same bytes stay the same color.
     pub code_page: Option<&'static encoding_rs::Encoding>,
+    /// The text is not among them: no rule changes it.
     labels: Vec<Label>,
     noted: HashSet<String>,
     /// The axes whose years have had their note.
@@ -75,7 +90,8 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn new(options: &Options) -> Self {
-        let labels = options.columns.labels().enumerate();
+        let labels =
+            options.columns.labels().enumerate().filter(|it| !options.columns.is_text(it.0));
         Table {
             columns: None,
             skipped: 0,
@@ -140,7 +156,7 @@ impl Stage<'_> {
     /// only nulls has none.
     pub fn admit(&mut self, names: &Columns, kinds: &[Option<ColorKind>]) -> Result<()> {
         self.table.columns.get_or_insert_with(|| names.clone());
-        for (at, &kind) in kinds.iter().enumerate() {
+        for (at, &kind) in kinds.iter().enumerate().take(self.table.labels.len()) {
             if let Some(note) = self.table.labels[at].admit(kind, &self.input)? {
                 self.note(note);
             }
@@ -160,7 +176,7 @@ impl Stage<'_> {
             faults.append(&mut column.faults);
             self.remark_on_times(at, column, place);
         }
-        for (at, column) in batch.labels.iter_mut().enumerate() {
+        for (at, column) in batch.labels.iter_mut().enumerate().take(self.table.labels.len()) {
             let label = &mut self.table.labels[at];
             label.convert(column, self.options, &mut faults);
             label.remarks(column, place).into_iter().for_each(|note| self.note(note));
@@ -168,7 +184,7 @@ impl Stage<'_> {
         faults.sort_by_key(|fault| fault.0);
         faults.dedup_by_key(|fault| fault.0);
 
-        let (mut next, rows) = (0, batch.axes[0].values.len());
+        let (mut next, rows) = (0, batch.labels[0].len());
         for (end, fault) in faults.into_iter().map(|(row, e)| (row, Some(e))).chain([(rows, None)])
         {
             while let Err((row, error)) = (self.sink)(&mut batch, next..end) {

@@ -86,6 +86,8 @@ pub(super) struct Batch {
     /// A row's cells are pushed here and to the labels before the row is ended.
     pub axes: Vec<Coordinates>,
     pub labels: Vec<Texts>,
+    /// The label that is the text to search. It may be as long as a record.
+    text: Option<usize>,
     /// For each row, the lines of the chunk before it.
     pub rows: Vec<u32>,
     pub faults: Vec<(usize, Error)>,
@@ -177,12 +179,13 @@ impl Batch {
             label.lengths.clear();
         }
         rows.clear();
-        *self = Batch { axes, labels, rows, ..Batch::default() };
+        let text = wanted.text.as_ref().map(|_| labels.len() - 1);
+        *self = Batch { axes, labels, text, rows, ..Batch::default() };
     }
 
     #[inline(always)]
     pub fn push_label(&mut self, label: usize, mut text: Option<&[u8]>, wanted: &Wanted) {
-        if text.take_if(|text| text.len() > MAX_LABEL_BYTES).is_some() {
+        if text.take_if(|text| text.len() > MAX_LABEL_BYTES && self.text != Some(label)).is_some() {
             let message = "the text is longer than the limit of 1 MiB; is a quote left open?";
             self.faults.push((self.rows.len(), Error::invalid(message).in_column(&wanted.name)));
         }

@@ -156,9 +156,10 @@ impl Output {
         let line = |row: usize| first_line + u64::from(batch.rows[row]);
         let place = |row| unit(line(row));
         let columns = batch.labels.iter().zip(syntax.wanted().labels());
-        let labels = columns
-            .map(|(texts, wanted)| self.decode(texts, wanted, &place, &mut faults, stage))
-            .collect();
+        let labels = columns.enumerate().map(|(at, (texts, wanted))| {
+            self.decode(texts, wanted, syntax.wanted().is_text(at), &place, &mut faults, stage)
+        });
+        let labels = labels.collect();
         stage.deliver(stage::Batch { axes: &mut batch.axes, labels, faults }, &place)?;
 
         if let Some(last) = batch.rows.len().checked_sub(1) {
@@ -179,6 +180,7 @@ impl Output {
         &mut self,
         texts: &'b Texts,
         wanted: &Wanted,
+        is_text: bool,
         place: &dyn Fn(usize) -> Place,
         faults: &mut Vec<(usize, Error)>,
         stage: &mut Stage<'_>,
@@ -203,6 +205,7 @@ impl Output {
             start = span.end + 1;
             let bytes = &texts.bytes[span.clone()];
             if let [b' ', ..] | [.., b' '] = bytes
+                && !is_text
                 && !mem::replace(&mut self.saw_spaces, true)
             {
                 let (color, place) = (quoted(&self.charset.decode_lossy(bytes)), place(row));

@@ -108,7 +108,7 @@ fn malformed_rows_are_refused_with_their_line() {
 #[test]
 fn a_sink_error_gets_its_line_and_comes_back() {
     let mut reader = Reader::new(options());
-    let sink = |axes: &[Value], _: &[Color<'_>], _: &[Color<'_>]| {
+    let sink = |axes: &[Value], _: &[Color<'_>], _: &[Color<'_>], _: Option<&[u8]>| {
         if axes[0] == 3.into() { Err(std::fmt::Error) } else { Ok(()) }
     };
     let error = reader.read("t", &b"X,y,c\n1,2,a\n\n3,4,b\n"[..], sink).unwrap_err();

@@ -30,7 +30,8 @@ fn options_with(change: impl FnOnce(&mut Options)) -> Options {
     options
 }
 
-type Sink<'a> = &'a mut dyn FnMut(&[Value], &[Color<'_>], &[Color<'_>]) -> Result<(), Error>;
+type Sink<'a> =
+    &'a mut dyn FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), Error>;
 
 /// All that a reader gave. A row is `x|y|color`, with `-` for a missing color and `#` before an
 /// integer one.
@@ -47,17 +48,19 @@ impl Outcome {
         read: impl FnOnce(&mut Reader<'_>, Sink<'_>) -> Result<(), Error>,
     ) -> Self {
         let (mut rows, mut notes) = (Vec::new(), Vec::new());
-        let mut sink = |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>]| {
-            let mut cells: Vec<String> = axes.iter().map(Value::to_string).collect();
-            cells.resize(cells.len().max(2), String::new());
-            cells.extend(categories.iter().chain(color).map(|label| match label {
-                Color::Missing => "-".into(),
-                Color::Int(int) => format!("#{int}"),
-                label => label.to_string(),
-            }));
-            rows.push(cells.join("|"));
-            Ok(())
-        };
+        let mut sink =
+            |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>], text: Option<&[u8]>| {
+                let mut cells: Vec<String> = axes.iter().map(Value::to_string).collect();
+                cells.resize(cells.len().max(2), String::new());
+                cells.extend(categories.iter().chain(color).map(|label| match label {
+                    Color::Missing => "-".into(),
+                    Color::Int(int) => format!("#{int}"),
+                    label => label.to_string(),
+                }));
+                cells.extend(text.map(|text| text.escape_ascii().to_string()));
+                rows.push(cells.join("|"));
+                Ok(())
+            };
         let result =
             read(&mut Reader::new(options).on_note(|note| notes.push(note.into())), &mut sink);
         Outcome { rows, notes, error: result.err().map(|error| error.to_string()) }

@@ -30,9 +30,15 @@ class Summary:
     # Not fields, since programs unpack the seven above.
     skipped: InitVar[int] = 0
     dropped: InitVar[int] = 0
+    chosen: InitVar[int] = 0
 
-    def __post_init__(self, skipped: int, dropped: int) -> None:
-        vars(self).update(_skipped=skipped, _dropped=dropped)
+    def __post_init__(self, skipped: int, dropped: int, chosen: int) -> None:
+        vars(self).update(_skipped=skipped, _dropped=dropped, _chosen=chosen)
+
+    @property
+    def chosen_shards(self) -> int:
+        """The shards that the build chose, to sort a text within `memory`. 0 if it chose none."""
+        return int(vars(self)["_chosen"])
 
     @property
     def dropped_rows(self) -> int:
@@ -49,11 +55,13 @@ def build(
     source: object,
     path: StrPath,
     *,
-    x: str,
+    x: str | None = None,
     y: str | None = None,
     axis: Names = (),
     category: Names = (),
     color: Names,
+    text: str | None = None,
+    fold_case: bool = False,
     shards: int | None = None,
     memory: int | str = "2GiB",
     threads: int | None = None,
@@ -89,17 +97,27 @@ def build(
     by equality. A `color` of several columns is their tuple. With `shards` the index is a folder
     of that many files. The other keywords are the options of `idxtool build`.
 
+    `text` names a column to search with `contains`. `x` is then optional, and `"@offset"` is the
+    position in the text. A text that is too large for `memory` becomes a folder of shards.
+
     Whatever is at `path` stays as it is until the build has succeeded.
     """
     settings = for_native(locals())
+    if x is None and (text is None or y is not None):
+        raise TypeError("build() needs x, unless it has text and no y")
     axes, categories, parts = column_names(x, y, axis, category, color)
     target = Path(path)
     _protect(target)
-    columns = {"x": x, "y": y, "axis": as_list(axis), "category": categories, "color": parts}
-    rows = _rows(source, [*axes, *categories, *parts])
-    return Summary(
-        *_native.build(rows, target, {**columns, "scales": list(_scales)}, settings, _log)
-    )
+    columns: dict[str, object] = {
+        "x": x,
+        "y": y,
+        "axis": as_list(axis),
+        "category": categories,
+        "color": parts,
+    }
+    columns |= {"text": text, "fold_case": fold_case, "scales": list(_scales)}
+    rows = _rows(source, [*axes, *categories, *parts], text)
+    return _summary(_native.build(rows, target, columns, settings, _log), target)
 
 
 def add(
@@ -157,24 +175,37 @@ def add(
     del old
 
     def plan(zone: str) -> tuple[list[Path] | Iterator[object] | None, Question | None]:
-        rows = None if source is None else _rows(source, names)
+        rows = None if source is None else _rows(source, names, schema.text)
         return rows, question and question._replace(zone=zone)
 
-    return Summary(*_native.add(Path(path), target, settings, plan, _log))
+    return _summary(_native.add(Path(path), target, settings, plan, _log), target)
 
 
-def _rows(source: object, names: list[str]) -> list[Path] | Iterator[object]:
+def _summary(counts: list[int], path: Path) -> Summary:
+    summary = Summary(*counts)
+    if summary.chosen_shards:
+        _log(
+            "to sort the text within memory, %s is a folder of %d shards",
+            path,
+            summary.chosen_shards,
+        )
+    return summary
+
+
+def _rows(source: object, names: list[str], text: str | None) -> list[Path] | Iterator[object]:
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if all(isinstance(part, str | os.PathLike) for part in sources):
         return [Path(part) for part in sources]
+    if text is not None:
+        names = [name for name in names if name != "@offset"] + [text]
     return _sources.batches(source, names)
 
 
 def column_names(
-    x: str, y: str | None, axis: Names, category: Names, color: Names
+    x: str | None, y: str | None, axis: Names, category: Names, color: Names
 ) -> tuple[list[str], list[str], list[str]]:
     """The axes, the categories, and the parts of the color."""
-    axes = [x, *([] if y is None else [y]), *as_list(axis)]
+    axes = [*(name for name in (x, y) if name is not None), *as_list(axis)]
     categories, parts = as_list(category), as_list(color)
     if not parts or not all(isinstance(name, str) for name in [*axes, *categories, *parts]):
         raise TypeError("x and y are names of columns; axis, category and color, names or lists")

@@ -1,6 +1,6 @@
 """The keywords of a query as the question that the native index takes."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any, NamedTuple, TypeAlias
 
 from . import _bounds, _native, _objects, _shapes
@@ -9,6 +9,7 @@ from ._bounds import Bound, is_array
 Range: TypeAlias = tuple[Bound, Bound] | list[Any] | Bound
 Ranges: TypeAlias = tuple[Bound | Sized, Bound | Sized] | None
 Where: TypeAlias = Mapping[str, Any] | None
+Contains: TypeAlias = str | bytes | Iterable[str | bytes] | None
 
 
 class Question(NamedTuple):
@@ -20,14 +21,24 @@ class Question(NamedTuple):
     wrap: bool
     zone: str | None
     shapes: list[_native.Shape]
+    patterns: list[list[bytes]]
 
 
 def of_one(
-    index: _native.Index, x: Range, y: Range, where: Where, wrap: bool, zone: object, *shape: Any
+    index: _native.Index,
+    x: Range,
+    y: Range,
+    where: Where,
+    wrap: bool,
+    zone: object,
+    contains: Contains = None,
+    *shape: Any,
 ) -> Question:
     """`shape` is `polygon`, `near` and `radius`, or nothing."""
     shapes = _shapes.of_one(*shape) if shape else []
-    question = Question([_range(x), _range(y)], [], [], wrap, zone_name(zone), shapes)
+    question = Question(
+        [_range(x), _range(y)], [], [], wrap, zone_name(zone), shapes, _either(contains)
+    )
     for name, condition in _items(where):
         choices = as_choices(condition)
         if index.is_axis(name):
@@ -38,14 +49,23 @@ def of_one(
 
 
 def of_many(
-    index: _native.Index, x: Ranges, y: Ranges, where: Where, wrap: bool, zone: object, *shape: Any
+    index: _native.Index,
+    x: Ranges,
+    y: Ranges,
+    where: Where,
+    wrap: bool,
+    zone: object,
+    contains: Contains = None,
+    *shape: Any,
 ) -> tuple[Question, int]:
     """The question of a batch, and its number of queries."""
     if not all(axis is None or isinstance(axis, tuple) for axis in (x, y)):
         raise TypeError("the ranges of a batch are a tuple (lows, highs)")
     batch = _Batch()
     plane = [batch.ranges("x", x), batch.ranges("y", y)]
-    question = Question(plane, [], [], wrap, zone_name(zone), batch.shapes(*shape))
+    question = Question(
+        plane, [], [], wrap, zone_name(zone), batch.shapes(*shape), batch.patterns(contains)
+    )
     for name, condition in _items(where):
         choices = list(condition) if isinstance(condition, list | set | frozenset) else [condition]
         if index.is_axis(name):
@@ -97,6 +117,13 @@ class _Batch:
             self._lengths.append(("near" if polygon is None else "polygon", len(shapes)))
         return shapes
 
+    def patterns(self, contains: Contains) -> list[list[bytes]]:
+        if contains is None or isinstance(contains, str | bytes | set | frozenset):
+            return _either(contains)
+        patterns = _patterns(contains)
+        self._lengths.append(("contains", len(patterns)))
+        return [patterns]
+
     def values(self, name: str, values: Any) -> object:
         if isinstance(values, tuple) or not is_array(values):
             return _value(name, values)
@@ -108,6 +135,23 @@ class _Batch:
             return None if _objects.is_missing(bounds) else _bounds.of_one(bounds, is_upper)
         self._lengths.append((name, len(bounds)))
         return _bounds.of_many(name, bounds, is_upper)
+
+
+def _either(contains: Contains) -> list[list[bytes]]:
+    """Patterns of which a point must have one, in every query."""
+    if contains is None:
+        return []
+    patterns = _patterns([contains] if isinstance(contains, str | bytes) else contains)
+    if not patterns:
+        raise ValueError("contains is empty; give a string to look for")
+    return [[pattern] for pattern in patterns]
+
+
+def _patterns(texts: Any) -> list[bytes]:
+    texts = texts.to_pylist() if hasattr(texts, "to_pylist") else list(texts)
+    if not all(isinstance(text, str | bytes) for text in texts):
+        raise TypeError("contains takes strings or bytes")
+    return [text.encode() if isinstance(text, str) else text for text in texts]
 
 
 def _items(where: Where) -> list[tuple[str, Any]]:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from . import _native
-from ._conditions import Range, Ranges, Where, of_many, of_one
+from ._conditions import Contains, Range, Ranges, Where, of_many, of_one
 from ._schema import Column, Schema, read
 from ._settings import StrPath, as_list, check_counts
 from ._shapes import Near, Polygon, Radius, as_text, properties
@@ -35,6 +35,8 @@ class Index:
 
     `polygon` is anything with `__geo_interface__`, or WKT, GeoJSON or the path of a file with
     either. `near=(longitude, latitude)` goes with a `radius` in meters, or such as `"15km"`.
+
+    In an index of text, `contains` is a string or bytes to look for, or a list of which one will do.
     """
 
     def __init__(self, path: StrPath) -> None:
@@ -66,6 +68,8 @@ class Index:
     @property
     def x(self) -> Column:
         """The first axis."""
+        if not self.axes:
+            raise AttributeError("this index of text has no axis")
         return self.axes[0]
 
     @property
@@ -83,6 +87,16 @@ class Index:
         """The names of the columns that the color is made of."""
         return self._schema.color_parts
 
+    @property
+    def text(self) -> str | None:
+        """The name of the column that `contains` searches, if there is one."""
+        return self._schema.text
+
+    @property
+    def fold_case(self) -> bool:
+        """Whether that search is caseless."""
+        return self._schema.fold_case
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path,)
 
@@ -96,6 +110,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -106,7 +121,7 @@ class Index:
         """The number of different colors among the points asked for, or `up_to` if that is less."""
         check_counts(0, up_to=up_to)
         return self._native.distinct(
-            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), up_to
+            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius), up_to
         )
 
     def distinct_within(
@@ -116,6 +131,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -124,7 +140,8 @@ class Index:
     ) -> tuple[int, int]:
         """Certain bounds on the distinct count, with `high <= (1 + tolerance) * low`."""
         return self._native.within(
-            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), tolerance
+            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius),
+            tolerance,
         )
 
     def count(
@@ -133,6 +150,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -141,7 +159,7 @@ class Index:
     ) -> int:
         """The number of points asked for."""
         return self._native.count(
-            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
         )
 
     def distinct_many(
@@ -150,6 +168,7 @@ class Index:
         x: Ranges = None,
         y: Ranges = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -163,10 +182,13 @@ class Index:
         A range is `(lows, highs)`, and a value in `where` may be an array. All arrays have one
         length. A lone bound or value serves every query. A missing one (None, null, NaN, NaT) leaves
         its side or its category open. `polygon` may be a sequence, and `near` and `radius` arrays.
+        A sequence for `contains` has a string for each query, and a set allows any of them in all.
         """
         check_counts(0, up_to=up_to)
         check_counts(1, threads=threads)
-        question, length = of_many(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        question, length = of_many(
+            self._native, x, y, where, wrap, zone, contains, polygon, near, radius
+        )
         return np.frombuffer(self._native.many(question, length, False, up_to, threads), np.int64)
 
     def count_many(
@@ -175,6 +197,7 @@ class Index:
         x: Ranges = None,
         y: Ranges = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -184,7 +207,9 @@ class Index:
     ) -> NDArray[np.int64]:
         """`count` for many queries, which are given as for `distinct_many`."""
         check_counts(1, threads=threads)
-        question, length = of_many(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        question, length = of_many(
+            self._native, x, y, where, wrap, zone, contains, polygon, near, radius
+        )
         return np.frombuffer(self._native.many(question, length, True, None, threads), np.int64)
 
     def regions(
@@ -194,6 +219,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         wrap: bool = False,
         zone: Zone = None,
         counts: bool = False,
@@ -204,7 +230,7 @@ class Index:
         `features` is given as a `polygon` is, as a GeoDataFrame for one. `counts` adds its points.
         """
         check_counts(1, threads=threads)
-        question = of_one(self._native, x, y, where, wrap, zone)
+        question = of_one(self._native, x, y, where, wrap, zone, contains)
         native = _native.Features(as_text(features))
         columns = properties(native)
         for name, of_points in [("distinct", False), ("count", True)][: 1 + counts]:
@@ -220,6 +246,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -234,7 +261,7 @@ class Index:
         `top` gives only so many with the most points, with counts: most first, ties by color.
         """
         check_counts(0, limit=limit, top=top)
-        question = of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
         if counts or top is not None:
             return pa.table(self._native.color_counts(question, top, limit))
         return pa.table(self._native.colors(question, limit))
@@ -245,20 +272,23 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
         wrap: bool = False,
         zone: Zone = None,
         limit: int | None = None,
+        context: int | None = None,
     ) -> pa.Table:
-        """The points, with every axis, category and part of the color, in no set order."""
-        check_counts(0, limit=limit)
-        return pa.table(
-            self._native.points(
-                of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), limit
-            )
-        )
+        """The points, with every axis, category and part of the color, in no set order.
+
+        In an index of text they are the occurrences, each with its `row`, from 1, and its `offset` in
+        bytes. `context` adds the match, with up to so many bytes on each side.
+        """
+        check_counts(0, limit=limit, context=context)
+        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
+        return pa.table(self._native.points(question, limit, context))
 
     def bins(
         self,
@@ -269,6 +299,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -292,7 +323,7 @@ class Index:
             raise TypeError("by takes the place of x_bins and y_bins; give the steps in it")
         return pa.table(
             self._native.bins(
-                of_one(self._native, x, y, where, wrap, zone, polygon, near, radius), cuts
+                of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius), cuts
             )
         )
 
@@ -307,6 +338,7 @@ class Index:
         x: Range = None,
         y: Range = None,
         where: Where = None,
+        contains: Contains = None,
         polygon: Polygon = None,
         near: Near = None,
         radius: Radius = None,
@@ -315,7 +347,7 @@ class Index:
     ) -> dict[str, int | str]:
         """The distinct count, with the plan and the work that found it."""
         return self._native.explain(
-            of_one(self._native, x, y, where, wrap, zone, polygon, near, radius)
+            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
         )
 
     def verify(self) -> None:

@@ -42,6 +42,8 @@ class Schema:
     categories: tuple[Column, ...]
     color: Column
     color_parts: tuple[str, ...]
+    text: str | None
+    fold_case: bool
 
 
 def read(description: dict[str, Any]) -> Schema:

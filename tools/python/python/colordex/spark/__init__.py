@@ -55,6 +55,8 @@ def build(
     Spark reports as done are published. If the job fails, the folder stays as it was.
     """
     check_counts(1, shards=shards)
+    if options.get("text") is not None:
+        raise ValueError("Spark builds no index of text; write Parquet, and use colordex.build")
     options |= {"x": x, "y": y, "axis": axis, "category": category, "color": color}
     options |= {"memory": memory, "threads": threads}
     names, rows = _shuffled(frame, shards, options)

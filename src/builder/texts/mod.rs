@@ -1,0 +1,166 @@
+//! The rows of an index of text.
+//!
+//! The builder's intake settles their types, and keeps their keys. They wait here, whole, until the
+//! [`plan`] tells how many shards they need. Each shard's rows then pass an intake of their own, and
+//! become a point for each byte.
+
+mod plan;
+mod record;
+
+pub use plan::check_text_fits;
+
+use std::hash::BuildHasher;
+
+use colordex_format::Writer;
+use foldhash::quality::FixedState;
+
+use super::intake::Intake;
+use crate::error::Result;
+use crate::external::{Context, Stream, StreamWriter};
+use crate::layouts::contract::{Keyed, MISSING};
+use crate::text::{Folding, TextWriter, memory_for};
+use crate::values::{Color, FileSchema, Zone};
+use plan::{BUCKETS, Plan, check_weight};
+use record::Record;
+
+pub(crate) struct Texts {
+    /// The rows that have been numbered.
+    pub(crate) rows: u64,
+    folding: Folding<'static>,
+    columns: usize,
+    records: StreamWriter<u8>,
+    /// For each bucket of colors, the memory that its rows will need.
+    weights: Vec<u64>,
+    record: Record,
+}
+
+/// The rows of one shard.
+pub(super) struct Share {
+    schema: FileSchema,
+    records: Stream<u8>,
+    /// Those of each row's axes.
+    keys: Stream<i128>,
+}
+
+impl Texts {
+    /// Nothing if the index has no text.
+    pub(super) fn new(context: &Context, schema: &FileSchema) -> Option<Texts> {
+        schema.text.as_ref().map(|text| Texts {
+            rows: text.rows,
+            folding: Folding::new(text.folds_case),
+            columns: schema.names().count() + 1,
+            records: context.stream(8),
+            weights: vec![0; BUCKETS],
+            record: Record::default(),
+        })
+    }
+
+    /// Adds a row that the intake has taken.
+    pub(super) fn push(
+        &mut self,
+        number: u64,
+        categories: &[Color<'_>],
+        color: &[Color<'_>],
+        text: &[u8],
+    ) -> Result<()> {
+        let (record, is_colored) = (&mut self.record, !color.contains(&Color::Missing));
+        record.labels.clear();
+        categories.iter().for_each(|label| record.push_label(label));
+        let start = record.labels.len();
+        color
+            .iter()
+            .for_each(|part| record.push_label(if is_colored { part } else { &Color::Missing }));
+        // A row without a color may go to any shard.
+        let hash = FixedState::default()
+            .hash_one((&record.labels[start..], if is_colored { 0 } else { number }));
+        let bucket = hash as usize % BUCKETS;
+        (record.head.number, record.head.bucket) = (number, bucket as u32);
+
+        let (mut len, mut pieces) = (0, 0);
+        self.folding.run(text, |piece, bytes| {
+            (len, pieces) = (len + bytes.len() as u64, pieces + u64::from(piece.is_some()));
+        });
+        self.weights[bucket] += memory_for(len, pieces, self.columns);
+        record.write(text, &mut self.records)
+    }
+
+    /// The rows of at least `least` shards, and how many of those fit the budget at once.
+    pub(super) fn split(
+        self,
+        context: &Context,
+        intake: Intake,
+        least: usize,
+    ) -> Result<(Vec<Share>, usize)> {
+        let (mut schema, spool) = intake.into_keys()?;
+        schema.text.iter_mut().for_each(|text| text.rows = self.rows);
+        let (mut records, mut record) = (self.records.finish()?.into_reader(), self.record);
+        let (heaviest, &weight) = (0..).zip(&self.weights).max_by_key(|it| it.1).expect("buckets");
+        check_weight(weight, context.budget, || {
+            let (mut longest, mut color) = (0, Vec::new());
+            while record.read(&mut records)? {
+                if record.head.bucket == heaviest && record.text.len() > longest {
+                    longest = record.text.len();
+                    color = record.read_labels(&schema).split_off(schema.categories.len());
+                }
+            }
+            Ok(format!("the text of the color {:?}", Color::Tuple(color).to_string()))
+        })?;
+
+        let Plan { shard_of, shards, at_once } = Plan::new(&self.weights, context.budget, least)?;
+        let mut streams: Vec<_> =
+            (0..shards).map(|_| (context.stream(shards), context.stream(shards))).collect();
+        let (width, mut pass) =
+            (spool.extents.len(), context.pass("dealing the rows", spool.len().into())?);
+        spool.drain(|rows| {
+            for row in rows.chunks_exact(width) {
+                record.read(&mut records)?;
+                let (own, keys) = &mut streams[usize::from(shard_of[record.head.bucket as usize])];
+                record.write(&record.text, own)?;
+                keys.push_all(&row[..schema.axes.len()])?;
+                pass.advance(1)?;
+            }
+            Ok(())
+        })?;
+        let share = |(records, keys): (StreamWriter<_>, StreamWriter<_>)| {
+            Ok(Share { schema: schema.clone(), records: records.finish()?, keys: keys.finish()? })
+        };
+        Ok((streams.into_iter().map(share).collect::<Result<_>>()?, at_once))
+    }
+}
+
+impl Share {
+    pub(super) fn axes(&self) -> usize {
+        self.schema.axes.len()
+    }
+
+    /// Writes the schema, the dictionaries and the text, and returns the points for the layout.
+    pub(super) fn begin<'a>(self, context: &'a Context, writer: &mut Writer) -> Result<Keyed<'a>> {
+        let Share { schema, records, keys } = self;
+        let folding = Folding::new(schema.text.as_ref().is_some_and(|text| text.folds_case));
+        let mut texts = TextWriter::new(context, folding);
+        let mut intake =
+            Intake::new(context, schema.clone(), Zone::default(), 1, context.memory / 8);
+        let (mut records, mut keys) = (records.into_reader(), keys.into_reader());
+        let (mut record, mut own_keys) = (Record::default(), Vec::new());
+        // The points, and those that lack each axis, each category, and the color.
+        let (mut points, mut missing) = (0, vec![0; schema.names().count() + 1]);
+        while record.read(&mut records)? {
+            keys.take(schema.axes.len(), &mut own_keys)?;
+            let labels = record.read_labels(&schema);
+            let (categories, color) = labels.split_at(schema.categories.len());
+            intake.push_keys(context, &own_keys, categories, color)?;
+            let len = texts.push(record.head.number, &record.text)?;
+            let lacks = own_keys.iter().map(|&key| key == MISSING);
+            let lacks = lacks.chain(labels.iter().map(|label| *label == Color::Missing));
+            missing
+                .iter_mut()
+                .zip(lacks)
+                .for_each(|(count, lacks)| *count += len * u32::from(lacks));
+            points += len;
+        }
+        drop(record);
+        let mut rows = intake.finish(context)?.remove(0);
+        rows.schema.set_counts(points, &missing);
+        texts.finish(context, rows.begin(context, writer)?, writer)
+    }
+}

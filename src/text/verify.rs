@@ -1,0 +1,134 @@
+//! Checks the suffixes against the stored text, and the layout's points against the rows.
+//!
+//! Counts are checked in full. To follow a suffix takes a random read for each byte, so that is done
+//! for the start of some rows: in a small file with short rows, for all of the text.
+
+use smallvec::smallvec;
+
+use super::suffixes::{END, symbol};
+use super::{Folding, StoreCursor, StoredRow, Text};
+use crate::dictionary::{Colors, Cursor};
+use crate::error::{Result, ensure};
+use crate::layouts::contract::{MISSING, Row, Structure};
+use crate::region::Region;
+use crate::values::{Color, FileSchema};
+
+const ROWS: u32 = 256;
+const BYTES: usize = 128;
+
+impl Text {
+    pub(crate) fn verify(
+        &self,
+        schema: &FileSchema,
+        layout: &dyn Structure,
+        colors: &Colors,
+    ) -> Result<()> {
+        let folding = self.folding()?;
+        if let Some((segment, table)) = self.folds.as_ref().zip(folding.0) {
+            let is_sound = table.is_sorted_by(|a, b| a.from < b.from)
+                && table
+                    .iter()
+                    .all(|fold| str::from_utf8(fold.to()).is_ok_and(|to| !to.is_empty()));
+            ensure!(segment, is_sound, "it is no table of characters in order");
+        }
+        self.suffixes.before.verify()?;
+        self.suffixes.marks.verify()?;
+        self.recount(schema, folding)?;
+        for end in (0..self.rows.len).step_by(self.rows.len.div_ceil(ROWS).max(1) as usize) {
+            let key = i128::from(self.suffixes.advance(end)?.1) - i128::from(self.suffixes.rows);
+            let row = self.follow(key, folding)?;
+            self.check_point(row, key, schema.axes.len(), layout, colors)?;
+        }
+        Ok(())
+    }
+
+    /// Reads every row, and compares the numbers of symbols and of missing values.
+    fn recount(&self, schema: &FileSchema, folding: Folding<'_>) -> Result<()> {
+        let (table, last) = (&self.rows.segment, schema.text.as_ref().map_or(0, |text| text.rows));
+        let expected: Vec<_> =
+            schema.missing().chain([schema.color.missing]).map(u64::from).collect();
+        let (mut counts, mut missing, mut stored) = ([0u64; 256], vec![0; expected.len()], 0);
+        for row in self.rows() {
+            let (StoredRow { number, keys, text }, mut points) = (row?, 0);
+            ensure!(table, (1..=last).contains(&number), "there is no row {number}");
+            folding.run(&text, |_, bytes| {
+                bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+                points += bytes.len() as u64;
+            });
+            missing
+                .iter_mut()
+                .zip(keys)
+                .filter(|it| it.1 == MISSING)
+                .for_each(|it| *it.0 += points);
+            stored += text.len() as u64;
+        }
+        ensure!(table, stored == self.store.len.into(), "its rows leave out some of the text");
+        ensure!(table, missing == expected, "its missing values are {missing:?}, not {expected:?}");
+        let before = &self.suffixes.before;
+        for (byte, count) in (0..=u8::MAX).zip(counts) {
+            let found = before.count(0..before.len(), symbol(byte)..symbol(byte) + 1)?;
+            ensure!(
+                self.store.segment,
+                count == found.into(),
+                "it has the byte {byte} {count} times, not {found}"
+            );
+        }
+        Ok(())
+    }
+
+    /// Checks that the suffix with this `key` spells a row from its start, and returns that row.
+    fn follow(&self, key: i128, folding: Folding<'_>) -> Result<u32> {
+        let (suffixes, positions) = (&self.suffixes, &self.suffixes.positions.segment);
+        let (row, span) = self.rows.around(suffixes.position(key)?)?;
+        // However it folds, a character that is cut here lies beyond the bytes that are compared.
+        let head = span.start..span.end.min(span.start.saturating_add(4 * BYTES as u32));
+        let head = self.store.read(head, &mut StoreCursor::default())?;
+        let (folded, mut rank) = (folding.bytes(&head), key as u32 + suffixes.rows);
+        for (&byte, offset) in folded.iter().zip(folding.offsets(&head)).take(BYTES) {
+            let (first, next) = suffixes.advance(rank)?;
+            ensure!(
+                self.store.segment,
+                first == symbol(byte),
+                "the suffixes do not spell row {row}"
+            );
+            let position = suffixes.position((rank - suffixes.rows).into())?;
+            ensure!(
+                positions,
+                position == span.start + offset as u32,
+                "a suffix of row {row} has the wrong position"
+            );
+            rank = next;
+        }
+        let is_ended = folded.len() > BYTES || suffixes.advance(rank)?.0 == END;
+        ensure!(self.store.segment, is_ended, "the suffixes do not spell row {row}");
+        Ok(row)
+    }
+
+    /// Checks that the layout has one point with `key` on `axis`, and that it is the start of `row`.
+    fn check_point(
+        &self,
+        row: u32,
+        key: i128,
+        axis: usize,
+        layout: &dyn Structure,
+        colors: &Colors,
+    ) -> Result<()> {
+        let (mut keys, mut region) = (self.rows.keys(row)?, Region::default());
+        let own_color = keys.pop().expect("a column of colors");
+        keys.insert(axis, key);
+        region.set(axis, smallvec![key..key + 1]);
+        let is_right = match layout.points(&region)?.take(2).collect::<Result<Vec<_>>>()?[..] {
+            [Row { keys: found, color }] => {
+                let found_color = match colors.get(color, &mut Cursor::default())? {
+                    Color::Missing => MISSING,
+                    Color::Int(int) => int,
+                    _ => color.0.into(),
+                };
+                found[..keys.len()] == keys && found_color == own_color
+            }
+            _ => false,
+        };
+        ensure!(self.rows.segment, is_right, "row {row} has other values than its points");
+        Ok(())
+    }
+}
