@@ -11,13 +11,17 @@ from fields import Cursor, require
 from kd import KdIndex
 from ranks import RankIndex
 
-Index = RankIndex | KdIndex
+from text import TextIndex
+
+Index = RankIndex | KdIndex | TextIndex
 
 
 def read_index(file: bytes) -> Index:
     segments = read_container(file)
     layout = Cursor(segments["schema"]).name()
-    require(layout in ("grid", "line", "kd"), f"unknown layout {layout!r}")
+    require(layout.removeprefix("text-") in ("grid", "line", "kd"), f"unknown layout {layout!r}")
+    if layout.startswith("text-"):
+        return TextIndex(segments)
     return KdIndex(segments) if layout == "kd" else RankIndex(segments)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from kd import KdIndex
 
 from reader import open_index
+from text import TextIndex
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -26,6 +27,12 @@ def fixtures():
             lines = text.read_text(encoding="utf-8").splitlines()
             found[text.stem] = open_index(path), dict(line.split("\t") for line in lines)
     return found
+
+
+def layouts():
+    """Each shard of each fixture, by name. For text, that is the inner layout."""
+    every = ((name, index) for name, (shards, _) in fixtures().items() for index in shards)
+    return [(name, index.inner if isinstance(index, TextIndex) else index) for name, index in every]
 
 
 def parse_value(axis, text):
@@ -142,6 +149,8 @@ class AnswersTest(unittest.TestCase):
 
     def test_every_answer_is_reproduced(self):
         for name, (shards, answers) in fixtures().items():
+            if isinstance(shards[0], TextIndex):
+                continue  # test_text.py asks these.
             for question, text in answers.items():
                 form, *words = question.split()
                 asked = dict(zip(words[::2], words[1::2], strict=True))

@@ -8,15 +8,13 @@ from container import read_container
 from fields import Cursor, FormatError
 from kd import BITMAP, LIST, NO_SET, KdIndex
 from schema import Column, read_text_key, split_color
-from test_answers import FIXTURES, fixtures
+from test_answers import FIXTURES, fixtures, layouts
 
 COLUMNS = FIXTURES / "v1-additions" / "columns-float-decimal-tuple.cdx"
 
 
 def indexes():
-    return [
-        (name, shards[0]) for name, (shards, _) in fixtures().items() if shards[0].layout == "kd"
-    ]
+    return [(name, index) for name, index in layouts() if index.layout == "kd"]
 
 
 def nodes(index):

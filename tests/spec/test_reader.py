@@ -11,7 +11,7 @@ from itertools import combinations, product
 from container import PAGE, read_container
 from fields import FormatError
 from grid import Area, weight_class
-from test_answers import FIXTURES, fixtures, rank_points
+from test_answers import FIXTURES, layouts, rank_points
 
 QUADRANTS = list(product((-1, 1), repeat=2))
 
@@ -78,8 +78,7 @@ def group_area(group):
 class SpecTest(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        every = [(name, index) for name, (shards, _) in fixtures().items() for index in shards]
-        cls.indexes = [(name, index) for name, index in every if index.layout != "kd"]
+        cls.indexes = [(name, index) for name, index in layouts() if index.layout != "kd"]
         assert {index.layout for _, index in cls.indexes} == {"grid", "line"}
         cls.grids = [(name, index.grid) for name, index in cls.indexes if index.grid]
 
