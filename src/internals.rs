@@ -11,13 +11,15 @@ pub use crate::reader::inspect::{
 };
 pub use crate::values::{OFFSET_AXIS, calendar};
 
+use std::collections::BTreeSet;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
 use crate::layouts::contract::{Explanation, Goal};
-use crate::succinct::space::{Span, Window};
-use crate::{Addition, Builder, Index, Options, Selection, Zone, folder};
+use crate::succinct::space::{ColorId, Span, Window};
+use crate::{Addition, Builder, Color, Index, Options, Selection, Zone, folder};
 
 /// Opens an index whose layout answers by `method`.
 pub fn open_with(path: impl AsRef<Path>, method: Method) -> Result<Index> {
@@ -32,6 +34,28 @@ pub fn open_shard(path: &Path) -> Result<Index> {
 /// The number of the column that a query means by `name`: among the axes, and then the categories.
 pub fn find_column(index: &Index, name: &str) -> Result<usize> {
     index.schema.find(name)
+}
+
+/// Checks every page against its checksum, which is the quick part of [`Index::verify`].
+pub fn check_pages(index: &Index) -> Result<()> {
+    Ok(index.shards.iter().try_for_each(|shard| shard.container.verify())?)
+}
+
+/// The file that is replaced when the index at `path` is: itself, or a folder's manifest.
+pub fn published_file(path: &Path) -> PathBuf {
+    folder::named_by(path).map_or_else(|| path.into(), folder::Manifest::path)
+}
+
+/// The least values of the category with this number, up to `limit` of them.
+pub fn category_values(index: &Index, number: usize, limit: u32) -> Result<Vec<Color<'static>>> {
+    let mut values = BTreeSet::new();
+    for dictionary in index.shards.iter().map(|shard| &shard.categories[number]) {
+        let mut cursor = Cursor::default();
+        for id in 0..dictionary.len().min(limit) {
+            values.insert(dictionary.get(ColorId(id), &mut cursor)?);
+        }
+    }
+    Ok(values.into_iter().take(limit as usize).collect())
 }
 
 /// What the clocks of `zone` show at `instant`.

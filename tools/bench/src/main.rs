@@ -3,6 +3,7 @@
 mod boxes;
 mod build;
 mod explain;
+mod load;
 mod measure;
 mod oracle;
 mod queries;
@@ -21,6 +22,7 @@ enum Command {
     Boxes(boxes::Args),
     Build(build::Args),
     Explain(explain::Args),
+    Load(load::Args),
     Measure(measure::Args),
     Oracle(oracle::Args),
     Queries(queries::Args),
@@ -36,6 +38,7 @@ fn main() -> anyhow::Result<()> {
         Command::Boxes(args) => boxes::run(args),
         Command::Build(args) => build::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Load(args) => load::run(args),
         Command::Measure(args) => measure::run(args),
         Command::Oracle(args) => oracle::run(args),
         Command::Queries(args) => queries::run(args),

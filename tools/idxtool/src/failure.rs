@@ -28,14 +28,17 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     }
     let status = match kind(error) {
         Some(ErrorKind::Io(io::ErrorKind::BrokenPipe)) => return ExitCode::SUCCESS,
-        Some(ErrorKind::InvalidOptions | ErrorKind::InvalidQuery | ErrorKind::ReversedRange) => {
-            WRONG_CALL.into()
-        }
-        _ if error.is::<WrongCall>() => WRONG_CALL.into(),
+        _ if is_wrong_call(error) => WRONG_CALL.into(),
         _ => ExitCode::FAILURE,
     };
     say(format_args!("error: {}", message(error)));
     status
+}
+
+pub fn is_wrong_call(error: &anyhow::Error) -> bool {
+    use ErrorKind::{InvalidOptions, InvalidQuery, ReversedRange};
+    error.is::<WrongCall>()
+        || matches!(kind(error), Some(InvalidOptions | InvalidQuery | ReversedRange))
 }
 
 /// The error with its context, and with the remedy where that is a flag.

@@ -11,6 +11,7 @@ mod progress;
 mod queries;
 mod question;
 mod regions;
+mod serve;
 mod table;
 mod text;
 
@@ -46,6 +47,7 @@ enum Command {
     Colors(colors::Args),
     Points(points::Args),
     Bins(bins::Args),
+    Serve(serve::Args),
     Inspect(inspect::Args),
     Verify(verify::Args),
     Completions(completions::Args),
@@ -67,6 +69,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Colors(args) => colors::run(args),
         Command::Points(args) => points::run(args),
         Command::Bins(args) => bins::run(args),
+        Command::Serve(args) => serve::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Completions(args) => completions::run(args),

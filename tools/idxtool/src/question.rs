@@ -18,6 +18,12 @@ pub struct Question {
     /// The index: a file, or a folder of shards
     pub index: PathBuf,
 
+    #[command(flatten)]
+    pub conditions: Conditions,
+}
+
+#[derive(clap::Args)]
+pub struct Conditions {
     /// The range of x: LO..HI (both included), LO.., ..HI or one value
     #[arg(long, value_name = "RANGE", value_parser = well_formed, allow_hyphen_values = true)]
     pub x: Option<String>,
@@ -29,7 +35,7 @@ pub struct Question {
     /// NAME=RANGE for an axis, or NAME=VALUE for a category; repeat it for "or" on one column, and
     /// for "and" on different ones
     #[arg(long = "where", value_name = "NAME=RANGE")]
-    pub conditions: Vec<String>,
+    pub named: Vec<String>,
 
     /// A string that must occur, in an index built with --text; repeat it for "or"
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
@@ -61,19 +67,27 @@ pub struct Question {
 impl Question {
     pub fn open(&self) -> Result<(Index, Query)> {
         let index = Index::open(&self.index)?;
+        let query = self.conditions.query(&index, |it| shapes("--polygon", it, parse_polygon))?;
+        Ok((index, query))
+    }
+}
+
+impl Conditions {
+    /// It opens no file itself: `read_polygon` makes a shape of that argument.
+    pub fn query(&self, index: &Index, read_polygon: fn(&Path) -> Result<Shape>) -> Result<Query> {
         let parse_range = |text: &str| parse_range(text, &self.zone);
         let range = |text: &Option<String>| text.as_deref().map_or(Ok(UNBOUNDED), parse_range);
         let mut query = Query::all().x(range(&self.x)?).y(range(&self.y)?).zone(self.zone.clone());
-        query = with_conditions(query, &index, "--where", &self.conditions, &self.zone)?;
+        query = with_conditions(query, index, "--where", &self.named, &self.zone)?;
         query =
             self.contains.iter().map(|text| text.as_encoded_bytes()).fold(query, Query::contains);
         if let Some(polygon) = &self.polygon {
-            query = query.inside(shapes("--polygon", polygon, parse_polygon)?);
+            query = query.inside(read_polygon(polygon)?);
         }
         if let Some(([longitude, latitude], meters)) = self.near.zip(self.radius) {
             query = query.inside(Shape::circle(longitude, latitude, meters)?);
         }
-        Ok((index, if self.wrap { query.wrap() } else { query }))
+        Ok(if self.wrap { query.wrap() } else { query })
     }
 }
 

@@ -10,7 +10,7 @@ use colordex_input::{Features, Property};
 
 use crate::failure::WrongCall;
 use crate::question::{Question, shapes};
-use crate::table::{self, Cell, Table};
+use crate::table::{self, Cell, Output, Table};
 use crate::text::safe_json;
 
 #[derive(clap::Args)]
@@ -69,8 +69,10 @@ fn write_rows(
     counts: &[u64],
     format: table::Format,
 ) -> io::Result<()> {
-    let mut table =
-        Table::new(format, features.columns().iter().map(String::as_str).chain([name]))?;
+    let mut table = Table::new(
+        Output::stdout(format),
+        features.columns().iter().map(String::as_str).chain([name]),
+    )?;
     for (at, &count) in counts.iter().enumerate() {
         let row: Vec<_> = (features.row(at))
             .map(|property| match property {

@@ -1,7 +1,7 @@
-//! Streams rows to standard output, so that every value can be read back as it was.
+//! Streams rows, so that every value can be read back as it was.
 
 use std::fmt::Write as _;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use colordex::internals::describe;
 use colordex::{Color, Index, Value};
@@ -48,20 +48,44 @@ impl ColorColumns {
     }
 }
 
-pub struct Table {
-    out: BufWriter<StdoutLock<'static>>,
+/// Where a table goes, and in what form.
+pub struct Output<'w> {
+    out: BufWriter<Box<dyn Write + 'w>>,
+    format: Format,
+    on_terminal: bool,
+}
+
+impl<'w> Output<'w> {
+    pub fn stdout(format: Format) -> Self {
+        let stdout = io::stdout().lock();
+        let on_terminal = stdout.is_terminal();
+        Output { out: BufWriter::with_capacity(1 << 16, Box::new(stdout)), format, on_terminal }
+    }
+
+    /// JSON Lines, without a buffer: `out` may fail at any row.
+    pub fn json_lines(out: impl Write + 'w) -> Self {
+        Output {
+            out: BufWriter::with_capacity(0, Box::new(out)),
+            format: Format::Jsonl,
+            on_terminal: false,
+        }
+    }
+}
+
+pub struct Table<'w> {
+    out: BufWriter<Box<dyn Write + 'w>>,
     format: Format,
     on_terminal: bool,
     names: Vec<String>,
     spelling: String,
 }
 
-impl Table {
+impl<'w> Table<'w> {
     /// Writes the header. A name that an earlier column has taken gets an underscore.
     pub fn new<'a>(
-        format: Format,
+        Output { out, format, on_terminal }: Output<'w>,
         columns: impl IntoIterator<Item = &'a str>,
-    ) -> io::Result<Table> {
+    ) -> io::Result<Self> {
         let mut names = Vec::new();
         for mut name in columns.into_iter().map(String::from) {
             while names.contains(&name) {
@@ -70,9 +94,6 @@ impl Table {
             names.push(name);
         }
         let header: Vec<_> = names.iter().cloned().map(Color::from).collect();
-        let stdout = io::stdout().lock();
-        let on_terminal = stdout.is_terminal();
-        let out = BufWriter::with_capacity(1 << 16, stdout);
         let mut table = Table { out, format, on_terminal, names, spelling: String::new() };
         if format == Format::Excel {
             table.out.write_all("\u{feff}".as_bytes())?;

@@ -16,6 +16,7 @@ from . import (
     out_of_core,
     questions,
     scaling,
+    serve,
     shapes,
     text,
     workloads,
@@ -38,6 +39,7 @@ def _stages() -> Iterator[tuple[str, Stage]]:
         yield f"kd.{name}.plane", Stage(partial(kd.plane, name))
     yield "kd-billion", Stage(kd.billion)
     yield "shapes", Stage(shapes.run, [file_name(shapes.WORKLOAD, 2, "parquet")])
+    yield "serve", Stage(serve.run, [file_name(serve.WORKLOAD, 3, "parquet")])
     for name, (columns, _, _) in additions.CASES.items():
         table = file_name(additions.WORKLOAD, columns, "parquet")
         yield f"add.{name}", Stage(partial(additions.run, name), [table])

@@ -6,6 +6,7 @@ use colordex::internals::clock;
 use colordex::{Bucket, Step, Value, Zone};
 use indicatif::HumanCount;
 
+use super::round::{Round, choices};
 use crate::text::printable;
 
 const MAX_NAME_CHARS: usize = 32;
@@ -80,7 +81,8 @@ pub fn ticks(buckets: &[&Bucket], axis: &Dimension, room: impl Fn(&str) -> f32) 
     }
 }
 
-/// A period of the calendar or a single value is named at its middle, any other bucket at its edges.
+/// A period of the calendar or a single value is named at its middle, and other buckets get round
+/// values, or failing these their edges.
 fn range_ticks(
     buckets: &[RangeInclusive<Value>],
     step: Step,
@@ -89,6 +91,9 @@ fn range_ticks(
     let count = buckets.len();
     let at_edges =
         matches!(step, Step::Equal(_)) && buckets.iter().any(|it| it.start() != it.end());
+    if let Some(ticks) = at_edges.then(|| round_ticks(buckets, &room)).flatten() {
+        return ticks;
+    }
     // Ticks of hours fall on midnight, and those of months on January.
     let landmark = match step {
         Step::Hour => "T00:",
@@ -123,6 +128,21 @@ fn range_ticks(
     let divisor =
         (stride..=2 * stride).find(|it| at_edges && count.is_multiple_of(*it) && fits(it));
     every(divisor.unwrap_or(stride))
+}
+
+/// As many as fit, if that is two or more.
+fn round_ticks(buckets: &[RangeInclusive<Value>], room: impl Fn(&str) -> f32) -> Option<Vec<Tick>> {
+    let labelled =
+        choices(buckets).filter(|it| it.values.len() > 1).map(|Round { values, unit }| {
+            let (places, values): (Vec<_>, Vec<_>) = values.into_iter().unzip();
+            let labels = match values[0] {
+                Value::Timestamp(_) => shortened(&values, unit),
+                _ => values.iter().map(Value::to_string).collect(),
+            };
+            Vec::from_iter(places.into_iter().zip(labels).map(|(at, label)| Tick { at, label }))
+        });
+    let is_apart = |[a, b]: &[Tick; 2]| b.at - a.at >= (room(&a.label) + room(&b.label)) / 2.0;
+    labelled.into_iter().find(|ticks| ticks.array_windows().all(is_apart))
 }
 
 fn shortened(values: &[Value], step: Step) -> Vec<String> {

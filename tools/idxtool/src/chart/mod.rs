@@ -5,6 +5,7 @@
 mod labels;
 mod picture;
 mod raster;
+mod round;
 mod vector;
 
 pub use labels::Dimension;

@@ -3,12 +3,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use colordex::internals::describe;
-use colordex::{Bucket, By, Index, Step, Tally};
+use colordex::{Bucket, By, Index, Query, Step, Tally, Zone};
 
 use crate::chart::{self, Dimension};
 use crate::failure::WrongCall;
 use crate::question::{Named, Question};
-use crate::table::{Cell, Format, Table};
+use crate::table::{Cell, Format, Output, Table};
 
 const DEFAULT_STEP: &str = "20";
 
@@ -26,6 +26,20 @@ pub struct Args {
     #[command(flatten)]
     question: Question,
 
+    #[command(flatten)]
+    cutting: Cutting,
+
+    /// Also draw a chart, or of two columns a heat map, in a .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    image: Option<PathBuf>,
+
+    /// How to write the rows
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(clap::Args)]
+pub struct Cutting {
     /// The number of equal buckets of x, or on a time axis hour, day, week, month or year
     #[arg(long, value_name = "N", default_value = DEFAULT_STEP)]
     x_bins: Step,
@@ -37,18 +51,10 @@ pub struct Args {
     /// Cut this axis (into 20, unless a step is given) or category instead; once or twice
     #[arg(long, value_name = "NAME[=STEP]", conflicts_with_all = ["x_bins", "y_bins"])]
     by: Vec<String>,
-
-    /// Also draw a chart, or of two columns a heat map, in a .svg or .png file
-    #[arg(long, value_name = "FILE")]
-    image: Option<PathBuf>,
-
-    /// How to write the rows
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
 }
 
 /// A column to cut.
-struct Cut {
+pub struct Cut {
     by: By,
     /// What the header calls it.
     label: String,
@@ -57,10 +63,9 @@ struct Cut {
 
 pub fn run(args: Args) -> Result<()> {
     let (index, query) = args.question.open()?;
-    let cuts = cuts(&args, &index)?;
-    let by: Vec<_> = cuts.iter().map(|cut| cut.by.clone()).collect();
-    let bins = index.select(&query)?.bins(&by)?;
-    let Some(path) = &args.image else { return print(bins, &cuts, args.format) };
+    let cuts = args.cutting.cuts(&index, &args.question.conditions.zone)?;
+    let (bins, output) = (tally(&index, &query, &cuts)?, Output::stdout(args.format));
+    let Some(path) = &args.image else { return print(bins, &cuts, output) };
 
     let name = path.display();
     let encode = match path.extension().map(|it| it.to_ascii_lowercase()) {
@@ -76,46 +81,57 @@ pub fn run(args: Args) -> Result<()> {
     let (x, y) = (&cuts[0].dimension, cuts.get(1).map(|cut| &cut.dimension));
     fs::write(path, encode(&chart::draw(&bins, x, y, &describe(&index).color.name))?)
         .with_context(|| format!("{name}: cannot write the image"))?;
-    print(bins.into_iter().map(Ok), &cuts, args.format)
+    print(bins.into_iter().map(Ok), &cuts, output)
 }
 
-fn cuts(args: &Args, index: &Index) -> Result<Vec<Cut>> {
-    let cut = |by, label: &str, name: &str, step| Cut {
-        by,
-        label: label.into(),
-        dimension: Dimension { name: name.into(), step, zone: args.question.zone.clone() },
-    };
-    if args.by.is_empty() {
-        let axes = describe(index).axes;
-        // The index refuses an axis that it lacks.
-        let name = |axis: usize| axes.get(axis).map_or("", |it| &it.name);
-        let x = cut(By::x(args.x_bins), "x", name(0), Some(args.x_bins));
-        let y = args.y_bins.map(|step| cut(By::y(step), "y", name(1), Some(step)));
-        return Ok([x].into_iter().chain(y).collect());
+impl Cutting {
+    pub fn cuts(&self, index: &Index, zone: &Zone) -> Result<Vec<Cut>> {
+        let cut = |by, label: &str, name: &str, step| Cut {
+            by,
+            label: label.into(),
+            dimension: Dimension { name: name.into(), step, zone: zone.clone() },
+        };
+        if self.by.is_empty() {
+            let axes = describe(index).axes;
+            // The index refuses an axis that it lacks.
+            let name = |axis: usize| axes.get(axis).map_or("", |it| &it.name);
+            let x = cut(By::x(self.x_bins), "x", name(0), Some(self.x_bins));
+            let y = self.y_bins.map(|step| cut(By::y(step), "y", name(1), Some(step)));
+            return Ok([x].into_iter().chain(y).collect());
+        }
+        let named = |text: &String| match Named::parse(index, text)? {
+            Named { name, is_axis: false, rest: None } => {
+                Ok(cut(By::category(&name), &name, &name, None))
+            }
+            Named { name, rest, .. } => {
+                let step = rest.unwrap_or(DEFAULT_STEP).parse()?;
+                Ok(cut(By::axis(&name, step), &name, &name, Some(step)))
+            }
+        };
+        self.by.iter().map(named).collect()
     }
-    let named = |text: &String| match Named::parse(index, text)? {
-        Named { name, is_axis: false, rest: None } => {
-            Ok(cut(By::category(&name), &name, &name, None))
-        }
-        Named { name, rest, .. } => {
-            let step = rest.unwrap_or(DEFAULT_STEP).parse()?;
-            Ok(cut(By::axis(&name, step), &name, &name, Some(step)))
-        }
-    };
-    args.by.iter().map(named).collect()
 }
 
-fn print(
+/// The bins, which are counted as they are taken. Their number is known at once.
+pub fn tally<'a>(
+    index: &'a Index,
+    query: &Query,
+    cuts: &[Cut],
+) -> Result<impl Iterator<Item = Result<Tally, colordex::Error>> + use<'a>> {
+    Ok(index.select(query)?.bins(&Vec::from_iter(cuts.iter().map(|cut| cut.by.clone())))?)
+}
+
+pub fn print(
     bins: impl Iterator<Item = Result<Tally, colordex::Error>>,
     cuts: &[Cut],
-    format: Format,
+    output: Output<'_>,
 ) -> Result<()> {
     let headings = |Cut { label, dimension, .. }: &Cut| match dimension.step {
         Some(_) => vec![format!("{label}_min"), format!("{label}_max")],
         None => vec![label.clone()],
     };
     let names: Vec<_> = cuts.iter().flat_map(headings).collect();
-    let mut table = Table::new(format, names.iter().map(String::as_str).chain(["distinct"]))?;
+    let mut table = Table::new(output, names.iter().map(String::as_str).chain(["distinct"]))?;
     for bin in bins {
         let Tally { buckets, distinct, .. } = bin?;
         let cells = buckets.iter().flat_map(|bucket| match bucket {

@@ -14,17 +14,28 @@ pub struct Args {
     #[command(flatten)]
     queries: Queries,
 
+    #[command(flatten)]
+    goal: Goal,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Goal {
     /// Print min(answer, T + 1)
     #[arg(long, value_name = "T")]
     threshold: Option<u64>,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let limit = super::limit_above(args.threshold);
-    if let Some(written) = args.queries.answer_regions("count", |it| Ok(it.count()?.min(limit))) {
+impl Goal {
+    pub fn count(self, selection: &Selection<'_>) -> Result<u64, colordex::Error> {
+        Ok(selection.count()?.min(super::limit_above(self.threshold)))
+    }
+}
+
+pub fn run(Args { queries, goal }: Args) -> Result<()> {
+    if let Some(written) = queries.answer_regions("count", |it| goal.count(it)) {
         return written;
     }
-    args.queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
-        Ok(writeln!(answers.results, "{}", selection.count()?.min(limit))?)
+    queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
+        Ok(writeln!(answers.results, "{}", goal.count(selection)?)?)
     })
 }

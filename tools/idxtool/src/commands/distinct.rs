@@ -17,26 +17,39 @@ Examples:
   idxtool distinct birds.cdx --regions counties.geojson --format geojson
   idxtool distinct posts.cdx --contains 'storm surge' --x 2024-01-01..
   idxtool distinct quakes.cdx --queries boxes.csv --threads 4")]
+#[command(mut_arg("regions", |flag| flag.conflicts_with_all(["within", "explain"])))]
 pub struct Args {
     #[command(flatten)]
     queries: Queries,
 
+    #[command(flatten)]
+    goal: Goal,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Goal {
     /// Print min(answer, T + 1), and stop as soon as that is known
     #[arg(long, value_name = "T")]
     threshold: Option<u64>,
 
     /// Print LOW HIGH, which enclose the answer and are at most this far apart, such as 5%
     #[arg(long, value_name = "PERCENT", value_parser = tolerance)]
-    #[arg(conflicts_with_all = ["threshold", "regions"])]
-    within: Option<f64>,
+    #[arg(conflicts_with = "threshold")]
+    pub within: Option<f64>,
 
     /// Write the plan and its work to standard error
-    #[arg(long, conflicts_with = "regions")]
-    explain: bool,
+    #[arg(long)]
+    pub explain: bool,
 }
 
-pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
-    let limit = super::limit_above(threshold);
+impl Goal {
+    pub fn limit(self) -> u64 {
+        super::limit_above(self.threshold)
+    }
+}
+
+pub fn run(Args { queries, goal }: Args) -> Result<()> {
+    let (Goal { within, explain, .. }, limit) = (goal, goal.limit());
     if let Some(written) = queries.answer_regions("distinct", |it| it.distinct_up_to(limit)) {
         return written;
     }
@@ -52,7 +65,7 @@ pub fn run(Args { queries, threshold, within, explain }: Args) -> Result<()> {
     })
 }
 
-fn explanation(work: &Explanation) -> Vec<String> {
+pub fn explanation(work: &Explanation) -> Vec<String> {
     let mut lines = vec![
         format!("plan: {}", work.plan),
         format!("  lists: {}", work.lists),

@@ -1,9 +1,9 @@
 use anyhow::Result;
 use colordex::internals::describe;
-use colordex::{Color, Occurrence, Point};
+use colordex::{Color, Index, Occurrence, Point, Query};
 
 use crate::question::Question;
-use crate::table::{Cell, ColorColumns, Format, Table};
+use crate::table::{Cell, ColorColumns, Format, Output, Table};
 
 /// List the points in a rectangle, in no set order
 ///
@@ -18,6 +18,16 @@ pub struct Args {
     #[command(flatten)]
     question: Question,
 
+    #[command(flatten)]
+    listing: Listing,
+
+    /// How to write the rows
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(clap::Args)]
+pub struct Listing {
     /// Stop after N points
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -25,37 +35,39 @@ pub struct Args {
     /// Add each match, with up to N bytes of its text on each side
     #[arg(long, value_name = "N")]
     context: Option<usize>,
-
-    /// How to write the rows
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let (index, query) = args.question.open()?;
-    let (about, color_columns) = (describe(&index), ColorColumns::of(&index));
-    let (selection, limit) = (index.select(&query)?, args.limit.unwrap_or(usize::MAX));
-    let names = about.axes.iter().chain(&about.categories).map(|column| &*column.name);
-    if about.text.is_some() || args.context.is_some() {
-        let occurrences = selection.occurrences(args.context)?.take(limit);
-        let places = ["row", "offset"].into_iter().chain(args.context.map(|_| "context"));
-        let table = Table::new(args.format, color_columns.names().chain(names).chain(places))?;
-        return write_occurrences(occurrences, &color_columns, table);
+    args.listing.write(&index, &query, Output::stdout(args.format))
+}
+
+impl Listing {
+    pub fn write(&self, index: &Index, query: &Query, output: Output<'_>) -> Result<()> {
+        let (about, color_columns) = (describe(index), ColorColumns::of(index));
+        let (selection, limit) = (index.select(query)?, self.limit.unwrap_or(usize::MAX));
+        let names = about.axes.iter().chain(&about.categories).map(|column| &*column.name);
+        if about.text.is_some() || self.context.is_some() {
+            let occurrences = selection.occurrences(self.context)?.take(limit);
+            let places = ["row", "offset"].into_iter().chain(self.context.map(|_| "context"));
+            let table = Table::new(output, color_columns.names().chain(names).chain(places))?;
+            return write_occurrences(occurrences, &color_columns, table);
+        }
+        let points = selection.points()?;
+        let mut table = Table::new(output, names.chain(color_columns.names()))?;
+        for point in points.take(limit) {
+            let Point { axes, categories, color, .. } = point?;
+            let cells = axes.into_iter().map(Cell::Value).chain(categories.iter().map(Cell::Color));
+            table.row(cells.chain(color_columns.cells(&color)))?;
+        }
+        Ok(table.finish()?)
     }
-    let points = selection.points()?;
-    let mut table = Table::new(args.format, names.chain(color_columns.names()))?;
-    for point in points.take(limit) {
-        let Point { axes, categories, color, .. } = point?;
-        let cells = axes.into_iter().map(Cell::Value).chain(categories.iter().map(Cell::Color));
-        table.row(cells.chain(color_columns.cells(&color)))?;
-    }
-    Ok(table.finish()?)
 }
 
 fn write_occurrences(
     occurrences: impl Iterator<Item = Result<Occurrence, colordex::Error>>,
     color_columns: &ColorColumns,
-    mut table: Table,
+    mut table: Table<'_>,
 ) -> Result<()> {
     for occurrence in occurrences {
         let Occurrence { point, row, offset, context, .. } = occurrence?;

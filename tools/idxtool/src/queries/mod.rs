@@ -105,7 +105,7 @@ impl Queries {
         if self
             .queries
             .as_ref()
-            .is_some_and(|it| it == "-" && self.question.polygon.as_ref() == Some(it))
+            .is_some_and(|it| it == "-" && self.question.conditions.polygon.as_ref() == Some(it))
         {
             bail!(WrongCall("--queries and --polygon cannot both read standard input".into()));
         }
@@ -118,16 +118,16 @@ impl Queries {
             return Ok(out.flush()?);
         };
         let (file, columns) = QueryFile::open(&path, &index, self.decimal)?;
-        let (name, zone) = (file.name.clone(), self.question.zone);
+        let (name, zone) = (file.name.clone(), self.question.conditions.zone);
         columns.ignored().into_iter().for_each(|note| say(format_args!("note: {name}: {note}")));
-        for condition in &self.question.conditions {
+        for condition in &self.question.conditions.named {
             if columns.has(&Named::parse(&index, condition)?.name) {
                 say(format_args!(
                     "note: --where {condition} is joined to the rows' own conditions on that column by \"or\""
                 ));
             }
         }
-        if columns.has_pattern() && !self.question.contains.is_empty() {
+        if columns.has_pattern() && !self.question.conditions.contains.is_empty() {
             say("note: --contains is joined to the rows' own strings by \"or\"");
         }
         let job =

@@ -37,6 +37,29 @@ fn any_bins_can_be_drawn() {
 }
 
 #[test]
+fn ticks_are_round_wherever_the_buckets_end() {
+    let labels = |csv: &str| {
+        let chart = svg(&Folder::indexed(&format!("x,y,c\n{csv}")), "--x-bins 7 --y-bins 3");
+        Vec::from_iter(
+            chart
+                .lines()
+                .filter_map(|it| Some(it.strip_suffix("</text>")?.rsplit('>').next()?.to_owned())),
+        )
+    };
+    for (csv, expected) in [
+        ("-179.64,0.013,a\n178.82,0.731,b\n", &["-150", "0", "150", "0.1", "0.3", "0.7"][..]),
+        ("2023-11-17,13,a\n2024-06-03,9377,b\n", &["2023-12", "2024-06", "1000", "9000"]),
+        (
+            "2024-01-31T22:13:09Z,1,a\n2024-02-01T02:41:00Z,1,b\n",
+            &["2024-01-31 23:00", "2024-02-01 02:00"],
+        ),
+    ] {
+        let found = labels(csv);
+        assert!(expected.iter().all(|it| found.iter().any(|label| label == it)), "{found:?}");
+    }
+}
+
+#[test]
 fn uneven_counts_get_a_log_scale() {
     let crowd: String = (0..200).map(|color| format!("1,1,{color}\n")).collect();
     let chart = svg(&Folder::indexed(&format!("x,y,c\n{crowd}2,2,a\n3,3,a\n")), "--y-bins 3");

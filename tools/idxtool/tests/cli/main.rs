@@ -10,6 +10,7 @@ mod images;
 mod inspect;
 mod output;
 mod queries;
+mod serve;
 mod shapes;
 mod text;
 mod usage;

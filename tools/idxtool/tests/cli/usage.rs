@@ -5,7 +5,9 @@ use crate::Folder;
 #[test]
 fn every_command_has_an_example() {
     let folder = Folder::new();
-    for command in "build distinct count colors points bins inspect verify completions".split(' ') {
+    for command in
+        "build distinct count colors points bins serve inspect verify completions".split(' ')
+    {
         let help = folder.ok(&format!("{command} --help"));
         let (_, examples) = help.split_once("Example").unwrap();
         assert!(examples.contains(&format!("idxtool {command} ")), "{help}");

@@ -1,0 +1,95 @@
+//! `idxtool serve`: the query commands over HTTP, and a page that asks them.
+//!
+//! One thread keeps the [`connections`]. A request that passes the [`guard`] becomes the flags of a
+//! command ([`flags`]), waits for a thread ([`work`]), and gets its [`answers`] from the [`live`] index.
+//! No path ever comes from a request.
+
+mod answers;
+mod connections;
+mod flags;
+mod guard;
+mod limits;
+mod live;
+mod page;
+mod refusal;
+mod routes;
+mod schema;
+mod work;
+
+use std::io::{self, Write};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use tokio::net::TcpListener;
+
+use guard::Guard;
+use limits::Limits;
+use live::Live;
+use routes::Server;
+use work::Pool;
+
+/// Answer queries over HTTP, with a page to explore the index by hand
+///
+/// The first line of output is the address of the page. A rebuilt index is taken up by itself.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  idxtool serve quakes.cdx
+  curl 'http://127.0.0.1:8080/distinct?x=-125..-114&where=type%3Dearthquake'")]
+pub struct Args {
+    /// The index: a file, or a folder of shards
+    index: PathBuf,
+
+    /// The port; 0 picks a free one
+    #[arg(long, value_name = "N", default_value_t = 8080)]
+    port: u16,
+
+    /// The address to listen on. Any but the loopback needs --token
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = address)]
+    host: IpAddr,
+
+    #[command(flatten)]
+    guard: Guard,
+
+    #[command(flatten)]
+    limits: Limits,
+}
+
+pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
+    let (guard, live) = (guard.for_address(host)?, Live::open(index)?);
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .max_blocking_threads(limits.threads())
+        .enable_all()
+        .build()?;
+    runtime.block_on(async {
+        let listener = TcpListener::bind((host, port)).await;
+        let listener = listener.with_context(|| {
+            format!(
+                "cannot listen on {}; choose another --port, or 0 for any",
+                SocketAddr::new(host, port)
+            )
+        })?;
+        let reachable = match host {
+            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+            host => host,
+        };
+        writeln!(
+            io::stdout(),
+            "http://{}/",
+            SocketAddr::new(reachable, listener.local_addr()?.port())
+        )?;
+        connections::accept(
+            listener,
+            Arc::new(Server { guard, live, pool: Pool::new(&limits), limits }),
+        )
+        .await
+    })
+}
+
+fn address(name: &str) -> Result<IpAddr> {
+    let found = (name.trim_matches(['[', ']']), 0).to_socket_addrs()?.map(|it| it.ip());
+    found.min().context("it has no address")
+}

@@ -1,0 +1,129 @@
+//! From a request to its response.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use http_body_util::{BodyExt, Full, Limited};
+use hyper::body::{Body, Incoming};
+use hyper::header::{self, HeaderValue};
+use hyper::{Method, Request, Response, StatusCode};
+use serde_json::json;
+
+use super::answers::Ask;
+use super::flags::Parameters;
+use super::guard::Guard;
+use super::limits::{Limits, REQUEST_BYTES};
+use super::live::Live;
+use super::refusal::Refusal;
+use super::work::Pool;
+use super::{page, schema};
+use crate::text;
+
+const JSON: &str = "application/json";
+const QUERIES: [&str; 5] = ["distinct", "count", "colors", "points", "bins"];
+
+pub struct Server {
+    pub guard: Guard,
+    pub live: Arc<Live>,
+    pub pool: Pool,
+    pub limits: Limits,
+}
+
+impl Server {
+    /// It calls `on_whole` once the request has arrived whole, and the wait is for the server.
+    pub async fn respond(
+        &self,
+        request: Request<Incoming>,
+        on_whole: impl FnOnce(),
+    ) -> Response<Full<Bytes>> {
+        let origin = request.headers().get(header::ORIGIN).cloned();
+        let (status, (kind, body)) = match self.route(request, on_whole).await {
+            Ok(content) => (StatusCode::OK, content),
+            Err(Refusal { status, message }) => {
+                (status, (JSON, format!("{}\n", text::json(&json!({ "error": message }))).into()))
+            }
+        };
+        let mut response = Response::new(Full::new(body));
+        *response.status_mut() = status;
+        let advice = match status {
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            StatusCode::METHOD_NOT_ALLOWED => Some((header::ALLOW, "GET, HEAD, POST, OPTIONS")),
+            StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
+            _ => None,
+        };
+        for (name, value) in [(header::CONTENT_TYPE, kind)].into_iter().chain(advice) {
+            response.headers_mut().insert(name, HeaderValue::from_static(value));
+        }
+        self.guard.seal(origin, response.headers_mut());
+        response
+    }
+
+    /// The type and the bytes of the content.
+    async fn route(
+        &self,
+        request: Request<Incoming>,
+        on_whole: impl FnOnce(),
+    ) -> Result<(&'static str, Bytes), Refusal> {
+        let (head, body) = request.into_parts();
+        self.guard.check_host(&head.headers)?;
+        let name = head.uri.path().strip_prefix('/').unwrap_or("*");
+        match head.method {
+            Method::GET | Method::HEAD | Method::POST => {}
+            // A browser asks this before it sends a token.
+            Method::OPTIONS => return Ok((JSON, "{}\n".into())),
+            _ => {
+                return Err(Refusal::new(
+                    StatusCode::METHOD_NOT_ALLOWED,
+                    "the server only reads; use GET or POST",
+                ));
+            }
+        }
+        // The page's parts are the same in every server, and a browser sends no token for them.
+        if let Some(part) = page::part(name) {
+            return Ok(part);
+        }
+        let mut parameters = Parameters::of_url(head.uri.query().unwrap_or_default())?;
+        self.guard.check_token(&head.headers, parameters.take("token").as_deref())?;
+        let (live, max_rows) = (self.live.clone(), self.limits.max_rows);
+        let answer = match (name, QUERIES.into_iter().find(|&query| query == name)) {
+            ("", _) => return Ok(page::index()),
+            ("schema", _) => {
+                on_whole();
+                self.pool.run(move |_| Ok(schema::describe(&*live.current()?, &live.path)?)).await
+            }
+            (_, Some(query)) => {
+                let len = body
+                    .size_hint()
+                    .exact()
+                    .map_or(REQUEST_BYTES, |len| len.try_into().unwrap_or(usize::MAX));
+                let too_large = || {
+                    let message = format!("a request may have at most {} MiB", REQUEST_BYTES >> 20);
+                    Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
+                };
+                let share =
+                    if len > REQUEST_BYTES { Err(too_large()) } else { self.pool.reserve(len) }?;
+                let body = Limited::new(body, REQUEST_BYTES)
+                    .collect()
+                    .await
+                    .map_err(|_| too_large())?
+                    .to_bytes();
+                on_whole();
+                self.pool
+                    .run(move |is_unwanted| {
+                        let (_share, ask) =
+                            (share, parameters.with_json(&body)?.parse::<Ask>(query)?);
+                        Ok(ask.answer(&*live.current()?, max_rows, is_unwanted)?)
+                    })
+                    .await
+            }
+            _ => {
+                let message = format!(
+                    "there is no such route; there are /, /schema, /{}",
+                    QUERIES.join(", /")
+                );
+                return Err(Refusal::new(StatusCode::NOT_FOUND, message));
+            }
+        };
+        Ok((JSON, answer?))
+    }
+}

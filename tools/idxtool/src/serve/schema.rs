@@ -1,0 +1,47 @@
+//! `/schema`: what a client must know to ask.
+
+use std::path::Path;
+
+use anyhow::Result;
+use colordex::internals::category_values;
+use colordex::{Column, Index};
+use serde_json::{Value, json};
+
+/// A category lists up to so many of its values.
+const VALUES: usize = 200;
+
+/// Values are text, as a condition takes them.
+pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
+    let schema = index.schema()?;
+    let category = |(number, category)| {
+        let (mut about, values) =
+            (column(category), category_values(index, number, VALUES as u32 + 1)?);
+        about["has_more"] = (values.len() > VALUES).into();
+        about["values"] = values.iter().take(VALUES).map(ToString::to_string).collect();
+        Ok(about)
+    };
+    let text = |it: &colordex::TextColumn| json!({ "name": it.name, "fold_case": it.folds_case, "rows": it.rows });
+    let about = json!({
+        "index": path.to_string_lossy(),
+        "layout": schema.layout.map_or("line".into(), |layout| layout.to_string()),
+        "points": schema.points,
+        "colors": schema.colors,
+        "axes": schema.axes.iter().map(column).collect::<Value>(),
+        "categories": schema.categories.iter().enumerate().map(category).collect::<Result<Value>>()?,
+        "color": column(&schema.color),
+        "color_parts": schema.color_parts.iter().map(|part| &*part.0).collect::<Value>(),
+        "text": schema.text.as_ref().map(text),
+    });
+    Ok(format!("{}\n", crate::text::json(&about)).into())
+}
+
+fn column<T: ToString>(Column { name, kind, missing, extent, .. }: &Column<T>) -> Value {
+    let [min, max] = [extent.as_ref().map(|it| it.start()), extent.as_ref().map(|it| it.end())];
+    json!({
+        "name": name,
+        "type": kind.to_string(),
+        "missing": missing,
+        "min": min.map(T::to_string),
+        "max": max.map(T::to_string),
+    })
+}

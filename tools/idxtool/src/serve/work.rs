@@ -1,0 +1,84 @@
+//! The threads that answer, and the memory for large bodies. Both refuse at once when they are full.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::Bytes;
+use hyper::StatusCode;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
+
+use super::limits::{Limits, SHARED_BYTES, SMALL_BYTES};
+use super::refusal::Refusal;
+
+pub struct Pool {
+    /// One for each query that runs or waits.
+    places: Arc<Semaphore>,
+    bytes: Arc<Semaphore>,
+    timeout: Duration,
+}
+
+/// Tells a job whether its client has left, or its time is up.
+pub type IsUnwanted<'a> = &'a dyn Fn() -> bool;
+
+/// A body, and its share of the memory.
+struct Held {
+    body: Vec<u8>,
+    _share: OwnedSemaphorePermit,
+}
+
+impl AsRef<[u8]> for Held {
+    fn as_ref(&self) -> &[u8] {
+        &self.body
+    }
+}
+
+impl Pool {
+    pub fn new(limits: &Limits) -> Pool {
+        let [places, bytes] = [limits.threads() + usize::from(limits.queue), SHARED_BYTES]
+            .map(|it| Arc::new(Semaphore::new(it)));
+        Pool { places, bytes, timeout: limits.timeout }
+    }
+
+    /// What `job` returns on one of the threads. It keeps its place until it ends, wanted or not.
+    pub async fn run(
+        &self,
+        job: impl FnOnce(IsUnwanted<'_>) -> Result<Vec<u8>, Refusal> + Send + 'static,
+    ) -> Result<Bytes, Refusal> {
+        let place = self.places.clone().try_acquire_owned();
+        let place = place.map_err(|_| {
+            Refusal::busy("too many queries are waiting; try again, or see --queue")
+        })?;
+        let (deliver, result) = oneshot::channel();
+        tokio::task::spawn_blocking(move || {
+            let outcome = (!deliver.is_closed()).then(|| job(&|| deliver.is_closed()));
+            drop(place);
+            outcome.map(|outcome| deliver.send(outcome));
+        });
+        match tokio::time::timeout(self.timeout, result).await {
+            Ok(Ok(outcome)) => {
+                let body = outcome?;
+                Ok(Bytes::from_owner(Held { _share: self.reserve(body.len())?, body }))
+            }
+            Ok(Err(_)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the query failed")),
+            Err(_) => Err(Refusal::new(
+                StatusCode::GATEWAY_TIMEOUT,
+                format_args!(
+                    "the answer takes over {:?}; ask for less, or see --timeout",
+                    self.timeout
+                ),
+            )),
+        }
+    }
+
+    /// The right to hold a body of `len` bytes. A small one always has it.
+    pub fn reserve(&self, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
+        let share = self.bytes.clone().try_acquire_many_owned(if len > SMALL_BYTES {
+            len as u32
+        } else {
+            0
+        });
+        share.map_err(|_| {
+            Refusal::busy("too many large requests and answers are under way; try again")
+        })
+    }
+}
