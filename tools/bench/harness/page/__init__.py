@@ -6,12 +6,12 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results
 from ..stages import STAGES, select
-from . import grid, kd, serve, shapes, text
+from . import grid, kd, serve, shapes, sql, text
 from .markdown import paragraphs, table
 
 BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
 # For each block, the function that writes it and the stages that it reports.
-TABLES = kd.TABLES | shapes.TABLES | text.TABLES | serve.TABLES | grid.TABLES
+TABLES = kd.TABLES | shapes.TABLES | text.TABLES | serve.TABLES | sql.TABLES | grid.TABLES
 
 
 def write(results: Results, folder: Path) -> Path:

@@ -11,7 +11,7 @@ def served(results: Results) -> str:
         return ""
     (first, *later), count = result["page"]["first_picture_ms"], result["page"]["count_ms"]
     waits = [
-        ["the first picture, from a new server", number(first)],
+        ["the first picture, in a new browser", number(first)],
         ["the same on later visits, median", number(median(later))],
         ["the count after a move, median", number(count["median"])],
         ["the same, at worst", number(count["p99"])],

@@ -18,6 +18,7 @@ from . import (
     scaling,
     serve,
     shapes,
+    sql,
     text,
     workloads,
 )
@@ -62,6 +63,8 @@ def _stages() -> Iterator[tuple[str, Stage]]:
         yield f"{name}.index", Stage(partial(workloads.index, name), [table])
         if name in ("zipf", "unique"):
             yield f"memory.{name}", Stage(partial(builds.tight, name), [table, index])
+        if name == sql.WORKLOAD:
+            yield "sql", Stage(sql.run, [table, index])
         for stage, run in with_index.get(name, {}).items():
             yield stage, Stage(run, [index])
     yield "memory.small", Stage(builds.tightest)

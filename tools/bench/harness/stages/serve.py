@@ -144,7 +144,7 @@ def _heap(pid: int) -> int:
 
 
 def _browse(port: int, screenshot: Path) -> Json:
-    """The first visit also meets a server that has read no page of its index."""
+    """The first visit is that of a new browser, to a server that has answered nothing yet."""
     expect.set_options(timeout=60_000)
     firsts = []
     with sync_playwright() as playwright:

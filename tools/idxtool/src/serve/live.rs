@@ -60,8 +60,12 @@ impl Stamp {
 impl Live {
     pub fn open(path: PathBuf) -> Result<Arc<Live>> {
         let stamp = Stamp::of(&path);
-        let index = Some(Arc::new(Index::open(&path)?));
-        let state = State { index, served: stamp, tried: stamp, loading_since: None };
+        let index = Arc::new(Index::open(&path)?);
+        // A query checks the pages that it reads. This spares the first ones that work.
+        let own = index.clone();
+        thread::Builder::new()
+            .spawn(move || check_pages(&own).map_err(|error| say(format_args!("note: {error}"))))?;
+        let state = State { index: Some(index), served: stamp, tried: stamp, loading_since: None };
         Ok(Arc::new(Live { path, state: Mutex::new(state), loaded: Condvar::new() }))
     }
 

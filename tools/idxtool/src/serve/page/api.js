@@ -42,7 +42,7 @@ export function latest(node, load, onError) {
     [asked, controller] = [JSON.stringify(question), new AbortController()];
     const { signal } = controller;
     node.ariaBusy = true;
-    setTimeout(async () => {
+    const run = async () => {
       try {
         signal.throwIfAborted();
         await load(question, signal);
@@ -50,6 +50,8 @@ export function latest(node, load, onError) {
         if (!signal.aborted) onError(error);
       }
       if (!signal.aborted) node.ariaBusy = false;
-    }, delay);
+    };
+    if (delay > 0) setTimeout(run, delay);
+    else run();
   };
 }

@@ -58,13 +58,12 @@ export class Axis {
 
   /** The value at `number`, with no more digits than tell it from one that is `precision` away. */
   bound(number, precision) {
-    if (this.type === "integer") return BigInt(Math.round(number)).toString();
     if (this.type === "date") return iso(number).split("T")[0];
     if (this.isTime) {
       const unit = [3600e3, 60e3, 1e3].find((it) => it <= precision) ?? 1;
       return iso(Math.round(number / unit) * unit).replace(".000", "");
     }
-    const unit = 10 ** Math.floor(Math.log10(precision));
+    const unit = Math.max(this.unit, 10 ** Math.floor(Math.log10(precision)));
     return String(Number((Math.round(number / unit) * unit).toPrecision(15)));
   }
 

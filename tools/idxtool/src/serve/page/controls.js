@@ -3,7 +3,7 @@
 import { ask, latest } from "./api.js";
 import { byId, element, grouped, showProblem } from "./dom.js";
 
-const TOP = 10;
+const TOP_COLORS = 10;
 
 /** The two ends of a range, to type. */
 export function rangeFields(name, key, state) {
@@ -62,7 +62,7 @@ export function topColors(schema, state) {
   const load = async (flags, signal) => {
     // Without a pattern, every byte of a text would be read.
     const isOpen = schema.text && !flags.some(([flag]) => flag === "contains");
-    const rows = isOpen ? [] : (await ask("colors", [...flags, ["top", TOP]], signal)).rows;
+    const rows = isOpen ? [] : (await ask("colors", [...flags, ["top", TOP_COLORS]], signal)).rows;
     const items = rows.map((row) => {
       const [color, count] = [names.slice(0, -1).map((name) => row[name]).join(", "), row[names.at(-1)]];
       const item = element("li", { title: color }, element("bdi", {}, color), element("span", {}, grouped(count)));

@@ -5,18 +5,19 @@ import { compact, roundStep } from "./axis.js";
 import { INK, label, pen } from "./dom.js";
 
 const RAMP = [[199, 233, 180], [127, 205, 187], [53, 169, 194], [34, 94, 168], [16, 34, 98]];
-const FIRST_CELLS = 40;
+const FIRST_CELLS = 12;
 const FINEST_PIXELS = 6;
 const MOST_CELLS = 30000;
 /** A picture that took less is followed by a much finer one, and one that took more by none. */
-const QUICK_MS = 40;
+const QUICK_MS = 150;
 const SLOW_MS = 1500;
 
 /** Calls `show` with ever finer pictures of the `ranges` of two axes, which take `size` pixels. */
 export async function refine(axes, { flags, ranges, size: [width, height] }, signal, show) {
   const finest = Math.max(FINEST_PIXELS, Math.sqrt((width * height) / MOST_CELLS));
   for (let side = Math.sqrt((width * height) / FIRST_CELLS); ; ) {
-    const steps = [["x-bins", Math.ceil(width / side)], ["y-bins", Math.ceil(height / side)]];
+    const buckets = (pixels) => Math.max(1, Math.round(pixels / side));
+    const steps = [["x-bins", buckets(width)], ["y-bins", buckets(height)]];
     const { rows, ms } = await ask("bins", [...flags, ["x", ranges[0]], ["y", ranges[1]], ...steps], signal);
     const cell = (row) => ({
       x: axes[0].span(row.x_min, row.x_max),

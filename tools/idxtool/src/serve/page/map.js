@@ -8,7 +8,7 @@ const MARGINS = { top: 6, right: 6, bottom: 38 };
 /** A press that moves fewer pixels is a click. */
 const CLICK = 4;
 /** The picture waits so long for the view to come to rest. */
-const REST_MS = 80;
+const VIEW_REST_MS = 80;
 
 const KEYS = "Arrows pan, + and − zoom, Enter sets a corner at the cross, Esc clears.";
 const HINTS = {
@@ -57,7 +57,7 @@ export class PlaneMap {
   update() {
     const [view, size] = [this.view, this.#size()];
     const ranges = this.axes.map((axis, at) => axis.range(view[at], (view[at][1] - view[at][0]) / size[at] / 10));
-    this.load({ flags: this.state.flags("x", "y", "polygon"), ranges, size }, this.hasAsked ? REST_MS : 0);
+    this.load({ flags: this.state.flags("x", "y", "polygon"), ranges, size }, this.hasAsked ? VIEW_REST_MS : 0);
     this.hasAsked = true;
     this.redraw();
   }
