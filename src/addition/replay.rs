@@ -4,7 +4,7 @@
 //! colors do not fit one, the points of the later ones wait in *piles*, each for a table of its own.
 
 use crate::builder::{Builder, Intake};
-use crate::dictionary::{ColorTable, Cursor, KeyTable};
+use crate::dictionary::{ColorTable, Cursor};
 use crate::error::{Result, ensure};
 use crate::external::{Context, Pass};
 use crate::layouts::contract::MISSING;
@@ -12,6 +12,9 @@ use crate::reader::Shard;
 use crate::region::Region;
 use crate::succinct::space::ColorId;
 use crate::values::{Color, ColorKind, FileSchema, MAX_COLUMNS, Value};
+
+/// In place of a provisional id.
+const NONE: u32 = u32::MAX;
 
 const MOST_PILES: u32 = 256;
 
@@ -43,13 +46,17 @@ pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> R
     let step = later.start.max((later.len() as u32).div_ceil(MOST_PILES)).max(1);
     let firsts = later.clone().step_by(step as usize);
     let mut piles: Vec<_> = firsts.clone().map(|_| context.stream(MOST_PILES as usize)).collect();
-    let is_plain = later.is_empty() && feeder.has_same_axes && feeder.intake.takes_keys_alone();
-    let bulk = colors.keys().filter(|_| is_plain);
+    let is_plain = later.is_empty()
+        && feeder.has_same_axes
+        && feeder.spelled.is_empty()
+        && feeder.intake.takes_keys_alone();
+    let mut interned =
+        vec![NONE; if is_plain && colors.keys().is_none() { colors.ids.len() } else { 0 }];
     let mut passing = shard.colors.segment().passing();
     shard.structure.scan(region, memory, &mut |rows| {
         passing.advance();
-        if let Some(keys) = bulk {
-            return feeder.feed_in_bulk(rows, keys);
+        if is_plain {
+            return feeder.feed_in_bulk(rows, &colors, &mut interned);
         }
         for row in rows.chunks_exact(width).filter(|row| later.contains(&id(row))) {
             piles[((id(row) - later.start) / step) as usize].extend(row)?;
@@ -113,11 +120,29 @@ impl<'a> Feeder<'a> {
         })
     }
 
-    /// Integer colors in one file need no more than their keys.
-    fn feed_in_bulk(&mut self, rows: &mut [i128], colors: &KeyTable) -> Result<()> {
-        let (width, len) = (self.shard.schema.axes.len() + 1, self.shard.colors.len());
+    /// Rows for one file that have no label but their color need no more than its key. `interned` keeps
+    /// the provisional id of each text, so that it is hashed once.
+    fn feed_in_bulk(
+        &mut self,
+        rows: &mut [i128],
+        colors: &ColorTable,
+        interned: &mut [u32],
+    ) -> Result<()> {
+        let (width, mut text) = (self.shard.schema.axes.len() + 1, [Color::Missing]);
+        let interner = self.intake.color_interner();
         for color in rows.chunks_exact_mut(width).map(|row| &mut row[width - 1]) {
-            *color = if (*color as u32) < len { colors.get(*color as u32) } else { MISSING };
+            let id = *color as u32;
+            *color = match (colors.keys(), interned.get_mut(id as usize)) {
+                (Some(keys), _) if id < colors.ids.end => keys.get(id),
+                (_, Some(own)) => {
+                    if !(interner.first_valid()..NONE).contains(own) {
+                        colors.get(id, &mut text);
+                        *own = interner.intern(self.context, text[0].as_bytes())?;
+                    }
+                    (*own).into()
+                }
+                _ => MISSING,
+            };
         }
         self.intake.extend(rows)?;
         self.fed += (rows.len() / width) as u64;

@@ -85,10 +85,14 @@ impl Intake {
         self.take(context, &[], categories, color)
     }
 
-    /// Whether it can take such rows [in bulk](Self::extend), if their colors are integers.
+    /// Whether it can take such rows [in bulk](Self::extend).
     pub(crate) fn takes_keys_alone(&self) -> bool {
-        let FileSchema { categories, color, parts, .. } = &self.schema;
-        self.shards.len() == 1 && categories.len() + parts.len() == 0 && !color.kind.is_text()
+        self.shards.len() == 1 && self.schema.categories.len() + self.schema.parts.len() == 0
+    }
+
+    /// What gives the keys of such rows' colors, if those are texts.
+    pub(crate) fn color_interner(&mut self) -> &mut Interner {
+        &mut self.shards[0].interners[0]
     }
 
     /// Takes rows of keys, one after another. The last key of each is its color.
@@ -97,7 +101,9 @@ impl Intake {
         if rows.len() / width > (u32::MAX - spool.len()) as usize {
             return Err(too_many_points());
         }
-        if rows.chunks_exact(width).any(|row| row[width - 1] != MISSING) {
+        if self.schema.color.kind == ColorKind::Empty
+            && rows.chunks_exact(width).any(|row| row[width - 1] != MISSING)
+        {
             self.schema.color.kind = ColorKind::Int;
         }
         spool.extend(rows)

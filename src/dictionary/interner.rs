@@ -74,6 +74,12 @@ impl Interner {
         Ok(self.next_id - 1)
     }
 
+    /// The least provisional id that later rows may still use.
+    #[inline]
+    pub(crate) fn first_valid(&self) -> u32 {
+        self.next_id - self.table.len() as u32
+    }
+
     pub(crate) fn finish(mut self, context: &Context) -> Result<TextRuns> {
         self.spill(context)?;
         Ok(self.spilled)

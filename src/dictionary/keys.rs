@@ -48,7 +48,7 @@ pub(crate) struct KeyTable {
 
 impl KeyTable {
     #[inline(always)]
-    pub(super) fn prefetch(&self, rank: u32) {
+    pub(crate) fn prefetch(&self, rank: u32) {
         prefetch(
             &self.offsets[..],
             rank.wrapping_sub(self.start) as usize * self.width as usize / 8,

@@ -26,6 +26,11 @@ pub(super) struct AxisTable {
 
 impl AxisTable {
     #[inline(always)]
+    pub(super) fn prefetch(&self, Rank(rank): Rank) {
+        self.keys.prefetch(rank);
+    }
+
+    #[inline(always)]
     pub(super) fn key(&self, Rank(rank): Rank) -> i128 {
         if rank < self.present { self.keys.get(rank) } else { MISSING }
     }

@@ -7,7 +7,10 @@ use super::axis::{Axis, AxisTable};
 use crate::error::Result;
 use crate::layouts::contract::Visitor;
 use crate::succinct::Batches;
-use crate::succinct::space::{Point, Span, Window};
+use crate::succinct::space::{Point, Rank, Span, Window};
+
+/// So many points' keys are asked of the cache before the first is read.
+const AHEAD: usize = 24;
 
 pub(super) struct Scan<'a, 'v> {
     pub(super) axes: &'a [Axis],
@@ -45,16 +48,20 @@ impl Scan<'_, '_> {
         points: &impl Fn(Window) -> Batches<'p, Point>,
     ) -> Result<()> {
         let (first, mut rows) = (band.y.start.0 / self.tile, Vec::new());
-        for x in band.x.tiles(self.tile) {
+        let tile = self.tile;
+        let table_of = |Rank(y)| ys.get((y / tile).wrapping_sub(first) as usize).or(ys.last());
+        for x in band.x.tiles(tile) {
             let xs = self.axes[0].table(x)?;
             for batch in points(Window { x, ..band }) {
+                let batch = batch?;
                 rows.clear();
-                for Point { x, y, color } in batch? {
-                    rows.push(xs.key(x));
-                    if let Some(last) = ys.last() {
-                        let own = ys.get((y.0 / self.tile).wrapping_sub(first) as usize);
-                        rows.push(own.unwrap_or(last).key(y));
+                for (at, &Point { x, y, color }) in batch.iter().enumerate() {
+                    if let Some(later) = batch.get(at + AHEAD) {
+                        xs.prefetch(later.x);
+                        table_of(later.y).into_iter().for_each(|ys| ys.prefetch(later.y));
                     }
+                    rows.push(xs.key(x));
+                    rows.extend(table_of(y).map(|ys| ys.key(y)));
                     rows.push(color.0.into());
                 }
                 (self.visit)(&mut rows)?;

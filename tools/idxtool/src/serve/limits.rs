@@ -10,7 +10,7 @@ pub const ANSWER_BYTES: usize = 32 << 20;
 pub const PARAMETERS: usize = 256;
 pub const CONNECTIONS: usize = 512;
 
-/// Bodies above the first size share the second, from when they are known until they are sent.
+/// Requests above the first size share the second while they are under way, and so do answers.
 pub const SMALL_BYTES: usize = 64 << 10;
 pub const SHARED_BYTES: usize = 256 << 20;
 

@@ -100,8 +100,11 @@ impl Server {
                     let message = format!("a request may have at most {} MiB", REQUEST_BYTES >> 20);
                     Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
                 };
-                let share =
-                    if len > REQUEST_BYTES { Err(too_large()) } else { self.pool.reserve(len) }?;
+                let share = if len > REQUEST_BYTES {
+                    Err(too_large())
+                } else {
+                    self.pool.reserve_request(len)
+                }?;
                 let body = Limited::new(body, REQUEST_BYTES)
                     .collect()
                     .await

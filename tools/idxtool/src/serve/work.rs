@@ -13,7 +13,9 @@ use super::refusal::Refusal;
 pub struct Pool {
     /// One for each query that runs or waits.
     places: Arc<Semaphore>,
-    bytes: Arc<Semaphore>,
+    /// Apart, so that requests that never arrive cost no answer its room.
+    request_bytes: Arc<Semaphore>,
+    answer_bytes: Arc<Semaphore>,
     timeout: Duration,
 }
 
@@ -34,9 +36,10 @@ impl AsRef<[u8]> for Held {
 
 impl Pool {
     pub fn new(limits: &Limits) -> Pool {
-        let [places, bytes] = [limits.threads() + usize::from(limits.queue), SHARED_BYTES]
-            .map(|it| Arc::new(Semaphore::new(it)));
-        Pool { places, bytes, timeout: limits.timeout }
+        let [places, request_bytes, answer_bytes] =
+            [limits.threads() + usize::from(limits.queue), SHARED_BYTES, SHARED_BYTES]
+                .map(|it| Arc::new(Semaphore::new(it)));
+        Pool { places, request_bytes, answer_bytes, timeout: limits.timeout }
     }
 
     /// What `job` returns on one of the threads. It keeps its place until it ends, wanted or not.
@@ -57,7 +60,10 @@ impl Pool {
         match tokio::time::timeout(self.timeout, result).await {
             Ok(Ok(outcome)) => {
                 let body = outcome?;
-                Ok(Bytes::from_owner(Held { _share: self.reserve(body.len())?, body }))
+                Ok(Bytes::from_owner(Held {
+                    _share: reserve(&self.answer_bytes, body.len())?,
+                    body,
+                }))
             }
             Ok(Err(_)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the query failed")),
             Err(_) => Err(Refusal::new(
@@ -70,15 +76,14 @@ impl Pool {
         }
     }
 
-    /// The right to hold a body of `len` bytes. A small one always has it.
-    pub fn reserve(&self, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
-        let share = self.bytes.clone().try_acquire_many_owned(if len > SMALL_BYTES {
-            len as u32
-        } else {
-            0
-        });
-        share.map_err(|_| {
-            Refusal::busy("too many large requests and answers are under way; try again")
-        })
+    pub fn reserve_request(&self, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
+        reserve(&self.request_bytes, len)
     }
+}
+
+/// The right to hold a body of `len` bytes. A small one always has it.
+fn reserve(bytes: &Arc<Semaphore>, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
+    let share =
+        bytes.clone().try_acquire_many_owned(if len > SMALL_BYTES { len as u32 } else { 0 });
+    share.map_err(|_| Refusal::busy("too many large requests or answers are under way; try again"))
 }

@@ -24,7 +24,7 @@ export function queueOfOne() {
   return async (job) => {
     next = job;
     if (isBusy) return;
-    for (isBusy = true; next; ) {
+    for (isBusy = true; next;) {
       const due = next;
       next = null;
       await due(() => next === null);

@@ -5,7 +5,9 @@ import { label } from "./dom.js";
 const DAY = 86400e3;
 const MONTH = DAY * 30.436875;
 const MONDAY = 4 * DAY;
-const SECONDS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
+const SECONDS = [
+  1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200,
+];
 const TIME_STEPS = [
   ...SECONDS.map((it) => it * 1e3),
   ...[1, 2, 7, 14].map((it) => it * DAY),
@@ -20,7 +22,8 @@ export function roundStep(least) {
   return [1, 2, 5, 10].map((it) => it * power).find((it) => it >= least);
 }
 
-export const compact = (number) => number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 6 });
+export const compact = (number) =>
+  number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 6 });
 
 const iso = (time) => new Date(Math.max(-LAST_TIME, Math.min(LAST_TIME, time))).toISOString();
 
@@ -75,32 +78,45 @@ export class Axis {
   ticks([low, high], room) {
     room = Math.max(room, this.unit, this.isTime ? 1 : 0);
     if (!(room > 0 && (high - low) / room < 100)) return [];
-    const step = !this.isTime || room < 500
-      ? roundStep(room)
-      : (TIME_STEPS.find((it) => it >= room) ?? 12 * MONTH * roundStep(Math.max(1, room / MONTH / 12)));
+    const step =
+      !this.isTime || room < 500
+        ? roundStep(room)
+        : (TIME_STEPS.find((it) => it >= room) ??
+          12 * MONTH * roundStep(Math.max(1, room / MONTH / 12)));
     const origin = this.isTime && step >= 7 * DAY ? MONDAY : 0;
-    const multiple = this.isTime && step >= MONTH
-      ? (at) => Date.UTC(1970, at * Math.round(step / MONTH))
-      : (at) => Number((origin + at * step).toPrecision(15));
+    const multiple =
+      this.isTime && step >= MONTH
+        ? (at) => Date.UTC(1970, at * Math.round(step / MONTH))
+        : (at) => Number((origin + at * step).toPrecision(15));
     const [first, length] = [Math.floor(low / step) - 1, Math.ceil((high - low) / step) + 4];
     const numbers = new Set(Array.from({ length }, (_, at) => multiple(first + at)));
-    return [...numbers].filter((it) => low <= it && it <= high).map((it) => [it, this.#label(it, step)]);
+    return [...numbers]
+      .filter((it) => low <= it && it <= high)
+      .map((it) => [it, this.#label(it, step)]);
   }
 
   /** Draws ticks under the line `y`, for a `view` that runs from the pixel `left` to `right`. */
   drawBelow(context, view, [left, right], y) {
     const perPixel = (view[1] - view[0]) / (right - left);
-    const width = (ticks) => Math.max(0, ...ticks.map(([, text]) => context.measureText(text).width));
+    const width = (ticks) =>
+      Math.max(0, ...ticks.map(([, text]) => context.measureText(text).width));
     const room = Math.max(48, width(this.ticks(view, 48 * perPixel)) + 16);
     for (const [number, text] of this.ticks(view, room * perPixel)) {
       const [x, half] = [left + (number - view[0]) / perPixel, context.measureText(text).width / 2];
-      label(context, text, Math.max(half, Math.min(context.canvas.clientWidth - half, x)), y + 12, "center");
+      label(
+        context,
+        text,
+        Math.max(half, Math.min(context.canvas.clientWidth - half, x)),
+        y + 12,
+        "center",
+      );
       context.fillRect(Math.min(Math.round(x), right - 1), y, 1, 4);
     }
   }
 
   #label(number, step) {
-    if (!this.isTime) return step >= 1e5 && Math.abs(number) < 1e5 * step ? compact(number) : String(number);
+    if (!this.isTime)
+      return step >= 1e5 && Math.abs(number) < 1e5 * step ? compact(number) : String(number);
     const [date, clock] = iso(number).split("T");
     if (step >= MONTH) return date.slice(0, step >= 12 * MONTH ? -6 : -3);
     if (step >= DAY) return date;

@@ -7,7 +7,9 @@ const TOP_COLORS = 10;
 
 /** The two ends of a range, to type. */
 export function rangeFields(name, key, state) {
-  const fields = ["from", "to"].map((end) => element("input", { type: "text", placeholder: end, ariaLabel: `${name} ${end}` }));
+  const fields = ["from", "to"].map((end) =>
+    element("input", { type: "text", placeholder: end, ariaLabel: `${name} ${end}` }),
+  );
   const onchange = () => {
     const ends = fields.map((it) => it.value.trim());
     state.set({ [key]: ends.some(Boolean) ? [ends.join("..")] : [] });
@@ -18,20 +20,29 @@ export function rangeFields(name, key, state) {
     const [low, high = low] = range.split("..");
     if (range !== shown) [fields[0].value, fields[1].value, shown] = [low, high, range];
   };
-  return { node: element("div", { className: "range", onchange }, fields[0], "–", fields[1]), update };
+  return {
+    node: element("div", { className: "range", onchange }, fields[0], "–", fields[1]),
+    update,
+  };
 }
 
 /** A box to tick for each value. Those beyond the list can be typed. */
 export function picker({ name, values, has_more: hasMore }, state) {
   const [key, boxes] = [`where ${name}`, new Map()];
-  const onchange = () => state.set({ [key]: [...boxes].filter(([, box]) => box.checked).map(([value]) => value) });
+  const onchange = () =>
+    state.set({ [key]: [...boxes].filter(([, box]) => box.checked).map(([value]) => value) });
   const list = element("div", { className: "values", role: "group", ariaLabel: name, onchange });
   const add = (value, side) => {
     boxes.set(value, element("input", { type: "checkbox" }));
     list[side](element("label", {}, boxes.get(value), element("bdi", {}, value)));
   };
   values.forEach((value) => add(value, "append"));
-  const other = element("input", { type: "text", placeholder: "another value", ariaLabel: `Another ${name}`, hidden: !hasMore });
+  const other = element("input", {
+    type: "text",
+    placeholder: "another value",
+    ariaLabel: `Another ${name}`,
+    hidden: !hasMore,
+  });
   other.onchange = () => {
     if (other.value) state.set({ [key]: [...new Set([...state.get(key), other.value])] });
     other.value = "";
@@ -45,15 +56,25 @@ export function picker({ name, values, has_more: hasMore }, state) {
 }
 
 export function searchField({ name }, state) {
-  const node = element("input", { type: "search", placeholder: "contains", ariaLabel: `Search ${name}` });
+  const node = element("input", {
+    type: "search",
+    placeholder: "contains",
+    ariaLabel: `Search ${name}`,
+  });
   node.oninput = () => state.set({ contains: node.value ? [node.value] : [] });
-  return { node, update: () => node.value !== (state.get("contains")[0] ?? "") && (node.value = state.get("contains")[0] ?? "") };
+  return {
+    node,
+    update: () =>
+      node.value !== (state.get("contains")[0] ?? "") &&
+      (node.value = state.get("contains")[0] ?? ""),
+  };
 }
 
 /** The colors with the most points in the selection. */
 export function topColors(schema, state) {
   const list = byId("top");
-  byId("top-title").textContent = `Top ${schema.color.name}, by ${schema.text ? "matches" : "points"}`;
+  byId("top-title").textContent =
+    `Top ${schema.color.name}, by ${schema.text ? "matches" : "points"}`;
   // A name that an earlier column has taken gets an underscore.
   const names = [...schema.color_parts, "count"].reduce((all, name) => {
     while (all.includes(name)) name += "_";
@@ -64,12 +85,33 @@ export function topColors(schema, state) {
     const isOpen = schema.text && !flags.some(([flag]) => flag === "contains");
     const rows = isOpen ? [] : (await ask("colors", [...flags, ["top", TOP_COLORS]], signal)).rows;
     const items = rows.map((row) => {
-      const [color, count] = [names.slice(0, -1).map((name) => row[name]).join(", "), row[names.at(-1)]];
-      const item = element("li", { title: color }, element("bdi", {}, color), element("span", {}, grouped(count)));
+      const [color, count] = [
+        names
+          .slice(0, -1)
+          .map((name) => row[name])
+          .join(", "),
+        row[names.at(-1)],
+      ];
+      const item = element(
+        "li",
+        { title: color },
+        element("bdi", {}, color),
+        element("span", {}, grouped(count)),
+      );
       item.style.setProperty("--share", `${(100 * count) / rows[0][names.at(-1)]}%`);
       return item;
     });
-    list.replaceChildren(...(items.length ? items : [element("span", { className: "quiet" }, isOpen ? "Type a string to look for." : "None.")]));
+    list.replaceChildren(
+      ...(items.length
+        ? items
+        : [
+            element(
+              "span",
+              { className: "quiet" },
+              isOpen ? "Type a string to look for." : "None.",
+            ),
+          ]),
+    );
   };
   const show = latest(list, load, (error) => {
     list.replaceChildren();

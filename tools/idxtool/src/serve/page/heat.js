@@ -4,7 +4,13 @@ import { ask } from "./api.js";
 import { compact, roundStep } from "./axis.js";
 import { INK, label, pen } from "./dom.js";
 
-const RAMP = [[199, 233, 180], [127, 205, 187], [53, 169, 194], [34, 94, 168], [16, 34, 98]];
+const RAMP = [
+  [199, 233, 180],
+  [127, 205, 187],
+  [53, 169, 194],
+  [34, 94, 168],
+  [16, 34, 98],
+];
 const FIRST_CELLS = 12;
 const FINEST_PIXELS = 6;
 const MOST_CELLS = 30000;
@@ -15,10 +21,17 @@ const SLOW_MS = 1500;
 /** Calls `show` with ever finer pictures of the `ranges` of two axes, which take `size` pixels. */
 export async function refine(axes, { flags, ranges, size: [width, height] }, signal, show) {
   const finest = Math.max(FINEST_PIXELS, Math.sqrt((width * height) / MOST_CELLS));
-  for (let side = Math.sqrt((width * height) / FIRST_CELLS); ; ) {
+  for (let side = Math.sqrt((width * height) / FIRST_CELLS); ;) {
     const buckets = (pixels) => Math.max(1, Math.round(pixels / side));
-    const steps = [["x-bins", buckets(width)], ["y-bins", buckets(height)]];
-    const { rows, ms } = await ask("bins", [...flags, ["x", ranges[0]], ["y", ranges[1]], ...steps], signal);
+    const steps = [
+      ["x-bins", buckets(width)],
+      ["y-bins", buckets(height)],
+    ];
+    const { rows, ms } = await ask(
+      "bins",
+      [...flags, ["x", ranges[0]], ["y", ranges[1]], ...steps],
+      signal,
+    );
     const cell = (row) => ({
       x: axes[0].span(row.x_min, row.x_max),
       y: axes[1].span(row.y_min, row.y_max),
@@ -61,7 +74,11 @@ export class Picture {
       context.fillRect(left + at, 15, 2, 8);
     }
     const step = Math.max(1, roundStep(this.most / 5));
-    for (let count = this.isSkewed ? 1 : step; count <= this.most; count += this.isSkewed ? 9 * count : step) {
+    for (
+      let count = this.isSkewed ? 1 : step;
+      count <= this.most;
+      count += this.isSkewed ? 9 * count : step
+    ) {
       const x = left + width * this.#shade(count);
       label(context, compact(count), x, 33, "center");
       context.fillRect(Math.round(x), 23, 1, 3);

@@ -35,7 +35,8 @@ export class Histogram {
   #listen() {
     const { canvas, axis } = this;
     const pixel = () => (axis.extent[1] - axis.extent[0]) / canvas.clientWidth;
-    const place = (event) => axis.extent[0] + (event.clientX - canvas.getBoundingClientRect().left) * pixel();
+    const place = (event) =>
+      axis.extent[0] + (event.clientX - canvas.getBoundingClientRect().left) * pixel();
     let press = null;
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
@@ -46,7 +47,10 @@ export class Histogram {
     canvas.onpointermove = (event) => {
       if (!press || !(press.isDrag ||= Math.abs(place(event) - press.start) > 2 * pixel())) return;
       const inward = [axis.unit / 2, -axis.unit / 2];
-      const ends = press.held?.map((it, at) => it + inward[at] + place(event) - press.start) ?? [press.start, place(event)];
+      const ends = press.held?.map((it, at) => it + inward[at] + place(event) - press.start) ?? [
+        press.start,
+        place(event),
+      ];
       this.state.set({ [this.key]: [axis.range(ends, pixel())] });
     };
     canvas.onpointerup = () => {
@@ -61,7 +65,11 @@ export class Histogram {
   }
 
   #draw() {
-    const [context, { clientWidth: width, clientHeight }, [low, high]] = [pen(this.canvas), this.canvas, this.axis.extent];
+    const [context, { clientWidth: width, clientHeight }, [low, high]] = [
+      pen(this.canvas),
+      this.canvas,
+      this.axis.extent,
+    ];
     const [floor, most] = [clientHeight - BOTTOM, Math.max(0, ...this.bars.map((it) => it.count))];
     const toX = (it) => Math.max(0, Math.min(width, ((it - low) / (high - low)) * width));
     context.fillStyle = "#2b7bba";

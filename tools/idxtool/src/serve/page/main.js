@@ -18,7 +18,8 @@ async function finiteAxis(column) {
     const { rows } = await ask("bins", [["by", `${column.name}=200`]]);
     axis.setExtent(rows[0][`${column.name}_max`], rows.at(-1)[`${column.name}_min`]);
   }
-  if (!(Number.isFinite(axis.extent[1] - axis.extent[0]) && axis.extent[0] < axis.extent[1])) axis.setExtent(null);
+  if (!(Number.isFinite(axis.extent[1] - axis.extent[0]) && axis.extent[0] < axis.extent[1]))
+    axis.setExtent(null);
   return axis;
 }
 
@@ -35,7 +36,9 @@ function counter(schema, state) {
       const answer = await ask("distinct", flags).catch((error) => ({ error }));
       output.value = answer.error ? "–" : grouped(answer.distinct);
       output.ariaBusy = !isLast();
-      byId("time").textContent = answer.error ? "" : `in ${answer.ms.toFixed(answer.ms < 10 ? 1 : 0)} ms`;
+      byId("time").textContent = answer.error
+        ? ""
+        : `in ${answer.ms.toFixed(answer.ms < 10 ? 1 : 0)} ms`;
       byId("command").textContent = command(schema.index, flags);
       showProblem(answer.error);
     });
@@ -46,7 +49,8 @@ async function start() {
   const schema = await ask("schema");
   const axes = await Promise.all(schema.axes.map(finiteAxis));
   document.title = schema.index.split(/[\\/]/).findLast(Boolean);
-  byId("title").textContent = `${document.title} · ${grouped(schema.points)} ${schema.text ? "bytes of text" : "points"}`;
+  byId("title").textContent =
+    `${document.title} · ${grouped(schema.points)} ${schema.text ? "bytes of text" : "points"}`;
   byId("what").textContent = `distinct ${schema.color.name}`;
 
   // The first picture has the server to itself, but for the count.
@@ -66,10 +70,13 @@ async function start() {
     performance.mark("first picture");
     update(0);
   };
-  const map = axes.length < 2 ? null : new PlaneMap(axes.slice(0, 2), schema.color.name, state, onPicture);
+  const map =
+    axes.length < 2 ? null : new PlaneMap(axes.slice(0, 2), schema.color.name, state, onPicture);
 
   const section = (name, field, ...above) => {
-    byId("conditions").append(element("section", {}, element("h2", {}, name), ...above, field.node));
+    byId("conditions").append(
+      element("section", {}, element("h2", {}, name), ...above, field.node),
+    );
     fields.push(field);
   };
   if (schema.text) section(schema.text.name, searchField(schema.text, state));

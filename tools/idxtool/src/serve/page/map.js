@@ -27,11 +27,19 @@ export class PlaneMap {
   redraw = onceAFrame(() => this.#draw());
 
   constructor(axes, colorName, state, onPicture) {
-    Object.assign(this, { axes, state, left: axes[1].isTime || axes[1].extent.some((it) => Math.abs(it) > 1e4) ? 88 : 58 });
-    const within = (axis, low, high) => !axis.isTime && low <= axis.extent[0] && axis.extent[1] <= high;
-    const isLongitude = /(^|[^a-z])(lon|lng|long)([^a-z]|$)|longitude|^geom.*\.x$/i.test(axes[0].name);
+    Object.assign(this, {
+      axes,
+      state,
+      left: axes[1].isTime || axes[1].extent.some((it) => Math.abs(it) > 1e4) ? 88 : 58,
+    });
+    const within = (axis, low, high) =>
+      !axis.isTime && low <= axis.extent[0] && axis.extent[1] <= high;
+    const isLongitude = /(^|[^a-z])(lon|lng|long)([^a-z]|$)|longitude|^geom.*\.x$/i.test(
+      axes[0].name,
+    );
     const isLatitude = /(^|[^a-z])lat([^a-z]|$)|latitude|^geom.*\.y$/i.test(axes[1].name);
-    this.isGlobe = isLongitude && isLatitude && within(axes[0], -181, 361) && within(axes[1], -91, 91);
+    this.isGlobe =
+      isLongitude && isLatitude && within(axes[0], -181, 361) && within(axes[1], -91, 91);
     if (this.isGlobe) this.#loadCoast().catch(showProblem);
 
     const show = (picture) => {
@@ -43,7 +51,9 @@ export class PlaneMap {
     };
     const load = (question, signal) => {
       byId("legend").dataset.refined = false;
-      return refine(axes, question, signal, show).then(() => (byId("legend").dataset.refined = true));
+      return refine(axes, question, signal, show).then(
+        () => (byId("legend").dataset.refined = true),
+      );
     };
     this.load = latest(this.canvas, load, (error) => {
       // A finer picture may be beyond the server's limits.
@@ -56,8 +66,13 @@ export class PlaneMap {
 
   update() {
     const [view, size] = [this.view, this.#size()];
-    const ranges = this.axes.map((axis, at) => axis.range(view[at], (view[at][1] - view[at][0]) / size[at] / 10));
-    this.load({ flags: this.state.flags("x", "y", "polygon"), ranges, size }, this.hasAsked ? VIEW_REST_MS : 0);
+    const ranges = this.axes.map((axis, at) =>
+      axis.range(view[at], (view[at][1] - view[at][0]) / size[at] / 10),
+    );
+    this.load(
+      { flags: this.state.flags("x", "y", "polygon"), ranges, size },
+      this.hasAsked ? VIEW_REST_MS : 0,
+    );
     this.hasAsked = true;
     this.redraw();
   }
@@ -69,36 +84,62 @@ export class PlaneMap {
   /** The numbers at the ends of each axis. */
   get view() {
     const [left, right, bottom, top] = (this.state.get("view")[0] ?? "").split(",").map(Number);
-    if (left < right && bottom < top && Number.isFinite(right - left + top - bottom)) return [[left, right], [bottom, top]];
+    if (left < right && bottom < top && Number.isFinite(right - left + top - bottom))
+      return [
+        [left, right],
+        [bottom, top],
+      ];
     const [extents, size] = [this.axes.map((it) => it.extent), this.#size()];
     let widths = extents.map(([low, high]) => 1.04 * (high - low));
     if (this.isGlobe) {
       // A degree of longitude is shorter away from the equator.
       const shrink = Math.max(0.3, Math.cos(((extents[1][0] + extents[1][1]) / 360) * Math.PI));
       const degrees = Math.max((widths[0] * shrink) / size[0], widths[1] / size[1]);
-      widths = [(degrees * size[0]) / shrink, Math.max(widths[1], Math.min(180, degrees * size[1]))];
+      widths = [
+        (degrees * size[0]) / shrink,
+        Math.max(widths[1], Math.min(180, degrees * size[1])),
+      ];
     }
-    return extents.map(([low, high], at) => [-1, 1].map((sign) => (low + high + sign * widths[at]) / 2));
+    return extents.map(([low, high], at) =>
+      [-1, 1].map((sign) => (low + high + sign * widths[at]) / 2),
+    );
   }
 
   set view(view) {
     const isDrawable = ([low, high], at) => {
       const [least, greatest] = this.axes[at].extent;
-      return high - low > 1e-11 * Math.max(Math.abs(low), Math.abs(high), 1e-200) && high - low < 1e3 * (greatest - least) + 720;
+      return (
+        high - low > 1e-11 * Math.max(Math.abs(low), Math.abs(high), 1e-200) &&
+        high - low < 1e3 * (greatest - least) + 720
+      );
     };
-    if (view.every(isDrawable)) this.state.set({ view: [view.flat().map((it) => Number(it.toPrecision(14))).join()] });
+    if (view.every(isDrawable))
+      this.state.set({
+        view: [
+          view
+            .flat()
+            .map((it) => Number(it.toPrecision(14)))
+            .join(),
+        ],
+      });
   }
 
   #size() {
     const { clientWidth, clientHeight } = this.canvas;
-    return [clientWidth - this.left - MARGINS.right, clientHeight - MARGINS.top - MARGINS.bottom].map((it) => Math.max(1, it));
+    return [
+      clientWidth - this.left - MARGINS.right,
+      clientHeight - MARGINS.top - MARGINS.bottom,
+    ].map((it) => Math.max(1, it));
   }
 
   /** The numbers under a pointer, or at the cross. */
   #place(event) {
     const [{ left, top }, [width, height]] = [this.canvas.getBoundingClientRect(), this.#size()];
     const shares = event
-      ? [(event.clientX - left - this.left) / width, 1 - (event.clientY - top - MARGINS.top) / height]
+      ? [
+          (event.clientX - left - this.left) / width,
+          1 - (event.clientY - top - MARGINS.top) / height,
+        ]
       : [0.5, 0.5];
     return this.view.map(([low, high], at) => low + (high - low) * shares[at]);
   }
@@ -113,7 +154,9 @@ export class PlaneMap {
   }
 
   #zoom(factor, centre) {
-    this.view = this.view.map((ends, at) => ends.map((it) => centre[at] + (it - centre[at]) * factor));
+    this.view = this.view.map((ends, at) =>
+      ends.map((it) => centre[at] + (it - centre[at]) * factor),
+    );
   }
 
   #pan(by) {
@@ -124,10 +167,16 @@ export class PlaneMap {
   #select(corners) {
     const [pixel, changes] = [this.#pixel(), { x: [], y: [], polygon: [] }];
     if (this.tool === "polygon" && corners.length > 2) {
-      const spell = (corner) => corner.map((it, at) => this.axes[at].bound(it, pixel[at])).join(" ");
+      const spell = (corner) =>
+        corner.map((it, at) => this.axes[at].bound(it, pixel[at])).join(" ");
       changes.polygon = [`POLYGON((${[...corners, corners[0]].map(spell)}))`];
     } else if (this.tool !== "polygon" && corners.length === 2) {
-      [changes.x, changes.y] = this.axes.map((axis, at) => [axis.range(corners.map((it) => it[at]), pixel[at])]);
+      [changes.x, changes.y] = this.axes.map((axis, at) => [
+        axis.range(
+          corners.map((it) => it[at]),
+          pixel[at],
+        ),
+      ]);
     }
     this.state.set(changes);
   }
@@ -135,7 +184,10 @@ export class PlaneMap {
   /** Lets the last corner of an unfinished shape follow the pointer. */
   #follow(place) {
     this.pointer = place;
-    if (this.corners.length) this.#select(this.#isNear(place, this.corners.at(-1)) ? this.corners : [...this.corners, place]);
+    if (this.corners.length)
+      this.#select(
+        this.#isNear(place, this.corners.at(-1)) ? this.corners : [...this.corners, place],
+      );
   }
 
   #setCorner(place) {
@@ -165,13 +217,19 @@ export class PlaneMap {
 
     const onWheel = (event) => {
       event.preventDefault();
-      this.#zoom(Math.exp(Math.max(-1, Math.min(1, event.deltaY / (event.deltaMode ? 15 : 400)))), this.#place(event));
+      this.#zoom(
+        Math.exp(Math.max(-1, Math.min(1, event.deltaY / (event.deltaMode ? 15 : 400)))),
+        this.#place(event),
+      );
     };
     canvas.addEventListener("wheel", onWheel, { passive: false });
     canvas.onpointerdown = (event) => {
       if (event.button > 1) return;
       canvas.setPointerCapture(event.pointerId);
-      this.press = { place: this.#place(event), pans: this.tool !== "box" || event.shiftKey || event.button === 1 };
+      this.press = {
+        place: this.#place(event),
+        pans: this.tool !== "box" || event.shiftKey || event.button === 1,
+      };
     };
     canvas.onpointermove = (event) => {
       const [place, { press }] = [this.#place(event), this];
@@ -189,7 +247,8 @@ export class PlaneMap {
     };
     canvas.onpointercancel = () => (this.press = null);
     canvas.onkeydown = (event) => {
-      const step = (right, up) => () => this.#pan(this.#pixel().map((it, at) => it * [right, up][at] * (event.shiftKey ? 5 : 40)));
+      const step = (right, up) => () =>
+        this.#pan(this.#pixel().map((it, at) => it * [right, up][at] * (event.shiftKey ? 5 : 40)));
       const zoomIn = byId("zoom-in").onclick;
       const action = {
         ArrowLeft: step(-1, 0),
@@ -214,13 +273,21 @@ export class PlaneMap {
     const { arcs, transform } = await (await fetch("land-110m.json")).json();
     this.coast = arcs.map((steps) => {
       const sum = [0, 0];
-      return steps.map((step) => step.map((by, at) => (sum[at] += by) * transform.scale[at] + transform.translate[at]));
+      return steps.map((step) =>
+        step.map((by, at) => (sum[at] += by) * transform.scale[at] + transform.translate[at]),
+      );
     });
     this.redraw();
   }
 
   #draw() {
-    const [context, view, [width, height], { left }, { top }] = [pen(this.canvas), this.view, this.#size(), this, MARGINS];
+    const [context, view, [width, height], { left }, { top }] = [
+      pen(this.canvas),
+      this.view,
+      this.#size(),
+      this,
+      MARGINS,
+    ];
     const limited = (pixel) => Math.max(-1e7, Math.min(1e7, pixel));
     const toX = (it) => limited(left + ((it - view[0][0]) / (view[0][1] - view[0][0])) * width);
     const toY = (it) => limited(top + ((view[1][1] - it) / (view[1][1] - view[1][0])) * height);
@@ -250,13 +317,22 @@ export class PlaneMap {
       context.beginPath();
       for (const line of lines) {
         // The coast jumps at the antimeridian, and is cut off along it.
-        const isGap = (at) => lineWidth < 1 && (Math.abs(line[at][0] - line[at - 1][0]) > 180 || line[at][0] === line[at - 1][0] && Math.abs(line[at][0]) % 360 > 179.99);
-        line.forEach(([x, y], at) => context[at === 0 || isGap(at) ? "moveTo" : "lineTo"](toX(x), toY(y)));
+        const isGap = (at) =>
+          lineWidth < 1 &&
+          (Math.abs(line[at][0] - line[at - 1][0]) > 180 ||
+            (line[at][0] === line[at - 1][0] && Math.abs(line[at][0]) % 360 > 179.99));
+        line.forEach(([x, y], at) =>
+          context[at === 0 || isGap(at) ? "moveTo" : "lineTo"](toX(x), toY(y)),
+        );
       }
       Object.assign(context, { strokeStyle, lineWidth, lineJoin: "round" }).stroke();
     };
     for (const turn of this.axes[0].extent[1] > 181 ? [0, 360] : [0]) {
-      stroke(this.coast.map((line) => line.map(([x, y]) => [x + turn, y])), "#7b8494", 0.7);
+      stroke(
+        this.coast.map((line) => line.map(([x, y]) => [x + turn, y])),
+        "#7b8494",
+        0.7,
+      );
     }
     const outlines = this.#outlines();
     stroke(outlines, "#fff", 4);
@@ -271,12 +347,22 @@ export class PlaneMap {
 
   #outlines() {
     const rings = this.state.get("polygon").flatMap((wkt) => wkt.match(/[^()]*\d[^()]*/g) ?? []);
-    const outlines = rings.map((ring) => ring.split(",").map((it) => it.trim().split(/\s+/).map(Number)));
+    const outlines = rings.map((ring) =>
+      ring.split(",").map((it) => it.trim().split(/\s+/).map(Number)),
+    );
     const ranges = ["x", "y"].map((key) => this.state.get(key)[0]);
     if (ranges.some(Boolean)) {
       const [[x0, x1], [y0, y1]] = ranges.map((range, at) => this.axes[at].parse(range ?? ".."));
-      outlines.push([[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]]);
+      outlines.push([
+        [x0, y0],
+        [x1, y0],
+        [x1, y1],
+        [x0, y1],
+        [x0, y0],
+      ]);
     }
-    return this.corners.length ? [...outlines, [...this.corners, this.pointer ?? this.corners[0]]] : outlines;
+    return this.corners.length
+      ? [...outlines, [...this.corners, this.pointer ?? this.corners[0]]]
+      : outlines;
   }
 }
