@@ -3,12 +3,14 @@
 //! Nothing here is a promise: it changes without notice.
 
 pub use crate::builder::check_text_fits;
+pub use crate::external::Threads;
 pub use crate::folder::{Staging, shard_files};
 pub use crate::layouts::contract::Method;
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{
     ColumnInfo, Description, Inspection, decode_segment, describe, inspect,
 };
+pub use crate::reader::page::{ColorPage, Page};
 pub use crate::values::{OFFSET_AXIS, calendar};
 
 use std::collections::BTreeSet;
@@ -86,8 +88,26 @@ pub fn explain_bounds(
     limit: u64,
     tolerance: f64,
 ) -> Result<(u64, u64, Explanation)> {
-    let (bounds, work) = selection.bounds(Goal { enough: limit, ..Goal::within(tolerance)? })?;
+    let goal = Goal { enough: limit, ..Goal::within(tolerance)? };
+    let (bounds, work) = Threads::ONE.apply(|| selection.bounds(goal))?;
     Ok((bounds.low, bounds.high, work))
+}
+
+/// What `make` makes of each page of the points, which it does on idle cores too.
+pub fn pages<'a, T: Send, F: Fn(Page) -> T + Clone + Send + Sync>(
+    selection: &Selection<'a>,
+    make: F,
+) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
+    selection.pages(make)
+}
+
+/// The same for the colors.
+pub fn color_pages<'a, T: Send, F: Fn(ColorPage) -> T + Clone + Send + Sync>(
+    selection: &Selection<'a>,
+    with_counts: bool,
+    make: F,
+) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
+    selection.color_pages(with_counts, make)
 }
 
 /// The number of points between ranks, in the range tree of the first file.

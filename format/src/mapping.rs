@@ -46,12 +46,16 @@ impl Mapping {
     }
 
     /// Whether all pages under `range`, which is in the file and not empty, have passed their check.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_checked(&self, range: &Range<usize>) -> bool {
         let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
         if first == last {
             return self.checked[first / 64].load(Relaxed) >> (first % 64) & 1 == 1;
         }
+        self.are_checked(first, last)
+    }
+
+    fn are_checked(&self, first: usize, last: usize) -> bool {
         let mut wanted = u64::MAX << (first % 64);
         for word in &self.checked[first / 64..last / 64] {
             if word.load(Relaxed) & wanted != wanted {

@@ -96,7 +96,7 @@ impl Segment {
     }
 
     /// `len` bytes at `offset`.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self, offset: u64, len: u64) -> Result<&[u8]> {
         let Some(range) = self.in_file(offset, len) else {
             return Err(self.out_of_bounds(offset, len));
@@ -109,7 +109,7 @@ impl Segment {
     }
 
     /// `count` records at `offset`.
-    #[inline]
+    #[inline(always)]
     pub fn slice<T>(&self, offset: u64, count: u64) -> Result<&[T]>
     where
         T: FromBytes + Immutable + KnownLayout + Unaligned,
@@ -119,7 +119,7 @@ impl Segment {
     }
 
     /// Record `index` of the array at `offset`.
-    #[inline]
+    #[inline(always)]
     pub fn get<T>(&self, offset: u64, index: u64) -> Result<&T>
     where
         T: FromBytes + Immutable + KnownLayout + Unaligned,

@@ -114,7 +114,13 @@ impl Colors {
         }
     }
 }
-fn read(texts: &Texts, kinds: &[ColorKind], id: ColorId, key: &[u8]) -> Result<Color<'static>> {
+
+pub(super) fn read(
+    texts: &Texts,
+    kinds: &[ColorKind],
+    id: ColorId,
+    key: &[u8],
+) -> Result<Color<'static>> {
     let value = match kinds {
         &[kind] => read_text_key(kind, key),
         parts => read_tuple(parts, key),

@@ -14,7 +14,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 use super::staged::{Staged, partition_point, read_trailer};
 use crate::error::{Result, emit, ensure};
 use crate::external::Context;
-use crate::succinct::simd::prefetch;
+use crate::succinct::simd::{Kernels, Unpacking, prefetch, prefetch_lines};
 use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
 use crate::values::POWERS_OF_TEN;
 
@@ -66,12 +66,31 @@ impl KeyTable {
 struct Block<'a> {
     first: i128,
     unit: u128,
+    /// With some slack after them, as far as the segment has it.
     gaps: &'a [u8],
     width: u32,
     len: usize,
 }
 
 impl Block<'_> {
+    /// How far the key after the `gaps` is from the one before them.
+    #[inline(always)]
+    fn distance(&self, gaps: Range<u32>) -> u128 {
+        let gaps = gaps.map(|at| read_wide(self.gaps, self.width, at as usize));
+        gaps.fold(0, u128::wrapping_add).wrapping_mul(self.unit)
+    }
+
+    #[inline(always)]
+    fn key(&self, kernels: Kernels, at: u32) -> i128 {
+        let has_slack = self.gaps.len() as u64 >= u64::from(at / 8 * self.width) + Unpacking::SLACK;
+        self.first.wrapping_add_unsigned(match Unpacking::of(self.width).filter(|_| has_slack) {
+            Some(how) => {
+                u128::from(kernels.sum(how, self.gaps, at as usize)).wrapping_mul(self.unit)
+            }
+            None => self.distance(0..at),
+        })
+    }
+
     fn keys(&self) -> impl Iterator<Item = i128> {
         (0..self.len).scan(self.first, |next, index| {
             let gap = read_wide(self.gaps, self.width, index).wrapping_mul(self.unit);
@@ -128,12 +147,54 @@ impl Keys {
         let block = self.block(rank / BLOCK)?;
         let near = cursor.0.filter(|&(last, _)| last <= rank && last / BLOCK == rank / BLOCK);
         let (from, key) = near.unwrap_or((0, block.first));
-        let gaps =
-            (from % BLOCK..rank % BLOCK).map(|at| read_wide(block.gaps, block.width, at as usize));
-        let key =
-            key.wrapping_add_unsigned(gaps.fold(0, u128::wrapping_add).wrapping_mul(block.unit));
+        let key = key.wrapping_add_unsigned(block.distance(from % BLOCK..rank % BLOCK));
         cursor.0 = Some((rank, key));
         Ok(key)
+    }
+
+    /// Gives `put` the place and the key of each of `ranks`, or `None` if it has none. Their order is
+    /// of no matter: the entries, and then the gaps, of some are all asked for before any is read.
+    #[inline]
+    pub(crate) fn get_many(
+        &self,
+        ranks: &[u32],
+        mut put: impl FnMut(usize, Option<i128>),
+    ) -> Result<()> {
+        const SOME: usize = 64;
+        let ask_entry = |&rank: &u32| {
+            let entry = self.directory + u64::from(rank / BLOCK) * size_of::<Entry>() as u64;
+            prefetch_lines::<1>(self.segment.address(entry + size_of::<I128>() as u64));
+            prefetch_lines::<1>(self.segment.address(entry));
+        };
+        Kernels::detect().run(
+            #[inline(always)]
+            |kernels| {
+                let mut last = (u32::MAX, None);
+                for (start, some) in (0..).step_by(SOME).zip(ranks.chunks(SOME)) {
+                    ranks.iter().skip(start + 2 * SOME).take(SOME).for_each(ask_entry);
+                    for &rank in
+                        ranks.iter().skip(start + SOME).take(SOME).filter(|&&it| it < self.len)
+                    {
+                        let place = self.entry(rank / BLOCK)?.gaps.get();
+                        let first = self.segment.address(place << 16 >> 16);
+                        let bytes = (rank % BLOCK * u32::from((place >> 48) as u8) / 8) as usize;
+                        for offset in [0, bytes / 2, bytes + 16] {
+                            prefetch_lines::<1>(first.wrapping_add(offset));
+                        }
+                    }
+                    for (at, &rank) in (start..).zip(some) {
+                        if rank >= self.len {
+                            last = (rank, None);
+                        } else if rank != last.0 {
+                            last =
+                                (rank, Some(self.block(rank / BLOCK)?.key(kernels, rank % BLOCK)));
+                        }
+                        put(at, last.1);
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Keys that enclose the one at `rank`, from the directory alone. `last` is the greatest of all.
@@ -221,11 +282,12 @@ impl Keys {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&self, index: u32) -> Result<&Entry> {
         Ok(self.segment.get(self.directory, index.into())?)
     }
 
+    #[inline(always)]
     fn block(&self, index: u32) -> Result<Block<'_>> {
         let entry = self.entry(index)?;
         let [.., width, exponent] = entry.gaps.to_bytes();
@@ -235,9 +297,10 @@ impl Keys {
             "block {index} has no valid width and unit"
         );
         let len = BLOCK.min(self.len - index * BLOCK);
-        let gaps = self
-            .segment
-            .bytes(entry.gaps.get() << 16 >> 16, packed_bytes((len - 1).into(), width.into()))?;
+        let (offset, bytes) =
+            (entry.gaps.get() << 16 >> 16, packed_bytes((len - 1).into(), width.into()));
+        let slack = self.segment.len().saturating_sub(offset + bytes).min(Unpacking::SLACK);
+        let gaps = self.segment.bytes(offset, bytes + slack)?;
         let unit = POWERS_OF_TEN[usize::from(exponent)].unsigned_abs();
         Ok(Block { first: entry.first.get(), unit, gaps, width: width.into(), len: len as usize })
     }

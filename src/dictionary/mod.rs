@@ -3,6 +3,7 @@
 mod colors;
 mod interner;
 mod keys;
+mod lookup;
 mod staged;
 mod table;
 mod texts;
@@ -10,5 +11,6 @@ mod texts;
 pub(crate) use colors::{Colors, Cursor};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
 pub(crate) use keys::{KeyCursor, KeyTable, Keys, KeysWriter};
+pub(crate) use lookup::Lookup;
 pub(crate) use staged::{Staged, partition_point, read_trailer};
 pub(crate) use table::ColorTable;

@@ -4,20 +4,24 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::{panic, thread};
 
+use crate::external::Threads;
+
 /// Enough to hide the cost of taking them.
 const MOST_AT_A_TIME: usize = 16;
 
 /// `answer` of each number below `len`, or the first that has an error, and that error.
 ///
 /// There is a thread for each core, unless `threads` says otherwise. The calling one is among them,
-/// and asks `should_stop` now and then. Once that says so, the answers are not whole.
+/// and asks `should_stop` now and then. Once that says so, the answers are not whole. A query has
+/// more than one thread only where there are fewer queries than threads.
 pub fn answer_all<E: Send>(
     len: usize,
     threads: Option<usize>,
     should_stop: impl Fn() -> bool,
     answer: impl Fn(usize) -> Result<u64, E> + Sync,
 ) -> Result<Vec<u64>, (usize, E)> {
-    let threads = threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+    let threads = threads.unwrap_or_else(Threads::cores);
+    let answer = |at| Threads::UpTo((threads / len).max(1)).apply(|| answer(at));
     let (mut answers, size) = (vec![0; len], (len / 64 / threads.max(1)).clamp(1, MOST_AT_A_TIME));
     let chunks = Mutex::new((0..).step_by(size).zip(answers.chunks_mut(size)));
     let stopped = AtomicBool::new(false);

@@ -8,6 +8,7 @@ use colordex_format::Container;
 
 use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
+use super::page::Page;
 use super::query::{Query, Rect};
 use super::schema::Schema;
 use super::selection::Selection;
@@ -15,6 +16,7 @@ use super::shard::Shard;
 use crate::error::{Error, Result};
 use crate::folder;
 use crate::layouts::contract::{Explanation, Method};
+use crate::succinct::flatten;
 use crate::values::{Color, FileSchema, Value};
 
 /// An open index. Any number of threads may query it at once.
@@ -22,7 +24,7 @@ use crate::values::{Color, FileSchema, Value};
 /// The methods that take a [`Rect`] ask about x and y. [`select`](Self::select) asks about any columns.
 ///
 /// A query gives the right answer or an error: every page of the file is checked the first time
-/// it is read.
+/// it is read. A heavy one takes the idle cores, as [`Selection`] says.
 pub struct Index {
     pub(crate) shards: Vec<Shard>,
     /// The names and types of all shards together.
@@ -137,7 +139,10 @@ impl Index {
         &self,
         rect: &Rect,
     ) -> Result<impl Iterator<Item = Result<(Value, Value, Color<'static>)>> + Send + use<'_>> {
-        self.rect(rect)?.list_points(|point| Ok((point.axis(0), point.axis(1), point.color()?)))
+        Ok(flatten(self.rect(rect)?.pages(|Page { axes, colors, .. }| {
+            let axis = |axis: usize, at: usize| axes.get(axis).map_or(Value::Missing, |it| it[at]);
+            (0..).zip(colors).map(|(at, color)| (axis(0, at), axis(1, at), color)).collect()
+        })))
     }
 
     /// Cuts `rect` into buckets of x, or of x and y, and counts the different colors in each.

@@ -1,9 +1,10 @@
 //! The points of an index of text, each with its place.
 
 use super::conditions::no_text;
-use super::selection::{Point, Selection};
-use super::shard::Decoder;
+use super::page::{self, Page, Point};
+use super::selection::Selection;
 use crate::error::Result;
+use crate::succinct::flatten;
 use crate::text::StoreCursor;
 
 /// A position in a row's text.
@@ -33,13 +34,17 @@ impl<'a> Selection<'a> {
         let patterns = self.conditions.patterns.clone();
         Ok(self.concatenate(move |shard, region| {
             let (text, patterns) = (shard.text.as_ref().ok_or_else(no_text)?, patterns.clone());
-            let (mut decoder, mut cursor) = (Decoder::new(shard), StoreCursor::default());
-            Ok(shard.structure.points(region)?.map(move |row| {
-                decoder.row = row?;
-                let place = text.place(decoder.row.keys[shard.schema.axes.len()])?;
+            let locate = move |mut page: Page| {
+                let places =
+                    std::mem::take(&mut page.suffixes).into_iter().map(|it| text.place(it));
+                page.into_points().zip(places).map(|(point, place)| Ok((point, place?))).collect()
+            };
+            let mut cursor = StoreCursor::default();
+            Ok(flatten(page::of_points(shard, region, locate)?).map(move |found| {
+                let (point, place) = found?;
                 let context = context.map(|len| text.context(&place, &patterns, len, &mut cursor));
                 Ok(Occurrence {
-                    point: Point::decode(&mut decoder)?,
+                    point,
                     row: place.number,
                     offset: place.offset().into(),
                     context: context.transpose()?,

@@ -9,19 +9,22 @@ use colordex_format::bytes_read;
 use smallvec::SmallVec;
 
 use super::conditions::Conditions;
+use super::page::{self, ColorPage, Page, Point};
 use super::query::Query;
-use super::shard::{Decoder, Shard};
+use super::shard::Shard;
 use crate::dictionary::Cursor;
 use crate::error::Result;
+use crate::external::{Threads, share_sum};
 use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::region::Region;
-use crate::values::{Color, FileSchema, Value, Zone};
-
-/// The colors that are counted at a time, for the few with the most points.
-const COUNTERS: u32 = 1 << 24;
+use crate::succinct::{MOST_COUNTERS, flatten};
+use crate::values::{Color, FileSchema, Zone};
 
 /// The points of an index that meet a [`Query`]. It comes from [`Index::select`](crate::Index::select),
 /// and holds no point: each method reads what it needs.
+///
+/// A method that would take more than about a millisecond goes on with a thread for each core that no
+/// other such query of this process has. The variable `COLORDEX_THREADS` sets the number of cores.
 #[derive(Clone)]
 pub struct Selection<'a> {
     pub(super) schema: &'a FileSchema,
@@ -32,24 +35,6 @@ pub struct Selection<'a> {
     pub(crate) regions: SmallVec<[Region; 1]>,
     /// What it took to look up the values of categories, and the patterns.
     bytes_read: u64,
-}
-
-/// A row of the index. Its values have their columns' types.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Point {
-    /// Its value on each axis, x and y first.
-    pub axes: Vec<Value>,
-    /// Its value in each category.
-    pub categories: Vec<Color<'static>>,
-    /// Its color.
-    pub color: Color<'static>,
-}
-
-impl Point {
-    pub(super) fn decode(point: &mut Decoder<'_>) -> Result<Point> {
-        Ok(Point { axes: point.axes(), categories: point.categories()?, color: point.color()? })
-    }
 }
 
 impl<'a> Selection<'a> {
@@ -65,11 +50,14 @@ impl<'a> Selection<'a> {
 
     /// The number of different colors.
     pub fn distinct(&self) -> Result<u64> {
-        Ok(self.explain()?.distinct)
+        distinct(self.shards, &self.regions)
     }
 
     /// The number of different colors, or `limit` if that is less. It stops as soon as it knows.
     pub fn distinct_up_to(&self, limit: u64) -> Result<u64> {
+        if limit == u64::MAX {
+            return self.distinct();
+        }
         Ok(self.bounds(Goal { enough: limit, ..Goal::EXACT })?.0.low.min(limit))
     }
 
@@ -80,42 +68,30 @@ impl<'a> Selection<'a> {
         Ok(low..=high)
     }
 
-    /// The number of different colors, with how it was found.
+    /// The number of different colors, with how it was found. It runs on the calling thread alone.
     pub fn explain(&self) -> Result<Explanation> {
-        let (bounds, work) = self.bounds(Goal::EXACT)?;
+        let (bounds, work) = Threads::ONE.apply(|| self.bounds(Goal::EXACT))?;
         Ok(Explanation { distinct: bounds.low, ..work })
     }
 
     /// The number of points.
     pub fn count(&self) -> Result<u64> {
-        self.shards
-            .iter()
-            .zip(&self.regions)
-            .map(|(shard, region)| shard.structure.count(region))
-            .sum()
+        share_sum(self.shards.len(), |at| self.shards[at].structure.count(&self.regions[at]))
     }
 
     /// Each color once, in no set order.
     pub fn colors(&self) -> Result<impl Iterator<Item = Result<Color<'static>>> + Send + use<'a>> {
-        Ok(self.concatenate(|shard, region| {
-            let (ids, mut cursor) = (shard.structure.colors(region)?, Cursor::default());
-            Ok(ids.map(move |id| shard.colors.get(id?, &mut cursor)))
-        }))
+        Ok(flatten(self.color_pages(false, |page| page.colors)))
     }
 
     /// Each color once with its number of points, in no set order. This reads the color of every
-    /// point, and takes up to 4 bytes for each color of a file.
+    /// point, and takes up to 8 bytes for each color of a file, or 128 MiB.
     pub fn color_counts(
         &self,
     ) -> Result<impl Iterator<Item = Result<(Color<'static>, u64)>> + Send + use<'a>> {
-        Ok(self.concatenate(|shard, region| {
-            let (counts, mut cursor) =
-                (shard.structure.color_counts(region, u32::MAX)?, Cursor::default());
-            Ok(counts.map(move |count| {
-                let (id, count) = count?;
-                Ok((shard.colors.get(id, &mut cursor)?, count.into()))
-            }))
-        }))
+        Ok(flatten(
+            self.color_pages(true, |page| page.colors.into_iter().zip(page.counts).collect()),
+        ))
     }
 
     /// The `count` colors with the most points, and their numbers: the most first, and ties in order
@@ -125,7 +101,7 @@ impl<'a> Selection<'a> {
         for (shard, region) in self.shards.iter().zip(&self.regions) {
             // Ids are in the order of their colors. The heap has the first to drop on top.
             let mut best = BinaryHeap::new();
-            for counted in shard.structure.color_counts(region, COUNTERS)? {
+            for counted in shard.structure.color_counts(region, MOST_COUNTERS)? {
                 let entry = counted.map(|(id, points)| (Reverse(points), id))?;
                 if best.len() < count {
                     best.push(entry);
@@ -146,21 +122,33 @@ impl<'a> Selection<'a> {
 
     /// Each point, in no set order.
     pub fn points(&self) -> Result<impl Iterator<Item = Result<Point>> + Send + use<'a>> {
-        self.list_points(Point::decode)
+        Ok(flatten(self.pages(|page| page.into_points().collect())))
     }
 
-    /// What `make` makes of each point.
-    pub(super) fn list_points<T>(
+    /// What `make` makes of each page of the points.
+    pub(crate) fn pages<T: Send, F: Fn(Page) -> T + Clone + Send + Sync>(
         &self,
-        make: fn(&mut Decoder<'_>) -> Result<T>,
-    ) -> Result<impl Iterator<Item = Result<T>> + Send + use<'a, T>> {
-        Ok(self.concatenate(move |shard, region| {
-            let (rows, mut decoder) = (shard.structure.points(region)?, Decoder::new(shard));
-            Ok(rows.map(move |row| {
-                decoder.row = row?;
-                make(&mut decoder)
-            }))
-        }))
+        make: F,
+    ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
+        self.concatenate(move |shard, region| {
+            let make = make.clone();
+            page::of_points(shard, region, move |page| Ok(make(page)))
+        })
+    }
+
+    /// The same for the colors.
+    pub(crate) fn color_pages<T: Send, F: Fn(ColorPage) -> T + Clone + Send + Sync>(
+        &self,
+        with_counts: bool,
+        make: F,
+    ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
+        self.concatenate(move |shard, region| {
+            let counted = match with_counts {
+                true => shard.structure.color_counts(region, u32::MAX)?,
+                false => Box::new(shard.structure.colors(region)?.map(|id| Ok((id?, 0)))),
+            };
+            Ok(page::of_colors(shard, counted, make.clone()))
+        })
     }
 
     pub(crate) fn bounds(&self, goal: Goal) -> Result<(Bounds, Explanation)> {
@@ -181,6 +169,16 @@ impl<'a> Selection<'a> {
         let parts: Vec<_> = self.shards.iter().zip(self.regions.iter().cloned()).collect();
         Concatenation { parts: parts.into_iter(), list, items: None }
     }
+}
+
+/// The number of different colors in each shard's region, of which no two shards share any.
+pub(super) fn distinct(shards: &[Shard], regions: &[Region]) -> Result<u64> {
+    share_sum(shards.len(), |at| {
+        Ok(shards[at]
+            .structure
+            .distinct(&regions[at], Goal::EXACT, &mut Explanation::default())?
+            .low)
+    })
 }
 
 /// One shard's listing after another, up to the first error.

@@ -4,13 +4,13 @@ use std::io::Write;
 
 use colordex_format::Container;
 
-use crate::dictionary::{Colors, Cursor};
+use crate::dictionary::Colors;
 use crate::error::{Result, ensure};
 use crate::layouts;
-use crate::layouts::contract::{File, MISSING, Method, Row, Structure};
-use crate::succinct::space::{ColorId, Counts};
+use crate::layouts::contract::{File, Method, Structure};
+use crate::succinct::space::Counts;
 use crate::text::Text;
-use crate::values::{Color, FileSchema, Settings, Value};
+use crate::values::{FileSchema, Settings};
 
 pub(crate) struct Shard {
     pub(crate) container: Container,
@@ -91,44 +91,4 @@ pub(super) fn widest<T: Ord>(extents: Vec<Option<[T; 2]>>) -> Option<[T; 2]> {
         .into_iter()
         .flatten()
         .reduce(|[low, high], [least, greatest]| [low.min(least), high.max(greatest)])
-}
-
-/// The values of one listed point after another.
-pub(super) struct Decoder<'a> {
-    shard: &'a Shard,
-    pub(super) row: Row,
-    color: Cursor,
-    categories: Vec<Cursor>,
-}
-
-impl<'a> Decoder<'a> {
-    pub(super) fn new(shard: &'a Shard) -> Self {
-        let categories = shard.categories.iter().map(|_| Cursor::default()).collect();
-        Decoder { shard, row: Row::new(ColorId(0)), color: Cursor::default(), categories }
-    }
-
-    /// It is missing on an axis that the index lacks.
-    pub(super) fn axis(&self, number: usize) -> Value {
-        match (self.shard.schema.axes.get(number), self.row.keys[number]) {
-            (None, _) | (_, MISSING) => Value::Missing,
-            (Some(axis), key) => axis.kind.value(key),
-        }
-    }
-
-    pub(super) fn axes(&self) -> Vec<Value> {
-        (0..self.shard.schema.axes.len()).map(|number| self.axis(number)).collect()
-    }
-
-    pub(super) fn categories(&mut self) -> Result<Vec<Color<'static>>> {
-        let ids = &self.row.keys[self.shard.schema.layout_axes()..];
-        let value = |((dictionary, cursor), &id): ((&Colors, _), _)| match id {
-            MISSING => Ok(Color::Missing),
-            id => dictionary.get(ColorId(id as u32), cursor),
-        };
-        self.shard.categories.iter().zip(&mut self.categories).zip(ids).map(value).collect()
-    }
-
-    pub(super) fn color(&mut self) -> Result<Color<'static>> {
-        self.shard.colors.get(self.row.color, &mut self.color)
-    }
 }

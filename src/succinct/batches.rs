@@ -21,19 +21,21 @@ pub(crate) fn batches<'a, T>(
 }
 
 /// The items of `batches`, up to the first error.
-pub(crate) fn flatten<'a, T: Send + 'a>(
-    batches: Batches<'a, T>,
-) -> impl Iterator<Item = Result<T>> + Send + 'a {
+pub(crate) fn flatten<T>(
+    batches: impl Iterator<Item = Result<Vec<T>>>,
+) -> impl Iterator<Item = Result<T>> {
     let (mut batches, mut batch) = (Some(batches), Vec::new().into_iter());
     iter::from_fn(move || {
         loop {
             if let Some(item) = batch.next() {
                 return Some(Ok(item));
             }
-            let mut rest = batches.take()?;
-            match rest.next()? {
-                Ok(next) => (batches, batch) = (Some(rest), next.into_iter()),
-                Err(error) => return Some(Err(error)),
+            match batches.as_mut()?.next() {
+                Some(Ok(next)) => batch = next.into_iter(),
+                end => {
+                    batches = None;
+                    return end?.err().map(Err);
+                }
             }
         }
     })

@@ -63,6 +63,32 @@ impl ColorSet<'_> {
         self.len
     }
 
+    /// The number of colors that there are.
+    pub(crate) fn universe(&self) -> usize {
+        self.pool.no_color.0 as usize
+    }
+
+    /// What `len` was when it was last known, or more.
+    pub(crate) fn at_least(&self) -> u64 {
+        self.len
+    }
+
+    /// Another set with the same colors.
+    pub(crate) fn fork(&self) -> Self {
+        let mut fork = self.pool.take();
+        fork.unite(self);
+        fork
+    }
+
+    /// Absorbs the colors of `other`.
+    pub(crate) fn unite(&mut self, other: &Self) {
+        if other.log_is_whole {
+            return other.bits.log.chunks(BATCH).for_each(|ids| self.absorb(ids));
+        }
+        (self.log_is_whole, self.is_behind) = (false, true);
+        self.bits.words.iter_mut().zip(&other.bits.words).for_each(|(own, other)| *own |= other);
+    }
+
     #[inline(always)]
     pub(crate) fn recount(&mut self) -> u64 {
         if mem::take(&mut self.is_behind) {
@@ -162,6 +188,23 @@ impl ColorSet<'_> {
         let before = self.len;
         self.extend([id]);
         self.len > before
+    }
+
+    /// Adds `ids`, and leaves only the new ones there.
+    pub(crate) fn keep_new(&mut self, ids: &mut Vec<ColorId>) {
+        let (words, slots, mut kept) = (&mut self.bits.words[..], &mut ids[..], 0);
+        for at in 0..slots.len() {
+            let ColorId(id) = slots[at].min(self.pool.no_color);
+            let word = &mut words[id as usize / 64];
+            slots[kept] = ColorId(id);
+            kept += (!*word >> (id % 64) & 1) as usize;
+            *word |= 1 << (id % 64);
+        }
+        ids.truncate(kept);
+        (self.len, self.log_is_whole) = (self.len + kept as u64, self.can_log(kept));
+        if self.log_is_whole {
+            self.bits.log.extend(ids.iter().map(|id| id.0));
+        }
     }
 
     /// Adds `len` ids, which `id` gives by their index.

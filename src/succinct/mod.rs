@@ -5,6 +5,7 @@ mod audit;
 mod batches;
 mod bit_vector;
 mod color_set;
+mod counters;
 mod digits;
 mod packed;
 mod range_tree;
@@ -16,6 +17,7 @@ pub(crate) use audit::Audit;
 pub(crate) use batches::{Batches, batches, flatten};
 pub(crate) use bit_vector::BitVector;
 pub(crate) use color_set::{ColorSet, ColorSets};
+pub(crate) use counters::{Counters, MOST_COUNTERS};
 pub(crate) use packed::{
     BitWriter, Packed, PackedArray, bits_for, field, fields, ones, packed_bytes, read_wide,
 };

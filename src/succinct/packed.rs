@@ -108,12 +108,6 @@ impl<'a> Packed<'a> {
     pub(crate) fn get(&self, index: usize) -> u64 {
         load(self.bytes, index * self.width as usize) & self.mask
     }
-
-    /// Starts loading value `index` into the cache.
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, index: usize) {
-        super::simd::prefetch(self.bytes, index * self.width as usize / 8);
-    }
 }
 
 /// Value `index` of packed values of up to 128 bits.

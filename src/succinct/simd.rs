@@ -4,6 +4,8 @@
 
 #![allow(unsafe_code)]
 
+use std::sync::LazyLock;
+
 /// The values that a kernel takes at once.
 pub(crate) const LANES: usize = 16;
 
@@ -13,10 +15,7 @@ pub(crate) type Column = [[u8; 2]; LANES];
 /// Sixty-four `u16`, for which a kernel answers with one word.
 pub(crate) type Block = [Column; 4];
 
-/// How far ahead of their reading the kernels ask for memory, in bytes.
-pub(crate) const AHEAD: usize = 1536;
-
-/// The pairs whose bytes each lie in `low..=low + span`.
+/// The pairs whose bytes each lie in `low..=low + span`, and below 255.
 #[derive(Clone, Copy)]
 pub(crate) struct PairRange {
     pub(crate) low: [u8; 2],
@@ -36,8 +35,22 @@ impl Unpacking {
     /// The bytes that must follow the last value.
     pub(crate) const SLACK: u64 = 32;
 
-    /// For values of up to 25 bits.
-    pub(crate) fn new(width: u32) -> Unpacking {
+    /// `None` for values of more than 25 bits.
+    #[inline(always)]
+    pub(crate) fn of(width: u32) -> Option<&'static Unpacking> {
+        static ALL: LazyLock<[Unpacking; 26]> =
+            LazyLock::new(|| std::array::from_fn(|width| Unpacking::new(width as u32)));
+        ALL.get(width as usize)
+    }
+
+    #[inline(always)]
+    fn value(&self, bytes: &[u8], at: usize) -> u32 {
+        let bit = at * self.width as usize;
+        let word = u32::from_le_bytes(*bytes[bit / 8..].first_chunk().expect("slack follows"));
+        word >> (bit % 8) & ((1 << self.width) - 1)
+    }
+
+    fn new(width: u32) -> Unpacking {
         let first_byte = |value: u32| value * width / 8 - value / 4 * (width / 2);
         Unpacking {
             width,
@@ -85,19 +98,6 @@ impl Kernels {
         job(Kernels::PORTABLE)
     }
 
-    /// Which values lie in `low..=high`, and which equal one of the two.
-    #[inline(always)]
-    pub(crate) fn between(self, column: &Column, low: u16, high: u16) -> (u16, u16) {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            // SAFETY: `detect` found the features.
-            return unsafe { avx2::between(column, low, high) };
-        }
-        let values = column.map(u16::from_le_bytes);
-        let inside = values.map(|value| value.wrapping_sub(low) <= high - low);
-        (bits(inside), bits(values.map(|value| (value == low) | (value == high))))
-    }
-
     /// Fills `values` from the packed `bytes`.
     #[inline(always)]
     pub(crate) fn unpack(self, how: &Unpacking, bytes: &[u8], values: &mut [[u32; 8]]) {
@@ -107,10 +107,19 @@ impl Kernels {
             return unsafe { avx2::unpack(how, bytes, values) };
         }
         for (at, value) in values.as_flattened_mut().iter_mut().enumerate() {
-            let bit = at * how.width as usize;
-            let word = u32::from_le_bytes(*bytes[bit / 8..].first_chunk().expect("slack follows"));
-            *value = word >> (bit % 8) & ((1 << how.width) - 1);
+            *value = how.value(bytes, at);
         }
+    }
+
+    /// The sum of the first `count` packed values, which are fewer than 128.
+    #[inline(always)]
+    pub(crate) fn sum(self, how: &Unpacking, bytes: &[u8], count: usize) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::sum(how, bytes, count) };
+        }
+        (0..count).map(|at| how.value(bytes, at)).sum()
     }
 
     /// For each of two ranges `[low, high]`, which values lie in it. One that is reversed wraps.
@@ -147,15 +156,16 @@ impl Kernels {
         gathered
     }
 
-    /// For each of two ranges, the lanes in which some column has a pair in that range.
+    /// For each of two ranges, the lanes in which some column has a pair in it: 16 bits for each of
+    /// four `blocks`. They share one loop, as the end of each would be mispredicted.
     #[inline(always)]
-    pub(crate) fn any_in(self, columns: &[Column], ranges: [PairRange; 2]) -> (u16, u16) {
+    pub(crate) fn any_in(self, blocks: [&[Column]; 4], ranges: [PairRange; 2]) -> [u64; 2] {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `detect` found the features.
-            return unsafe { avx2::any_in(columns, ranges) };
+            return unsafe { avx2::any_in(blocks, ranges) };
         }
-        let [first, second] = ranges.map(|PairRange { low, span }| {
+        let lanes = |columns: &[Column], PairRange { low, span }| {
             let mut nearest = [u16::MAX; LANES];
             for column in columns {
                 for (nearest, pair) in nearest.iter_mut().zip(column) {
@@ -164,9 +174,24 @@ impl Kernels {
                     *nearest = u16::from_le_bytes([excess(0), excess(1)]).min(*nearest);
                 }
             }
-            bits(nearest.map(|excess| excess == 0))
-        });
-        (first, second)
+            u64::from(bits(nearest.map(|excess| excess == 0)))
+        };
+        ranges.map(|range| blocks.iter().rev().fold(0, |word, it| word << LANES | lanes(it, range)))
+    }
+
+    /// Moves the values that have a one in `wanted` to the front.
+    #[inline(always)]
+    pub(crate) fn compress(self, values: &mut [u32; 64], wanted: u64) {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `detect` found the features.
+            return unsafe { avx2::compress(values, wanted) };
+        }
+        let mut len = 0;
+        for at in 0..64 {
+            values[len] = values[at];
+            len += (wanted >> at & 1) as usize;
+        }
     }
 }
 
@@ -195,34 +220,46 @@ pub(crate) fn lowest_bits(bytes: u64) -> u8 {
 /// Starts loading the cache line that lies `ahead` bytes past the start of `value`, whatever is there.
 #[inline(always)]
 pub(crate) fn prefetch<T: ?Sized>(value: &T, ahead: usize) {
-    prefetch_address(std::ptr::from_ref(value).addr().wrapping_add(ahead));
+    prefetch_line::<false>(std::ptr::from_ref(value).addr().wrapping_add(ahead));
 }
 
-/// Starts loading the cache line at `address`, whatever is there.
+/// Starts loading the `len` bytes at `address` into the outer caches. Those can wait for more lines
+/// at once than the first can, so short runs come from memory up to 1.7 times as fast.
 #[inline(always)]
-pub(crate) fn prefetch_address(address: usize) {
+pub(crate) fn prefetch_bytes(address: usize, len: usize) {
+    for line in 0..(address % 64 + len).div_ceil(64) {
+        prefetch_line::<true>(address.wrapping_add(64 * line));
+    }
+}
+
+/// The same for so many lines, without a branch.
+#[inline(always)]
+pub(crate) fn prefetch_lines<const LINES: usize>(address: usize) {
+    (0..LINES).for_each(|line| prefetch_line::<true>(address.wrapping_add(64 * line)));
+}
+
+#[inline(always)]
+fn prefetch_line<const OUTER: bool>(address: usize) {
     let address = std::ptr::without_provenance::<i8>(address);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch of any address changes nothing.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T2, _mm_prefetch};
+        if OUTER {
+            _mm_prefetch::<_MM_HINT_T2>(address)
+        } else {
+            _mm_prefetch::<_MM_HINT_T0>(address)
+        }
     }
     let _ = address;
-}
-
-/// Starts loading the first `bytes` of `values`.
-#[inline(always)]
-pub(crate) fn prefetch_start<T>(values: &[T], bytes: usize) {
-    for line in 0..bytes.min(size_of_val(values)).div_ceil(64) {
-        prefetch(values, 64 * line);
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::*;
+    use std::hint::{assert_unchecked, select_unpredictable};
 
-    use super::{AHEAD, Block, Column, Kernels, PairRange, Unpacking, prefetch};
+    use super::{Block, Column, Kernels, PairRange, Unpacking};
 
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     pub(super) fn run<R>(job: impl FnOnce(Kernels) -> R) -> R {
@@ -231,28 +268,38 @@ mod avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn between(column: &Column, low: u16, high: u16) -> (u16, u16) {
-        let (values, low, high) =
-            (load(column), splat(low.to_le_bytes()), splat(high.to_le_bytes()));
-        let (under, over) = (_mm256_subs_epu16(low, values), _mm256_subs_epu16(values, high));
-        let nearest_end =
-            _mm256_min_epu16(_mm256_xor_si256(values, low), _mm256_xor_si256(values, high));
-        zero_lanes(_mm256_or_si256(under, over), nearest_end)
+    pub(super) fn unpack(how: &Unpacking, bytes: &[u8], values: &mut [[u32; 8]]) {
+        let how = *how;
+        for (at, values) in values.iter_mut().enumerate() {
+            *values = zerocopy::transmute!(eight(&how, bytes, at));
+        }
     }
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn unpack(how: &Unpacking, bytes: &[u8], values: &mut [[u32; 8]]) {
+    pub(super) fn sum(how: &Unpacking, bytes: &[u8], count: usize) -> u32 {
+        let lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+        let wanted = _mm256_cmpgt_epi32(_mm256_set1_epi32(count as i32 % 8), lanes);
+        let mut sums = _mm256_and_si256(eight(how, bytes, count / 8), wanted);
+        for at in 0..count / 8 {
+            sums = _mm256_add_epi32(sums, eight(how, bytes, at));
+        }
+        let sums: [u32; 8] = zerocopy::transmute!(sums);
+        sums.iter().sum()
+    }
+
+    /// The values from `8 * at` on.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn eight(how: &Unpacking, bytes: &[u8], at: usize) -> __m256i {
         let (width, mask) = (how.width as usize, _mm256_set1_epi32((1 << how.width) - 1));
         let (picks, shifts) = (zerocopy::transmute!(how.picks), zerocopy::transmute!(how.shifts));
-        for (at, eight) in values.iter_mut().enumerate() {
-            let window: &[u8; 32] = bytes[at * width..].first_chunk().expect("slack follows");
-            let half = |start: usize| {
-                zerocopy::transmute!(*window[start..].first_chunk::<16>().expect("within"))
-            };
-            let words = _mm256_shuffle_epi8(_mm256_set_m128i(half(width / 2 % 16), half(0)), picks);
-            *eight = zerocopy::transmute!(_mm256_and_si256(_mm256_srlv_epi32(words, shifts), mask));
-        }
+        let window: &[u8; 32] = bytes[at * width..].first_chunk().expect("slack follows");
+        let half = |start: usize| {
+            zerocopy::transmute!(*window[start..].first_chunk::<16>().expect("within"))
+        };
+        let words = _mm256_shuffle_epi8(_mm256_set_m128i(half(width / 2 % 16), half(0)), picks);
+        _mm256_and_si256(_mm256_srlv_epi32(words, shifts), mask)
     }
 
     #[inline]
@@ -263,25 +310,62 @@ mod avx2 {
                 (splat(low.to_le_bytes()), splat(high.wrapping_sub(low).to_le_bytes()));
             let excess =
                 |at: usize| _mm256_subs_epu16(_mm256_sub_epi16(load(&block[at]), low), span);
-            u64::from(zero_bits(excess(0), excess(1)))
-                | u64::from(zero_bits(excess(2), excess(3))) << 32
+            zero_word([excess(0), excess(1), excess(2), excess(3)])
         };
         [word(first), word(second)]
     }
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn any_in(columns: &[Column], [first, second]: [PairRange; 2]) -> (u16, u16) {
+    pub(super) fn any_in(blocks: [&[Column]; 4], [first, second]: [PairRange; 2]) -> [u64; 2] {
+        static NOWHERE: [Column; 1] = [[[0xff; 2]; 16]];
         let excess = |pairs, range: PairRange| {
             _mm256_subs_epu8(_mm256_sub_epi8(pairs, splat(range.low)), splat(range.span))
         };
-        let (mut to_first, mut to_second) = (splat([0xff; 2]), splat([0xff; 2]));
-        for column in columns {
-            prefetch(column, AHEAD);
-            to_first = _mm256_min_epu16(to_first, excess(load(column), first));
-            to_second = _mm256_min_epu16(to_second, excess(load(column), second));
+        let mut own = blocks;
+        for block in &mut own {
+            *block = select_unpredictable(block.is_empty(), &NOWHERE[..], block);
+            // SAFETY: it has just been given a column.
+            unsafe { assert_unchecked(!block.is_empty()) };
         }
-        zero_lanes(to_first, to_second)
+        let (mut to_first, mut to_second) = ([splat([0xff; 2]); 4], [splat([0xff; 2]); 4]);
+        // A block that has ended repeats its last column.
+        for at in 0..own[0].len().max(own[1].len()).max(own[2].len().max(own[3].len())) {
+            for block in 0..4 {
+                let pairs = load(&own[block][at.min(own[block].len() - 1)]);
+                to_first[block] = _mm256_min_epu16(to_first[block], excess(pairs, first));
+                to_second[block] = _mm256_min_epu16(to_second[block], excess(pairs, second));
+            }
+        }
+        [zero_word(to_first), zero_word(to_second)]
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2,popcnt")]
+    pub(super) fn compress(values: &mut [u32; 64], wanted: u64) {
+        /// For each byte, the positions of its ones.
+        static ONES: [[u8; 8]; 256] = {
+            let (mut table, mut byte) = ([[0; 8]; 256], 0usize);
+            while byte < 256 {
+                let (mut rest, mut count) = (byte, 0);
+                while rest != 0 {
+                    table[byte][count] = rest.trailing_zeros() as u8;
+                    (rest, count) = (rest & (rest - 1), count + 1);
+                }
+                byte += 1;
+            }
+            table
+        };
+        let (eights, mut len): ([__m256i; 8], _) = (zerocopy::transmute!(*values), 0);
+        for (eight, byte) in eights.into_iter().zip(wanted.to_le_bytes()) {
+            let from = _mm_cvtsi64_si128(i64::from_le_bytes(ONES[usize::from(byte)]));
+            let kept: [u32; 8] = zerocopy::transmute!(_mm256_permutevar8x32_epi32(
+                eight,
+                _mm256_cvtepu8_epi32(from)
+            ));
+            values[len..len + 8].copy_from_slice(&kept);
+            len += byte.count_ones() as usize;
+        }
     }
 
     #[inline(always)]
@@ -297,9 +381,8 @@ mod avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn zero_lanes(first: __m256i, second: __m256i) -> (u16, u16) {
-        let bits = zero_bits(first, second);
-        (bits as u16, (bits >> 16) as u16)
+    fn zero_word([a, b, c, d]: [__m256i; 4]) -> u64 {
+        u64::from(zero_bits(a, b)) | u64::from(zero_bits(c, d)) << 32
     }
 
     #[inline]
@@ -329,6 +412,8 @@ mod tests {
             let mut values = [[0; 8]; 5];
             kernels.unpack(&Unpacking::new(width), &bytes, &mut values);
             assert!(values.as_flattened().iter().copied().eq((0..40).map(value)), "{width}");
+            let sum = |count| kernels.sum(&Unpacking::new(width), &bytes, count as usize);
+            assert!((0..40).all(|count| sum(count) == (0..count).map(value).sum()), "{width}");
         }
     }
 
@@ -336,28 +421,26 @@ mod tests {
     fn every_instruction_set_meets_the_definition() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut byte = move || [0, 1, 2, 127, 128, 254, 255][rng.usize(..7)];
-        let lanes = |test: &dyn Fn(usize) -> bool| {
-            (0..LANES).map(|lane| u16::from(test(lane)) << lane).sum::<u16>()
-        };
         for round in 0..2000 {
             let columns: Vec<Column> =
                 (0..=round % 4).map(|_| [(); LANES].map(|()| [byte(), byte()])).collect();
             let (a, b): ([u8; 2], [u8; 2]) = ([byte(), byte()], [byte(), byte()]);
             let (p, q) = (u16::from_le_bytes(a), u16::from_le_bytes(b));
-            let (low, high, values) = (p.min(q), p.max(q), columns[0].map(u16::from_le_bytes));
-            let inside = lanes(&|lane| (low..=high).contains(&values[lane]));
-            let at_end = lanes(&|lane| [low, high].contains(&values[lane]));
+            let (low, high) = (p.min(q), p.max(q));
 
+            let [a, b] = [a, b].map(|pair| pair.map(|byte| byte.min(254)));
             let wide = PairRange {
                 low: [0, 1].map(|at| a[at].min(b[at])),
                 span: [0, 1].map(|at| a[at].abs_diff(b[at])),
             };
             let ranges = [wide, PairRange { low: a, span: [0, 0] }];
-            let [first, second] = ranges.map(|PairRange { low, span }| {
+            let blocks = [&columns[1..], &columns[..1], &columns[..], &[]];
+            let any_in = ranges.map(|PairRange { low, span }| {
                 let holds = |pair: [u8; 2]| {
                     (0..2).all(|at| (low[at]..=low[at] + span[at]).contains(&pair[at]))
                 };
-                lanes(&|lane| columns[1..].iter().any(|column| holds(column[lane])))
+                let any = |at: usize| blocks[at / LANES].iter().any(|it| holds(it[at % LANES]));
+                (0..64).map(|at| u64::from(any(at)) << at).sum::<u64>()
             });
             let block: Block = std::array::from_fn(|at| columns[at % columns.len()]);
             let within = [[low, high], [p, p]].map(|[low, high]| {
@@ -371,8 +454,12 @@ mod tests {
                 let gathered = super::super::ones([within[1] | 0xf0f0]).enumerate();
                 let gathered = gathered.map(|(to, from)| (within[0] >> from & 1) << to).sum();
                 assert_eq!(kernels.gather_bits(within[0], within[1] | 0xf0f0), gathered);
-                assert_eq!(kernels.between(&columns[0], low, high), (inside, at_end));
-                assert_eq!(kernels.any_in(&columns[1..], ranges), (first, second));
+                assert_eq!(kernels.any_in(blocks, ranges), any_in);
+                let mut places = std::array::from_fn(|at| at as u32);
+                kernels.compress(&mut places, within[0]);
+                assert!(
+                    super::super::ones([within[0]]).zip(places).all(|(at, it)| at as u32 == it)
+                );
             }
         }
     }

@@ -9,8 +9,9 @@ use super::suffixes::{END, symbol};
 use super::{Folding, StoreCursor, StoredRow, Text};
 use crate::dictionary::{Colors, Cursor};
 use crate::error::{Result, ensure};
-use crate::layouts::contract::{MISSING, Row, Structure};
+use crate::layouts::contract::{MISSING, Structure};
 use crate::region::Region;
+use crate::succinct::space::ColorId;
 use crate::values::{Color, FileSchema};
 
 const ROWS: u32 = 256;
@@ -117,14 +118,15 @@ impl Text {
         let own_color = keys.pop().expect("a column of colors");
         keys.insert(axis, key);
         region.set(axis, smallvec![key..key + 1]);
-        let is_right = match layout.points(&region)?.take(2).collect::<Result<Vec<_>>>()?[..] {
-            [Row { keys: found, color }] => {
-                let found_color = match colors.get(color, &mut Cursor::default())? {
+        let pieces = layout.points(&region)?.take(2).map(|piece| piece?());
+        let is_right = match pieces.collect::<Result<Vec<_>>>()?.concat()[..] {
+            [ref found @ .., color] => {
+                let found_color = match colors.get(ColorId(color as u32), &mut Cursor::default())? {
                     Color::Missing => MISSING,
                     Color::Int(int) => int,
-                    _ => color.0.into(),
+                    _ => color,
                 };
-                found[..keys.len()] == keys && found_color == own_color
+                found == keys && found_color == own_color
             }
             _ => false,
         };

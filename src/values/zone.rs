@@ -11,30 +11,33 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// A time zone of the IANA database, such as `Europe/Paris`. The default is UTC.
 ///
-/// The database is built in, so that every machine reads a time alike. A *clock* below is a time
-/// without a zone, in nanoseconds since 1970-01-01T00:00.
+/// The database is built in, so that every machine reads a time alike.
 ///
 /// ```
 /// use colordex::Zone;
 ///
 /// let shanghai: Zone = "Asia/Shanghai".parse()?;
-/// assert_eq!(shanghai.first_at(0), -8 * 3600 * 1_000_000_000);
+/// assert_eq!(shanghai.to_string(), "Asia/Shanghai");
 /// # Ok::<(), colordex::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Zone(Option<TimeZone>);
 
+// A *clock* is a time without a zone, in nanoseconds since 1970-01-01T00:00. What is hidden serves
+// the project's own tools, and is not a promise.
 impl Zone {
     /// The first instant at which the zone's clocks show `clock` or later.
     ///
     /// It is before [`last_at`](Self::last_at) if they show it twice, and after if they skip it.
     #[inline]
+    #[doc(hidden)]
     pub fn first_at(&self, clock: i128) -> i128 {
         self.0.as_ref().map_or(clock, |rules| instants(rules, clock).0)
     }
 
     /// The last instant at which the zone's clocks show `clock` or earlier.
     #[inline]
+    #[doc(hidden)]
     pub fn last_at(&self, clock: i128) -> i128 {
         self.0.as_ref().map_or(clock, |rules| instants(rules, clock).1)
     }

@@ -58,6 +58,10 @@ fn every_floor_and_slab_width() {
                 (0..40).map(|_| Query::random(&rows, &mut rng)),
             ));
         }
+        if matches!(shape, Shape::AllDifferent) {
+            assert!(work.iter().any(|work| work.plan.contains("a count of the points")));
+            continue;
+        }
         assert!(work.iter().any(|work| work.plan.contains("scan")), "{shape:?}");
         assert!(matches!(shape, Shape::OneColor) || used_witnesses(&work) > 20, "{shape:?}");
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 from typing import Literal
 
 from dictionaries import trailer
@@ -71,6 +71,22 @@ class Grid:
             for i, j in product(range(t), repeat=2)
         }
         require(not (entries.more() or lists.more() or matrix.more()), "extra bytes")
+        self.patches = self.read_patches(segments.get("grid.patches"))
+
+    def read_patches(self, segment: bytes | None) -> dict[Cell, list[tuple[int, ...]]]:
+        """For each cell that has any: the ends of x, the ends of y, and the sides."""
+        if segment is None:
+            return {}
+        items = Cursor(segment)
+        counts = [b - a for a, b in pairwise(items.packed(self.slabs**2 + 1, 32))]
+        found = {
+            cell: [tuple(items.fields("5B")) for _ in range(count)]
+            for cell, count in zip(self.cells, counts, strict=True)
+            if count
+        }
+        fit = (len(it) == ceil_div(len(self.cells[cell]), 64) for cell, it in found.items())
+        require(all(fit) and not items.more(), "wrong number of patches")
+        return found
 
     def read_cell(self, cell: Cell, entries: Cursor, lists: Cursor) -> Iterator[Point]:
         offset, p, listed, capped, vectors = entries.fields("Q4I")

@@ -7,6 +7,7 @@ import random
 import unittest
 from collections import defaultdict
 from itertools import combinations, product
+from operator import attrgetter
 
 from container import PAGE, read_container
 from fields import FormatError
@@ -171,6 +172,23 @@ class SpecTest(unittest.TestCase):
             witnesses += [cell] if mates else []
             self.assertCountEqual(point.witnesses, witnesses)
         return point.kind
+
+    def test_patches_equal_a_recount(self):
+        self.assertTrue(any(grid.patches for _, grid in self.grids))
+        for name, grid in self.grids:
+            z = max((grid.width - 1).bit_length() - 8, 0)
+            for cell, patches in grid.patches.items():
+                points, expected = grid.cells[cell], []
+                for start in range(0, len(points), 64):
+                    own, ends, sides = points[start : start + 64], [], 0
+                    for bit, (axis, end) in enumerate(product("xy", (min, max))):
+                        rank = attrgetter(axis)
+                        ends.append(end(map(rank, own)) % grid.width >> z)
+                        for color in {p.color for p in own}:
+                            outermost = end((p for p in points if p.color == color), key=rank)
+                            sides |= (outermost in own) << bit
+                    expected.append((*ends, sides))
+                self.assertEqual(patches, expected, (name, cell))
 
     def test_footprints_and_groups_equal_a_recount(self):
         for name, grid in self.grids:

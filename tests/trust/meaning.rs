@@ -2,7 +2,7 @@
 
 use colordex::{ErrorKind, Index, Layout};
 
-use crate::cases::{Case, Kind};
+use crate::cases::{Case, Kind, WITH_PATCHES};
 use crate::forge::Forgery;
 use crate::{Scratch, forgery_of};
 
@@ -48,6 +48,9 @@ fn the_grid_is_checked_against_its_points() {
     provoke(&capped, "grid.groups", &["wrong colors", "out of order or bounds"]);
     provoke(&capped, "grid.lists", &["there is no color"]);
     provoke(&capped, "grid.cells", &["has no footprint"]);
+
+    let in_patches = ["cannot have", "outside its patch", "lacks a side"];
+    provoke(&forgery_of(WITH_PATCHES), "grid.patches", &in_patches);
 }
 
 #[test]

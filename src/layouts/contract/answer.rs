@@ -1,9 +1,6 @@
 //! The terms in which a layout answers.
 
-use super::spool::MISSING;
 use crate::error::{Error, ErrorKind, Result};
-use crate::succinct::space::ColorId;
-use crate::values::MAX_COLUMNS;
 
 /// How a distinct count was found, and the work that it took.
 #[derive(Clone, Debug, Default)]
@@ -79,24 +76,14 @@ impl Goal {
         Goal { enough: self.enough.saturating_sub(found.low), ..self }
     }
 
+    /// Whether only the exact answer meets it, where that is `most` at most.
+    pub(crate) fn is_exact(self, most: u64) -> bool {
+        self.slack == 0.0 && self.enough >= most
+    }
+
     pub(crate) fn is_met(self, Bounds { low, high }: Bounds) -> bool {
         // The factor keeps the rounding of `slack` and of the product on the safe side.
         low >= self.enough
             || high.saturating_sub(low) as f64 <= low as f64 * self.slack * (1.0 - 1e-12)
-    }
-}
-
-/// A point as it is listed.
-#[derive(Clone, Copy)]
-pub(crate) struct Row {
-    /// The keys of its axes and then the ids of its categories, or [`MISSING`].
-    pub(crate) keys: [i128; MAX_COLUMNS],
-    pub(crate) color: ColorId,
-}
-
-impl Row {
-    /// A point that lacks every key so far.
-    pub(crate) fn new(color: ColorId) -> Row {
-        Row { keys: [MISSING; MAX_COLUMNS], color }
     }
 }

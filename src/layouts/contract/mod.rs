@@ -6,7 +6,7 @@ mod spool;
 mod verify;
 
 pub use answer::Explanation;
-pub(crate) use answer::{Bounds, Goal, Row};
+pub(crate) use answer::{Bounds, Goal};
 pub(crate) use rows::{ColorIds, Keyed, Rows};
 pub(crate) use spool::{Extent, MISSING, Spool};
 pub(crate) use verify::{Tally, both, verify_extent};
@@ -68,7 +68,14 @@ impl Method {
 /// Items that are made as they are taken. It is not polled after an error.
 pub(crate) type Listing<'a, T> = Box<dyn Iterator<Item = Result<T>> + Send + 'a>;
 
-/// Takes some rows, one after another: the keys of a [`Row`], and then its color's id. It may change them.
+/// Reads some points, on any thread. It gives a row for each, one after another: the keys of its
+/// axes and the ids of its categories, or [`MISSING`], and then the id of its color.
+pub(crate) type Piece<'a> = Box<dyn FnOnce() -> Result<Vec<i128>> + Send + 'a>;
+
+/// Pieces grow from a few points to about so many, whose rows stay in a core's own cache.
+pub(crate) const PIECE: usize = 2048;
+
+/// Takes such rows. It may change them.
 pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 
 /// An open layout.
@@ -76,7 +83,7 @@ pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
 /// an error, but it ends, does not panic, and allocates in proportion to the file.
 pub(crate) trait Structure: Send + Sync {
-    /// Bounds on the number of colors in `region` that meet `goal`. Adds its work to `work`.
+    /// Bounds on the number of colors in `region` that meet `goal`. Adds this thread's work to `work`.
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds>;
 
     /// The number of points in `region`.
@@ -90,7 +97,7 @@ pub(crate) trait Structure: Send + Sync {
     fn color_counts(&self, region: &Region, room: u32) -> Result<Listing<'_, (ColorId, u32)>>;
 
     /// Every point in `region` once, in any order.
-    fn points(&self, region: &Region) -> Result<Listing<'_, Row>>;
+    fn points(&self, region: &Region) -> Result<Listing<'_, Piece<'_>>>;
 
     /// The same for a pass over much of the file, with tables of about `memory` bytes.
     fn scan(&self, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()>;

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::segments::geometry::{Area, Cell, Slabs};
 use super::segments::groups::Group;
-use super::segments::{Grid, SEGMENT, footprints, list, matrix, weights};
+use super::segments::{Grid, SEGMENT, footprints, list, matrix, patches, weights};
 use crate::error::{Result, emit};
 use crate::succinct::simd::LANES;
 
@@ -58,6 +58,18 @@ impl Grid {
                 emit!(out, "column row x-rank y-rank color-id class witnesses");
                 all.cells().try_for_each(|cell| self.decode_list(cell, out))?;
             }
+            patches::SEGMENT => {
+                emit!(out, "column row patch x y sides");
+                for cell @ Cell { x, y } in all.cells() {
+                    for (at, patch) in self.patches.of(&self.list(cell)?)?.iter().enumerate() {
+                        let [xs, ys] = patch.ends.map(|[low, high]| format!("{low}..={high}"));
+                        let has = |(bit, _): &(usize, char)| patch.sides >> bit & 1 == 1;
+                        let sides: String =
+                            "wesn".char_indices().filter(has).map(|it| it.1).collect();
+                        emit!(out, "{} {} {at} {xs} {ys} {sides}", x.0, y.0);
+                    }
+                }
+            }
             matrix::SEGMENT => {
                 emit!(out, "columns rows colors");
                 let runs = || {
@@ -93,8 +105,8 @@ impl Grid {
 
     fn decode_list(&self, cell: Cell, out: &mut dyn Write) -> Result<()> {
         let list = self.list(cell)?;
-        let (prefix, blocks) = (list.prefix(list.len())?, list.blocks()?);
-        let (mut rest, mut columns) = (list.witnesses(blocks)?, &[][..]);
+        let (points, blocks) = (list.points(0..list.len())?, list.blocks()?);
+        let (mut rest, mut columns) = (list.witnesses()?, &[][..]);
         for index in 0..list.len() {
             let note = if index < list.listed() {
                 let block = blocks[index / LANES];
@@ -106,12 +118,12 @@ impl Grid {
                     .map(|column| column[index % LANES])
                     .filter(|&pair| pair != [0xff; 2]);
                 format!("{}{}", block.class, spell(pairs.map(|[x, y]| Cell::new(x, y))))
-            } else if index < list.listed() + list.entry.capped.get() as usize {
+            } else if list.capped().contains(&index) {
                 "capped".into()
             } else {
                 "unlisted".into()
             };
-            let point = prefix.point(index);
+            let point = points.point(index);
             emit!(
                 out,
                 "{} {} {} {} {} {note}",

@@ -46,6 +46,10 @@ impl RankStructure for Grid {
         Ok(self.list_points(window))
     }
 
+    fn point_colors(&self, window: Window) -> Result<Batches<'_, ColorId>> {
+        Ok(self.list_point_colors(window))
+    }
+
     fn tile(&self) -> u32 {
         self.slabs().width
     }

@@ -19,7 +19,9 @@ pub(super) use segments::MAX_LEAF;
 
 use std::io::Write;
 
-use super::contract::{Bounds, Explanation, File, Goal, Listing, Row, Structure, Tuning, Visitor};
+use super::contract::{
+    Bounds, Explanation, File, Goal, Listing, Piece, Structure, Tuning, Visitor,
+};
 use crate::error::Result;
 use crate::region::Region;
 use crate::succinct::space::ColorId;
@@ -47,7 +49,7 @@ impl Structure for Forest {
         Ok(query::color_counts(self, region))
     }
 
-    fn points(&self, region: &Region) -> Result<Listing<'_, Row>> {
+    fn points(&self, region: &Region) -> Result<Listing<'_, Piece<'_>>> {
         Ok(query::points(self, region))
     }
 

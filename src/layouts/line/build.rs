@@ -13,7 +13,7 @@ pub(super) const SEGMENT: &str = "predecessors";
 
 pub(crate) fn write(context: &Context, rows: Keyed<'_>, writer: &mut Writer) -> Result<Counts> {
     let (points, colored) = (rows.schema.points, rows.schema.colored());
-    let mut ranked = ranks::rank(context, rows, writer, |_, _| Ok(()))?;
+    let mut ranked = ranks::rank(context, rows, writer, |_, _, _| Ok(()))?;
     let (mut by_y, mut last, mut seen) = (context.sorter(2), None, 0);
     ranked.drain(|point| {
         let predecessor = last.replace(point).filter(|last| last.color == point.color);

@@ -57,8 +57,7 @@ impl RankStructure for Line {
     }
 
     fn colors(&self, window: Window) -> Result<Batches<'_, ColorId>> {
-        let firsts = self.colors.points(&self.range_tree, self.firsts(window.x)?);
-        Ok(Box::new(firsts.map(|batch| Ok(batch?.iter().map(|point| point.color).collect()))))
+        Ok(ranks::colors_of(self.colors.points(&self.range_tree, self.firsts(window.x)?)))
     }
 
     fn points(&self, window: Window) -> Result<Batches<'_, Point>> {

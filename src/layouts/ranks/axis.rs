@@ -61,6 +61,12 @@ impl Axis {
         if rank < self.keys.len() { self.keys.get(rank) } else { Ok(MISSING) }
     }
 
+    /// Gives `put` the place and the key of each of `ranks`.
+    #[inline]
+    pub(super) fn keys(&self, ranks: &[u32], mut put: impl FnMut(usize, i128)) -> Result<()> {
+        self.keys.get_many(ranks, |at, key| put(at, key.unwrap_or(MISSING)))
+    }
+
     /// The keys of the first and the last rank of a span that is not empty.
     pub(super) fn ends(&self, span: Span) -> Result<[i128; 2]> {
         Ok([self.key(span.start)?, self.key(Rank(span.end.0 - 1))?])

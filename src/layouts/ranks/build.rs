@@ -19,13 +19,13 @@ use crate::external::{Context, Sorted, Word};
 use crate::layouts::contract::{Extent, Keyed};
 use crate::succinct::space::Rank;
 
-/// Writes the dictionaries of the axes, and shows `visit` the x- and y-rank of each point in order
-/// of x. With one axis, every y-rank is 0.
+/// Writes the dictionaries of the axes, and shows `visit` the ranks of each point and the code of
+/// its color, in order of x. With one axis, every y-rank is 0.
 pub(crate) fn rank<'a>(
     context: &'a Context,
     rows: Keyed<'_>,
     writer: &mut Writer,
-    visit: impl FnMut(Rank, Rank) -> Result<()>,
+    visit: impl FnMut(Rank, Rank, u128) -> Result<()>,
 ) -> Result<ByColor<'a>> {
     let (ids, points, spool) = (rows.color_ids(), rows.schema.points, &rows.spool);
     let widths =
@@ -42,7 +42,7 @@ fn sort<W: Word>(
     context: &Context,
     rows: Keyed<'_>,
     writer: &mut Writer,
-    mut visit: impl FnMut(Rank, Rank) -> Result<()>,
+    mut visit: impl FnMut(Rank, Rank, u128) -> Result<()>,
 ) -> Result<Sorted<[W; 3]>> {
     let (points, extents) = (rows.schema.points, rows.spool.extents.clone());
     let mut sorter = context.sorter(2);
@@ -63,7 +63,7 @@ fn sort<W: Word>(
     }
     let (mut next, axis) = (context.sorter(2), Ranking { context, points, extent: extents[0] });
     axis.run("ranking by x", by_x, writer.segment(SEGMENTS[0]), |x, [_, y, color]| {
-        visit(x, Rank(y.bits_from(0)))?;
+        visit(x, Rank(y.bits_from(0)), color.into())?;
         next.push([color, x.0.into(), y])
     })?;
     next.finish()

@@ -16,4 +16,4 @@ mod structure;
 pub(super) use build::{Ranking, rank};
 pub(super) use color_column::ColorColumn;
 pub(super) use ranked::open;
-pub(super) use structure::RankStructure;
+pub(super) use structure::{RankStructure, colors_of};

@@ -3,6 +3,7 @@
 //! Each span of x goes with each span of y. A figure splits such a window further, along a quadtree
 //! of tiles: into squares that lie inside it, and single tiles on its edge, whose points are tested.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
@@ -88,6 +89,14 @@ impl Parts {
             [Part { window, edge: None }] => Some(window),
             _ => None,
         }
+    }
+}
+
+impl Deref for Parts {
+    type Target = [Part];
+
+    fn deref(&self) -> &[Part] {
+        &self.0
     }
 }
 

@@ -7,14 +7,15 @@ use super::axis::{Axis, SEGMENTS};
 use super::color_column::ColorColumn;
 use super::parts::{Part, Parts};
 use super::scan::Scan;
-use super::structure::RankStructure;
+use super::structure::{RankStructure, colors_of};
 use crate::error::Result;
+use crate::external::{share, share_sum};
 use crate::layouts::contract::{
-    Bounds, Explanation, File, Goal, Listing, Row, Structure, Tuning, Visitor, both,
+    Bounds, Explanation, File, Goal, Listing, PIECE, Piece, Structure, Tuning, Visitor, both,
 };
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
-use crate::succinct::{Batches, ColorSet, ColorSets, RangeTree, batches, flatten};
+use crate::succinct::{Batches, ColorSet, ColorSets, Counters, RangeTree, batches, flatten};
 
 /// Opens the segments of rank space, and then the layout's own.
 pub(crate) fn open<S: RankStructure>(
@@ -70,40 +71,72 @@ impl Ranked {
         if part.edge.is_none() {
             return or_error(self.inner.colors(part.window));
         }
-        Box::new(self.points_of(part).map(|batch| Ok(batch?.iter().map(|it| it.color).collect())))
+        colors_of(self.points_of(part))
     }
 
-    fn point_batches(&self, parts: Parts) -> Batches<'_, Point> {
-        Box::new(parts.into_iter().flat_map(|part| self.points_of(part)))
-    }
-
-    fn color_ids(&self, parts: Parts) -> ColorIds<'_> {
-        let uncounted = parts.only();
-        let batches = parts.into_iter().flat_map(|part| self.colors_of(part));
-        ColorIds {
-            inner: &*self.inner,
-            ids: Box::new(flatten(Box::new(batches))),
-            seen: self.sets.take(),
-            repeats: 0,
-            most: self.counts.colors.into(),
-            uncounted,
-        }
+    fn piece(&self, points: Vec<Point>) -> Piece<'_> {
+        Box::new(move || {
+            let width = self.axes.len() + 1;
+            let mut rows = vec![0; points.len() * width];
+            for (column, axis) in self.axes.iter().enumerate() {
+                let ranks = Vec::from_iter(points.iter().map(|it| [it.x, it.y][column].0));
+                axis.keys(&ranks, |at, key| rows[at * width + column] = key)?;
+            }
+            for (row, point) in rows.chunks_exact_mut(width).zip(points) {
+                row[width - 1] = point.color.0.into();
+            }
+            Ok(rows)
+        })
     }
 
     /// The colors from `first` on, `room` of them at most, that have points in `parts`.
-    fn count_colors(&self, parts: Parts, first: u32, room: u32) -> Result<Counted> {
-        let mut counts = vec![0u32; room.min(self.counts.colors - first) as usize];
-        let mut ids = Vec::new();
-        for batch in self.point_batches(parts) {
-            for Point { color, .. } in batch? {
-                if let Some(count) = counts.get_mut(color.0.wrapping_sub(first) as usize) {
-                    ids.extend((*count == 0).then_some(color));
-                    *count = count.saturating_add(1);
-                }
+    fn count_colors(&self, parts: &Parts, first: u32, room: u32) -> Result<Counted> {
+        let columns = |Part { window, edge }: Part| {
+            let column = move |x| Part { window: Window { x, ..window }, edge: edge.clone() };
+            window.x.tiles(self.inner.tile()).map(column)
+        };
+        let jobs = Vec::from_iter(parts.iter().cloned().flat_map(columns));
+        let count = |counters: &mut Counters, job: usize| {
+            let batches = match &jobs[job] {
+                part @ Part { edge: Some(_), .. } => self.colors_of(part.clone()),
+                Part { window, .. } if self.count_in(*window)? == 0 => return Ok(true),
+                Part { window, .. } => self.inner.point_colors(*window)?,
+            };
+            for batch in batches {
+                let ids = batch?;
+                counters.add(ids.len(), |at| ids[at].0, || 1);
             }
+            Ok(true)
+        };
+        let mut own = Counters::new(first, room.min(self.counts.colors - first));
+        let others = share(jobs.len(), own.most_threads(), &mut own, Counters::sibling, count)?;
+        Ok(Box::new(own.finish(others).map(|(id, points)| Ok((ColorId(id), points)))))
+    }
+
+    /// The distinct count of any number of parts, by a listing of their colors.
+    fn unite(&self, parts: &Parts, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
+        let enough = goal.enough.min(self.counts.colors.into());
+        let list = |(seen, read): &mut (ColorSet<'_>, u64), job: usize| {
+            let mut batches = self.colors_of(parts[job].clone());
+            while seen.at_least() < enough {
+                let Some(mut ids) = batches.next().transpose()? else { return Ok(true) };
+                *read += ids.len() as u64;
+                seen.keep_new(&mut ids);
+            }
+            Ok(false)
+        };
+        let mut own = (self.sets.take(), 0);
+        for (other, _) in share(parts.len(), usize::MAX, &mut own, |it| (it.0.fork(), 0), list)? {
+            own.0.unite(&other);
         }
-        ids.sort_unstable();
-        Ok(Box::new(ids.into_iter().map(move |id| Ok((id, counts[(id.0 - first) as usize])))))
+        if !parts.is_empty() {
+            work.plan = "a listing of the colors in all parts";
+        }
+        (work.lists, work.points_read) =
+            (work.lists + parts.len() as u64, work.points_read + own.1);
+        let low = own.0.recount();
+        let may_have_stopped = low >= enough && !parts.is_empty();
+        Ok(Bounds { low, high: if may_have_stopped { self.counts.colors.into() } else { low } })
     }
 }
 
@@ -117,7 +150,7 @@ fn or_error<'a, T: Send + 'a>(items: Result<Listing<'a, T>>) -> Listing<'a, T> {
 /// Each color of some windows once.
 struct ColorIds<'a> {
     inner: &'a dyn RankStructure,
-    ids: Listing<'a, ColorId>,
+    batches: Batches<'a, ColorId>,
     seen: ColorSet<'a>,
     repeats: u64,
     /// There are no more colors than this.
@@ -127,85 +160,80 @@ struct ColorIds<'a> {
 }
 
 impl ColorIds<'_> {
-    fn next(&mut self) -> Result<Option<ColorId>> {
-        while self.seen.len() < self.most {
-            let Some(id) = self.ids.next().transpose()? else { break };
-            if self.seen.insert(id) {
-                return Ok(Some(id));
-            }
-            // Once it is mostly repeats, it pays to know when to stop.
-            self.repeats += 1;
-            if let Some(window) =
-                self.uncounted.take_if(|_| self.repeats > 1024 + 4 * self.seen.len())
-            {
-                self.most =
-                    self.inner.distinct(window, Goal::EXACT, &mut Explanation::default())?.low;
-            }
+    /// Appends some new colors, or none. False once there are no more.
+    fn read(&mut self, new: &mut Vec<ColorId>) -> Result<bool> {
+        // Once it is mostly repeats, it pays to know when to stop.
+        if let Some(window) = self.uncounted.take_if(|_| self.repeats > 1024 + 4 * self.seen.len())
+        {
+            self.most = self.inner.distinct(window, Goal::EXACT, &mut Explanation::default())?.low;
         }
-        Ok(None)
+        let batch = if self.seen.len() < self.most { self.batches.next() } else { None };
+        let Some(mut ids) = batch.transpose()? else { return Ok(false) };
+        self.repeats += ids.len() as u64;
+        self.seen.keep_new(&mut ids);
+        self.repeats -= ids.len() as u64;
+        new.append(&mut ids);
+        Ok(true)
     }
 }
 
 impl Structure for Ranked {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
         let parts = self.parts(region)?;
-        if let Some(window) = parts.only() {
-            return self.inner.distinct(window, goal, work);
+        match parts.only() {
+            Some(window) => self.inner.distinct(window, goal, work),
+            None => self.unite(&parts, goal, work),
         }
-        let mut seen = self.sets.take();
-        for part in parts {
-            work.plan = "a listing of the colors in all parts";
-            work.lists += 1;
-            for batch in self.colors_of(part) {
-                if seen.len() >= goal.enough.min(self.counts.colors.into()) {
-                    return Ok(Bounds { low: seen.len(), high: self.counts.colors.into() });
-                }
-                let ids = batch?;
-                work.points_read += ids.len() as u64;
-                seen.extend_from(ids.len(), |at| ids[at]);
-            }
-        }
-        Ok(Bounds::exactly(seen.len()))
     }
 
     fn count(&self, region: &Region) -> Result<u64> {
-        let count = |part: Part| match part.edge {
-            None => self.count_in(part.window),
-            Some(_) => self.points_of(part).map(|batch| Ok(batch?.len() as u64)).sum(),
-        };
-        self.parts(region)?.into_iter().map(count).sum()
+        let parts = self.parts(region)?;
+        share_sum(parts.len(), |at| match &parts[at] {
+            Part { window, edge: None } => self.count_in(*window),
+            part => self.points_of(part.clone()).map(|batch| Ok(batch?.len() as u64)).sum(),
+        })
     }
 
     /// The ids come in sorted batches, which start small and double.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        let (mut ids, mut size) = (self.color_ids(self.parts(region)?), 8);
+        let (parts, mut size) = (self.parts(region)?, 8);
+        let mut ids = ColorIds {
+            inner: &*self.inner,
+            uncounted: parts.only(),
+            batches: Box::new(parts.into_iter().flat_map(|part| self.colors_of(part))),
+            seen: self.sets.take(),
+            repeats: 0,
+            most: self.counts.colors.into(),
+        };
         Ok(Box::new(flatten(batches(move |batch| {
             size = (2 * size).min(1 << 20);
-            while batch.len() < size
-                && let Some(id) = ids.next()?
-            {
-                batch.push(id);
-            }
+            while batch.len() < size && ids.read(batch)? {}
             batch.sort_unstable();
-            Ok(batch.len() == size)
+            Ok(batch.len() >= size)
         }))))
     }
 
     /// It reads all the points before it lists any color.
     fn color_counts(&self, region: &Region, room: u32) -> Result<Listing<'_, (ColorId, u32)>> {
         let (parts, firsts) = (self.parts(region)?, (0..self.counts.colors).step_by(room as usize));
-        let count = move |first| or_error(self.count_colors(parts.clone(), first, room));
+        let count = move |first| or_error(self.count_colors(&parts, first, room));
         Ok(Box::new(firsts.flat_map(count)))
     }
 
-    fn points(&self, region: &Region) -> Result<Listing<'_, Row>> {
-        Ok(Box::new(flatten(self.point_batches(self.parts(region)?)).map(|point| {
-            let Point { x, y, color } = point?;
-            let mut row = Row::new(color);
-            for ((key, axis), rank) in row.keys.iter_mut().zip(&self.axes).zip([x, y]) {
-                *key = axis.key(rank)?;
+    fn points(&self, region: &Region) -> Result<Listing<'_, Piece<'_>>> {
+        let mut batches = self.parts(region)?.into_iter().flat_map(|part| self.points_of(part));
+        let (mut size, mut points) = (16, Vec::new());
+        Ok(Box::new(iter::from_fn(move || {
+            while points.len() < size {
+                match batches.next() {
+                    Some(Ok(batch)) => points.extend(batch),
+                    Some(Err(error)) => return Some(Err(error)),
+                    None => break,
+                }
             }
-            Ok(row)
+            let piece = Vec::from_iter(points.drain(..size.min(points.len())));
+            size = PIECE.min(2 * size);
+            (!piece.is_empty()).then(|| Ok(self.piece(piece)))
         })))
     }
 

@@ -18,6 +18,11 @@ pub(crate) trait RankStructure: Send + Sync + 'static {
 
     fn points(&self, window: Window) -> Result<Batches<'_, Point>>;
 
+    /// The color of each point.
+    fn point_colors(&self, window: Window) -> Result<Batches<'_, ColorId>> {
+        self.points(window).map(colors_of)
+    }
+
     /// The side of a *tile*, the smallest square that is worth a question of its own. Tiles start
     /// at its multiples, and two axes have at most a few hundred each.
     fn tile(&self) -> u32;
@@ -29,4 +34,8 @@ pub(crate) trait RankStructure: Send + Sync + 'static {
     fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool>;
 
     fn verify(&self) -> Result<()>;
+}
+
+pub(crate) fn colors_of(points: Batches<'_, Point>) -> Batches<'_, ColorId> {
+    Box::new(points.map(|batch| Ok(batch?.iter().map(|point| point.color).collect())))
 }

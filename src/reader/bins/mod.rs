@@ -15,9 +15,10 @@ use std::ops::RangeInclusive;
 use smallvec::smallvec;
 
 use super::conditions::{find_axis, find_category, no_such_axis};
-use super::selection::Selection;
+use super::selection::{Selection, distinct};
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
+use crate::external::in_rounds;
 use crate::region::{ALL_KEYS, KeyRange, Region};
 use crate::succinct::space::ColorId;
 use crate::values::{Color, Value};
@@ -145,15 +146,15 @@ impl<'a> Selection<'a> {
             }
         };
         let count = within_limit(cuts[0].buckets.len() as u128 * height as u128)?;
-        let mut bin = self.clone();
-        Ok((0..count).map(move |at| {
-            let mut buckets = Vec::new();
+        let (shards, regions) = (self.shards, self.regions.clone());
+        Ok(in_rounds(0..count, 2048, move |at| {
+            let (mut regions, mut buckets) = (regions.clone(), Vec::new());
             for (cut, at) in cuts.iter().zip([at / height, at % height]) {
                 let (bucket, keys) = &cut.buckets[at];
-                keys.narrow(cut.column, &mut bin.regions);
+                keys.narrow(cut.column, &mut regions);
                 buckets.push(bucket.clone());
             }
-            Ok(Tally { buckets, distinct: bin.distinct()? })
+            Ok(Tally { buckets, distinct: distinct(shards, &regions)? })
         }))
     }
 

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import process
-from .plan import AREAS, AXES, COLUMNS, ROOT, Scale
+from .plan import AREAS, AXES, CLUSTERED, COLUMNS, ROOT, Scale
 from .process import Command, output
 from .results import Json, Results
 
 # x_min, x_max, y_min, y_max, and so on for any further columns.
 Query = list[int]
+SPARE = 8
 
 
 def as_csv(queries: Sequence[Query]) -> str:
@@ -144,6 +145,14 @@ class Lab:
         starts = range(0, len(known[key]), len(known[key]) // len(AREAS))
         return [known[key][start : start + count] for start in starts]
 
+    def shares(self, workload: str) -> tuple[list[list[Query]], list[list[Query]]]:
+        """For each share, the queries on x and y that are timed, and a few others."""
+        if workload not in CLUSTERED:
+            timed = [self.queries(area, self.scale.queries) for area in AREAS]
+            return timed, [self.queries(area, SPARE, "--seed=2") for area in AREAS]
+        boxes = self.boxes(workload, self.scale.points, 2, self.scale.boxes + SPARE)
+        return [some[:-SPARE] for some in boxes], [some[-SPARE:] for some in boxes]
+
     def measure(
         self,
         operation: str,
@@ -151,8 +160,9 @@ class Lab:
         queries: Sequence[Query],
         *options: object,
         launcher: Command = (),
+        program: Path | None = None,
     ) -> Json:
-        command = [*launcher, self.bench, "measure", operation, index, *options]
+        command = [*launcher, program or self.bench, "measure", operation, index, *options]
         return dict(json.loads(output(command, as_csv(queries))))
 
     def oracle(self, workload: str, points: int, queries: Sequence[Query]) -> list[int]:

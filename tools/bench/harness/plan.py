@@ -6,9 +6,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[3]
 MIB = 1 << 20
 
-WORKLOADS = ("zipf", "light", "medium", "few", "unique", "local", "diagonal", "matmul")
+# The workloads whose queries are always centred on the data.
+CLUSTERED = ("tracks", "sightings", "visits")
+WORKLOADS = ("zipf", "light", "medium", "few", "unique", "local", "diagonal", "matmul", *CLUSTERED)
 # The workloads with a time axis.
-TIMED = ("tracks", "sightings", "visits", "zipf", "light")
+TIMED = (*CLUSTERED, "zipf", "light")
+PEERS = ("ClickHouse", "DuckDB")
 # A table has the first few columns, and a color. Those after the axes are categories.
 COLUMNS = ("x", "y", "t", "speed", "size", "kind", "status")
 AXES = 5

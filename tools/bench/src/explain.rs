@@ -29,7 +29,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let mut best = f64::INFINITY;
         for _ in 0..args.rounds {
             let start = Instant::now();
-            queries.iter().try_for_each(|query| index.select(query)?.distinct().map(drop))?;
+            queries.iter().try_for_each(|query| explain(query).map(drop))?;
             best = best.min(milliseconds(start) / count as f64);
         }
         times.push(best);

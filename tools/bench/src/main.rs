@@ -10,7 +10,6 @@ mod queries;
 #[cfg(feature = "input")]
 mod read;
 mod rows;
-mod time;
 mod trees;
 mod workload;
 
@@ -29,7 +28,6 @@ enum Command {
     #[cfg(feature = "input")]
     Read(read::Args),
     Rows(rows::Args),
-    Time(time::Args),
     Trees(trees::Args),
 }
 
@@ -45,7 +43,6 @@ fn main() -> anyhow::Result<()> {
         #[cfg(feature = "input")]
         Command::Read(args) => read::run(args),
         Command::Rows(args) => rows::run(args),
-        Command::Time(args) => time::run(args),
         Command::Trees(args) => trees::run(args),
     }
 }

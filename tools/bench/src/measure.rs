@@ -1,10 +1,10 @@
-//! Times one kind of query on one thread, each query by itself.
+//! Times one kind of query, each query by itself.
 
 use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use colordex::internals::{Method, count_ranks, open_with};
+use colordex::internals::{Method, Threads, count_ranks, open_with};
 use colordex::{Error, Query, Shape};
 use serde_json::{Value, json};
 
@@ -21,6 +21,9 @@ pub struct Args {
     /// Leave out the queries that the untimed round has not reached after this long
     #[arg(long, default_value_t = f64::INFINITY, conflicts_with = "first_round")]
     seconds: f64,
+    /// The most threads of a query
+    #[arg(long, default_value_t = 1)]
+    threads: usize,
     /// Stop each listing after this many items
     #[arg(long)]
     limit: Option<usize>,
@@ -123,6 +126,7 @@ impl Args {
         mut queries: &[Q],
         ask: impl Fn(&Q) -> Result<A, Error>,
     ) -> Result<Value, Error> {
+        let ask = |query| Threads::UpTo(self.threads).apply(|| ask(query));
         if !self.first_round {
             let (start, mut done) = (Instant::now(), 0);
             while done < queries.len() && start.elapsed().as_secs_f64() < self.seconds {

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use anyhow::{Context as _, Result, bail, ensure};
+use colordex::internals::Threads;
 use colordex::{Color, Column, Index, Point, Query, Schema, Type, Value};
 
 use crate::cell::{Cell, SqlType};
@@ -103,7 +104,8 @@ impl Table for Listing {
         );
         let query = Columns::of(&index).query(plan.conditions.as_ref())?;
         let (outbox, batches) = mpsc::sync_channel(BATCHES_AHEAD);
-        thread::Builder::new().spawn(move || {
+        let threads = Threads::UpTo(plan.context.threads());
+        let list = move || {
             let rows = query.map(|query| form.rows(&index, &schema, &query)).transpose();
             let mut rows = rows
                 .unwrap_or_else(|error| Some(Box::new([Err(error)].into_iter())))
@@ -116,7 +118,8 @@ impl Table for Listing {
                     break;
                 }
             }
-        })?;
+        };
+        thread::Builder::new().spawn(move || threads.apply(list))?;
         Ok(Stream { batches: Mutex::new(batches), _statement: statement })
     }
 

@@ -1,6 +1,6 @@
 //! Streams rows, so that every value can be read back as it was.
 
-use std::fmt::Write as _;
+use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use colordex::internals::describe;
@@ -44,7 +44,7 @@ impl ColorColumns {
 
     /// A missing color is missing in every column.
     pub fn cells<'a>(&self, color: &'a Color<'a>) -> impl Iterator<Item = Cell<'a>> {
-        color.parts().iter().cycle().take(self.0.len()).map(Cell::Color)
+        (0..self.0.len()).map(|at| Cell::Color(color.parts().get(at).unwrap_or(color)))
     }
 }
 
@@ -74,10 +74,23 @@ impl<'w> Output<'w> {
 
 pub struct Table<'w> {
     out: BufWriter<Box<dyn Write + 'w>>,
+    style: Style,
+    line: Vec<u8>,
+}
+
+/// How a table spells its rows.
+#[derive(Clone)]
+pub struct Style {
     format: Format,
     on_terminal: bool,
-    names: Vec<String>,
-    spelling: String,
+    /// What comes before each column's cell.
+    openings: Vec<String>,
+}
+
+/// Rows that are ready to be written.
+pub struct Lines {
+    text: Vec<u8>,
+    ends: Vec<usize>,
 }
 
 impl<'w> Table<'w> {
@@ -93,92 +106,156 @@ impl<'w> Table<'w> {
             }
             names.push(name);
         }
-        let header: Vec<_> = names.iter().cloned().map(Color::from).collect();
-        let mut table = Table { out, format, on_terminal, names, spelling: String::new() };
+        let opening = |(at, name): (usize, &String)| match (format, at) {
+            (Format::Jsonl, 0) => format!("{{{}:", json(&name.as_str().into())),
+            (Format::Jsonl, _) => format!(",{}:", json(&name.as_str().into())),
+            (_, 0) => String::new(),
+            _ => ",".into(),
+        };
+        let openings = names.iter().enumerate().map(opening).collect();
+        let mut table =
+            Table { out, style: Style { format, on_terminal, openings }, line: Vec::new() };
         if format == Format::Excel {
             table.out.write_all("\u{feff}".as_bytes())?;
         }
         if format != Format::Jsonl {
-            table.row(header.iter().map(Cell::Color))?;
+            table
+                .row(Vec::from_iter(names.into_iter().map(Color::from)).iter().map(Cell::Color))?;
         }
         Ok(table)
     }
 
+    pub fn style(&self) -> Style {
+        self.style.clone()
+    }
+
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
-        for (column, cell) in cells.into_iter().enumerate() {
-            if column > 0 {
-                self.out.write_all(b",")?;
+        self.line.clear();
+        self.style.row(cells, &mut self.line);
+        self.out.write_all(&self.line)?;
+        if self.style.on_terminal { self.out.flush() } else { Ok(()) }
+    }
+
+    /// Writes the first `limit` of the lines, and finishes. Without a buffer each is one write.
+    pub fn lines(
+        mut self,
+        mut pages: impl Iterator<Item = Result<Lines, colordex::Error>>,
+        limit: Option<usize>,
+    ) -> anyhow::Result<()> {
+        let mut left = limit.unwrap_or(usize::MAX);
+        while left > 0
+            && let Some(Lines { text, ends }) = pages.next().transpose()?
+        {
+            let (ends, mut start) = (&ends[..left.min(ends.len())], 0);
+            let skipped = if self.out.capacity() == 0 { 0 } else { ends.len().saturating_sub(1) };
+            for &end in &ends[skipped..] {
+                self.out.write_all(&text[std::mem::replace(&mut start, end)..end])?;
             }
-            self.spelling.clear();
-            match cell {
-                Cell::Value(value) => write!(self.spelling, "{value}"),
-                Cell::Color(color) => write!(self.spelling, "{color}"),
-                Cell::Count(count) => write!(self.spelling, "{count}"),
-                Cell::Json(json) => write!(self.spelling, "{json}"),
+            if self.style.on_terminal {
+                self.out.flush()?;
             }
-            .map_err(io::Error::other)?;
-            match self.format {
-                Format::Jsonl => self.json_member(column, cell),
-                Format::Csv | Format::Excel => self.csv_field(cell),
-            }?;
+            left -= ends.len();
         }
-        self.out.write_all(match self.format {
-            Format::Csv => b"\n",
-            Format::Jsonl => b"}\n",
-            Format::Excel => b"\r\n",
-        })?;
-        if self.on_terminal { self.out.flush() } else { Ok(()) }
+        Ok(self.finish()?)
     }
 
     pub fn finish(mut self) -> io::Result<()> {
         self.out.flush()
     }
+}
 
-    /// An empty text is quoted, which tells it from a missing value.
-    fn csv_field(&mut self, cell: Cell<'_>) -> io::Result<()> {
-        let is_nested = matches!(cell, Cell::Json(json) if json.starts_with(['[', '{', '"']));
-        if !is_nested && !matches!(cell, Cell::Color(Color::Text(_) | Color::Bytes(_))) {
-            return self.out.write_all(self.spelling.as_bytes());
-        }
-        let for_excel = self.format == Format::Excel;
-        if for_excel && looks_like_formula(&self.spelling) {
-            self.spelling.insert(0, '\'');
-        }
-        let text = if self.on_terminal {
-            printable(&self.spelling)
-        } else {
-            self.spelling.as_str().into()
+impl Style {
+    /// So many rows, for each of which `cells` gives the cells.
+    pub fn lines<'a, I: Iterator<Item = Cell<'a>>>(
+        &self,
+        len: usize,
+        cells: impl Fn(usize) -> I,
+    ) -> Lines {
+        let mut text = Vec::with_capacity(12 * len * self.openings.len());
+        let line = |at| {
+            self.row(cells(at), &mut text);
+            text.len()
         };
-        // A spreadsheet may split at semicolons or tabs, whatever the file uses.
-        let splits =
-            text.contains([',', '"', '\r', '\n']) || for_excel && text.contains([';', '\t']);
-        if splits || text.is_empty() {
-            write!(self.out, "\"{}\"", text.replace('"', "\"\""))
-        } else {
-            self.out.write_all(text.as_bytes())
+        Lines { ends: (0..len).map(line).collect(), text }
+    }
+
+    #[inline]
+    fn row<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>, out: &mut Vec<u8>) {
+        let mut openings = self.openings.iter();
+        cells.into_iter().for_each(|cell| {
+            match openings.next().map_or(&[][..], String::as_bytes) {
+                [] => {}
+                &[byte] => out.push(byte),
+                bytes => out.extend_from_slice(bytes),
+            }
+            self.cell(cell, out);
+        });
+        match self.format {
+            Format::Csv => out.push(b'\n'),
+            Format::Jsonl => out.extend_from_slice(b"}\n"),
+            Format::Excel => out.extend_from_slice(b"\r\n"),
         }
     }
 
-    /// A number keeps all its digits. JSON has no times or infinities, so those are strings.
-    fn json_member(&mut self, column: usize, cell: Cell<'_>) -> io::Result<()> {
-        let opening = if column == 0 { "{" } else { "" };
-        write!(self.out, "{opening}{}:", json(&self.names[column].as_str().into()))?;
-        let is_number = match cell {
-            Cell::Value(Value::Missing) | Cell::Color(Color::Missing) => {
-                return self.out.write_all(b"null");
+    #[inline]
+    fn cell(&self, cell: Cell<'_>, out: &mut Vec<u8>) {
+        let int = match cell {
+            Cell::Value(Value::Int(int)) | Cell::Color(&Color::Int(int)) => int,
+            Cell::Count(count) => count.into(),
+            _ if self.format == Format::Jsonl => return json_value(cell, out),
+            Cell::Value(value) => return spell(value, out),
+            Cell::Color(Color::Text(text)) => return self.csv_text(text, out),
+            Cell::Color(bytes @ Color::Bytes(_)) => return self.csv_text(&bytes.to_string(), out),
+            Cell::Color(color) => return spell(color, out),
+            Cell::Json(json) if json.starts_with(['[', '{', '"']) => {
+                return self.csv_text(json, out);
             }
-            Cell::Value(Value::Float(float)) => float.is_finite(),
-            Cell::Value(Value::Float32(float)) => float.is_finite(),
-            Cell::Value(value) => matches!(value, Value::Int(_) | Value::Decimal { .. }),
-            Cell::Color(color) => matches!(color, Color::Int(_)),
-            Cell::Count(_) => true,
-            Cell::Json(json) => return self.out.write_all(safe_json(json).as_bytes()),
+            Cell::Json(json) => return spell(json, out),
         };
-        if is_number {
-            self.out.write_all(self.spelling.as_bytes())
-        } else {
-            self.out.write_all(json(&self.spelling.as_str().into()).as_bytes())
+        match i64::try_from(int) {
+            Ok(int) => out.extend_from_slice(itoa::Buffer::new().format(int).as_bytes()),
+            Err(_) => spell(int, out),
         }
+    }
+
+    /// An empty text is quoted, which tells it from a missing value.
+    fn csv_text(&self, text: &str, out: &mut Vec<u8>) {
+        let for_excel = self.format == Format::Excel;
+        let guard = if for_excel && looks_like_formula(text) { "'" } else { "" };
+        let text = if self.on_terminal { printable(text) } else { text.into() };
+        // A spreadsheet may split at semicolons or tabs, whatever the file uses.
+        let splits = |byte| b",\"\r\n".contains(&byte) || for_excel && b";\t".contains(&byte);
+        if text.is_empty() || text.bytes().any(splits) {
+            spell(format_args!("\"{guard}{}\"", text.replace('"', "\"\"")), out);
+        } else {
+            out.extend_from_slice(guard.as_bytes());
+            out.extend_from_slice(text.as_bytes());
+        }
+    }
+}
+
+fn spell(value: impl Display, out: &mut Vec<u8>) {
+    write!(out, "{value}").expect("memory takes any text");
+}
+
+/// A number keeps all its digits. JSON has no times or infinities, so those are strings.
+fn json_value(cell: Cell<'_>, out: &mut Vec<u8>) {
+    let string = |text: String, out| spell(json(&text.into()), out);
+    match cell {
+        Cell::Value(Value::Missing) | Cell::Color(Color::Missing) => spell("null", out),
+        Cell::Value(value) if is_number(value) => spell(value, out),
+        Cell::Value(value) => string(value.to_string(), out),
+        Cell::Color(color) => string(color.to_string(), out),
+        Cell::Count(count) => spell(count, out),
+        Cell::Json(json) => spell(safe_json(json), out),
+    }
+}
+
+fn is_number(value: Value) -> bool {
+    match value {
+        Value::Float(float) => float.is_finite(),
+        Value::Float32(float) => float.is_finite(),
+        _ => matches!(value, Value::Int(_) | Value::Decimal { .. }),
     }
 }
 

@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use colordex::{Bucket, By, Color, Point, Schema, Selection, Type, Zone, internals};
+use colordex::{By, Schema, Selection, Zone, internals};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
 use crate::error::{Error, Result};
 use crate::interrupt::Interrupt;
-use crate::listing::{Listing, Row};
+use crate::listing::{Form, Listing};
 use crate::query::{Queries, Question};
 use crate::schema::{self, Description};
 use crate::shape::Features;
-use crate::stream::Batches;
+use crate::stream::{Batches, Stream};
 
 #[pyclass(frozen, module = "colordex._native")]
 pub struct Index {
@@ -27,6 +27,26 @@ pub struct Index {
 enum Cut {
     Numbered(usize),
     Named(String),
+}
+
+/// The fields of `_tables.What`.
+#[derive(FromPyObject)]
+struct What {
+    points: bool,
+    counts: bool,
+    top: Option<usize>,
+    context: Option<usize>,
+    limit: Option<usize>,
+}
+
+impl What {
+    fn form(&self) -> Form {
+        match self.points {
+            true => Form::Points(self.context),
+            false if self.counts || self.top.is_some() => Form::Counts(self.top),
+            false => Form::Colors,
+        }
+    }
 }
 
 impl Index {
@@ -47,6 +67,18 @@ impl Index {
     ) -> Result<T> {
         let queries = Queries::new(&self.index, question)?;
         py.detach(|| answer(self.index.select(&queries.get(0))?, &queries.zone))
+    }
+
+    fn gather(
+        &self,
+        py: Python<'_>,
+        question: Question<'_>,
+        form: &Form,
+        limit: Option<usize>,
+    ) -> Result<Batches> {
+        self.ask(py, question, |selection, zone| {
+            Listing { selection, schema: self.schema()?, zone, form, limit }.gather().map(Batches)
+        })
     }
 }
 
@@ -141,86 +173,24 @@ impl Index {
         Ok(fields)
     }
 
-    fn colors(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        limit: Option<usize>,
-    ) -> Result<Batches> {
-        self.ask(py, question, |selection, zone| {
-            let parts = &self.schema()?.color_parts;
-            let listing = Listing::new(zone, parts.clone());
-            listing.gather(selection.colors()?, limit, |row, color| row.color(&color, parts.len()))
-        })
+    /// The points, or the colors: with their `counts`, or only the `top` ones.
+    fn table(&self, py: Python<'_>, question: Question<'_>, what: What) -> Result<Batches> {
+        self.gather(py, question, &what.form(), what.limit)
     }
 
-    fn color_counts(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        top: Option<usize>,
-        limit: Option<usize>,
-    ) -> Result<Batches> {
-        self.ask(py, question, |selection, zone| {
-            let rows: Box<dyn Iterator<Item = _>> = match top {
-                Some(count) => Box::new(selection.top_colors(count)?.into_iter().map(Ok)),
-                None => Box::new(selection.color_counts()?),
-            };
-            let parts = &self.schema()?.color_parts;
-            let listing =
-                Listing::new(zone, parts.iter().cloned().chain([("count".into(), Type::Integer)]));
-            listing.gather(rows, limit, |row, (color, count)| {
-                row.color(&color, parts.len());
-                row.value(count.into());
-            })
-        })
-    }
-
-    fn points(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        limit: Option<usize>,
-        context: Option<usize>,
-    ) -> Result<Batches> {
-        self.ask(py, question, |selection, zone| {
-            let Schema { axes, categories, color_parts, text, .. } = self.schema()?;
-            let columns = (axes.iter().map(|it| (it.name.clone(), it.kind)))
-                .chain(categories.iter().map(|it| (it.name.clone(), it.kind)));
-            let values = |row: &mut Row<'_>, point: &Point| {
-                point.axes.iter().for_each(|&value| row.value(value));
-                point.categories.iter().for_each(|category| row.label(category));
-            };
-            if text.is_none() && context.is_none() {
-                let listing = Listing::new(zone, columns.chain(color_parts.clone()));
-                return listing.gather(selection.points()?, limit, |row, point| {
-                    values(row, &point);
-                    row.color(&point.color, color_parts.len());
-                });
-            }
-            let mut columns: Vec<_> = color_parts.iter().cloned().chain(columns).collect();
-            let places = [("row", Type::Integer), ("offset", Type::Integer)];
-            for (name, kind) in places.into_iter().chain(context.map(|_| ("context", Type::Text))) {
-                let mut name = name.to_owned();
-                while columns.iter().any(|column| column.0 == name) {
-                    name.push('_');
+    /// The same as they come. The first batch has no rows.
+    fn stream(index: Py<Self>, question: Question<'_>, what: What) -> Result<Stream> {
+        let queries = Queries::new(&index.get().index, question)?;
+        Ok(Stream::new(move |take| {
+            let (index, zone, form) = (index.get(), &queries.zone, &what.form());
+            let (selection, schema) = (index.index.select(&queries.get(0))?, index.schema()?);
+            for batch in (Listing { selection, schema, zone, form, limit: what.limit }).stream()? {
+                if !take(batch?) {
+                    break;
                 }
-                columns.push((name, kind));
             }
-            Listing::new(zone, columns).gather(
-                selection.occurrences(context)?,
-                limit,
-                |row, found| {
-                    row.color(&found.point.color, color_parts.len());
-                    values(row, &found.point);
-                    [found.row, found.offset].into_iter().for_each(|place| row.value(place.into()));
-                    found
-                        .context
-                        .iter()
-                        .for_each(|it| row.label(&Color::Text(String::from_utf8_lossy(it))));
-                },
-            )
-        })
+            Ok(())
+        })?)
     }
 
     /// A step is a number of buckets or a unit of the calendar. A category has none.
@@ -251,20 +221,7 @@ impl Index {
                     .extend(categories.get(number - axes.len()).map(|it| (name.into(), it.kind))),
             }
         }
-        columns.push(("distinct".into(), Type::Integer));
-        self.ask(py, question, |selection, zone| {
-            Listing::new(zone, columns).gather(selection.bins(&cuts)?, None, |row, tally| {
-                for bucket in &tally.buckets {
-                    match bucket {
-                        Bucket::Range(range) => {
-                            [range.start(), range.end()].into_iter().for_each(|&end| row.value(end))
-                        }
-                        Bucket::Category(value) => row.label(value),
-                    }
-                }
-                row.value(tally.distinct.into());
-            })
-        })
+        self.gather(py, question, &Form::Bins(cuts, columns), None)
     }
 
     fn verify(&self, py: Python<'_>) -> Result<()> {

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::error::Result;
 
-const PERIOD: Duration = Duration::from_millis(50);
+pub const PERIOD: Duration = Duration::from_millis(50);
 
 pub struct Interrupt {
     asked: Mutex<Instant>,

@@ -3,6 +3,7 @@
 //! Tables cross as Arrow streams. All work is done without the GIL, and looks for Ctrl-C as it goes.
 //! The Python side owns the public names, the defaults and the documentation.
 
+mod arrays;
 mod build;
 mod error;
 mod index;
@@ -24,7 +25,7 @@ mod _native {
         error::BadIndexError,
         index::{Index, shard_files},
         shape::{Features, Shape},
-        stream::Batches,
+        stream::{Batches, Stream},
     };
 
     #[pymodule_init]

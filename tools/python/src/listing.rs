@@ -1,162 +1,236 @@
-//! Gathers a listing into Arrow columns, each of a type that holds its values exactly.
+//! The listings as columns, a few thousand rows at a time: gathered into a table, or streamed.
 
-use std::slice::IterMut;
-use std::sync::Arc;
+use std::iter;
+use std::ops::RangeInclusive;
+use std::time::Instant;
 
-use arrow_array::builder::{LargeBinaryBuilder, LargeStringBuilder};
-use arrow_array::types::*;
-use arrow_array::{ArrayRef, NullArray, PrimitiveArray, RecordBatch};
-use colordex::{Color, Type, Value, Zone};
-use pyo3::exceptions::PyOverflowError;
+use arrow_array::RecordBatch;
+use colordex::internals::{ColorPage, Page, color_pages, pages};
+use colordex::{Bucket, By, Color, Occurrence, Schema, Selection, Tally, Type, Value, Zone};
 
+use crate::arrays::{Cells, Heading, batch};
 use crate::error::Result;
-use crate::interrupt::Interrupt;
-use crate::stream::Batches;
+use crate::interrupt::{Interrupt, PERIOD};
 
-/// A table in the making.
-pub struct Listing {
-    columns: Vec<Column>,
-    /// What its timestamps are shown in.
-    zone: String,
+/// The most rows of a chunk, where the library gives them one by one.
+const ROWS: usize = 2048;
+
+/// What to list.
+pub enum Form {
+    Colors,
+    /// With their counts: all, or so many with the most points.
+    Counts(Option<usize>),
+    /// With so much context.
+    Points(Option<usize>),
+    /// With the headings of the buckets.
+    Bins(Vec<By>, Vec<(String, Type)>),
 }
 
-impl Listing {
-    pub fn new(zone: &Zone, columns: impl IntoIterator<Item = (String, Type)>) -> Listing {
-        Listing { columns: columns.into_iter().map(Column::new).collect(), zone: zone.to_string() }
-    }
+pub struct Listing<'a> {
+    pub selection: Selection<'a>,
+    pub schema: &'a Schema,
+    pub zone: &'a Zone,
+    pub form: &'a Form,
+    pub limit: Option<usize>,
+}
 
-    /// Hands each of the first `limit` rows to `append`, which fills every cell of it.
-    pub fn gather<T>(
-        mut self,
-        rows: impl Iterator<Item = std::result::Result<T, colordex::Error>>,
-        limit: Option<usize>,
-        append: impl Fn(&mut Row<'_>, T),
-    ) -> Result<Batches> {
-        let interrupt = Interrupt::new();
-        for (at, row) in rows.take(limit.unwrap_or(usize::MAX)).enumerate() {
-            if at % 64 == 0 && interrupt.is_raised() {
-                break;
-            }
-            append(&mut Row(self.columns.iter_mut()), row?);
+type Chunks<'a> = Box<dyn Iterator<Item = Result<Vec<Cells>>> + 'a>;
+
+impl<'a> Listing<'a> {
+    /// All the rows, in batches of one schema. A column has the best type for the values listed.
+    pub fn gather(&self) -> Result<Vec<RecordBatch>> {
+        let (interrupt, headings) = (Interrupt::new(), self.headings(false));
+        let chunks = || Result::Ok(self.chunks()?.take_while(|_| !interrupt.is_raised()));
+        let batches = chunks()?.map(|chunk| batch(&headings, &chunk?)).collect::<Result<Vec<_>>>();
+        let batches = interrupt.or(batches)?;
+        if batches
+            .first()
+            .is_some_and(|first| batches.iter().all(|it| it.schema() == first.schema()))
+        {
+            return Ok(batches);
         }
-        interrupt.or(Ok(()))?;
-        let columns = self.columns.into_iter().map(|column| column.finish(&self.zone));
-        let batch = RecordBatch::try_from_iter_with_nullable(columns.collect::<Result<Vec<_>>>()?);
-        Ok(Batches(batch.expect("columns of one length")))
-    }
-}
-
-/// The cells of a row that are still to be filled.
-pub struct Row<'a>(IterMut<'a, Column>);
-
-impl Row<'_> {
-    pub fn value(&mut self, value: Value) {
-        self.0.next().expect("a column for each cell").push(value);
-    }
-
-    pub fn label(&mut self, label: &Color<'_>) {
-        self.0.next().expect("a column for each cell").push_label(label);
-    }
-
-    /// A cell for each of its `parts`. A missing color is missing in all.
-    pub fn color(&mut self, color: &Color<'_>, parts: usize) {
-        color.parts().iter().cycle().take(parts).for_each(|part| self.label(part));
-    }
-}
-
-struct Column {
-    name: String,
-    kind: Type,
-    len: usize,
-    /// Integers, the units of decimals, days or nanoseconds.
-    exact: Vec<Option<i128>>,
-    floats: Vec<Option<f64>>,
-    texts: LargeStringBuilder,
-    bytes: LargeBinaryBuilder,
-}
-
-impl Column {
-    fn new((name, kind): (String, Type)) -> Column {
-        let (exact, floats, texts, bytes) = Default::default();
-        Column { name, kind, len: 0, exact, floats, texts, bytes }
-    }
-
-    /// Appends a value of the column's own type.
-    fn push(&mut self, value: Value) {
-        self.len += 1;
-        match value {
-            Value::Int(exact) | Value::Decimal { units: exact, .. } | Value::Timestamp(exact) => {
-                self.exact.push(Some(exact))
-            }
-            Value::Date(days) => self.exact.push(Some(days.into())),
-            Value::Float(float) => self.floats.push(Some(float)),
-            Value::Float32(float) => self.floats.push(Some(float.into())),
-            _ => match self.kind {
-                Type::Float | Type::Float32 => self.floats.push(None),
-                Type::Text => self.texts.append_null(),
-                Type::Bytes => self.bytes.append_null(),
-                _ => self.exact.push(None),
-            },
+        // Some values need a wider type than others, or there are none.
+        let mut all = nothing(&headings);
+        for chunk in chunks()? {
+            all.iter_mut().zip(chunk?).for_each(|(column, more)| column.append(more));
         }
+        interrupt.or(batch(&headings, &all).map(|all| vec![all]))
     }
 
-    fn push_label(&mut self, label: &Color<'_>) {
-        match label {
-            Color::Text(text) => self.texts.append_value(text),
-            Color::Bytes(bytes) => self.bytes.append_value(bytes),
-            Color::Int(int) => self.push(Value::Int(*int)),
-            _ => self.push(Value::Missing),
-        }
+    /// A batch without rows, and then the others. A column has the best type for all its values.
+    pub fn stream(&self) -> Result<impl Iterator<Item = Result<RecordBatch>> + use<'a>> {
+        let headings = self.headings(true);
+        let chunks = iter::once(Ok(nothing(&headings))).chain(self.chunks()?);
+        Ok(chunks.map(move |chunk| batch(&headings, &chunk?)))
     }
 
-    fn finish(mut self, zone: &str) -> Result<(String, ArrayRef, bool)> {
-        let floats = self.floats.iter().copied();
-        let array = match self.kind {
-            Type::Empty => Some(shared(NullArray::new(self.len))),
-            Type::Text => Some(shared(self.texts.finish())),
-            Type::Bytes => Some(shared(self.bytes.finish())),
-            Type::Float => Some(shared(PrimitiveArray::<Float64Type>::from_iter(floats))),
-            Type::Float32 => {
-                let singles = floats.map(|float| float.map(|float| float as f32));
-                Some(shared(PrimitiveArray::<Float32Type>::from_iter(singles)))
+    fn headings(&self, are_settled: bool) -> Vec<Heading> {
+        let Schema { axes, categories, color, color_parts, .. } = self.schema;
+        let heading = |name: &str, kind, ends: Cells| {
+            let mut heading = Heading::new(name, kind, self.zone);
+            if are_settled {
+                heading.settle(&ends);
             }
-            Type::Date => self.in_units::<Date32Type>(1).map(shared),
-            Type::Timestamp => (self.instants::<TimestampNanosecondType>(1, zone))
-                .or_else(|| self.instants::<TimestampMicrosecondType>(1_000, zone))
-                .or_else(|| self.instants::<TimestampMillisecondType>(1_000_000, zone))
-                .or_else(|| self.instants::<TimestampSecondType>(1_000_000_000, zone)),
-            Type::Integer => (self.in_units::<Int64Type>(1).map(shared))
-                .or_else(|| self.in_units::<UInt64Type>(1).map(shared))
-                .or_else(|| self.decimals(0)),
-            Type::Decimal { scale } => self.decimals(scale),
-            _ => None,
+            heading
         };
-        let name = self.name;
-        let unfit = || PyOverflowError::new_err(format!("no Arrow type holds all of {name:?}"));
-        Ok((name.clone(), array.ok_or_else(unfit)?, true))
+        let plain = |name: &str, kind| heading(name, kind, Cells::Values(Vec::new()));
+        // Nothing tells how far the parts of a tuple go, so its integers are taken for int64.
+        let own_ends = || if color_parts.len() == 1 { ends(&color.extent) } else { Vec::new() };
+        let colors =
+            color_parts.iter().map(|(name, kind)| heading(name, *kind, Cells::Labels(own_ends())));
+        let values = (axes
+            .iter()
+            .map(|it| heading(&it.name, it.kind, Cells::Values(ends(&it.extent)))))
+        .chain(
+            categories.iter().map(|it| heading(&it.name, it.kind, Cells::Labels(ends(&it.extent)))),
+        );
+        match self.form {
+            Form::Colors => colors.collect(),
+            Form::Counts(_) => colors.chain([plain("count", Type::Integer)]).collect(),
+            Form::Points(None) if self.schema.text.is_none() => values.chain(colors).collect(),
+            Form::Points(context) => {
+                let mut headings: Vec<_> = colors.chain(values).collect();
+                let places = [("row", Type::Integer), ("offset", Type::Integer)];
+                for (name, kind) in
+                    places.into_iter().chain(context.map(|_| ("context", Type::Text)))
+                {
+                    let mut name = name.to_owned();
+                    while headings.iter().any(|heading| heading.name == name) {
+                        name.push('_');
+                    }
+                    headings.push(plain(&name, kind));
+                }
+                headings
+            }
+            Form::Bins(_, buckets) => (buckets.iter().map(|(name, kind)| plain(name, *kind)))
+                .chain([plain("distinct", Type::Integer)])
+                .collect(),
+        }
     }
 
-    /// The values divided by `unit`, if `T` holds them all without rounding.
-    fn in_units<T>(&self, unit: i128) -> Option<PrimitiveArray<T>>
-    where
-        T: ArrowPrimitiveType<Native: TryFrom<i128>>,
-    {
-        let convert = |exact: i128| (exact / unit).try_into().ok().filter(|_| exact % unit == 0);
-        let cells =
-            self.exact.iter().map(|cell| cell.map_or(Some(None), |it| convert(it).map(Some)));
-        cells.collect::<Option<Vec<Option<T::Native>>>>().map(PrimitiveArray::from_iter)
+    /// The first `limit` rows.
+    fn chunks(&self) -> Result<Chunks<'a>> {
+        let (mut all, mut left) = (self.all_chunks()?, self.limit.unwrap_or(usize::MAX));
+        Ok(Box::new(iter::from_fn(move || {
+            let chunk = if left > 0 { all.next()? } else { return None };
+            Some(chunk.map(|mut columns| {
+                columns.iter_mut().for_each(|column| column.truncate(left));
+                left -= columns[0].len();
+                columns
+            }))
+        })))
     }
 
-    fn instants<T: ArrowTimestampType>(&self, nanos: i128, zone: &str) -> Option<ArrayRef> {
-        self.in_units::<T>(nanos).map(|array| shared(array.with_timezone(zone)))
+    fn all_chunks(&self) -> Result<Chunks<'a>> {
+        let (selection, parts) = (&self.selection, self.schema.color_parts.len());
+        let counted = move |ColorPage { colors, counts }| {
+            let counts = Cells::Values(counts.into_iter().map(Value::from).collect());
+            split(colors, parts).into_iter().chain([counts]).collect()
+        };
+        Ok(match *self.form {
+            Form::Colors => boxed(color_pages(selection, false, move |it| split(it.colors, parts))),
+            Form::Counts(None) => boxed(color_pages(selection, true, counted)),
+            Form::Counts(Some(top)) => {
+                let (colors, counts) = selection.top_colors(top)?.into_iter().unzip();
+                Box::new(iter::once(Ok(counted(ColorPage { colors, counts }))))
+            }
+            Form::Points(None) if self.schema.text.is_none() => {
+                let pages = pages(selection, move |Page { axes, categories, colors, .. }| {
+                    let values = axes.into_iter().map(Cells::Values);
+                    values
+                        .chain(categories.into_iter().map(Cells::Labels))
+                        .chain(split(colors, parts))
+                        .collect()
+                });
+                boxed(pages)
+            }
+            Form::Points(context) => self
+                .in_chunks(selection.occurrences(context)?, move |found| {
+                    of_occurrences(&found, parts)
+                }),
+            Form::Bins(ref cuts, _) => self.in_chunks(selection.bins(cuts)?, |bins| of_bins(&bins)),
+        })
     }
 
-    fn decimals(&self, scale: u8) -> Option<ArrayRef> {
-        let array = self.in_units::<Decimal128Type>(1)?;
-        array.with_precision_and_scale(38, scale as i8).ok().map(shared)
+    /// A chunk of slow rows ends early, so that it keeps no interrupt waiting. None is empty.
+    fn in_chunks<T>(
+        &self,
+        rows: impl Iterator<Item = std::result::Result<T, colordex::Error>> + 'a,
+        columns: impl Fn(Vec<T>) -> Vec<Cells> + 'a,
+    ) -> Chunks<'a> {
+        let mut rows = rows.take(self.limit.unwrap_or(usize::MAX)).fuse();
+        Box::new(iter::from_fn(move || {
+            let (start, mut chunk) = (Instant::now(), Vec::new());
+            while chunk.len() < ROWS && (chunk.len() % 64 < 63 || start.elapsed() < PERIOD) {
+                match rows.next() {
+                    Some(Ok(row)) => chunk.push(row),
+                    Some(Err(error)) => return Some(Err(error.into())),
+                    None => return (!chunk.is_empty()).then(|| Ok(columns(chunk))),
+                }
+            }
+            Some(Ok(columns(chunk)))
+        }))
     }
 }
 
-fn shared(array: impl arrow_array::Array + 'static) -> ArrayRef {
-    Arc::new(array)
+fn boxed<'a>(
+    pages: impl Iterator<Item = std::result::Result<Vec<Cells>, colordex::Error>> + 'a,
+) -> Chunks<'a> {
+    Box::new(pages.map(|page| Ok(page?)))
+}
+
+fn nothing(headings: &[Heading]) -> Vec<Cells> {
+    headings.iter().map(|_| Cells::Values(Vec::new())).collect()
+}
+
+fn ends<T: Clone>(extent: &Option<RangeInclusive<T>>) -> Vec<T> {
+    extent.iter().flat_map(|it| [it.start().clone(), it.end().clone()]).collect()
+}
+
+/// A column for each part. A missing color is missing in all.
+fn split(colors: Vec<Color<'static>>, parts: usize) -> Vec<Cells> {
+    if parts == 1 {
+        return vec![Cells::Labels(colors)];
+    }
+    let part =
+        |at| colors.iter().map(|color| color.parts().get(at).unwrap_or(color).clone()).collect();
+    (0..parts).map(part).map(Cells::Labels).collect()
+}
+
+fn of_occurrences(found: &[Occurrence], parts: usize) -> Vec<Cells> {
+    let values = |of: &dyn Fn(&Occurrence) -> Value| Cells::Values(found.iter().map(of).collect());
+    let labels =
+        |of: &dyn Fn(&Occurrence) -> Color<'static>| Cells::Labels(found.iter().map(of).collect());
+    let context = |it: &Occurrence| {
+        String::from_utf8_lossy(it.context.as_deref().unwrap_or_default()).into_owned().into()
+    };
+    let (first, colors) = (&found[0], found.iter().map(|it| it.point.color.clone()).collect());
+    let mut columns = split(colors, parts);
+    columns.extend((0..first.point.axes.len()).map(|at| values(&|it| it.point.axes[at])));
+    columns.extend(
+        (0..first.point.categories.len()).map(|at| labels(&|it| it.point.categories[at].clone())),
+    );
+    columns.extend([values(&|it| it.row.into()), values(&|it| it.offset.into())]);
+    columns.extend(first.context.is_some().then(|| labels(&context)));
+    columns
+}
+
+fn of_bins(bins: &[Tally]) -> Vec<Cells> {
+    let mut columns = Vec::new();
+    for at in 0..bins[0].buckets.len() {
+        let (mut firsts, mut lasts, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+        for bin in bins {
+            match &bin.buckets[at] {
+                Bucket::Range(range) => {
+                    firsts.push(*range.start());
+                    lasts.push(*range.end());
+                }
+                Bucket::Category(value) => labels.push(value.clone()),
+            }
+        }
+        let own = [Cells::Values(firsts), Cells::Values(lasts), Cells::Labels(labels)];
+        columns.extend(own.into_iter().filter(|cells| cells.len() > 0));
+    }
+    columns.push(Cells::Values(bins.iter().map(|bin| bin.distinct.into()).collect()));
+    columns
 }

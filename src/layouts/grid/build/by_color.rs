@@ -6,6 +6,7 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::U32;
 
 use super::budget::workers;
+use super::floor::Sample;
 use super::footprints::{self, Footprints};
 use super::matrix::Table;
 use super::survey::{Records, Rules, Survey, write_colorless};
@@ -68,6 +69,7 @@ pub(super) fn gather(
     context: &Context,
     tuning: &Tuning,
     weights: WeightsWriter,
+    sample: Sample,
     colored: u32,
     source: &mut Source<'_>,
 ) -> Result<Gathered> {
@@ -75,6 +77,8 @@ pub(super) fn gather(
     let floor = tuning.floor.unwrap_or(slabs.points / 256).max(1);
     let cap = tuning.witness_cap.unwrap_or(DEFAULT_CAP);
     let rules = Rules { slabs, weights: Weights::new(&weight_sums, slabs), floor, cap };
+    let floor = if tuning.floor.is_some() { floor } else { sample.floor(rules) };
+    let rules = Rules { floor, ..rules };
 
     let job_len = (context.memory >> 14).clamp(16, 1 << 16);
     let worker = |_| Worker {

@@ -2,26 +2,27 @@
 //! the slab out of the matrix's table.
 
 use colordex_format::Writer;
+use zerocopy::little_endian::U32;
 
 use super::budget::workers;
 use super::by_color::Gathered;
-use super::list::{self, Order};
+use super::floor;
+use super::list;
 use super::matrix::{MatrixWriter, Table};
+use super::order::{self, Keys, Order};
 use super::pending_point::{CAPPED, East, Head, PendingPoint};
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
-use crate::external::{Stream, map_in_order, radix_sort};
+use crate::external::{Stream, map_in_order};
 use crate::layouts::contract::Tuning;
-use crate::layouts::grid::segments::geometry::{Cell, Slab};
+use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
 use crate::layouts::grid::segments::list::{CELLS_SEGMENT, Entry, SEGMENT as LISTS_SEGMENT, Shape};
-use crate::layouts::grid::segments::reach::{CLASSES, class, least_weight};
+use crate::layouts::grid::segments::patches::{self, Patch};
+use crate::layouts::grid::segments::reach::class;
 use crate::layouts::grid::segments::weights::{self, Weights};
 use crate::layouts::grid::segments::{Parameters, SEGMENT, matrix};
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Counts, Rank};
-
-/// The floor rises until the witnesses take no more than this many bytes a point.
-const WITNESS_BYTES: u64 = 12;
 
 pub(super) fn write(
     context: &Context,
@@ -35,7 +36,7 @@ pub(super) fn write(
     let floor = if tuning.floor.is_some() {
         floor
     } else {
-        floor.max(affordable_floor(&witnesses, counts))
+        floor.max(floor::affordable(&witnesses, counts.points.into()))
     };
     writer.segment(SEGMENT).write(&Parameters {
         width: slabs.width.into(),
@@ -65,23 +66,25 @@ pub(super) fn write(
         (0..workers(context, each, room)?).map(|_| Worker::default()).collect();
     let ahead = usize::from((workers.len() + 1) * each <= room);
 
-    let shape = Shape::new(slabs, counts);
-    let mut matrix =
-        MatrixWriter::new(context, table, Weights::new(&weight_sums, slabs), floor, counts);
+    let (shape, weights) = (Shape::new(slabs, counts), Weights::new(&weight_sums, slabs));
+    let rules = Rules { shape, weights, least_class: class(floor) };
+    let mut matrix = MatrixWriter::new(context, table, weights, floor, counts);
     let (mut segment, mut directory) = (writer.segment(LISTS_SEGMENT), Vec::new());
+    let (mut all_patches, mut firsts) = (context.stream(64), vec![U32::ZERO]);
     let mut pass = context.pass("writing the cells", slabs.count.into())?;
     let mut jobs = records.into_iter().zip(0..slabs.count);
     map_in_order(
         &mut workers,
         ahead,
         || Ok(jobs.next()),
-        |worker, (records, slab)| worker.run(shape, class(floor), Slab(slab), records),
-        |Done { lists, entries, departures }| {
-            directory.extend(
-                entries
-                    .into_iter()
-                    .map(|entry| Entry { offset: entry.offset + segment.position(), ..entry }),
-            );
+        |worker, (records, slab)| worker.run(rules, Slab(slab), records),
+        |Done { lists, entries, patches, departures }| {
+            let first = firsts[firsts.len() - 1];
+            for (entry, patches) in entries {
+                directory.push(Entry { offset: entry.offset + segment.position(), ..entry });
+                firsts.push(first + patches);
+            }
+            all_patches.push_all(&patches)?;
             segment.write(&lists[..])?;
             matrix.push(&departures)?;
             pass.advance(1)
@@ -89,90 +92,96 @@ pub(super) fn write(
     )?;
     drop(workers);
     writer.segment(CELLS_SEGMENT).write(&directory[..])?;
+    if firsts.last() != Some(&U32::ZERO) {
+        let mut segment = writer.segment(patches::SEGMENT);
+        segment.write(&firsts[..])?;
+        all_patches.finish()?.copy_to(&mut segment)?;
+    }
     matrix.finish()?.copy_to(&mut writer.segment(matrix::SEGMENT))
 }
 
-/// The lowest floor at which the witnesses fit their allowance.
-fn affordable_floor(witnesses: &[u64; CLASSES], counts: Counts) -> u32 {
-    let mut bytes = 0;
-    let too_many = witnesses.iter().rposition(|count| {
-        bytes += count * size_of::<Cell>() as u64;
-        bytes > WITNESS_BYTES * u64::from(counts.points)
-    });
-    too_many.map_or(0, |class| least_weight(class as u8 + 1))
+#[derive(Clone, Copy)]
+struct Rules<'a> {
+    shape: Shape,
+    weights: Weights<'a>,
+    least_class: u8,
 }
 
 #[derive(Default)]
 struct Worker {
     records: Vec<u8>,
-    /// For each point, its row and [`Order`], and where its record starts.
-    keys: Vec<[u32; 2]>,
-    scratch: Vec<[u32; 2]>,
+    /// The points of one cell after another.
+    entries: Vec<order::Entry>,
+    scratch: Vec<order::Entry>,
+    rows: Vec<Row>,
+}
+
+/// A cell that is being filled.
+struct Row {
+    /// The place of its next entry.
+    next: usize,
+    last_color: Option<u32>,
 }
 
 struct Done {
     lists: Vec<u8>,
-    entries: Vec<Entry>,
+    /// Each with the number of patches up to its last.
+    entries: Vec<(Entry, u32)>,
+    patches: Vec<Patch>,
     departures: Table,
 }
 
 impl Worker {
-    fn run(
-        &mut self,
-        shape: Shape,
-        least_class: u8,
-        slab: Slab,
-        records: Stream<u8>,
-    ) -> Result<Done> {
-        let mut departures = Table::new(shape.slabs, slab);
+    fn run(&mut self, rules: Rules<'_>, slab: Slab, records: Stream<u8>) -> Result<Done> {
+        let slabs = rules.shape.slabs;
+        let below = |row| rules.weights.of(Area::new(slab.0..slab.0 + 1, 0..row)) as usize;
+        let mut departures = Table::new(slabs, slab);
         self.records.clear();
-        self.keys.clear();
+        self.entries.resize(below(slabs.count), [0; 2]);
+        self.rows =
+            (0..slabs.count).map(|row| Row { next: below(row), last_color: None }).collect();
         records.drain(|block| {
             Kernels::detect().run(
                 #[inline(always)]
-                |_| self.read(shape, least_class, block, &mut departures),
+                |_| self.read(rules, block, &mut departures),
             );
             Ok(())
         })?;
         departures.sum_up();
-        self.scratch.resize(self.keys.len(), [0; 2]);
-        radix_sort(&mut self.keys, &mut self.scratch);
 
-        let (mut lists, mut entries, mut rest) =
-            (Vec::with_capacity(self.records.len()), Vec::new(), &self.keys[..]);
-        for row in 0..shape.slabs.count {
-            let (cell, sorted) =
-                (Cell::new(slab.0, row), rest.partition_point(|[key, _]| key >> 16 == row.into()));
-
-            entries.push(Kernels::detect().run(
+        let (mut lists, mut entries, mut patches) =
+            (Vec::with_capacity(self.records.len()), Vec::new(), Vec::new());
+        for row in 0..slabs.count {
+            let (cell, own) =
+                (Cell::new(slab.0, row), &mut self.entries[below(row)..below(row + 1)]);
+            let order = Order::new(slabs, &self.records, own, &mut self.scratch);
+            let entry = Kernels::detect().run(
                 #[inline(always)]
-                |_| list::write(shape, cell, &rest[..sorted], &self.records, &mut lists),
-            ));
-            rest = &rest[sorted..];
+                |_| list::write(rules.shape, cell, &order, &self.records, &mut lists, &mut patches),
+            );
+            entries.push((entry, patches.len() as u32));
         }
-        Ok(Done { lists, entries, departures })
+        Ok(Done { lists, entries, patches, departures })
     }
 
     /// Takes in a block of records, less the staircases of capped points, which only the matrix needs.
     #[inline(always)]
-    fn read(&mut self, shape: Shape, least_class: u8, mut block: &[u8], departures: &mut Table) {
-        let mut rest = block;
+    fn read(&mut self, rules: Rules<'_>, mut block: &[u8], departures: &mut Table) {
+        let (slabs, mut rest) = (rules.shape.slabs, block);
+        let keys = Keys::new(slabs, rules.least_class);
         while !rest.is_empty() {
             let start = block.len() - rest.len();
             let (PendingPoint { head, east, cells }, after) = PendingPoint::split(rest);
-            let (cell, is_listed) = (
-                shape.slabs.cell(Rank(head.x.get()), Rank(head.y.get())),
-                head.class >= least_class,
-            );
-            if is_listed && east.end != 0 {
+            let ([x, y], color) = ([head.x.get(), head.y.get()], Some(head.color.get()));
+            let cell = slabs.cell(Rank(x), Rank(y));
+            if head.class >= rules.least_class && east.end != 0 {
                 departures.add_departure(cell, east, cells);
             }
-            let order =
-                if is_listed { Order::of(head.class, head.witnesses) } else { Order::UNLISTED };
-            self.keys.push([
-                u32::from(cell.y.0) << 16 | u32::from(order.0),
-                (self.records.len() + start) as u32,
-            ]);
+            let row = &mut self.rows[cell.y.index()];
+            let offsets = [x - slabs.ranks(cell.x).start.0, y - slabs.ranks(cell.y).start.0];
+            let key = keys.of(head, offsets, row.last_color == color);
+            self.entries[row.next] = [key, (self.records.len() + start) as u32];
+            *row = Row { next: row.next + 1, last_color: color };
             if head.witnesses == CAPPED {
                 self.records.extend_from_slice(&block[..start + size_of::<Head>()]);
                 block = after;

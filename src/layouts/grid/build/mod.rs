@@ -4,9 +4,11 @@
 mod budget;
 mod by_color;
 mod by_slab;
+mod floor;
 mod footprints;
 mod list;
 mod matrix;
+mod order;
 mod pending_point;
 mod reach;
 mod staircase;
@@ -21,6 +23,7 @@ use crate::layouts::contract::{Keyed, Tuning};
 use crate::layouts::ranks;
 use crate::succinct::RangeTreeWriter;
 use crate::succinct::space::Counts;
+use floor::Sample;
 use weights::WeightsWriter;
 
 pub(crate) fn write(
@@ -31,7 +34,9 @@ pub(crate) fn write(
 ) -> Result<Counts> {
     let (points, colored) = (rows.schema.points, rows.schema.colored());
     let (mut weights, mut ys) = (WeightsWriter::new(tuning.block, points)?, context.stream(64));
-    let mut ranked = ranks::rank(context, rows, writer, |x, y| {
+    let mut sample = Sample::default();
+    let mut ranked = ranks::rank(context, rows, writer, |x, y, color| {
+        sample.add(x, y, color);
         weights.add(x, y);
         ys.push(y.0)
     })?;
@@ -39,7 +44,7 @@ pub(crate) fn write(
     let (range_tree, gathered) = join(
         context.threads > 1,
         || RangeTreeWriter::new(context, ys),
-        || by_color::gather(context, tuning, weights, colored, &mut |points| ranked.read(points)),
+        || by_color::gather(context, tuning, weights, sample, colored, &mut |it| ranked.read(it)),
     )?;
     range_tree.finish(writer)?;
     let counts = Counts { points, colors: ranked.finish(writer)? };

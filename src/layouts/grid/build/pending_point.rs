@@ -25,6 +25,14 @@ pub(super) struct Head {
     pub(super) witnesses: u8,
 }
 
+impl Head {
+    /// That of the record which starts at `offset`.
+    #[inline(always)]
+    pub(super) fn at(records: &[u8], offset: u32) -> &Head {
+        Head::ref_from_prefix(&records[offset as usize..]).expect("a whole record").0
+    }
+}
+
 /// What the matrix needs to know of a cell. Only a color's first point in the cell carries it; for
 /// the others it is all zeros.
 #[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]

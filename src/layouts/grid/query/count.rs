@@ -6,19 +6,23 @@
 //!
 //! A core lighter than the floor has no matrix entry, and its cells are scanned with the ring.
 
-use super::sieve::Sieve;
+use super::batch::{Batch, Stretch};
+use super::sieve::Need;
+use super::witnesses;
 use crate::error::Result;
+use crate::external::share;
 use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
 use crate::layouts::grid::segments::geometry::{Area, Cell};
-use crate::layouts::grid::segments::list::{Block, List};
+use crate::layouts::grid::segments::list::{List, PATCH};
 use crate::layouts::grid::segments::reach::class;
 use crate::layouts::grid::segments::{Grid, footprints};
 use crate::succinct::ColorSet;
-use crate::succinct::simd::{AHEAD, Column, Kernels, LANES, prefetch_start};
 use crate::succinct::space::{ColorId, Window};
 
 /// Where the cells to scan hold more points than this, a count in the range tree is worth its time.
 const WORTH_A_COUNT: u32 = 1 << 16;
+/// The stretches of one batch.
+const JOB: usize = 32;
 
 impl Grid {
     pub(crate) fn count_colors(
@@ -27,8 +31,9 @@ impl Grid {
         goal: Goal,
         work: &mut Explanation,
     ) -> Result<Bounds> {
-        let mut count = Count { grid: self, window, goal, kernels: self.method.kernels(), work };
-        if self.method == Method::Scan { count.scan(u64::MAX) } else { count.run() }
+        let (core, outer) = (self.slabs().core(window), self.slabs().outer(window));
+        let count = Count { grid: self, window, core, outer, goal };
+        if self.method == Method::Scan { count.scan(u64::MAX, work) } else { count.run(work) }
     }
 }
 
@@ -36,233 +41,210 @@ impl Grid {
 struct Count<'a> {
     grid: &'a Grid,
     window: Window,
+    core: Area,
+    outer: Area,
     goal: Goal,
-    kernels: Kernels,
-    work: &'a mut Explanation,
 }
 
-/// The listed points of a ring cell that can matter.
-struct Remainder<'a> {
-    list: List<'a>,
-    len: usize,
-    blocks: &'a [Block],
-    witnesses: &'a [Column],
-    sieve: Sieve<'a>,
+/// The colors beyond the matrix's that one thread has found.
+struct Found<'a> {
+    repeated: ColorSet<'a>,
+    alone: u64,
+    /// There are no more than so many in all.
+    most: u64,
+    /// Whether their number must be known at all times.
+    is_watched: bool,
+    /// The ids since it last was.
+    uncounted: usize,
+    /// The colors whose footprint it has looked at.
+    probed: Option<ColorSet<'a>>,
+    points_read: u64,
 }
 
-impl<'a> Remainder<'a> {
-    fn new(list: List<'a>, class: u8, window: Window) -> Result<Self> {
-        let blocks = list.blocks()?;
-        let blocks = &blocks[..blocks.partition_point(|block| block.class >= class)];
-        let len = list.listed().min(blocks.len() * LANES);
-        Ok(Remainder {
-            list,
-            len,
-            blocks,
-            witnesses: list.witnesses(blocks)?,
-            sieve: Sieve::new(&list, len, window)?,
-        })
-    }
-
-    fn capped(&self) -> usize {
-        self.list.entry.capped.get() as usize
-    }
-}
-
-impl Count<'_> {
-    fn run(&mut self) -> Result<Bounds> {
-        let grid = self.grid;
-        let (core, outer) = (grid.slabs().core(self.window), grid.slabs().outer(self.window));
+impl<'a> Count<'a> {
+    fn run(&self, work: &mut Explanation) -> Result<Bounds> {
+        let Count { grid, core, outer, .. } = *self;
+        if grid.counts.colors == grid.counts.points {
+            work.plan = "a count of the points, as each has its own color";
+            return grid.range_tree.count(self.window).map(Bounds::exactly);
+        }
         let (weight, outer_weight) = (grid.weight(core)?, grid.weight(outer)?);
         let mut high = u64::from(outer_weight.min(grid.counts.colors));
         if outer_weight >= grid.floor {
-            high = self.entry(outer)?;
+            work.matrix_entries += 1;
+            high = grid.matrix.get(outer)?;
         }
         if weight < grid.floor {
-            if outer_weight - weight.min(outer_weight) > WORTH_A_COUNT {
+            if outer_weight.saturating_sub(weight) > WORTH_A_COUNT {
                 high = high.min(grid.range_tree.count(self.window)?);
             }
-            return self.scan(high);
+            return self.scan(high, work);
         }
-        self.work.plan = "the matrix alone";
-        let bounds = Bounds { low: self.entry(core)?, high };
+        (work.plan, work.matrix_entries) = ("the matrix alone", work.matrix_entries + 1);
+        let bounds = Bounds { low: grid.matrix.get(core)?, high };
         if self.goal.is_met(bounds) {
             return Ok(bounds);
         }
-        self.work.plan = "the matrix for the core, and witnesses for the ring";
-        self.add_ring(bounds, core, outer, class(weight))
+        work.plan = "the matrix for the core, and witnesses for the ring";
+        self.add_ring(bounds, class(weight), work)
     }
 
-    /// Reads the color of every point in the window, or stops at `high` colors.
-    fn scan(&mut self, high: u64) -> Result<Bounds> {
-        self.work.plan = "a scan of the cells";
-        let (grid, slabs) = (self.grid, self.grid.slabs());
-        let (core, outer) = (slabs.core(self.window), slabs.outer(self.window));
-        let (mut seen, mut unread) = (grid.sets.take(), u64::from(grid.weight(outer)?));
+    /// Reads the colors in all the window's cells, or stops at `high` of them.
+    fn scan(&self, high: u64, work: &mut Explanation) -> Result<Bounds> {
+        work.plan = "a scan of the cells";
+        let Count { grid, core, outer, .. } = *self;
+        let bounds = Bounds { low: 0, high };
+        if self.goal.is_met(bounds) {
+            return Ok(bounds);
+        }
         let _reading = grid.read_ahead(outer.cells().map(|cell| grid.list(cell)))?;
-        for cell in core.cells().chain(outer.cells_around(core)) {
-            let bounds = Bounds { low: seen.len(), high: high.min(seen.len() + unread) };
-            if self.goal.is_met(bounds) {
-                return Ok(bounds);
-            }
-            let list = grid.list(cell)?;
-            if core.contains(cell) {
-                self.scan_whole(&list, &mut seen)?;
-            } else {
-                self.scan_part(&list, &mut seen)?;
-            }
-            self.note(list.len());
-            unread = unread.saturating_sub(list.len() as u64);
-        }
-        Ok(Bounds::exactly(seen.len()))
+        let lists = self.lists(core.cells().chain(outer.cells_around(core)))?;
+        let whole = |list: List<'a>| Stretch { list, range: 0..list.len() };
+        let need = if grid.method == Method::Scan { Need::EachPoint } else { Need::EachColor };
+        work.lists += lists.len() as u64;
+        self.read(bounds, &Vec::from_iter(lists.into_iter().map(whole)), work, |found, job| {
+            let batch = self.pick(found, need, job)?;
+            found.add(&batch)
+        })
     }
 
-    fn scan_whole(&self, list: &List<'_>, seen: &mut ColorSet<'_>) -> Result<()> {
-        let (colors, len) = (list.colors(list.len())?, list.len());
-        self.kernels.run(
+    /// Raises the lower bound by the ring's new colors.
+    fn add_ring(&self, bounds: Bounds, class: u8, work: &mut Explanation) -> Result<Bounds> {
+        const AHEAD: usize = 16;
+        let mut lists = self.lists(self.outer.cells_around(self.core))?;
+        lists.retain(|list| list.capped().end > 0);
+        let _reading = self.grid.read_ahead(lists.iter().copied().map(Ok))?;
+        let mut stretches = Vec::with_capacity(lists.len());
+        lists.iter().take(AHEAD).for_each(List::hint_blocks);
+        for (at, &list) in lists.iter().enumerate() {
+            lists.get(at + AHEAD).into_iter().for_each(List::hint_blocks);
+            stretches.push(Stretch { list, range: 0..list.reaching(class)? });
+        }
+        stretches.extend(lists.iter().map(|&list| Stretch { list, range: list.capped() }));
+        stretches.retain(|stretch| !stretch.range.is_empty());
+        work.lists += stretches.len() as u64;
+        self.read(bounds, &stretches, work, |found, job| {
+            let is_listed = |it: &Stretch<'_>| it.range.start < it.list.listed();
+            let (listed, capped) = job.split_at(job.partition_point(is_listed));
+            if !listed.is_empty() {
+                let mut batch = self.pick(found, Need::EachColor, listed)?;
+                found.alone += witnesses::sift(&mut batch, self.core, self.outer)?;
+                found.add(&batch)?;
+            }
+            if capped.is_empty() { Ok(()) } else { self.probe(found, capped) }
+        })
+    }
+
+    /// The lists of those `cells` that have points.
+    fn lists(&self, cells: impl Iterator<Item = Cell>) -> Result<Vec<List<'a>>> {
+        cells
+            .map(|cell| self.grid.list(cell))
+            .filter(|it| !matches!(it, Ok(it) if it.len() == 0))
+            .collect()
+    }
+
+    /// Adds to `bounds.low` what `read` finds in the stretches, until the goal is met.
+    fn read(
+        &self,
+        bounds: Bounds,
+        mut stretches: &[Stretch<'a>],
+        work: &mut Explanation,
+        read: impl Fn(&mut Found<'a>, &[Stretch<'a>]) -> Result<()> + Sync,
+    ) -> Result<Bounds> {
+        let (most, is_watched) =
+            (bounds.high.saturating_sub(bounds.low), !self.goal.is_exact(bounds.high));
+        let fresh = || Found {
+            repeated: self.grid.sets.take(),
+            alone: 0,
+            most,
+            is_watched,
+            uncounted: 0,
+            probed: None,
+            points_read: 0,
+        };
+        let (mut found, mut unread) = (fresh(), 0);
+        if is_watched {
+            let len = |job: &[Stretch<'_>]| job.iter().map(|it| it.range.len() as u64).sum::<u64>();
+            unread = len(stretches);
+            for size in (0..).map(|turn| JOB.min(1 << turn.min(16))) {
+                let Some(job) = stretches.split_off(..size.min(stretches.len())) else { break };
+                let low = bounds.low + found.alone + found.repeated.len();
+                if job.is_empty()
+                    || self.goal.is_met(Bounds { low, high: bounds.high.min(low + unread) })
+                {
+                    break;
+                }
+                read(&mut found, job)?;
+                unread -= len(job);
+            }
+        } else {
+            let jobs = Vec::from_iter(stretches.chunks(JOB));
+            let run =
+                |found: &mut Found<'a>, job| read(found, jobs[job]).map(|()| !found.has_all());
+            for other in share(jobs.len(), usize::MAX, &mut found, |_| fresh(), run)? {
+                found.repeated.unite(&other.repeated);
+                found.alone += other.alone;
+            }
+        }
+        work.points_read += found.points_read;
+        work.probes += found.probed.as_ref().map_or(0, ColorSet::len);
+        let repeated = self.grid.method.kernels().run(
             #[inline(always)]
-            |_| seen.extend_from(len, |index| ColorId(colors.get(index) as u32)),
+            |_| found.repeated.recount(),
         );
-        Ok(())
+        let low = bounds.low + found.alone + repeated;
+        Ok(Bounds { low, high: bounds.high.min(low + unread).max(low) })
     }
 
-    fn scan_part(&self, list: &List<'_>, seen: &mut ColorSet<'_>) -> Result<()> {
-        let sieve = Sieve::new(list, list.len(), self.window)?;
-        self.kernels.run(
-            #[inline(always)]
-            |kernels| {
-                sieve.run(
-                    kernels,
-                    0..list.len(),
-                    |_, _| {},
-                    #[inline(always)]
-                    |base, picked| collect(&sieve, base, picked, seen),
-                )
-            },
-        );
-        Ok(())
-    }
-
-    /// Raises the lower bound by the ring's new colors, cell by cell, until the goal is met.
-    fn add_ring(&mut self, bounds: Bounds, core: Area, outer: Area, class: u8) -> Result<Bounds> {
-        let grid = self.grid;
-        let ring = outer.cells_around(core);
-        let mut lists = ring.map(|cell| grid.list(cell)).collect::<Result<Vec<_>>>()?;
-        lists.retain(|list| list.entry.listed != 0 || list.entry.capped != 0);
-        let _reading = grid.read_ahead(lists.iter().copied().map(Ok))?;
-        let mut remainders = Vec::with_capacity(lists.len());
-        for (index, &list) in lists.iter().enumerate() {
-            if let Some(later) = lists.get(index + 4) {
-                prefetch_start(later.blocks()?, AHEAD);
-            }
-            remainders.push(Remainder::new(list, class, self.window)?);
-        }
-
-        let mut unread: u64 = remainders.iter().map(|it| (it.len + it.capped()) as u64).sum();
-        let (mut low, mut repeated, mut probed) = (bounds.low, grid.sets.take(), None);
-        for (index, remainder) in remainders.iter().enumerate() {
-            let found = low + repeated.len();
-            let bounds = Bounds { low: found, high: bounds.high.min(found + unread) };
-            if self.goal.is_met(bounds) {
-                return Ok(bounds);
-            }
-            if let Some(next) = remainders.get(index + 1) {
-                next.sieve.prefetch();
-                prefetch_start(next.witnesses, AHEAD);
-            }
-            low += self.sift(remainder, core, outer, &mut repeated);
-            if remainder.capped() > 0 {
-                self.probe(
-                    remainder,
-                    core,
-                    probed.get_or_insert_with(|| grid.sets.take()),
-                    &mut repeated,
-                )?;
-            }
-            unread -= (remainder.len + remainder.capped()) as u64;
-        }
-        Ok(Bounds::exactly(low + repeated.len()))
-    }
-
-    /// Tests the witnesses of the listed points. One with a witness in the core adds nothing. One with
-    /// none in the core or the ring has the only point of a new color, and is counted unread. The
-    /// colors of the others go to `repeated`.
-    fn sift(
-        &mut self,
-        remainder: &Remainder<'_>,
-        core: Area,
-        outer: Area,
-        repeated: &mut ColorSet<'_>,
-    ) -> u64 {
-        let &Remainder { len, blocks, witnesses, ref sieve, .. } = remainder;
-        self.note(len);
-        let areas = [core.pairs(), outer.pairs()];
-        self.kernels.run(
-            #[inline(always)]
-            move |kernels| {
-                let (mut rest, mut alone) = (witnesses, 0);
-                sieve.run(
-                    kernels,
-                    0..len,
-                    #[inline(always)]
-                    |first, masks| {
-                        for (mask, block) in masks.iter_mut().zip(&blocks[first..]) {
-                            let own;
-                            (own, rest) = rest.split_at(block.columns.into());
-                            let (in_core, in_outer) = kernels.any_in(own, areas);
-                            alone += u64::from((*mask & !in_outer).count_ones());
-                            *mask &= in_outer & !in_core;
-                        }
-                    },
-                    #[inline(always)]
-                    |base, picked| collect(sieve, base, picked, repeated),
-                );
-                alone
-            },
-        )
+    /// The points of the stretches that lie in the window.
+    fn pick(&self, found: &mut Found<'a>, need: Need, job: &[Stretch<'a>]) -> Result<Batch<'a>> {
+        let mut batch = Batch::new(self.grid, self.window, need, job)?;
+        let in_all = job.iter().map(|it| it.range.len()).sum();
+        found.points_read += (PATCH * batch.picks.len()).min(in_all) as u64;
+        batch.cut().map(|()| batch)
     }
 
     /// Looks up the footprint of each capped point's color, once for a color.
-    fn probe(
-        &mut self,
-        remainder: &Remainder<'_>,
-        core: Area,
-        probed: &mut ColorSet<'_>,
-        repeated: &mut ColorSet<'_>,
-    ) -> Result<()> {
-        let (list, footprints) = (&remainder.list, &self.grid.footprints);
-        let range = list.listed()..list.listed() + remainder.capped();
-        let (sieve, mut fresh) = (Sieve::new(list, range.end, self.window)?, Vec::new());
-        self.note(range.len());
-        sieve.for_each(self.kernels, range, |index| {
-            fresh.extend(Some(sieve.prefix.color(index)).filter(|&color| probed.insert(color)));
-        });
+    fn probe(&self, found: &mut Found<'a>, job: &[Stretch<'a>]) -> Result<()> {
+        let (footprints, mut fresh) = (&self.grid.footprints, Vec::new());
+        self.pick(found, Need::EachColor, job)?.ids(|ids| {
+            fresh.extend(ids.iter().copied().map(ColorId));
+            true
+        })?;
+        found.probed.get_or_insert_with(|| self.grid.sets.take()).keep_new(&mut fresh);
         for color in fresh {
             let missing =
                 || footprints.segment.damaged(format_args!("color {} has no footprint", color.0));
-            let footprint: &[Cell] = footprints.find(color.0)?.ok_or_else(missing)?;
-            self.work.probes += 1;
-            if !footprints::meets(footprint, core) {
-                repeated.insert(color);
+            if !footprints::meets(footprints.find(color.0)?.ok_or_else(missing)?, self.core) {
+                found.repeated.insert(color);
             }
         }
         Ok(())
     }
-
-    fn entry(&mut self, area: Area) -> Result<u64> {
-        self.work.matrix_entries += 1;
-        self.grid.matrix.get(area)
-    }
-
-    /// Counts `points` of a list as read.
-    fn note(&mut self, points: usize) {
-        self.work.lists += u64::from(points > 0);
-        self.work.points_read += points as u64;
-    }
 }
 
-#[inline(always)]
-fn collect(sieve: &Sieve<'_>, base: usize, picked: &[u16], set: &mut ColorSet<'_>) {
-    let colors = sieve.prefix.colors;
-    set.extend_from(picked.len(), |at| ColorId(colors.get(base + usize::from(picked[at])) as u32));
+impl Found<'_> {
+    fn has_all(&self) -> bool {
+        self.alone + self.repeated.at_least() >= self.most
+    }
+
+    /// Takes in the colors of a batch. It sets their bits blindly, and counts when that costs little.
+    fn add(&mut self, batch: &Batch<'_>) -> Result<()> {
+        batch.ids(
+            #[inline(always)]
+            |ids| {
+                if self.is_watched {
+                    self.repeated.extend_from(ids.len(), |at| ColorId(ids[at]));
+                } else {
+                    self.repeated.absorb(ids);
+                    self.uncounted += ids.len();
+                    if self.uncounted > self.repeated.universe() / 4 {
+                        self.repeated.recount();
+                        self.uncounted = 0;
+                    }
+                }
+                !self.has_all()
+            },
+        )
+    }
 }

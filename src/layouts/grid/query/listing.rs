@@ -1,25 +1,54 @@
 //! Lists the points of a window from its cells, and its colors from the largest groups that fit.
+//!
+//! Of a cell in no such group, a listing of colors reads what a count would, had it the core's
+//! earlier columns for its core: every other color of the cell is in those columns too.
 
 use std::collections::VecDeque;
+use std::iter;
 
 use zerocopy::little_endian::U32;
 
-use super::sieve::Sieve;
+use super::batch::{Batch, Stretch};
+use super::sieve::Need;
 use crate::error::{Result, ensure};
+use crate::external::in_rounds;
+use crate::layouts::contract::Listing;
 use crate::layouts::grid::segments::Grid;
-use crate::layouts::grid::segments::geometry::Cell;
+use crate::layouts::grid::segments::geometry::{Area, Cell, Run};
 use crate::layouts::grid::segments::groups::Group;
-use crate::succinct::simd::Kernels;
+use crate::layouts::grid::segments::reach::class;
+use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
-use crate::succinct::{Batches, batches};
 
-const BATCH: usize = 4096;
+/// The most points of one source, and of the first job.
+const SHORT: usize = 4096;
+/// Jobs grow to so many points.
+const LONG: usize = 1 << 16;
+
+/// Where some of a listing's points or colors are.
+enum Source<'a> {
+    Cell(Stretch<'a>),
+    /// The offset and the number of some colors of a group.
+    Group(u64, usize),
+}
+
+type Sources<'a> = Listing<'a, Source<'a>>;
 
 impl Grid {
     pub(crate) fn list_points(&self, window: Window) -> Batches<'_, Point> {
-        Box::new(
-            self.slabs().outer(window).cells().flat_map(move |cell| self.cell_points(cell, window)),
-        )
+        Box::new(jobs(self.all_cells(window), SHORT).map(move |job| {
+            let (batch, mut points) =
+                (self.batch(window, Need::EachPoint, &job?, true)?, Vec::new());
+            batch.picks.iter().try_for_each(|pick| batch.points(pick, &mut points))?;
+            let is_sound = |&it: &Point| window.contains(it) && it.color <= self.counts.no_color();
+            ensure!(self.lists, points.iter().all(is_sound), "a cell has a point that cannot be");
+            Ok(points)
+        }))
+    }
+
+    pub(crate) fn list_point_colors(&self, window: Window) -> Batches<'_, ColorId> {
+        let jobs = jobs(self.all_cells(window), LONG);
+        Box::new(jobs.map(move |job| self.ids(window, Need::EachPoint, &job?)))
     }
 
     pub(crate) fn list_colors(&self, window: Window) -> Batches<'_, ColorId> {
@@ -27,60 +56,112 @@ impl Grid {
             (self.slabs().core(window), self.slabs().outer(window), self.slabs().all());
         // Breadth first, so that the lists that cover most come first.
         let mut queue = VecDeque::from([Group::ROOT]);
-        let sources = std::iter::from_fn(move || -> Option<Batches<'_, ColorId>> {
+        let sources = iter::from_fn(move || {
             loop {
                 let group = queue.pop_front()?;
                 let area = group.area(outer);
                 if area.is_empty() {
                     continue;
                 }
-                if group.area(core) == group.area(all) {
-                    match self.groups.locate(group.0) {
-                        Ok(Some((offset, len))) => return Some(self.group_colors(offset, len)),
-                        Ok(None) => {}
-                        Err(error) => return Some(Box::new([Err(error)].into_iter())),
-                    }
+                if group.area(core) == group.area(all)
+                    && let Some(found) = self.groups.locate(group.0).transpose()
+                {
+                    return Some(found.map(|(offset, len)| group_sources(offset, len as usize)));
                 }
-                let Some(children) = group.children() else {
-                    let points = self.cell_points(Cell::new(area.x.start, area.y.start), window);
-                    return Some(Box::new(
-                        points.map(|batch| Ok(batch?.iter().map(|point| point.color).collect())),
-                    ));
-                };
-                queue.extend(children);
+                match group.children() {
+                    Some(children) => queue.extend(children),
+                    None => return Some(self.news(Cell::new(area.x.start, area.y.start), core)),
+                }
             }
         });
-        Box::new(sources.flatten())
+        let read = move |job: Result<Vec<_>>| self.ids(window, Need::EachColor, &job?);
+        Box::new(in_rounds(jobs(sources, LONG), 16, read))
     }
 
-    fn group_colors(&self, offset: u64, len: u32) -> Batches<'_, ColorId> {
-        Box::new((0..u64::from(len)).step_by(BATCH).map(move |from| {
-            let count = (u64::from(len) - from).min(BATCH as u64);
-            let colors: &[U32] =
-                self.groups.segment.slice(offset.saturating_add(4 * from), count)?;
-            Ok(colors.iter().map(|color| ColorId(color.get())).collect())
-        }))
+    fn all_cells(&self, window: Window) -> impl Iterator<Item = Result<Sources<'_>>> + Send {
+        let whole = |cell| self.list(cell).map(|list| Stretch { list, range: 0..list.len() });
+        self.slabs().outer(window).cells().map(move |cell| Ok(cell_sources([whole(cell)?])))
     }
 
-    fn cell_points(&self, cell: Cell, window: Window) -> Batches<'_, Point> {
-        let mut from = 0;
-        batches(move |batch| -> Result<bool> {
-            let list = self.list(cell)?;
-            let range = from..list.len().min(from + BATCH);
-            let sieve = Sieve::new(&list, range.end, window)?;
-            from = range.end;
-            sieve.for_each(Kernels::detect(), range, |index| batch.push(sieve.prefix.point(index)));
-            let valid = batch
-                .iter()
-                .all(|&point| window.contains(point) && point.color <= self.counts.no_color());
-            ensure!(
-                self.lists,
-                valid,
-                "cell ({}, {}) has a point that cannot be",
-                cell.x.0,
-                cell.y.0
-            );
-            Ok(from < list.len())
-        })
+    /// The points of `cell` whose colors the core, as far as it comes before the cell, may lack.
+    fn news(&self, cell: Cell, core: Area) -> Result<Sources<'_>> {
+        let before = Area { x: Run { end: cell.x.0, ..core.x }, ..core };
+        let (list, weight) =
+            (self.list(cell)?, self.weight(if core.contains(cell) { before } else { core })?);
+        let ranges = match weight >= self.floor {
+            true => [0..list.reaching(class(weight))?, list.capped()],
+            false => [0..list.len(), 0..0],
+        };
+        Ok(cell_sources(ranges.map(|range| Stretch { list, range })))
     }
+
+    fn batch<'a>(
+        &'a self,
+        window: Window,
+        need: Need,
+        job: &[Source<'a>],
+        with_ranks: bool,
+    ) -> Result<Batch<'a>> {
+        let stretches = job.iter().filter_map(|source| match source {
+            Source::Cell(stretch) => Some(stretch.clone()),
+            Source::Group(..) => None,
+        });
+        let mut batch = Batch::new(self, window, need, &Vec::from_iter(stretches))?;
+        batch.ask_disk(with_ranks);
+        batch.cut().map(|()| batch)
+    }
+
+    fn ids(&self, window: Window, need: Need, job: &[Source<'_>]) -> Result<Vec<ColorId>> {
+        let batch = self.batch(window, need, job, false)?;
+        let in_cells = batch.picks.iter().map(|it| it.points.count_ones() as usize).sum();
+        let mut colors = Vec::with_capacity(in_cells);
+        for source in job {
+            if let &Source::Group(offset, len) = source {
+                let ids: &[U32] = self.groups.segment.slice(offset, len as u64)?;
+                colors.extend(ids.iter().map(|id| ColorId(id.get())));
+            }
+        }
+        batch.ids(|ids| {
+            colors.extend(ids.iter().copied().map(ColorId));
+            true
+        })?;
+        Ok(colors)
+    }
+}
+
+fn group_sources<'a>(offset: u64, len: usize) -> Sources<'a> {
+    let part = move |at| Source::Group(offset.saturating_add(4 * at as u64), SHORT.min(len - at));
+    Box::new((0..len).step_by(SHORT).map(part).map(Ok))
+}
+
+fn cell_sources<'a, const N: usize>(stretches: [Stretch<'a>; N]) -> Sources<'a> {
+    Box::new(stretches.into_iter().flat_map(|Stretch { list, range }| {
+        let end = range.end;
+        let part = move |at: usize| Stretch { list, range: at..end.min(at + SHORT) };
+        range.step_by(SHORT).map(part).map(Source::Cell).map(Ok)
+    }))
+}
+
+/// The sources a few at a time, in jobs that grow to about `most` points.
+fn jobs<'a>(
+    sources: impl Iterator<Item = Result<Sources<'a>>>,
+    most: usize,
+) -> impl Iterator<Item = Result<Vec<Source<'a>>>> {
+    let or_error = |it: Result<Sources<'a>>| it.unwrap_or_else(|it| Box::new(iter::once(Err(it))));
+    let (mut sources, mut size) = (sources.flat_map(or_error), SHORT / 2);
+    iter::from_fn(move || {
+        let (mut job, mut len) = (Vec::new(), 0);
+        while len < size
+            && let Some(source) = sources.next()
+        {
+            len += match &source {
+                Ok(Source::Cell(stretch)) => stretch.range.len(),
+                Ok(Source::Group(_, len)) => *len,
+                Err(_) => size,
+            };
+            job.push(source);
+        }
+        size = most.min(2 * size);
+        (len > 0).then(|| job.into_iter().collect())
+    })
 }

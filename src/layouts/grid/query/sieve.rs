@@ -1,133 +1,121 @@
-//! Picks out the points of a bottom list that lie in a window, 16 at a time.
-
-use std::ops::Range;
+//! A window as one cell sees it: which of the cell's patches matter, and which of their points.
 
 use crate::error::Result;
-use crate::layouts::grid::segments::list::{List, Prefix};
-use crate::succinct::simd::{AHEAD, Kernels, LANES, prefetch, prefetch_start};
+use crate::layouts::grid::segments::list::{List, PATCH};
+use crate::layouts::grid::segments::patches::{Patch, SIDES};
+use crate::succinct::ones;
+use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Span, Window};
 
-/// The most points that one round picks. Their indexes stay in the first-level cache.
-pub(super) const ROUND: usize = 1024;
-
-/// For each byte, the positions of its set bits.
-static SET_BITS: [[u16; 8]; 256] = {
-    let (mut table, mut byte) = ([[0; 8]; 256], 0usize);
-    while byte < 256 {
-        let (mut rest, mut count) = (byte, 0);
-        while rest != 0 {
-            table[byte][count] = rest.trailing_zeros() as u16;
-            (rest, count) = (rest & (rest - 1), count + 1);
-        }
-        byte += 1;
-    }
-    table
-};
+/// What a query must see of a window.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    EachPoint,
+    /// Each color in each cell at least once.
+    EachColor,
+}
 
 pub(super) struct Sieve<'a> {
-    pub(super) prefix: Prefix<'a>,
+    pub(super) list: List<'a>,
     window: Window,
-    /// On each axis along which the window cuts the cell, the top bits of the offsets at its ends.
-    cuts: [Option<(u16, u16)>; 2],
-    /// The lanes in which top bits that equal an end leave doubt: all, or none.
-    doubt: u16,
+    /// A bit for each axis along which the window cuts the cell.
+    pub(super) cuts: u8,
+    /// A patch matters only if it has all these sides.
+    sides: u8,
+    /// By axis, for the top 16 bits of an offset and for its top byte.
+    by_tops: [Test; 2],
+    by_byte: [Test; 2],
+}
+
+/// The first and the last top bits of the offsets that may lie in the window, and of those that must.
+#[derive(Clone, Copy)]
+struct Test {
+    may: [u16; 2],
+    must: [u16; 2],
+    /// All ones, unless none must.
+    any_must: u64,
+}
+
+impl Test {
+    /// For the offsets `start..end`, which are not none.
+    fn new([start, end]: [u64; 2], shift: u32) -> Test {
+        let top = |offset: u64| (offset >> shift).min(u16::MAX.into()) as u16;
+        let (first, past) = (start.next_multiple_of(1 << shift), end >> shift << shift);
+        Test {
+            may: [top(start), top(end - 1)],
+            must: [top(first), top(past.saturating_sub(1))],
+            any_must: if first < past { u64::MAX } else { 0 },
+        }
+    }
 }
 
 impl<'a> Sieve<'a> {
-    /// A sieve for the first `len` points of `list`, whose cell `window` meets.
-    pub(super) fn new(list: &List<'a>, len: usize, window: Window) -> Result<Self> {
-        let cut = |span: Span, slab| {
-            let own = list.shape.slabs.ranks(slab);
-            let (start, end) = (span.start.max(own.start), span.end.min(own.end));
-            let top = |rank: u32| ((rank - own.start.0) >> list.shape.low_bits) as u16;
-            (Span { start, end } != own).then(|| (top(start.0), top(end.0 - 1)))
+    /// For a list whose cell `window` meets.
+    pub(super) fn new(list: List<'a>, window: Window, need: Need) -> Self {
+        let (slabs, mut cuts, mut facing) = (list.shape.slabs, 0, 0);
+        let mut offsets = |axis: usize, span: Span, own: Span| {
+            let (is_cut_low, is_cut_high) = (span.start > own.start, span.end < own.end);
+            cuts |= u8::from(is_cut_low | is_cut_high) << axis;
+            facing |=
+                (u8::from(is_cut_low) * SIDES[axis][1]) | (u8::from(is_cut_high) * SIDES[axis][0]);
+            let end = if is_cut_high { (span.end.0 - own.start.0).into() } else { 1 << 32 };
+            [span.start.0.saturating_sub(own.start.0).into(), end]
         };
-        let (cuts, doubt) = (
-            [cut(window.x, list.cell.x), cut(window.y, list.cell.y)],
-            if list.shape.low_bits > 0 { u16::MAX } else { 0 },
-        );
-        Ok(Sieve { prefix: list.prefix(len)?, window, cuts, doubt })
+        let offsets = [
+            offsets(0, window.x, slabs.ranks(list.cell.x)),
+            offsets(1, window.y, slabs.ranks(list.cell.y)),
+        ];
+        let sides = match (need, facing.count_ones()) {
+            (Need::EachColor, 0) => SIDES[0][0],
+            (Need::EachColor, 1) => facing,
+            _ => 0,
+        };
+        let [by_tops, by_byte] = [list.shape.low_bits, Patch::shift(slabs)]
+            .map(|shift| offsets.map(|offsets| Test::new(offsets, shift)));
+        Sieve { list, window, cuts, sides, by_tops, by_byte }
     }
 
-    /// Starts loading the coordinates that [`run`](Self::run) reads first.
-    pub(super) fn prefetch(&self) {
-        for (cut, columns) in self.cuts.iter().zip([self.prefix.xs, self.prefix.ys]) {
-            prefetch_start(columns, if cut.is_some() { AHEAD } else { 0 });
-        }
-    }
-
-    /// Sifts the points in `range`, in rounds of some blocks. `keep` gets a round's first block and,
-    /// for each block, a bit for each point in the window; it clears those that it does not want.
-    /// `take` gets the others, as offsets from an index.
+    /// Whether a query must read the patch.
     #[inline(always)]
-    pub(super) fn run(
+    pub(super) fn wants(&self, patch: &Patch) -> bool {
+        let meets = |axis: usize| {
+            let ([low, high], [first, last]) = (patch.ends[axis], self.by_byte[axis].may);
+            (u16::from(low) <= last) & (u16::from(high) >= first)
+        };
+        (patch.sides & self.sides == self.sides) & meets(0) & meets(1)
+    }
+
+    /// A bit for each axis along which the window may cut the patch.
+    #[inline(always)]
+    pub(super) fn cuts_of(&self, patch: &Patch) -> u8 {
+        let is_cut = |axis: usize| {
+            let ([low, high], Test { must, any_must, .. }) = (patch.ends[axis], self.by_byte[axis]);
+            u8::from((any_must == 0) | (u16::from(low) < must[0]) | (u16::from(high) > must[1]))
+        };
+        is_cut(0) | is_cut(1) << 1
+    }
+
+    /// Those of a patch's `points` that lie in the window on one axis.
+    #[inline(always)]
+    pub(super) fn cut(
         &self,
         kernels: Kernels,
-        range: Range<usize>,
-        mut keep: impl FnMut(usize, &mut [u16]),
-        mut take: impl FnMut(usize, &[u16]),
-    ) {
-        let (mut masks, mut picked) = ([0; ROUND / LANES], [0; ROUND + LANES]);
-        for base in (range.start / LANES * LANES..range.end).step_by(ROUND) {
-            let len = ROUND.min(range.end - base);
-            let masks = &mut masks[..len.div_ceil(LANES)];
-            masks.fill(u16::MAX);
-            masks[0] &= u16::MAX << range.start.saturating_sub(base);
-            masks[(len - 1) / LANES] &= u16::MAX >> (len.wrapping_neg() % LANES);
-            self.cut(kernels, base / LANES, masks);
-            keep(base / LANES, masks);
-
-            let mut count = 0;
-            for (block, mask) in masks.iter().enumerate() {
-                for (half, byte) in mask.to_le_bytes().into_iter().enumerate() {
-                    let first = (block * LANES + half * 8) as u16;
-                    picked[count % ROUND..][..8]
-                        .copy_from_slice(&SET_BITS[usize::from(byte)].map(|bit| first + bit));
-                    count += byte.count_ones() as usize;
-                }
-            }
-            take(base, &picked[..count]);
-        }
-    }
-
-    /// Calls `visit` with the index of each point in `range` that lies in the window.
-    pub(super) fn for_each(
-        &self,
-        kernels: Kernels,
-        range: Range<usize>,
-        mut visit: impl FnMut(usize),
-    ) {
-        let take = |base, picked: &[u16]| {
-            picked.iter().for_each(|&offset| visit(base + usize::from(offset)))
-        };
-        kernels.run(
-            #[inline(always)]
-            |kernels| self.run(kernels, range, |_, _| {}, take),
-        );
-    }
-
-    /// Clears the bits of the points outside the window, in the blocks from `first` on.
-    #[inline(always)]
-    fn cut(&self, kernels: Kernels, first: usize, masks: &mut [u16]) {
-        for (cut, columns) in self.cuts.iter().zip([self.prefix.xs, self.prefix.ys]) {
-            let Some((low, high)) = *cut else { continue };
-            for ((mask, column), block) in masks.iter_mut().zip(&columns[first..]).zip(first..) {
-                prefetch(column, AHEAD);
-                self.prefix.colors.prefetch(block * LANES);
-                let (between, at_an_end) = kernels.between(column, low, high);
-                *mask &= between;
-                if *mask & at_an_end & self.doubt != 0 {
-                    *mask &= !self.outside(block, *mask & at_an_end);
-                }
-            }
+        axis: usize,
+        patch: usize,
+        points: u64,
+    ) -> Result<u64> {
+        let Test { may, must, any_must } = self.by_tops[axis];
+        let [may, must] = kernels.within(&self.list.tops(axis, patch)?, [may, must]);
+        match points & may & !(must & any_must) {
+            0 => Ok(points & may),
+            doubtful => Ok(points & may & !self.outside(patch, doubtful)?),
         }
     }
 
     #[cold]
-    fn outside(&self, block: usize, lanes: u16) -> u16 {
-        let is_outside = |&lane: &usize| {
-            lanes >> lane & 1 == 1 && !self.window.contains(self.prefix.point(block * LANES + lane))
-        };
-        (0..LANES).filter(is_outside).map(|lane| 1 << lane).sum()
+    fn outside(&self, patch: usize, doubtful: u64) -> Result<u64> {
+        let points = self.list.patch(patch)?;
+        let outside = ones([doubtful]).filter(|&at| !self.window.contains(points.point(at)));
+        Ok(outside.map(|at| 1 << (at % PATCH)).sum())
     }
 }

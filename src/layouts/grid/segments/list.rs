@@ -11,13 +11,15 @@
 //! `x` and `y` hold the top 16 bits of a point's offset in the cell, which settle nearly every
 //! comparison with a query's edge.
 
-use colordex_format::Segment;
+use std::ops::Range;
+
+use colordex_format::{PAGE, Segment};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::geometry::{Cell, Slabs};
 use crate::error::{Result, ensure};
-use crate::succinct::simd::{Column, LANES};
+use crate::succinct::simd::{self, Column, LANES, Unpacking, prefetch_bytes, prefetch_lines};
 use crate::succinct::space::{ColorId, Counts, Point, Rank};
 use crate::succinct::{Packed, bits_for, packed_bytes};
 
@@ -25,6 +27,9 @@ pub(crate) const SEGMENT: &str = "grid.lists";
 pub(crate) const CELLS_SEGMENT: &str = "grid.cells";
 
 pub(crate) const COLUMN: u64 = size_of::<Column>() as u64;
+
+/// The points that a query takes at a time: four blocks, and a bit for each in one word.
+pub(crate) const PATCH: usize = 64;
 
 /// A cell's entry in the directory.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
@@ -74,19 +79,19 @@ pub(crate) struct List<'a> {
     pub(crate) entry: &'a Entry,
     pub(crate) cell: Cell,
     pub(crate) shape: Shape,
-    xs: u64,
-    ys: u64,
+    /// Those of x, and of y.
+    tops: [u64; 2],
     witnesses: u64,
     colors: u64,
     lows: u64,
     pub(crate) end: u64,
 }
 
-/// The first points of a list.
-pub(crate) struct Prefix<'a> {
-    pub(crate) xs: &'a [Column],
-    pub(crate) ys: &'a [Column],
-    pub(crate) colors: Packed<'a>,
+/// Some points in a row of a list.
+pub(crate) struct Points<'a> {
+    xs: &'a [Column],
+    ys: &'a [Column],
+    colors: Packed<'a>,
     lows: Packed<'a>,
     low_bits: u32,
     origin: [Rank; 2],
@@ -111,7 +116,7 @@ impl<'a> List<'a> {
         let colors = witnesses + u64::from(entry.columns.get()) * COLUMN;
         let lows = colors + packed_bytes(points, shape.color_bits);
         let end = (lows + packed_bytes(points, 2 * shape.low_bits)).next_multiple_of(COLUMN);
-        Ok(List { segment, entry, cell, shape, xs, ys, witnesses, colors, lows, end })
+        Ok(List { segment, entry, cell, shape, tops: [xs, ys], witnesses, colors, lows, end })
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -126,50 +131,128 @@ impl<'a> List<'a> {
         Ok(self.segment.slice(self.entry.offset.get(), self.listed().div_ceil(LANES) as u64)?)
     }
 
-    /// The witnesses of `blocks`, a prefix of the list's own.
-    pub(crate) fn witnesses(&self, blocks: &[Block]) -> Result<&'a [Column]> {
-        // Read as whole words and summed in 32 bits, the loop is a vector loop.
-        let of = |block: &Block| u32::from(u16::from_le_bytes(zerocopy::transmute!(*block)) >> 8);
-        let columns =
-            blocks.chunks(1 << 16).map(|part| u64::from(part.iter().map(of).sum::<u32>())).sum();
-        Ok(self.segment.slice(self.witnesses, columns)?)
+    /// For each patch of listed points, the [`Block`]s as one word.
+    #[inline(always)]
+    pub(crate) fn blocks_by_patch(&self) -> Result<&'a [U64]> {
+        Ok(self.segment.slice(self.entry.offset.get(), self.listed().div_ceil(PATCH) as u64)?)
     }
 
-    /// The colors of the first `len` points.
-    pub(crate) fn colors(&self, len: usize) -> Result<Packed<'a>> {
-        self.packed(self.colors, len, self.shape.color_bits)
+    /// The number of points, from the first, that can matter to a core of this class.
+    pub(crate) fn reaching(&self, class: u8) -> Result<usize> {
+        let blocks = self.blocks()?.partition_point(|block| block.class >= class);
+        Ok(self.listed().min(blocks * LANES))
     }
 
-    /// Starts reading the colors from disk, unless they are so few that a fault does as well.
-    pub(crate) fn prefetch_colors(&self) {
-        if self.lows - self.colors > colordex_format::PAGE as u64 {
-            self.segment.prefetch(self.colors, self.lows - self.colors);
+    /// Where the capped points are.
+    pub(crate) fn capped(&self) -> Range<usize> {
+        self.listed()..self.listed() + self.entry.capped.get() as usize
+    }
+
+    /// The witnesses of all blocks.
+    pub(crate) fn witnesses(&self) -> Result<&'a [Column]> {
+        self.columns(0, self.blocks()?.iter().map(|block| u64::from(block.columns)).sum())
+    }
+
+    /// `count` columns of witnesses from number `first` on.
+    #[inline(always)]
+    pub(crate) fn columns(&self, first: u64, count: u64) -> Result<&'a [Column]> {
+        Ok(self.segment.slice(self.witnesses + first * COLUMN, count)?)
+    }
+
+    /// The top bits of a patch's offsets on one axis. Those past the last point are any.
+    #[inline(always)]
+    pub(crate) fn tops(&self, axis: usize, patch: usize) -> Result<simd::Block> {
+        let offset = self.tops[axis] + (2 * PATCH * patch) as u64;
+        if offset + size_of::<simd::Block>() as u64 <= self.end {
+            return Ok(*self.segment.get(offset, 0)?);
+        }
+        let last: &[Column] = self.segment.slice(offset, (self.end - offset) / COLUMN)?;
+        Ok(std::array::from_fn(|at| last.get(at).copied().unwrap_or_default()))
+    }
+
+    /// A patch's packed colors and, unless the segment ends first, the slack to unpack them.
+    #[inline(always)]
+    pub(crate) fn color_bytes(&self, patch: usize) -> Result<&'a [u8]> {
+        let len = packed_bytes(PATCH as u64, self.shape.color_bits);
+        let offset = self.colors + len * patch as u64;
+        let rest = self.segment.len().saturating_sub(offset);
+        Ok(self.segment.bytes(offset, rest.min(len + Unpacking::SLACK))?)
+    }
+
+    /// Starts loading the first blocks into the cache.
+    #[inline(always)]
+    pub(crate) fn hint_blocks(&self) {
+        let start = self.entry.offset.get();
+        prefetch_bytes(self.segment.address(start), (self.tops[0] - start).min(1024) as usize);
+    }
+
+    /// The same for what [`tops`](Self::tops) reads, less a line that the patch before has too.
+    #[inline(always)]
+    pub(crate) fn hint_tops(&self, axis: usize, patch: usize, follows: bool) {
+        let address = self.segment.address(self.tops[axis] + (2 * PATCH * patch) as u64);
+        if !follows {
+            prefetch_lines::<1>(address);
+        }
+        prefetch_lines::<2>(address.wrapping_add(63));
+    }
+
+    /// The same for the colors of some `points` of a patch.
+    #[inline(always)]
+    pub(crate) fn hint_colors(&self, patch: usize, points: u64) {
+        let byte =
+            |at: u32| (PATCH * patch + at as usize) as u64 * u64::from(self.shape.color_bits) / 8;
+        let (first, last) = (byte(points.trailing_zeros()), byte(64 - points.leading_zeros()));
+        for offset in [first, last.min(first + 64), last.min(first + 128), last] {
+            prefetch_lines::<1>(self.segment.address(self.colors + offset));
         }
     }
 
-    pub(crate) fn prefix(&self, len: usize) -> Result<Prefix<'a>> {
-        let (columns, low_bits) = (len.div_ceil(LANES) as u64, self.shape.low_bits);
-        Ok(Prefix {
-            xs: self.segment.slice(self.xs, columns)?,
-            ys: self.segment.slice(self.ys, columns)?,
-            colors: self.colors(len)?,
-            lows: self.packed(self.lows, len, 2 * low_bits)?,
+    /// Starts reading the colors of some points from disk, and if `with_ranks` the rest of them. It
+    /// leaves out what has been read before, and what a fault or two will fetch as soon.
+    pub(crate) fn ask_disk(&self, points: Range<usize>, with_ranks: bool) {
+        let ([xs, ys], Shape { color_bits, low_bits, .. }) = (self.tops, self.shape);
+        let parts = [(self.colors, color_bits), (xs, 16), (ys, 16), (self.lows, 2 * low_bits)];
+        for &(start, width) in &parts[..if with_ranks { 4 } else { 1 }] {
+            let start = start + packed_bytes(points.start as u64, width);
+            let len = packed_bytes(points.len() as u64, width);
+            if len > PAGE as u64 && !self.segment.was_read(start, len) {
+                self.segment.prefetch(start, len);
+            }
+        }
+    }
+
+    /// The colors of all points.
+    pub(crate) fn colors(&self) -> Result<Packed<'a>> {
+        self.packed(self.colors, &(0..self.len()), self.shape.color_bits)
+    }
+
+    /// The points in `range`, which starts with a patch.
+    pub(crate) fn points(&self, range: Range<usize>) -> Result<Points<'a>> {
+        let (columns, low_bits) = (range.len().div_ceil(LANES) as u64, self.shape.low_bits);
+        let tops =
+            |axis: usize| self.segment.slice(self.tops[axis] + 2 * range.start as u64, columns);
+        Ok(Points {
+            xs: tops(0)?,
+            ys: tops(1)?,
+            colors: self.packed(self.colors, &range, self.shape.color_bits)?,
+            lows: self.packed(self.lows, &range, 2 * low_bits)?,
             low_bits,
             origin: [self.cell.x, self.cell.y].map(|slab| self.shape.slabs.ranks(slab).start),
         })
     }
 
-    fn packed(&self, offset: u64, len: usize, width: u32) -> Result<Packed<'a>> {
-        Ok(Packed::new(self.segment.bytes(offset, packed_bytes(len as u64, width))?, width))
+    /// The points of one patch.
+    pub(crate) fn patch(&self, patch: usize) -> Result<Points<'a>> {
+        self.points(PATCH * patch..self.len().min(PATCH * (patch + 1)))
+    }
+
+    fn packed(&self, offset: u64, range: &Range<usize>, width: u32) -> Result<Packed<'a>> {
+        let [start, len] = [range.start, range.len()].map(|it| packed_bytes(it as u64, width));
+        Ok(Packed::new(self.segment.bytes(offset + start, len)?, width))
     }
 }
 
-impl Prefix<'_> {
-    #[inline(always)]
-    pub(crate) fn color(&self, index: usize) -> ColorId {
-        ColorId(self.colors.get(index) as u32)
-    }
-
+impl Points<'_> {
     #[inline]
     pub(crate) fn point(&self, index: usize) -> Point {
         let lows = self.lows.get(index) as u32;
@@ -181,7 +264,7 @@ impl Prefix<'_> {
         Point {
             x,
             y: rank(self.origin[1], self.ys, lows >> self.low_bits),
-            color: self.color(index),
+            color: ColorId(self.colors.get(index) as u32),
         }
     }
 }

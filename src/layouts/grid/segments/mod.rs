@@ -6,6 +6,7 @@ pub(super) mod groups;
 pub(super) mod list;
 pub(super) mod list_map;
 pub(super) mod matrix;
+pub(super) mod patches;
 pub(super) mod reach;
 pub(super) mod weights;
 
@@ -23,6 +24,7 @@ use geometry::{Area, Cell, Slabs};
 use list::{Entry, List, Shape};
 use list_map::ListMap;
 use matrix::Matrix;
+use patches::Patches;
 use weights::Weights;
 
 pub(crate) const SEGMENT: &str = "grid";
@@ -48,6 +50,7 @@ pub(crate) struct Grid {
     pub(super) matrix: Matrix,
     pub(super) cells: Segment,
     pub(super) lists: Segment,
+    pub(super) patches: Patches,
     pub(super) footprints: ListMap<Cell>,
     pub(super) groups: ListMap<U32>,
     pub(super) range_tree: RangeTree,
@@ -88,6 +91,7 @@ impl Grid {
             matrix: Matrix::open(container, slabs, counts)?,
             cells,
             lists: container.segment(list::SEGMENT)?,
+            patches: Patches::open(container, slabs)?,
             footprints: ListMap::open(container.segment(footprints::SEGMENT)?)?,
             groups: ListMap::open(container.segment(footprints::GROUPS_SEGMENT)?)?,
             range_tree,

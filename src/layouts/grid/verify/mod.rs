@@ -1,8 +1,8 @@
 //! Checks the meaning of the grid's segments.
 //!
 //! One pass over the lists checks each point's place, and that the range tree has it too. It keeps
-//! a sample of whole colors ([`SpotCheck`]), from which witnesses, reach, footprints and group lists are worked
-//! out anew. Meanwhile another thread recounts the color ids, and then matrix entries until it has
+//! a sample of whole colors ([`SpotCheck`]), from which witnesses, reach, sides, footprints and
+//! group lists are worked out anew. Meanwhile another thread recounts the color ids, and then matrix entries until it has
 //! read n more ids; in a small file that is all the entries.
 //!
 //! Memory is one slab of y-ranks, a bit or two a color, and the sample.
@@ -13,13 +13,14 @@ use crate::error::{Result, ensure};
 use crate::layouts::contract::{Tally, both};
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
-use crate::layouts::grid::segments::list::List;
+use crate::layouts::grid::segments::list::{List, PATCH};
+use crate::layouts::grid::segments::patches::{ALL_SIDES, Patch};
 use crate::layouts::grid::segments::reach::class;
 use crate::succinct::Audit;
 use crate::succinct::ColorSet;
 use crate::succinct::simd::LANES;
 use crate::succinct::space::{ColorId, Point};
-use spot_check::SpotCheck;
+use spot_check::{Member, SpotCheck};
 
 /// No y-rank is this high.
 const VACANT: u32 = u32::MAX;
@@ -47,7 +48,7 @@ impl Grid {
 
     /// The lists follow each other without gaps, and are as long as their cells weigh.
     fn check_directory(&self) -> Result<()> {
-        self.cells.prefetch(0, self.cells.len());
+        self.patches.segment.iter().chain([&self.cells]).for_each(|it| it.prefetch(0, it.len()));
         let (weights, mut end) = (self.weights()?, 0);
         for cell in self.slabs().all().cells() {
             let (list, x, y) = (self.list(cell)?, cell.x.0, cell.y.0);
@@ -95,7 +96,7 @@ impl Grid {
     fn check_colors(&self) -> Result<()> {
         let mut tally = Tally::new(&self.sets, self.counts);
         self.read_colors(self.slabs().all(), |list| {
-            tally.add(list.colors(list.len())?, list.len());
+            tally.add(list.colors()?, list.len());
             Ok(())
         })?;
         tally.check(&self.lists, self.colorless)
@@ -110,7 +111,7 @@ impl Grid {
         let (mut ahead, mut lead) = (area.cells(), usize::from(area.y.end - area.y.start));
         area.cells().try_for_each(|cell| {
             for later in ahead.by_ref().take(1 + std::mem::take(&mut lead)) {
-                self.list(later)?.prefetch_colors();
+                self.list(later).map(|list| list.ask_disk(0..list.len(), false))?;
             }
             visit(&self.list(cell)?)
         })
@@ -125,7 +126,7 @@ impl Grid {
             is_falling,
             "the classes of cell ({x}, {y}) do not fall to the floor's"
         );
-        let (columns, expected) = (list.witnesses(blocks)?.len(), list.entry.columns.get());
+        let (columns, expected) = (list.witnesses()?.len(), list.entry.columns.get());
         ensure!(
             self.lists,
             columns == expected as usize,
@@ -175,7 +176,7 @@ impl Grid {
         }
         let mut seen = self.sets.take();
         self.read_colors(area, |list| {
-            let (colors, x) = (list.colors(list.len())?, list.cell.x.0);
+            let (colors, x) = (list.colors()?, list.cell.x.0);
             seen.extend_from(list.len(), |index| ColorId(colors.get(index) as u32));
             let part = Area::new(area.x.start..x + 1, rows.clone());
             if list.cell.y.0 + 1 == rows.end && weights.of(part) >= self.floor {
@@ -196,21 +197,29 @@ impl Grid {
 impl Pass<'_> {
     fn read(&mut self, list: &List<'_>) -> Result<()> {
         let (grid, Cell { x, y }) = (self.grid, list.cell);
-        let (prefix, blocks) = (list.prefix(list.len())?, list.blocks()?);
+        let (points, blocks) = (list.points(0..list.len())?, list.blocks()?);
+        let (patches, shift) = (grid.patches.of(list)?, Patch::shift(grid.slabs()));
         let (columns, rows) = (grid.slabs().ranks(x), grid.slabs().ranks(y));
         let (listed, capped) = (list.listed(), list.entry.capped.get() as usize);
-        let mut rest = list.witnesses(blocks)?;
+        let mut rest = list.witnesses()?;
         for start in (0..list.len()).step_by(LANES) {
             let block = blocks.get(start / LANES);
             let witnesses;
             (witnesses, rest) = rest.split_at(block.map_or(0, |block| block.columns.into()));
             for index in start..list.len().min(start + LANES) {
-                let point @ Point { color, .. } = prefix.point(index);
+                let point @ Point { color, .. } = points.point(index);
                 let valid = columns.contains(point.x)
                     && rows.contains(point.y)
                     && (index >= listed + capped || color < grid.counts.no_color());
                 ensure!(grid.lists, valid, "point {index} of cell ({}, {}) cannot be", x.0, y.0);
                 self.ys[(point.x.0 - columns.start.0) as usize] = point.y.0;
+
+                let patch = patches.get(index / PATCH);
+                if let Some((&patch, segment)) = patch.zip(grid.patches.segment.as_ref()) {
+                    let mut widened = patch;
+                    widened.add([point.x.0 - columns.start.0, point.y.0 - rows.start.0], 0, shift);
+                    ensure!(segment, widened == patch, "x-rank {} is outside its patch", point.x.0);
+                }
 
                 let is_capped = (listed..listed + capped).contains(&index);
                 ensure!(
@@ -221,10 +230,12 @@ impl Pass<'_> {
                 );
                 if self.sample.wants(color) {
                     let cells = witnesses.iter().map(|column| column[index % LANES]);
-                    match block.filter(|_| index < listed) {
-                        Some(block) => self.sample.add_listed(point, block.class, cells),
-                        None => self.sample.add_unlisted(point, is_capped),
-                    }
+                    let member = Member::new(point, patch.map_or(ALL_SIDES, |patch| patch.sides));
+                    self.sample.add(match block.filter(|_| index < listed) {
+                        Some(block) => member.listed(block.class, cells),
+                        None if is_capped => member.capped(),
+                        None => member,
+                    });
                 }
             }
         }

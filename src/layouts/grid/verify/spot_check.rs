@@ -12,6 +12,7 @@ use crate::error::{Result, ensure};
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
 use crate::layouts::grid::segments::groups::Census;
+use crate::layouts::grid::segments::patches::SIDES;
 use crate::layouts::grid::segments::reach::class;
 use crate::succinct::space::{ColorId, Counts, Point};
 
@@ -27,12 +28,31 @@ pub(super) struct SpotCheck {
     members: Vec<Member>,
 }
 
-struct Member {
+pub(super) struct Member {
     point: Point,
+    /// Those of its patch.
+    sides: u8,
     /// The highest class of core for which a query reads the point.
     class: u8,
     /// The digest of a listed point's witnesses.
     witnesses: Option<u32>,
+}
+
+impl Member {
+    /// An unlisted point.
+    pub(super) fn new(point: Point, sides: u8) -> Member {
+        Member { point, sides, class: 0, witnesses: None }
+    }
+
+    pub(super) fn capped(self) -> Member {
+        Member { class: u8::MAX, ..self }
+    }
+
+    /// Takes its lane of its block's witnesses, padding included.
+    pub(super) fn listed(self, class: u8, lane: impl Iterator<Item = [u8; 2]>) -> Member {
+        let cells = lane.filter(|&pair| pair != [0xff; 2]).map(|[x, y]| Cell::new(x, y));
+        Member { class, witnesses: Some(digest(cells)), ..self }
+    }
 }
 
 impl SpotCheck {
@@ -46,22 +66,7 @@ impl SpotCheck {
         color.0 & self.mask == self.mask && color < self.no_color
     }
 
-    /// Takes a point with its lane of its block's witnesses, padding included.
-    pub(super) fn add_listed(
-        &mut self,
-        point: Point,
-        class: u8,
-        lane: impl Iterator<Item = [u8; 2]>,
-    ) {
-        let cells = lane.filter(|&pair| pair != [0xff; 2]).map(|[x, y]| Cell::new(x, y));
-        self.add(Member { point, class, witnesses: Some(digest(cells)) });
-    }
-
-    pub(super) fn add_unlisted(&mut self, point: Point, is_capped: bool) {
-        self.add(Member { point, class: if is_capped { u8::MAX } else { 0 }, witnesses: None });
-    }
-
-    fn add(&mut self, member: Member) {
+    pub(super) fn add(&mut self, member: Member) {
         self.members.push(member);
         while self.members.len() >= MAX_POINTS {
             let mask = self.mask << 1 | 1;
@@ -93,6 +98,7 @@ impl SpotCheck {
                     in_groups.extend(is_listed.then_some((group.0, color)))
                 });
             }
+            tenants().try_for_each(|tenant| check_sides(grid, tenant))?;
             for (tenant, &cell) in tenants().zip(&footprint).filter(|_| turns.next() == Some(0)) {
                 check_tenant(grid, tenant, cell, &footprint)?;
             }
@@ -117,6 +123,19 @@ impl SpotCheck {
         ensure!(segment, expected.next().is_none(), "a list lacks a color");
         Ok(())
     }
+}
+
+/// Checks that the outermost points of one color in one cell are in patches that say so.
+fn check_sides(grid: &Grid, members: &[Member]) -> Result<()> {
+    let Some(segment) = &grid.patches.segment else { return Ok(()) };
+    for (axis, [low, high]) in SIDES.into_iter().enumerate() {
+        let rank = |member: &&Member| [member.point.x, member.point.y][axis];
+        let ends = [members.iter().min_by_key(rank), members.iter().max_by_key(rank)];
+        for (Member { point, sides, .. }, side) in ends.into_iter().flatten().zip([low, high]) {
+            ensure!(segment, sides & side != 0, "the patch of x-rank {} lacks a side", point.x.0);
+        }
+    }
+    Ok(())
 }
 
 /// Checks the points, in x-order, that one color has in `cell`.

@@ -2,8 +2,9 @@
 
 use super::filter::Filter;
 use super::sieve::Sieve;
-use super::walk::{Visit, Walk, timed};
+use super::walk::{JOB, Visit, Walk, timed};
 use crate::error::Result;
+use crate::external::share_sum;
 use crate::layouts::kd::segments::Forest;
 use crate::region::Region;
 
@@ -33,18 +34,23 @@ pub(super) fn count_in(walk: &mut Walk<'_>) -> Result<u64> {
             level.extend(walk.children(first, cuts)?.into_iter().flatten());
         }
     }
-    let mut sieve = Sieve::default();
+    let (walk, jobs) = (&*walk, Vec::from_iter(leaves.chunks(JOB)));
+    Ok(count + share_sum(jobs.len(), |job| count_cut(walk, jobs[job]))?)
+}
+
+fn count_cut<'a>(walk: &Walk<'a>, leaves: &[Visit<'a>]) -> Result<u64> {
+    let (mut sieve, mut count) = (Sieve::default(), 0);
     walk.forest.method.kernels().run(
         #[inline(always)]
         |kernels| {
             walk.read_leaves(
-                &leaves,
+                leaves,
                 false,
                 #[inline(always)]
                 |leaf, cuts| {
                     let picked = sieve.pick(kernels, &walk.filter, leaf, cuts)?;
                     count += picked.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
-                    Ok(true)
+                    Ok(())
                 },
             )
         },

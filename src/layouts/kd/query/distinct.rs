@@ -11,8 +11,9 @@ use super::count::count_in;
 use super::filter::{Cuts, Filter};
 use super::seen::Seen;
 use super::sieve::Sieve;
-use super::walk::{Visit, Walk, ask_cache, timed};
+use super::walk::{JOB, Visit, Walk, ask_cache, timed};
 use crate::error::Result;
+use crate::external::share;
 use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::node::Node;
@@ -20,9 +21,6 @@ use crate::layouts::kd::segments::set::{Form, Set};
 use crate::region::Region;
 use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
-
-/// A goal short of the exact answer is looked at after so many leaves.
-const LEAVES_A_LOOK: usize = 256;
 
 pub(crate) fn distinct(
     forest: &Forest,
@@ -99,7 +97,7 @@ impl<'a, 'w> Union<'a, 'w> {
             if self.inside.is_empty() {
                 self.prune_cut(kernels)?
             } else {
-                self.unite_inside(kernels)?
+                self.unite_inside()?
             }
             for at in 0..self.parents.len() {
                 let (first, cuts) = self.parents[at];
@@ -109,12 +107,12 @@ impl<'a, 'w> Union<'a, 'w> {
             }
             self.parents.clear();
         }
-        let step = if self.is_exact() { usize::MAX } else { LEAVES_A_LOOK };
+        let step = if self.is_exact() { usize::MAX } else { JOB };
         for start in (0..self.leaves.len()).step_by(step) {
             if let Some(bounds) = self.early_answer(start) {
                 return Ok(bounds);
             }
-            self.sift_leaves(kernels, start, step)?;
+            self.sift_leaves(start, step)?;
         }
         Ok(Bounds::exactly(self.seen.colors.recount()))
     }
@@ -165,11 +163,9 @@ impl<'a, 'w> Union<'a, 'w> {
 
     /// Takes in the sets of the nodes inside, and opens those that keep none.
     #[inline(always)]
-    fn unite_inside(&mut self, kernels: Kernels) -> Result<()> {
+    fn unite_inside(&mut self) -> Result<()> {
+        let mut sets = Vec::with_capacity(self.inside.len());
         for at in 0..self.inside.len() {
-            if let Some(next) = self.inside.get(at + 1).and_then(|next| self.set(next.node)) {
-                ask_cache(next.segment, &(next.offset..next.offset + next.bytes()));
-            }
             let Visit { node, cuts } = self.inside[at];
             let Some(set) = self.set(node) else {
                 self.parents.extend(self.walk.open(node).map(|first| (first, cuts)));
@@ -179,10 +175,24 @@ impl<'a, 'w> Union<'a, 'w> {
             if set.form == Form::List {
                 self.work.points_read += u64::from(set.len);
             }
-            self.seen.add_set(kernels, &set)?;
+            sets.push(set);
         }
         self.inside.clear();
-        Ok(())
+        let kernels = self.walk.forest.method.kernels();
+        in_jobs(&mut self.seen, &sets, JOB / 8, |seen, sets| {
+            kernels.run(
+                #[inline(always)]
+                |kernels| {
+                    for (at, set) in sets.iter().enumerate() {
+                        if let Some(next) = sets.get(at + 1) {
+                            ask_cache(next.segment, &(next.offset..next.offset + next.bytes()));
+                        }
+                        seen.add_set(kernels, set)?;
+                    }
+                    Ok(())
+                },
+            )
+        })
     }
 
     /// Drops the cut nodes that have no new color, and opens the others.
@@ -202,26 +212,51 @@ impl<'a, 'w> Union<'a, 'w> {
     }
 
     /// Takes in the colors that pass in up to `count` of the cut leaves.
-    #[inline(always)]
-    fn sift_leaves(&mut self, kernels: Kernels, start: usize, count: usize) -> Result<()> {
-        let may_prune = !self.is_scan();
-        let Union { walk, work, seen, leaves, .. } = self;
-        let (leaves, mut sieve) = (&leaves[start..], Sieve::default());
-        walk.read_leaves(
-            &leaves[..count.min(leaves.len())],
-            true,
-            #[inline(always)]
-            |leaf, cuts| {
-                if !seen.load(kernels, leaf)? && may_prune {
-                    work.pruned += 1;
-                    return Ok(true);
-                }
-                work.lists += 1;
-                work.points_read += leaf.len() as u64;
-                let picked = sieve.pick(kernels, &walk.filter, leaf, cuts)?;
-                seen.add_picked(kernels, leaf, picked)?;
-                Ok(true)
-            },
-        )
+    fn sift_leaves(&mut self, start: usize, count: usize) -> Result<()> {
+        let (may_prune, walk, leaves) = (!self.is_scan(), &*self.walk, &self.leaves[start..]);
+        let leaves = &leaves[..count.min(leaves.len())];
+        in_jobs(&mut self.seen, leaves, JOB, |seen, leaves| {
+            let mut sieve = Sieve::default();
+            walk.forest.method.kernels().run(
+                #[inline(always)]
+                |kernels| {
+                    walk.read_leaves(
+                        leaves,
+                        true,
+                        #[inline(always)]
+                        |leaf, cuts| {
+                            if !seen.load(kernels, leaf)? && may_prune {
+                                return Ok(());
+                            }
+                            seen.leaves += 1;
+                            seen.points += leaf.len() as u64;
+                            let picked = sieve.pick(kernels, &walk.filter, leaf, cuts)?;
+                            seen.add_picked(kernels, leaf, picked)
+                        },
+                    )
+                },
+            )
+        })?;
+        let [read, points] = [&mut self.seen.leaves, &mut self.seen.points].map(std::mem::take);
+        self.work.lists += read;
+        self.work.points_read += points;
+        self.work.pruned += leaves.len() as u64 - read;
+        Ok(())
     }
+}
+
+/// Has `add` take `items` into `seen`, `len` at a time, on more threads if they are many.
+fn in_jobs<'a, T: Sync>(
+    seen: &mut Seen<'a>,
+    items: &[T],
+    len: usize,
+    add: impl Fn(&mut Seen<'a>, &[T]) -> Result<()> + Sync,
+) -> Result<()> {
+    let run = |seen: &mut Seen<'a>, job: usize| {
+        add(seen, &items[job * len..items.len().min((job + 1) * len)]).map(|()| true)
+    };
+    for other in share(items.len().div_ceil(len), usize::MAX, seen, Seen::fork, run)? {
+        seen.colors.unite(&other.colors);
+    }
+    Ok(())
 }

@@ -1,23 +1,27 @@
 //! Lists colors and points, one tree after another.
 
 use std::collections::VecDeque;
-use std::ops::Range;
+use std::iter;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::distinct::Union;
 use super::filter::Filter;
 use super::sieve::Sieve;
-use super::walk::{Visit, Walk};
+use super::walk::{Visit, Walk, ask_cache};
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
-use crate::layouts::contract::{Listing, Row, Visitor};
+use crate::external::share;
+use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
+use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::leaf::Leaf;
-use crate::layouts::kd::segments::{Forest, Tree};
 use crate::region::Region;
+use crate::succinct::Counters;
 use crate::succinct::space::ColorId;
-use crate::succinct::{batches, flatten, ones};
 
 /// The most leaves that are asked for before they are read.
 const MOST_AHEAD: usize = 128;
+/// The most points of a subtree whose colors are counted as one job.
+const SUBTREE: u32 = 1 << 17;
 
 pub(crate) fn colors<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, ColorId> {
     each_tree(forest, region, false, move |mut walk| {
@@ -27,34 +31,95 @@ pub(crate) fn colors<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Col
 }
 
 pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, (ColorId, u32)> {
-    each_tree(forest, region, false, move |walk| {
-        let (tree, mut leaves) = (walk.tree, Leaves::new(walk, false)?);
-        let (mut counts, mut ids) = (vec![0u32; tree.colors as usize], Vec::new());
-        while let Some((leaf, picked)) = leaves.next()? {
-            for (id, run) in leaf.runs()? {
-                let (points, id) = (ones_within(picked, run), id.unwrap_or(u32::MAX));
-                if let Some(count) = counts.get_mut(id as usize).filter(|_| points > 0) {
-                    ids.extend((*count == 0).then_some(id));
-                    *count = count.saturating_add(points);
+    each_tree(forest, region, false, move |mut walk| {
+        let (tree, mut stack, mut jobs) = (walk.tree, Vec::from_iter(walk.root()?), Vec::new());
+        let most = SUBTREE.min(tree.points / 8);
+        while let Some(visit) = stack.pop() {
+            match walk.open(visit.node).filter(|_| visit.node.points() > most) {
+                Some(first) => {
+                    stack.extend(walk.children(first, visit.cuts)?.into_iter().rev().flatten())
                 }
+                None => jobs.push(visit),
             }
         }
-        ids.sort_unstable();
-        let mut cursor = KeyCursor::default();
+        let visited = AtomicU64::new(walk.visited);
+        let count = |counters: &mut Counters, job: usize| {
+            // The nodes of all jobs count towards the bound that stops a walk through a forged tree.
+            let (mut walk, before) = (walk.clone(), visited.load(Relaxed));
+            walk.visited = before;
+            let mut leaves = Leaves::under(walk, Some(jobs[job]), false);
+            while let Some((leaf, picked)) = leaves.next()? {
+                count_runs(forest, &leaf, picked, counters)?;
+            }
+            visited.fetch_add(leaves.walk.visited - before, Relaxed);
+            Ok(true)
+        };
+        let (mut own, mut cursor) = (Counters::new(0, tree.colors), KeyCursor::default());
+        let others = share(jobs.len(), own.most_threads(), &mut own, Counters::sibling, count)?;
+        let counts = own.finish(others);
         Ok(Box::new(
-            ids.into_iter()
-                .map(move |id| Ok((forest.color(tree, id, &mut cursor)?, counts[id as usize]))),
+            counts.map(move |(id, points)| Ok((forest.color(tree, id, &mut cursor)?, points))),
         ))
     })
 }
 
-pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Row> {
+/// Adds the `picked` points of each of a leaf's runs to the counter of its color.
+fn count_runs(
+    forest: &Forest,
+    leaf: &Leaf<'_>,
+    picked: &[u64],
+    counters: &mut Counters,
+) -> Result<()> {
+    let (ids, lasts) = (leaf.set.ids()?, leaf.lasts()?);
+    forest.method.kernels().run(
+        #[inline(always)]
+        |_| {
+            // The picked points up to the end of each run.
+            let (mut ends, mut before) = (Vec::with_capacity(leaf.set.items()), 0);
+            for (&picked, lasts) in picked.iter().zip(lasts) {
+                let mut lasts = lasts.get();
+                ends.extend((0..lasts.count_ones()).map(
+                    #[inline(always)]
+                    |_| {
+                        let so_far = picked & (lasts ^ (lasts - 1));
+                        lasts &= lasts - 1;
+                        before + so_far.count_ones()
+                    },
+                ));
+                before += picked.count_ones();
+            }
+            let (len, mut ends, mut start) =
+                (ends.len().min(leaf.set.items()), ends.into_iter(), 0);
+            let points = || ends.next().map_or(0, |end| end - std::mem::replace(&mut start, end));
+            counters.add(len, |run| ids.get(run) as u32, points);
+        },
+    );
+    Ok(())
+}
+
+pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Piece<'a>> {
     each_tree(forest, region, true, move |walk| {
-        let (tree, mut leaves) = (walk.tree, Leaves::new(walk, true)?);
-        Ok(Box::new(flatten(batches(move |rows| {
-            let Some((leaf, picked)) = leaves.next()? else { return Ok(false) };
-            read_rows(forest, tree, &leaf, picked, rows).map(|()| true)
-        }))))
+        let (tree, mut leaves, mut size) = (walk.tree, Leaves::new(walk, true)?, 1);
+        let mut next = move || {
+            let (mut own, mut points) = (Vec::new(), 0);
+            while points < size
+                && let Some((leaf, picked)) = leaves.next()?
+            {
+                let more: u32 = picked.iter().map(|word| word.count_ones()).sum();
+                own.extend((more > 0).then(|| (leaf, picked.to_vec())));
+                points += more;
+            }
+            size = (PIECE as u32).min(2 * points).max(1);
+            let piece: Piece<'a> = Box::new(move || {
+                let mut rows = Vec::with_capacity(points as usize * (forest.scales.len() + 1));
+                for (leaf, picked) in own {
+                    append_rows(forest, &leaf, &picked, |ids| forest.colors(tree, ids), &mut rows)?;
+                }
+                Ok(rows)
+            });
+            Ok((points > 0).then_some(piece))
+        };
+        Ok(Box::new(iter::from_fn(move || next().transpose())))
     })
 }
 
@@ -65,68 +130,57 @@ pub(crate) fn scan(
     memory: usize,
     visit: &mut Visitor<'_>,
 ) -> Result<()> {
-    let (filter, width, mut rows) = (Filter::new(forest, region), forest.scales.len() + 1, vec![]);
-    let mut colors = Vec::new();
+    let (filter, mut rows) = (Filter::new(forest, region), Vec::new());
     for tree in &forest.trees {
         let fits = tree.colors as usize <= memory / size_of::<ColorId>();
-        let (mut ids, mut cursor) = (Vec::new(), KeyCursor::default());
+        let (mut known, mut cursor) = (Vec::new(), KeyCursor::default());
         for id in 0..if fits { tree.colors } else { 0 } {
-            ids.push(forest.color(tree, id, &mut cursor)?);
+            known.push(forest.color(tree, id, &mut cursor)?);
         }
+        let colors = |ids: &[u32]| {
+            let found: Option<_> = ids.iter().map(|&id| known.get(id as usize).copied()).collect();
+            found.map_or_else(|| forest.colors(tree, ids), Ok)
+        };
         let mut leaves = Leaves::new(Walk::new(forest, tree, &filter), true)?;
         while let Some((leaf, picked)) = leaves.next()? {
-            rows.resize(leaf.len() * width, 0);
-            for (column, &scale) in forest.scales.iter().enumerate() {
-                leaf.read_keys(
-                    column,
-                    scale,
-                    rows.chunks_exact_mut(width).map(|row| &mut row[column]),
-                )?;
-            }
-            // A loop of nothing but look-ups has many of them under way.
-            let (own, lasts) = (leaf.set.ids()?, leaf.lasts()?);
-            colors.clear();
-            for id in (0..leaf.set.items()).map(|run| own.get(run) as u32) {
-                let known = ids.get(id as usize).copied();
-                colors.push(known.map_or_else(|| forest.color(tree, id, &mut cursor), Ok)?);
-            }
-            let (mut run, mut len) = (0, 0);
-            for index in 0..leaf.len() {
-                let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
-                rows[(index + 1) * width - 1] = color.0.into();
-                run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
-                if len < index {
-                    rows.copy_within(index * width..(index + 1) * width, len * width);
-                }
-                len += (picked[index / 64] >> (index % 64) & 1) as usize;
-            }
-            visit(&mut rows[..len * width])?;
+            rows.clear();
+            append_rows(forest, &leaf, picked, colors, &mut rows)?;
+            visit(&mut rows)?;
         }
     }
     Ok(())
 }
 
-fn read_rows(
+/// Appends the rows of a leaf's `picked` points. `colors` takes ids of its tree to those of the file.
+#[inline]
+fn append_rows(
     forest: &Forest,
-    tree: &Tree,
     leaf: &Leaf<'_>,
     picked: &[u64],
-    rows: &mut Vec<Row>,
+    colors: impl FnOnce(&[u32]) -> Result<Vec<ColorId>>,
+    all: &mut Vec<i128>,
 ) -> Result<()> {
-    let mut cursor = KeyCursor::default();
-    for (id, run) in leaf.runs()? {
-        if let points @ 1.. = ones_within(picked, run) {
-            let color =
-                id.map_or(Ok(forest.counts.no_color()), |id| forest.color(tree, id, &mut cursor))?;
-            rows.resize(rows.len() + points as usize, Row::new(color));
+    let (width, start) = (forest.scales.len() + 1, all.len());
+    all.resize(start + leaf.len() * width, 0);
+    let rows = &mut all[start..];
+    for (column, &scale) in forest.scales.iter().enumerate() {
+        leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
+    }
+    let (ids, lasts) = (leaf.set.ids()?, leaf.lasts()?);
+    let colors = colors(&Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
+    let (mut run, mut len) = (0, 0);
+    for index in 0..leaf.len() {
+        let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
+        rows[(index + 1) * width - 1] = color.0.into();
+        run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
+        if picked[index / 64] >> (index % 64) & 1 == 1 {
+            if len < index {
+                rows.copy_within(index * width..(index + 1) * width, len * width);
+            }
+            len += 1;
         }
     }
-    for (column, scale) in forest.scales.iter().enumerate() {
-        let code = leaf.codes(column)?;
-        for (row, index) in rows.iter_mut().zip(ones(picked.iter().copied())) {
-            row.keys[column] = scale.key(code(index));
-        }
-    }
+    all.truncate(start + len * width);
     Ok(())
 }
 
@@ -141,16 +195,8 @@ fn each_tree<'a, T: Send + 'a>(
     let trees = forest.trees.iter().filter(move |tree| with_colorless || tree.colors > 0);
     Box::new(trees.flat_map(move |tree| {
         list(Walk::new(forest, tree, &filter))
-            .unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
+            .unwrap_or_else(|error| Box::new(iter::once(Err(error))))
     }))
-}
-
-#[inline(always)]
-fn ones_within(words: &[u64], Range { start, end }: Range<usize>) -> u32 {
-    let (first, last) = (start / 64, (end - 1) / 64);
-    let all: u32 = words[first..=last].iter().map(|word| word.count_ones()).sum();
-    all - (words[first] & !(u64::MAX << (start % 64))).count_ones()
-        - (words[last] >> ((end - 1) % 64) >> 1).count_ones()
 }
 
 /// The leaves that are not outside a region, from left to right, each with the points that pass.
@@ -166,15 +212,13 @@ struct Leaves<'a> {
 
 impl<'a> Leaves<'a> {
     fn new(mut walk: Walk<'a>, with_keys: bool) -> Result<Self> {
-        let stack = Vec::from_iter(walk.root()?);
-        Ok(Leaves {
-            walk,
-            with_keys,
-            stack,
-            ahead: VecDeque::new(),
-            taken: 0,
-            sieve: Sieve::default(),
-        })
+        let root = walk.root()?;
+        Ok(Leaves::under(walk, root, with_keys))
+    }
+
+    fn under(walk: Walk<'a>, top: Option<Visit<'a>>, with_keys: bool) -> Self {
+        let (stack, ahead) = (Vec::from_iter(top), VecDeque::new());
+        Leaves { walk, with_keys, stack, ahead, taken: 0, sieve: Sieve::default() }
     }
 
     fn next(&mut self) -> Result<Option<(Leaf<'a>, &[u64])>> {
@@ -195,6 +239,9 @@ impl<'a> Leaves<'a> {
         }
         let Some(Visit { node, cuts }) = ahead.pop_front() else { return Ok(None) };
         self.taken += 1;
+        if let Some(later) = ahead.get(1) {
+            ask_cache(&walk.forest.sets, &walk.leaf(later.node)?.colors_place());
+        }
         let leaf = walk.leaf(node)?;
         walk.forest.method.kernels().run(
             #[inline(always)]

@@ -14,13 +14,16 @@ const BATCH: usize = 512;
 
 pub(super) struct Seen<'a> {
     pub(super) colors: ColorSet<'a>,
+    /// The cut leaves whose points were tested, and those points.
+    pub(super) leaves: u64,
+    pub(super) points: u64,
     unpacker: Unpacker,
     /// A bit for each run of the leaf at hand: is one of its points picked?
     hits: Vec<u64>,
 }
 
 struct Unpacker {
-    how: Unpacking,
+    how: &'static Unpacking,
     ids: Vec<[u32; 8]>,
 }
 
@@ -32,15 +35,24 @@ impl Unpacker {
         if self.ids.len() < len.div_ceil(8) {
             self.ids.resize(len.div_ceil(8), [0; 8]);
         }
-        kernels.unpack(&self.how, list.packed(range)?, &mut self.ids[..len.div_ceil(8)]);
+        kernels.unpack(self.how, list.packed(range)?, &mut self.ids[..len.div_ceil(8)]);
         Ok(&self.ids.as_flattened()[..len])
     }
 }
 
 impl<'a> Seen<'a> {
     pub(super) fn new(tree: &'a Tree) -> Self {
-        let unpacker = Unpacker { how: Unpacking::new(id_bits(tree.colors)), ids: Vec::new() };
-        Seen { colors: tree.seen.take(), unpacker, hits: Vec::new() }
+        let how = Unpacking::of(id_bits(tree.colors)).expect("a tree has at most 2^24 colors");
+        Seen::of(tree.seen.take(), how)
+    }
+
+    pub(super) fn fork(&self) -> Self {
+        Seen::of(self.colors.fork(), self.unpacker.how)
+    }
+
+    fn of(colors: ColorSet<'a>, how: &'static Unpacking) -> Self {
+        let unpacker = Unpacker { how, ids: Vec::new() };
+        Seen { colors, leaves: 0, points: 0, unpacker, hits: Vec::new() }
     }
 
     #[inline(always)]

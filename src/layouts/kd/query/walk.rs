@@ -16,7 +16,10 @@ use crate::layouts::contract::ran_at_disk_speed;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::{Link, Node};
 use crate::layouts::kd::segments::{Forest, Tree};
-use crate::succinct::simd::prefetch_address;
+use crate::succinct::simd::prefetch_bytes;
+
+/// The leaves, or the sets, of one job.
+pub(super) const JOB: usize = 256;
 
 /// A node that is not outside the region.
 #[derive(Clone, Copy)]
@@ -25,6 +28,7 @@ pub(super) struct Visit<'a> {
     pub(super) cuts: Cuts,
 }
 
+#[derive(Clone)]
 pub(super) struct Walk<'a> {
     pub(super) forest: &'a Forest,
     pub(super) tree: &'a Tree,
@@ -93,14 +97,14 @@ impl<'a> Walk<'a> {
         must_ask
     }
 
-    /// Calls `read` on each of some cut leaves, until it returns false. Their tops, and if `with_colors`
+    /// Calls `read` on each of some cut leaves. Their tops, and if `with_colors`
     /// their colors, are on their way by then.
     #[inline(always)]
     pub(super) fn read_leaves(
         &self,
         leaves: &[Visit<'a>],
         with_colors: bool,
-        mut read: impl FnMut(&Leaf<'a>, Cuts) -> Result<bool>,
+        mut read: impl FnMut(&Leaf<'a>, Cuts) -> Result<()>,
     ) -> Result<()> {
         const AHEAD: usize = 2;
         let Forest { keys, sets, .. } = self.forest;
@@ -126,9 +130,7 @@ impl<'a> Walk<'a> {
                     ask_cache(keys, &later.tops_place(column));
                 }
             }
-            if !read(leaf, *cuts)? {
-                return Ok(());
-            }
+            read(leaf, *cuts)?;
         }
         // Tops that were not needed after all would else be asked for by every such query.
         for place in asked.into_iter().filter(|it| !keys.was_read(it.start, it.end - it.start)) {
@@ -141,9 +143,7 @@ impl<'a> Walk<'a> {
 /// Starts loading the first few thousand bytes of `place` into the processor's cache.
 #[inline(always)]
 pub(super) fn ask_cache(segment: &Segment, place: &Range<u64>) {
-    let (start, len) = (segment.address(place.start), (place.end - place.start).min(3072) as usize);
-    (0..(start % 64 + len).div_ceil(64))
-        .for_each(|line| prefetch_address(start.wrapping_add(64 * line)));
+    prefetch_bytes(segment.address(place.start), (place.end - place.start).min(3072) as usize);
 }
 
 /// Runs a query, and notes whether it had to wait for the disk.

@@ -187,4 +187,17 @@ impl Forest {
         ensure!(self.ids.segment(), color < self.counts.colors, "there is no color {color}");
         Ok(ColorId(color))
     }
+
+    /// The same for many.
+    pub(super) fn colors(&self, tree: &Tree, ids: &[u32]) -> Result<Vec<ColorId>> {
+        ensure!(self.sets, ids.iter().all(|&id| id < tree.colors), "a tree lacks a leaf's color");
+        let mut colors = vec![self.counts.no_color(); ids.len()];
+        let ranks = Vec::from_iter(ids.iter().map(|id| tree.first + id));
+        self.ids.get_many(&ranks, |at, key| {
+            colors[at] = key.map_or(colors[at], |it| ColorId(it as u32))
+        })?;
+        let are_known = colors.iter().all(|&color| color < self.counts.no_color());
+        ensure!(self.ids.segment(), are_known, "a tree has a color that the file lacks");
+        Ok(colors)
+    }
 }

@@ -40,7 +40,7 @@ pub(crate) fn write(
     writer: &mut Writer,
 ) -> Result<Counts> {
     let (shape, mut ys) = (Shape::choose(theorem, tuning, rows.schema.points), context.stream(64));
-    let mut ranked = ranks::rank(context, rows, writer, |_, y| ys.push(y.0))?;
+    let mut ranked = ranks::rank(context, rows, writer, |_, y, _| ys.push(y.0))?;
     RangeTreeWriter::new(context, ys.finish()?)?.finish(writer)?;
     let (mut points, mut by_x) = (context.stream(8), context.sorter(2));
     ranked.drain(|point| {

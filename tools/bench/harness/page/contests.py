@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean, geometric_mean
 
+from ..plan import PEERS
 from ..results import Json, Results, speedup
-from ..stages.workloads import PEERS
 from .markdown import AREA_NAMES, mib, number, paragraphs, table, times
 
 

@@ -1,10 +1,10 @@
 """The tables of the grid, and of what does not depend on the layout."""
 
 from collections.abc import Iterator
-from statistics import fmean, median
+from statistics import fmean, geometric_mean, median
 
-from ..plan import AREAS, WORKLOADS
-from ..results import Json, Results
+from ..plan import AREAS, PEERS, WORKLOADS
+from ..results import Json, Results, speedup
 from . import contests
 from .contests import a_point
 from .markdown import AREA_NAMES, mib, number, percent, power, table, times
@@ -21,7 +21,58 @@ def zipf(results: Results) -> str:
 
 
 def builds(results: Results) -> str:
-    return contests.builds(contests.load(results, WORKLOADS), {})
+    found = contests.load(results, WORKLOADS)
+    more = {
+        "cores busy": [
+            number(it.ours["build"]["cpu_seconds"] / it.ours["build"]["seconds"]) for it in found
+        ],
+        "peak disk over the index": [
+            times(it.ours["build"]["peak_disk"] / it.ours["build"]["bytes"]) for it in found
+        ],
+    }
+    return contests.builds(found, more)
+
+
+def release_1(results: Results) -> str:
+    rows = []
+    for name in WORKLOADS:
+        if result := results.load(f"{name}.release-1"):
+            today, old_file = (
+                [old / new for old, new in zip(result["release 1"], result[side], strict=True)]
+                for side in ("today", "its file")
+            )
+            old, new = result["bytes"]
+            size = "the same bytes" if result["same_bytes"] else times(new / old)
+            means = [f"**{times(geometric_mean(today))}**", times(geometric_mean(old_file))]
+            rows.append([f"`{name}`", *map(times, today), *means, size])
+    return table(["workload", *AREA_NAMES, "geometric mean", "on its own file", "size"], rows)
+
+
+def commands(results: Results) -> str:
+    result, rows = results.load("commands"), []
+    for name, answer in result.get("grid", {}).items():
+        peers = [result[peer][name]["seconds"] for peer in PEERS]
+        ours = [result[layout][name]["seconds"] for layout in ("grid", "kd")]
+        leads = [f"{times(min(peers) / own)} ({number(1000 * own)} ms)" for own in ours]
+        rows.append(
+            [f"`{name}`", f"{answer['digest'][0]:,}", *leads, *(number(1000 * it) for it in peers)]
+        )
+    return table(["command", "rows", "`grid`", "`kd`", *(f"{peer}, ms" for peer in PEERS)], rows)
+
+
+def billion(results: Results) -> str:
+    ours, theirs = results.load("billion.warm"), results.load("billion.peer")
+    if not (ours and theirs):
+        return ""
+    pairs = [
+        (own["ms"], peer["ms"]) for own, peer in zip(ours["areas"], theirs["areas"], strict=True)
+    ]
+    leads = [speedup(own, peer) for own, peer in pairs]
+    rows = [
+        ["ClickHouse, ms", *(number(fmean(peer)) for _, peer in pairs), ""],
+        ["lead", *map(times, leads), f"**{times(geometric_mean(leads))}**"],
+    ]
+    return table([f"{power(ours['points'])} points", *AREA_NAMES, "geometric mean"], rows)
 
 
 def growth(results: Results) -> str:
@@ -73,11 +124,16 @@ def _others(results: Results) -> Iterator[Row]:
         if result := results.load(stage):
             ours, theirs = (micros(result[side]["mean"]) for side in ("ours", "other"))
             yield [f"{what} at {percent(AREAS[-1])}", ours, f"{other} {theirs}"]
+    for name, at in (("medium", 2), ("light", 3)):
+        if "scanned" in (area := results.load(f"{name}.index").get("areas", [{}] * 5)[at]):
+            where, each = f"`{name}` at {AREA_NAMES[at]}", 1e6 * area["scan_ms"] / area["scanned"]
+            yield [f"a scan of {where}", f"{number(each)} ns a point", ""]
+            one = f"one thread {micros(fmean(area['ms']))}"
+            yield [f"one query on all cores, {where}", micros(area["shared_ms"]), one]
     if result := results.load("listing"):
         slowest = max(it["process_ms"] for it in result["limits"])
         largest = max(it["peak_rss"] for it in result["limits"])
         yield ["`--limit 10`, at worst", f"{number(slowest)} ms, {mib(largest)} MiB of RSS", ""]
-        yield ["`points` as CSV", f"{number(result['csv_rate'] / 1e6)} million a second", ""]
     if result := results.load("scaling"):
         one = result["rates"].pop("one thread")
         two = ", ".join(f"{name} {times(rate / one)}" for name, rate in result["rates"].items())
@@ -107,11 +163,14 @@ def csv(results: Results) -> str:
     return table([f"{power(result['points'])} rows", "seconds", "MB a second"], rows)
 
 
-CONTESTS = " ".join(WORKLOADS)
+CONTESTS = " ".join(f"{name}.index {name}.peers" for name in WORKLOADS)
 TABLES = {
     "leads": (leads, CONTESTS),
-    "zipf": (zipf, "zipf"),
+    "zipf": (zipf, "zipf.index zipf.peers"),
     "builds": (builds, CONTESTS),
+    "release-1": (release_1, "*.release-1"),
+    "commands": (commands, "commands visits.peers"),
+    "billion": (billion, "billion.warm billion.peer"),
     "growth": (growth, "growth billion.build billion.warm"),
     "out-of-core": (out_of_core, "billion.cold billion.limited"),
     "others": (others, "ranks one-axis within colors listing scaling memory"),

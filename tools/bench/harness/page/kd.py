@@ -2,9 +2,9 @@
 
 from statistics import fmean, median
 
+from ..plan import PEERS
 from ..results import Results
 from ..stages import kd
-from ..stages.workloads import PEERS
 from . import contests
 from .contests import Contest, a_point
 from .markdown import AREA_NAMES, mib, number, power, table, times

@@ -90,7 +90,10 @@ class Table:
         columns = ", ".join(f"{name} UInt32 CODEC(NONE)" for name in self.names)
         self.ask(TABLE.format(columns=columns, axes=", ".join(self.names[:-1]), key=order.key))
         source = literal(parquet.replace("\\", "\\\\"))
-        insert = f"INSERT INTO points SELECT * FROM file({source}, Parquet)"
+        # Any other name is that of raw rows.
+        raw = f"RowBinary, {literal(columns.replace(' CODEC(NONE)', ''))}"
+        form = "Parquet" if parquet.endswith(".parquet") else raw
+        insert = f"INSERT INTO points SELECT * FROM file({source}, {form})"
         merge = "OPTIMIZE TABLE points FINAL SETTINGS optimize_skip_merged_partitions=1"
         insert_seconds = timed(lambda: self.ask(f"{insert} SETTINGS {LOADS[method]}"))
         seconds = insert_seconds
@@ -128,10 +131,10 @@ class Table:
         return {"settings": best, "ms": min(milliseconds, without)}
 
     def answer(self, question: Json) -> Json:
-        """The better of two runs, with the rows as CSV in memory."""
-        where = self.order.where(question["query"])
+        """The best of three runs, with the rows as CSV in memory."""
+        where = self.order.where(question["query"]) if self.order.bucket else question["where"]
         sql = f"SELECT {question['select']} FROM points WHERE {where} {question['rest']}"
-        seconds = min(timed(lambda: self.session.query(sql, "CSV")) for _ in range(2))
+        seconds = min(timed(lambda: self.session.query(sql, "CSV")) for _ in range(3))
         return {"seconds": seconds, "digest": digest(self.ask(sql).encode().splitlines())}
 
 

@@ -9,7 +9,7 @@ import duckdb
 
 from ..plan import AXES
 from ..results import Json
-from . import cost, inside, literal, names, peak_rss, serve, time_queries, timed
+from . import cost, digest, inside, literal, names, peak_rss, serve, time_queries, timed
 
 ROWS_A_GROUP = 122_880
 ROWS_A_SMALL_GROUP = 16_384
@@ -71,6 +71,16 @@ def count(database: duckdb.DuckDBPyConnection, job: Json) -> Json:
         database.execute(f"SELECT {sums} FROM sorted.points").fetchall()
         return loaded
 
+    def answer(question: Json) -> Json:
+        """The best of three runs, with the rows as CSV in a file."""
+        rest = question["rest"] and "GROUP BY ALL"
+        sql = f"SELECT {question['select']} FROM sorted.points WHERE {question['where']} {rest}"
+        printed = file.with_suffix(".csv")
+        copy = f"COPY ({sql}) TO {literal(str(printed))} (HEADER false, PRESERVE_ORDER false)"
+        seconds = min(timed(lambda: database.execute(copy)) for _ in range(3))
+        with printed.open("rb") as rows:
+            return {"seconds": seconds, "digest": digest(rows)}
+
     file, trials = Path(job["folder"]).with_suffix(".duckdb"), {}
     database.execute("SET force_compression = 'uncompressed'")
     if trial := job.get("trial"):
@@ -83,7 +93,9 @@ def count(database: duckdb.DuckDBPyConnection, job: Json) -> Json:
     os.sync()
     cost(distinct, job["rehearsal"])
     areas = [time_queries(distinct, area) for area in job["areas"]]
-    return {"trials": trials, "order": name, "load": loaded, "areas": areas}
+    database.execute("CREATE MACRO intDiv(a, b) AS a // b")
+    questions = {name: answer(it) for name, it in job.get("questions", {}).items()}
+    return {"trials": trials, "order": name, "load": loaded, "areas": areas, "questions": questions}
 
 
 def scan_csv(database: duckdb.DuckDBPyConnection, path: str) -> Json:

@@ -11,10 +11,12 @@ from ..results import Json
 from . import (
     additions,
     builds,
+    commands,
     growth,
     kd,
     out_of_core,
     questions,
+    release_1,
     scaling,
     serve,
     shapes,
@@ -61,6 +63,9 @@ def _stages() -> Iterator[tuple[str, Stage]]:
         table, index = file_name(name, 2, "parquet"), file_name(name, 2, "cdx")
         yield f"{name}.peers", Stage(partial(workloads.peers, name), [table])
         yield f"{name}.index", Stage(partial(workloads.index, name), [table])
+        yield f"{name}.release-1", Stage(partial(release_1.run, name), [index])
+        if name == commands.WORKLOAD:
+            yield "commands", Stage(commands.run, [table, index])
         if name in ("zipf", "unique"):
             yield f"memory.{name}", Stage(partial(builds.tight, name), [table, index])
         if name == sql.WORKLOAD:
@@ -75,6 +80,7 @@ def _stages() -> Iterator[tuple[str, Stage]]:
     yield "billion.cold", Stage(out_of_core.cold)
     yield "billion.limited", Stage(out_of_core.limited)
     yield "billion.check", Stage(growth.check)
+    yield "billion.peer", Stage(growth.peer)
 
 
 STAGES = dict(_stages())

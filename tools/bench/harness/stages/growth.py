@@ -1,13 +1,17 @@
 """`zipf` at four sizes, each streamed from the generator with the same budget."""
 
+import json
+import os
 import statistics
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..lab import Lab, as_csv
 from ..plan import AREAS
-from ..process import output, seconds
+from ..process import output, seconds, words
 from ..results import Json, agree
+from .workloads import compare, rehearsal
 
 BUDGET_MIB = 4096
 DISK_A_POINT = 48
@@ -28,7 +32,7 @@ def smaller(lab: Lab) -> Json:
 def build(lab: Lab) -> Json:
     points = 10 * lab.scale.points
     lab.billion.unlink(missing_ok=True)
-    for stage in ("warm", "cold", "limited", "check"):
+    for stage in ("warm", "cold", "limited", "check", "peer"):
         lab.results.discard(f"billion.{stage}")
     lab.require_disk(DISK_A_POINT * points)
     return lab.build_streamed("zipf", points, lab.billion, "--memory", BUDGET_MIB)
@@ -42,6 +46,28 @@ def billion(lab: Lab) -> Path:
 
 def warm(lab: Lab) -> Json:
     return {"points": 10 * lab.scale.points} | _time_queries(lab, billion(lab))
+
+
+def peer(lab: Lab) -> Json:
+    """ClickHouse on the largest size, loaded from the generator through a named pipe."""
+    points, pipe = 10 * lab.scale.points, lab.scratch / "rows"
+    lab.require_disk(24 * points)
+    os.mkfifo(pipe)
+    timed, spare = lab.shares("zipf")
+    areas = [
+        {"queries": queries[:QUERIES], "at_least": lab.scale.peer_queries, "seconds": limit}
+        for queries, limit in zip(timed, lab.scale.peer_seconds, strict=True)
+    ]
+    job = {"parquet": str(pipe), "columns": 2, "points": points, "loads": ["merged blocks"]}
+    job |= {"folder": str(lab.scratch / "peer"), "rehearsal": rehearsal(spare), "areas": areas}
+    feed = ["sh", "-c", 'exec "$@" > "$0"', pipe, *lab.raw_rows("zipf", points)]
+    with subprocess.Popen(words(feed)) as rows:
+        try:
+            result = dict(json.loads(output(lab.module("peers.clickhouse"), json.dumps(job))))
+        finally:
+            rows.kill()
+    compare("colordex and ClickHouse", lab.results.load("billion.warm"), result)
+    return result
 
 
 def check(lab: Lab) -> Json:

@@ -5,15 +5,14 @@ As on two axes, whichever of a table's two stages runs last compares the answers
 
 import statistics
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 from .. import process
 from ..lab import Lab, Query
-from ..peers import digest
 from ..plan import AREAS, COLUMNS, MIB, TIMED
 from ..results import Json, agree
+from . import commands
 from .out_of_core import COLD_QUERIES, ask_cold
-from .workloads import SECONDS, ask_peers, clickhouse_loads, compare, saved
+from .workloads import SECONDS, ask_peers, clickhouse_loads, compare, rehearsal, saved
 
 # The workload and the number of columns of each table.
 TABLES = {name: (name, 3) for name in TIMED} | {"wide": ("visits", len(COLUMNS))}
@@ -42,8 +41,8 @@ def peers(name: str, lab: Lab) -> Json:
         # One block of the wide table would take too much memory.
         "loads": loads if columns == 3 else ["merged blocks"],
         "trial": {"parquet": str(sample), "points": points // TRIAL_EVERY, "queries": trial},
-        "rehearsal": [spare[0], spare[2][:2]],
-        "questions": _questions(timed[1][0]) if name == QUESTIONED else {},
+        "rehearsal": rehearsal(spare),
+        "questions": commands.of_a_box(timed[1][0], BINS) if name == QUESTIONED else {},
     }
     result = ask_peers(lab, job, timed)
     _compare(saved(lab, f"kd.{name}.index"), result)
@@ -60,12 +59,12 @@ def index(name: str, lab: Lab) -> Json:
         counts = lab.measure("count", path, queries, "--first-round")["answers"]
         run = lab.measure("distinct", path, queries, "--seconds", SECONDS)
         areas.append(run | {"mean_points": statistics.fmean(counts)})
-    questions = _questions(timed[1][0]) if name == QUESTIONED else {}
+    questions = commands.of_a_box(timed[1][0], BINS) if name == QUESTIONED else {}
     result = {
         "points": lab.scale.points,
         "build": build | {"budget": BUDGET_MIB * MIB},
         "areas": areas,
-        "questions": {name: _ask(lab, path, it) for name, it in questions.items()},
+        "questions": {name: commands.ask(lab, path, it) for name, it in questions.items()},
     }
     _compare(result, saved(lab, f"kd.{name}.peers"))
     return result
@@ -106,46 +105,6 @@ def _boxes(name: str, lab: Lab) -> tuple[list[list[Query]], list[list[Query]]]:
     (workload, columns), count = TABLES[name], lab.scale.boxes
     shares = lab.boxes(workload, lab.scale.points, columns, count + max(lab.scale.trial_queries))
     return [boxes[:count] for boxes in shares], [boxes[count:] for boxes in shares]
-
-
-def _questions(box: Query) -> dict[str, Json]:
-    """The other questions, as words for `idxtool` and as SQL that gives the same rows."""
-    query, edges = list(box), []
-    for at, axis in ((0, "x"), (2, "y")):
-        # The box shrinks to a whole number of values a bin.
-        low, width = query[at], max(1, (query[at + 1] - query[at] + 1) // BINS)
-        query[at + 1] = low + BINS * width - 1
-        edges.append(f"{low} + intDiv({axis} - {low}, {width}) * {width} AS {axis}_min")
-        edges.append(f"{axis}_min + {width - 1}")
-    forms = {
-        "count": ("count()", ""),
-        "colors": ("DISTINCT color", ""),
-        "colors --counts": ("color, count()", "GROUP BY color"),
-        "points": ("x, y, t, color", ""),
-        f"bins --x-bins {BINS} --y-bins {BINS}": (
-            f"{', '.join(edges)}, uniqExact(color)",
-            "GROUP BY x_min, y_min",
-        ),
-    }
-    return {
-        words: {"words": words, "query": query, "select": select, "rest": rest}
-        for words, (select, rest) in forms.items()
-    }
-
-
-def _ask(lab: Lab, path: Path, question: Json) -> Json:
-    """The better of two runs of `idxtool`, from start to exit, with the rows as CSV in a file."""
-    name, *flags = question["words"].split()
-    flags += "--x={}..{} --y={}..{} --where=t={}..{}".format(*question["query"]).split()
-    printed, times = lab.scratch / "printed.csv", []
-    for _ in range(2):
-        with printed.open("wb") as file:
-            times.append(process.seconds([lab.idxtool, name, path, *flags], file))
-    with printed.open("rb") as file:
-        # SQL's result has neither a header nor empty bins.
-        rows = (row for row in file if row[:1].isdigit())
-        kept = (row for row in rows if name != "bins" or not row.endswith(b",0\n"))
-        return {"seconds": min(times), "digest": digest(kept)}
 
 
 def _compare(ours: Json, peers: Json) -> None:

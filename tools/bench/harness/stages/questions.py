@@ -78,17 +78,7 @@ def listing(lab: Lab) -> Json:
                 {"rectangle": name, "listing": what, "process_ms": 1000 * seconds}
                 | {"ms": run["ms"][0], "peak_rss": run["peak_rss"]}
             )
-
-    queries = lab.queries(0.01, 3)
-    run = lab.measure("points", index, queries)
-    counts = lab.measure("count", index, queries)["answers"]
-    agree("points listed and counted", run["answers"], counts)
-    sides = "--x={}..{} --y={}..{}".format(*queries[0]).split()
-    return {
-        "limits": limits,
-        "library_rate": 1000 * sum(counts) / sum(run["ms"]),
-        "csv_rate": counts[0] / process.seconds([lab.idxtool, "points", index, *sides]),
-    }
+    return {"limits": limits}
 
 
 def colors(lab: Lab) -> Json:

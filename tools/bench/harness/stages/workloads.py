@@ -4,33 +4,37 @@ Whichever of the two stages runs last compares the answers.
 """
 
 import json
+import os
+from statistics import fmean
 
 from ..lab import Lab, Query, file_name
 from ..plan import AREAS
 from ..process import output
 from ..results import Json, agree
+from . import commands
 
-PEERS = ("ClickHouse", "DuckDB")
 SCANS = 10
 # A bound on a round of one area, which matters only where a query takes over 25 ms.
 SECONDS = 5
 
 
 def peers(workload: str, lab: Lab) -> Json:
-    scale = lab.scale
+    timed, spare = lab.shares(workload)
     job = {
         "parquet": str(lab.parquet(workload)),
         "columns": 2,
         "loads": clickhouse_loads(lab, f"{workload}.peers", first="zipf.peers"),
-        "rehearsal": [
-            lab.queries(area, max(1, scale.queries // share), "--seed=2")
-            for area, share in ((0.0001, 25), (0.03, 100))
-        ],
+        "rehearsal": rehearsal(spare),
+        "questions": commands.of_the_plane(lab) if workload == commands.WORKLOAD else {},
     }
-    result = ask_peers(lab, job, [lab.queries(area, scale.queries) for area in AREAS])
+    result = ask_peers(lab, job, timed)
     if ours := saved(lab, f"{workload}.index"):
         compare("colordex and the peers", ours, result["ClickHouse"])
     return result
+
+
+def rehearsal(spare: list[list[Query]]) -> list[list[Query]]:
+    return [spare[0], spare[2][:2]]
 
 
 def ask_peers(lab: Lab, job: Json, queries: list[list[Query]]) -> Json:
@@ -63,13 +67,15 @@ def index(workload: str, lab: Lab) -> Json:
     build = lab.build_from(lab.parquet(workload), path)
     theirs = saved(lab, f"{workload}.peers").get("ClickHouse")
     areas = []
-    for at, area in enumerate(AREAS):
-        queries = lab.queries(area, lab.scale.queries)
-        common = max(SCANS, len(theirs["areas"][at]["ms"]) if theirs else 0)
+    for area, queries in zip(AREAS, lab.shares(workload)[0], strict=True):
         ours = lab.measure("distinct", path, queries, "--seconds", SECONDS)
-        scan = lab.measure("scan", path, queries[:common], "--seconds", SECONDS / 2)
+        shared = lab.measure("distinct", path, queries, "--threads", os.cpu_count())
+        agree(f"one thread and all at {area}", ours["answers"], shared["answers"])
+        scan = lab.measure("scan", path, queries[:SCANS], "--seconds", SECONDS / 2)
         agree(f"the index and its scan at {area}", ours["answers"], scan["answers"])
-        areas.append(ours | {"scan_ms": scan["ms"]})
+        points = sum(lab.measure("count", path, queries[: len(scan["ms"])])["answers"])
+        more = {"shared_ms": fmean(shared["ms"]), "scan_ms": sum(scan["ms"]), "scanned": points}
+        areas.append(ours | more)
     result = {"points": lab.scale.points, "build": build, "areas": areas}
     if theirs:
         compare("colordex and the peers", result, theirs)

@@ -1,4 +1,7 @@
+use std::iter;
+
 use anyhow::Result;
+use colordex::internals::{ColorPage, color_pages};
 use colordex::{Index, Query};
 
 use crate::question::Question;
@@ -44,23 +47,21 @@ pub fn run(args: Args) -> Result<()> {
 
 impl Listing {
     pub fn write(&self, index: &Index, query: &Query, output: Output<'_>) -> Result<()> {
-        let selection = index.select(query)?;
-        let rows: Box<dyn Iterator<Item = Result<_, _>>> = if let Some(count) = self.top {
-            Box::new(
-                selection.top_colors(count)?.into_iter().map(|(color, n)| Ok((color, Some(n)))),
-            )
-        } else if self.counts {
-            Box::new(selection.color_counts()?.map(|row| row.map(|(color, n)| (color, Some(n)))))
-        } else {
-            Box::new(selection.colors()?.map(|row| row.map(|color| (color, None))))
+        let (selection, columns) = (index.select(query)?, ColorColumns::of(index));
+        let top = self.top.map(|count| selection.top_colors(count)).transpose()?;
+        let count = (self.counts || top.is_some()).then_some("count");
+        let table = Table::new(output, columns.names().chain(count))?;
+        let style = table.style();
+        let spell = |ColorPage { colors, counts }| {
+            let cells =
+                |at| columns.cells(&colors[at]).chain(count.map(|_| Cell::Count(counts[at])));
+            style.lines(colors.len(), cells)
         };
-        let columns = ColorColumns::of(index);
-        let count = (self.counts || self.top.is_some()).then_some("count");
-        let mut table = Table::new(output, columns.names().chain(count))?;
-        for row in rows.take(self.limit.unwrap_or(usize::MAX)) {
-            let (color, count) = row?;
-            table.row(columns.cells(&color).chain(count.map(Cell::Count)))?;
+        match top.map(|top| top.into_iter().unzip()) {
+            Some((colors, counts)) => {
+                table.lines(iter::once(Ok(spell(ColorPage { colors, counts }))), self.limit)
+            }
+            None => table.lines(color_pages(&selection, self.counts, spell), self.limit),
         }
-        Ok(table.finish()?)
     }
 }

@@ -43,29 +43,42 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub fn limit(self) -> u64 {
+    fn limit(self) -> u64 {
         super::limit_above(self.threshold)
+    }
+
+    /// The bounds, which are the answer itself unless it is `within` a tolerance, and any explanation.
+    pub fn pursue(self, selection: &Selection<'_>) -> Result<([u64; 2], Vec<String>)> {
+        Ok(match (self.explain, self.within) {
+            (true, within) => {
+                let (low, high, work) =
+                    explain_bounds(selection, self.limit(), within.unwrap_or(0.0))?;
+                ([low.min(self.limit()), high], explanation(&work))
+            }
+            (false, Some(within)) => {
+                (selection.distinct_within(within)?.into_inner().into(), vec![])
+            }
+            (false, None) => ([selection.distinct_up_to(self.limit())?; 2], vec![]),
+        })
     }
 }
 
 pub fn run(Args { queries, goal }: Args) -> Result<()> {
-    let (Goal { within, explain, .. }, limit) = (goal, goal.limit());
+    let limit = goal.limit();
     if let Some(written) = queries.answer_regions("distinct", |it| it.distinct_up_to(limit)) {
         return written;
     }
     queries.answer(move |selection: &Selection<'_>, answers: &mut Answers| {
-        let (low, high, work) = explain_bounds(selection, limit, within.unwrap_or(0.0))?;
-        if explain {
-            answers.notes.extend(explanation(&work));
-        }
-        Ok(match within {
+        let ([low, high], explanation) = goal.pursue(selection)?;
+        answers.notes.extend(explanation);
+        Ok(match goal.within {
             Some(_) => writeln!(answers.results, "{low} {high}"),
-            None => writeln!(answers.results, "{}", low.min(limit)),
+            None => writeln!(answers.results, "{low}"),
         }?)
     })
 }
 
-pub fn explanation(work: &Explanation) -> Vec<String> {
+fn explanation(work: &Explanation) -> Vec<String> {
     let mut lines = vec![
         format!("plan: {}", work.plan),
         format!("  lists: {}", work.lists),

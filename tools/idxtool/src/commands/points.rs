@@ -1,6 +1,6 @@
 use anyhow::Result;
-use colordex::internals::describe;
-use colordex::{Color, Index, Occurrence, Point, Query};
+use colordex::internals::{Page, describe, pages};
+use colordex::{Color, Index, Occurrence, Query};
 
 use crate::question::Question;
 use crate::table::{Cell, ColorColumns, Format, Output, Table};
@@ -53,14 +53,16 @@ impl Listing {
             let table = Table::new(output, color_columns.names().chain(names).chain(places))?;
             return write_occurrences(occurrences, &color_columns, table);
         }
-        let points = selection.points()?;
-        let mut table = Table::new(output, names.chain(color_columns.names()))?;
-        for point in points.take(limit) {
-            let Point { axes, categories, color, .. } = point?;
-            let cells = axes.into_iter().map(Cell::Value).chain(categories.iter().map(Cell::Color));
-            table.row(cells.chain(color_columns.cells(&color)))?;
-        }
-        Ok(table.finish()?)
+        let table = Table::new(output, names.chain(color_columns.names()))?;
+        let style = table.style();
+        let spell = |Page { axes, categories, colors, .. }| {
+            style.lines(colors.len(), |at| {
+                let cells = axes.iter().map(move |axis| Cell::Value(axis[at]));
+                let cells = cells.chain(categories.iter().map(move |it| Cell::Color(&it[at])));
+                cells.chain(color_columns.cells(&colors[at]))
+            })
+        };
+        table.lines(pages(&selection, spell), self.limit)
     }
 }
 

@@ -8,7 +8,6 @@ mod columns;
 mod file;
 
 use std::io::{self, BufWriter, Write};
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex};
@@ -16,6 +15,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
+use colordex::internals::Threads;
 use colordex::{Index, Query, Selection, Zone};
 use colordex_input::{DecimalMark, Record};
 
@@ -50,7 +50,7 @@ pub struct Queries {
     #[command(flatten)]
     regions: Regions,
 
-    /// The threads that answer --queries or --regions [default: one for each core]
+    /// The threads that answer --queries or --regions, or one heavy query [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
@@ -113,7 +113,8 @@ impl Queries {
             (self.question.open()?, BufWriter::new(io::stdout().lock()));
         let Some(path) = self.queries else {
             let mut answers = Answers::default();
-            answer(&index.select(&query)?, &mut answers)?;
+            let threads = Threads::UpTo(self.threads.map_or(usize::MAX, usize::from));
+            threads.apply(|| answer(&index.select(&query)?, &mut answers))?;
             answers.print(&mut out)?;
             return Ok(out.flush()?);
         };
@@ -132,15 +133,14 @@ impl Queries {
         }
         let job =
             Arc::new(Job { index, answer, file: Mutex::new(file), columns, query, zone, name });
-        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.threads.map_or_else(cores, usize::from);
+        let threads = self.threads.map_or_else(Threads::cores, usize::from);
 
         let (places, in_order) = mpsc::sync_channel(BATCHES_AHEAD * threads);
         for _ in 0..threads {
             // Never joined: after an error, a worker may be waiting for input that does not come.
             let (job, places) = (job.clone(), places.clone());
             thread::Builder::new()
-                .spawn(move || job.work(&places))
+                .spawn(move || Threads::ONE.apply(|| job.work(&places)))
                 .context("cannot start a thread")?;
         }
         drop(places);

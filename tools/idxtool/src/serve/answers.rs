@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use colordex::internals::explain_bounds;
 use colordex::{Index, Query, Shape};
 use colordex_input::parse_polygon;
 use serde_json::json;
@@ -90,14 +89,13 @@ fn line(answer: serde_json::Value) -> Vec<u8> {
 }
 
 fn count_distinct(index: &Index, query: &Query, goal: distinct::Goal) -> Result<serde_json::Value> {
-    let (low, high, work) =
-        explain_bounds(&index.select(query)?, goal.limit(), goal.within.unwrap_or(0.0))?;
+    let ([low, high], explanation) = goal.pursue(&index.select(query)?)?;
     let mut answer = match goal.within {
         Some(_) => json!({ "low": low, "high": high }),
-        None => json!({ "distinct": low.min(goal.limit()) }),
+        None => json!({ "distinct": low }),
     };
     if goal.explain {
-        answer["explain"] = distinct::explanation(&work).iter().map(|it| it.trim()).collect();
+        answer["explain"] = explanation.iter().map(|it| it.trim()).collect();
     }
     Ok(answer)
 }

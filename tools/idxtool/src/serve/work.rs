@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use colordex::internals::Threads;
 use hyper::StatusCode;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
@@ -16,6 +17,9 @@ pub struct Pool {
     /// Apart, so that requests that never arrive cost no answer its room.
     request_bytes: Arc<Semaphore>,
     answer_bytes: Arc<Semaphore>,
+    /// All the places, and the threads.
+    room: usize,
+    threads: usize,
     timeout: Duration,
 }
 
@@ -36,13 +40,15 @@ impl AsRef<[u8]> for Held {
 
 impl Pool {
     pub fn new(limits: &Limits) -> Pool {
+        let (threads, timeout) = (limits.threads(), limits.timeout);
+        let room = threads + usize::from(limits.queue);
         let [places, request_bytes, answer_bytes] =
-            [limits.threads() + usize::from(limits.queue), SHARED_BYTES, SHARED_BYTES]
-                .map(|it| Arc::new(Semaphore::new(it)));
-        Pool { places, request_bytes, answer_bytes, timeout: limits.timeout }
+            [room, SHARED_BYTES, SHARED_BYTES].map(|it| Arc::new(Semaphore::new(it)));
+        Pool { places, request_bytes, answer_bytes, room, threads, timeout }
     }
 
     /// What `job` returns on one of the threads. It keeps its place until it ends, wanted or not.
+    /// If it is heavy, it may take its share of the threads that had no query when it came.
     pub async fn run(
         &self,
         job: impl FnOnce(IsUnwanted<'_>) -> Result<Vec<u8>, Refusal> + Send + 'static,
@@ -51,9 +57,12 @@ impl Pool {
         let place = place.map_err(|_| {
             Refusal::busy("too many queries are waiting; try again, or see --queue")
         })?;
+        let share =
+            Threads::UpTo((self.threads / (self.room - self.places.available_permits())).max(1));
         let (deliver, result) = oneshot::channel();
         tokio::task::spawn_blocking(move || {
-            let outcome = (!deliver.is_closed()).then(|| job(&|| deliver.is_closed()));
+            let outcome =
+                (!deliver.is_closed()).then(|| share.apply(|| job(&|| deliver.is_closed())));
             drop(place);
             outcome.map(|outcome| deliver.send(outcome));
         });

@@ -15,6 +15,7 @@ from ._conditions import Contains, Range, Ranges, Where, of_many, of_one
 from ._schema import Column, Schema, read
 from ._settings import StrPath, as_list, check_counts
 from ._shapes import Near, Polygon, Radius, as_text, properties
+from ._tables import What, reader, table
 
 Step: TypeAlias = int | Literal["hour", "day", "week", "month", "year"]
 By: TypeAlias = str | Sequence[str] | Mapping[str, Step | None]
@@ -260,11 +261,9 @@ class Index:
 
         `top` gives only so many with the most points, with counts: most first, ties by color.
         """
-        check_counts(0, limit=limit, top=top)
+        what = What(limit, counts=counts, top=top)
         question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        if counts or top is not None:
-            return pa.table(self._native.color_counts(question, top, limit))
-        return pa.table(self._native.colors(question, limit))
+        return table(self._native.table(question, what))
 
     def points(
         self,
@@ -286,9 +285,45 @@ class Index:
         In an index of text they are the occurrences, each with its `row`, from 1, and its `offset` in
         bytes. `context` adds the match, with up to so many bytes on each side.
         """
-        check_counts(0, limit=limit, context=context)
+        what = What(limit, points=True, context=context)
         question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        return pa.table(self._native.points(question, limit, context))
+        return table(self._native.table(question, what))
+
+    def stream_colors(
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        contains: Contains = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
+        wrap: bool = False,
+        zone: Zone = None,
+        counts: bool = False,
+    ) -> pa.RecordBatchReader:
+        """The rows of `colors`, in batches that are made as they are read."""
+        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
+        return reader(self._native.stream(question, What(None, counts=counts)))
+
+    def stream_points(
+        self,
+        *,
+        x: Range = None,
+        y: Range = None,
+        where: Where = None,
+        contains: Contains = None,
+        polygon: Polygon = None,
+        near: Near = None,
+        radius: Radius = None,
+        wrap: bool = False,
+        zone: Zone = None,
+        context: int | None = None,
+    ) -> pa.RecordBatchReader:
+        """The rows of `points`, in batches that are made as they are read."""
+        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
+        return reader(self._native.stream(question, What(None, points=True, context=context)))
 
     def bins(
         self,
@@ -321,7 +356,7 @@ class Index:
             cuts = [(name, self._step(name, step)) for name, step in steps]
         else:
             raise TypeError("by takes the place of x_bins and y_bins; give the steps in it")
-        return pa.table(
+        return table(
             self._native.bins(
                 of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius), cuts
             )

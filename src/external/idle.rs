@@ -1,0 +1,238 @@
+//! Lends the idle cores to a query that turns out to be heavy.
+//!
+//! The calling thread starts on the jobs alone, and hires helpers only if at its pace the rest will
+//! take long. So a light query starts no thread, and nothing has to foresee what a job costs. The
+//! helpers end with their jobs: there is no pool for a `fork` to lose.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{LazyLock, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+use std::{env, panic, thread, vec};
+
+use crate::error::Result;
+
+/// The pace is known after this long.
+const TRIAL: Duration = Duration::from_micros(100);
+/// What is left must take this long to repay the start of a thread.
+const WORTH_HELP: Duration = Duration::from_micros(800);
+/// A round of a listing grows until it takes this long.
+const ROUND: Duration = Duration::from_millis(20);
+
+static CORES: LazyLock<usize> = LazyLock::new(|| {
+    let set = env::var("COLORDEX_THREADS").ok().and_then(|text| text.parse().ok());
+    set.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
+});
+
+/// The threads of this process that work on heavy queries.
+static BUSY: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    static ALLOWED: Cell<Threads> = const { Cell::new(Threads::UpTo(usize::MAX)) };
+}
+
+/// How many threads a query takes, the calling one included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Threads {
+    /// So many at most, if it is heavy and they are idle.
+    UpTo(usize),
+    /// So many at once, however light it is. This is for tests.
+    Exactly(usize),
+}
+
+impl Threads {
+    /// The calling thread alone.
+    pub const ONE: Threads = Threads::UpTo(1);
+
+    /// The cores that queries may use.
+    pub fn cores() -> usize {
+        *CORES
+    }
+
+    /// Holds for what this thread asks, or takes from a listing, within `ask`.
+    pub fn apply<R>(self, ask: impl FnOnce() -> R) -> R {
+        struct Restore(Threads);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                ALLOWED.set(self.0);
+            }
+        }
+        let _earlier = Restore(ALLOWED.replace(self));
+        ask()
+    }
+}
+
+/// A share of [`BUSY`]: the caller and its helpers.
+struct Crew(usize);
+
+impl Crew {
+    /// `None` while the calling thread should go on alone.
+    fn hire(start: Instant, done: usize, left: usize, most: usize) -> Option<Crew> {
+        let (allowed, most) = (ALLOWED.get(), most.min(left));
+        let size = |busy| match allowed {
+            Threads::UpTo(threads) => threads.min(most).min(CORES.saturating_sub(busy)).max(1),
+            Threads::Exactly(threads) => threads.min(most),
+        };
+        let elapsed = start.elapsed();
+        let is_heavy = elapsed >= TRIAL
+            && done > 0
+            && elapsed.as_nanos() * left as u128 >= WORTH_HELP.as_nanos() * done as u128;
+        (is_heavy || matches!(allowed, Threads::Exactly(_)))
+            .then(|| Crew(size(BUSY.update(Relaxed, Relaxed, |busy| busy + size(busy)))))
+    }
+}
+
+impl Drop for Crew {
+    fn drop(&mut self) {
+        BUSY.fetch_sub(self.0, Relaxed);
+    }
+}
+
+/// Runs `work` on each number below `jobs`, on `most` threads at most, until it returns false.
+///
+/// The calling thread works with `own`, and each helper with a `fork` of that. Returns the helpers'.
+pub(crate) fn share<S: Send>(
+    jobs: usize,
+    most: usize,
+    own: &mut S,
+    fork: impl Fn(&S) -> S,
+    work: impl Fn(&mut S, usize) -> Result<bool> + Sync,
+) -> Result<Vec<S>> {
+    let start = (jobs.min(most) > 1 && ALLOWED.get() != Threads::ONE).then(Instant::now);
+    for done in 0..jobs {
+        let Some(crew) = start.and_then(|start| Crew::hire(start, done, jobs - done, most)) else {
+            if work(own, done)? { continue } else { break }
+        };
+        let next = AtomicUsize::new(done);
+        let run = |state: &mut S| loop {
+            let job = next.fetch_add(1, Relaxed);
+            let goes_on = if job < jobs { work(state, job) } else { Ok(false) };
+            if !matches!(goes_on, Ok(true)) {
+                next.store(jobs, Relaxed);
+                break goes_on.map(drop);
+            }
+        };
+        return thread::scope(|scope| {
+            // A thread that does not start leaves its share to the others.
+            let spawn = |mut state| {
+                let help = move || Threads::ONE.apply(|| run(&mut state)).map(|()| state);
+                thread::Builder::new().spawn_scoped(scope, help).ok()
+            };
+            let helpers: Vec<_> = (1..crew.0).map(|_| fork(own)).filter_map(spawn).collect();
+            Threads::ONE.apply(|| run(own))?;
+            let ended = helpers.into_iter().map(|helper| helper.join());
+            ended.map(|it| it.unwrap_or_else(|cause| panic::resume_unwind(cause))).collect()
+        });
+    }
+    Ok(Vec::new())
+}
+
+/// The sum of `count` over the numbers below `jobs`.
+pub(crate) fn share_sum(jobs: usize, count: impl Fn(usize) -> Result<u64> + Sync) -> Result<u64> {
+    let (mut own, add) = (0, |sum: &mut u64, job| {
+        *sum = sum.saturating_add(count(job)?);
+        Ok(true)
+    });
+    let others = share(jobs, usize::MAX, &mut own, |_| 0, add)?;
+    Ok(others.into_iter().fold(own, u64::saturating_add))
+}
+
+/// `jobs.map(work)`, which works ahead in rounds that it shares. They start with one job, and grow
+/// to `a_core` jobs for each core at most.
+pub(crate) fn in_rounds<I, T, F>(jobs: I, a_core: usize, work: F) -> Rounds<I, T, F>
+where
+    I: Iterator,
+    F: Fn(I::Item) -> T,
+{
+    Rounds { jobs, work, done: Vec::new().into_iter(), size: 1, a_core }
+}
+
+pub(crate) struct Rounds<I, T, F> {
+    jobs: I,
+    work: F,
+    done: vec::IntoIter<(usize, T)>,
+    size: usize,
+    a_core: usize,
+}
+
+impl<I: Iterator<Item: Send>, T: Send, F: Fn(I::Item) -> T + Sync> Iterator for Rounds<I, T, F> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        if self.done.len() == 0 && ALLOWED.get() == Threads::ONE {
+            return self.jobs.next().map(&self.work);
+        }
+        if self.done.len() == 0 {
+            let jobs = Vec::from_iter(self.jobs.by_ref().take(self.size).enumerate());
+            let (start, mut done, work) = (Instant::now(), Vec::new(), &self.work);
+            let (len, jobs) = (jobs.len(), Mutex::new(jobs.into_iter()));
+            let run = |done: &mut Vec<_>, _| {
+                let job = jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
+                done.extend(job.map(|(at, job)| (at, work(job))));
+                Ok(true)
+            };
+            let others = share(len, usize::MAX, &mut done, |_| Vec::new(), run);
+            done.extend(others.expect("no job fails").into_iter().flatten());
+            done.sort_by_key(|&(at, _)| at);
+            self.done = done.into_iter();
+            // The first job of a round runs alone, so even slow ones come several to a core.
+            self.size = match start.elapsed() < ROUND {
+                true if self.size < self.a_core => 2 * self.size,
+                true => (2 * self.size).min(self.a_core * *CORES),
+                false => (self.size / 2).max(8.min(self.a_core) * *CORES),
+            };
+        }
+        self.done.next().map(|(_, item)| item)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let (done, (least, most)) = (self.done.len(), self.jobs.size_hint());
+        (least.saturating_add(done), most.and_then(|most| most.checked_add(done)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+    use crate::error::Error;
+
+    #[test]
+    fn each_job_runs_once_and_every_thread_takes_part() {
+        let (together, mut own) = (Barrier::new(3), Vec::new());
+        let work = |jobs: &mut Vec<_>, job| {
+            jobs.is_empty().then(|| together.wait());
+            jobs.push(job);
+            Ok(true)
+        };
+        let others = Threads::Exactly(5).apply(|| share(99, 3, &mut own, Vec::clone, work));
+        own.extend(others.unwrap().concat());
+        own.sort_unstable();
+        assert!(own.into_iter().eq(0..99));
+    }
+
+    #[test]
+    fn an_error_on_any_thread_is_the_result() {
+        let count = |job| if job == 50 { Err(Error::invalid_query("no")) } else { Ok(1) };
+        assert_eq!(Threads::Exactly(4).apply(|| share_sum(50, count)).unwrap(), 50);
+        assert!(Threads::Exactly(4).apply(|| share_sum(99, count)).is_err());
+    }
+
+    #[test]
+    fn one_thread_stays_alone_however_slow_it_is() {
+        let slow = |(): &mut (), _| {
+            thread::sleep(WORTH_HELP);
+            Ok(true)
+        };
+        assert!(Threads::ONE.apply(|| share(9, 9, &mut (), |()| (), slow)).unwrap().is_empty());
+    }
+
+    #[test]
+    fn rounds_keep_the_order_and_start_small() {
+        let started = AtomicUsize::new(0);
+        let mut items = in_rounds(0..1000, 16, |job| (job, started.fetch_add(1, Relaxed)).0);
+        assert_eq!((items.next(), started.load(Relaxed), items.size_hint().0), (Some(0), 1, 999));
+        assert!(Threads::Exactly(3).apply(|| items.eq(1..1000)));
+    }
+}

@@ -1,0 +1,187 @@
+//! The points that a window holds in a few lists, as a bit for each, patch by patch.
+//!
+//! Reading is a chain of cache misses: tops, witnesses, colors. So each link is a loop of its own
+//! over the patches of all the lists, which asks for the later ones while it reads the earlier.
+
+use std::ops::Range;
+
+use super::sieve::{Need, Sieve};
+use crate::error::Result;
+use crate::layouts::grid::segments::Grid;
+use crate::layouts::grid::segments::list::{List, PATCH};
+use crate::succinct::simd::{Kernels, Unpacking};
+use crate::succinct::space::{Point, Window};
+use crate::succinct::{Packed, ones};
+
+/// So many patches' tops or colors are on their way.
+const AHEAD: usize = 48;
+/// The ids that are handed on at a time.
+const IDS: usize = 1024;
+/// Of a patch with fewer points, each color is read by itself.
+const WORTH_UNPACKING: u32 = 8;
+
+/// Some points in a row of a list.
+#[derive(Clone)]
+pub(super) struct Stretch<'a> {
+    pub(super) list: List<'a>,
+    pub(super) range: Range<usize>,
+}
+
+/// Some points of a patch.
+#[derive(Clone, Copy)]
+pub(super) struct Pick {
+    pub(super) points: u64,
+    pub(super) patch: u32,
+    pub(super) stretch: u16,
+    /// A bit for each axis on which they are still to be tested.
+    cuts: u8,
+}
+
+pub(super) struct Batch<'a> {
+    pub(super) kernels: Kernels,
+    /// One for each stretch.
+    pub(super) sieves: Vec<Sieve<'a>>,
+    /// In the order of the stretches and their patches.
+    pub(super) picks: Vec<Pick>,
+}
+
+impl<'a> Batch<'a> {
+    /// The patches that matter, in up to 65,536 stretches. It reads none of their points yet.
+    pub(super) fn new(
+        grid: &'a Grid,
+        window: Window,
+        need: Need,
+        stretches: &[Stretch<'a>],
+    ) -> Result<Batch<'a>> {
+        let (mut sieves, mut picks) = (Vec::with_capacity(stretches.len()), Vec::new());
+        for Stretch { list, range } in stretches.iter().filter(|it| !it.range.is_empty()) {
+            let (sieve, stretch) = (Sieve::new(*list, window, need), sieves.len() as u16);
+            let (start, all) = (picks.len(), range.start / PATCH..range.end.div_ceil(PATCH));
+            let pick = |at: usize, cuts| Pick { points: u64::MAX, patch: at as u32, stretch, cuts };
+            match grid.patches.of(list)?.get(all.clone()) {
+                None => picks.extend(all.clone().map(|at| pick(at, sieve.cuts))),
+                Some(patches) => {
+                    let wanted = all.clone().zip(patches).filter(|(_, it)| sieve.wants(it));
+                    picks.extend(wanted.map(|(at, patch)| pick(at, sieve.cuts_of(patch))));
+                }
+            }
+            let own = &mut picks[start..];
+            if let Some(first) = own.first_mut().filter(|it| it.patch as usize == all.start) {
+                first.points &= u64::MAX << (range.start % PATCH);
+            }
+            if let Some(last) = own.last_mut().filter(|it| it.patch as usize == all.end - 1) {
+                last.points &= u64::MAX >> (range.end.wrapping_neg() % PATCH);
+            }
+            sieves.push(sieve);
+        }
+        Ok(Batch { kernels: grid.method.kernels(), sieves, picks })
+    }
+
+    /// Starts reading the colors from disk, and the ranks if they are tested or `with_ranks`.
+    pub(super) fn ask_disk(&self, with_ranks: bool) {
+        let are_near = |a: &Pick, b: &Pick| a.stretch == b.stretch && b.patch - a.patch < 64;
+        for picks in self.picks.chunk_by(are_near) {
+            let (Sieve { list, cuts, .. }, last) = (self.sieve(&picks[0]), picks[picks.len() - 1]);
+            let end = list.len().min(PATCH * (last.patch as usize + 1));
+            list.ask_disk(PATCH * picks[0].patch as usize..end, with_ranks || *cuts != 0);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sieve(&self, pick: &Pick) -> &Sieve<'a> {
+        &self.sieves[usize::from(pick.stretch)]
+    }
+
+    /// Drops the points outside the window.
+    pub(super) fn cut(&mut self) -> Result<()> {
+        let (sieves, picks) = (&self.sieves[..], &mut self.picks[..]);
+        let kept = self.kernels.run(
+            #[inline(always)]
+            |kernels| {
+                let (mut kept, mut next) = (0, None);
+                for at in 0..picks.len() + AHEAD {
+                    if let Some(&Pick { patch, stretch, cuts, .. }) = picks.get(at) {
+                        let follows = next.replace((patch + 1, stretch)) == Some((patch, stretch));
+                        for axis in 0..2 {
+                            if cuts >> axis & 1 == 1 {
+                                sieves[usize::from(stretch)].list.hint_tops(
+                                    axis,
+                                    patch as usize,
+                                    follows,
+                                );
+                            }
+                        }
+                    }
+                    let Some(&(mut pick)) = picks.get(at.wrapping_sub(AHEAD)) else { continue };
+                    for axis in 0..2 {
+                        if pick.cuts >> axis & 1 == 1 {
+                            let sieve = &sieves[usize::from(pick.stretch)];
+                            pick.points =
+                                sieve.cut(kernels, axis, pick.patch as usize, pick.points)?;
+                        }
+                    }
+                    picks[kept] = pick;
+                    kept += usize::from(pick.points != 0);
+                }
+                Result::Ok(kept)
+            },
+        )?;
+        self.picks.truncate(kept);
+        Ok(())
+    }
+
+    /// Hands the points' color ids to `take`, some at a time, until it returns false.
+    #[inline(always)]
+    pub(super) fn ids(&self, mut take: impl FnMut(&[u32]) -> bool) -> Result<()> {
+        let Some(width) = self.sieves.first().map(|it| it.list.shape.color_bits) else {
+            return Ok(());
+        };
+        let (how, with_slack) =
+            (Unpacking::of(width), 8 * width as usize + Unpacking::SLACK as usize);
+        self.kernels.run(
+            #[inline(always)]
+            |kernels| {
+                let (mut ids, mut len) = ([0; IDS], 0);
+                for at in 0..self.picks.len() + AHEAD {
+                    if let Some(pick) = self.picks.get(at) {
+                        self.sieve(pick).list.hint_colors(pick.patch as usize, pick.points);
+                    }
+                    let Some(pick) = self.picks.get(at.wrapping_sub(AHEAD)) else { continue };
+                    let bytes = self.sieve(pick).list.color_bytes(pick.patch as usize)?;
+                    let room: &mut [u32; PATCH] =
+                        ids[len..].first_chunk_mut().expect("room for a patch");
+                    let count = pick.points.count_ones();
+                    match how.filter(|_| count >= WORTH_UNPACKING && bytes.len() == with_slack) {
+                        Some(how) => {
+                            kernels.unpack(how, bytes, room.as_chunks_mut().0);
+                            if pick.points != u64::MAX {
+                                kernels.compress(room, pick.points);
+                            }
+                        }
+                        None => {
+                            let packed = Packed::new(bytes, width);
+                            let mut rest = pick.points;
+                            for id in &mut room[..count as usize] {
+                                *id = packed.get(rest.trailing_zeros() as usize) as u32;
+                                rest &= rest - 1;
+                            }
+                        }
+                    }
+                    len += count as usize;
+                    if len + PATCH > IDS && !take(&ids[..std::mem::take(&mut len)]) {
+                        return Ok(());
+                    }
+                }
+                take(&ids[..len]);
+                Ok(())
+            },
+        )
+    }
+
+    /// Appends the points of `pick`.
+    pub(super) fn points(&self, pick: &Pick, out: &mut Vec<Point>) -> Result<()> {
+        let points = self.sieve(pick).list.patch(pick.patch as usize)?;
+        out.extend(ones([pick.points]).map(|at| points.point(at)));
+        Ok(())
+    }
+}
