@@ -27,24 +27,23 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     args = parser.parse_args()
 
-    def bench(*words: str) -> str:
-        return subprocess.check_output([args.bench, *words], text=True)
+    def bench(*words: str, stdin: str = "") -> str:
+        return subprocess.check_output([args.bench, *words], input=stdin, text=True)
 
     index = colordex.open(args.index)
     rounds: dict[float, list[tuple[float, float]]] = defaultdict(list)
     for _ in range(args.rounds):
-        report = bench("time", args.index, "--queries", args.queries, "--scans=0")
-        for line in report.splitlines():
-            rust = json.loads(line)
-            csv = io.StringIO(bench("queries", str(rust["area"]), args.queries))
-            sides = np.loadtxt(csv, np.int64, delimiter=",", skiprows=1, ndmin=2).T
+        for area in (0.0001, 0.01, 0.03, 0.1, 0.5):
+            csv = bench("queries", str(area), args.queries)
+            rust = json.loads(bench("measure", "distinct", args.index, stdin=csv))
+            sides = np.loadtxt(io.StringIO(csv), np.int64, delimiter=",", skiprows=1, ndmin=2).T
             x, y = (sides[0], sides[1]), (sides[2], sides[3])
             if index.distinct_many(x=x, y=y, threads=1).tolist() != rust["answers"]:
-                raise SystemExit(f"Python and Rust disagree at area {rust['area']}")
+                raise SystemExit(f"Python and Rust disagree at area {area}")
             start = time.perf_counter()
             index.distinct_many(x=x, y=y, threads=1)
             python_ms = 1e3 * (time.perf_counter() - start)
-            rounds[rust["area"]].append((sum(rust["ms"]), python_ms))
+            rounds[area].append((sum(rust["ms"]), python_ms))
 
     print("| area | Rust, ms a batch | Python, ms a batch | ratio |\n|---|---|---|---|")
     for area, times in rounds.items():

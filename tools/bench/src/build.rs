@@ -7,11 +7,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use colordex::{Builder, Color, Layout, Options, Value};
+use cpu_time::ProcessTime;
 use serde_json::json;
 
 use crate::workload::{AXES, COLUMNS, Data};
 
-/// Build an index from a workload, and print its size and the time of each pass as JSON
+/// Build an index from a workload, and print its size and each pass's time and CPU time as JSON
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -30,13 +31,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let start = Instant::now();
-    let passes = Arc::new(Mutex::new(vec![("reading", 0.0)]));
+    let (start, cpu) = (Instant::now(), ProcessTime::now());
+    let clocks = move || [start.elapsed(), cpu.elapsed()].map(|time| time.as_secs_f64());
+    let passes = Arc::new(Mutex::new(vec![("reading", [0.0; 2])]));
     let log = Arc::clone(&passes);
     let mut options = Options::default().memory(args.memory << 20).progress(move |progress| {
         let mut log = log.lock().expect("no panic under the lock");
         if log.last().is_some_and(|last| last.0 != progress.pass) {
-            log.push((progress.pass, start.elapsed().as_secs_f64()));
+            log.push((progress.pass, clocks()));
         }
         ControlFlow::Continue(())
     });
@@ -62,16 +64,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let summary = builder.finish()?;
 
-    let (seconds, passes) =
-        (start.elapsed().as_secs_f64(), passes.lock().expect("no panic under the lock"));
-    let ends = passes.iter().skip(1).map(|pass| pass.1).chain([seconds]);
+    let (last, passes) = (clocks(), passes.lock().expect("no panic under the lock"));
+    let ends = passes.iter().skip(1).map(|pass| pass.1).chain([last]);
     let passes: Vec<_> = passes
         .iter()
         .zip(ends)
-        .map(|(&(name, start), end)| json!([name, ((end - start) * 100.0).round() / 100.0]))
+        .map(|(&(name, start), end)| json!([name, end[0] - start[0], end[1] - start[1]]))
         .collect();
     let report = json!({
-        "seconds": seconds,
+        "seconds": last[0],
         "points": summary.points,
         "colors": summary.colors,
         "bytes": summary.bytes,

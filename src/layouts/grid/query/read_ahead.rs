@@ -32,6 +32,7 @@ impl Grid {
             bytes += list.end - start;
             if !asked.load(Relaxed) {
                 asked.store(true, Relaxed);
+                self.patches.ask_disk(&list)?;
                 if start != request.end {
                     self.lists.prefetch(request.start, request.end - request.start);
                     request.start = start;

@@ -67,11 +67,26 @@ impl Patches {
     #[inline]
     pub(crate) fn of(&self, list: &List<'_>) -> Result<&[Patch]> {
         let Some(segment) = &self.segment else { return Ok(&[]) };
+        let (offset, len) = self.locate(segment, list)?;
+        Ok(segment.slice(offset, len)?)
+    }
+
+    /// Starts reading them from disk.
+    pub(crate) fn ask_disk(&self, list: &List<'_>) -> Result<()> {
+        let Some(segment) = &self.segment else { return Ok(()) };
+        let (offset, len) = self.locate(segment, list)?;
+        segment.prefetch(offset, len * size_of::<Patch>() as u64);
+        Ok(())
+    }
+
+    /// Their offset and their number.
+    #[inline]
+    fn locate(&self, segment: &Segment, list: &List<'_>) -> Result<(u64, u64)> {
         let [first, end] = segment.get::<[U32; 2]>(4 * self.slabs.index(list.cell) as u64, 0)?;
         let (len, x, y) = (end.get().wrapping_sub(first.get()), list.cell.x.0, list.cell.y.0);
         let fits = len == 0 || len as usize == list.len().div_ceil(PATCH);
         ensure!(segment, fits, "cell ({x}, {y}) cannot have {len} patches");
         let start = 4 * (u64::from(self.slabs.count).pow(2) + 1);
-        Ok(segment.slice(start + u64::from(first.get()) * size_of::<Patch>() as u64, len.into())?)
+        Ok((start + u64::from(first.get()) * size_of::<Patch>() as u64, len.into()))
     }
 }

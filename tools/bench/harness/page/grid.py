@@ -89,6 +89,12 @@ def growth(results: Results) -> str:
     return table([*head, *(f"{area}, ms" for area in AREA_NAMES)], rows)
 
 
+def passes(results: Results) -> str:
+    found = results.load("billion.build").get("passes", [])
+    rows = [[name, number(seconds), number(cpu / seconds)] for name, seconds, cpu in found]
+    return table(["pass of the largest build", "seconds", "cores busy"], rows)
+
+
 def out_of_core(results: Results) -> str:
     rows = []
     if cold := results.load("billion.cold"):
@@ -172,6 +178,7 @@ TABLES = {
     "commands": (commands, "commands visits.peers"),
     "billion": (billion, "billion.warm billion.peer"),
     "growth": (growth, "growth billion.build billion.warm"),
+    "passes": (passes, "billion.build"),
     "out-of-core": (out_of_core, "billion.cold billion.limited"),
     "others": (others, "ranks one-axis within colors listing scaling memory"),
     "csv": (csv, "csv"),

@@ -27,7 +27,7 @@ pub struct Guard {
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
 
-    /// A site whose pages may read the answers, such as https://example.org; can be repeated
+    /// A site whose pages may read the answers, such as `https://example.org`; can be repeated
     #[arg(long, value_name = "ORIGIN", value_parser = origin)]
     allow_origin: Vec<HeaderValue>,
 
