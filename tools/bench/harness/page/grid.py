@@ -90,9 +90,11 @@ def growth(results: Results) -> str:
 
 
 def passes(results: Results) -> str:
-    found = results.load("billion.build").get("passes", [])
-    rows = [[name, number(seconds), number(cpu / seconds)] for name, seconds, cpu in found]
-    return table(["pass of the largest build", "seconds", "cores busy"], rows)
+    if not (sizes := results.load("growth").get("sizes")):
+        return ""
+    build = sizes[-1]["build"]
+    rows = [[name, number(wall), number(cpu / wall)] for name, wall, cpu in build["passes"]]
+    return table([f"pass, at {power(build['points'])} points", "seconds", "cores busy"], rows)
 
 
 def out_of_core(results: Results) -> str:
@@ -178,7 +180,7 @@ TABLES = {
     "commands": (commands, "commands visits.peers"),
     "billion": (billion, "billion.warm billion.peer"),
     "growth": (growth, "growth billion.build billion.warm"),
-    "passes": (passes, "billion.build"),
+    "passes": (passes, "growth"),
     "out-of-core": (out_of_core, "billion.cold billion.limited"),
     "others": (others, "ranks one-axis within colors listing scaling memory"),
     "csv": (csv, "csv"),

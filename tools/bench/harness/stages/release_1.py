@@ -18,10 +18,9 @@ ROUNDS = 5
 def run(workload: str, lab: Lab) -> Json:
     """Each side has the median of some rounds, in which they take turns."""
     programs, new = _compile(lab), lab.index(workload)
-    old = lab.work / f"release-1-{workload}.cdx"
-    if not old.exists():
-        rows = lab.raw_rows(workload, lab.scale.points)
-        process.pipe(rows, [programs / "examples" / "from-raw", old])
+    # Both files are fresh: one that was read back from disk is cached in smaller pages, and slower.
+    old = lab.scratch / "release-1.cdx"
+    process.pipe(lab.raw_rows(workload, lab.scale.points), [programs / "examples/from-raw", old])
     sides = {
         "release 1": (programs / "colordex-bench", old),
         "its file": (lab.bench, old),
@@ -48,7 +47,6 @@ def run(workload: str, lab: Lab) -> Json:
     agree("release 1 and today on today's file", answers[0], answers[-1])
     result |= {"bytes": [it.stat().st_size for it in (old, new)]}
     result |= {"same_bytes": filecmp.cmp(old, new, shallow=False)}
-    old.unlink()
     return result
 
 
