@@ -8,17 +8,17 @@ use std::io::Write;
 use std::ops::Range;
 
 use colordex_format::{Segment, SegmentWriter};
-use zerocopy::little_endian::{I128, U64};
+use zerocopy::little_endian::{I128, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::staged::{Staged, partition_point, read_trailer};
 use crate::error::{Result, emit, ensure};
 use crate::external::Context;
-use crate::succinct::simd::{Kernels, Unpacking, prefetch, prefetch_lines};
+use crate::succinct::simd::{Kernels, Unpacking, prefetch_lines};
 use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
 use crate::values::POWERS_OF_TEN;
 
-const BLOCK: u32 = 128;
+pub(super) const BLOCK: u32 = 128;
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -38,32 +38,7 @@ pub(crate) struct Keys {
 #[derive(Default)]
 pub(crate) struct KeyCursor(Option<(u32, i128)>);
 
-/// Some keys in memory, where a look-up is one load.
-pub(crate) struct KeyTable {
-    start: u32,
-    first: i128,
-    width: u32,
-    offsets: Vec<u8>,
-}
-
-impl KeyTable {
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, rank: u32) {
-        prefetch(
-            &self.offsets[..],
-            rank.wrapping_sub(self.start) as usize * self.width as usize / 8,
-        );
-    }
-
-    /// A rank that it does not have gives any key.
-    #[inline(always)]
-    pub(crate) fn get(&self, rank: u32) -> i128 {
-        let index = rank.wrapping_sub(self.start) as usize;
-        self.first.wrapping_add_unsigned(read_wide(&self.offsets, self.width, index))
-    }
-}
-
-struct Block<'a> {
+pub(super) struct Block<'a> {
     first: i128,
     unit: u128,
     /// With some slack after them, as far as the segment has it.
@@ -91,7 +66,23 @@ impl Block<'_> {
         })
     }
 
-    fn keys(&self) -> impl Iterator<Item = i128> {
+    /// The low 32 bits of each key's distance from `base`. Those past the last key are any.
+    #[inline(always)]
+    pub(super) fn narrow_offsets(&self, kernels: Kernels, base: i128) -> [U32; BLOCK as usize] {
+        let mut gaps = [0; BLOCK as usize];
+        let has_slack = self.gaps.len() as u64 >= u64::from(15 * self.width) + Unpacking::SLACK;
+        match Unpacking::of(self.width).filter(|_| has_slack) {
+            Some(how) => kernels.unpack(how, self.gaps, gaps.as_chunks_mut().0),
+            None => gaps = std::array::from_fn(|at| read_wide(self.gaps, self.width, at) as u32),
+        }
+        let (mut offsets, mut next) = ([U32::ZERO; _], self.first.wrapping_sub(base) as u32);
+        for (offset, gap) in offsets.iter_mut().zip(gaps) {
+            (*offset, next) = (next.into(), next.wrapping_add(gap.wrapping_mul(self.unit as u32)));
+        }
+        offsets
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = i128> {
         (0..self.len).scan(self.first, |next, index| {
             let gap = read_wide(self.gaps, self.width, index).wrapping_mul(self.unit);
             Some(std::mem::replace(next, next.wrapping_add_unsigned(gap)))
@@ -205,40 +196,6 @@ impl Keys {
         Ok([first(next - 1)?, if next < self.len.div_ceil(BLOCK) { first(next)? } else { last }])
     }
 
-    /// The bytes that a [`table`](Self::table) of `ranks` takes.
-    pub(crate) fn table_bytes(&self, ranks: Range<u32>) -> Result<usize> {
-        Ok(packed_bytes(ranks.len() as u64, self.table_shape(&ranks)?.1) as usize)
-    }
-
-    /// The keys of `ranks`, decoded. It leaves none of the file in this process's memory.
-    pub(crate) fn table(&self, ranks: Range<u32>) -> Result<KeyTable> {
-        let (first, width) = self.table_shape(&ranks)?;
-        let room = packed_bytes(ranks.len() as u64, width) as usize;
-        let (mut packed, mut passing) =
-            (BitWriter::after(Vec::with_capacity(room + 8)), self.segment.passing());
-        let mask = u128::MAX.unbounded_shr(128 - width);
-        for index in ranks.start / BLOCK..ranks.end.div_ceil(BLOCK) {
-            let block = self.block(index)?;
-            let mut offset = block.first.wrapping_sub(first) as u128;
-            for (at, rank) in (0..block.len).zip(index * BLOCK..ranks.end) {
-                if rank >= ranks.start {
-                    packed.push_wide(offset & mask, width);
-                }
-                offset = offset
-                    .wrapping_add(read_wide(block.gaps, block.width, at).wrapping_mul(block.unit));
-            }
-            passing.advance();
-        }
-        Ok(KeyTable { start: ranks.start, first, width, offsets: packed.finish() })
-    }
-
-    /// The first key of `ranks`, and the bits of the others' offsets from it.
-    fn table_shape(&self, ranks: &Range<u32>) -> Result<(i128, u32)> {
-        let Some(last) = ranks.clone().next_back() else { return Ok((0, 0)) };
-        let first = self.get(ranks.start)?;
-        Ok((first, bits_for(self.get(last)?.abs_diff(first))))
-    }
-
     /// Checks the order. `strict` forbids repeats.
     pub(crate) fn verify(&self, strict: bool) -> Result<()> {
         let (mut last, [mut entries, mut data]) =
@@ -288,7 +245,7 @@ impl Keys {
     }
 
     #[inline(always)]
-    fn block(&self, index: u32) -> Result<Block<'_>> {
+    pub(super) fn block(&self, index: u32) -> Result<Block<'_>> {
         let entry = self.entry(index)?;
         let [.., width, exponent] = entry.gaps.to_bytes();
         ensure!(

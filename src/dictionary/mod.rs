@@ -1,6 +1,7 @@
 //! Sorted dictionaries: between the user's values and the ranks and ids of the layouts.
 
 mod colors;
+mod decoded;
 mod interner;
 mod keys;
 mod lookup;
@@ -9,8 +10,9 @@ mod table;
 mod texts;
 
 pub(crate) use colors::{Colors, Cursor};
+pub(crate) use decoded::{KeyCache, KeyTable, LISTING_MEMORY};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
-pub(crate) use keys::{KeyCursor, KeyTable, Keys, KeysWriter};
+pub(crate) use keys::{KeyCursor, Keys, KeysWriter};
 pub(crate) use lookup::Lookup;
 pub(crate) use staged::{Staged, partition_point, read_trailer};
 pub(crate) use table::ColorTable;

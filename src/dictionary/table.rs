@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::colors::{Colors, Cursor};
-use super::keys::KeyTable;
+use super::decoded::KeyTable;
 use crate::error::Result;
 use crate::succinct::simd::prefetch;
 use crate::succinct::space::ColorId;
@@ -30,11 +30,11 @@ impl ColorTable {
             Colors::Texts(_, kinds) => kinds,
             Colors::Ints(keys) => {
                 let mut ids = first..keys.len();
-                while ids.len() > 1 && keys.table_bytes(ids.clone())? > memory {
+                while ids.len() > 1 && KeyTable::bytes(keys, ids.clone())? > memory {
                     ids.end -= (ids.len() as u32).div_ceil(4);
                 }
                 return Ok(ColorTable {
-                    columns: vec![Column::Keys(keys.table(ids.clone())?)],
+                    columns: vec![Column::Keys(KeyTable::new(keys, ids.clone())?)],
                     ids,
                 });
             }

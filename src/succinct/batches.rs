@@ -20,6 +20,16 @@ pub(crate) fn batches<'a, T>(
     }))
 }
 
+/// The items, or one that is their error.
+pub(crate) fn or_error<'a, T: Send + 'a>(
+    items: Result<impl Iterator<Item = Result<T>> + Send + 'a>,
+) -> Box<dyn Iterator<Item = Result<T>> + Send + 'a> {
+    match items {
+        Ok(items) => Box::new(items),
+        Err(error) => Box::new(iter::once(Err(error))),
+    }
+}
+
 /// The items of `batches`, up to the first error.
 pub(crate) fn flatten<T>(
     batches: impl Iterator<Item = Result<Vec<T>>>,

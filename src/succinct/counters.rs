@@ -1,71 +1,101 @@
 //! The number of points of each color in a run of ids.
 //!
-//! Fresh zeros take no memory until they are touched, and the ids that were are noted. So a few
+//! A counter's lowest byte is kept apart, so that four times as many fit a cache. Fresh zeros take
+//! no memory until they are touched, and the ids that were are noted while they are few. So a few
 //! points cost little, however many colors there are.
 
-use super::simd::prefetch;
-
-/// The counters of all a query's threads together. With their ids they take up to 128 MiB.
+/// The counters of all a query's threads together. With their ids they take under 128 MiB.
 pub(crate) const MOST_COUNTERS: u32 = 1 << 24;
 
 pub(crate) struct Counters {
     first: u32,
-    counts: Vec<u32>,
-    /// The places in `counts` that are not zero.
+    lows: Vec<u8>,
+    /// What has been carried out of `lows`.
+    highs: Vec<u32>,
+    /// The places that have points, perhaps repeated, until it is quicker to look at all.
     touched: Vec<u32>,
 }
 
 impl Counters {
     /// For `len` ids from `first` on. It ignores all others.
     pub(crate) fn new(first: u32, len: u32) -> Counters {
-        Counters { first, counts: vec![0; len as usize], touched: Vec::new() }
+        let len = len as usize;
+        Counters { first, lows: vec![0; len], highs: vec![0; len], touched: Vec::new() }
     }
 
     /// How many threads may have so many counters each.
     pub(crate) fn most_threads(&self) -> usize {
-        MOST_COUNTERS as usize / self.counts.len().max(1)
+        MOST_COUNTERS as usize / self.lows.len().max(1)
     }
 
     /// Empty counters for the same ids.
     pub(crate) fn sibling(&self) -> Counters {
-        Counters::new(self.first, self.counts.len() as u32)
+        Counters::new(self.first, self.lows.len() as u32)
     }
 
-    /// Takes `len` ids, which `id` gives by their index. `points` gives those of each in turn.
+    /// Takes ids, each with a number of points.
     #[inline(always)]
-    pub(crate) fn add(
-        &mut self,
-        len: usize,
-        id: impl Fn(usize) -> u32,
-        mut points: impl FnMut() -> u32,
-    ) {
-        const AHEAD: usize = 32;
-        let (first, counts, touched) = (self.first, &mut self.counts[..], &mut self.touched);
-        for index in 0..len {
-            let later = id((index + AHEAD).min(len - 1)).wrapping_sub(first);
-            prefetch(counts, later as usize * size_of::<u32>());
-            let (at, points) = (id(index).wrapping_sub(first), points());
-            if let Some(count) = counts.get_mut(at as usize) {
-                if *count == 0 && points > 0 {
-                    touched.push(at);
-                }
-                *count = count.saturating_add(points);
+    pub(crate) fn add(&mut self, more: impl Iterator<Item = (u32, u32)>) {
+        let (is_dense, first) = (self.is_dense(), self.first);
+        let (lows, highs) = (&mut self.lows[..], &mut self.highs[..]);
+        for (id, points) in more {
+            let at = id.wrapping_sub(first);
+            let Some(low) = lows.get_mut(at as usize) else { continue };
+            if !is_dense && *low == 0 && points > 0 {
+                self.touched.push(at);
+            }
+            let sum = points.wrapping_add((*low).into());
+            *low = sum as u8;
+            if sum > u8::MAX.into() {
+                highs[at as usize] = highs[at as usize].wrapping_add(sum >> u8::BITS);
             }
         }
     }
 
     /// The ids that have points here or in `others`, in ascending order, and their points in all.
     pub(crate) fn finish(mut self, others: Vec<Counters>) -> impl Iterator<Item = (u32, u32)> {
-        for Counters { first, counts, touched } in others {
-            let mut points = touched.iter().map(|&at| counts[at as usize]);
-            self.add(touched.len(), |index| first + touched[index], || points.next().unwrap_or(0));
+        others.into_iter().for_each(|other| self.add(other.into_pairs()));
+        self.into_pairs().filter(|&(_, points)| points > 0)
+    }
+
+    fn is_dense(&self) -> bool {
+        self.touched.len() > self.lows.len() / 32
+    }
+
+    /// The ids that may have points, in ascending order.
+    fn into_pairs(mut self) -> impl Iterator<Item = (u32, u32)> {
+        let all = 0..if self.is_dense() { self.lows.len() as u32 } else { 0 };
+        if !all.is_empty() {
+            self.touched = Vec::new();
         }
-        let Counters { first, counts, mut touched } = self;
-        if touched.len() > counts.len() / 16 {
-            touched.clear();
-            touched.extend((0..counts.len() as u32).filter(|&at| counts[at as usize] > 0));
+        self.touched.sort_unstable();
+        self.touched.dedup();
+        let Counters { first, lows, highs, touched } = self;
+        let count = move |at: usize| highs[at] << u8::BITS | u32::from(lows[at]);
+        all.chain(touched).map(move |at| (first + at, count(at as usize)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn counts_carry_and_merge_whether_few_ids_have_points_or_many() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (ids, most) in [(3, 1), (3, 256), (20, 70_000), (9000, 1), (9000, 300)] {
+            let mut all = [(); 3].map(|()| Counters::new(100, 8000));
+            let mut expected = BTreeMap::new();
+            for _ in 0..2000 {
+                let (id, points) = (rng.u32(99..99 + ids), rng.u32(..=most));
+                all[rng.usize(..3)].add([(id, points)].into_iter());
+                *expected.entry(id).or_insert(0) += points;
+            }
+            expected.retain(|id, points| (100..8100).contains(id) && *points > 0);
+            let [own, others @ ..] = all;
+            assert!(own.finish(others.into()).eq(expected));
         }
-        touched.sort_unstable();
-        touched.into_iter().map(move |at| (first + at, counts[at as usize]))
     }
 }

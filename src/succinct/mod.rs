@@ -14,7 +14,7 @@ pub(crate) mod simd;
 pub(crate) mod space;
 
 pub(crate) use audit::Audit;
-pub(crate) use batches::{Batches, batches, flatten};
+pub(crate) use batches::{Batches, batches, flatten, or_error};
 pub(crate) use bit_vector::BitVector;
 pub(crate) use color_set::{ColorSet, ColorSets};
 pub(crate) use counters::{Counters, MOST_COUNTERS};

@@ -1,9 +1,8 @@
 //! The dictionary between the keys of an axis and their ranks.
 
 use std::io::Write;
-use std::ops::Range;
 
-use crate::dictionary::{KeyTable, Keys};
+use crate::dictionary::{KeyCache, KeyTable, Keys};
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{File, MISSING, verify_extent};
 use crate::region::{ALL_KEYS, KeyRange};
@@ -16,24 +15,6 @@ pub(super) struct Axis {
     kind: AxisKind,
     /// The keys of the points that have a value. The ranks after theirs are the missing ones.
     keys: Keys,
-}
-
-/// The keys of a span of ranks, in memory.
-pub(super) struct AxisTable {
-    keys: KeyTable,
-    present: u32,
-}
-
-impl AxisTable {
-    #[inline(always)]
-    pub(super) fn prefetch(&self, Rank(rank): Rank) {
-        self.keys.prefetch(rank);
-    }
-
-    #[inline(always)]
-    pub(super) fn key(&self, Rank(rank): Rank) -> i128 {
-        if rank < self.present { self.keys.get(rank) } else { MISSING }
-    }
 }
 
 impl Axis {
@@ -61,12 +42,6 @@ impl Axis {
         if rank < self.keys.len() { self.keys.get(rank) } else { Ok(MISSING) }
     }
 
-    /// Gives `put` the place and the key of each of `ranks`.
-    #[inline]
-    pub(super) fn keys(&self, ranks: &[u32], mut put: impl FnMut(usize, i128)) -> Result<()> {
-        self.keys.get_many(ranks, |at, key| put(at, key.unwrap_or(MISSING)))
-    }
-
     /// The keys of the first and the last rank of a span that is not empty.
     pub(super) fn ends(&self, span: Span) -> Result<[i128; 2]> {
         Ok([self.key(span.start)?, self.key(Rank(span.end.0 - 1))?])
@@ -80,15 +55,12 @@ impl Axis {
     }
 
     pub(super) fn table_bytes(&self, span: Span) -> Result<usize> {
-        self.keys.table_bytes(self.present(span))
+        KeyTable::bytes(&self.keys, span.start.0..span.end.0)
     }
 
-    pub(super) fn table(&self, span: Span) -> Result<AxisTable> {
-        Ok(AxisTable { keys: self.keys.table(self.present(span))?, present: self.keys.len() })
-    }
-
-    fn present(&self, span: Span) -> Range<u32> {
-        span.start.0.min(self.keys.len())..span.end.0.min(self.keys.len())
+    /// It has no key for the rank of a missing value.
+    pub(super) fn cache(&self, span: Span, memory: usize) -> KeyCache<'_> {
+        KeyCache::new(&self.keys, span.start.0..span.end.0, memory)
     }
 
     pub(super) fn extent(&self) -> Result<Option<[i128; 2]>> {

@@ -10,7 +10,7 @@ mod by_color;
 mod color_column;
 mod parts;
 mod ranked;
-mod scan;
+mod strips;
 mod structure;
 
 pub(super) use build::{Ranking, rank};

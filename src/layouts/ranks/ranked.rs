@@ -2,12 +2,14 @@
 
 use std::io::Write;
 use std::iter;
+use std::sync::Arc;
 
 use super::axis::{Axis, SEGMENTS};
 use super::color_column::ColorColumn;
 use super::parts::{Part, Parts};
-use super::scan::Scan;
+use super::strips::{Strip, strips};
 use super::structure::{RankStructure, colors_of};
+use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
 use crate::external::{share, share_sum};
 use crate::layouts::contract::{
@@ -15,7 +17,9 @@ use crate::layouts::contract::{
 };
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
-use crate::succinct::{Batches, ColorSet, ColorSets, Counters, RangeTree, batches, flatten};
+use crate::succinct::{
+    Batches, ColorSet, ColorSets, Counters, RangeTree, batches, flatten, or_error,
+};
 
 /// Opens the segments of rank space, and then the layout's own.
 pub(crate) fn open<S: RankStructure>(
@@ -74,19 +78,24 @@ impl Ranked {
         colors_of(self.points_of(part))
     }
 
-    fn piece(&self, points: Vec<Point>) -> Piece<'_> {
-        Box::new(move || {
-            let width = self.axes.len() + 1;
-            let mut rows = vec![0; points.len() * width];
-            for (column, axis) in self.axes.iter().enumerate() {
-                let ranks = Vec::from_iter(points.iter().map(|it| [it.x, it.y][column].0));
-                axis.keys(&ranks, |at, key| rows[at * width + column] = key)?;
-            }
-            for (row, point) in rows.chunks_exact_mut(width).zip(points) {
-                row[width - 1] = point.color.0.into();
-            }
-            Ok(rows)
-        })
+    /// The strips of a region, each with its points. A part with under `few` points is one strip.
+    fn strips(
+        &self,
+        region: &Region,
+        memory: usize,
+        few: u64,
+    ) -> Result<impl Iterator<Item = Result<(Strip<'_>, Batches<'_, Point>)>> + Send + use<'_>>
+    {
+        Ok(self.parts(region)?.into_iter().flat_map(move |Part { window, edge }| {
+            or_error(self.count_in(window).map(|count| {
+                let tile = if count < few { u32::MAX } else { self.inner.tile() };
+                strips(&self.axes, window, tile, memory).map(move |strip| {
+                    let strip = strip?;
+                    let points = self.points_of(Part { window: strip.window, edge: edge.clone() });
+                    Ok((strip, points))
+                })
+            }))
+        }))
     }
 
     /// The colors from `first` on, `room` of them at most, that have points in `parts`.
@@ -103,8 +112,7 @@ impl Ranked {
                 Part { window, .. } => self.inner.point_colors(*window)?,
             };
             for batch in batches {
-                let ids = batch?;
-                counters.add(ids.len(), |at| ids[at].0, || 1);
+                counters.add(batch?.iter().map(|id| (id.0, 1)));
             }
             Ok(true)
         };
@@ -141,11 +149,6 @@ impl Ranked {
 }
 
 type Counted = Listing<'static, (ColorId, u32)>;
-
-/// The items, or one that is their error.
-fn or_error<'a, T: Send + 'a>(items: Result<Listing<'a, T>>) -> Listing<'a, T> {
-    items.unwrap_or_else(|error| Box::new(iter::once(Err(error))))
-}
 
 /// Each color of some windows once.
 struct ColorIds<'a> {
@@ -221,26 +224,36 @@ impl Structure for Ranked {
     }
 
     fn points(&self, region: &Region) -> Result<Listing<'_, Piece<'_>>> {
-        let mut batches = self.parts(region)?.into_iter().flat_map(|part| self.points_of(part));
-        let (mut size, mut points) = (16, Vec::new());
-        Ok(Box::new(iter::from_fn(move || {
-            while points.len() < size {
-                match batches.next() {
-                    Some(Ok(batch)) => points.extend(batch),
-                    Some(Err(error)) => return Some(Err(error)),
-                    None => break,
-                }
+        let mut strips = self.strips(region, LISTING_MEMORY, (self.inner.tile() / 4).into())?;
+        let (mut size, mut points, mut current) = (16, Vec::new(), None::<(Arc<Strip<'_>>, _)>);
+        let mut next = move || loop {
+            let Some((strip, batches)) = &mut current else {
+                let Some((strip, batches)) = strips.next().transpose()? else { return Ok(None) };
+                current = Some((Arc::new(strip), batches.fuse()));
+                continue;
+            };
+            while points.len() < size
+                && let Some(batch) = Iterator::next(batches)
+            {
+                points.extend(batch?);
             }
-            let piece = Vec::from_iter(points.drain(..size.min(points.len())));
+            let (strip, own) =
+                (strip.clone(), Vec::from_iter(points.drain(..size.min(points.len()))));
+            if own.is_empty() {
+                current = None;
+                continue;
+            }
             size = PIECE.min(2 * size);
-            (!piece.is_empty()).then(|| Ok(self.piece(piece)))
-        })))
+            return Ok(Some(Box::new(move || strip.rows(&own)) as Piece<'_>));
+        };
+        Ok(Box::new(iter::from_fn(move || next().transpose())))
     }
 
     fn scan(&self, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()> {
-        let mut scan = Scan { axes: &self.axes, tile: self.inner.tile(), memory, visit };
-        self.parts(region)?.into_iter().try_for_each(|Part { window, edge }| {
-            scan.run(window, |window| self.points_of(Part { window, edge: edge.clone() }))
+        self.strips(region, memory, 0)?.try_for_each(|strip| {
+            let (strip, mut batches) = strip?;
+            strip.decode()?;
+            batches.try_for_each(|batch| visit(&mut strip.rows(&batch?)?))
         })
     }
 

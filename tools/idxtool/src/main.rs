@@ -6,6 +6,7 @@
 mod building;
 mod chart;
 mod commands;
+mod digits;
 mod failure;
 mod progress;
 mod queries;

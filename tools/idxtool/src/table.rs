@@ -2,10 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::mpsc;
+use std::thread;
 
-use colordex::internals::describe;
+use colordex::internals::{Threads, describe};
 use colordex::{Color, Index, Value};
 
+use crate::digits;
 use crate::text::{json, printable, safe_json};
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -28,6 +31,39 @@ pub enum Cell<'a> {
     Json(&'a str),
 }
 
+/// The cells of one column.
+#[derive(Clone, Copy)]
+pub enum Column<'a> {
+    Values(&'a [Value]),
+    /// One part of each. A missing color is missing in every part.
+    Colors(&'a [Color<'a>], usize),
+    Counts(&'a [u64]),
+}
+
+impl<'a> Column<'a> {
+    /// A short cut for the commonest cells.
+    #[inline(always)]
+    fn int(&self, row: usize) -> Option<i128> {
+        match *self {
+            Column::Values(values) if let Value::Int(int) = values[row] => Some(int),
+            Column::Colors(colors, _) if let Color::Int(int) = colors[row] => Some(int),
+            Column::Counts(counts) => Some(counts[row].into()),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn cell(&self, row: usize) -> Cell<'a> {
+        match *self {
+            Column::Values(values) => Cell::Value(values[row]),
+            Column::Colors(colors, part) => {
+                Cell::Color(colors[row].parts().get(part).unwrap_or(&colors[row]))
+            }
+            Column::Counts(counts) => Cell::Count(counts[row]),
+        }
+    }
+}
+
 /// The columns that show a color: one for each of its parts.
 pub struct ColorColumns(Vec<String>);
 
@@ -42,9 +78,12 @@ impl ColorColumns {
         self.0.iter().map(String::as_str)
     }
 
-    /// A missing color is missing in every column.
+    pub fn columns<'a>(&self, colors: &'a [Color<'a>]) -> impl Iterator<Item = Column<'a>> {
+        (0..self.0.len()).map(|part| Column::Colors(colors, part))
+    }
+
     pub fn cells<'a>(&self, color: &'a Color<'a>) -> impl Iterator<Item = Cell<'a>> {
-        (0..self.0.len()).map(|at| Cell::Color(color.parts().get(at).unwrap_or(color)))
+        self.columns(std::slice::from_ref(color)).map(|column| column.cell(0))
     }
 }
 
@@ -131,32 +170,60 @@ impl<'w> Table<'w> {
 
     pub fn row<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
         self.line.clear();
-        self.style.row(cells, &mut self.line);
+        self.style.line(cells, &mut self.line, |cell, out| self.style.cell(cell, out));
         self.out.write_all(&self.line)?;
         if self.style.on_terminal { self.out.flush() } else { Ok(()) }
     }
 
-    /// Writes the first `limit` of the lines, and finishes. Without a buffer each is one write.
+    /// Writes the first `limit` of the lines, and finishes. Past the first few pages, a thread makes
+    /// the next ones while this one writes.
     pub fn lines(
         mut self,
-        mut pages: impl Iterator<Item = Result<Lines, colordex::Error>>,
+        mut pages: impl Iterator<Item = Result<Lines, colordex::Error>> + Send,
         limit: Option<usize>,
     ) -> anyhow::Result<()> {
+        const FEW: usize = 64;
         let mut left = limit.unwrap_or(usize::MAX);
-        while left > 0
+        let alone = if self.is_buffered() && Threads::cores() > 1 { FEW } else { usize::MAX };
+        self.write(pages.by_ref().take(alone), &mut left)?;
+        if left > 0
+            && let Some(next) = pages.next()
+        {
+            let (sender, made) = mpsc::sync_channel(FEW);
+            thread::scope(|scope| {
+                let make =
+                    move || [next].into_iter().chain(pages).all(|it| sender.send(it).is_ok());
+                thread::Builder::new().spawn_scoped(scope, make)?;
+                self.write(made.into_iter(), &mut left)
+            })?;
+        }
+        Ok(self.finish()?)
+    }
+
+    fn is_buffered(&self) -> bool {
+        self.out.capacity() > 0
+    }
+
+    /// Without a buffer each line is one write.
+    fn write(
+        &mut self,
+        mut pages: impl Iterator<Item = Result<Lines, colordex::Error>>,
+        left: &mut usize,
+    ) -> anyhow::Result<()> {
+        while *left > 0
             && let Some(Lines { text, ends }) = pages.next().transpose()?
         {
-            let (ends, mut start) = (&ends[..left.min(ends.len())], 0);
-            let skipped = if self.out.capacity() == 0 { 0 } else { ends.len().saturating_sub(1) };
+            let (ends, mut start) = (&ends[..ends.len().min(*left)], 0);
+            let skipped = if self.is_buffered() { ends.len().saturating_sub(1) } else { 0 };
             for &end in &ends[skipped..] {
                 self.out.write_all(&text[std::mem::replace(&mut start, end)..end])?;
             }
             if self.style.on_terminal {
                 self.out.flush()?;
             }
-            left -= ends.len();
+            *left -= ends.len();
         }
-        Ok(self.finish()?)
+        Ok(())
     }
 
     pub fn finish(mut self) -> io::Result<()> {
@@ -165,31 +232,36 @@ impl<'w> Table<'w> {
 }
 
 impl Style {
-    /// So many rows, for each of which `cells` gives the cells.
-    pub fn lines<'a, I: Iterator<Item = Cell<'a>>>(
-        &self,
-        len: usize,
-        cells: impl Fn(usize) -> I,
-    ) -> Lines {
+    /// The first `len` rows of `columns`.
+    pub fn lines<'a>(&self, len: usize, columns: impl Iterator<Item = Column<'a>>) -> Lines {
+        let columns = Vec::from_iter(columns);
         let mut text = Vec::with_capacity(12 * len * self.openings.len());
-        let line = |at| {
-            self.row(cells(at), &mut text);
-            text.len()
-        };
-        Lines { ends: (0..len).map(line).collect(), text }
+        let mut ends = Vec::with_capacity(len);
+        for row in 0..len {
+            self.line(&columns, &mut text, |column, out| match column.int(row) {
+                Some(int) => digits::append(int, out),
+                None => self.cell(column.cell(row), out),
+            });
+            ends.push(text.len());
+        }
+        Lines { text, ends }
     }
 
-    #[inline]
-    fn row<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>, out: &mut Vec<u8>) {
-        let mut openings = self.openings.iter();
-        cells.into_iter().for_each(|cell| {
-            match openings.next().map_or(&[][..], String::as_bytes) {
+    #[inline(always)]
+    fn line<C>(
+        &self,
+        cells: impl IntoIterator<Item = C>,
+        out: &mut Vec<u8>,
+        spell: impl Fn(C, &mut Vec<u8>),
+    ) {
+        for (cell, opening) in cells.into_iter().zip(&self.openings) {
+            match opening.as_bytes() {
                 [] => {}
                 &[byte] => out.push(byte),
                 bytes => out.extend_from_slice(bytes),
             }
-            self.cell(cell, out);
-        });
+            spell(cell, out);
+        }
         match self.format {
             Format::Csv => out.push(b'\n'),
             Format::Jsonl => out.extend_from_slice(b"}\n"),
@@ -197,24 +269,20 @@ impl Style {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn cell(&self, cell: Cell<'_>, out: &mut Vec<u8>) {
-        let int = match cell {
-            Cell::Value(Value::Int(int)) | Cell::Color(&Color::Int(int)) => int,
-            Cell::Count(count) => count.into(),
-            _ if self.format == Format::Jsonl => return json_value(cell, out),
-            Cell::Value(value) => return spell(value, out),
-            Cell::Color(Color::Text(text)) => return self.csv_text(text, out),
-            Cell::Color(bytes @ Color::Bytes(_)) => return self.csv_text(&bytes.to_string(), out),
-            Cell::Color(color) => return spell(color, out),
-            Cell::Json(json) if json.starts_with(['[', '{', '"']) => {
-                return self.csv_text(json, out);
+        match cell {
+            Cell::Value(Value::Int(int)) | Cell::Color(&Color::Int(int)) => {
+                digits::append(int, out)
             }
-            Cell::Json(json) => return spell(json, out),
-        };
-        match i64::try_from(int) {
-            Ok(int) => out.extend_from_slice(itoa::Buffer::new().format(int).as_bytes()),
-            Err(_) => spell(int, out),
+            Cell::Count(count) => digits::append(count.into(), out),
+            _ if self.format == Format::Jsonl => json_value(cell, out),
+            Cell::Value(value) => spell(value, out),
+            Cell::Color(Color::Text(text)) => self.csv_text(text, out),
+            Cell::Color(bytes @ Color::Bytes(_)) => self.csv_text(&bytes.to_string(), out),
+            Cell::Color(color) => spell(color, out),
+            Cell::Json(json) if json.starts_with(['[', '{', '"']) => self.csv_text(json, out),
+            Cell::Json(json) => spell(json, out),
         }
     }
 

@@ -9,9 +9,9 @@ use super::sieve::{Need, Sieve};
 use crate::error::Result;
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::list::{List, PATCH};
+use crate::succinct::Packed;
 use crate::succinct::simd::{Kernels, Unpacking};
 use crate::succinct::space::{Point, Window};
-use crate::succinct::{Packed, ones};
 
 /// So many patches' tops or colors are on their way.
 const AHEAD: usize = 48;
@@ -181,7 +181,12 @@ impl<'a> Batch<'a> {
     /// Appends the points of `pick`.
     pub(super) fn points(&self, pick: &Pick, out: &mut Vec<Point>) -> Result<()> {
         let points = self.sieve(pick).list.patch(pick.patch as usize)?;
-        out.extend(ones([pick.points]).map(|at| points.point(at)));
+        let mut rest = pick.points;
+        out.extend((0..rest.count_ones()).map(|_| {
+            let at = rest.trailing_zeros();
+            rest &= rest - 1;
+            points.point(at as usize)
+        }));
         Ok(())
     }
 }

@@ -17,8 +17,8 @@ use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Run};
 use crate::layouts::grid::segments::groups::Group;
 use crate::layouts::grid::segments::reach::class;
-use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
+use crate::succinct::{Batches, or_error};
 
 /// The most points of one source, and of the first job.
 const SHORT: usize = 4096;
@@ -147,7 +147,6 @@ fn jobs<'a>(
     sources: impl Iterator<Item = Result<Sources<'a>>>,
     most: usize,
 ) -> impl Iterator<Item = Result<Vec<Source<'a>>>> {
-    let or_error = |it: Result<Sources<'a>>| it.unwrap_or_else(|it| Box::new(iter::once(Err(it))));
     let (mut sources, mut size) = (sources.flat_map(or_error), SHORT / 2);
     iter::from_fn(move || {
         let (mut job, mut len) = (Vec::new(), 0);

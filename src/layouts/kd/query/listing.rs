@@ -2,21 +2,22 @@
 
 use std::collections::VecDeque;
 use std::iter;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::distinct::Union;
 use super::filter::Filter;
 use super::sieve::Sieve;
 use super::walk::{Visit, Walk, ask_cache};
-use crate::dictionary::KeyCursor;
+use crate::dictionary::{KeyCursor, LISTING_MEMORY};
 use crate::error::Result;
 use crate::external::share;
 use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
-use crate::succinct::Counters;
 use crate::succinct::space::ColorId;
+use crate::succinct::{Counters, or_error};
 
 /// The most leaves that are asked for before they are read.
 const MOST_AHEAD: usize = 128;
@@ -74,24 +75,21 @@ fn count_runs(
     forest.method.kernels().run(
         #[inline(always)]
         |_| {
-            // The picked points up to the end of each run.
-            let (mut ends, mut before) = (Vec::with_capacity(leaf.set.items()), 0);
-            for (&picked, lasts) in picked.iter().zip(lasts) {
+            let (mut run, mut points) = (0, 0);
+            for (&(mut picked), lasts) in picked.iter().zip(lasts) {
                 let mut lasts = lasts.get();
-                ends.extend((0..lasts.count_ones()).map(
+                let runs = run..leaf.set.items().min(run + lasts.count_ones() as usize);
+                run = runs.end;
+                counters.add(runs.map(
                     #[inline(always)]
-                    |_| {
-                        let so_far = picked & (lasts ^ (lasts - 1));
-                        lasts &= lasts - 1;
-                        before + so_far.count_ones()
+                    |run| {
+                        let own = picked & (lasts ^ lasts.wrapping_sub(1));
+                        (picked, lasts) = (picked ^ own, lasts & lasts.wrapping_sub(1));
+                        (ids.get(run) as u32, std::mem::take(&mut points) + own.count_ones())
                     },
                 ));
-                before += picked.count_ones();
+                points += picked.count_ones();
             }
-            let (len, mut ends, mut start) =
-                (ends.len().min(leaf.set.items()), ends.into_iter(), 0);
-            let points = || ends.next().map_or(0, |end| end - std::mem::replace(&mut start, end));
-            counters.add(len, |run| ids.get(run) as u32, points);
         },
     );
     Ok(())
@@ -99,7 +97,8 @@ fn count_runs(
 
 pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Piece<'a>> {
     each_tree(forest, region, true, move |walk| {
-        let (tree, mut leaves, mut size) = (walk.tree, Leaves::new(walk, true)?, 1);
+        let colors = Arc::new(forest.colors(walk.tree, LISTING_MEMORY));
+        let (mut leaves, mut size) = (Leaves::new(walk, true)?, 1);
         let mut next = move || {
             let (mut own, mut points) = (Vec::new(), 0);
             while points < size
@@ -110,10 +109,11 @@ pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Pie
                 points += more;
             }
             size = (PIECE as u32).min(2 * points).max(1);
+            let colors = colors.clone();
             let piece: Piece<'a> = Box::new(move || {
                 let mut rows = Vec::with_capacity(points as usize * (forest.scales.len() + 1));
                 for (leaf, picked) in own {
-                    append_rows(forest, &leaf, &picked, |ids| forest.colors(tree, ids), &mut rows)?;
+                    append_rows(forest, &leaf, &picked, &*colors, &mut rows)?;
                 }
                 Ok(rows)
             });
@@ -123,7 +123,7 @@ pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Pie
     })
 }
 
-/// A leaf's points at a time. The ids of a tree's colors are looked up once, if they fit `memory`.
+/// A leaf's points at a time.
 pub(crate) fn scan(
     forest: &Forest,
     region: &Region,
@@ -132,19 +132,11 @@ pub(crate) fn scan(
 ) -> Result<()> {
     let (filter, mut rows) = (Filter::new(forest, region), Vec::new());
     for tree in &forest.trees {
-        let fits = tree.colors as usize <= memory / size_of::<ColorId>();
-        let (mut known, mut cursor) = (Vec::new(), KeyCursor::default());
-        for id in 0..if fits { tree.colors } else { 0 } {
-            known.push(forest.color(tree, id, &mut cursor)?);
-        }
-        let colors = |ids: &[u32]| {
-            let found: Option<_> = ids.iter().map(|&id| known.get(id as usize).copied()).collect();
-            found.map_or_else(|| forest.colors(tree, ids), Ok)
-        };
+        let colors = forest.colors(tree, memory);
         let mut leaves = Leaves::new(Walk::new(forest, tree, &filter), true)?;
         while let Some((leaf, picked)) = leaves.next()? {
             rows.clear();
-            append_rows(forest, &leaf, picked, colors, &mut rows)?;
+            append_rows(forest, &leaf, picked, &colors, &mut rows)?;
             visit(&mut rows)?;
         }
     }
@@ -157,7 +149,7 @@ fn append_rows(
     forest: &Forest,
     leaf: &Leaf<'_>,
     picked: &[u64],
-    colors: impl FnOnce(&[u32]) -> Result<Vec<ColorId>>,
+    colors: impl FnOnce(Vec<u32>) -> Result<Vec<ColorId>>,
     all: &mut Vec<i128>,
 ) -> Result<()> {
     let (width, start) = (forest.scales.len() + 1, all.len());
@@ -167,7 +159,7 @@ fn append_rows(
         leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
     }
     let (ids, lasts) = (leaf.set.ids()?, leaf.lasts()?);
-    let colors = colors(&Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
+    let colors = colors(Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
     let (mut run, mut len) = (0, 0);
     for index in 0..leaf.len() {
         let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
@@ -193,10 +185,7 @@ fn each_tree<'a, T: Send + 'a>(
 ) -> Listing<'a, T> {
     let filter = Filter::new(forest, region);
     let trees = forest.trees.iter().filter(move |tree| with_colorless || tree.colors > 0);
-    Box::new(trees.flat_map(move |tree| {
-        list(Walk::new(forest, tree, &filter))
-            .unwrap_or_else(|error| Box::new(iter::once(Err(error))))
-    }))
+    Box::new(trees.flat_map(move |tree| or_error(list(Walk::new(forest, tree, &filter)))))
 }
 
 /// The leaves that are not outside a region, from left to right, each with the points that pass.

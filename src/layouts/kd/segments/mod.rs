@@ -11,7 +11,7 @@ use colordex_format::Segment;
 use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::dictionary::{KeyCursor, Keys};
+use crate::dictionary::{KeyCache, KeyCursor, Keys};
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{File, Method};
 use crate::succinct::ColorSets;
@@ -188,16 +188,24 @@ impl Forest {
         Ok(ColorId(color))
     }
 
-    /// The same for many.
-    pub(super) fn colors(&self, tree: &Tree, ids: &[u32]) -> Result<Vec<ColorId>> {
-        ensure!(self.sets, ids.iter().all(|&id| id < tree.colors), "a tree lacks a leaf's color");
-        let mut colors = vec![self.counts.no_color(); ids.len()];
-        let ranks = Vec::from_iter(ids.iter().map(|id| tree.first + id));
-        self.ids.get_many(&ranks, |at, key| {
-            colors[at] = key.map_or(colors[at], |it| ColorId(it as u32))
-        })?;
-        let are_known = colors.iter().all(|&color| color < self.counts.no_color());
-        ensure!(self.ids.segment(), are_known, "a tree has a color that the file lacks");
-        Ok(colors)
+    /// The same for many in no order, with a table of up to `memory` bytes.
+    pub(super) fn colors<'a>(
+        &'a self,
+        tree: &'a Tree,
+        memory: usize,
+    ) -> impl Fn(Vec<u32>) -> Result<Vec<ColorId>> + Send + Sync + 'a {
+        let cache = KeyCache::new(&self.ids, tree.first..tree.first + tree.colors, memory);
+        move |mut ids| {
+            let are_own = ids.iter().all(|&id| id < tree.colors);
+            ensure!(self.sets, are_own, "a tree lacks a leaf's color");
+            ids.iter_mut().for_each(|id| *id += tree.first);
+            let mut colors = vec![self.counts.no_color(); ids.len()];
+            cache.get_many(&ids, |at, key| {
+                colors[at] = key.map_or(colors[at], |it| ColorId(it as u32))
+            })?;
+            let are_known = colors.iter().all(|&color| color < self.counts.no_color());
+            ensure!(self.ids.segment(), are_known, "a tree has a color that the file lacks");
+            Ok(colors)
+        }
     }
 }

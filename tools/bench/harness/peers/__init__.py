@@ -7,6 +7,7 @@ import sys
 import time
 import zlib
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 from ..plan import COLUMNS
 from ..results import Json
@@ -54,6 +55,16 @@ def digest(rows: Iterable[bytes]) -> list[int]:
     for row in rows:
         count, total = count + 1, total + zlib.crc32(row.rstrip())
     return [count, total]
+
+
+def written(write: Callable[[], object], path: Path) -> Json:
+    """The best of three runs that each write a new file of CSV, and its digest."""
+    times = []
+    for _ in range(3):
+        path.unlink(missing_ok=True)
+        times.append(timed(write))
+    with path.open("rb") as rows:
+        return {"seconds": min(times), "digest": digest(rows)}
 
 
 def time_queries(distinct: Callable[[Sequence[int]], int], area: Json) -> Json:

@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
 
@@ -11,7 +12,7 @@ from chdb.session import Session
 
 from ..plan import AXES
 from ..results import Json
-from . import cost, digest, inside, literal, names, peak_rss, serve, time_queries, timed
+from . import cost, inside, literal, names, peak_rss, serve, time_queries, timed, written
 
 CORES = len(os.sched_getaffinity(0))
 ROWS_A_GRANULE = 8192
@@ -74,6 +75,7 @@ def orders(points: int, columns: int) -> dict[str, Order]:
 class Table:
     def __init__(self, folder: str, columns: int) -> None:
         self.names, self.order = names(columns), Order(PLACE)
+        self.printed = Path(folder).with_suffix(".csv")
         self.session: Any = Session(folder)  # type: ignore[no-untyped-call]
         self.ask("SET use_query_cache = 0, use_query_condition_cache = 0")
 
@@ -131,11 +133,10 @@ class Table:
         return {"settings": best, "ms": min(milliseconds, without)}
 
     def answer(self, question: Json) -> Json:
-        """The best of three runs, with the rows as CSV in memory."""
         where = self.order.where(question["query"]) if self.order.bucket else question["where"]
         sql = f"SELECT {question['select']} FROM points WHERE {where} {question['rest']}"
-        seconds = min(timed(lambda: self.session.query(sql, "CSV")) for _ in range(3))
-        return {"seconds": seconds, "digest": digest(self.ask(sql).encode().splitlines())}
+        sql += f" INTO OUTFILE {literal(str(self.printed))} FORMAT CSV"
+        return written(lambda: self.ask(sql), self.printed)
 
 
 def run(job: Json) -> Json:

@@ -9,7 +9,7 @@ import duckdb
 
 from ..plan import AXES
 from ..results import Json
-from . import cost, digest, inside, literal, names, peak_rss, serve, time_queries, timed
+from . import cost, inside, literal, names, peak_rss, serve, time_queries, timed, written
 
 ROWS_A_GROUP = 122_880
 ROWS_A_SMALL_GROUP = 16_384
@@ -72,14 +72,11 @@ def count(database: duckdb.DuckDBPyConnection, job: Json) -> Json:
         return loaded
 
     def answer(question: Json) -> Json:
-        """The best of three runs, with the rows as CSV in a file."""
         rest = question["rest"] and "GROUP BY ALL"
         sql = f"SELECT {question['select']} FROM sorted.points WHERE {question['where']} {rest}"
         printed = file.with_suffix(".csv")
         copy = f"COPY ({sql}) TO {literal(str(printed))} (HEADER false, PRESERVE_ORDER false)"
-        seconds = min(timed(lambda: database.execute(copy)) for _ in range(3))
-        with printed.open("rb") as rows:
-            return {"seconds": seconds, "digest": digest(rows)}
+        return written(lambda: database.execute(copy), printed)
 
     file, trials = Path(job["folder"]).with_suffix(".duckdb"), {}
     database.execute("SET force_compression = 'uncompressed'")

@@ -5,7 +5,7 @@ use colordex::internals::{ColorPage, color_pages};
 use colordex::{Index, Query};
 
 use crate::question::Question;
-use crate::table::{Cell, ColorColumns, Format, Output, Table};
+use crate::table::{ColorColumns, Column, Format, Output, Table};
 
 /// List each color in a rectangle once, in no set order
 #[derive(clap::Args)]
@@ -53,9 +53,8 @@ impl Listing {
         let table = Table::new(output, columns.names().chain(count))?;
         let style = table.style();
         let spell = |ColorPage { colors, counts }| {
-            let cells =
-                |at| columns.cells(&colors[at]).chain(count.map(|_| Cell::Count(counts[at])));
-            style.lines(colors.len(), cells)
+            let counts = count.map(|_| Column::Counts(&counts));
+            style.lines(colors.len(), columns.columns(&colors).chain(counts))
         };
         match top.map(|top| top.into_iter().unzip()) {
             Some((colors, counts)) => {

@@ -3,7 +3,7 @@ use colordex::internals::{Page, describe, pages};
 use colordex::{Color, Index, Occurrence, Query};
 
 use crate::question::Question;
-use crate::table::{Cell, ColorColumns, Format, Output, Table};
+use crate::table::{Cell, ColorColumns, Column, Format, Output, Table};
 
 /// List the points in a rectangle, in no set order
 ///
@@ -56,11 +56,9 @@ impl Listing {
         let table = Table::new(output, names.chain(color_columns.names()))?;
         let style = table.style();
         let spell = |Page { axes, categories, colors, .. }| {
-            style.lines(colors.len(), |at| {
-                let cells = axes.iter().map(move |axis| Cell::Value(axis[at]));
-                let cells = cells.chain(categories.iter().map(move |it| Cell::Color(&it[at])));
-                cells.chain(color_columns.cells(&colors[at]))
-            })
+            let columns = axes.iter().map(|axis| Column::Values(axis));
+            let columns = columns.chain(categories.iter().map(|it| Column::Colors(it, 0)));
+            style.lines(colors.len(), columns.chain(color_columns.columns(&colors)))
         };
         table.lines(pages(&selection, spell), self.limit)
     }

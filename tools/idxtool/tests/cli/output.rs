@@ -77,6 +77,30 @@ fn messages_carry_no_control_characters() {
     }
 }
 
+/// It is long enough for decoded keys of each width, and for a second thread to make the pages.
+#[test]
+fn a_long_listing_gives_back_its_rows() {
+    let row = |n: i64| {
+        let x =
+            if n % 97 == 0 { String::new() } else { (n * n % 99_991 * 1000 - 5000).to_string() };
+        format!("{x},{},{}\n", n * n * n % 1_000_000_000_000_037, n % 70_001 * 3)
+    };
+    let csv = format!("x,y,c\n{}", String::from_iter((0..150_000).map(row)));
+    let folder = Folder::indexed(&csv);
+    folder.ok(&format!("build in.csv -o kd.cdx {XYC} --layout kd"));
+    for index in ["i.cdx", "kd.cdx"] {
+        let all = folder.ok(&format!("points {index}"));
+        assert!(sorted_lines(&all) == sorted_lines(&csv), "{index}");
+        let most = folder.ok(&format!("points {index} --limit 140000"));
+        assert!(most.lines().eq(all.lines().take(140_001)), "{index}");
+
+        let mut child = folder.spawn(&format!("points {index}"));
+        child.stdout.take().unwrap().read_exact(&mut vec![0; most.len()]).unwrap();
+        let Outcome { status, err, .. } = Outcome::of(child);
+        assert_eq!((status, &*err), (Some(0), ""), "{index}");
+    }
+}
+
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let rows: String = (0..30_000).map(|n| format!("{n},{n},color {n}\n")).collect();
