@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::{Folder, Outcome, XYC};
+use crate::{Folder, Outcome, XYC, sorted_lines};
 
 fn one_point(x: &str, color: &str) -> Folder {
     let folder = Folder::new();
