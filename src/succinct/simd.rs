@@ -157,13 +157,20 @@ impl Kernels {
     }
 
     /// For each of two ranges, the lanes in which some column has a pair in it: 16 bits for each of
-    /// four `blocks`. They share one loop, as the end of each would be mispredicted.
+    /// four `blocks`. They share one loop, as the end of each would be mispredicted. For
+    /// blocks in a row, it starts loading as much memory, `ahead` bytes further on.
     #[inline(always)]
-    pub(crate) fn any_in(self, blocks: [&[Column]; 4], ranges: [PairRange; 2]) -> [u64; 2] {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, reason = "a hint"))]
+    pub(crate) fn any_in(
+        self,
+        blocks: [&[Column]; 4],
+        ranges: [PairRange; 2],
+        ahead: usize,
+    ) -> [u64; 2] {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
             // SAFETY: `detect` found the features.
-            return unsafe { avx2::any_in(blocks, ranges) };
+            return unsafe { avx2::any_in(blocks, ranges, ahead) };
         }
         let lanes = |columns: &[Column], PairRange { low, span }| {
             let mut nearest = [u16::MAX; LANES];
@@ -317,7 +324,11 @@ mod avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn any_in(blocks: [&[Column]; 4], [first, second]: [PairRange; 2]) -> [u64; 2] {
+    pub(super) fn any_in(
+        blocks: [&[Column]; 4],
+        [first, second]: [PairRange; 2],
+        ahead: usize,
+    ) -> [u64; 2] {
         static NOWHERE: [Column; 1] = [[[0xff; 2]; 16]];
         let excess = |pairs, range: PairRange| {
             _mm256_subs_epu8(_mm256_sub_epi8(pairs, splat(range.low)), splat(range.span))
@@ -331,6 +342,7 @@ mod avx2 {
         let (mut to_first, mut to_second) = ([splat([0xff; 2]); 4], [splat([0xff; 2]); 4]);
         // A block that has ended repeats its last column.
         for at in 0..own[0].len().max(own[1].len()).max(own[2].len().max(own[3].len())) {
+            super::prefetch_lines::<2>(blocks[0].as_ptr().addr().wrapping_add(ahead + 128 * at));
             for block in 0..4 {
                 let pairs = load(&own[block][at.min(own[block].len() - 1)]);
                 to_first[block] = _mm256_min_epu16(to_first[block], excess(pairs, first));
@@ -454,7 +466,7 @@ mod tests {
                 let gathered = super::super::ones([within[1] | 0xf0f0]).enumerate();
                 let gathered = gathered.map(|(to, from)| (within[0] >> from & 1) << to).sum();
                 assert_eq!(kernels.gather_bits(within[0], within[1] | 0xf0f0), gathered);
-                assert_eq!(kernels.any_in(blocks, ranges), any_in);
+                assert_eq!(kernels.any_in(blocks, ranges, 0), any_in);
                 let mut places = std::array::from_fn(|at| at as u32);
                 kernels.compress(&mut places, within[0]);
                 assert!(

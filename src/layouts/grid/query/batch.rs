@@ -1,7 +1,7 @@
 //! The points that a window holds in a few lists, as a bit for each, patch by patch.
 //!
-//! Reading is a chain of cache misses: tops, witnesses, colors. So each link is a loop of its own
-//! over the patches of all the lists, which asks for the later ones while it reads the earlier.
+//! Reading is a chain of cache misses: tops, then colors. So each link is a loop of its own over
+//! the patches of all the lists, which asks for the later ones while it reads the earlier.
 
 use std::ops::Range;
 
@@ -34,7 +34,7 @@ pub(super) struct Pick {
     pub(super) patch: u32,
     pub(super) stretch: u16,
     /// A bit for each axis on which they are still to be tested.
-    cuts: u8,
+    pub(super) cuts: u8,
 }
 
 pub(super) struct Batch<'a> {

@@ -103,7 +103,8 @@ impl<'a> Count<'a> {
         let need = if grid.method == Method::Scan { Need::EachPoint } else { Need::EachColor };
         work.lists += lists.len() as u64;
         self.read(bounds, &Vec::from_iter(lists.into_iter().map(whole)), work, |found, job| {
-            let batch = self.pick(found, need, job)?;
+            let mut batch = self.pick(found, need, job)?;
+            batch.cut()?;
             found.add(&batch)
         })
     }
@@ -196,18 +197,20 @@ impl<'a> Count<'a> {
         Ok(Bounds { low, high: bounds.high.min(low + unread).max(low) })
     }
 
-    /// The points of the stretches that lie in the window.
+    /// The patches of the stretches that are to be read.
     fn pick(&self, found: &mut Found<'a>, need: Need, job: &[Stretch<'a>]) -> Result<Batch<'a>> {
-        let mut batch = Batch::new(self.grid, self.window, need, job)?;
+        let batch = Batch::new(self.grid, self.window, need, job)?;
         let in_all = job.iter().map(|it| it.range.len()).sum();
         found.points_read += (PATCH * batch.picks.len()).min(in_all) as u64;
-        batch.cut().map(|()| batch)
+        Ok(batch)
     }
 
     /// Looks up the footprint of each capped point's color, once for a color.
     fn probe(&self, found: &mut Found<'a>, job: &[Stretch<'a>]) -> Result<()> {
         let (footprints, mut fresh) = (&self.grid.footprints, Vec::new());
-        self.pick(found, Need::EachColor, job)?.ids(|ids| {
+        let mut batch = self.pick(found, Need::EachColor, job)?;
+        batch.cut()?;
+        batch.ids(|ids| {
             fresh.extend(ids.iter().copied().map(ColorId));
             true
         })?;

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::layouts::grid::segments::list::{List, PATCH};
 use crate::layouts::grid::segments::patches::{Patch, SIDES};
 use crate::succinct::ones;
-use crate::succinct::simd::Kernels;
+use crate::succinct::simd::{Block, Kernels};
 use crate::succinct::space::{Span, Window};
 
 /// What a query must see of a window.
@@ -104,8 +104,21 @@ impl<'a> Sieve<'a> {
         patch: usize,
         points: u64,
     ) -> Result<u64> {
+        self.cut_by(kernels, &self.list.tops(axis, patch)?, axis, patch, points)
+    }
+
+    /// The same, given the patch's `tops`.
+    #[inline(always)]
+    pub(super) fn cut_by(
+        &self,
+        kernels: Kernels,
+        tops: &Block,
+        axis: usize,
+        patch: usize,
+        points: u64,
+    ) -> Result<u64> {
         let Test { may, must, any_must } = self.by_tops[axis];
-        let [may, must] = kernels.within(&self.list.tops(axis, patch)?, [may, must]);
+        let [may, must] = kernels.within(tops, [may, must]);
         match points & may & !(must & any_must) {
             0 => Ok(points & may),
             doubtful => Ok(points & may & !self.outside(patch, doubtful)?),

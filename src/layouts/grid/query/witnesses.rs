@@ -2,88 +2,153 @@
 //!
 //! A point with a witness in the core adds nothing. One with none in the core or the ring is the
 //! only point of a new color, and is counted unread. The others' colors may repeat.
+//!
+//! The speed of memory sets the pace. So one loop reads a patch's tops and its witnesses, and asks
+//! for later ones as evenly as it uses them: a burst of requests would stall it.
+
+use zerocopy::little_endian::U64;
 
 use super::batch::Batch;
+use super::sieve::Sieve;
 use crate::error::Result;
 use crate::layouts::grid::segments::geometry::Area;
-use crate::succinct::simd::{Column, prefetch_lines};
+use crate::succinct::simd::{Block, Column, Kernels, prefetch_bytes, prefetch_lines};
 
-/// Witnesses are asked for in *strides* of so many cache lines, of which so many are on their way.
-const LINES: usize = 8;
-const AHEAD: usize = 24;
+/// So many bytes of witnesses are on their way.
+const AHEAD: usize = 2048;
+/// And the tops of so many patches.
+const TOPS_AHEAD: usize = 6;
 
-/// The witnesses of a patch's blocks, from the first to the last that has a picked point.
-struct Trial<'a> {
-    columns: &'a [Column],
-    /// The columns of each block, in 16 bits.
-    widths: u64,
-    /// The number of strides up to its last.
-    strides: usize,
-}
-
-/// Leaves the points whose colors may repeat, and returns the number of those that are alone.
+/// Leaves the points in the window whose colors may repeat, and returns the number of those that
+/// are alone. The batch need not be [cut](Batch::cut) first.
 pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64> {
     let areas = [core.pairs(), outer.pairs()];
     batch.kernels.run(
         #[inline(always)]
         |kernels| {
-            let ((trials, strides), picks) = (trials(batch)?, &mut batch.picks);
-            let (mut alone, mut kept, mut asked) = (0, 0, 0);
-            for (at, &Trial { mut columns, widths, strides: needed }) in trials.iter().enumerate() {
-                while let Some(&stride) = strides.get(asked).filter(|_| asked < needed + AHEAD) {
-                    prefetch_lines::<LINES>(stride);
-                    asked += 1;
+            let runs = runs(batch)?;
+            let (picks, sieves) = (&mut batch.picks[..], &batch.sieves[..]);
+            let (mut alone, mut kept, mut next) = (0, 0, 0);
+            // The runs not yet asked for, and the unread bytes of the others' witnesses.
+            let (mut later, mut unread) = (runs.iter(), 0);
+            for run in &runs {
+                let (sieve, mut columns) = (&sieves[usize::from(picks[next].stretch)], run.columns);
+                for (at, blocks) in run.blocks.iter().enumerate() {
+                    while unread < AHEAD {
+                        let Some(run) = later.next() else { break };
+                        run.hint_start();
+                        unread += size_of_val(run.columns);
+                    }
+                    let mut pick = picks[next];
+                    for axis in 0..2 {
+                        run.hint_tops(axis, at + TOPS_AHEAD);
+                        if pick.cuts >> axis & 1 == 1 {
+                            pick.points = run.cut(kernels, sieve, axis, at, pick.points)?;
+                        }
+                    }
+                    let rest = size_of_val(columns);
+                    let blocks = split_off(&mut columns, blocks);
+                    unread -= rest - size_of_val(columns);
+                    let ahead = if rest > AHEAD { AHEAD } else { 0 };
+                    let [in_core, in_outer] = kernels.any_in(blocks, areas, ahead);
+                    alone += u64::from((pick.points & !in_outer).count_ones());
+                    pick.points &= in_outer & !in_core;
+                    picks[kept] = pick;
+                    (kept, next) = (kept + usize::from(pick.points != 0), next + 1);
                 }
-                let mut blocks = [&[][..]; 4];
-                for (block, own) in blocks.iter_mut().enumerate() {
-                    (*own, columns) = columns.split_at((widths >> (16 * block)) as u8 as usize);
-                }
-                let (mut pick, [in_core, in_outer]) = (picks[at], kernels.any_in(blocks, areas));
-                alone += u64::from((pick.points & !in_outer).count_ones());
-                pick.points &= in_outer & !in_core;
-                picks[kept] = pick;
-                kept += usize::from(pick.points != 0);
             }
-            picks.truncate(kept);
+            batch.picks.truncate(kept);
             Ok(alone)
         },
     )
 }
 
-/// A trial for each pick, and the addresses of the strides that cover them.
-#[inline(always)]
-fn trials<'a>(batch: &Batch<'a>) -> Result<(Vec<Trial<'a>>, Vec<usize>)> {
-    let widths_of = |blocks: u64| blocks >> 8 & 0x00ff_00ff_00ff_00ff;
-    let sum = |widths: u64| widths.wrapping_mul(0x0001_0001_0001_0001) >> 48;
-    let mut trials = Vec::with_capacity(batch.picks.len());
-    let (mut strides, mut len) = (vec![0; 2 * batch.picks.len()], 0);
-    for picks in batch.picks.chunk_by(|a, b| a.stretch == b.stretch) {
-        let list = &batch.sieve(&picks[0]).list;
-        let (blocks, mut patch, mut before) = (list.blocks_by_patch()?, 0, 0);
-        let mut covered = 0;
-        for pick in picks {
-            while patch < pick.patch as usize {
-                (before, patch) = (before + sum(widths_of(blocks[patch].get())), patch + 1);
-            }
-            let from_first = u64::MAX << (pick.points.trailing_zeros() & 48);
-            let to_last = u64::MAX >> (pick.points.leading_zeros() & 48);
-            let all = widths_of(blocks[patch].get());
-            let widths = all & from_first & to_last;
-            let columns = list.columns(before + sum(all & !from_first), sum(widths))?;
-            let start = (columns.as_ptr().addr() & !63).max(covered);
-            let count =
-                columns.as_ptr_range().end.addr().saturating_sub(start).div_ceil(64 * LINES);
-            if strides.len() < len + count + 4 {
-                strides.resize(2 * (len + count + 4), 0);
-            }
-            // Most trials have at most four, and a loop to their own number would be mispredicted.
-            let mut note = |at: usize| strides[len + at] = start + 64 * LINES * at;
-            (0..4).for_each(&mut note);
-            (4..count).for_each(note);
-            (covered, len) = (start + 64 * LINES * count, len + count);
-            trials.push(Trial { columns, widths, strides: len });
+/// Picked patches in a row of one list.
+struct Run<'a> {
+    first: usize,
+    /// A word for each patch.
+    blocks: &'a [U64],
+    /// By axis; none where the window cuts no patch.
+    tops: [&'a [Block]; 2],
+    columns: &'a [Column],
+}
+
+impl Run<'_> {
+    /// Starts loading what lies too near the start for the run's own loop to ask in time.
+    #[inline(always)]
+    fn hint_start(&self) {
+        for tops in self.tops.iter().filter(|it| !it.is_empty()) {
+            prefetch_bytes(tops.as_ptr().addr(), size_of::<Block>() * tops.len().min(TOPS_AHEAD));
+        }
+        prefetch_bytes(self.columns.as_ptr().addr(), size_of_val(self.columns).min(AHEAD));
+    }
+
+    /// The same for the tops of patch `at`, less a line that the patch before has too.
+    #[inline(always)]
+    fn hint_tops(&self, axis: usize, at: usize) {
+        if let Some(tops) = self.tops[axis].get(at) {
+            prefetch_lines::<2>(tops.as_ptr().addr() + 63);
         }
     }
-    strides.truncate(len);
-    Ok((trials, strides))
+
+    /// Those `points` of patch `at` that lie in the window on one axis.
+    #[inline(always)]
+    fn cut(
+        &self,
+        kernels: Kernels,
+        sieve: &Sieve<'_>,
+        axis: usize,
+        at: usize,
+        points: u64,
+    ) -> Result<u64> {
+        let patch = self.first + at;
+        match self.tops[axis].get(at) {
+            Some(tops) => sieve.cut_by(kernels, tops, axis, patch, points),
+            None => sieve.cut(kernels, axis, patch, points),
+        }
+    }
+}
+
+/// The batch's picks, as runs.
+#[inline(always)]
+fn runs<'a>(batch: &Batch<'a>) -> Result<Vec<Run<'a>>> {
+    let columns_in = |patches: &[U64]| {
+        patches.iter().map(|it| widths(it).wrapping_mul(0x0001_0001_0001_0001) >> 48).sum::<u64>()
+    };
+    let mut runs = Vec::with_capacity(batch.sieves.len());
+    for picks in batch.picks.chunk_by(|a, b| a.stretch == b.stretch) {
+        let list = &batch.sieve(&picks[0]).list;
+        let (all, mut passed, mut before) = (list.blocks_by_patch()?, 0, 0);
+        for picks in picks.chunk_by(|a, b| a.patch + 1 == b.patch) {
+            let first = picks[0].patch as usize;
+            let patches = first..first + picks.len();
+            before += columns_in(&all[passed..first]);
+            let blocks = &all[patches.clone()];
+            let columns = list.columns(before, columns_in(blocks))?;
+            let cuts = picks.iter().fold(0, |cuts, it| cuts | it.cuts);
+            let tops = |axis: usize| match cuts >> axis & 1 {
+                1 => list.whole_tops(axis, patches.clone()),
+                _ => Ok(&[][..]),
+            };
+            runs.push(Run { first, blocks, tops: [tops(0)?, tops(1)?], columns });
+            (passed, before) = (patches.end, before + columns.len() as u64);
+        }
+    }
+    Ok(runs)
+}
+
+/// How many columns each of a patch's four `blocks` has, in 16 bits each.
+#[inline(always)]
+fn widths(blocks: &U64) -> u64 {
+    blocks.get() >> 8 & 0x00ff_00ff_00ff_00ff
+}
+
+/// Takes the columns of a patch's `blocks` from the front of `columns`.
+#[inline(always)]
+fn split_off<'a>(columns: &mut &'a [Column], blocks: &U64) -> [&'a [Column]; 4] {
+    let (widths, mut taken) = (widths(blocks), [&[][..]; 4]);
+    for (block, own) in taken.iter_mut().enumerate() {
+        (*own, *columns) = columns.split_at((widths >> (16 * block)) as u8 as usize);
+    }
+    taken
 }

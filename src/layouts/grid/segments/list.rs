@@ -170,6 +170,18 @@ impl<'a> List<'a> {
         Ok(std::array::from_fn(|at| last.get(at).copied().unwrap_or_default()))
     }
 
+    /// The same in place for some `patches`, but not for one that the list's end cuts short.
+    #[inline(always)]
+    pub(crate) fn whole_tops(
+        &self,
+        axis: usize,
+        patches: Range<usize>,
+    ) -> Result<&'a [simd::Block]> {
+        let offset = self.tops[axis] + (2 * PATCH * patches.start) as u64;
+        let whole = (self.end - offset) / size_of::<simd::Block>() as u64;
+        Ok(self.segment.slice(offset, whole.min(patches.len() as u64))?)
+    }
+
     /// A patch's packed colors and, unless the segment ends first, the slack to unpack them.
     #[inline(always)]
     pub(crate) fn color_bytes(&self, patch: usize) -> Result<&'a [u8]> {
