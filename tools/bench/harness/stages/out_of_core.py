@@ -29,7 +29,7 @@ def cold(lab: Lab) -> Json:
 
 def ask_cold(lab: Lab, index: Path, query: Query) -> Json:
     """The query has a new process. What it reads includes opening the index."""
-    _evict(index)
+    evict(index)
     before = _reads(index)
     run = lab.measure("distinct", index, [query], "--first-round")
     read = {name: now - before[name] for name, now in _reads(index).items()}
@@ -44,7 +44,7 @@ def limited(lab: Lab) -> Json:
     size = index.stat().st_size
     result: Json = {"bytes": size, "limit": max(size // 10, LEAST_LIMIT)}
     # Pages that are in the cache already would be charged to another cgroup.
-    _evict(index)
+    evict(index)
     try:
         with cgroup.memory_limit(result["limit"]) as launcher:
             run = lab.measure("distinct", index, queries, "--first-round", launcher=launcher)
@@ -72,7 +72,7 @@ def _warm_answers(lab: Lab) -> list[list[int]]:
     return [area["answers"] for area in warm["areas"]]
 
 
-def _evict(path: Path) -> None:
+def evict(path: Path) -> None:
     with path.open("rb") as file:
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 

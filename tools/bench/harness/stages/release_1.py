@@ -10,6 +10,7 @@ from .. import process
 from ..lab import Lab
 from ..plan import ROOT
 from ..results import Json, agree
+from .out_of_core import evict
 
 COMMIT = "1f4af3c"
 ROUNDS = 5
@@ -18,9 +19,12 @@ ROUNDS = 5
 def run(workload: str, lab: Lab) -> Json:
     """Each side has the median of some rounds, in which they take turns."""
     programs, new = _compile(lab), lab.index(workload)
-    # Both files are fresh: one that was read back from disk is cached in smaller pages, and slower.
     old = lab.scratch / "release-1.cdx"
     process.pipe(lab.raw_rows(workload, lab.scale.points), [programs / "examples/from-raw", old])
+    # A build leaves its file in huge pages, until the kernel reclaims them. A file that is read
+    # back from disk is in small ones, and slower. Only that state can be had for both at will.
+    evict(old)
+    evict(new)
     sides = {
         "release 1": (programs / "colordex-bench", old),
         "its file": (lab.bench, old),
@@ -28,6 +32,8 @@ def run(workload: str, lab: Lab) -> Json:
     }
     result: Json = {name: [] for name in sides}
     for queries in lab.shares(workload)[0]:
+        for program, path in sides.values():
+            lab.measure("distinct", path, queries, "--seconds", 1.5, program=program)
         rounds = [
             {
                 name: lab.measure("distinct", path, queries, "--seconds", 0.3, program=program)
