@@ -63,7 +63,6 @@ def _stages() -> Iterator[tuple[str, Stage]]:
         table, index = file_name(name, 2, "parquet"), file_name(name, 2, "cdx")
         yield f"{name}.peers", Stage(partial(workloads.peers, name), [table])
         yield f"{name}.index", Stage(partial(workloads.index, name), [table])
-        yield f"{name}.release-1", Stage(partial(release_1.run, name), [index])
         if name == commands.WORKLOAD:
             yield "commands", Stage(commands.run, [table, index])
         if name in ("zipf", "unique"):
@@ -72,6 +71,8 @@ def _stages() -> Iterator[tuple[str, Stage]]:
             yield "sql", Stage(sql.run, [table, index])
         for stage, run in with_index.get(name, {}).items():
             yield stage, Stage(run, [index])
+        # Last, because it drops the index from the page cache.
+        yield f"{name}.release-1", Stage(partial(release_1.run, name), [index])
     yield "memory.small", Stage(builds.tightest)
     yield "csv", Stage(builds.csv)
     yield "growth", Stage(growth.smaller)
