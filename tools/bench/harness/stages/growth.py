@@ -7,7 +7,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ..lab import Lab, as_csv
+from ..lab import Lab, Query, as_csv
 from ..plan import AREAS
 from ..process import output, seconds, words
 from ..results import Json, agree
@@ -18,6 +18,7 @@ DISK_A_POINT = 48
 # Few enough that the lists of one area fit in memory at the largest size.
 QUERIES = 40
 CHECKED = 5
+WARM_TRIES = 4
 
 
 def smaller(lab: Lab) -> Json:
@@ -89,6 +90,15 @@ def _check_answers(lab: Lab, index: Path, points: int) -> int:
 
 def _time_queries(lab: Lab, index: Path) -> Json:
     count = min(QUERIES, lab.scale.queries)
-    areas = [lab.measure("distinct", index, lab.queries(area, count)) for area in AREAS]
+    areas = [_time_warm(lab, index, lab.queries(area, count)) for area in AREAS]
     opens = [lab.measure("distinct", index, [])["open_ms"] for _ in range(21)]
     return {"areas": areas, "open_ms": statistics.median(opens)}
+
+
+def _time_warm(lab: Lab, index: Path, queries: list[Query]) -> Json:
+    """The largest index exceeds the memory, so a first round may lose pages before the second."""
+    for _ in range(WARM_TRIES):
+        run = lab.measure("distinct", index, queries)
+        if not run["disk_bytes"]:
+            return run
+    raise OSError(f"the queries still read {run['disk_bytes']} bytes of {index} from disk")
