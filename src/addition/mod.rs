@@ -46,6 +46,7 @@ pub struct Addition {
     old: Index,
     keep: Option<Keep>,
     dropped: u64,
+    has_new_points: bool,
     /// If the old index is to be replaced.
     turn: Option<Turn>,
 }
@@ -82,7 +83,7 @@ impl Addition {
         if let Some(metadata) = turn.as_ref().and_then(Turn::metadata) {
             builder.copy_permissions(&metadata);
         }
-        Ok(Addition { builder, old, keep: None, dropped: 0, turn })
+        Ok(Addition { builder, old, keep: None, dropped: 0, has_new_points: false, turn })
     }
 
     /// Keeps only the old points that meet `query`, and the rows from now on that do.
@@ -116,7 +117,9 @@ impl Addition {
             self.dropped += 1;
             return Ok(());
         }
-        self.builder.push_row(axes, categories, color)
+        self.builder.push_row(axes, categories, color)?;
+        self.has_new_points = true;
+        Ok(())
     }
 
     /// Adds a row to an index of text, as [`Builder::push_text`] does. Its number follows those of
@@ -131,14 +134,24 @@ impl Addition {
         let (all_axes, text) = (self.old.schema.with_offset(axes), text.as_ref());
         let is_dropped = self.keep.as_mut().is_some_and(|keep| keep.drops(&all_axes, categories));
         self.dropped += u64::from(is_dropped && !text.is_empty());
-        self.builder.push_text(axes, categories, color, if is_dropped { &[] } else { text })
+        let text = if is_dropped { &[] } else { text };
+        self.builder.push_text(axes, categories, color, text)?;
+        self.has_new_points |= !text.is_empty();
+        Ok(())
     }
 
     /// Writes the index, syncs it, and puts it in place in one step. It fails rather than replace
-    /// an index that something else has put there in the meantime.
+    /// an index that something else has put there in the meantime, or empty the old one in place.
     pub fn finish(self) -> Result<Summary> {
-        let Addition { mut builder, old, keep, mut dropped, turn } = self;
+        let Addition { mut builder, old, keep, mut dropped, has_new_points, turn } = self;
         let selection = old.select(&keep.map(Keep::into_query).unwrap_or_default())?;
+        let had_points = old.shards.iter().any(|shard| shard.schema.points > 0);
+        if turn.is_some() && had_points && !has_new_points && selection.count()? == 0 {
+            return Err(Error::invalid_query(
+                "no row meets the conditions for keeping, so the index would be emptied; \
+                 correct them, or name another output",
+            ));
+        }
         for (shard, region) in old.shards.iter().zip(&selection.regions) {
             dropped += match &shard.text {
                 Some(text) => replay_text(shard, text, &selection.conditions, &mut builder)?,

@@ -46,8 +46,7 @@ impl Staging {
     /// Starts shards that will replace those in `folder`, which need not exist yet.
     pub fn new(folder: &Path) -> Result<Staging> {
         if folder.metadata().is_ok_and(|old| !old.is_dir()) {
-            let fault =
-                "shards need a folder, and this is a file; remove it or choose another path";
+            let fault = "shards need a folder, and this is a file; choose another path, or remove it if it is not needed";
             let kind = ErrorKind::Io(io::ErrorKind::NotADirectory);
             return Err(Error::new(kind, format_args!("{}: {fault}", folder.display())));
         }

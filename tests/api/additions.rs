@@ -196,6 +196,24 @@ fn a_damaged_index_is_not_carried_over() {
 }
 
 #[test]
+fn an_index_is_not_emptied_in_place() {
+    for options in [Options::default(), Options::default().shards(2)] {
+        let (old, late) = (built(options, &[pair(0, 0)]), Query::all().x(5..));
+        let error = add(&old.path, Options::default(), &late, &[pair(1, 1)]).unwrap_err();
+        assert!(error.to_string().contains("would be emptied"), "{error}");
+        assert_eq!(points(&old.path).len(), 1);
+
+        let empty = old.path.with_file_name("empty");
+        let addition = Addition::new(&old.path, &empty, Options::default()).unwrap();
+        assert_eq!(addition.keep(&late).unwrap().finish().unwrap().points, 0);
+        assert_eq!(add(&empty, Options::default(), &late, &[pair(1, 1)]).unwrap(), 1);
+
+        assert_eq!(add(&old.path, Options::default(), &late, &[pair(5, 1)]).unwrap(), 1);
+        assert_eq!(points(&old.path).len(), 1);
+    }
+}
+
+#[test]
 fn additions_at_once_take_turns() {
     for options in [Options::default(), Options::default().shards(2)] {
         let old = built(options, &[pair(0, 0)]);
