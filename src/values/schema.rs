@@ -154,8 +154,10 @@ impl FileSchema {
         }
         let names = self.names().map(|name| format!("{name:?}")).collect::<Vec<_>>().join(", ");
         let names = if names.is_empty() { "none" } else { &names };
+        let is_color = self.color_fields().iter().any(|it| it.name.to_lowercase() == folded);
+        let hint = if is_color { ". To ask for one color, build it as a category too" } else { "" };
         Err(Error::invalid_query(format_args!(
-            "the index has no axis or category {name:?}; it has {names}"
+            "the index has no axis or category {name:?}; it has {names}{hint}"
         )))
     }
 

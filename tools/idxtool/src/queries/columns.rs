@@ -99,18 +99,20 @@ impl Columns {
     }
 
     /// Other columns may stand only beside all four bounds of x and y, and must not look like a
-    /// bound or a category that the header lacks, so that a typo never opens a side. With text there
-    /// may be none.
+    /// bound, a further axis or a category that the header lacks. With text there may be none.
     fn check(&self) -> Result<()> {
         let Names { axes, categories, text } = &self.names;
         let is_whole = |axes: &[[Option<usize>; 2]]| axes.iter().flatten().all(Option::is_some);
         let is_suspect = |name: &str| {
             let squeeze = |name: &str| fold(name).replace(|c: char| !c.is_alphanumeric(), "");
-            let mut lacking = categories.iter().zip(&self.values).filter(|it| it.1.is_none());
+            let axes =
+                axes.iter().zip(&self.bounds).skip(2).map(|(name, it)| (name, it[0].or(it[1])));
+            let categories = categories.iter().zip(self.values.iter().copied());
+            let mut lacking = axes.chain(categories).filter(|it| it.1.is_none());
             let is_like_bound = ["min", "max"].iter().any(|end| squeeze(name).ends_with(end));
             (!is_whole(&self.bounds[..2]) || !text.is_empty()) && !ANSWERS.contains(&&*fold(name))
                 || !is_whole(&self.bounds[2..]) && is_like_bound
-                || lacking.any(|(category, _)| squeeze(category) == squeeze(name))
+                || lacking.any(|(column, _)| squeeze(column) == squeeze(name))
         };
         let suspect = self.spare().map(|at| &self.header[at]).find(|name| is_suspect(name));
         let fault = match suspect {
@@ -147,7 +149,7 @@ impl Columns {
             self.spare().map(|at| &self.header[at]).filter(|it| !ANSWERS.contains(&&*fold(it)));
         let names: Vec<_> = names.map(|name| format!("{name:?}")).collect();
         (!is_whole && !names.is_empty())
-            .then(|| format!("ignored, as the index has no such column: {}", names.join(", ")))
+            .then(|| format!("ignored, as neither a bound nor a category: {}", names.join(", ")))
     }
 
     /// Whether the rows put conditions on the index's column of this name.

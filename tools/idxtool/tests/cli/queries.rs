@@ -111,6 +111,7 @@ fn a_row_may_name_any_axis_and_category() {
     let all = HEADER.trim();
     folder.pipe(COUNT, "time_min,tpye\n").fails(1, &["\"tpye\"", "time_max,type"]);
     folder.pipe(COUNT, format!("{all},tim_min\n")).fails(1, &["\"tim_min\""]);
+    folder.pipe(COUNT, format!("{all},time\n")).fails(1, &["\"time\"", "time_min"]);
     folder.pipe(COUNT, "type,Type\n").fails(1, &["twice"]);
     let Outcome { out, err, .. } = folder.pipe(COUNT, format!("{all},kind\n1,2,,,tug\n"));
     assert!(out == "2\n" && err.contains("ignored") && err.contains("\"kind\""), "{err}");
