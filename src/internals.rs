@@ -1,6 +1,7 @@
 //! What the project's own tools, tests and benchmarks need beyond the public API.
 //!
-//! Nothing here is a promise: it changes without notice.
+//! Nothing here is a promise, and neither is a field that the documentation hides. Both change
+//! without notice.
 
 pub use crate::builder::check_text_fits;
 pub use crate::external::Threads;
@@ -21,7 +22,7 @@ use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
 use crate::layouts::contract::{Explanation, Goal};
 use crate::succinct::space::{ColorId, Span, Window};
-use crate::{Addition, Builder, Color, Index, Options, Selection, Zone, folder};
+use crate::{Addition, Builder, Color, Index, Layout, Options, Selection, Zone, folder};
 
 /// Opens an index whose layout answers by `method`.
 pub fn open_with(path: impl AsRef<Path>, method: Method) -> Result<Index> {
@@ -31,6 +32,16 @@ pub fn open_with(path: impl AsRef<Path>, method: Method) -> Result<Index> {
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
 pub fn open_shard(path: &Path) -> Result<Index> {
     Index::of_files(path, vec![folder::open_shard(path)?], Method::default())
+}
+
+/// The names that `Layout` parses from.
+pub fn layout_names() -> impl Iterator<Item = &'static str> {
+    Layout::ALL.into_iter().map(Layout::name)
+}
+
+/// The name of a schema's layout, also of the one for one axis.
+pub fn layout_name(layout: Option<Layout>) -> &'static str {
+    Layout::name_of(layout)
 }
 
 /// The number of the column that a query means by `name`: among the axes, and then the categories.
@@ -68,6 +79,11 @@ pub fn clock(zone: &Zone, instant: i128) -> i128 {
 /// How the tools read a build's rows, as names and values. The index keeps them for additions.
 pub fn reading(builder: &mut Builder) -> &mut Vec<(String, String)> {
     &mut builder.options.reading.0
+}
+
+/// The index that an addition's rows are added to.
+pub fn old_index(addition: &Addition) -> &Index {
+    &addition.old
 }
 
 /// The builder that an addition feeds, and its zone.

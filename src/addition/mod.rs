@@ -43,7 +43,7 @@ use turn::Turn;
 /// ```
 pub struct Addition {
     pub(crate) builder: Builder,
-    old: Index,
+    pub(crate) old: Index,
     keep: Option<Keep>,
     dropped: u64,
     has_new_points: bool,
@@ -94,11 +94,6 @@ impl Addition {
             return Err(Error::invalid_query(fault));
         }
         Ok(Addition { keep: Some(Keep::new(&self.old.schema, query)), ..self })
-    }
-
-    /// The index that the rows are added to.
-    pub fn index(&self) -> &Index {
-        &self.old
     }
 
     pub(crate) fn zone(&self) -> Zone {

@@ -61,6 +61,7 @@ pub struct Summary {
     /// The rows, old and new, that [`Addition::keep`](crate::Addition::keep) left out.
     pub dropped: u64,
     /// The shards that the builder chose, to sort a text within the budget. 0 if it chose none.
+    #[doc(hidden)]
     pub chosen_shards: u32,
 }
 

@@ -1,5 +1,5 @@
 //! The layouts, each in a folder with its build, query, inspection and verification. They know
-//! [`contract`] and not each other, and this file alone knows them all.
+//! [`contract`], and all but `kd` build on `ranks`. None knows another, and this file knows them all.
 
 pub(crate) mod contract;
 mod grid;
@@ -42,13 +42,13 @@ pub enum Layout {
 }
 
 impl Layout {
-    const ALL: [Layout; 5] =
-        [Layout::Grid, Layout::Segment, Layout::Hybrid, Layout::Interval, Layout::Kd];
+    pub(crate) const ALL: [Layout; 5] =
+        [Layout::Grid, Layout::Kd, Layout::Segment, Layout::Hybrid, Layout::Interval];
 
     /// The layout for more columns than x and y.
     pub(crate) const GENERAL: Layout = Layout::Kd;
 
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Layout::Grid => "grid",
             Layout::Segment => "segment",
@@ -56,6 +56,10 @@ impl Layout {
             Layout::Interval => "interval",
             Layout::Kd => "kd",
         }
+    }
+
+    pub(crate) fn name_of(layout: Option<Layout>) -> &'static str {
+        layout.map_or(LINE, Layout::name)
     }
 
     /// The layout of a file whose schema came from [`choose`] or [`read_schema`].
@@ -88,7 +92,7 @@ pub(crate) fn choose(
     } else if layout == Some(Layout::Kd) && tuning.leaf > Some(kd::MAX_LEAF) {
         return Err(format!("a leaf of the kd layout has at most {} points", kd::MAX_LEAF));
     } else {
-        return Ok(layout.map_or(LINE, Layout::name));
+        return Ok(Layout::name_of(layout));
     };
     Err(fault.into())
 }

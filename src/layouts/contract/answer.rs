@@ -21,10 +21,13 @@ pub struct Explanation {
     /// The colored emptiness queries that went to a structure of their own.
     pub probes: u64,
     /// The nodes of a k-d tree that were visited.
+    #[doc(hidden)]
     pub nodes: u64,
     /// Those of them whose stored set of colors stood in for several leaves.
+    #[doc(hidden)]
     pub sets: u64,
     /// Those on the query's edge that were skipped, as all their colors had been seen.
+    #[doc(hidden)]
     pub pruned: u64,
 }
 

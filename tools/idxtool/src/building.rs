@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use colordex::internals::describe;
+use colordex::internals::{describe, layout_names};
 use colordex::{Index, Layout, Options, Summary, Zone};
 use colordex_format::MAGIC;
 use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark};
@@ -106,8 +106,9 @@ struct Reading {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Structure")]
 struct Structure {
-    /// The structure that counts colors [default: grid, or kd with more columns than x and y]
-    #[arg(long, value_parser = PossibleValuesParser::new(["grid", "kd", "segment", "hybrid", "interval"])
+    /// The structure that counts colors [default: grid for x and y, kd for more columns, and one of
+    /// its own for x alone]
+    #[arg(long, value_parser = PossibleValuesParser::new(layout_names())
         .try_map(|name| name.parse::<Layout>()))]
     layout: Option<Layout>,
 

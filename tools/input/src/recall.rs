@@ -60,7 +60,8 @@ impl<'a> Reader<'a> {
     /// [`Options::of_index`], and what they leave open is as it was at the build. Times are read in
     /// the addition's zone.
     pub fn resume(mut self, addition: &mut Addition) -> Result<Self> {
-        let schema = addition.index().schema().map_err(|error| Error::sink(error.into()))?;
+        let schema =
+            internals::old_index(addition).schema().map_err(|error| Error::sink(error.into()))?;
         let (zone, builder) = internals::inside(addition);
         let (settings, mut flags) = (internals::reading(builder), Vec::new());
         flags.extend((zone != self.options.zone).then(|| format!("--zone {zone}")));

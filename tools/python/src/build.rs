@@ -80,11 +80,12 @@ pub fn add(
     let zone = internals::inside(&mut addition).0.to_string();
     let (source, keep): (Option<Source>, Option<Question<'_>>) = plan.call1((zone,))?.extract()?;
     if let Some(keep) = keep {
-        let query = Queries::new(addition.index(), keep)?.get(0);
+        let query = Queries::new(internals::old_index(&addition), keep)?.get(0);
         addition = addition.keep(&query)?;
     }
     interrupt.or(py.detach(|| {
-        let options = settings.for_reader(colordex_input::Options::of_index(addition.index()))?;
+        let options = settings
+            .for_reader(colordex_input::Options::of_index(internals::old_index(&addition)))?;
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
         if let Some(source) = source {
             interrupt.or(read(

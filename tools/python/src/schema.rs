@@ -1,5 +1,6 @@
 //! An index's schema as Python's values.
 
+use colordex::internals::layout_name;
 use colordex::{Color, Column, Schema, Type, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -11,7 +12,7 @@ type Described<'py> = (String, String, u64, Vec<Bound<'py, PyAny>>);
 /// A dict for `_schema.py`. Coordinates are their exact text.
 #[derive(IntoPyObject)]
 pub struct Description<'py> {
-    layout: String,
+    layout: &'static str,
     points: u64,
     colors: u64,
     axes: Vec<Described<'py>>,
@@ -27,7 +28,7 @@ impl<'py> Description<'py> {
         let axis = |it| describe(it, |value: &Value| value.to_string().into_bound_py_any(py));
         let other = |it| describe(it, |color| label(py, color));
         Ok(Description {
-            layout: schema.layout.map_or("line".into(), |layout| layout.to_string()),
+            layout: layout_name(schema.layout),
             points: schema.points,
             colors: schema.colors,
             axes: schema.axes.iter().map(axis).collect::<PyResult<_>>()?,

@@ -25,9 +25,9 @@ def posts():
 def test_answers_equal_pandas(posts, path, memory, caplog):
     keywords = {"x": "day", "color": "user", "text": "post", "fold_case": True, "memory": memory}
     with caplog.at_level(logging.WARNING, "colordex"):
-        summary = colordex.build(posts[:200], path, **keywords)
+        colordex.build(posts[:200], path, **keywords)
         colordex.add(path, posts[200:], memory=memory)
-    assert (summary.chosen_shards > 0) == path.is_dir() == (memory == "64KiB")
+    assert path.is_dir() == (memory == "64KiB")
     assert ("is a folder of" in caplog.text) == path.is_dir()
     index, folded = colordex.open(path), posts.post.fillna("").str.casefold()
     assert (index.text, index.fold_case, index.x.name) == ("post", True, "day")

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::internals::inside;
+use colordex::internals::{inside, old_index};
 use colordex::{Addition, Query, Summary};
 use colordex_input::{Options, Reader};
 
@@ -68,10 +68,10 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     if !args.keep.is_empty() {
         let (zone, _) = inside(&mut addition);
         let all = Query::all().zone(zone.clone());
-        let query = with_conditions(all, addition.index(), "--keep", &args.keep, &zone)?;
+        let query = with_conditions(all, old_index(&addition), "--keep", &args.keep, &zone)?;
         addition = addition.keep(&query)?;
     }
-    let input = args.flags.input_options(Options::of_index(addition.index()), output)?;
+    let input = args.flags.input_options(Options::of_index(old_index(&addition)), output)?;
     let (axes, mut rows) = (input.columns.text.is_none().then_some(input.columns.axes.len()), 0);
     let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
     if !args.inputs.is_empty() {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use colordex::internals::category_values;
+use colordex::internals::{category_values, layout_name};
 use colordex::{Column, Index};
 use serde_json::{Value, json};
 
@@ -23,7 +23,7 @@ pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
     let text = |it: &colordex::TextColumn| json!({ "name": it.name, "fold_case": it.folds_case, "rows": it.rows });
     let about = json!({
         "index": path.to_string_lossy(),
-        "layout": schema.layout.map_or("line".into(), |layout| layout.to_string()),
+        "layout": layout_name(schema.layout),
         "points": schema.points,
         "colors": schema.colors,
         "axes": schema.axes.iter().map(column).collect::<Value>(),

@@ -30,15 +30,9 @@ class Summary:
     # Not fields, since programs unpack the seven above.
     skipped: InitVar[int] = 0
     dropped: InitVar[int] = 0
-    chosen: InitVar[int] = 0
 
-    def __post_init__(self, skipped: int, dropped: int, chosen: int) -> None:
-        vars(self).update(_skipped=skipped, _dropped=dropped, _chosen=chosen)
-
-    @property
-    def chosen_shards(self) -> int:
-        """The shards that the build chose, to sort a text within `memory`. 0 if it chose none."""
-        return int(vars(self)["_chosen"])
+    def __post_init__(self, skipped: int, dropped: int) -> None:
+        vars(self).update(_skipped=skipped, _dropped=dropped)
 
     @property
     def dropped_rows(self) -> int:
@@ -182,14 +176,10 @@ def add(
 
 
 def _summary(counts: list[int], path: Path) -> Summary:
-    summary = Summary(*counts)
-    if summary.chosen_shards:
-        _log(
-            "to sort the text within memory, %s is a folder of %d shards",
-            path,
-            summary.chosen_shards,
-        )
-    return summary
+    *counts, shards = counts
+    if shards:
+        _log("to sort the text within memory, %s is a folder of %d shards", path, shards)
+    return Summary(*counts)
 
 
 def _rows(source: object, names: list[str], text: str | None) -> list[Path] | Iterator[object]:
