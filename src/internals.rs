@@ -4,7 +4,7 @@
 //! without notice.
 
 pub use crate::builder::check_text_fits;
-pub use crate::external::Threads;
+pub use crate::cores::Threads;
 pub use crate::folder::{Staging, shard_files};
 pub use crate::layouts::contract::Method;
 pub use crate::reader::batch::answer_all;

@@ -113,6 +113,8 @@ mod error;
 
 mod values;
 
+mod batches;
+mod cores;
 mod external;
 
 mod succinct;

@@ -87,7 +87,7 @@ impl Builder {
         Builder::start(path, options, schema, 1)
     }
 
-    /// Texts get so many `quarters` of a pass's memory while the rows come.
+    /// The intake gets so many `quarters` of a pass's memory, or one beside a text.
     fn start(
         path: &Path,
         options: Options,

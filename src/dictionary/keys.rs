@@ -11,11 +11,11 @@ use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{I128, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::staged::{Staged, partition_point, read_trailer};
+use super::staged::{Staged, read_trailer};
 use crate::error::{Result, emit, ensure};
 use crate::external::Context;
 use crate::succinct::simd::{Kernels, Unpacking, prefetch_lines};
-use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, read_wide};
+use crate::succinct::{BitWriter, Packed, bits_for, packed_bytes, partition_point, read_wide};
 use crate::values::POWERS_OF_TEN;
 
 pub(super) const BLOCK: u32 = 128;

@@ -14,5 +14,5 @@ pub(crate) use decoded::{KeyCache, KeyTable, LISTING_MEMORY};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
 pub(crate) use keys::{KeyCursor, Keys, KeysWriter};
 pub(crate) use lookup::Lookup;
-pub(crate) use staged::{Staged, partition_point, read_trailer};
+pub(crate) use staged::{Staged, read_trailer};
 pub(crate) use table::ColorTable;

@@ -1,11 +1,10 @@
-//! The shape of segment that every dictionary has, and the search in it.
+//! The shape of segment that every dictionary has.
 
 use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::U32;
 
 use crate::error::{Result, ensure};
-use crate::external::Context;
-use crate::external::{Plain, StreamWriter};
+use crate::external::{Context, Plain, StreamWriter};
 
 /// The shape that both dictionaries, and the grid's maps of lists, share:
 ///
@@ -51,18 +50,4 @@ impl<E: Plain> Staged<E> {
         self.directory.finish()?.copy_to(&mut segment)?;
         Ok(segment.write(&U32::new(count))?)
     }
-}
-
-/// The number of leading indexes below `len` for which `is_before` holds.
-#[inline]
-pub(crate) fn partition_point(
-    len: u64,
-    mut is_before: impl FnMut(u64) -> Result<bool>,
-) -> Result<u64> {
-    let (mut low, mut high) = (0, len);
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if is_before(middle)? { low = middle + 1 } else { high = middle }
-    }
-    Ok(low)
 }

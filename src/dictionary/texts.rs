@@ -7,9 +7,10 @@ use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::staged::{Staged, partition_point, read_trailer};
+use super::staged::{Staged, read_trailer};
 use crate::error::{Result, ensure};
 use crate::external::Context;
+use crate::succinct::partition_point;
 use crate::succinct::space::ColorId;
 use crate::values::MAX_COLOR_BYTES;
 

@@ -1,22 +1,18 @@
 //! Computing on more data than fits in memory: streams of spilled blocks, a sorter, and an ordered
-//! parallel map, all within the budget of a [`Context`]; and idle cores for a heavy query. Nothing here
-//! knows about points.
+//! parallel map, all within the budget of a [`Context`]. Nothing here knows about points.
 
 mod context;
-mod crew;
-mod idle;
 mod merge;
 mod parallel;
 mod radix;
 mod record;
+mod side_by_side;
 mod sorter;
 mod spill;
 mod stream;
 
 pub use context::Progress;
 pub(crate) use context::{Callback, Context, Pass};
-pub use idle::Threads;
-pub(crate) use idle::{in_rounds, share, share_sum};
 pub(crate) use merge::Sorted;
 pub(crate) use parallel::{Background, join, map_in_order};
 pub(crate) use radix::sort as radix_sort;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::{panic, thread};
 
-use crate::external::Threads;
+use crate::cores::Threads;
 
 /// Enough to hide the cost of taking them.
 const MOST_AT_A_TIME: usize = 16;

@@ -13,10 +13,10 @@ use super::query::{Query, Rect};
 use super::schema::Schema;
 use super::selection::Selection;
 use super::shard::Shard;
+use crate::batches::flatten;
 use crate::error::{Error, Result};
 use crate::folder;
 use crate::layouts::contract::{Explanation, Method};
-use crate::succinct::flatten;
 use crate::values::{Color, FileSchema, Value};
 
 /// An open index. Any number of threads may query it at once.
@@ -126,7 +126,7 @@ impl Index {
     }
 
     /// Each color in `rect` once with its number of points there, in no set order. This reads every
-    /// point in the rectangle, and takes 4 bytes for each color of a file.
+    /// point in the rectangle, in the memory that [`Selection::color_counts`] states.
     pub fn color_counts(
         &self,
         rect: &Rect,

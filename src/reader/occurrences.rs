@@ -3,8 +3,8 @@
 use super::conditions::no_text;
 use super::page::{self, Page, Point};
 use super::selection::Selection;
+use crate::batches::flatten;
 use crate::error::Result;
-use crate::succinct::flatten;
 use crate::text::StoreCursor;
 
 /// A position in a row's text.

@@ -4,9 +4,9 @@ use std::iter;
 use std::sync::Arc;
 
 use super::shard::Shard;
+use crate::cores::in_rounds;
 use crate::dictionary::Lookup;
 use crate::error::Result;
-use crate::external::in_rounds;
 use crate::layouts::contract::{Listing, MISSING, PIECE};
 use crate::region::Region;
 use crate::succinct::space::ColorId;

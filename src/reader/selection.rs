@@ -12,12 +12,13 @@ use super::conditions::Conditions;
 use super::page::{self, ColorPage, Page, Point};
 use super::query::Query;
 use super::shard::Shard;
+use crate::batches::flatten;
+use crate::cores::{Threads, share_sum};
 use crate::dictionary::Cursor;
 use crate::error::Result;
-use crate::external::{Threads, share_sum};
 use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::region::Region;
-use crate::succinct::{MOST_COUNTERS, flatten};
+use crate::succinct::MOST_COUNTERS;
 use crate::values::{Color, FileSchema, Zone};
 
 /// The points of an index that meet a [`Query`]. It comes from [`Index::select`](crate::Index::select),

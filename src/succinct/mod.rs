@@ -2,19 +2,18 @@
 //! kernels that read them.
 
 mod audit;
-mod batches;
 mod bit_vector;
 mod color_set;
 mod counters;
 mod digits;
 mod packed;
 mod range_tree;
+mod search;
 mod sequence;
 pub(crate) mod simd;
 pub(crate) mod space;
 
 pub(crate) use audit::Audit;
-pub(crate) use batches::{Batches, batches, flatten, or_error};
 pub(crate) use bit_vector::BitVector;
 pub(crate) use color_set::{ColorSet, ColorSets};
 pub(crate) use counters::{Counters, MOST_COUNTERS};
@@ -22,4 +21,5 @@ pub(crate) use packed::{
     BitWriter, Packed, PackedArray, bits_for, field, fields, ones, packed_bytes, read_wide,
 };
 pub(crate) use range_tree::{RangeTree, RangeTreeWriter};
+pub(crate) use search::partition_point;
 pub(crate) use sequence::{SYMBOLS, Sequence};

@@ -8,10 +8,9 @@ use colordex_format::{Container, Segment, Writer};
 use zerocopy::little_endian::I128;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::dictionary::partition_point;
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{Extent, MISSING};
-use crate::succinct::{BitWriter, bits_for, packed_bytes, read_wide};
+use crate::succinct::{BitWriter, bits_for, packed_bytes, partition_point, read_wide};
 
 pub(super) const SEGMENT: &str = "text.rows";
 

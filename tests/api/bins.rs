@@ -8,7 +8,7 @@ use colordex::{Bin, ErrorKind, Index, Options, Rect, Step, Value};
 use fastrand::Rng;
 
 use crate::oracle::{Built, Query, build};
-use crate::shapes::SHAPES;
+use crate::workloads::WORKLOADS;
 
 const DAY: i128 = 86_400_000_000_000;
 
@@ -37,14 +37,14 @@ fn ints(range: &RangeInclusive<Value>) -> (i64, i64) {
 #[test]
 fn every_point_lies_in_one_bin_and_counts_equal_the_oracle() {
     let mut rng = Rng::with_seed(4);
-    for shape in SHAPES {
+    for workload in WORKLOADS {
         for (len, options) in [
             (0, Options::default()),
             (2, Options::default().shards(5)),
             (300, Options::default().shards(2)),
             (2000, Options::default()),
         ] {
-            let rows = shape.rows(len, &mut rng);
+            let rows = workload.rows(len, &mut rng);
             let built = build(options, rows.clone());
             for _ in 0..10 {
                 let query = Query::random(&rows, &mut rng);

@@ -7,7 +7,7 @@ use colordex::{Builder, Color, ErrorKind, Index, Options, Rect};
 use fastrand::Rng;
 
 use crate::oracle::{build, check_random, sorted};
-use crate::shapes::{SHAPES, Shape};
+use crate::workloads::{WORKLOADS, Workload};
 
 /// The smallest forces merges of several levels, and spills every color of some size.
 const BUDGETS: [(u64, usize); 4] = [(1 << 30, 1), (1 << 20, 3), (1 << 16, 2), (1 << 12, 1)];
@@ -15,13 +15,13 @@ const BUDGETS: [(u64, usize); 4] = [(1 << 30, 1), (1 << 20, 3), (1 << 16, 2), (1
 #[test]
 fn the_bytes_depend_on_neither_memory_nor_threads() {
     let mut rng = Rng::with_seed(1);
-    for shape in SHAPES {
-        let rows = shape.rows(6000, &mut rng);
+    for workload in WORKLOADS {
+        let rows = workload.rows(6000, &mut rng);
         let builds = BUDGETS.map(|(memory, threads)| {
             build(Options::default().memory(memory).threads(threads), rows.clone())
         });
         let files = builds.each_ref().map(|built| std::fs::read(&built.path).unwrap());
-        assert!(files.iter().all(|file| *file == files[0]), "{shape:?}");
+        assert!(files.iter().all(|file| *file == files[0]), "{workload:?}");
         assert_eq!(builds[0].summary.spilled_bytes, 0);
         assert!(builds[3].summary.spilled_bytes > 10 * 12 * 6000);
         check_random(&builds[3].index, &rows, 5, &mut rng);
@@ -32,7 +32,7 @@ fn the_bytes_depend_on_neither_memory_nor_threads() {
 fn text_colors_beyond_the_budget_are_told_apart_by_value() {
     let mut rng = Rng::with_seed(2);
     let name = |id: i64| format!("{}{id}", "ü".repeat([0, 3, 8, 900][id as usize % 4]));
-    let mut rows: Vec<_> = Shape::Gaps
+    let mut rows: Vec<_> = Workload::Gaps
         .rows(6000, &mut rng)
         .into_iter()
         .map(|(x, y, color)| (x, y, color.map(name)))
@@ -77,7 +77,7 @@ fn a_grid_refuses_too_small_a_budget_and_names_one_that_will_do() {
 
 #[test]
 fn a_build_cancelled_at_any_point_leaves_the_old_index() {
-    let rows = Shape::Zipf.rows(3000, &mut Rng::with_seed(3));
+    let rows = Workload::Zipf.rows(3000, &mut Rng::with_seed(3));
     let old = build(Options::default(), [(1, 1, 1)]);
     let before = std::fs::read(&old.path).unwrap();
     for allowed in (0..).step_by(37) {

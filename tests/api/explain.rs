@@ -6,14 +6,14 @@ use colordex::{Index, Layout, Options, Rect};
 use fastrand::Rng;
 
 use crate::oracle::build;
-use crate::shapes::Shape;
+use crate::workloads::Workload;
 
 const PAGE: usize = 4096;
 
 /// A page is read if and only if damage to it stops the query. Each must have some of the bytes.
 #[test]
 fn every_page_that_a_query_needs_is_accounted_for() {
-    let rows = Shape::Light.rows(3000, &mut Rng::with_seed(1));
+    let rows = Workload::Light.rows(3000, &mut Rng::with_seed(1));
     let layouts = [Layout::Grid, Layout::Segment, Layout::Hybrid, Layout::Interval, Layout::Kd];
     for layout in layouts.map(Some).into_iter().chain([None]) {
         let (options, y) = match layout {

@@ -7,7 +7,7 @@ use colordex::{Explanation, Options, Rect};
 use fastrand::Rng;
 
 use crate::oracle::{Built, Query, Row, build, check, check_random};
-use crate::shapes::{SHAPES, Shape};
+use crate::workloads::{WORKLOADS, Workload};
 
 /// Checks distinct counts by every method, and returns the work of the tuned one.
 fn check_methods(
@@ -35,9 +35,9 @@ fn used_witnesses(work: &[Explanation]) -> usize {
 #[test]
 fn every_query_on_every_shape_and_size() {
     let mut rng = Rng::with_seed(1);
-    for shape in SHAPES {
+    for workload in WORKLOADS {
         for len in [0, 1, 2, 17, 256, 257, 1500, 4097] {
-            let rows = shape.rows(len, &mut rng);
+            let rows = workload.rows(len, &mut rng);
             check_random(&build(Options::default(), rows.clone()).index, &rows, 12, &mut rng);
         }
     }
@@ -46,8 +46,8 @@ fn every_query_on_every_shape_and_size() {
 #[test]
 fn every_floor_and_slab_width() {
     let mut rng = Rng::with_seed(2);
-    for shape in SHAPES {
-        let (rows, mut work) = (shape.rows(1200, &mut rng), Vec::new());
+    for workload in WORKLOADS {
+        let (rows, mut work) = (workload.rows(1200, &mut rng), Vec::new());
         for floor in (0..12).map(|log| rng.u32(1 << log..2 << log)).collect::<Vec<_>>() {
             let options = Options::default().block(rng.u32(30..200));
             let built = build(tune_grid(options, Some(floor), None), rows.clone());
@@ -58,12 +58,15 @@ fn every_floor_and_slab_width() {
                 (0..40).map(|_| Query::random(&rows, &mut rng)),
             ));
         }
-        if matches!(shape, Shape::AllDifferent) {
+        if matches!(workload, Workload::AllDifferent) {
             assert!(work.iter().any(|work| work.plan.contains("a count of the points")));
             continue;
         }
-        assert!(work.iter().any(|work| work.plan.contains("scan")), "{shape:?}");
-        assert!(matches!(shape, Shape::OneColor) || used_witnesses(&work) > 20, "{shape:?}");
+        assert!(work.iter().any(|work| work.plan.contains("scan")), "{workload:?}");
+        assert!(
+            matches!(workload, Workload::OneColor) || used_witnesses(&work) > 20,
+            "{workload:?}"
+        );
     }
 }
 
@@ -97,12 +100,14 @@ fn bounds_on_and_beside_slab_edges() {
 #[test]
 fn capped_points_probe_their_footprint() {
     let mut rng = Rng::with_seed(4);
-    for (shape, cap) in [(Shape::FacingDiagonals, 6), (Shape::Light, 3), (Shape::Gaps, 0)] {
-        let rows = shape.rows(3000, &mut rng);
+    for (workload, cap) in
+        [(Workload::FacingDiagonals, 6), (Workload::Light, 3), (Workload::Gaps, 0)]
+    {
+        let rows = workload.rows(3000, &mut rng);
         let built =
             build(tune_grid(Options::default().block(70), Some(1), Some(cap)), rows.clone());
         let work = check_methods(&built, &rows, (0..200).map(|_| Query::random(&rows, &mut rng)));
-        assert!(work.iter().any(|work| work.probes > 0), "{shape:?}");
+        assert!(work.iter().any(|work| work.probes > 0), "{workload:?}");
         check_random(&built.index, &rows, 10, &mut rng);
     }
 }
@@ -110,7 +115,7 @@ fn capped_points_probe_their_footprint() {
 #[test]
 fn slabs_wider_than_sixteen_bits_of_offset() {
     let mut rng = Rng::with_seed(5);
-    let rows: Vec<_> = Shape::AllDifferent
+    let rows: Vec<_> = Workload::AllDifferent
         .rows(290_000, &mut rng)
         .into_iter()
         .map(|(x, y, color)| (x, y, color.map(|it| it / 2)))
@@ -132,7 +137,7 @@ fn slabs_wider_than_sixteen_bits_of_offset() {
 #[test]
 fn the_floor_rises_until_witnesses_fit() {
     let mut rng = Rng::with_seed(6);
-    let rows: Vec<Row> = Shape::Light
+    let rows: Vec<Row> = Workload::Light
         .rows(40_000, &mut rng)
         .into_iter()
         .map(|(x, y, color)| (x, y, color.map(|it| it / 6)))
@@ -155,7 +160,7 @@ fn the_floor_rises_until_witnesses_fit() {
 #[test]
 fn few_colors_are_listed_from_groups() {
     let mut rng = Rng::with_seed(7);
-    let mut rows: Vec<Row> = Shape::Clustered
+    let mut rows: Vec<Row> = Workload::Clustered
         .rows(6000, &mut rng)
         .into_iter()
         .map(|(x, y, color)| (x, y, color.map(|it| it % 20)))
@@ -171,7 +176,7 @@ fn few_colors_are_listed_from_groups() {
 
 #[test]
 fn thresholds_and_tolerances_save_work() {
-    let rows = Shape::Light.rows(20_000, &mut Rng::with_seed(8));
+    let rows = Workload::Light.rows(20_000, &mut Rng::with_seed(8));
     let (built, rect) =
         (build(Options::default(), rows), Rect::all().x(5000..70_000).y(9000..72_000));
     let read = |limit, tolerance| {

@@ -28,12 +28,26 @@ fn modules(folder: &Path, parent: &Module, found: &mut BTreeMap<Module, String>)
     }
 }
 
+/// `text` with each `crate::{a, b}` as `crate::a crate::b`, and likewise `super`.
+fn ungroup(text: &str) -> String {
+    let mut text = text.to_owned();
+    for root in ["crate::", "super::"] {
+        while let Some(start) = text.find(&format!("{root}{{")) {
+            let end = start + text[start..].find(';').unwrap();
+            let members = text[start + root.len() + 1..end].split(',');
+            let paths: String = members.map(|it| format!("{root}{} ", it.trim())).collect();
+            text.replace_range(start..end, &paths);
+        }
+    }
+    text
+}
+
 /// The pairs of siblings of which the first, or something in it, names the second.
 fn imports(source: &Path) -> BTreeSet<(Module, Module)> {
     let (mut code, mut pairs) = (BTreeMap::new(), BTreeSet::new());
     modules(source, &Vec::new(), &mut code);
     for (from, text) in &code {
-        for path in text.split(|it: char| !(it.is_alphanumeric() || "_:".contains(it))) {
+        for path in ungroup(text).split(|it: char| !(it.is_alphanumeric() || "_:".contains(it))) {
             let mut words = path.split("::").map(String::from);
             let mut to = match words.next().as_deref() {
                 Some("crate") => Vec::new(),
@@ -65,16 +79,32 @@ fn no_files_or_folders_import_each_other_in_a_circle() {
     }
 }
 
+/// The paths in `src` that the architecture page lists, in its order.
+fn listed() -> Vec<PathBuf> {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
+    let paths = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    paths.filter(|it| it.starts_with("src/")).map(|it| Path::new(ROOT).join(it)).collect()
+}
+
+#[test]
+fn imports_lead_up_the_architecture_page_and_from_no_layout_to_another() {
+    let (source, listed) = (Path::new(ROOT).join("src"), listed());
+    let row = |module: &Module| {
+        let path = source.join(module.join("/"));
+        listed.iter().position(|it| it.with_extension("").starts_with(&path))
+    };
+    for (from, to) in imports(&source) {
+        assert!(row(&from) >= row(&to), "{from:?} imports {to:?}");
+        if let [layouts, name] = &to[..] {
+            let is_shared = layouts != "layouts" || name == "contract" || name == "ranks";
+            assert!(is_shared, "{from:?} imports {to:?}");
+        }
+    }
+}
+
 #[test]
 fn the_architecture_page_lists_the_source() {
-    let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
-    let listed: BTreeSet<_> =
-        page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
-    let listed: BTreeSet<_> = listed
-        .into_iter()
-        .filter(|it| it.starts_with("src/"))
-        .map(|it| Path::new(ROOT).join(it))
-        .collect();
+    let listed = BTreeSet::from_iter(listed());
     let layouts = entries(&Path::new(ROOT).join("src/layouts"));
     let present = entries(&Path::new(ROOT).join("src")).into_iter().chain(layouts);
     assert_eq!(listed, present.filter(|it| !it.ends_with("layouts")).collect());

@@ -8,8 +8,8 @@ use colordex::{Builder, Color, ErrorKind, Layout, Options, Query, Value};
 use fastrand::Rng;
 
 use crate::oracle::{Built, build, check_random};
-use crate::shapes::SHAPES;
 use crate::table::{Spread, Table};
+use crate::workloads::WORKLOADS;
 
 fn kd(leaf: u32) -> Options {
     Options::default().layout(Layout::Kd).leaf(leaf).memory(16 << 20).threads(1)
@@ -51,8 +51,8 @@ fn keys_of_any_width_are_told_apart_below_their_tops() {
 #[test]
 fn every_shape_of_the_plane_agrees_with_the_oracle() {
     let mut rng = Rng::with_seed(3);
-    for shape in SHAPES {
-        let rows = shape.rows(2000, &mut rng);
+    for workload in WORKLOADS {
+        let rows = workload.rows(2000, &mut rng);
         check_random(&build(kd(24), rows.clone()).index, &rows, 10, &mut rng);
     }
 }

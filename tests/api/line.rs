@@ -4,7 +4,7 @@ use colordex::{ErrorKind, Options, Rect};
 use fastrand::Rng;
 
 use crate::oracle::{ANY, Query, Row, build, check};
-use crate::shapes::SHAPES;
+use crate::workloads::WORKLOADS;
 
 fn one_axis() -> Options {
     Options::default().columns("time", None, "user")
@@ -13,9 +13,9 @@ fn one_axis() -> Options {
 #[test]
 fn every_query_on_every_shape_and_size() {
     let mut rng = Rng::with_seed(1);
-    for shape in SHAPES {
+    for workload in WORKLOADS {
         for len in [0, 1, 2, 300, 5000] {
-            let rows: Vec<Row> = shape
+            let rows: Vec<Row> = workload
                 .rows(len, &mut rng)
                 .into_iter()
                 .map(|(x, _, color)| (x, None, color))

@@ -12,7 +12,7 @@ use colordex::{Builder, Error, ErrorKind, Index, Layout, Options, Rect, Summary,
 use fastrand::Rng;
 
 use crate::oracle::{ANY, Query, Row, build, check, check_random, sorted};
-use crate::shapes::{SHAPES, Shape};
+use crate::workloads::{WORKLOADS, Workload};
 
 fn shards(count: u32) -> Options {
     Options::default().shards(count)
@@ -49,9 +49,9 @@ fn shard_files(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn every_query_on_every_shape() {
     let mut rng = Rng::with_seed(1);
-    for shape in SHAPES {
+    for workload in WORKLOADS {
         for (len, count) in [(0, 2), (3, 5), (300, 1), (4000, 3)] {
-            let rows = shape.rows(len, &mut rng);
+            let rows = workload.rows(len, &mut rng);
             let built = build(shards(count), rows.clone());
             check_random(&built.index, &rows, 8, &mut rng);
 
@@ -70,7 +70,7 @@ fn the_tree_layouts() {
     let mut rng = Rng::with_seed(4);
     for layout in [Layout::Segment, Layout::Hybrid, Layout::Interval] {
         for len in [2, 900] {
-            let rows = Shape::Gaps.rows(len, &mut rng);
+            let rows = Workload::Gaps.rows(len, &mut rng);
             let built = build(shards(3).layout(layout).leaf(16), rows.clone());
             check_random(&built.index, &rows, 10, &mut rng);
         }
@@ -80,7 +80,7 @@ fn the_tree_layouts() {
 #[test]
 fn one_axis() {
     let mut rng = Rng::with_seed(2);
-    let rows: Vec<Row> = Shape::Gaps
+    let rows: Vec<Row> = Workload::Gaps
         .rows(3000, &mut rng)
         .into_iter()
         .map(|(x, _, color)| (x, None, color))
@@ -93,7 +93,7 @@ fn one_axis() {
 
 #[test]
 fn the_bytes_depend_on_neither_memory_nor_threads() {
-    let rows = Shape::Gaps.rows(5000, &mut Rng::with_seed(3));
+    let rows = Workload::Gaps.rows(5000, &mut Rng::with_seed(3));
     let texts = || rows.iter().map(|&(x, y, color)| (x, y, color.map(|id| format!("ü{id}"))));
     let [large, small] = [(1 << 30, 1), (1 << 14, 3)]
         .map(|(memory, threads)| build(shards(5).memory(memory).threads(threads), texts()));

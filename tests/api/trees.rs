@@ -8,7 +8,7 @@ use colordex_format::{Container, Writer};
 use fastrand::Rng;
 
 use crate::oracle::{Query, Row, build, check_random};
-use crate::shapes::{SHAPES, Shape};
+use crate::workloads::{WORKLOADS, Workload};
 
 const TREES: [Layout; 3] = [Layout::Segment, Layout::Hybrid, Layout::Interval];
 
@@ -31,9 +31,9 @@ fn counted(index: &Index, rows: &[Row], rounds: usize, rng: &mut Rng) -> Vec<Exp
 fn every_query_on_every_shape_and_size() {
     let mut rng = Rng::with_seed(1);
     for layout in TREES {
-        for shape in SHAPES {
+        for workload in WORKLOADS {
             for len in [0, 1, 2, 3, 17, 256, 700] {
-                let rows = shape.rows(len, &mut rng);
+                let rows = workload.rows(len, &mut rng);
                 let options =
                     tuned(layout, rng.u32(1..20), rng.u32(1..=len as u32 / 8 + 1), rng.u32(2..9));
                 check_random(&build(options, rows.clone()).index, &rows, 8, &mut rng);
@@ -46,19 +46,19 @@ fn every_query_on_every_shape_and_size() {
 fn every_block_length_uses_matrix_entries_or_remainders() {
     let mut rng = Rng::with_seed(2);
     for layout in TREES {
-        for shape in SHAPES {
-            let rows = shape.rows(1200, &mut rng);
+        for workload in WORKLOADS {
+            let rows = workload.rows(1200, &mut rng);
             for block in [1, 2, 5, 13, 70, 1200] {
                 let built = build(tuned(layout, block, rng.u32(20..200), 3), rows.clone());
                 let work = counted(&built.index, &rows, 60, &mut rng);
                 let used = |counter: fn(&Explanation) -> u64| {
                     work.iter().filter(|it| counter(it) > 0).count()
                 };
-                let case = format!("{layout} {shape:?} X = {block}");
+                let case = format!("{layout} {workload:?} X = {block}");
                 if block == 1200 {
                     assert_eq!(used(|it| it.matrix_entries + it.probes), 0, "{case}");
                 } else if block <= 5
-                    && matches!(shape, Shape::Light | Shape::AllDifferent | Shape::Gaps)
+                    && matches!(workload, Workload::Light | Workload::AllDifferent | Workload::Gaps)
                 {
                     assert!(used(|it| it.matrix_entries) > 10, "{case}");
                     assert!(block == 1 || used(|it| it.probes) > 10, "{case}");
@@ -72,7 +72,7 @@ fn every_block_length_uses_matrix_entries_or_remainders() {
 fn every_fanout() {
     let mut rng = Rng::with_seed(3);
     // Lambda-ary nodes hold the boxes that have both a pred and a succ, so colors must repeat.
-    let rows: Vec<_> = Shape::Light
+    let rows: Vec<_> = Workload::Light
         .rows(8000, &mut rng)
         .into_iter()
         .map(|(x, y, color)| (x, y, color.map(|it| it / 2)))
@@ -183,7 +183,7 @@ fn a_three_sided_query_reads_no_matrix_and_makes_no_probe() {
 fn the_work_of_a_large_query_is_far_from_linear() {
     for layout in TREES {
         let [small, large] = [1 << 11, 1 << 15].map(|len| {
-            let rows = Shape::Light.rows(len, &mut Rng::with_seed(11));
+            let rows = Workload::Light.rows(len, &mut Rng::with_seed(11));
             let index = build(Options::default().layout(layout).leaf(128), rows).index;
             let (side, mut sums) = (4 * len as i64, [0; 5]);
             for at in 1..=20 {
@@ -214,7 +214,7 @@ fn the_work_of_a_large_query_is_far_from_linear() {
 
 #[test]
 fn bounds_stop_before_the_probes_end() {
-    let rows = Shape::Light.rows(5000, &mut Rng::with_seed(7));
+    let rows = Workload::Light.rows(5000, &mut Rng::with_seed(7));
     let rect = Rect::all().x(2000..17_000).y(6000..19_000);
     for layout in TREES {
         let index = &build(tuned(layout, 16, 500, 4), rows.clone()).index;
@@ -237,9 +237,11 @@ fn bounds_stop_before_the_probes_end() {
 #[test]
 fn the_bytes_depend_on_neither_memory_nor_threads() {
     let mut rng = Rng::with_seed(8);
-    for (layout, shape) in TREES.into_iter().zip([Shape::Light, Shape::Gaps, Shape::Light]) {
+    for (layout, workload) in
+        TREES.into_iter().zip([Workload::Light, Workload::Gaps, Workload::Light])
+    {
         // The smallest budget spills every long pile, and takes the colors in several slices.
-        let rows = shape.rows(5000, &mut rng);
+        let rows = workload.rows(5000, &mut rng);
         let builds = [(1 << 30, 1), (1 << 18, 3), (1 << 12, 1)].map(|(memory, threads)| {
             build(tuned(layout, 20, 700, 5).memory(memory).threads(threads), rows.clone())
         });
@@ -256,18 +258,21 @@ fn the_bytes_depend_on_neither_memory_nor_threads() {
 #[test]
 fn sizes_order_as_the_theorems_say() {
     let mut rng = Rng::with_seed(9);
-    for shape in [Shape::Light, Shape::Zipf] {
-        let rows = shape.rows(20_000, &mut rng);
+    for workload in [Workload::Light, Workload::Zipf] {
+        let rows = workload.rows(20_000, &mut rng);
         let builds = TREES.map(|layout| build(Options::default().layout(layout), rows.clone()));
         let [segment, hybrid, interval] = builds.each_ref().map(|built| built.summary.bytes);
-        assert!(interval < hybrid && hybrid < segment, "{shape:?}: {interval} {hybrid} {segment}");
+        assert!(
+            interval < hybrid && hybrid < segment,
+            "{workload:?}: {interval} {hybrid} {segment}"
+        );
         builds.iter().for_each(|built| check_random(&built.index, &rows, 3, &mut rng));
     }
 }
 
 #[test]
 fn every_segment_decodes() {
-    let rows = Shape::Light.rows(1000, &mut Rng::with_seed(10));
+    let rows = Workload::Light.rows(1000, &mut Rng::with_seed(10));
     for layout in TREES {
         let built = build(tuned(layout, 2, 250, 3), rows.clone());
         let names: Vec<_> =
@@ -306,7 +311,7 @@ fn forged(
 
 #[test]
 fn verify_finds_wrong_contents_under_right_checksums() {
-    let rows = Shape::Light.rows(1500, &mut Rng::with_seed(11));
+    let rows = Workload::Light.rows(1500, &mut Rng::with_seed(11));
     for layout in TREES {
         let built = build(tuned(layout, 3, 300, 3), rows.clone());
         forged(&built.path, "tree.matrix", |_| ()).unwrap().verify().unwrap();
@@ -333,7 +338,7 @@ fn verify_finds_wrong_contents_under_right_checksums() {
 #[test]
 fn wrong_contents_give_an_answer_or_damage_and_no_panic() {
     let mut rng = Rng::with_seed(12);
-    let rows = Shape::Gaps.rows(500, &mut rng);
+    let rows = Workload::Gaps.rows(500, &mut rng);
     for layout in TREES {
         let (built, mut errors) = (build(tuned(layout, 2, 150, 3), rows.clone()), 0);
         let directory = inspect(&built.path).unwrap().header.directory;

@@ -7,8 +7,8 @@ mod cases;
 #[path = "../api/oracle.rs"]
 mod oracle;
 #[allow(dead_code, reason = "shared with the tests of the API")]
-#[path = "../api/shapes.rs"]
-mod shapes;
+#[path = "../api/workloads.rs"]
+mod workloads;
 
 mod damage;
 mod exercise;

@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parents[2]
-RESULTS = ROOT / "docs/layouts.jsonl"
-PICTURE = ROOT / "docs/layouts.png"
+RESULTS = ROOT / "tools/bench/results/layouts.jsonl"
+PICTURE = ROOT / "docs/images/layouts.png"
 
 TREES = ("segment", "hybrid", "interval")
 COLORS = {

@@ -9,7 +9,7 @@ pub use answer::Explanation;
 pub(crate) use answer::{Bounds, Goal};
 pub(crate) use rows::{ColorIds, Keyed, Rows};
 pub(crate) use spool::{Extent, MISSING, Spool};
-pub(crate) use verify::{Tally, both, verify_extent};
+pub(crate) use verify::{Recount, both, verify_extent};
 
 use std::io::Write;
 use std::time::{Duration, Instant};

@@ -37,16 +37,16 @@ pub(crate) fn verify_extent(
 }
 
 /// Recounts the color ids of all points.
-pub(crate) struct Tally<'a> {
+pub(crate) struct Recount<'a> {
     seen: ColorSet<'a>,
     counts: Counts,
     highest: u32,
     colorless: u64,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> Recount<'a> {
     pub(crate) fn new(sets: &'a ColorSets, counts: Counts) -> Self {
-        Tally { seen: sets.take(), counts, highest: 0, colorless: 0 }
+        Recount { seen: sets.take(), counts, highest: 0, colorless: 0 }
     }
 
     pub(crate) fn add(&mut self, ids: Packed<'_>, len: usize) {
@@ -64,7 +64,7 @@ impl<'a> Tally<'a> {
 
     /// Checks that the ids in `segment` were those of every color, and `expected` times none.
     pub(crate) fn check(self, segment: &Segment, expected: u32) -> Result<()> {
-        let Tally { seen, counts: Counts { colors, .. }, highest, colorless } = self;
+        let Recount { seen, counts: Counts { colors, .. }, highest, colorless } = self;
         ensure!(segment, highest <= colors, "there is no color {highest}");
         ensure!(segment, seen.len() == colors.into(), "it uses {} of {colors} colors", seen.len());
         ensure!(

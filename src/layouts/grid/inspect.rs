@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::segments::geometry::{Area, Cell, Slabs};
-use super::segments::groups::Group;
+use super::segments::groups::{self, Group};
 use super::segments::{Grid, SEGMENT, footprints, list, matrix, patches, weights};
 use crate::error::{Result, emit};
 use crate::succinct::simd::LANES;
@@ -89,7 +89,7 @@ impl Grid {
                     emit!(out, "{color}{}", spell(cells.iter().copied()));
                 }
             }
-            footprints::GROUPS_SEGMENT => {
+            groups::SEGMENT => {
                 emit!(out, "columns rows color-id");
                 for entry in self.groups.iter() {
                     let (group, colors) = entry?;

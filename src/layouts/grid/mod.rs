@@ -20,8 +20,8 @@ use std::io::Write;
 
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, RankStructure};
+use crate::batches::Batches;
 use crate::error::Result;
-use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
 use segments::Grid;
 use segments::geometry::Slabs;

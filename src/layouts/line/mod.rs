@@ -14,10 +14,11 @@ use colordex_format::Container;
 
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, ColorColumn, RankStructure};
+use crate::batches::Batches;
 use crate::dictionary::Keys;
 use crate::error::{Result, ensure};
+use crate::succinct::RangeTree;
 use crate::succinct::space::{ColorId, Counts, Point, Rank, Span, Window};
-use crate::succinct::{Batches, RangeTree};
 use build::SEGMENT;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {

@@ -4,12 +4,13 @@ use std::io::Write;
 
 use colordex_format::{Container, Writer};
 
+use crate::batches::Batches;
 use crate::error::{Result, emit, ensure};
-use crate::layouts::contract::Tally;
-use crate::succinct::Batches;
-use crate::succinct::ColorSets;
+use crate::layouts::contract::Recount;
 use crate::succinct::space::{ColorId, Counts, Point, Rank, Window};
-use crate::succinct::{BitWriter, Packed, PackedArray, RangeTree, bits_for, packed_bytes};
+use crate::succinct::{
+    BitWriter, ColorSets, Packed, PackedArray, RangeTree, bits_for, packed_bytes,
+};
 
 pub(crate) struct ColorColumn {
     ids: PackedArray,
@@ -61,7 +62,7 @@ impl ColorColumn {
         // A whole number of bytes at any width.
         const BATCH: u32 = 1 << 12;
         let PackedArray { segment, width } = &self.ids;
-        let (mut tally, mut ahead) = (Tally::new(sets, self.counts), segment.read_ahead());
+        let (mut tally, mut ahead) = (Recount::new(sets, self.counts), segment.read_ahead());
         for x in (0..self.counts.points).step_by(BATCH as usize) {
             let (offset, len) = (packed_bytes(x.into(), *width), BATCH.min(self.counts.points - x));
             ahead.advance(offset);

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::axis::Axis;
+use crate::batches::Batches;
 use crate::error::Result;
 use crate::region::{Figure, KeyBox, Lens, Places, Region, Side};
+use crate::succinct::ones;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Point, Span, Window};
-use crate::succinct::{Batches, ones};
 
 /// None is empty. Those inside the region come before those on its edge.
 #[derive(Clone)]

@@ -9,17 +9,16 @@ use super::color_column::ColorColumn;
 use super::parts::{Part, Parts};
 use super::strips::{Strip, strips};
 use super::structure::{RankStructure, colors_of};
+use crate::batches::{Batches, batches, flatten, or_error};
+use crate::cores::{share, share_sum};
 use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
-use crate::external::{share, share_sum};
 use crate::layouts::contract::{
     Bounds, Explanation, File, Goal, Listing, PIECE, Piece, Structure, Tuning, Visitor, both,
 };
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
-use crate::succinct::{
-    Batches, ColorSet, ColorSets, Counters, RangeTree, batches, flatten, or_error,
-};
+use crate::succinct::{ColorSet, ColorSets, Counters, RangeTree};
 
 /// Opens the segments of rank space, and then the layout's own.
 pub(crate) fn open<S: RankStructure>(

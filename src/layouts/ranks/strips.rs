@@ -7,10 +7,10 @@ use std::iter;
 use std::sync::Arc;
 
 use super::axis::Axis;
+use crate::batches::or_error;
 use crate::dictionary::KeyCache;
 use crate::error::Result;
 use crate::layouts::contract::{Listing, MISSING};
-use crate::succinct::or_error;
 use crate::succinct::space::{Point, Span, Window};
 
 pub(super) struct Strip<'a> {

@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
+use crate::batches::Batches;
 use crate::error::Result;
 use crate::layouts::contract::{Bounds, Explanation, Goal, Tuning};
-use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
 
 /// The terms are those of [`Structure`](crate::layouts::contract::Structure). Windows are never

@@ -6,9 +6,8 @@
 
 use super::lists::{Lists, Part};
 use super::records::{LongRecord, PANEL, SplitRecord, Tile};
-use crate::dictionary::partition_point;
 use crate::error::{Result, ensure};
-use crate::succinct::{bits_for, field};
+use crate::succinct::{bits_for, field, partition_point};
 
 /// The full X-blocks of a prefix, of which there is at least one.
 #[derive(Clone, Copy)]

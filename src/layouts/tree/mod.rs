@@ -30,8 +30,8 @@ use self::shape::Shape;
 pub(super) use self::stabbing::Theorem;
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, RankStructure};
+use crate::batches::Batches;
 use crate::error::Result;
-use crate::succinct::Batches;
 use crate::succinct::space::{ColorId, Point, Window};
 
 pub(super) fn open(theorem: Theorem, file: File<'_>) -> Result<Box<dyn Structure>> {

@@ -12,10 +12,10 @@
 use super::lists::{Lists, Stabbed};
 use super::records::SplitRecord;
 use super::segments::Tree;
+use crate::batches::{Batches, batches};
 use crate::error::Result;
 use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::succinct::space::{ColorId, Span, Window};
-use crate::succinct::{Batches, batches};
 
 /// The sizes of the first batch of a listing and of the largest. Implicit lists are cheaper in bulk.
 const BATCH: [u32; 2] = [256, 1 << 16];

@@ -16,9 +16,9 @@ use smallvec::smallvec;
 
 use super::conditions::{find_axis, find_category, no_such_axis};
 use super::selection::{Selection, distinct};
+use crate::cores::in_rounds;
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
-use crate::external::in_rounds;
 use crate::region::{ALL_KEYS, KeyRange, Region};
 use crate::succinct::space::ColorId;
 use crate::values::{Color, Value};

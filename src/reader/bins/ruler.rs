@@ -5,10 +5,10 @@
 
 use super::periods::Periods;
 use super::step::{Step, within_limit};
-use crate::dictionary::partition_point;
 use crate::error::{Error, Result};
 use crate::reader::shard::{Shard, extent};
 use crate::region::{ALL_KEYS, KeyRange, Region};
+use crate::succinct::partition_point;
 use crate::values::calendar::NANOS_A_DAY;
 use crate::values::{AxisKind, Field, KEY_LIMIT, Value, Zone, first_key_past};
 

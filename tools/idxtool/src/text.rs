@@ -4,10 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-/// Whether `c` would steer a terminal, or reorder the rest of its line.
-fn steers(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
+use colordex_input::steers;
 
 fn escaped<'a>(text: impl Into<Cow<'a, str>>, escape: fn(char) -> String) -> Cow<'a, str> {
     let text = text.into();

@@ -148,9 +148,14 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// `text` with its control characters escaped.
+/// Whether `c` would steer a terminal, or reorder the rest of its line.
+pub fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with such characters escaped.
 pub(crate) fn printable(text: &str) -> String {
-    let escape = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.into() };
+    let escape = |c: char| if steers(c) { c.escape_debug().to_string() } else { c.into() };
     text.chars().map(escape).collect()
 }
 

@@ -4,7 +4,7 @@
 //! input order, on the calling thread, whatever the number of threads, and the memory in use does
 //! not grow with the input.
 //!
-//! The crate is what `idxtool` and the Python package share, and has no stable API of its own.
+//! The crate is what the tools share, and has no stable API of its own.
 //!
 //! ```
 //! use colordex::Value;
@@ -47,7 +47,7 @@ mod text;
 pub use arrow_array;
 pub use bounds::{parse_lower_bound, parse_range, parse_upper_bound};
 pub use columns::Columns;
-pub use error::{Error, ErrorKind};
+pub use error::{Error, ErrorKind, steers};
 pub use files::list_files;
 pub use options::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark, Options};
 pub use reader::Reader;

@@ -7,9 +7,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::error::Result;
 use crate::external::{Context, Stream};
-use crate::layouts::grid::segments::footprints::{GROUPS_SEGMENT, SEGMENT};
+use crate::layouts::grid::segments::footprints::SEGMENT;
 use crate::layouts::grid::segments::geometry::Cell;
-use crate::layouts::grid::segments::groups::Census;
+use crate::layouts::grid::segments::groups::{self, Census};
 use crate::layouts::grid::segments::list_map::ListMapWriter;
 
 /// In a spill, followed by the cells.
@@ -70,6 +70,6 @@ impl Footprints {
         while let Some([group, color]) = by_group.next()? {
             lists.extend(group, &[U32::new(color)])?;
         }
-        lists.finish(writer.segment(GROUPS_SEGMENT))
+        lists.finish(writer.segment(groups::SEGMENT))
     }
 }

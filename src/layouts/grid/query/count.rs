@@ -9,8 +9,8 @@
 use super::batch::{Batch, Stretch};
 use super::sieve::Need;
 use super::witnesses;
+use crate::cores::share;
 use crate::error::Result;
-use crate::external::share;
 use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
 use crate::layouts::grid::segments::geometry::{Area, Cell};
 use crate::layouts::grid::segments::list::{List, PATCH};

@@ -10,15 +10,15 @@ use zerocopy::little_endian::U32;
 
 use super::batch::{Batch, Stretch};
 use super::sieve::Need;
+use crate::batches::{Batches, or_error};
+use crate::cores::in_rounds;
 use crate::error::{Result, ensure};
-use crate::external::in_rounds;
 use crate::layouts::contract::Listing;
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Run};
 use crate::layouts::grid::segments::groups::Group;
 use crate::layouts::grid::segments::reach::class;
 use crate::succinct::space::{ColorId, Point, Window};
-use crate::succinct::{Batches, or_error};
 
 /// The most points of one source, and of the first job.
 const SHORT: usize = 4096;

@@ -5,7 +5,6 @@
 use super::geometry::{Area, Cell};
 
 pub(crate) const SEGMENT: &str = "grid.footprints";
-pub(crate) const GROUPS_SEGMENT: &str = "grid.groups";
 
 /// Whether a footprint has a cell in `area`.
 pub(crate) fn meets(footprint: &[Cell], area: Area) -> bool {

@@ -7,6 +7,8 @@
 use super::geometry::{Area, Cell, Slabs};
 use super::weights::Weights;
 
+pub(crate) const SEGMENT: &str = "grid.groups";
+
 const SAVING: u64 = 16;
 const DEPTH: u32 = 8;
 

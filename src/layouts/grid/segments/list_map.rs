@@ -6,9 +6,10 @@ use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::dictionary::{Staged, partition_point, read_trailer};
+use crate::dictionary::{Staged, read_trailer};
 use crate::error::Result;
 use crate::external::Context;
+use crate::succinct::partition_point;
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]

@@ -1,4 +1,4 @@
-//! The grid as it lies in the file: one module for each segment, and [`Grid`], which opens them all.
+//! The grid as it lies in the file: the segments, the terms that they share, and [`Grid`], which opens them all.
 
 pub(super) mod footprints;
 pub(super) mod geometry;
@@ -93,7 +93,7 @@ impl Grid {
             lists: container.segment(list::SEGMENT)?,
             patches: Patches::open(container, slabs)?,
             footprints: ListMap::open(container.segment(footprints::SEGMENT)?)?,
-            groups: ListMap::open(container.segment(footprints::GROUPS_SEGMENT)?)?,
+            groups: ListMap::open(container.segment(groups::SEGMENT)?)?,
             range_tree,
             sets: ColorSets::new(counts.colors),
             asked: (0..cell_count).map(|_| AtomicBool::new(false)).collect(),

@@ -10,7 +10,7 @@
 mod spot_check;
 
 use crate::error::{Result, ensure};
-use crate::layouts::contract::{Tally, both};
+use crate::layouts::contract::{Recount, both};
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
 use crate::layouts::grid::segments::list::{List, PATCH};
@@ -94,7 +94,7 @@ impl Grid {
     }
 
     fn check_colors(&self) -> Result<()> {
-        let mut tally = Tally::new(&self.sets, self.counts);
+        let mut tally = Recount::new(&self.sets, self.counts);
         self.read_colors(self.slabs().all(), |list| {
             tally.add(list.colors()?, list.len());
             Ok(())

@@ -3,8 +3,8 @@
 use super::filter::Filter;
 use super::sieve::Sieve;
 use super::walk::{JOB, Visit, Walk, timed};
+use crate::cores::share_sum;
 use crate::error::Result;
-use crate::external::share_sum;
 use crate::layouts::kd::segments::Forest;
 use crate::region::Region;
 

@@ -9,15 +9,16 @@ use super::distinct::Union;
 use super::filter::Filter;
 use super::sieve::Sieve;
 use super::walk::{Visit, Walk, ask_cache};
+use crate::batches::or_error;
+use crate::cores::share;
 use crate::dictionary::{KeyCursor, LISTING_MEMORY};
 use crate::error::Result;
-use crate::external::share;
 use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
+use crate::succinct::Counters;
 use crate::succinct::space::ColorId;
-use crate::succinct::{Counters, or_error};
 
 /// The most leaves that are asked for before they are read.
 const MOST_AHEAD: usize = 128;
