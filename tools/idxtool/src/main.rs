@@ -22,16 +22,16 @@ use clap::{Parser, Subcommand};
 
 use commands::{add, bins, build, colors, completions, count, distinct, inspect, points, verify};
 
-/// Counts the different values of one column in any rectangle of two others, exactly.
+/// Counts the different values of one column in any range of place, time or other columns, exactly.
 ///
-/// Each row of a table is a point (x, y) with a color: a user, a ship, a species. Build an index
-/// once, then ask it about any rectangle.
+/// Each row of a table is a point with a color: a user, a ship, a species. Build an index once, then
+/// ask it about any ranges of its axes and values of its categories.
 #[derive(Parser)]
 #[command(
     version,
     after_help = "\
 Example:
-  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
+  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --axis time --category type --color network
   idxtool distinct quakes.cdx --x -125..-114 --y 32..42"
 )]
 struct Cli {

@@ -14,7 +14,7 @@ use crate::progress::Meter;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --color network
+  idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --axis time --category type --color network
   idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB
   idxtool build ais.zip -o ships.cdx --x lon --y lat --axis time --category type --color mmsi
   idxtool build src/ -o src.cdx --input-format files --text text --color path")]

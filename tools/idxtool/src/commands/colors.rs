@@ -7,7 +7,7 @@ use colordex::{Index, Query};
 use crate::question::Question;
 use crate::table::{ColorColumns, Column, Format, Output, Table};
 
-/// List each color in a rectangle once, in no set order
+/// List once each color that meets some conditions, in no set order
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -27,7 +27,7 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct Listing {
-    /// Add each color's number of points, which reads every point in the rectangle
+    /// Add each color's number of points, which reads every point that meets the conditions
     #[arg(long)]
     counts: bool,
 

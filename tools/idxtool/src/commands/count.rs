@@ -5,7 +5,7 @@ use colordex::Selection;
 
 use crate::queries::{Answers, Queries};
 
-/// Count the points in a rectangle
+/// Count the points that meet some conditions
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:

@@ -6,7 +6,7 @@ use colordex::{Explanation, Selection};
 
 use crate::queries::{Answers, Queries};
 
-/// Count the different colors in a rectangle
+/// Count the different colors that meet some conditions
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

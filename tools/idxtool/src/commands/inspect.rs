@@ -20,7 +20,7 @@ use crate::text::{self, printable};
 #[command(after_help = "\
 Examples:
   idxtool inspect quakes.cdx
-  idxtool inspect quakes.cdx --segment x | head")]
+  idxtool inspect quakes.cdx --segment colors | head")]
 pub struct Args {
     /// The index: a file, a folder of shards, or one of its shards
     index: PathBuf,

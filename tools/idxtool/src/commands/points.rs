@@ -5,7 +5,7 @@ use colordex::{Color, Index, Occurrence, Query};
 use crate::question::Question;
 use crate::table::{Cell, ColorColumns, Column, Format, Output, Table};
 
-/// List the points in a rectangle, in no set order
+/// List the points that meet some conditions, in no set order
 ///
 /// In an index of text they are the occurrences: each with its row's number, from 1, and its offset
 /// in bytes, from 0.

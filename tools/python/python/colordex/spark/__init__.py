@@ -1,4 +1,4 @@
-"""Build and query a folder of shards on Spark. Install with `pip install colordex[spark]`.
+"""Build and query a folder of shards on Spark. It needs the package's extra `spark`.
 
 Distinct counts add up over shards that split the colors. So a build is one shuffle by color and
 one ordinary build in each task, and a query is a sum over tasks that each read their own shards.
@@ -22,7 +22,7 @@ import pyarrow as pa
 try:
     from pyspark.sql import DataFrame, functions, types
 except ModuleNotFoundError as error:
-    raise ModuleNotFoundError("colordex.spark needs: pip install 'colordex[spark]'") from error
+    raise ModuleNotFoundError("colordex.spark needs PySpark: pip install 'pyspark[sql]>=4'") from error
 
 from .. import _build, _native
 from .._build import Summary
