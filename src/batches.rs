@@ -4,7 +4,8 @@ use std::iter;
 
 use crate::error::Result;
 
-/// A lazy listing, in batches of bounded size. A batch may be empty. It is not polled after an error.
+/// A lazy listing, in batches of bounded size. A batch may be empty.
+/// It is not polled after an error.
 pub(crate) type Batches<'a, T> = Box<dyn Iterator<Item = Result<Vec<T>>> + Send + 'a>;
 
 /// Batches from a function that fills one, and returns false once it has nothing more to give.

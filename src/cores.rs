@@ -90,7 +90,8 @@ impl Drop for Crew {
 
 /// Runs `work` on each number below `jobs`, on `most` threads at most, until it returns false.
 ///
-/// The calling thread works with `own`, and each helper with a `fork` of that. Returns the helpers'.
+/// The calling thread works with `own`, and each helper with a `fork` of that.
+/// Returns the helpers'.
 pub(crate) fn share<S: Send>(
     jobs: usize,
     most: usize,

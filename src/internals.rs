@@ -91,7 +91,8 @@ pub fn inside(addition: &mut Addition) -> (Zone, &mut Builder) {
     (addition.zone(), &mut addition.builder)
 }
 
-/// Fixes the grid's floor, and the steps of staircases beyond which a point is capped (at most 249).
+/// Fixes the grid's floor, and the steps of staircases beyond which a point is capped
+/// (at most 249).
 pub fn tune_grid(mut options: Options, floor: Option<u32>, witness_cap: Option<u8>) -> Options {
     (options.tuning.floor, options.tuning.witness_cap) =
         (floor, witness_cap.map(|cap| cap.min(249)));

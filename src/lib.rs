@@ -1,4 +1,5 @@
-//! How many *different* users, ships or species lie in this range of place, time or any other columns?
+//! How many *different* users, ships or species lie in this range of place,
+//! time or any other columns?
 //!
 //! ```sql
 //! SELECT count(DISTINCT color) FROM rows WHERE x BETWEEN .. AND y BETWEEN ..
@@ -10,7 +11,8 @@
 //!
 //! # Building and asking
 //!
-//! A row is a *point* (x, y) with a *color*. A [`Builder`] takes rows; an [`Index`] answers for a [`Rect`].
+//! A row is a *point* (x, y) with a *color*. A [`Builder`] takes rows;
+//! an [`Index`] answers for a [`Rect`].
 //!
 //! ```
 //! use colordex::{Builder, Index, Options, Rect};

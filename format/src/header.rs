@@ -94,7 +94,8 @@ impl Header {
         raw.as_bytes().to_vec()
     }
 
-    /// Decodes the start of `file`. A header that can be read but not trusted comes with the reason.
+    /// Decodes the start of `file`. A header that can be read but not trusted comes
+    /// with the reason.
     pub(crate) fn decode(file: &[u8]) -> Result<(Header, Option<Problem>), Problem> {
         if file.is_empty() {
             return Err(Problem::NotAnIndex("the file is empty"));

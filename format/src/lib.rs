@@ -8,8 +8,9 @@
 //! 0                   4096
 //! ```
 //!
-//! A [`Writer`] publishes a file whole or not at all. A [`Container`] maps one, and checks each
-//! page the first time it is read. The crate is a part of colordex and has no stable API of its own.
+//! A [`Writer`] publishes a file whole or not at all. A [`Container`] maps one, and checks
+//! each page the first time it is read. The crate is a part of colordex and has no stable
+//! API of its own.
 //!
 //! ```
 //! use colordex_format::{Container, Writer};

@@ -29,8 +29,9 @@ impl Mapping {
         }
         let file = File::open(path).map_err(Error::io(path, "open the index"))?;
         #[allow(unsafe_code)]
-        // SAFETY: a mapping is sound while nobody changes the file. `Writer` never does: it writes
-        // a new file and renames it, which leaves this one as it is. Other programs must do the same.
+        // SAFETY: a mapping is sound while nobody changes the file. `Writer` never
+        // does: it writes a new file and renames it, which leaves this one as it is.
+        // Other programs must do the same.
         let bytes = unsafe { Mmap::map(&file) }.map_err(Error::io(path, "map the index"))?;
         // The kernel would read megabytes around each fault. `prefetch` asks for what is needed.
         #[cfg(unix)]
@@ -45,7 +46,8 @@ impl Mapping {
         Ok((Mapping { path: path.to_owned(), header, bytes, checked }, problem))
     }
 
-    /// Whether all pages under `range`, which is in the file and not empty, have passed their check.
+    /// Whether all pages under `range`, which is in the file and not empty,
+    /// have passed their check.
     #[inline(always)]
     pub(crate) fn is_checked(&self, range: &Range<usize>) -> bool {
         let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
@@ -103,7 +105,8 @@ impl Mapping {
     pub(crate) fn release(&self) {
         #[cfg(target_os = "linux")]
         #[allow(unsafe_code)]
-        // SAFETY: the mapping is shared and read-only, so a page comes back from the file as it was.
+        // SAFETY: the mapping is shared and read-only, so a page comes back from the
+        // file as it was.
         let _ = unsafe { self.bytes.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
     }
 

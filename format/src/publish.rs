@@ -60,8 +60,8 @@ impl Draft {
     }
 }
 
-/// Makes a file durable. On macOS `sync_all` is `F_FULLFSYNC`, which SMB and some other file systems
-/// refuse. They get the plain `fsync`.
+/// Makes a file durable. On macOS `sync_all` is `F_FULLFSYNC`, which SMB and some other file
+/// systems refuse. They get the plain `fsync`.
 fn sync(file: &File) -> io::Result<()> {
     let synced = file.sync_all();
     #[cfg(unix)]
@@ -77,7 +77,8 @@ fn sync(file: &File) -> io::Result<()> {
     synced
 }
 
-/// Makes the names in `folder` durable. Some network and FUSE file systems cannot, which is no error.
+/// Makes the names in `folder` durable. Some network and FUSE file systems cannot,
+/// which is no error.
 #[cfg(unix)]
 pub fn sync_folder(folder: &File) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};

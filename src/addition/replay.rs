@@ -1,7 +1,8 @@
 //! Gives the points of an old file to a builder as rows.
 //!
-//! Points come in no order of color, so the dictionaries are decoded into tables first. If the
-//! colors do not fit one, the points of the later ones wait in *piles*, each for a table of its own.
+//! Points come in no order of color, so the dictionaries are decoded into tables
+//! first. If the colors do not fit one, the points of the later ones wait in *piles*,
+//! each for a table of its own.
 
 use crate::builder::{Builder, Intake};
 use crate::dictionary::{ColorTable, Cursor};
@@ -120,8 +121,8 @@ impl<'a> Feeder<'a> {
         })
     }
 
-    /// Rows for one file that have no label but their color need no more than its key. `interned` keeps
-    /// the provisional id of each text, so that it is hashed once.
+    /// Rows for one file that have no label but their color need no more than its key. `interned`
+    /// keeps the provisional id of each text, so that it is hashed once.
     fn feed_in_bulk(
         &mut self,
         rows: &mut [i128],

@@ -1,8 +1,8 @@
 //! Turns rows into keys, widening each axis as far as its values need and no further.
 //!
 //! Integers widen to decimals, decimals to more places, and both to floats only if every value so
-//! far survives that. Singles widen to doubles, and dates to timestamps. A category, and a color that
-//! is not one integer, gets a provisional id.
+//! far survives that. Singles widen to doubles, and dates to timestamps. A category, and a color
+//! that is not one integer, gets a provisional id.
 
 use crate::dictionary::Interner;
 use crate::error::{Error, ErrorKind, Result};

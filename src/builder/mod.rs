@@ -66,8 +66,8 @@ pub struct Summary {
 }
 
 impl Builder {
-    /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`] the
-    /// shards in the folder at `path`.
+    /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`]
+    /// the shards in the folder at `path`.
     pub fn new(path: impl AsRef<Path>, options: Options) -> Result<Builder> {
         let schema = options.schema()?;
         Builder::start(path.as_ref(), options, schema, 3)

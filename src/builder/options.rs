@@ -95,11 +95,12 @@ impl Options {
     /// Indexes a column of text, for [`Query::contains`](crate::Query::contains). A point is then a
     /// position in a row's text, and rows come by [`push_text`](crate::Builder::push_text).
     ///
-    /// There is no x or y unless [`columns`](Self::columns) names them. An x called `@offset` is the
-    /// position itself, in bytes from the start of its text. The text counts among the 8 columns.
+    /// There is no x or y unless [`columns`](Self::columns) names them. An x called
+    /// `@offset` is the position itself, in bytes from the start of its text. The text
+    /// counts among the 8 columns.
     ///
-    /// A text that is too large for the budget is split into shards, and the index is then a folder:
-    /// see [`Summary::chosen_shards`](crate::Summary::chosen_shards).
+    /// A text that is too large for the budget is split into shards,
+    /// and the index is then a folder.
     pub fn text(self, name: &str) -> Self {
         Options { text: Some(name.into()), ..self }
     }

@@ -143,8 +143,9 @@ impl Keys {
         Ok(key)
     }
 
-    /// Gives `put` the place and the key of each of `ranks`, or `None` if it has none. Their order is
-    /// of no matter: the entries, and then the gaps, of some are all asked for before any is read.
+    /// Gives `put` the place and the key of each of `ranks`, or `None` if it
+    /// has none. Their order is of no matter: the entries, and then the gaps,
+    /// of some are all asked for before any is read.
     #[inline]
     pub(crate) fn get_many(
         &self,
@@ -188,7 +189,8 @@ impl Keys {
         )
     }
 
-    /// Keys that enclose the one at `rank`, from the directory alone. `last` is the greatest of all.
+    /// Keys that enclose the one at `rank`, from the directory alone.
+    /// `last` is the greatest of all.
     #[inline]
     pub(crate) fn around(&self, rank: u32, last: i128) -> Result<[i128; 2]> {
         let first = |index| Result::Ok(self.entry(index)?.first.get());

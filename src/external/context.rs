@@ -84,7 +84,8 @@ impl Context {
         }
     }
 
-    /// A sorter that takes `1 / parts` of a pass's memory while it fills, and a quarter of that after.
+    /// A sorter that takes `1 / parts` of a pass's memory while it fills,
+    /// and a quarter of that after.
     pub(crate) fn sorter<T: Record>(&self, parts: usize) -> Sorter<T> {
         Sorter::new(&self.spill, self.memory / parts, self.threads)
     }

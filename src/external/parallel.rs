@@ -1,13 +1,13 @@
-//! Work on several threads: two jobs side by side, one in the background, and a map that keeps order and bounds the work
-//! in flight, and so the memory.
+//! Work on several threads: two jobs side by side, one in the background, and a map that keeps
+//! order and bounds the work in flight, and so the memory.
 
 use std::sync::mpsc;
 use std::{panic, thread};
 
 use crate::error::{Error, Result};
 
-/// Runs `side` on a thread of its own if `parallel`, and `main` on this one. If both fail, the error
-/// is that of `side`.
+/// Runs `side` on a thread of its own if `parallel`, and `main` on this one. If both fail, the
+/// error is that of `side`.
 pub(crate) fn join<A: Send, B>(
     parallel: bool,
     side: impl FnOnce() -> Result<A> + Send,

@@ -83,7 +83,8 @@ impl Manifest {
     }
 }
 
-/// Whether a build has named the file at `path`: its name has a shard's form, and its own fingerprint.
+/// Whether a build has named the file at `path`: its name has a shard's form,
+/// and its own fingerprint.
 pub(super) fn is_named_as_shard(path: &Path, header: &Header) -> bool {
     let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
     let number = name.split('-').nth(1).and_then(|number| number.parse().ok());

@@ -1,8 +1,9 @@
 //! Replaces the shards of a folder in one step.
 //!
-//! A build writes its shards in a hidden folder of its own. Then, under the folder's lock, it moves
-//! them in, publishes the manifest, and removes the shards that are no longer listed. Readers take
-//! no lock. The hidden folder has a lock too, by which a later build knows that its owner was killed.
+//! A build writes its shards in a hidden folder of its own. Then, under the folder's lock, it
+//! moves them in, publishes the manifest, and removes the shards that are no longer listed.
+//! Readers take no lock. The hidden folder has a lock too, by which a later build knows that its
+//! owner was killed.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -20,7 +21,8 @@ use crate::values::FileSchema;
 pub(super) const PREFIX: &str = ".colordex-staging-";
 const LOCK: &str = ".colordex-lock";
 
-/// A place to write the next shards of a folder. Dropped without a commit, it leaves nothing behind.
+/// A place to write the next shards of a folder. Dropped without a commit,
+/// it leaves nothing behind.
 pub struct Staging {
     // Dropped in this order.
     _alive: File,

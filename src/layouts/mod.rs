@@ -1,5 +1,6 @@
-//! The layouts, each in a folder with its build, query, inspection and verification. They know
-//! [`contract`], and all but `kd` build on `ranks`. None knows another, and this file knows them all.
+//! The layouts, each in a folder with its build, query, inspection and verification.
+//! They know [`contract`], and all but `kd` build on `ranks`. None knows another,
+//! and this file knows them all.
 
 pub(crate) mod contract;
 mod grid;

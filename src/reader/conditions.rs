@@ -53,7 +53,8 @@ impl Conditions {
             let ranges = axes.get(axis).into_iter().flatten().flatten().cloned();
             ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(ALL_KEYS)
         });
-        // An axis without a range of its own is searched, and cut into bins, as far as the shape goes.
+        // An axis without a range of its own is searched, and cut into bins,
+        // as far as the shape goes.
         let figure = query.shape.as_ref().map(|it| Figure::new(it, &schema.axes)).transpose()?;
         for (axis, figure) in figure.iter().flat_map(|figure| [(0, figure), (1, figure)]) {
             let Field { name: label, .. } = &schema.axes[axis];

@@ -21,7 +21,8 @@ use crate::values::{Color, FileSchema, Value};
 
 /// An open index. Any number of threads may query it at once.
 ///
-/// The methods that take a [`Rect`] ask about x and y. [`select`](Self::select) asks about any columns.
+/// The methods that take a [`Rect`] ask about x and y.
+/// [`select`](Self::select) asks about any columns.
 ///
 /// A query gives the right answer or an error: every page of the file is checked the first time
 /// it is read. A heavy one takes the idle cores, as [`Selection`] says.
@@ -96,13 +97,14 @@ impl Index {
         self.rect(rect)?.distinct()
     }
 
-    /// The number of different colors in `rect`, or `limit` if that is less. It stops as soon as it knows.
+    /// The number of different colors in `rect`, or `limit` if that is less.
+    /// It stops as soon as it knows.
     pub fn distinct_up_to(&self, rect: &Rect, limit: u64) -> Result<u64> {
         self.rect(rect)?.distinct_up_to(limit)
     }
 
-    /// Bounds that are certain to enclose the number of different colors in `rect`. The upper one is
-    /// at most `1 + tolerance` times the lower: pass 0.05 for 5%.
+    /// Bounds that are certain to enclose the number of different colors in `rect`. The upper one
+    /// is at most `1 + tolerance` times the lower: pass 0.05 for 5%.
     pub fn distinct_within(&self, rect: &Rect, tolerance: f64) -> Result<RangeInclusive<u64>> {
         self.rect(rect)?.distinct_within(tolerance)
     }

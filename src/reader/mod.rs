@@ -1,5 +1,5 @@
-//! The reader. An index is one file, or several that split the colors, so every answer is a sum or a
-//! concatenation over its shards.
+//! The reader. An index is one file, or several that split the colors, so every answer is a sum or
+//! a concatenation over its shards.
 
 pub(crate) mod batch;
 mod bins;

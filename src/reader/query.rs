@@ -119,7 +119,8 @@ impl Query {
 
     /// Adds a value of the category called `name`. One that the index lacks matches nothing.
     ///
-    /// Text finds the value that displays so, whatever the category's type, and an integer its text.
+    /// Text finds the value that displays so, whatever the category's type,
+    /// and an integer its text.
     #[must_use]
     pub fn is<'a>(mut self, name: &str, value: impl Into<Color<'a>>) -> Query {
         self.values.push((name.into(), value.into().into_owned()));

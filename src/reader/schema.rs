@@ -64,7 +64,8 @@ pub struct Column<T> {
     pub extent: Option<RangeInclusive<T>>,
 }
 
-/// The type of a column: which variant of [`Value`] or [`Color`] it holds. It displays in lower case.
+/// The type of a column: which variant of [`Value`] or [`Color`] it holds.
+/// It displays in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Type {

@@ -21,11 +21,12 @@ use crate::region::Region;
 use crate::succinct::MOST_COUNTERS;
 use crate::values::{Color, FileSchema, Zone};
 
-/// The points of an index that meet a [`Query`]. It comes from [`Index::select`](crate::Index::select),
-/// and holds no point: each method reads what it needs.
+/// The points of an index that meet a [`Query`]. It comes from
+/// [`Index::select`](crate::Index::select), and holds no point: each method reads what it needs.
 ///
-/// A method that would take more than about a millisecond goes on with a thread for each core that no
-/// other such query of this process has. The variable `COLORDEX_THREADS` sets the number of cores.
+/// A method that would take more than about a millisecond goes on with a
+/// thread for each core that no other such query of this process has.
+/// The variable `COLORDEX_THREADS` sets the number of cores.
 #[derive(Clone)]
 pub struct Selection<'a> {
     pub(super) schema: &'a FileSchema,
@@ -95,8 +96,8 @@ impl<'a> Selection<'a> {
         ))
     }
 
-    /// The `count` colors with the most points, and their numbers: the most first, and ties in order
-    /// of color. This reads the color of every point, in at most 128 MiB beside the answer.
+    /// The `count` colors with the most points, and their numbers: the most first, and ties in
+    /// order of color. This reads the color of every point, in at most 128 MiB beside the answer.
     pub fn top_colors(&self, count: usize) -> Result<Vec<(Color<'static>, u64)>> {
         let mut top = Vec::new();
         for (shard, region) in self.shards.iter().zip(&self.regions) {

@@ -13,7 +13,8 @@ use crate::succinct::simd::{Block, positive};
 /// More than the rounding of some steps in singles, within the unit square.
 const GRAIN: f32 = 16.0 * f32::EPSILON;
 
-/// The greatest place. A vertex just above the box may be rounded to 1, and must stay above them all.
+/// The greatest place. A vertex just above the box may be rounded to 1,
+/// and must stay above them all.
 const LAST: f32 = 1.0 - f32::EPSILON;
 
 /// Where 64 points are along one side of the box, from 0 to 1.

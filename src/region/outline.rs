@@ -1,8 +1,8 @@
 //! The boundary of some polygons, as a tree of strips (Ballard, 1981).
 //!
-//! A node is a *chain* of edges, or some whole rings. It lies in its frame, and in a strip along its
-//! *chord*, the line from its first vertex to its last. Seen from outside either, chain and chord
-//! wind alike. So a test opens only the chains that pass near it, and its time grows with the
+//! A node is a *chain* of edges, or some whole rings. It lies in its frame, and in a strip along
+//! its *chord*, the line from its first vertex to its last. Seen from outside either, chain and
+//! chord wind alike. So a test opens only the chains that pass near it, and its time grows with the
 //! logarithm of the vertices.
 //!
 //! The inside is to the left of every ring: a position is inside if its winding number is positive.

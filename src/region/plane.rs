@@ -74,7 +74,8 @@ impl Frame {
         Frame([0, 1].map(|at| [self.0[at][0] - by[at], self.0[at][1] + by[at]]))
     }
 
-    /// The box with each end moved into `outer`. It is finite, even if a file's keys are no numbers.
+    /// The box with each end moved into `outer`. It is finite,
+    /// even if a file's keys are no numbers.
     #[inline]
     pub(super) fn clamped(self, outer: Frame) -> Frame {
         Frame([0, 1].map(|at| self.0[at].map(|end| end.max(outer.0[at][0]).min(outer.0[at][1]))))

@@ -1,8 +1,9 @@
 //! Checks that a polygon has a definite inside, by Shamos and Hoey's sweep, in O(v lg v).
 //!
-//! With the outer ring counterclockwise and the holes clockwise, the edges that a vertical line
-//! meets must run right, left, right and so on, from the bottom up. The first two edges to cross are
-//! neighbours on that line before they do. So it is enough to look at each new pair of neighbours.
+//! With the outer ring counterclockwise and the holes clockwise, the edges that
+//! a vertical line meets must run right, left, right and so on, from the bottom
+//! up. The first two edges to cross are neighbours on that line before they do.
+//! So it is enough to look at each new pair of neighbours.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;

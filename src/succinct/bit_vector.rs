@@ -1,7 +1,7 @@
 //! A bit vector that counts the ones in any range in constant time.
 //!
-//! The bits fill one segment. A second holds the number of ones before every 1,024th bit, which adds
-//! a sixteenth to the space. A short range is counted from the bits alone.
+//! The bits fill one segment. A second holds the number of ones before every 1,024th bit, which
+//! adds a sixteenth to the space. A short range is counted from the bits alone.
 
 use std::ops::Range;
 

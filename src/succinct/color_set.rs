@@ -129,7 +129,8 @@ impl ColorSet<'_> {
         ids
     }
 
-    /// Adds up to a batch of `ids`. Once they are too many to log, it sets their bits without a look.
+    /// Adds up to a batch of `ids`. Once they are too many to log,
+    /// it sets their bits without a look.
     #[inline(always)]
     pub(crate) fn absorb(&mut self, ids: &[u32]) {
         if self.can_log(ids.len()) {
@@ -215,7 +216,8 @@ impl ColorSet<'_> {
         }
     }
 
-    /// Adds up to a batch of `ids`. Their words are all asked for first, so the cache misses overlap.
+    /// Adds up to a batch of `ids`. Their words are all asked for first,
+    /// so the cache misses overlap.
     #[inline(always)]
     fn extend(&mut self, ids: impl IntoIterator<Item = ColorId>) {
         let Bits { words, log } = &mut self.bits;

@@ -26,7 +26,8 @@ pub(crate) struct PairRange {
 #[derive(Clone, Copy)]
 pub(crate) struct Unpacking {
     width: u32,
-    /// For each byte of the result, which to take of the 16 that start with value 0, or with value 4.
+    /// For each byte of the result, which to take of the 16 that start with value 0,
+    /// or with value 4.
     picks: [u8; 32],
     shifts: [u32; 8],
 }
@@ -224,7 +225,8 @@ pub(crate) fn lowest_bits(bytes: u64) -> u8 {
     ((bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
-/// Starts loading the cache line that lies `ahead` bytes past the start of `value`, whatever is there.
+/// Starts loading the cache line that lies `ahead` bytes past the start of `value`,
+/// whatever is there.
 #[inline(always)]
 pub(crate) fn prefetch<T: ?Sized>(value: &T, ahead: usize) {
     prefetch_line::<false>(std::ptr::from_ref(value).addr().wrapping_add(ahead));

@@ -1,8 +1,8 @@
 //! The sorted suffixes of all rows, as Ferragina and Manzini's index.
 //!
-//! Each row ends in a symbol that no byte has, so no match spans two. A [`Sequence`] holds the symbol
-//! before each suffix: the Burrows-Wheeler transform. The suffixes of the rows' ends sort first and
-//! are no points; a point's *key* is its suffix's rank among the others.
+//! Each row ends in a symbol that no byte has, so no match spans two. A [`Sequence`] holds the
+//! symbol before each suffix: the Burrows-Wheeler transform. The suffixes of the rows' ends sort
+//! first and are no points; a point's *key* is its suffix's rank among the others.
 //!
 //! A search takes one rank for each byte of the pattern. Every 32nd position of a piece is *marked*
 //! and stored, so finding a suffix's position takes at most 31 steps back.

@@ -1,7 +1,7 @@
 //! Checks the suffixes against the stored text, and the layout's points against the rows.
 //!
-//! Counts are checked in full. To follow a suffix takes a random read for each byte, so that is done
-//! for the start of some rows: in a small file with short rows, for all of the text.
+//! Counts are checked in full. To follow a suffix takes a random read for each byte, so that is
+//! done for the start of some rows: in a small file with short rows, for all of the text.
 
 use smallvec::smallvec;
 
@@ -105,7 +105,8 @@ impl Text {
         Ok(row)
     }
 
-    /// Checks that the layout has one point with `key` on `axis`, and that it is the start of `row`.
+    /// Checks that the layout has one point with `key` on `axis`,
+    /// and that it is the start of `row`.
     fn check_point(
         &self,
         row: u32,

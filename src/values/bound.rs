@@ -1,4 +1,5 @@
-//! Reads a bound in the type of an axis. A bound between two keys, or beyond all, means what it says.
+//! Reads a bound in the type of an axis. A bound between two keys, or beyond all,
+//! means what it says.
 
 use std::fmt::LowerExp;
 use std::ops::Bound;
@@ -18,7 +19,8 @@ struct Place {
     exact: bool,
 }
 
-/// The least key that is not below `value`, or above it if `inclusive`. `None` if the two do not compare.
+/// The least key that is not below `value`, or above it if `inclusive`.
+/// `None` if the two do not compare.
 pub(crate) fn first_key_past(kind: AxisKind, value: Value, inclusive: bool) -> Option<i128> {
     let Place { floor, exact } = match (kind, nanos(value, inclusive)) {
         _ if value.is_missing() => return None,

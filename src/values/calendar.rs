@@ -1,5 +1,5 @@
-//! The proleptic Gregorian calendar, for any year. Date crates stop at the year 9999 or 262,142, and
-//! Parquet's dates and INT96 timestamps go on for millions.
+//! The proleptic Gregorian calendar, for any year. Date crates stop at the year 9999 or 262,142,
+//! and Parquet's dates and INT96 timestamps go on for millions.
 //!
 //! Days are counted in eras of 400 years from 0000-03-01, so that a leap day ends its year.
 

@@ -1,7 +1,7 @@
 //! Categories, and colors of several parts, as strings of bytes that sort as they do.
 //!
-//! An integer is a byte for its sign and length, and then its digits in base 256. Text and bytes are
-//! themselves; as a part of a tuple they end in `00 00`, and a zero within them is `00 FF`.
+//! An integer is a byte for its sign and length, and then its digits in base 256. Text and bytes
+//! are themselves; as a part of a tuple they end in `00 00`, and a zero within them is `00 FF`.
 
 use super::key::ColorKind;
 use super::value::Color;

@@ -103,8 +103,9 @@ fn colors_with_many_points_are_probed_through_their_range_tree() {
     }
 }
 
-/// Kaplan et al.'s Theorem 5.2. Row i of A stands at (i, k + i) and column j of B at (k + j, j), each with
-/// a point for every 1. A rectangle that holds just one of each counts the union of their sets.
+/// Kaplan et al.'s Theorem 5.2. Row i of A stands at (i, k + i) and column j of B at (k + j,
+/// j), each with a point for every 1. A rectangle that holds just one of each counts the union
+/// of their sets.
 #[test]
 fn a_boolean_matrix_product_through_each_layout() {
     const SIDE: i64 = 24;

@@ -14,7 +14,8 @@ fn decimal(units: i128, scale: u8) -> Value {
     Value::Decimal { units, scale }
 }
 
-/// An index with these x, each of its own color. The small budget puts each type in blocks of its own.
+/// An index with these x, each of its own color. The small budget puts each type in
+/// blocks of its own.
 fn column(values: &[Value]) -> Built {
     build(
         Options::default().memory(1 << 12),

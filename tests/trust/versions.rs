@@ -37,8 +37,8 @@ fn every_fixture_gives_its_committed_answers() {
     assert_eq!(files.iter().sum::<usize>(), 2 * fixtures().len());
 }
 
-/// So that release 1 reads whatever needs nothing new. A change of these bytes is allowed, if it does:
-/// crowded cells, which these fixtures lack, have another order.
+/// So that release 1 reads whatever needs nothing new. A change of these bytes is allowed, if it
+/// does: crowded cells, which these fixtures lack, have another order.
 #[test]
 fn the_builder_still_writes_the_bytes_of_release_1() {
     let released = fixtures().into_iter().filter(|it| it.fixture().starts_with(folder_named("v1")));

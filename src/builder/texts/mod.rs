@@ -1,8 +1,8 @@
 //! The rows of an index of text.
 //!
 //! The builder's intake settles their types, and keeps their keys. They wait here, whole, until the
-//! [`plan`] tells how many shards they need. Each shard's rows then pass an intake of their own, and
-//! become a point for each byte.
+//! [`plan`] tells how many shards they need. Each shard's rows then pass an intake of their own,
+//! and become a point for each byte.
 
 mod plan;
 mod record;

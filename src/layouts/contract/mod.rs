@@ -83,7 +83,8 @@ pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
 /// an error, but it ends, does not panic, and allocates in proportion to the file.
 pub(crate) trait Structure: Send + Sync {
-    /// Bounds on the number of colors in `region` that meet `goal`. Adds this thread's work to `work`.
+    /// Bounds on the number of colors in `region` that meet `goal`.
+    /// Adds this thread's work to `work`.
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds>;
 
     /// The number of points in `region`.

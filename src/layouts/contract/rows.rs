@@ -1,4 +1,5 @@
-//! The rows that a layout is built from, and the writing of the dictionaries that all layouts share.
+//! The rows that a layout is built from, and the writing of the dictionaries that all
+//! layouts share.
 
 use colordex_format::Writer;
 
@@ -59,8 +60,8 @@ impl<'a> Keyed<'a> {
         }
     }
 
-    /// Shows `visit` each row in order: the keys of its axes, the ids of its categories, and the key
-    /// of its color.
+    /// Shows `visit` each row in order: the keys of its axes, the ids of its categories, and the
+    /// key of its color.
     #[inline]
     pub(crate) fn drain(mut self, mut visit: impl FnMut(&[i128]) -> Result<()>) -> Result<()> {
         let (axes, columns) = (self.schema.axes.len(), self.spool.extents.len());

@@ -1,10 +1,10 @@
 //! The grid layout: Gao and He's scheme of X-blocks and remainders, on Kaplan et al.'s grid.
 //!
-//! Each axis is cut into t slabs. A query's *core* is the cells that it covers whole, and its *ring*
-//! those that it cuts. The core's colors come from a matrix. A point in the ring carries *witnesses*,
-//! the nearest cells of its color in every direction: a core that touches its cell holds the color
-//! exactly when it holds a witness. A cell lists its points by falling *reach*, and a query reads
-//! only those whose reach is at least the core's weight.
+//! Each axis is cut into t slabs. A query's *core* is the cells that it covers whole, and its
+//! *ring* those that it cuts. The core's colors come from a matrix. A point in the ring carries
+//! *witnesses*, the nearest cells of its color in every direction: a core that touches its cell
+//! holds the color exactly when it holds a witness. A cell lists its points by falling *reach*, and
+//! a query reads only those whose reach is at least the core's weight.
 //!
 //! With t about n^(1/4), space is linear and a query reads O(n^(3/4)) points, sequentially.
 

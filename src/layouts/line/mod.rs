@@ -1,8 +1,8 @@
 //! The layout for one axis (Nekrich, section 9).
 //!
 //! A point's *predecessor* is the nearest point of its color to the left. The colors in a span are
-//! the points in it whose predecessor lies before it. So with the predecessor as y, a distinct count
-//! is one count in the range tree, and a listing one report.
+//! the points in it whose predecessor lies before it. So with the predecessor as y, a distinct
+//! count is one count in the range tree, and a listing one report.
 
 mod build;
 

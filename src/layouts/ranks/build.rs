@@ -77,7 +77,8 @@ pub(crate) struct Ranking<'a> {
 }
 
 impl Ranking<'_> {
-    /// Writes the first words of `sorted` as a dictionary, and shows `visit` each record and its rank.
+    /// Writes the first words of `sorted` as a dictionary,
+    /// and shows `visit` each record and its rank.
     pub(crate) fn run<W: Word>(
         self,
         pass: &'static str,

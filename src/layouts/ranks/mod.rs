@@ -1,8 +1,8 @@
 //! Rank space, in which the grid, the line and the tree layouts work.
 //!
 //! The builder trades each key for its rank, ties broken and missing values last. A query finds its
-//! ranks in the axes' dictionaries, and becomes one or more *windows*. So these layouts know nothing
-//! of types or ties, and share the range tree, which counts the points in a window.
+//! ranks in the axes' dictionaries, and becomes one or more *windows*. So these layouts know
+//! nothing of types or ties, and share the range tree, which counts the points in a window.
 
 mod axis;
 mod build;

@@ -1,7 +1,8 @@
 //! A region in rank space: windows that do not overlap.
 //!
-//! Each span of x goes with each span of y. A figure splits such a window further, along a quadtree
-//! of tiles: into squares that lie inside it, and single tiles on its edge, whose points are tested.
+//! Each span of x goes with each span of y. A figure splits such a window further, along
+//! a quadtree of tiles: into squares that lie inside it, and single tiles on its edge,
+//! whose points are tested.
 
 use std::ops::Deref;
 use std::sync::Arc;

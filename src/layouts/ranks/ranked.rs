@@ -61,7 +61,8 @@ impl Ranked {
 
     fn points_of(&self, part: Part) -> Batches<'_, Point> {
         let listed = self.count_in(part.window).and_then(|count| match &part.edge {
-            // The range tree tells of an empty window at once, where a layout may have to search it.
+            // The range tree tells of an empty window at once,
+            // where a layout may have to search it.
             _ if count == 0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
             None => self.inner.points(part.window),
             Some(edge) => Ok(edge.sift(&self.axes, self.inner.points(part.window)?)),

@@ -1,9 +1,10 @@
 //! Canonical boxes, which turn a three-sided distinct count into a stabbing count (Lemma 3).
 //!
 //! A query on a half is a point (a, b, z): the x-ranks `a..=b`, and the points nearer to the split
-//! than z. A point is the nearest of its color within `a..=b` exactly when `pred < a <= x <= b < succ`,
-//! where pred and succ are its neighbours in x among the nearer points of its color. That is its
-//! box. A color's boxes are disjoint, and a query stabs one of them if it holds the color at all.
+//! than z. A point is the nearest of its color within `a..=b` exactly when
+//! `pred < a <= x <= b < succ`, where pred and succ are its neighbours in x among the nearer points
+//! of its color. That is its box. A color's boxes are disjoint, and a query stabs one of them if it
+//! holds the color at all.
 
 use std::ops::Index;
 

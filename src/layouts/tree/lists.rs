@@ -4,7 +4,8 @@
 //! An implicit one is reported by ball inheritance: its range is followed down through the bit
 //! vectors to the buckets, at O(lg n) an entry and much less when entries travel together.
 //!
-//! Each step moves to an earlier record and a smaller region, so a walk ends whatever the file holds.
+//! Each step moves to an earlier record and a smaller region,
+//! so a walk ends whatever the file holds.
 
 use std::ops::Range;
 

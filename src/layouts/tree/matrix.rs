@@ -49,7 +49,8 @@ impl<'a> Lists<'a> {
         Ok(self.tree.tiles.get(0, split.first_tile.get().saturating_add(before))?)
     }
 
-    /// The number of colors that blocks of the lower half of `split` share with blocks of the upper.
+    /// The number of colors that blocks of the lower half of `split` share with
+    /// blocks of the upper.
     pub(super) fn shared(&self, split: &SplitRecord, lower: Blocks, upper: Blocks) -> Result<u64> {
         let row = lower.list.first_block.get().saturating_add((lower.count - 1).into());
         let tile = self.tile(split, row / PANEL, upper.number)?;

@@ -1,11 +1,12 @@
 //! The tree layouts: the three solutions of Gao and He, "Space Efficient Two-Dimensional Orthogonal
 //! Colored Range Counting" (ESA 2021).
 //!
-//! A range tree on y ([`shape`]) splits a window into two three-sided halves. In a half, each point
-//! has a canonical box ([`boxes`]), and a stabbing structure ([`stabbing`], [`node`], [`lists`])
-//! gives the boxes that a query stabs, one for each color, as prefixes of bottom lists. The colors
-//! in both halves come from a [`matrix`] for the prefixes' full X-blocks, and from colored
-//! emptiness ([`runs`]) for the rest ([`query`]). The layouts differ only in the stabbing structure.
+//! A range tree on y ([`shape`]) splits a window into two three-sided halves. In a half, each
+//! point has a canonical box ([`boxes`]), and a stabbing structure ([`stabbing`], [`node`],
+//! [`lists`]) gives the boxes that a query stabs, one for each color, as prefixes of bottom
+//! lists. The colors in both halves come from a [`matrix`] for the prefixes' full X-blocks, and
+//! from colored emptiness ([`runs`]) for the rest ([`query`]). The layouts differ only in the
+//! stabbing structure.
 
 mod boxes;
 mod build;

@@ -55,7 +55,8 @@ pub(super) enum Rule {
     Interval,
 }
 
-/// Queries below an interval tree's middle depend on where a box starts, the others on where it ends.
+/// Queries below an interval tree's middle depend on where a box starts,
+/// the others on where it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
     Low,
@@ -291,7 +292,8 @@ impl Node {
 }
 
 impl Pick {
-    /// How many of a parent's first `len` boxes the child holds, given the ones among them in each vector.
+    /// How many of a parent's first `len` boxes the child holds,
+    /// given the ones among them in each vector.
     #[inline]
     pub(super) fn count(self, len: u32, ones: [u32; MAX_VECTORS]) -> u32 {
         match self {

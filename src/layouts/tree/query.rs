@@ -17,7 +17,8 @@ use crate::error::Result;
 use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::succinct::space::{ColorId, Span, Window};
 
-/// The sizes of the first batch of a listing and of the largest. Implicit lists are cheaper in bulk.
+/// The sizes of the first batch of a listing and of the largest.
+/// Implicit lists are cheaper in bulk.
 const BATCH: [u32; 2] = [256, 1 << 16];
 
 /// What is known of the number of colors in both halves.

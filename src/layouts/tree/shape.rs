@@ -126,7 +126,8 @@ impl Shape {
         [half(false, border), half(true, self.points - border)]
     }
 
-    /// The structures of the inner splits and of the outer. The latter only count, so they take the smallest.
+    /// The structures of the inner splits and of the outer. The latter only count,
+    /// so they take the smallest.
     pub(super) fn structures(self) -> [Box<dyn Stabbing>; 2] {
         [self.theorem, Theorem::Interval].map(|theorem| stabbing::of(theorem, self.fanout))
     }

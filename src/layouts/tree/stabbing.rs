@@ -61,8 +61,9 @@ impl Stabbing for Hybrid {
     }
 }
 
-/// Lemma 11: two layers of interval trees, and a dominance structure for each corner of their
-/// nodes. A box is stored O(log_lambda n) times, and a query takes O(lambda lg^3 n log_lambda n) prefixes.
+/// Lemma 11: two layers of interval trees, and a dominance structure for
+/// each corner of their nodes. A box is stored O(log_lambda n) times,
+/// and a query takes O(lambda lg^3 n log_lambda n) prefixes.
 struct Interval {
     fanout: u32,
 }

@@ -1,7 +1,7 @@
 //! Cuts a range of one axis into buckets.
 //!
-//! A *mark* is the number of a value among all that the axis's type can hold. It is the value's key,
-//! except that singles, whose keys are those of doubles, are numbered without gaps.
+//! A *mark* is the number of a value among all that the axis's type can hold. It is the value's
+//! key, except that singles, whose keys are those of doubles, are numbered without gaps.
 
 use super::periods::Periods;
 use super::step::{Step, within_limit};
@@ -198,7 +198,8 @@ impl<'a> Ruler<'a> {
     }
 }
 
-/// The ends of a float axis without its infinities. Where there is one, counts close in on the next key.
+/// The ends of a float axis without its infinities. Where there is one,
+/// counts close in on the next key.
 fn finite_extent(
     shards: &[Shard],
     axis: usize,

@@ -44,7 +44,8 @@ impl Tree {
     /// The best tree, by dynamic programming over the runs of symbols.
     pub(super) fn best(counts: &[u32]) -> Tree {
         let symbols = present(counts);
-        // For the symbols `first..end`: the bits of their best tree, and where its root splits them.
+        // For the symbols `first..end`: the bits of their best tree,
+        // and where its root splits them.
         let mut best = vec![vec![(0u64, 0); symbols.len() + 1]; symbols.len() + 1];
         for first in (0..symbols.len()).rev() {
             for end in first + 2..=symbols.len() {

@@ -1,5 +1,5 @@
-//! Builds an index from `colordex-bench rows --raw` on standard input. The harness compiles it as an
-//! example of release 1, whose own generator lacks the clustered workloads.
+//! Builds an index from `colordex-bench rows --raw` on standard input. The harness compiles it as
+//! an example of release 1, whose own generator lacks the clustered workloads.
 
 use std::error::Error;
 use std::io::{self, BufRead, BufReader, Read};

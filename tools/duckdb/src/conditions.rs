@@ -29,7 +29,8 @@ impl<'a> Columns<'a> {
         Columns { index, about: describe(index) }
     }
 
-    /// Nothing if a condition is unknown, as `kind = NULL` is in SQL. Without any, it is every point.
+    /// Nothing if a condition is unknown, as `kind = NULL` is in SQL. Without any,
+    /// it is every point.
     pub fn query(&self, conditions: Option<&Cell>) -> Result<Option<Query>> {
         let fields = match conditions {
             None | Some(Cell::Bool(true)) => &[][..],

@@ -1,7 +1,7 @@
 //! `colordex_distinct` and `colordex_count`.
 //!
-//! DuckDB gives a table of under 122,880 rows to one thread, and a count costs as much as thousands of
-//! its rows. So each call spreads its rows over the threads that DuckDB is allowed.
+//! DuckDB gives a table of under 122,880 rows to one thread, and a count costs as much as thousands
+//! of its rows. So each call spreads its rows over the threads that DuckDB is allowed.
 
 use std::collections::HashMap;
 use std::sync::Arc;

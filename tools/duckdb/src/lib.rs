@@ -1,8 +1,8 @@
 //! A DuckDB extension that asks colordex indexes from SQL.
 //!
-//! All `unsafe` is in `ffi`, which turns DuckDB's C interface into two traits: one for the `counts`,
-//! and one for the `listings`. Both read their `conditions` from a struct, and get their indexes from the
-//! `statement`.
+//! All `unsafe` is in `ffi`, which turns DuckDB's C interface into two traits: one for the
+//! `counts`, and one for the `listings`. Both read their `conditions` from a struct, and get their
+//! indexes from the `statement`.
 
 mod cell;
 mod conditions;

@@ -1,7 +1,8 @@
 //! The indexes that a statement has open.
 //!
-//! DuckDB tells an extension nothing of statements. But a connection runs one at a time, and the states
-//! of its functions live as long as it runs. So those share one [`Statement`], which ends with the last.
+//! DuckDB tells an extension nothing of statements. But a connection runs one at a time, and the
+//! states of its functions live as long as it runs. So those share one [`Statement`], which ends
+//! with the last.
 
 use std::collections::HashMap;
 use std::sync::atomic::AtomicUsize;

@@ -24,8 +24,8 @@ use commands::{add, bins, build, colors, completions, count, distinct, inspect, 
 
 /// Counts the different values of one column in any range of place, time or other columns, exactly.
 ///
-/// Each row of a table is a point with a color: a user, a ship, a species. Build an index once, then
-/// ask it about any ranges of its axes and values of its categories.
+/// Each row of a table is a point with a color: a user, a ship, a species. Build an index once,
+/// then ask it about any ranges of its axes and values of its categories.
 #[derive(Parser)]
 #[command(
     version,

@@ -1,4 +1,5 @@
-//! The line that shows how far a build has come. It is drawn on a terminal only, and erased at the end.
+//! The line that shows how far a build has come. It is drawn on a terminal only,
+//! and erased at the end.
 
 use std::ops::ControlFlow;
 use std::time::Duration;

@@ -112,7 +112,8 @@ pub fn with_conditions(
     Ok(query)
 }
 
-/// Reads the argument of `flag`. A file that cannot be read is a failure, and a bad shape a wrong call.
+/// Reads the argument of `flag`. A file that cannot be read is a failure,
+/// and a bad shape a wrong call.
 pub fn shapes<T>(
     flag: &str,
     argument: &Path,

@@ -175,8 +175,8 @@ impl<'w> Table<'w> {
         if self.style.on_terminal { self.out.flush() } else { Ok(()) }
     }
 
-    /// Writes the first `limit` of the lines, and finishes. Past the first few pages, a thread makes
-    /// the next ones while this one writes.
+    /// Writes the first `limit` of the lines, and finishes. Past the first few pages, a thread
+    /// makes the next ones while this one writes.
     pub fn lines(
         mut self,
         mut pages: impl Iterator<Item = Result<Lines, colordex::Error>> + Send,

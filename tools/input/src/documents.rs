@@ -1,6 +1,7 @@
 //! Files as the rows of a table, with the columns `path`, `text` and `modified`.
 //!
-//! A file's bytes are its text, whatever they are. A folder stands for the files in it and below it.
+//! A file's bytes are its text, whatever they are. A folder stands for the files in
+//! it and below it.
 
 use std::collections::HashSet;
 use std::fs::{self, File};

@@ -15,8 +15,8 @@ use crate::error::{Error, Result, printable, quoted};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// `--x`, `--y`, `--axis`, `--category`, `--color`, `--text`: names or paths, or numbers from 1 in
-    /// a file without a header.
+    /// `--x`, `--y`, `--axis`, `--category`, `--color`, `--text`: names or paths, or numbers from 1
+    /// in a file without a header.
     pub columns: Columns,
     /// `--x-type`: the type that every x must have or is converted to.
     pub x_type: Option<ColumnType>,
@@ -56,7 +56,8 @@ pub struct Options {
     pub threads: usize,
     /// `--temp-dir`: where Parquet from a pipe is kept, since it is read from its end.
     pub temp_dir: Option<PathBuf>,
-    /// `--memory`: the build's budget. A file that is one row is not read if it is too long for that.
+    /// `--memory`: the build's budget. A file that is one row is not read if it is too
+    /// long for that.
     pub memory: u64,
     /// Which of the axes are x and y, and not an `--axis`.
     plane: [Option<usize>; 2],

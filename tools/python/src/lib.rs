@@ -1,7 +1,7 @@
 //! `colordex._native`: the library and the readers, for the Python package around it.
 //!
-//! Tables cross as Arrow streams. All work is done without the GIL, and looks for Ctrl-C as it goes.
-//! The Python side owns the public names, the defaults and the documentation.
+//! Tables cross as Arrow streams. All work is done without the GIL, and looks for Ctrl-C as it
+//! goes. The Python side owns the public names, the defaults and the documentation.
 
 mod arrays;
 mod build;

@@ -21,8 +21,8 @@ pub fn import(batch: &Bound<'_, PyAny>) -> PyResult<RecordBatch> {
     let capsule = batch.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
     let stream = capsule.pointer_checked(Some(CAPSULE))?.cast().as_ptr();
     #[allow(unsafe_code)]
-    // SAFETY: by Arrow's protocol, a capsule of this name holds a valid stream that its consumer may
-    // move out. The capsule is alive, and nobody else has it.
+    // SAFETY: by Arrow's protocol, a capsule of this name holds a valid stream that its consumer
+    // may move out. The capsule is alive, and nobody else has it.
     let batches = unsafe { RecordBatchStreamReader::from_raw(stream) };
     let first = batches.and_then(|mut batches| {
         let empty = RecordBatch::new_empty(arrow_array::RecordBatchReader::schema(&batches));

@@ -1,4 +1,5 @@
-//! The grid's pass by color. It surveys the cells of each color, in parallel, and files its points by x-slab.
+//! The grid's pass by color. It surveys the cells of each color, in parallel,
+//! and files its points by x-slab.
 
 use std::mem;
 

@@ -1,5 +1,5 @@
-//! The grid's pass by slab. It orders each x-slab's points into bottom lists, in parallel, and takes
-//! the slab out of the matrix's table.
+//! The grid's pass by slab. It orders each x-slab's points into bottom lists, in parallel, and
+//! takes the slab out of the matrix's table.
 
 use colordex_format::Writer;
 use zerocopy::little_endian::U32;
@@ -164,7 +164,8 @@ impl Worker {
         Ok(Done { lists, entries, patches, departures })
     }
 
-    /// Takes in a block of records, less the staircases of capped points, which only the matrix needs.
+    /// Takes in a block of records, less the staircases of capped points,
+    /// which only the matrix needs.
     #[inline(always)]
     fn read(&mut self, rules: Rules<'_>, mut block: &[u8], departures: &mut Table) {
         let (slabs, mut rest) = (rules.shape.slabs, block);

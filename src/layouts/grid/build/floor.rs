@@ -1,7 +1,8 @@
 //! Chooses the floor: the lowest at which the witnesses fit their allowance.
 //!
-//! Their number is known only after the pass by color, which would have spilled them all by then. So
-//! a sample of whole colors foretells the floor, and the pass leaves out what is clearly under it.
+//! Their number is known only after the pass by color, which would have
+//! spilled them all by then. So a sample of whole colors foretells the floor,
+//! and the pass leaves out what is clearly under it.
 
 use super::matrix::Table;
 use super::survey::{Records, Rules, Survey};

@@ -11,7 +11,8 @@ use crate::layouts::grid::segments::patches::Patch;
 use crate::succinct::BitWriter;
 use crate::succinct::simd::{LANES, prefetch};
 
-/// Appends the list of `cell` to `out`, and its patches if it has any. `records` has its [`PendingPoint`]s.
+/// Appends the list of `cell` to `out`, and its patches if it has any. `records` has its
+/// [`PendingPoint`]s.
 #[inline(always)]
 pub(super) fn write(
     shape: Shape,

@@ -1,7 +1,7 @@
-//! The matrix is built west to east, one [`Table`] of t^3 / 2 counts at a time. The first table counts the
-//! areas that start at column 0. Each next one is the last less the colors that its areas hold in
-//! their first column only. Points under the floor would change only areas lighter than the floor,
-//! which no query reads and which are stored as 0.
+//! The matrix is built west to east, one [`Table`] of t^3 / 2 counts at a time. The first table
+//! counts the areas that start at column 0. Each next one is the last less the colors that its
+//! areas hold in their first column only. Points under the floor would change only areas lighter
+//! than the floor, which no query reads and which are stored as 0.
 
 use super::pending_point::East;
 use super::staircase::walk_east;
@@ -56,7 +56,8 @@ impl Table {
         6 * (usize::from(slabs.count) + 1) * Table::plane_len(slabs.count)
     }
 
-    /// Adds `amount` to the areas that reach `column`, whose rows lie within `rows` and include `row`.
+    /// Adds `amount` to the areas that reach `column`, whose rows lie within `rows` and
+    /// include `row`.
     #[inline(always)]
     pub(super) fn add(&mut self, column: u8, rows: Run, Slab(row): Slab, amount: i8) {
         let plane = usize::from(column - self.first);
@@ -130,7 +131,8 @@ impl Table {
         let len = Table::plane_len(self.slabs);
         let entries = &mut self.entries[plane * len..][..len];
         for Change { start, row, end, amount } in self.pending[plane].drain(..) {
-            // All runs within `start..end`, less those wholly below the row and those wholly above it.
+            // All runs within `start..end`, less those wholly below the row and those
+            // wholly above it.
             for (start, end, amount) in
                 [(start, end, amount), (start, row, -amount), (row + 1, end, -amount)]
             {
@@ -171,7 +173,8 @@ impl<'a> MatrixWriter<'a> {
         }
     }
 
-    /// Writes the areas that start at the next column, and takes away that column's summed departures.
+    /// Writes the areas that start at the next column, and takes away that column's
+    /// summed departures.
     pub(super) fn push(&mut self, departures: &Table) -> Result<()> {
         let (first, slabs, len) =
             (departures.first, self.table.slabs, Table::plane_len(self.table.slabs));

@@ -1,6 +1,7 @@
 //! The order of a cell's points in its bottom list.
 //!
-//! The format asks only for falling classes, and then the capped and the unlisted. The rest is for speed:
+//! The format asks only for falling classes, and then the capped and the unlisted.
+//! The rest is for speed:
 //!
 //! - by *sides*, where the cell has patches and the class many repeats, so that a patch has few;
 //! - by number of witnesses, so that a block's points have about as many;

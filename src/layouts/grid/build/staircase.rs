@@ -1,9 +1,9 @@
 //! Finds, for each cell of one color, the nearest other cells in every direction.
 //!
-//! A sweep over the columns keeps, for each row, the last column in which it saw the color. Going up
-//! or down from a cell's row, the rows that set a new record for nearness are its staircase. Each row
-//! links to the next that is at least as near, so a staircase is found in about its own length; and
-//! the links that a new cell makes stale are exactly those of its steps.
+//! A sweep over the columns keeps, for each row, the last column in which it saw the color. Going
+//! up or down from a cell's row, the rows that set a new record for nearness are its staircase.
+//! Each row links to the next that is at least as near, so a staircase is found in about its own
+//! length; and the links that a new cell makes stale are exactly those of its steps.
 
 use std::hint::select_unpredictable;
 
@@ -105,8 +105,8 @@ impl Side {
 }
 
 impl Staircases {
-    /// The steps above the cell's row and then those below, each by growing distance in y, and so by
-    /// falling distance in x. At least 256 cells follow them.
+    /// The steps above the cell's row and then those below, each by growing distance in y, and so
+    /// by falling distance in x. At least 256 cells follow them.
     #[inline]
     pub(super) fn steps_from(&self, side: Side) -> &[Cell] {
         &self.steps[side.start as usize..]
@@ -144,8 +144,8 @@ impl Staircases {
         }
     }
 
-    /// Appends the staircases of the cell in row `y`. One that is `ALONE` in its column can relink its
-    /// steps as it goes.
+    /// Appends the staircases of the cell in row `y`. One that is `ALONE` in its column can relink
+    /// its steps as it goes.
     #[inline(always)]
     fn look<const ALONE: bool>(&mut self, rows: &Rows, y: u8, nearest: u8) -> Side {
         let (start, mut len) = (self.len, 0u8);

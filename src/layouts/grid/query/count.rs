@@ -231,7 +231,8 @@ impl Found<'_> {
         self.alone + self.repeated.at_least() >= self.most
     }
 
-    /// Takes in the colors of a batch. It sets their bits blindly, and counts when that costs little.
+    /// Takes in the colors of a batch. It sets their bits blindly,
+    /// and counts when that costs little.
     fn add(&mut self, batch: &Batch<'_>) -> Result<()> {
         batch.ids(
             #[inline(always)]

@@ -27,7 +27,8 @@ pub(super) struct Sieve<'a> {
     by_byte: [Test; 2],
 }
 
-/// The first and the last top bits of the offsets that may lie in the window, and of those that must.
+/// The first and the last top bits of the offsets that may lie in the window,
+/// and of those that must.
 #[derive(Clone, Copy)]
 struct Test {
     may: [u16; 2],

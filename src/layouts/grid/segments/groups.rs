@@ -1,8 +1,8 @@
 //! Groups of cells, and which of them keep a list of their colors.
 //!
 //! The groups are the nodes of a quadtree over the cells. One keeps a list where that is 16 times
-//! shorter than what a listing would read in its place. So listing any group costs at most 16 reads a
-//! color, and all lists together take under 0.27 bytes a point.
+//! shorter than what a listing would read in its place. So listing any group costs at most 16 reads
+//! a color, and all lists together take under 0.27 bytes a point.
 
 use super::geometry::{Area, Cell, Slabs};
 use super::weights::Weights;
@@ -70,8 +70,8 @@ impl Census {
         Census { groups: vec![[0; 2]; Group::COUNT] }
     }
 
-    /// Counts a color once in each group that has one of its cells. `visit` gets each cell's groups,
-    /// and whether the color is new to them.
+    /// Counts a color once in each group that has one of its cells. `visit` gets each cell's
+    /// groups, and whether the color is new to them.
     #[inline(always)]
     pub(crate) fn add(&mut self, color: u32, cells: &[Cell], mut visit: impl FnMut(Group, bool)) {
         let groups = &mut self.groups[..Group::COUNT];

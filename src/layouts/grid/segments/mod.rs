@@ -1,4 +1,5 @@
-//! The grid as it lies in the file: the segments, the terms that they share, and [`Grid`], which opens them all.
+//! The grid as it lies in the file: the segments, the terms that they share, and [`Grid`], which
+//! opens them all.
 
 pub(super) mod footprints;
 pub(super) mod geometry;

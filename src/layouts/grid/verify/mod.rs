@@ -2,8 +2,8 @@
 //!
 //! One pass over the lists checks each point's place, and that the range tree has it too. It keeps
 //! a sample of whole colors ([`SpotCheck`]), from which witnesses, reach, sides, footprints and
-//! group lists are worked out anew. Meanwhile another thread recounts the color ids, and then matrix entries until it has
-//! read n more ids; in a small file that is all the entries.
+//! group lists are worked out anew. Meanwhile another thread recounts the color ids, and then
+//! matrix entries until it has read n more ids; in a small file that is all the entries.
 //!
 //! Memory is one slab of y-ranks, a bit or two a color, and the sample.
 
@@ -152,7 +152,8 @@ impl Grid {
 
     /// Recounts the areas of one sweep after another. A sweep fixes the rows and the first column.
     fn check_matrix(&self) -> Result<()> {
-        // A prime above the number of sweeps, so its multiples visit each once, in a scattered order.
+        // A prime above the number of sweeps, so its multiples visit each once,
+        // in a scattered order.
         const STRIDE: u64 = 2_654_435_761;
         let (slabs, points) = (u64::from(self.slabs().count), u64::from(self.counts.points));
         let mut budget = points.max((256 * points).min(1 << 22));

@@ -29,8 +29,8 @@ impl<W: Word> Cut<W> {
     /// The change of value that is nearest to the median, in the next column that has one. Both
     /// sides get some of the sample.
     ///
-    /// Without a cut, a node is halved by position. So is one that lies so deep that only this keeps
-    /// its leaves within the limit.
+    /// Without a cut, a node is halved by position. So is one that lies so deep that only this
+    /// keeps its leaves within the limit.
     pub(super) fn choose<const N: usize>(
         sample: impl Iterator<Item = [W; N]> + Clone,
         columns: usize,

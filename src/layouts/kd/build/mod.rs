@@ -1,10 +1,10 @@
 //! Builds the trees in bounded memory.
 //!
 //! A row is its color and its codes, in words as narrow as they allow. One sort by color gives the
-//! [`tiers`] and their ids. Each tier is then split on disk into [`parts`] of a fixed size, each part
-//! becomes a [`subtree`] on some thread, and the [`crown`] joins them. Every split is stable, so the
-//! rows of each node are still in order of color. Samples and sizes depend on the rows alone, and so
-//! do the bytes.
+//! [`tiers`] and their ids. Each tier is then split on disk into [`parts`] of a fixed size, each
+//! part becomes a [`subtree`] on some thread, and the [`crown`] joins them. Every split is stable,
+//! so the rows of each node are still in order of color. Samples and sizes depend on the rows
+//! alone, and so do the bytes.
 
 mod branch;
 mod crown;

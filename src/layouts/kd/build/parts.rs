@@ -1,7 +1,7 @@
 //! Splits the trees' rows on disk until each *part* can be built in memory.
 //!
-//! One pass makes up to nine levels of a tree. Their cuts come from a sample, and the rows are dealt
-//! out to a stream for each node below.
+//! One pass makes up to nine levels of a tree. Their cuts come from a sample, and the rows are
+//! dealt out to a stream for each node below.
 
 use super::cut::{Cut, Turn, sample_positions};
 use super::tiers::Tier;

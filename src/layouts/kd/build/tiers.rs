@@ -29,7 +29,8 @@ struct Filling<T> {
 
 struct Tiers<'a, T> {
     context: &'a Context,
-    /// The trees of each tier, which has several if one cannot hold its colors, and then that of the points without a color.
+    /// The trees of each tier, which has several if one cannot hold its colors, and then that of
+    /// the points without a color.
     trees: [Vec<Filling<T>>; LEAST_POINTS.len() + 1],
     /// The rows of the color at hand, until it is known to be in the first tier.
     held: Vec<T>,

@@ -46,7 +46,8 @@ pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'
         }
         let visited = AtomicU64::new(walk.visited);
         let count = |counters: &mut Counters, job: usize| {
-            // The nodes of all jobs count towards the bound that stops a walk through a forged tree.
+            // The nodes of all jobs count towards the bound that stops a walk through
+            // a forged tree.
             let (mut walk, before) = (walk.clone(), visited.load(Relaxed));
             walk.visited = before;
             let mut leaves = Leaves::under(walk, Some(jobs[job]), false);
@@ -144,7 +145,8 @@ pub(crate) fn scan(
     Ok(())
 }
 
-/// Appends the rows of a leaf's `picked` points. `colors` takes ids of its tree to those of the file.
+/// Appends the rows of a leaf's `picked` points. `colors` takes ids of its tree to
+/// those of the file.
 #[inline]
 fn append_rows(
     forest: &Forest,

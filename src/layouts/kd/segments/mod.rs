@@ -37,7 +37,8 @@ pub(crate) const MAX_COLORS: u32 = 1 << 24;
 /// No node has more ancestors than this.
 pub(crate) const MAX_DEPTH: u32 = 255;
 
-/// The zeros that end `kd.keys` and `kd.sets`, so that a whole word or vector can be loaded anywhere.
+/// The zeros that end `kd.keys` and `kd.sets`, so that a whole word or vector can be
+/// loaded anywhere.
 pub(crate) const SLACK: [u8; 128] = [0; 128];
 
 /// Followed by a scale for each column, and a record for each tree.

@@ -1,6 +1,6 @@
-//! Between a column's keys and its *codes*, which count from the least key in the greatest unit that
-//! divides all their differences. So whole seconds cost no more for being nanoseconds, nor singles
-//! for being doubles. The code after the last is that of a missing value.
+//! Between a column's keys and its *codes*, which count from the least key in the greatest unit
+//! that divides all their differences. So whole seconds cost no more for being nanoseconds, nor
+//! singles for being doubles. The code after the last is that of a missing value.
 
 use zerocopy::little_endian::{I128, U128};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};

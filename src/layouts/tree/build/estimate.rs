@@ -1,7 +1,8 @@
 //! The size of a tree layout before it is built, so that one which cannot fit is refused at once.
 //!
-//! The terms are the theorems', with constants fitted to uniform points of ten to a color. Other
-//! data comes within a small factor; a build that fills the disk all the same fails and loses nothing.
+//! The terms are the theorems', with constants fitted to uniform
+//! points of ten to a color. Other data comes within a small factor;
+//! a build that fills the disk all the same fails and loses nothing.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::layouts::tree::shape::Shape;

@@ -148,7 +148,8 @@ impl<'a> MatrixWriter<'a> {
         pass.advance(steps)
     }
 
-    /// Flips the bits of the rows that hold each color from `base` on. A list has a color only once.
+    /// Flips the bits of the rows that hold each color from `base` on.
+    /// A list has a color only once.
     fn toggle(
         &mut self,
         colors: &Pile<u32>,
@@ -173,7 +174,8 @@ impl<'a> MatrixWriter<'a> {
         Ok(())
     }
 
-    /// The entries of `tiles` for the colors from `base` on, added to those for the `earlier` colors.
+    /// The entries of `tiles` for the colors from `base` on,
+    /// added to those for the `earlier` colors.
     fn count(
         &self,
         colors: &Pile<u32>,
@@ -221,7 +223,8 @@ impl Tally {
         }
     }
 
-    /// Harley and Seal's method: each plane takes its words in pairs, and passes on half as many carries.
+    /// Harley and Seal's method: each plane takes its words in pairs,
+    /// and passes on half as many carries.
     #[inline(always)]
     fn add_words(&mut self, words: [u64; 64]) {
         #[inline(always)]

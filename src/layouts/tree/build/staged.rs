@@ -1,4 +1,5 @@
-//! Segments in the making. The file takes one segment at a time, so the others wait in the spill store.
+//! Segments in the making. The file takes one segment at a time,
+//! so the others wait in the spill store.
 
 use colordex_format::{SegmentWriter, Writer};
 

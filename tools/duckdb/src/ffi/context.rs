@@ -48,7 +48,8 @@ impl Context {
     /// Opens a file through DuckDB, which applies all its settings on access.
     pub fn check_readable(&self, path: &str) -> Result<()> {
         let path = CString::new(path)?;
-        // SAFETY: the handle is alive, and all that is made here is ours. The message is copied in time.
+        // SAFETY: the handle is alive, and all that is made here is ours.
+        // The message is copied in time.
         unsafe {
             let system = Owned::new(
                 sys::duckdb_client_context_get_file_system(self.0.raw),

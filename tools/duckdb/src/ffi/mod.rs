@@ -1,7 +1,7 @@
 //! DuckDB's C interface, as far as we need it.
 //!
-//! Every handle that DuckDB gives a callback is valid during that call, and every other is [`Owned`].
-//! No panic leaves a callback: it becomes an error of SQL.
+//! Every handle that DuckDB gives a callback is valid during that call, and every other is
+//! [`Owned`]. No panic leaves a callback: it becomes an error of SQL.
 
 #![allow(unsafe_code)]
 

@@ -32,7 +32,8 @@ use crate::cell::Cell;
 /// # Safety
 /// `value` is alive.
 pub(super) unsafe fn value(value: sys::duckdb_value) -> Result<Cell> {
-    // SAFETY: the type belongs to the value. The new vector has it, and then the value as its row 0.
+    // SAFETY: the type belongs to the value. The new vector has it,
+    // and then the value as its row 0.
     unsafe {
         if value.is_null() || sys::duckdb_is_null_value(value) {
             return Ok(Cell::Null);
@@ -50,8 +51,8 @@ pub(super) unsafe fn value(value: sys::duckdb_value) -> Result<Cell> {
 /// # Safety
 /// `vector` is alive and flat, and has this `row`.
 pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Cell> {
-    // SAFETY: each type's data is an array of what is read for it here, and a nested type has the rows
-    // of its children that it refers to.
+    // SAFETY: each type's data is an array of what is read for it here, and a nested type has the
+    // rows of its children that it refers to.
     unsafe {
         let kind = own(sys::duckdb_vector_get_column_type(vector));
         let id = sys::duckdb_get_type_id(kind.raw);

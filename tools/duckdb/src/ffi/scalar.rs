@@ -23,7 +23,8 @@ pub trait Scalar: Send + Sync + 'static {
 impl Connection {
     pub fn add_scalar<S: Scalar>(&self, name: &CStr, scalar: S) -> Result<()> {
         let scalar = Arc::new(scalar);
-        // SAFETY: the handles are ours, and DuckDB copies what it is given. The callbacks get an `Arc<S>`.
+        // SAFETY: the handles are ours, and DuckDB copies what it is given.
+        // The callbacks get an `Arc<S>`.
         unsafe {
             let set = Owned::new(
                 sys::duckdb_create_scalar_function_set(name.as_ptr()),
@@ -75,8 +76,8 @@ unsafe extern "C" fn answer<S: Scalar>(
     input: sys::duckdb_data_chunk,
     output: sys::duckdb_vector,
 ) {
-    // SAFETY: `add_scalar` has set the extra info, and `start` the state. DuckDB flattens the input, and
-    // the output has a `BIGINT` for each of its rows.
+    // SAFETY: `add_scalar` has set the extra info, and `start` the state. DuckDB flattens the
+    // input, and the output has a `BIGINT` for each of its rows.
     unsafe {
         let work = || {
             let scalar = kept::<Arc<S>>(sys::duckdb_scalar_function_get_extra_info(info))?;

@@ -108,8 +108,8 @@ unsafe extern "C" fn next<T: Table>(
     info: sys::duckdb_function_info,
     output: sys::duckdb_data_chunk,
 ) {
-    // SAFETY: `plan` has set the bind data, and `start` the init data. The chunk has the plan's columns,
-    // and room for a vector's size of rows.
+    // SAFETY: `plan` has set the bind data, and `start` the init data. The chunk has the plan's
+    // columns, and room for a vector's size of rows.
     unsafe {
         let work = || {
             let columns = T::columns(kept(sys::duckdb_function_get_bind_data(info))?);

@@ -47,7 +47,8 @@ pub fn title(axis: &Dimension, bucket: &Bucket) -> String {
     }
 }
 
-/// Round counts from 0, and the count at the end of the axis: `most`, or if `round_up` the next tick.
+/// Round counts from 0, and the count at the end of the axis: `most`,
+/// or if `round_up` the next tick.
 pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
     let most = most.max(1);
     let mut steps = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));

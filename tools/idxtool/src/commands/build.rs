@@ -28,8 +28,9 @@ pub struct Args {
     #[arg(short, long, value_name = "INDEX")]
     output: PathBuf,
 
-    /// The column of the first axis: numbers, dates or timestamps. Any COL may be a path, such as
-    /// request.time or geometry.x. With --text it is optional, and @offset is the position in the text
+    /// The column of the first axis: numbers, dates or timestamps. Any COL may be
+    /// a path, such as request.time or geometry.x. With --text it is optional,
+    /// and @offset is the position in the text
     #[arg(long, value_name = "COL", required_unless_present = "text")]
     x: Option<String>,
 

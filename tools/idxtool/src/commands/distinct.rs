@@ -47,7 +47,8 @@ impl Goal {
         super::limit_above(self.threshold)
     }
 
-    /// The bounds, which are the answer itself unless it is `within` a tolerance, and any explanation.
+    /// The bounds, which are the answer itself unless it is `within` a tolerance,
+    /// and any explanation.
     pub fn pursue(self, selection: &Selection<'_>) -> Result<([u64; 2], Vec<String>)> {
         Ok(match (self.explain, self.within) {
             (true, within) => {

@@ -168,7 +168,8 @@ impl Columns {
         self.bounds.iter().flatten().flatten().copied().collect()
     }
 
-    /// `query` with the conditions of `row`. An empty cell is no condition, but an empty pattern an error.
+    /// `query` with the conditions of `row`. An empty cell is no condition,
+    /// but an empty pattern an error.
     pub fn query(&self, row: &Record, mut query: Query, zone: &Zone) -> Result<Query> {
         for (axis, fields) in self.bounds.iter().enumerate() {
             let bound = |side: usize| {

@@ -39,7 +39,8 @@ pub struct Queries {
     question: Question,
 
     /// Answer each row of a CSV file with a header such as x_min,x_max,y_min,y_max; NAME_min and
-    /// NAME_max bound any axis, NAME is a category, and contains a string to look for (- is standard input)
+    /// NAME_max bound any axis, NAME is a category, and contains a string to look for (- is
+    /// standard input)
     #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
     queries: Option<PathBuf>,
 
@@ -50,7 +51,8 @@ pub struct Queries {
     #[command(flatten)]
     regions: Regions,
 
-    /// The threads that answer --queries or --regions, or one heavy query [default: one for each core]
+    /// The threads that answer --queries or --regions, or one heavy query [default:
+    /// one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }

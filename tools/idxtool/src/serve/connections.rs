@@ -1,7 +1,7 @@
 //! Keeps the connections, and ends those that take too long.
 //!
-//! Each has a deadline for whatever it does next: to send a request, or to take an answer. When there
-//! are too many, the one that has kept the server waiting longest makes room.
+//! Each has a deadline for whatever it does next: to send a request, or to take an answer. When
+//! there are too many, the one that has kept the server waiting longest makes room.
 
 use std::convert::Infallible;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -28,8 +28,8 @@ impl Parameters {
             .map(Parameters)
     }
 
-    /// Adds the members of an object, unless `body` is empty. An array repeats its name, and a null is
-    /// nothing. A number keeps all its digits, and an object stays JSON.
+    /// Adds the members of an object, unless `body` is empty. An array repeats its name, and a null
+    /// is nothing. A number keeps all its digits, and an object stays JSON.
     pub fn with_json(mut self, body: &[u8]) -> Result<Parameters, Refusal> {
         if body.is_empty() {
             return Ok(self);

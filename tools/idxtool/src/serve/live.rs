@@ -1,7 +1,7 @@
 //! The index that is served, and its successors.
 //!
-//! Each request looks at the file. A new one is opened and checked against its checksums on a thread
-//! of its own, while the old one answers. A damaged one is passed over.
+//! Each request looks at the file. A new one is opened and checked against its checksums on a
+//! thread of its own, while the old one answers. A damaged one is passed over.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,8 @@
 //! `idxtool serve`: the query commands over HTTP, and a page that asks them.
 //!
 //! One thread keeps the [`connections`]. A request that passes the [`guard`] becomes the flags of a
-//! command ([`flags`]), waits for a thread ([`work`]), and gets its [`answers`] from the [`live`] index.
-//! No path ever comes from a request.
+//! command ([`flags`]), waits for a thread ([`work`]), and gets its [`answers`] from the [`live`]
+//! index. No path ever comes from a request.
 
 mod answers;
 mod connections;

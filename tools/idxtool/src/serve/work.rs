@@ -1,4 +1,5 @@
-//! The threads that answer, and the memory for large bodies. Both refuse at once when they are full.
+//! The threads that answer, and the memory for large bodies.
+//! Both refuse at once when they are full.
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,4 +1,5 @@
-//! Small files of the kinds that people download, read with no more flags than a newcomer would give.
+//! Small files of the kinds that people download, read with no more flags than a
+//! newcomer would give.
 
 use std::path::Path;
 

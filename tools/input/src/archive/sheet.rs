@@ -1,6 +1,7 @@
 //! A workbook's sheet as text with tabs, so that it is read by the rules of CSV.
 //!
-//! Row n of the sheet is line n. Text cells are quoted, with backslash escapes, and nothing else is.
+//! Row n of the sheet is line n. Text cells are quoted, with backslash escapes,
+//! and nothing else is.
 
 use std::io::{self, BufRead, Read};
 use std::iter;

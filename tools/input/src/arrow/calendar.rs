@@ -1,7 +1,7 @@
 //! The calendar in which a column counts its days.
 //!
-//! Spark 2, and later ones in their legacy mode, count the days before 15 October 1582 in the Julian
-//! calendar. Their timestamps before 1900 also go by old rules for the writer's zone.
+//! Spark 2, and later ones in their legacy mode, count the days before 15 October 1582 in the
+//! Julian calendar. Their timestamps before 1900 also go by old rules for the writer's zone.
 
 use colordex::Value;
 

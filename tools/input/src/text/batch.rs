@@ -101,7 +101,8 @@ pub(super) struct Batch {
     /// Some record is bad or suspicious, and might not be in another dialect.
     pub is_doubtful: bool,
     pub seen: Seen,
-    /// For each [`Remark`], how many lines it is about, and the lines of the chunk before the first.
+    /// For each [`Remark`], how many lines it is about, and the lines of the chunk
+    /// before the first.
     pub remarks: [(u64, u32); Remark::ALL.len()],
     /// The last row is labelled as a total.
     pub ends_in_total: bool,

@@ -54,8 +54,9 @@ impl Charset {
         }
     }
 
-    /// Decides by the lines of `sample`, if they are the first to go beyond ASCII, and returns what
-    /// is to be said about it. The wanted `names` may be in it. An `earlier` file's code page holds.
+    /// Decides by the lines of `sample`, if they are the first to go beyond ASCII,
+    /// and returns what is to be said about it. The wanted `names` may be in it.
+    /// An `earlier` file's code page holds.
     pub fn decide(
         &mut self,
         sample: &[u8],
@@ -94,7 +95,8 @@ impl Charset {
         })
     }
 
-    /// Converts `stream` if its characters have second bytes within ASCII, and looks `length` ahead.
+    /// Converts `stream` if its characters have second bytes within ASCII,
+    /// and looks `length` ahead.
     pub fn convert_double_bytes<'a>(
         &mut self,
         stream: Stream<'a>,

@@ -142,7 +142,8 @@ fn every_dialect_comes_back_equal_or_says_why_not() {
             let mut told = options();
             [told.quote, told.escape] = writer.flags().map(|flag| flag.parse().ok());
             let outcome = read_with(told, &text);
-            // Spark leaves backslashes alone outside quotes, and other writers of that style do not.
+            // Spark leaves backslashes alone outside quotes,
+            // and other writers of that style do not.
             let is_twofold = writer == Spark && rows.iter().flatten().any(|it| it.contains('\\'));
             assert!(
                 is_twofold || outcome.error.is_none() && outcome.rows == expected,

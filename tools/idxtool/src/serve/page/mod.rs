@@ -17,8 +17,8 @@ const MODULES: [&str; 9] = [
     include_str!("main.js"),
 ];
 
-/// All of them as one, since a browser takes longer to follow the imports than the first picture takes.
-/// So their top-level names must differ.
+/// All of them as one, since a browser takes longer to follow the imports than the first picture
+/// takes. So their top-level names must differ.
 static SCRIPT: LazyLock<String> = LazyLock::new(|| {
     let lines = MODULES.into_iter().flat_map(|module| module.split_inclusive('\n'));
     lines.filter(|line| !line.starts_with("import ")).collect()

@@ -1,9 +1,9 @@
 //! Splits CSV text into records and fields, in place.
 //!
-//! Each block of 64 bytes becomes a mask of its delimiters, quotes, escapes and line ends, so the work is
-//! by the field and not by the byte. A quote opens a field only at its start, after any spaces;
-//! elsewhere it is text. Unlike the csv crate, this reports a quote that is misplaced or never
-//! closed, and counts lines that end in a bare CR.
+//! Each block of 64 bytes becomes a mask of its delimiters, quotes, escapes and line ends, so the
+//! work is by the field and not by the byte. A quote opens a field only at its start, after any
+//! spaces; elsewhere it is text. Unlike the csv crate, this reports a quote that is misplaced or
+//! never closed, and counts lines that end in a bare CR.
 
 use super::dialect::{Dialect, Escape, Field};
 use crate::text::head::lines;

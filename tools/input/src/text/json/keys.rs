@@ -69,7 +69,8 @@ impl Keys {
     ) -> Result<Wanted> {
         let mut names = top.names.clone();
         let partitions = partition::append(partitions, &mut names);
-        // GeoJSON's columns are its properties, and they go before the feature's own `type` and `id`.
+        // GeoJSON's columns are its properties, and they go before the feature's own
+        // `type` and `id`.
         if top.is_of_features() {
             let properties = Level::of(top.values("properties"));
             if columns::lead(wanted, &properties.names).is_some() {
