@@ -22,7 +22,7 @@ import pyarrow as pa
 try:
     from pyspark.sql import DataFrame, functions, types
 except ModuleNotFoundError as error:
-    raise ModuleNotFoundError("colordex.spark needs PySpark: pip install 'pyspark[sql]>=4'") from error
+    raise ModuleNotFoundError("colordex.spark needs: pip install 'pyspark[sql]>=4'") from error
 
 from .. import _build, _native
 from .._build import Summary
