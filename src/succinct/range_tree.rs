@@ -12,11 +12,11 @@ use std::io::Write;
 
 use colordex_format::{Container, Segment, Writer};
 
-use super::batches::{Batches, batches};
 use super::bits_for;
 use super::digits::{Digits, DigitsWriter};
 use super::simd::Kernels;
 use super::space::{Rank, Span, Window};
+use crate::batches::{Batches, batches};
 use crate::error::{Result, emit, ensure};
 use crate::external::Context;
 use crate::external::{Stream, StreamWriter};
