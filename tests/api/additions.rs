@@ -75,7 +75,10 @@ fn every_layout_answers_as_a_fresh_build_of_what_is_kept() {
         } else {
             resources
         };
-        let keep = (round % 8 % 3 != round / 8).then(|| table.ask(&mut rng));
+        // Keeping nothing is refused.
+        let mut asks = std::iter::repeat_with(|| table.ask(&mut rng));
+        let keep = (round % 8 % 3 != round / 8)
+            .then(|| asks.find(|ask| !table.inside(ask).is_empty()).unwrap());
         let query = keep.as_ref().map_or_else(Query::all, |ask| table.query(ask));
         let rows: Vec<_> = new.iter().map(|row| table.values(row)).collect();
         let dropped = add(&old.path, resources, &query, &rows).unwrap();

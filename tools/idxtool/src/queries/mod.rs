@@ -51,8 +51,8 @@ pub struct Queries {
     #[command(flatten)]
     regions: Regions,
 
-    /// The threads that answer --queries or --regions, or one heavy query [default:
-    /// one for each core]
+    /// The threads that answer --queries or --regions, or one heavy query
+    /// [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
