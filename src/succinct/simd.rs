@@ -24,6 +24,7 @@ pub(crate) struct PairRange {
 
 /// How to unpack values of one width, eight at a time. Eight values fill a whole number of bytes.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only AVX2 reads the tables"))]
 pub(crate) struct Unpacking {
     width: u32,
     /// For each byte of the result, which to take of the 16 that start with value 0,
