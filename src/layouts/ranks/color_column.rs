@@ -62,14 +62,14 @@ impl ColorColumn {
         // A whole number of bytes at any width.
         const BATCH: u32 = 1 << 12;
         let PackedArray { segment, width } = &self.ids;
-        let (mut tally, mut ahead) = (Recount::new(sets, self.counts), segment.read_ahead());
+        let (mut recount, mut ahead) = (Recount::new(sets, self.counts), segment.read_ahead());
         for x in (0..self.counts.points).step_by(BATCH as usize) {
             let (offset, len) = (packed_bytes(x.into(), *width), BATCH.min(self.counts.points - x));
             ahead.advance(offset);
             let ids = Packed::new(segment.bytes(offset, packed_bytes(len.into(), *width))?, *width);
-            tally.add(ids, len as usize);
+            recount.add(ids, len as usize);
         }
-        tally.check(segment, colorless)
+        recount.check(segment, colorless)
     }
 
     pub(crate) fn decode(&self, out: &mut dyn Write) -> Result<()> {

@@ -94,12 +94,12 @@ impl Grid {
     }
 
     fn check_colors(&self) -> Result<()> {
-        let mut tally = Recount::new(&self.sets, self.counts);
+        let mut recount = Recount::new(&self.sets, self.counts);
         self.read_colors(self.slabs().all(), |list| {
-            tally.add(list.colors()?, list.len());
+            recount.add(list.colors()?, list.len());
             Ok(())
         })?;
-        tally.check(&self.lists, self.colorless)
+        recount.check(&self.lists, self.colorless)
     }
 
     /// Visits the lists of `area` in file order, while the disk stays a column's colors ahead.

@@ -105,10 +105,7 @@ impl Columns {
         let is_whole = |axes: &[[Option<usize>; 2]]| axes.iter().flatten().all(Option::is_some);
         let is_suspect = |name: &str| {
             let squeeze = |name: &str| fold(name).replace(|c: char| !c.is_alphanumeric(), "");
-            let axes =
-                axes.iter().zip(&self.bounds).skip(2).map(|(name, it)| (name, it[0].or(it[1])));
-            let categories = categories.iter().zip(self.values.iter().copied());
-            let mut lacking = axes.chain(categories).filter(|it| it.1.is_none());
+            let mut lacking = self.fields(LETTERS.len()).filter(|it| it.1.is_none());
             let is_like_bound = ["min", "max"].iter().any(|end| squeeze(name).ends_with(end));
             (!is_whole(&self.bounds[..2]) || !text.is_empty()) && !ANSWERS.contains(&&*fold(name))
                 || !is_whole(&self.bounds[2..]) && is_like_bound
@@ -154,10 +151,15 @@ impl Columns {
 
     /// Whether the rows put conditions on the index's column of this name.
     pub fn has(&self, name: &str) -> bool {
+        self.fields(0).any(|(column, field)| column == name && field.is_some())
+    }
+
+    /// The axes from `first_axis` on and the categories, each with a field of its own, if any.
+    fn fields(&self, first_axis: usize) -> impl Iterator<Item = (&String, Option<usize>)> {
         let axes =
             self.names.axes.iter().zip(&self.bounds).map(|(name, it)| (name, it[0].or(it[1])));
         let categories = self.names.categories.iter().zip(self.values.iter().copied());
-        axes.chain(categories).any(|(column, field)| column == name && field.is_some())
+        axes.skip(first_axis).chain(categories)
     }
 
     pub fn has_pattern(&self) -> bool {
