@@ -35,7 +35,8 @@ pub(crate) fn or_error<'a, T: Send + 'a>(
 pub(crate) fn flatten<T>(
     batches: impl Iterator<Item = Result<Vec<T>>>,
 ) -> impl Iterator<Item = Result<T>> {
-    let (mut batches, mut batch) = (Some(batches), Vec::new().into_iter());
+    let mut batches = Some(batches);
+    let mut batch = Vec::new().into_iter();
     iter::from_fn(move || {
         loop {
             if let Some(item) = batch.next() {

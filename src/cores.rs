@@ -68,7 +68,8 @@ struct Crew(usize);
 impl Crew {
     /// `None` while the calling thread should go on alone.
     fn hire(start: Instant, done: usize, left: usize, most: usize) -> Option<Crew> {
-        let (allowed, most) = (ALLOWED.get(), most.min(left));
+        let allowed = ALLOWED.get();
+        let most = most.min(left);
         let size = |busy| match allowed {
             Threads::UpTo(threads) => threads.min(most).min(CORES.saturating_sub(busy)).max(1),
             Threads::Exactly(threads) => threads.min(most),
@@ -130,10 +131,11 @@ pub(crate) fn share<S: Send>(
 
 /// The sum of `count` over the numbers below `jobs`.
 pub(crate) fn share_sum(jobs: usize, count: impl Fn(usize) -> Result<u64> + Sync) -> Result<u64> {
-    let (mut own, add) = (0, |sum: &mut u64, job| {
+    let mut own = 0;
+    let add = |sum: &mut u64, job| {
         *sum = sum.saturating_add(count(job)?);
         Ok(true)
-    });
+    };
     let others = share(jobs, usize::MAX, &mut own, |_| 0, add)?;
     Ok(others.into_iter().fold(own, u64::saturating_add))
 }
@@ -165,8 +167,11 @@ impl<I: Iterator<Item: Send>, T: Send, F: Fn(I::Item) -> T + Sync> Iterator for 
         }
         if self.done.len() == 0 {
             let jobs = Vec::from_iter(self.jobs.by_ref().take(self.size).enumerate());
-            let (start, mut done, work) = (Instant::now(), Vec::new(), &self.work);
-            let (len, jobs) = (jobs.len(), Mutex::new(jobs.into_iter()));
+            let start = Instant::now();
+            let mut done = Vec::new();
+            let work = &self.work;
+            let len = jobs.len();
+            let jobs = Mutex::new(jobs.into_iter());
             let run = |done: &mut Vec<_>, _| {
                 let job = jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
                 done.extend(job.map(|(at, job)| (at, work(job))));
@@ -187,7 +192,8 @@ impl<I: Iterator<Item: Send>, T: Send, F: Fn(I::Item) -> T + Sync> Iterator for 
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let (done, (least, most)) = (self.done.len(), self.jobs.size_hint());
+        let done = self.done.len();
+        let (least, most) = self.jobs.size_hint();
         (least.saturating_add(done), most.and_then(|most| most.checked_add(done)))
     }
 }
@@ -201,7 +207,8 @@ mod tests {
 
     #[test]
     fn each_job_runs_once_and_every_thread_takes_part() {
-        let (together, mut own) = (Barrier::new(3), Vec::new());
+        let together = Barrier::new(3);
+        let mut own = Vec::new();
         let work = |jobs: &mut Vec<_>, job| {
             jobs.is_empty().then(|| together.wait());
             jobs.push(job);

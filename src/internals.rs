@@ -129,7 +129,8 @@ pub fn color_pages<'a, T: Send, F: Fn(ColorPage) -> T + Clone + Send + Sync>(
 
 /// The number of points between ranks, in the range tree of the first file.
 pub fn count_ranks(index: &Index, x: Range<u32>, y: Range<u32>) -> Result<u64> {
-    let (shard, none) = (&index.shards[0], || Error::invalid_query("this layout has no ranks"));
+    let shard = &index.shards[0];
+    let none = || Error::invalid_query("this layout has no ranks");
     let span = |range: Range<u32>| {
         Span::new(range.start.min(shard.schema.points), range.end.min(shard.schema.points))
     };

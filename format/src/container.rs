@@ -76,7 +76,8 @@ impl Container {
         };
         let table = header.checksums as usize..self.0.bytes.len();
         self.0.prefetch(&table);
-        let (stored, found) = (header.fingerprint, crc32fast::hash(&self.0.bytes[table]));
+        let stored = header.fingerprint;
+        let found = crc32fast::hash(&self.0.bytes[table]);
         if found != stored {
             let detail = format!("its own checksum is {found:08x}, not {stored:08x}");
             return Err(self.damaged("the checksum table", detail));

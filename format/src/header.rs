@@ -125,7 +125,8 @@ impl Header {
 
     fn check(&self, raw: &RawHeader, file_length: u64) -> Result<(), Problem> {
         // Every version keeps the checksum in this place, so damage never passes for a new version.
-        let (stored, computed) = (raw.crc.get(), raw.computed_crc());
+        let stored = raw.crc.get();
+        let computed = raw.computed_crc();
         if stored != computed {
             return Err(damaged(format!("its checksum is {computed:08x}, not {stored:08x}")));
         }

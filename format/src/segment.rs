@@ -78,7 +78,8 @@ impl Drop for Passing<'_> {
 impl Segment {
     pub(crate) fn new(mapping: Arc<Mapping>, index: usize) -> Self {
         // A salvaged file may end before the segment does.
-        let (entry, file) = (&mapping.header.directory[index], mapping.bytes.len() as u64);
+        let entry = &mapping.header.directory[index];
+        let file = mapping.bytes.len() as u64;
         let start = entry.offset.min(file);
         let len = entry.length.min(file - start);
         Segment { mapping, index, start: start as usize, len }

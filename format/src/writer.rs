@@ -30,7 +30,9 @@ impl Writer {
     /// Starts a file that will replace whatever is at `path`.
     pub fn create(path: &Path) -> Result<Writer> {
         let draft = Draft::beside(path).map_err(Error::io(path, "create the index"))?;
-        let (buffer, checksums, directory) = (vec![0; PAGE], Vec::new(), Vec::new());
+        let buffer = vec![0; PAGE];
+        let checksums = Vec::new();
+        let directory = Vec::new();
         Ok(Writer { path: path.to_owned(), draft, buffer, flushed: 0, checksums, directory })
     }
 
@@ -75,7 +77,8 @@ impl Writer {
             fingerprint: crc32fast::hash(table),
             directory: self.directory,
         };
-        let (mut file, path) = (self.draft.file(), self.path);
+        let mut file = self.draft.file();
+        let path = self.path;
         file.write_all(table)
             .and_then(|()| file.rewind())
             .and_then(|()| file.write_all(&header.encode()))
@@ -103,7 +106,8 @@ impl Writer {
 impl SegmentWriter<'_> {
     /// Appends the bytes of `data`.
     pub fn write<T: IntoBytes + Immutable + ?Sized>(&mut self, data: &T) -> Result<()> {
-        let (writer, mut bytes) = (&mut *self.0, data.as_bytes());
+        let writer = &mut *self.0;
+        let mut bytes = data.as_bytes();
         writer.directory.last_mut().expect("a segment was started").length += bytes.len() as u64;
         while let Some((head, tail)) = bytes.split_at_checked(BUFFER - writer.buffer.len()) {
             writer.buffer.extend_from_slice(head);

@@ -47,7 +47,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         }
         Err(error) => assert!(!error.to_string().contains(char::is_control), "{error:?}"),
     }
-    let (low, high) = (parse_lower_bound(text, &ZONE), parse_upper_bound(text, &ZONE));
+    let low = parse_lower_bound(text, &ZONE);
+    let high = parse_upper_bound(text, &ZONE);
     assert_eq!(low.is_ok(), high.is_ok());
     let (Ok(low), Ok(high)) = (low, high) else { return };
     for index in &*AXES {

@@ -32,7 +32,8 @@ impl Keep {
         if (axes.len(), categories.len()) != (schema.axes.len(), schema.categories.len()) {
             return false;
         }
-        let (mut kinds, mut keys) = (Kinds::default(), [None; MAX_COLUMNS]);
+        let mut kinds = Kinds::default();
+        let mut keys = [None; MAX_COLUMNS];
         for (at, (&value, field)) in axes.iter().zip(&mut schema.axes).enumerate() {
             field.kind = if value.is_missing() { AxisKind::Empty } else { AxisKind::of(value) };
             (kinds[at], keys[at]) =

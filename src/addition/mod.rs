@@ -126,7 +126,8 @@ impl Addition {
         color: &[Color<'_>],
         text: impl AsRef<[u8]>,
     ) -> Result<()> {
-        let (all_axes, text) = (self.old.schema.with_offset(axes), text.as_ref());
+        let all_axes = self.old.schema.with_offset(axes);
+        let text = text.as_ref();
         let is_dropped = self.keep.as_mut().is_some_and(|keep| keep.drops(&all_axes, categories));
         self.dropped += u64::from(is_dropped && !text.is_empty());
         let text = if is_dropped { &[] } else { text };

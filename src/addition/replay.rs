@@ -37,9 +37,11 @@ struct Feeder<'a> {
 
 /// Returns the number of points in `region`.
 pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> Result<u64> {
-    let (Builder { context, intake, .. }, expected) = (builder, shard.structure.count(region)?);
+    let Builder { context, intake, .. } = builder;
+    let expected = shard.structure.count(region)?;
     let mut feeder = Feeder::new(shard, context, intake, expected)?;
-    let (memory, width) = (context.memory / 4, shard.schema.names().count() + 1);
+    let memory = context.memory / 4;
+    let width = shard.schema.names().count() + 1;
     let id = |row: &[i128]| row[width - 1] as u32;
 
     let colors = ColorTable::new(&shard.colors, 0, memory)?;
@@ -67,7 +69,8 @@ pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> R
     drop(colors);
 
     for (pile, mut first) in piles.into_iter().zip(firsts) {
-        let (pile, end) = (pile.finish()?, later.end.min(first.saturating_add(step)));
+        let pile = pile.finish()?;
+        let end = later.end.min(first.saturating_add(step));
         while first < end && !pile.is_empty() {
             let colors = ColorTable::new(&shard.colors, first, memory)?;
             pile.scan(|rows| feeder.feed(rows, &colors, |id| colors.ids.contains(&id)))?;
@@ -104,7 +107,8 @@ impl<'a> Feeder<'a> {
         intake: &'a mut Intake,
         points: u64,
     ) -> Result<Self> {
-        let (old, now) = (&shard.schema, intake.schema());
+        let old = &shard.schema;
+        let now = intake.schema();
         let table = |dictionary| {
             let memory = context.memory / 8 / old.categories.len();
             Ok((ColorTable::new(dictionary, 0, memory)?, Cursor::default()))
@@ -129,7 +133,8 @@ impl<'a> Feeder<'a> {
         colors: &ColorTable,
         interned: &mut [u32],
     ) -> Result<()> {
-        let (width, mut text) = (self.shard.schema.axes.len() + 1, [Color::Missing]);
+        let width = self.shard.schema.axes.len() + 1;
+        let mut text = [Color::Missing];
         let interner = self.intake.color_interner();
         for color in rows.chunks_exact_mut(width).map(|row| &mut row[width - 1]) {
             let id = *color as u32;
@@ -159,9 +164,12 @@ impl<'a> Feeder<'a> {
         is_due: impl Fn(u32) -> bool,
     ) -> Result<()> {
         let Feeder { shard, context, intake, .. } = self;
-        let (axes, categories) = (shard.schema.axes.len(), self.categories.len());
-        let (width, mut fed) = (axes + categories + 1, 0);
-        let (mut values, mut labels) = ([Value::Missing; MAX_COLUMNS], Vec::new());
+        let axes = shard.schema.axes.len();
+        let categories = self.categories.len();
+        let width = axes + categories + 1;
+        let mut fed = 0;
+        let mut values = [Value::Missing; MAX_COLUMNS];
+        let mut labels = Vec::new();
         let (tables, mut cursors): (Vec<_>, Vec<_>) =
             self.categories.iter_mut().map(|it| (&it.0, &mut it.1)).unzip();
         labels.resize(categories + shard.schema.color_fields().len(), Color::Missing);
@@ -169,7 +177,9 @@ impl<'a> Feeder<'a> {
             rows.get((at + AHEAD + 1) * width - 1)
                 .into_iter()
                 .for_each(|&id| colors.prefetch(id as u32));
-            let (keys, ids, color) = (&row[..axes], &row[axes..width - 1], row[width - 1] as u32);
+            let keys = &row[..axes];
+            let ids = &row[axes..width - 1];
+            let color = row[width - 1] as u32;
             if !is_due(color) {
                 continue;
             }

@@ -20,7 +20,8 @@ pub(super) fn replay_text(
     keep: &Conditions,
     builder: &mut Builder,
 ) -> Result<u64> {
-    let (schema, mut dropped) = (&shard.schema, 0);
+    let schema = &shard.schema;
+    let mut dropped = 0;
     let spelled = spelled(schema, builder.intake.schema());
     let dictionaries = shard.categories.iter().chain([&shard.colors]);
     let mut dictionaries: Vec<_> = dictionaries.map(|it| (it, Cursor::default())).collect();

@@ -49,7 +49,8 @@ impl Intake {
             schema.axes.iter().enumerate().for_each(|(axis, field)| spool.widen(axis, field.kind));
             Shard { spool, interners: (0..texts).map(interner).collect() }
         };
-        let (shards, row) = ((0..shards).map(shard).collect(), [MISSING; MAX_COLUMNS + 1]);
+        let shards = (0..shards).map(shard).collect();
+        let row = [MISSING; MAX_COLUMNS + 1];
         Intake { schema, zone, shards, colorless: 0, row, tuple: Vec::new(), scratch: Vec::new() }
     }
 
@@ -97,7 +98,8 @@ impl Intake {
 
     /// Takes rows of keys, one after another. The last key of each is its color.
     pub(crate) fn extend(&mut self, rows: &[i128]) -> Result<()> {
-        let (spool, width) = (&mut self.shards[0].spool, self.schema.axes.len() + 1);
+        let spool = &mut self.shards[0].spool;
+        let width = self.schema.axes.len() + 1;
         if rows.len() / width > (u32::MAX - spool.len()) as usize {
             return Err(too_many_points());
         }

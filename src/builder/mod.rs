@@ -134,7 +134,8 @@ impl Builder {
         y: impl Into<Value>,
         color: impl Into<Color<'a>>,
     ) -> Result<()> {
-        let (axes, color) = ([x.into(), y.into()], [color.into()]);
+        let axes = [x.into(), y.into()];
+        let color = [color.into()];
         match (self.intake.schema().axes.len(), axes[1]) {
             (1, y) if y.is_missing() => self.take(&axes[..1], &[], &color),
             (1, y) => Err(Error::new(

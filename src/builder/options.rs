@@ -189,8 +189,8 @@ impl Options {
         }
         let (plane, more_axes) = old.axes.split_at(old.axes.len().min(2));
         let layout = self.layout.or(Layout::of(old));
-        let (own, kept) =
-            (self.tuning, if layout == Layout::of(old) { tuning } else { self.tuning });
+        let own = self.tuning;
+        let kept = if layout == Layout::of(old) { tuning } else { self.tuning };
         let zone = settings.0.extract_if(.., |(name, _)| name == Settings::ZONE).last();
         Ok(Options {
             plane: Some(names(plane)),
@@ -249,7 +249,8 @@ impl Options {
     }
 
     fn check(&self, axes: usize) -> std::result::Result<(), String> {
-        let (Tuning { block, fanout, leaf, .. }, color) = (self.tuning, self.color.join(","));
+        let Tuning { block, fanout, leaf, .. } = self.tuning;
+        let color = self.color.join(",");
         let plane = self.plane();
         let names: Vec<_> = plane.iter().chain(&self.more_axes).chain(&self.categories).collect();
         // A query names its columns. Only x and y, which it can tell apart, may share a name.

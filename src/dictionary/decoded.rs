@@ -71,10 +71,12 @@ impl KeyTable {
     }
 
     fn fill(mut self, keys: &Keys, mut after_block: impl FnMut()) -> Result<KeyTable> {
-        let (Range { start, end }, width) = (self.ranks.clone(), self.width);
+        let Range { start, end } = self.ranks.clone();
+        let width = self.width;
         let mut bytes = Vec::with_capacity(self.room() + 8);
         for index in start / BLOCK..end.div_ceil(BLOCK) {
-            let (block, before) = (keys.block(index)?, index * BLOCK);
+            let block = keys.block(index)?;
+            let before = index * BLOCK;
             let wanted = start.saturating_sub(before) as usize..BLOCK.min(end - before) as usize;
             if width == u32::BITS {
                 let offsets = Kernels::detect().run(

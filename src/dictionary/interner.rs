@@ -89,7 +89,8 @@ impl Interner {
         let text = |at: u32| parse(&self.records[at as usize..]).1;
         // Most comparisons end within the first 12 bytes, which travel with the offset.
         let keyed = |at: u32| {
-            let (mut key, text) = ([0; 16], text(at));
+            let mut key = [0; 16];
+            let text = text(at);
             key[..text.len().min(12)].copy_from_slice(&text[..text.len().min(12)]);
             u128::from_be_bytes(key) | u128::from(at)
         };
@@ -119,7 +120,8 @@ impl TextRuns {
         // A run in a merge holds a block and a copy of one color, each of up to 1 MiB.
         let fan_in = (context.memory >> 22).max(2);
         let runs = reduce(self.runs, fan_in, |group| {
-            let (mut run, mut record) = (context.stream(64), Vec::new());
+            let mut run = context.stream(64);
+            let mut record = Vec::new();
             merge(group, |id, text| {
                 record.clear();
                 append(&mut record, id, text);
@@ -129,7 +131,8 @@ impl TextRuns {
         })?;
         let mut pass = context
             .pass("sorting the colors", self.lens.iter().map(|&len| u64::from(len)).sum())?;
-        let (mut dictionary, mut pairs) = (TextsWriter::new(context), context.sorter(4 * among));
+        let mut dictionary = TextsWriter::new(context);
+        let mut pairs = context.sorter(4 * among);
         merge(runs, |id, text| {
             pass.advance(1)?;
             pairs.push([id, dictionary.push(text)?.0])

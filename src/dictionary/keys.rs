@@ -75,7 +75,8 @@ impl Block<'_> {
             Some(how) => kernels.unpack(how, self.gaps, gaps.as_chunks_mut().0),
             None => gaps = std::array::from_fn(|at| read_wide(self.gaps, self.width, at) as u32),
         }
-        let (mut offsets, mut next) = ([U32::ZERO; _], self.first.wrapping_sub(base) as u32);
+        let mut offsets = [U32::ZERO; _];
+        let mut next = self.first.wrapping_sub(base) as u32;
         for (offset, gap) in offsets.iter_mut().zip(gaps) {
             (*offset, next) = (next.into(), next.wrapping_add(gap.wrapping_mul(self.unit as u32)));
         }
@@ -115,8 +116,9 @@ impl Keys {
         let within = if block.width <= 56 {
             let distance = key.abs_diff(block.first);
             let units = if block.unit == 1 { distance } else { distance.div_ceil(block.unit) };
-            let (gaps, units, mut sum) =
-                (Packed::new(block.gaps, block.width), units.min(u64::MAX.into()) as u64, 0);
+            let gaps = Packed::new(block.gaps, block.width);
+            let units = units.min(u64::MAX.into()) as u64;
+            let mut sum = 0;
             let reaches = |&gap: &usize| {
                 sum += gaps.get(gap);
                 sum >= units
@@ -200,8 +202,8 @@ impl Keys {
 
     /// Checks the order. `strict` forbids repeats.
     pub(crate) fn verify(&self, strict: bool) -> Result<()> {
-        let (mut last, [mut entries, mut data]) =
-            (None, [(); 2].map(|()| self.segment.read_ahead()));
+        let mut last = None;
+        let [mut entries, mut data] = [(); 2].map(|()| self.segment.read_ahead());
         for index in 0..self.len.div_ceil(BLOCK) {
             entries.advance(self.directory + u64::from(index) * size_of::<Entry>() as u64);
             data.advance(self.entry(index)?.gaps.get() << 16 >> 16);
@@ -256,8 +258,8 @@ impl Keys {
             "block {index} has no valid width and unit"
         );
         let len = BLOCK.min(self.len - index * BLOCK);
-        let (offset, bytes) =
-            (entry.gaps.get() << 16 >> 16, packed_bytes((len - 1).into(), width.into()));
+        let offset = entry.gaps.get() << 16 >> 16;
+        let bytes = packed_bytes((len - 1).into(), width.into());
         let slack = self.segment.len().saturating_sub(offset + bytes).min(Unpacking::SLACK);
         let gaps = self.segment.bytes(offset, bytes + slack)?;
         let unit = POWERS_OF_TEN[usize::from(exponent)].unsigned_abs();
@@ -292,7 +294,8 @@ impl KeysWriter {
         let Some(&first) = self.block.first() else { return Ok(()) };
         let gaps = || self.block.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]) as u128);
         let widest = gaps().max().unwrap_or(0);
-        let (mut exponent, mut unit) = (widest.checked_ilog10().unwrap_or(0), 1);
+        let mut exponent = widest.checked_ilog10().unwrap_or(0);
+        let mut unit = 1;
         for gap in gaps() {
             unit = POWERS_OF_TEN[exponent as usize].unsigned_abs();
             while exponent > 0 && gap % unit != 0 {

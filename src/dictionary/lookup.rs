@@ -82,7 +82,8 @@ impl TextLookup<'_> {
         mut bytes: usize,
     ) -> Result<Vec<Color<'static>>> {
         let TextLookup { texts, kinds, .. } = *self;
-        let (mut values, mut cursor) = (Vec::with_capacity(ids.len()), TextCursor::default());
+        let mut values = Vec::with_capacity(ids.len());
+        let mut cursor = TextCursor::default();
         for id in ids {
             if id >= texts.len() {
                 values.push(Color::Missing);
@@ -100,7 +101,8 @@ impl TextLookup<'_> {
     }
 
     fn kept(&self, id: u32) -> Option<&[u8]> {
-        let (number, at) = (id / RUN, (id % RUN) as usize);
+        let number = id / RUN;
+        let at = (id % RUN) as usize;
         let slot = self
             .slots
             .get((number % SLOTS) as usize)?

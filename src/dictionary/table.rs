@@ -41,8 +41,9 @@ impl ColorTable {
         };
         let mut table =
             ColorTable { ids: first..first, columns: kinds.iter().map(Column::new).collect() };
-        let (mut cursor, mut passing, mut bytes) =
-            (Cursor::default(), colors.segment().passing(), 0);
+        let mut cursor = Cursor::default();
+        let mut passing = colors.segment().passing();
+        let mut bytes = 0;
         while table.ids.end < colors.len() && bytes <= memory.min(1 << 31) {
             let color = colors.get(ColorId(table.ids.end), &mut cursor)?;
             for (column, part) in table.columns.iter_mut().zip(color.parts()) {

@@ -84,8 +84,10 @@ impl Texts {
 
     /// Checks the order, and has `check` look at each text.
     pub(crate) fn verify(&self, check: impl Fn(ColorId, &[u8]) -> Result<()>) -> Result<()> {
-        let (mut cursor, mut last) = (TextCursor::default(), Vec::new());
-        let (mut data, mut block) = (self.segment.read_ahead(), 0);
+        let mut cursor = TextCursor::default();
+        let mut last = Vec::new();
+        let mut data = self.segment.read_ahead();
+        let mut block = 0;
         self.segment.prefetch(self.directory, u64::MAX);
         for id in 0..self.len {
             if cursor.ahead.is_empty() {
@@ -105,8 +107,10 @@ impl Texts {
         let index =
             partition_point(self.blocks.into(), |index| Ok(entry(index)?.first.get() <= id))?
                 .saturating_sub(1);
-        let (this, next) = (entry(index)?, entry(index + 1)?);
-        let (ids, size) = (this.first.get()..next.first.get(), this.decompressed.get() as usize);
+        let this = entry(index)?;
+        let next = entry(index + 1)?;
+        let ids = this.first.get()..next.first.get();
+        let size = this.decompressed.get() as usize;
         let valid = ids.contains(&id) && size <= BLOCK_BYTES + MAX_COLOR_BYTES + 8;
         ensure!(self.segment, valid, "no block holds color {id}");
 
@@ -129,7 +133,8 @@ impl Texts {
 
 impl TextCursor {
     fn step(&mut self) -> Option<()> {
-        let (shared, added) = (self.varint()?, self.varint()?);
+        let shared = self.varint()?;
+        let added = self.varint()?;
         (shared <= self.text.len()).then_some(())?;
         self.text.truncate(shared);
         self.text.extend_from_slice(self.block.get(self.position..self.position + added)?);
@@ -213,7 +218,8 @@ impl TextsWriter {
     }
 
     fn push_entry(&mut self) -> Result<()> {
-        let (offset, first) = (self.staged.position().into(), self.ids.start.into());
+        let offset = self.staged.position().into();
+        let first = self.ids.start.into();
         self.staged.directory.push(Entry {
             offset,
             first,

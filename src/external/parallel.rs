@@ -69,8 +69,9 @@ pub(crate) fn map_in_order<S: Send, J: Send, R: Send>(
     thread::scope(|scope| {
         let mut lanes = Vec::new();
         for worker in workers {
-            let ((jobs, inbox), (outbox, results), work) =
-                (mpsc::channel(), mpsc::channel(), &work);
+            let (jobs, inbox) = mpsc::channel();
+            let (outbox, results) = mpsc::channel();
+            let work = &work;
             let run = move || inbox.iter().all(|job| outbox.send(work(worker, job)).is_ok());
             let thread = thread::Builder::new().spawn_scoped(scope, run);
             thread.map_err(Error::no_thread)?;
@@ -78,7 +79,9 @@ pub(crate) fn map_in_order<S: Send, J: Send, R: Send>(
         }
         // A lane closes early only if its thread panicked, which the scope then reports.
         let lost = || -> ! { panic::resume_unwind(Box::new("a worker panicked")) };
-        let (mut sent, mut received, mut ended) = (0, 0, false);
+        let mut sent = 0;
+        let mut received = 0;
+        let mut ended = false;
         loop {
             while !ended && sent - received < lanes.len() + ahead {
                 match produce()? {

@@ -28,7 +28,8 @@ impl Context {
         if workers <= 1 {
             return jobs.into_iter().map(|job| work(self, job)).collect();
         }
-        let (pass, jobs) = (self.pass(name, jobs.len() as u64)?, Mutex::new(jobs.into_iter()));
+        let pass = self.pass(name, jobs.len() as u64)?;
+        let jobs = Mutex::new(jobs.into_iter());
         let next = || jobs.lock().unwrap_or_else(PoisonError::into_inner).next();
         let stopped = Arc::new(AtomicBool::new(false));
         let flag = stopped.clone();

@@ -58,10 +58,11 @@ impl<T: Record> Sorter<T> {
     pub(crate) fn finish(mut self) -> Result<Sorted<T>> {
         self.end_run(false)?;
         (self.buffer, self.spare) = Default::default();
-        let (spill, block_bytes) = (&self.spill, self.block_bytes);
+        let spill = &self.spill;
+        let block_bytes = self.block_bytes;
         Sorted::merge(reduce(mem::take(&mut self.runs), self.fan_in, |group| {
-            let (mut sorted, mut run) =
-                (Sorted::merge(group)?, StreamWriter::new(spill, block_bytes));
+            let mut sorted = Sorted::merge(group)?;
+            let mut run = StreamWriter::new(spill, block_bytes);
             while let Some(record) = sorted.next()? {
                 run.push(record)?;
             }
@@ -74,7 +75,8 @@ impl<T: Record> Sorter<T> {
         self.busy.wait()?.into_iter().for_each(|run| self.keep(run));
         let (empty, mut scratch) = mem::take(&mut self.spare);
         let mut records = mem::replace(&mut self.buffer, empty);
-        let (spill, block_len) = (self.spill.clone(), self.block_bytes.div_ceil(size_of::<T>()));
+        let spill = self.spill.clone();
+        let block_len = self.block_bytes.div_ceil(size_of::<T>());
         let job = move || {
             scratch.resize(records.len(), T::new_zeroed());
             radix::sort(&mut records, &mut scratch);

@@ -139,8 +139,10 @@ pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
 pub(crate) fn read_schema(container: &Container) -> Result<FileSchema> {
     let schema =
         FileSchema::read(container, |name| name == LINE || name.parse::<Layout>().is_ok())?;
-    let (name, layout) = (&schema.layout, Layout::of(&schema));
-    let (axes, categories) = (schema.layout_axes(), schema.categories.len());
+    let name = &schema.layout;
+    let layout = Layout::of(&schema);
+    let axes = schema.layout_axes();
+    let categories = schema.categories.len();
     ensure!(
         container.segment(FileSchema::SEGMENT)?,
         takes(layout, axes, categories),

@@ -22,7 +22,8 @@ pub fn answer_all<E: Send>(
 ) -> Result<Vec<u64>, (usize, E)> {
     let threads = threads.unwrap_or_else(Threads::cores);
     let answer = |at| Threads::UpTo((threads / len).max(1)).apply(|| answer(at));
-    let (mut answers, size) = (vec![0; len], (len / 64 / threads.max(1)).clamp(1, MOST_AT_A_TIME));
+    let mut answers = vec![0; len];
+    let size = (len / 64 / threads.max(1)).clamp(1, MOST_AT_A_TIME);
     let chunks = Mutex::new((0..).step_by(size).zip(answers.chunks_mut(size)));
     let stopped = AtomicBool::new(false);
     let work = |should_stop: &dyn Fn() -> bool| {

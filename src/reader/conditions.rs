@@ -28,8 +28,8 @@ pub(crate) struct Conditions {
 
 impl Conditions {
     pub(crate) fn new(schema: &FileSchema, query: &Query) -> Result<Conditions> {
-        let (mut axes, mut open): (SmallVec<[Option<KeyRanges>; 2]>, _) =
-            (smallvec![None; schema.axes.len()], Vec::new());
+        let mut axes: SmallVec<[Option<KeyRanges>; 2]> = smallvec![None; schema.axes.len()];
+        let mut open = Vec::new();
         let mut add = |axis: usize, label: &str, range| {
             let field = schema.axes.get(axis).ok_or_else(|| {
                 no_such_axis(schema, axis, |axis| format!("it takes no range of {axis}"))
@@ -190,7 +190,8 @@ fn as_kind(field: &Field<ColorKind>, value: &Color<'static>) -> Result<Color<'st
         }
         (ColorKind::Empty, _) => Color::Missing,
         (kind, value) => {
-            let (name, own) = (&field.name, ColorKind::of(value));
+            let name = &field.name;
+            let own = ColorKind::of(value);
             return Err(Error::invalid_query(format_args!(
                 "a value of type {own} does not fit {name:?}, which has the type {kind}"
             )));
@@ -210,7 +211,8 @@ struct AxisReader<'a> {
 impl AxisReader<'_> {
     /// Appends the keys of `range`, or of its two parts if it wraps.
     fn add(&self, range: Range, keys: &mut KeyRanges) -> Result<()> {
-        let (low, high) = (self.localized(range.0, false), self.localized(range.1, true));
+        let low = self.localized(range.0, false);
+        let high = self.localized(range.1, true);
         match range {
             _ if !is_reversed((low, high)) || self.is_skipped(low, high) => {
                 keys.push(self.keys(low, high)?)

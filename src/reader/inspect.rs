@@ -137,8 +137,8 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
         let colors = Colors::open(&container, &schema).ok().map(|it| it.len().into());
         Description::new(&schema, &[&schema], colors)
     };
-    let (header, description) =
-        (container.header().clone(), read_schema(&container).ok().map(describe));
+    let header = container.header().clone();
+    let description = read_schema(&container).ok().map(describe);
     let (parameters, unopened) = match Shard::open(container, Method::default()) {
         Ok(shard) => (shard.parameters(), None),
         Err(error) => (Vec::new(), Some(error)),

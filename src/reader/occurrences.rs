@@ -33,7 +33,8 @@ impl<'a> Selection<'a> {
         self.schema.text.as_ref().ok_or_else(no_text)?;
         let patterns = self.conditions.patterns.clone();
         Ok(self.concatenate(move |shard, region| {
-            let (text, patterns) = (shard.text.as_ref().ok_or_else(no_text)?, patterns.clone());
+            let text = shard.text.as_ref().ok_or_else(no_text)?;
+            let patterns = patterns.clone();
             let locate = move |mut page: Page| {
                 let places =
                     std::mem::take(&mut page.suffixes).into_iter().map(|it| text.place(it));

@@ -78,7 +78,8 @@ pub(super) fn of_colors<'a, T: Send, F: Fn(ColorPage) -> T + Send + Sync>(
     mut counted: Listing<'a, (ColorId, u32)>,
     make: F,
 ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
-    let (lookup, mut size) = (Lookup::in_order(&shard.colors), 8);
+    let lookup = Lookup::in_order(&shard.colors);
+    let mut size = 8;
     let pieces = iter::from_fn(move || {
         size = PIECE.min(2 * size);
         let piece: Result<Vec<_>> = counted.by_ref().take(size).collect();
@@ -105,7 +106,8 @@ fn turn<R: Send, T: Send>(
         Err(error) => (Some(Err(error)), Box::default()),
     });
     started.flat_map(move |(first, rest)| {
-        let (next, mut rest) = (next.clone(), rest.into_vec());
+        let next = next.clone();
+        let mut rest = rest.into_vec();
         first.into_iter().chain(iter::from_fn(move || next(&mut rest)))
     })
 }
@@ -114,7 +116,8 @@ fn turn<R: Send, T: Send>(
 fn take_points(schema: &FileSchema, labels: &[Lookup<'_>], rows: &mut Vec<i128>) -> Result<Page> {
     let width = schema.layout_axes() + labels.len();
     let column = |at: usize, len| rows.chunks_exact(width).take(len).map(move |row| row[at]);
-    let (mut values, mut len) = (Vec::new(), rows.len() / width);
+    let mut values = Vec::new();
+    let mut len = rows.len() / width;
     for (lookup, at) in labels.iter().zip(schema.layout_axes()..) {
         let ids = column(at, len).map(|id| if id == MISSING { u32::MAX } else { id as u32 });
         len = values.push_mut(lookup.get(ids, TEXT_BYTES)?).len();

@@ -41,7 +41,8 @@ pub struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     pub(super) fn new(schema: &'a FileSchema, shards: &'a [Shard], query: &Query) -> Result<Self> {
-        let (conditions, mut regions) = (Conditions::new(schema, query)?, SmallVec::new());
+        let conditions = Conditions::new(schema, query)?;
+        let mut regions = SmallVec::new();
         let before = bytes_read();
         for shard in shards {
             regions.push(conditions.region(shard)?);
@@ -111,7 +112,8 @@ impl<'a> Selection<'a> {
                     *last = entry;
                 }
             }
-            let (mut best, mut cursor) = (best.into_vec(), Cursor::default());
+            let mut best = best.into_vec();
+            let mut cursor = Cursor::default();
             best.sort_unstable_by_key(|&(_, id)| id);
             for (Reverse(points), id) in best {
                 top.push((shard.colors.get(id, &mut cursor)?, u64::from(points)));
@@ -154,7 +156,8 @@ impl<'a> Selection<'a> {
     }
 
     pub(crate) fn bounds(&self, goal: Goal) -> Result<(Bounds, Explanation)> {
-        let (mut sum, before) = (Bounds::exactly(0), bytes_read());
+        let mut sum = Bounds::exactly(0);
+        let before = bytes_read();
         let mut work =
             Explanation { plan: "no point can lie in the rectangle", ..Explanation::default() };
         for (shard, region) in self.shards.iter().zip(&self.regions) {

@@ -40,7 +40,8 @@ impl Circle {
     /// Ranges of longitude, from west to east, and one of latitude, that hold the circle.
     pub(super) fn extent(&self) -> (Vec<[f64; 2]>, [f64; 2]) {
         // The margin is far more than rounding, even where the arc sine is steep.
-        let ([x, y], angle) = (self.center, self.angle() * (1.0 + 1e-9) + 1e-12);
+        let [x, y] = self.center;
+        let angle = self.angle() * (1.0 + 1e-9) + 1e-12;
         let [south, north] = [y - angle.to_degrees(), y + angle.to_degrees()];
         let width = (angle.sin() / y.to_radians().cos()).min(1.0).asin().to_degrees();
         let longitudes = match [x - width, x + width] {
@@ -64,12 +65,13 @@ impl Circle {
     /// The boundary within `frame`. An offset is what h falls by, from the frame's center.
     pub(super) fn stretch(&self, frame: Frame) -> Stretch {
         let origin = frame.center();
-        let ((sin_y, cos_y), (sin_own, cos_own)) =
-            (origin[1].to_radians().sin_cos(), self.center[1].to_radians().sin_cos());
+        let (sin_y, cos_y) = origin[1].to_radians().sin_cos();
+        let (sin_own, cos_own) = self.center[1].to_radians().sin_cos();
         let (sin_x, cos_x) = (origin[0] - self.center[0]).to_radians().sin_cos();
         let normal = [-cos_own * cos_y * sin_x, sin_own * cos_y - cos_own * sin_y * cos_x];
 
-        let (here, limit) = (self.haversine(origin), (self.angle() / 2.0).sin().powi(2));
+        let here = self.haversine(origin);
+        let limit = (self.angle() / 2.0).sin().powi(2);
         let [dx, dy] = frame.size().map(|size| size.to_radians() / 2.0);
         let rounding = 1e-13 * (here + limit + dx + dy);
         let remainder = (dy * dy + cos_own * dx * (dx + 2.0 * dy)) / 4.0 + rounding;

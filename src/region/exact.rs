@@ -83,7 +83,8 @@ fn decimal(coordinate: f64) -> (i128, i32) {
 
 /// Digits and their power of two.
 fn binary(float: f64) -> (i128, i32) {
-    let (exponent, fraction) = ((float.abs().to_bits() >> 52) as i32, float.to_bits() << 12 >> 12);
+    let exponent = (float.abs().to_bits() >> 52) as i32;
+    let fraction = float.to_bits() << 12 >> 12;
     let size = i128::from(fraction) + (i128::from(exponent > 0) << 52);
     (if float < 0.0 { -size } else { size }, if size == 0 { 0 } else { exponent.max(1) - 1075 })
 }

@@ -127,7 +127,8 @@ impl Figure {
 
 /// The powers of ten, as doubles.
 const TENS: [f64; 39] = {
-    let (mut tens, mut at) = ([0.0; 39], 0);
+    let mut tens = [0.0; 39];
+    let mut at = 0;
     while at < tens.len() {
         tens[at] = POWERS_OF_TEN[at] as f64;
         at += 1;

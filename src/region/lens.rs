@@ -56,7 +56,8 @@ impl Places {
 
 impl Lens {
     pub(crate) fn new(figure: &Figure) -> Lens {
-        let (figure, frame) = (figure.clone(), Frame::at([0.0; 2]));
+        let figure = figure.clone();
+        let frame = Frame::at([0.0; 2]);
         Lens { figure, frame, grain: [0.0; 2], strips: Vec::new(), known: vec![None; 256] }
     }
 
@@ -96,7 +97,8 @@ impl Lens {
         // Far outside the square, singles are coarse.
         let far = first.abs().max(last.abs());
         if self.figure.is_linear(axis, ends) && far < 1024.0 {
-            let (first, step) = (first as f32, even_step as f32);
+            let first = first as f32;
+            let step = even_step as f32;
             Gauge::Linear { first, step, blur: step + far as f32 * GRAIN }
         } else {
             Gauge::Keys { axis, ends, step }
@@ -135,15 +137,15 @@ impl Lens {
         mut keys: impl FnMut(usize) -> Result<[i128; 2]>,
     ) -> Result<u64> {
         let blur = [xs.blur + self.grain[0], ys.blur + self.grain[1]];
-        let (mut windings, mut doubts) = ([0i32; 64], [0i32; 64]);
+        let mut windings = [0i32; 64];
+        let mut doubts = [0i32; 64];
         for &Strip { normal: [a, b], offsets, reach, heights, turn } in &self.strips {
             let margin = a.abs() * blur[0] + b.abs() * blur[1];
-            let ([least, greatest], [bottom, top]) = (
-                [offsets[0] - margin, offsets[1] + margin],
-                [reach[0] - blur[1], reach[1] + blur[1]],
-            );
+            let [least, greatest] = [offsets[0] - margin, offsets[1] + margin];
+            let [bottom, top] = [reach[0] - blur[1], reach[1] + blur[1]];
             for lane in 0..64 {
-                let (y, offset) = (ys.at[lane], a * xs.at[lane] + b * ys.at[lane]);
+                let y = ys.at[lane];
+                let offset = a * xs.at[lane] + b * ys.at[lane];
                 let is_past = offset > greatest;
                 windings[lane] += turn & -i32::from(is_past & (heights[0] <= y) & (y < heights[1]));
                 doubts[lane] |=

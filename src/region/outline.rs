@@ -67,7 +67,8 @@ impl Outline {
             let frame = Frame::at(a).with(Frame::at(b));
             return self.push(Chain { frame, strip: [0.0; 2], ends, children: NONE });
         }
-        let (normal, mut strip) = (normal(a, b), [0.0f64; 2]);
+        let normal = normal(a, b);
+        let mut strip = [0.0f64; 2];
         for vertex in &self.vertices[first as usize + 1..last as usize] {
             let offset = normal[0] * (vertex[0] - a[0]) + normal[1] * (vertex[1] - a[1]);
             strip = [strip[0].min(offset), strip[1].max(offset)];
@@ -82,7 +83,8 @@ impl Outline {
         if let [ring] = rings {
             return *ring;
         }
-        let (frame, middle) = (self.frame_of(rings), rings.len() / 2);
+        let frame = self.frame_of(rings);
+        let middle = rings.len() / 2;
         let axis = usize::from(frame.size()[1] > frame.size()[0]);
         let center = |ring: &u32| self.chains[*ring as usize].frame.center()[axis];
         rings.select_nth_unstable_by(middle, |a, b| center(a).total_cmp(&center(b)));
@@ -108,7 +110,8 @@ impl Outline {
 
     /// Where `frame` lies. It has been grown by what rounding can do, as have those below.
     pub(super) fn side(&self, frame: Frame) -> Side {
-        let (y, mut winding) = (frame.0[1][0], 0);
+        let y = frame.0[1][0];
+        let mut winding = 0;
         let mut stack: SmallVec<[_; 32]> = self.chains.last().into_iter().collect();
         while let Some(chain) = stack.pop() {
             let ends @ [a, b] = self.ends(chain);
@@ -124,8 +127,10 @@ impl Outline {
 
     /// Shows `visit` a few stretches that give the winding number anywhere in `frame`.
     pub(super) fn stretches(&self, frame: Frame, mut visit: impl FnMut(Stretch)) {
-        let (mut queue, mut kept) = (VecDeque::from_iter(self.chains.last()), 0);
-        let ([bottom, top], mut below) = (frame.0[1], 0);
+        let mut queue = VecDeque::from_iter(self.chains.last());
+        let mut kept = 0;
+        let [bottom, top] = frame.0[1];
+        let mut below = 0;
         let mut steps: SmallVec<[(f64, i32); 16]> = smallvec![];
         while let Some(chain) = queue.pop_front() {
             let ends @ [a, b] = self.ends(chain);
@@ -158,7 +163,8 @@ impl Outline {
 
     /// Whether the point is inside or on an edge. This is exact.
     pub(super) fn covers(&self, point: &Probe) -> bool {
-        let (frame, mut winding) = (Frame::at(point.position).grown(point.slack), 0);
+        let frame = Frame::at(point.position).grown(point.slack);
+        let mut winding = 0;
         let mut stack: SmallVec<[_; 32]> = self.chains.last().into_iter().collect();
         while let Some(chain) = stack.pop() {
             let ends @ [a, b] = self.ends(chain);
@@ -210,7 +216,8 @@ impl Chain {
     /// chain may pass through the frame.
     #[inline]
     fn is_right_of(&self, [a, b]: [Position; 2], frame: Frame) -> Option<bool> {
-        let ([[left, right], [bottom, top]], [x, y]) = (frame.0, self.frame.0);
+        let [[left, right], [bottom, top]] = frame.0;
+        let [x, y] = self.frame.0;
         if x[1] < left || y[1] < bottom || top < y[0] {
             return Some(false);
         }
@@ -233,7 +240,8 @@ impl Chain {
     }
 
     fn stretch(&self, [a, b]: [Position; 2]) -> Stretch {
-        let ([x, reach], [low, high]) = (self.frame.0, self.strip);
+        let [x, reach] = self.frame.0;
+        let [low, high] = self.strip;
         let (normal, strip) = match normal(a, b) {
             // A chord without a direction is as good as upright.
             [dy, dx] if dx.abs() + dy.abs() < 1e-200 => ([-1.0, 0.0], [a[0] - x[1], a[0] - x[0]]),

@@ -45,7 +45,8 @@ impl Stretch {
 
     /// No boundary: all positions from the height `y` up get `turn`.
     pub(super) fn step(y: f64, turn: i32) -> Stretch {
-        let (nowhere, heights) = ([f64::NEG_INFINITY; 2], [y, f64::INFINITY]);
+        let nowhere = [f64::NEG_INFINITY; 2];
+        let heights = [y, f64::INFINITY];
         Stretch {
             origin: [0.0; 2],
             normal: [0.0; 2],
@@ -64,7 +65,8 @@ impl Frame {
 
     pub(super) fn with(self, other: Frame) -> Frame {
         Frame([0, 1].map(|at| {
-            let ([low, high], [least, greatest]) = (self.0[at], other.0[at]);
+            let [low, high] = self.0[at];
+            let [least, greatest] = other.0[at];
             [low.min(least), high.max(greatest)]
         }))
     }

@@ -58,7 +58,8 @@ impl Shape {
         P: IntoIterator<Item = R>,
         R: IntoIterator<Item = [f64; 2]>,
     {
-        let (mut all, mut room) = (Vec::new(), MAX_VERTICES);
+        let mut all = Vec::new();
+        let mut room = MAX_VERTICES;
         for rings in polygons {
             let first = all.len();
             for ring in rings {

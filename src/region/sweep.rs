@@ -50,8 +50,8 @@ pub(super) fn orient_and_check(rings: &mut [Vec<Position>]) -> Result<(), String
             let [before, after] = neighbours(&rings[ring as usize], at as usize);
             [Edge::new(before, here), Edge::new(here, after)]
         });
-        let (mut ending, mut starting) =
-            (edges.clone().filter(|it| it.right == here), edges.filter(|it| it.left == here));
+        let mut ending = edges.clone().filter(|it| it.right == here);
+        let mut starting = edges.filter(|it| it.left == here);
         ending.try_for_each(|edge| line.remove(edge))?;
         starting.try_for_each(|edge| line.insert(edge))?;
         if !line.alternates()? {

@@ -51,9 +51,10 @@ impl<'a> Audit<'a> {
 
     /// The digest of what the tree holds.
     pub(crate) fn stored(&self) -> Result<u64> {
-        let (RangeTree { segment, levels, leaves, .. }, points) =
-            (self.tree, u64::from(self.tree.points));
-        let (mut digest, mut ahead) = (0, segment.read_ahead());
+        let RangeTree { segment, levels, leaves, .. } = self.tree;
+        let points = u64::from(self.tree.points);
+        let mut digest = 0;
+        let mut ahead = segment.read_ahead();
         let mut take = |level: usize, start: u64, digits: &[u8]| {
             let digits = digits.iter().zip(start..points);
             let hashes = digits.map(|(&digit, at)| hash(&self.hasher, level, at, digit));

@@ -22,7 +22,9 @@ pub(crate) struct BitVector {
 impl BitVector {
     /// Writes `bytes` and their counts as the segments with the two `names`.
     pub(crate) fn write(bytes: Stream<u8>, writer: &mut Writer, names: [&str; 2]) -> Result<()> {
-        let (mut ranks, mut seen, mut ones) = (writer.segment(names[1]), 0, 0);
+        let mut ranks = writer.segment(names[1]);
+        let mut seen = 0;
+        let mut ones = 0;
         ranks.write(&U64::ZERO)?;
         bytes.scan(|mut block| {
             while let Some((head, tail)) = block.split_at_checked(STRIDE_BYTES as usize - seen) {
@@ -37,7 +39,8 @@ impl BitVector {
 
     /// Opens the segments with the two `names`, which must hold `len` bits.
     pub(crate) fn open(container: &Container, names: [&str; 2], len: u64) -> Result<BitVector> {
-        let (bits, ranks) = (container.segment(names[0])?, container.segment(names[1])?);
+        let bits = container.segment(names[0])?;
+        let ranks = container.segment(names[1])?;
         ensure!(bits, bits.len() == len.div_ceil(8), "its length is not that of {len} bits");
         Ok(BitVector { bits, ranks })
     }
@@ -101,7 +104,8 @@ impl BitVector {
         if len == 0 {
             return Ok(0);
         }
-        let (skip, end) = (start % 8, start % 8 + len);
+        let skip = start % 8;
+        let end = start % 8 + len;
         let bytes = self.bits.bytes(start / 8, end.div_ceil(8))?;
         let before = u32::from(bytes[0]) & ((1 << skip) - 1);
         let after = u32::from(bytes[bytes.len() - 1]) >> ((end - 1) % 8 + 1);
@@ -130,11 +134,12 @@ mod tests {
 
     #[test]
     fn counts_any_range() {
-        let (mut rng, folder) = (fastrand::Rng::with_seed(1), tempfile::tempdir().unwrap());
+        let mut rng = fastrand::Rng::with_seed(1);
+        let folder = tempfile::tempdir().unwrap();
         for len in [0, 1, 127, 128, 1024, 1500] {
             let bytes: Vec<u8> = (0..len).map(|_| rng.u8(..)).collect();
-            let (spill, mut stream) =
-                (Spill::new(folder.path().into(), 1 << 20), Stream::default());
+            let spill = Spill::new(folder.path().into(), 1 << 20);
+            let mut stream = Stream::default();
             bytes.chunks(300).for_each(|block| stream.push_block(&spill, block).unwrap());
             let path = folder.path().join("bits");
             let mut writer = Writer::create(&path).unwrap();

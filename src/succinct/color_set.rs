@@ -45,10 +45,8 @@ impl ColorSets {
     }
 
     pub(crate) fn take(&self) -> ColorSet<'_> {
-        let (last, idle) = (
-            self.no_color.0 as usize / 64,
-            self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop(),
-        );
+        let last = self.no_color.0 as usize / 64;
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
         // Fresh zeros take no memory until they are touched.
         let mut bits = idle.unwrap_or_else(|| Bits { words: vec![0; last + 1], log: Vec::new() });
         bits.words[last] = 1 << (self.no_color.0 % 64);
@@ -166,8 +164,8 @@ impl ColorSet<'_> {
     fn blind(&mut self) -> impl FnMut(u32) {
         (self.log_is_whole, self.is_behind) = (false, true);
         // Neighbours in a sorted list often share a word, and would wait for each other there.
-        let (bytes, flip) =
-            (self.bits.words.as_mut_bytes(), 7 * usize::from(cfg!(target_endian = "big")));
+        let bytes = self.bits.words.as_mut_bytes();
+        let flip = 7 * usize::from(cfg!(target_endian = "big"));
         #[inline(always)]
         move |id| {
             if let Some(byte) = bytes.get_mut((id as usize / 8) ^ flip) {
@@ -193,7 +191,9 @@ impl ColorSet<'_> {
 
     /// Adds `ids`, and leaves only the new ones there.
     pub(crate) fn keep_new(&mut self, ids: &mut Vec<ColorId>) {
-        let (words, slots, mut kept) = (&mut self.bits.words[..], &mut ids[..], 0);
+        let words = &mut self.bits.words[..];
+        let slots = &mut ids[..];
+        let mut kept = 0;
         for at in 0..slots.len() {
             let ColorId(id) = slots[at].min(self.pool.no_color);
             let word = &mut words[id as usize / 64];
@@ -227,7 +227,9 @@ impl ColorSet<'_> {
         if !self.log_is_whole {
             log.clear();
         }
-        let (words, start, no_color) = (&mut words[..], log.len(), self.pool.no_color.0);
+        let words = &mut words[..];
+        let start = log.len();
+        let no_color = self.pool.no_color.0;
         log.extend(ids.into_iter().map(|ColorId(id)| {
             prefetch(words, id as usize / 8);
             id.min(no_color)

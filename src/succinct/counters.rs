@@ -36,8 +36,10 @@ impl Counters {
     /// Takes ids, each with a number of points.
     #[inline(always)]
     pub(crate) fn add(&mut self, more: impl Iterator<Item = (u32, u32)>) {
-        let (is_dense, first) = (self.is_dense(), self.first);
-        let (lows, highs) = (&mut self.lows[..], &mut self.highs[..]);
+        let is_dense = self.is_dense();
+        let first = self.first;
+        let lows = &mut self.lows[..];
+        let highs = &mut self.highs[..];
         for (id, points) in more {
             let at = id.wrapping_sub(first);
             let Some(low) = lows.get_mut(at as usize) else { continue };
@@ -89,7 +91,8 @@ mod tests {
             let mut all = [(); 3].map(|()| Counters::new(100, 8000));
             let mut expected = BTreeMap::new();
             for _ in 0..2000 {
-                let (id, points) = (rng.u32(99..99 + ids), rng.u32(..=most));
+                let id = rng.u32(99..99 + ids);
+                let points = rng.u32(..=most);
                 all[rng.usize(..3)].add([(id, points)].into_iter());
                 *expected.entry(id).or_insert(0) += points;
             }

@@ -55,9 +55,11 @@ pub(super) struct Ranks {
 /// One bit for each digit of `group` that is below `digit`, and one for each that equals it.
 #[inline(always)]
 fn compare(group: &Group, digit: u32) -> (u64, u64) {
-    let (mut below, mut equal) = (0, u64::MAX);
+    let mut below = 0;
+    let mut equal = u64::MAX;
     for bit in (0..4).rev() {
-        let (plane, wanted) = (group[bit].get(), u64::from(digit >> bit & 1).wrapping_neg());
+        let plane = group[bit].get();
+        let wanted = u64::from(digit >> bit & 1).wrapping_neg();
         below |= equal & !plane & wanted;
         equal &= !(plane ^ wanted);
     }
@@ -85,15 +87,18 @@ impl Digits {
     /// The ranks of `digit` in the first `position` digits.
     #[inline(always)]
     pub(super) fn rank(self, segment: &Segment, digit: u32, position: u32) -> Result<Ranks> {
-        let (index, within) = (u64::from(position) / BLOCK, u64::from(position) % BLOCK);
+        let index = u64::from(position) / BLOCK;
+        let within = u64::from(position) % BLOCK;
         let (block, middle) = self.middle(segment, digit, index)?;
-        let (group, head) = ((within / GROUP) as usize, (1 << (within % GROUP)) - 1);
+        let group = (within / GROUP) as usize;
+        let head = (1 << (within % GROUP)) - 1;
         let (whole, part, sign) = match group.checked_sub(BEFORE) {
             Some(after) => (&block.after[..after], head, 1),
             None => (&block.before[group + 1..], !head, u32::MAX),
         };
         let (below, equal) = compare(block.group(group), digit);
-        let (mut below, mut equal) = ((below & part).count_ones(), (equal & part).count_ones());
+        let mut below = (below & part).count_ones();
+        let mut equal = (equal & part).count_ones();
         for group in whole {
             let masks = compare(group, digit);
             below += masks.0.count_ones();
@@ -172,7 +177,8 @@ impl Digits {
     /// Recounts the digits, and compares every counter.
     #[inline(always)]
     pub(super) fn verify(self, segment: &Segment) -> Result<()> {
-        let (mut seen, mut ahead) = ([0u32; 16], segment.read_ahead());
+        let mut seen = [0u32; 16];
+        let mut ahead = segment.read_ahead();
         for index in 0..(self.totals - self.blocks) / size_of::<Block>() as u64 {
             ahead.advance(self.offset(index * BLOCK));
             for (digit, seen) in (0..).zip(&mut seen) {
@@ -249,7 +255,8 @@ impl DigitsWriter {
         let mut block = Block::new_zeroed();
         for (index, digits) in self.pending.as_chunks::<64>().0.iter().enumerate() {
             if index == BEFORE {
-                let (now, base) = (self.running_totals(), self.totals[self.totals.len() - 1]);
+                let now = self.running_totals();
+                let base = self.totals[self.totals.len() - 1];
                 block.counters = std::array::from_fn(|digit| {
                     U16::new(now[digit].wrapping_sub(base[digit].get()) as u16)
                 });

@@ -131,7 +131,8 @@ pub(crate) struct PackedArray {
 impl PackedArray {
     /// Opens a segment that holds exactly `len` values of `width` bits.
     pub(crate) fn open(container: &Container, name: &str, len: u64, width: u32) -> Result<Self> {
-        let (segment, expected) = (container.segment(name)?, packed_bytes(len, width));
+        let segment = container.segment(name)?;
+        let expected = packed_bytes(len, width);
         ensure!(
             segment,
             segment.len() == expected,
@@ -168,7 +169,8 @@ pub(crate) fn fields(
     width: u32,
     count: u64,
 ) -> Result<impl Iterator<Item = u64>> {
-    let (bytes, mask) = (loadable(segment, bit, count.saturating_mul(width.into()))?, mask(width));
+    let bytes = loadable(segment, bit, count.saturating_mul(width.into()))?;
+    let mask = mask(width);
     Ok((0..count as usize)
         .map(move |index| load(bytes, bit as usize % 8 + index * width as usize) & mask))
 }
@@ -176,7 +178,8 @@ pub(crate) fn fields(
 /// The bytes of `len` bits at `bit` and, where the segment has them, enough more for whole loads.
 #[inline(always)]
 fn loadable(segment: &Segment, bit: u64, len: u64) -> Result<&[u8]> {
-    let (start, needed) = (bit / 8, len.saturating_add(bit % 8).div_ceil(8));
+    let start = bit / 8;
+    let needed = len.saturating_add(bit % 8).div_ceil(8);
     Ok(segment.bytes(start, segment.len().saturating_sub(start).clamp(needed, needed + 7))?)
 }
 

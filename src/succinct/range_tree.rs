@@ -58,7 +58,9 @@ impl RangeTree {
 
     /// Opens a tree over some other order of the points.
     pub(crate) fn open_named(container: &Container, name: &str, points: u32) -> Result<RangeTree> {
-        let (segment, mut levels, mut leaves) = (container.segment(name)?, Vec::new(), 0);
+        let segment = container.segment(name)?;
+        let mut levels = Vec::new();
+        let mut leaves = 0;
         for level in 0..depth(points) {
             levels.push(Digits::at(leaves, points));
             leaves = levels[level].end;
@@ -76,10 +78,8 @@ impl RangeTree {
         if window.is_empty() {
             return Ok(0);
         }
-        let (root, ys) = (
-            Cursor { node: 0, ends: [window.x.start.0, window.x.end.0] },
-            [window.y.start.0, window.y.end.0],
-        );
+        let root = Cursor { node: 0, ends: [window.x.start.0, window.x.end.0] };
+        let ys = [window.y.start.0, window.y.end.0];
         // The points below each end of y. The two walks go in step, so their cache misses overlap.
         let mut below = ys.map(|y| if y == self.points { window.x.len() } else { 0 });
         let mut walks = ys.map(|y| (0 < y && y < self.points).then_some(root));
@@ -167,7 +167,8 @@ impl RangeTree {
                 #[inline(always)]
                 |_| digits.verify(&self.segment),
             )?;
-            let (shift, mut ahead) = (self.shift(level), self.segment.read_ahead());
+            let shift = self.shift(level);
+            let mut ahead = self.segment.read_ahead();
             for child in nodes(shift) {
                 let node = self.node_of(child.start, level);
                 if shift < 16 {
@@ -224,7 +225,8 @@ impl RangeTree {
     /// The x-rank of the point with rank `y`, which is at `position` among the leaves.
     fn ascend(&self, y: Rank, mut position: u32) -> Result<Rank> {
         for (level, digits) in self.levels.iter().enumerate().rev() {
-            let (shift, node) = (self.shift(level), self.node_of(y, level));
+            let shift = self.shift(level);
+            let node = self.node_of(y, level);
             let rank =
                 position.wrapping_sub(y.0 >> shift << shift).wrapping_add(node.start as u32 / 16);
             position = digits.select(&self.segment, y.0 >> shift & 15, rank, node)?;

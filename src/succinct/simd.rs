@@ -150,7 +150,8 @@ impl Kernels {
             // SAFETY: `detect` found the features.
             return unsafe { std::arch::x86_64::_pext_u64(word, mask) };
         }
-        let (mut gathered, mut wanted) = (0, word & mask);
+        let mut gathered = 0;
+        let mut wanted = word & mask;
         while wanted != 0 {
             gathered |= 1 << (mask & !wanted & (wanted - 1)).count_ones();
             wanted &= wanted - 1;
@@ -302,8 +303,10 @@ mod avx2 {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn eight(how: &Unpacking, bytes: &[u8], at: usize) -> __m256i {
-        let (width, mask) = (how.width as usize, _mm256_set1_epi32((1 << how.width) - 1));
-        let (picks, shifts) = (zerocopy::transmute!(how.picks), zerocopy::transmute!(how.shifts));
+        let width = how.width as usize;
+        let mask = _mm256_set1_epi32((1 << how.width) - 1);
+        let picks = zerocopy::transmute!(how.picks);
+        let shifts = zerocopy::transmute!(how.shifts);
         let window: &[u8; 32] = bytes[at * width..].first_chunk().expect("slack follows");
         let half = |start: usize| {
             zerocopy::transmute!(*window[start..].first_chunk::<16>().expect("within"))
@@ -342,7 +345,8 @@ mod avx2 {
             // SAFETY: it has just been given a column.
             unsafe { assert_unchecked(!block.is_empty()) };
         }
-        let (mut to_first, mut to_second) = ([splat([0xff; 2]); 4], [splat([0xff; 2]); 4]);
+        let mut to_first = [splat([0xff; 2]); 4];
+        let mut to_second = [splat([0xff; 2]); 4];
         // A block that has ended repeats its last column.
         for at in 0..own[0].len().max(own[1].len()).max(own[2].len().max(own[3].len())) {
             super::prefetch_lines::<2>(blocks[0].as_ptr().addr().wrapping_add(ahead + 128 * at));
@@ -360,9 +364,11 @@ mod avx2 {
     pub(super) fn compress(values: &mut [u32; 64], wanted: u64) {
         /// For each byte, the positions of its ones.
         static ONES: [[u8; 8]; 256] = {
-            let (mut table, mut byte) = ([[0; 8]; 256], 0usize);
+            let mut table = [[0; 8]; 256];
+            let mut byte = 0usize;
             while byte < 256 {
-                let (mut rest, mut count) = (byte, 0);
+                let mut rest = byte;
+                let mut count = 0;
                 while rest != 0 {
                     table[byte][count] = rest.trailing_zeros() as u8;
                     (rest, count) = (rest & (rest - 1), count + 1);
@@ -371,7 +377,8 @@ mod avx2 {
             }
             table
         };
-        let (eights, mut len): ([__m256i; 8], _) = (zerocopy::transmute!(*values), 0);
+        let eights: [__m256i; 8] = zerocopy::transmute!(*values);
+        let mut len = 0;
         for (eight, byte) in eights.into_iter().zip(wanted.to_le_bytes()) {
             let from = _mm_cvtsi64_si128(i64::from_le_bytes(ONES[usize::from(byte)]));
             let kept: [u32; 8] = zerocopy::transmute!(_mm256_permutevar8x32_epi32(

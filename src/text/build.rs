@@ -68,7 +68,8 @@ impl TextWriter {
 
     /// Adds a text that is not empty, and returns its number of points.
     pub(crate) fn push(&mut self, number: u64, text: &[u8]) -> Result<u32> {
-        let (row, before) = (self.rows.len() as u32, self.symbols.len());
+        let row = self.rows.len() as u32;
+        let before = self.symbols.len();
         self.folding.run(text, |piece, bytes| {
             let start = self.symbols.len() as u32;
             self.pieces.extend(piece.map(|offset| Piece { start, row, offset: offset as u32 }));
@@ -88,8 +89,11 @@ impl TextWriter {
         rows: Keyed<'_>,
         writer: &mut Writer,
     ) -> Result<Keyed<'a>> {
-        let (schema, mut extents) = (rows.schema.clone(), rows.spool.extents.clone());
-        let (width, mut cells, mut heads) = (KEYS + extents.len(), Vec::new(), self.rows.iter());
+        let schema = rows.schema.clone();
+        let mut extents = rows.spool.extents.clone();
+        let width = KEYS + extents.len();
+        let mut cells = Vec::new();
+        let mut heads = self.rows.iter();
         cells.reserve_exact(width * self.rows.len());
         rows.drain(|keys| {
             let &(number, start) = heads.next().expect("a text for each row");
@@ -104,9 +108,11 @@ impl TextWriter {
         let mut transform = Transform::new(context, store.len);
         store.finish(writer)?;
 
-        let (axes, has_offsets) = (schema.axes.len(), schema.has_offsets());
+        let axes = schema.axes.len();
+        let has_offsets = schema.has_offsets();
         let mut spool = Spool::new(context, extents.len() + 1, Zone::default(), 1);
-        let (mut point, mut key) = (vec![0; extents.len() + 1], 0);
+        let mut point = vec![0; extents.len() + 1];
+        let mut key = 0;
         each_suffix(context, symbols, pieces, |before, place| {
             transform.before.push(before)?;
             let Some((Piece { row, offset, .. }, within)) = place else { return Ok(()) };

@@ -19,8 +19,8 @@ impl Text {
         len: usize,
         cursor: &mut StoreCursor,
     ) -> Result<Vec<u8>> {
-        let (folding, longest) =
-            (self.folding()?, patterns.iter().map(Vec::len).max().unwrap_or(0));
+        let folding = self.folding()?;
+        let longest = patterns.iter().map(Vec::len).max().unwrap_or(0);
         // Folding makes a pattern up to three times as long, and a text as little as a third.
         let reach = longest * if folding.0.is_some() { 9 } else { 1 } + 2 * CHARACTER;
         let narrow = |bytes: usize| u32::try_from(bytes.saturating_add(len)).unwrap_or(u32::MAX);
@@ -31,14 +31,16 @@ impl Text {
         let start = (position - from) as usize;
         let end = start + match_len(folding, &text[start..text.len().min(start + reach)], patterns);
         let (start, end) = (cut_at(&text, start).start, cut_at(&text, end).end);
-        let (before, after) = (start.saturating_sub(len), end.saturating_add(len).min(text.len()));
+        let before = start.saturating_sub(len);
+        let after = end.saturating_add(len).min(text.len());
         Ok(text[cut_at(&text, before).end..cut_at(&text, after).start].to_vec())
     }
 }
 
 /// How much of `text`, from its first character on, the longest match takes: at least a byte.
 fn match_len(folding: Folding<'_>, text: &[u8], patterns: &[Vec<u8>]) -> usize {
-    let (folded, offsets) = (folding.bytes(text), folding.offsets(text));
+    let folded = folding.bytes(text);
+    let offsets = folding.offsets(text);
     let starts = offsets.iter().take(FOLDED).take_while(|&&offset| offset == 0).count();
     let last_byte = |pattern: &Vec<u8>| {
         let pattern = folding.bytes(pattern);

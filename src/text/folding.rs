@@ -27,7 +27,8 @@ impl Fold {
 static CURRENT: LazyLock<Vec<Fold>> = LazyLock::new(|| {
     let fold = |from: char| {
         let upper = from.to_lowercase().flat_map(char::to_uppercase);
-        let (folded, mut to) = (upper.flat_map(char::to_lowercase), [0; 8]);
+        let folded = upper.flat_map(char::to_lowercase);
+        let mut to = [0; 8];
         folded.clone().ne([from]).then(|| {
             folded.fold(0, |len, next| len + next.encode_utf8(&mut to[len..]).len());
             Fold { from: u32::from(from).into(), to }
@@ -62,7 +63,8 @@ impl Folding<'_> {
         let mut start = 0;
         for chunk in text.utf8_chunks() {
             for (at, own) in chunk.valid().char_indices() {
-                let (offset, len) = (start + at, own.len_utf8());
+                let offset = start + at;
+                let len = own.len_utf8();
                 if own.is_ascii() {
                     emit(offset, &[text[offset].to_ascii_lowercase()]);
                     continue;

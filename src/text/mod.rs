@@ -96,7 +96,8 @@ impl Text {
 
     /// Those rows, in one pass over the store.
     pub(crate) fn rows(&self) -> impl Iterator<Item = Result<StoredRow>> {
-        let (mut cursor, mut passing) = (StoreCursor::default(), self.store.segment.passing());
+        let mut cursor = StoreCursor::default();
+        let mut passing = self.store.segment.passing();
         let mut ahead = self.store.segment.read_ahead();
         (0..self.rows.len).map(move |row| {
             let span = self.rows.span(row)?;

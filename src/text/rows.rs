@@ -47,7 +47,8 @@ impl RowTable {
             segment.write(&Head { min: min.into(), width: bits_for(extent.absent()) as u8 })?;
         }
         for (column, extent) in extents.into_iter().enumerate() {
-            let (mut packed, width) = (BitWriter::default(), bits_for(extent.absent()));
+            let mut packed = BitWriter::default();
+            let width = bits_for(extent.absent());
             for key in keys(column) {
                 packed.push_wide(if key == MISSING { 0 } else { extent.code(key) + 1 }, width);
                 packed.drain(|bytes| segment.write(bytes))?;
@@ -61,7 +62,8 @@ impl RowTable {
     pub(super) fn open(container: &Container, len: u32, keys: usize, end: u32) -> Result<RowTable> {
         let segment = container.segment(SEGMENT)?;
         let heads = segment.slice::<Head>(0, (KEYS + keys) as u64)?;
-        let (mut columns, mut offset) = (Vec::new(), size_of_val(heads) as u64);
+        let mut columns = Vec::new();
+        let mut offset = size_of_val(heads) as u64;
         for &head in heads {
             ensure!(segment, head.width <= 128, "a column has {} bits", head.width);
             columns.push((head, offset));
@@ -102,7 +104,8 @@ impl RowTable {
     fn cell(&self, row: u32, column: usize) -> Result<i128> {
         let (Head { min, width }, offset) = self.columns[column];
         // Eight codes fill whole bytes.
-        let (first, width) = (row - row % 8, u32::from(width));
+        let first = row - row % 8;
+        let width = u32::from(width);
         let len = packed_bytes((row - first + 1).into(), width);
         let bytes = self.segment.bytes(offset + packed_bytes(first.into(), width), len)?;
         let code = read_wide(bytes, width, (row - first) as usize);

@@ -38,8 +38,8 @@ impl Suffixes {
     /// Those of so many `points`, whose positions lie below `end`.
     pub(super) fn open(container: &Container, points: u32, end: u32) -> Result<Suffixes> {
         let before = Sequence::open(container, SEQUENCE)?;
-        let (rows, marks) =
-            (before.sorted(END).end, BitVector::open(container, MARKS, points.into())?);
+        let rows = before.sorted(END).end;
+        let marks = BitVector::open(container, MARKS, points.into())?;
         ensure!(
             container.segment(SEQUENCE[0])?,
             before.len() - rows == points && rows <= points && (rows == 0) == (points == 0),
@@ -54,8 +54,8 @@ impl Suffixes {
     pub(super) fn find(&self, pattern: &[u8]) -> Result<Range<u32>> {
         let mut ranks = 0..self.before.len();
         for symbol in pattern.iter().rev().map(|&byte| symbol(byte)) {
-            let (first, found) =
-                (self.before.sorted(symbol).start, self.before.rank(symbol, ranks)?);
+            let first = self.before.sorted(symbol).start;
+            let found = self.before.rank(symbol, ranks)?;
             if found.is_empty() {
                 return Ok(0..0);
             }
@@ -66,7 +66,8 @@ impl Suffixes {
 
     /// Where in the store the suffix with this `key` starts.
     pub(super) fn position(&self, key: i128) -> Result<u32> {
-        let (marks, points) = (&self.marks, self.before.len() - self.rows);
+        let marks = &self.marks;
+        let points = self.before.len() - self.rows;
         ensure!(marks.bits, (0..points.into()).contains(&key), "there is no suffix {key}");
         let mut key = key as u32;
         for steps in 0..SAMPLE {

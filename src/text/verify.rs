@@ -45,12 +45,16 @@ impl Text {
 
     /// Reads every row, and compares the numbers of symbols and of missing values.
     fn recount(&self, schema: &FileSchema, folding: Folding<'_>) -> Result<()> {
-        let (table, last) = (&self.rows.segment, schema.text.as_ref().map_or(0, |text| text.rows));
+        let table = &self.rows.segment;
+        let last = schema.text.as_ref().map_or(0, |text| text.rows);
         let expected: Vec<_> =
             schema.missing().chain([schema.color.missing]).map(u64::from).collect();
-        let (mut counts, mut missing, mut stored) = ([0u64; 256], vec![0; expected.len()], 0);
+        let mut counts = [0u64; 256];
+        let mut missing = vec![0; expected.len()];
+        let mut stored = 0;
         for row in self.rows() {
-            let (StoredRow { number, keys, text }, mut points) = (row?, 0);
+            let StoredRow { number, keys, text } = row?;
+            let mut points = 0;
             ensure!(table, (1..=last).contains(&number), "there is no row {number}");
             folding.run(&text, |_, bytes| {
                 bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
@@ -79,12 +83,14 @@ impl Text {
 
     /// Checks that the suffix with this `key` spells a row from its start, and returns that row.
     fn follow(&self, key: i128, folding: Folding<'_>) -> Result<u32> {
-        let (suffixes, positions) = (&self.suffixes, &self.suffixes.positions.segment);
+        let suffixes = &self.suffixes;
+        let positions = &self.suffixes.positions.segment;
         let (row, span) = self.rows.around(suffixes.position(key)?)?;
         // However it folds, a character that is cut here lies beyond the bytes that are compared.
         let head = span.start..span.end.min(span.start.saturating_add(4 * BYTES as u32));
         let head = self.store.read(head, &mut StoreCursor::default())?;
-        let (folded, mut rank) = (folding.bytes(&head), key as u32 + suffixes.rows);
+        let folded = folding.bytes(&head);
+        let mut rank = key as u32 + suffixes.rows;
         for (&byte, offset) in folded.iter().zip(folding.offsets(&head)).take(BYTES) {
             let (first, next) = suffixes.advance(rank)?;
             ensure!(
@@ -115,7 +121,8 @@ impl Text {
         layout: &dyn Structure,
         colors: &Colors,
     ) -> Result<()> {
-        let (mut keys, mut region) = (self.rows.keys(row)?, Region::default());
+        let mut keys = self.rows.keys(row)?;
+        let mut region = Region::default();
         let own_color = keys.pop().expect("a column of colors");
         keys.insert(axis, key);
         region.set(axis, smallvec![key..key + 1]);

@@ -15,7 +15,8 @@ const EPOCH: i128 = 719_468;
 /// The year, month and day that lie `days` after 1970-01-01.
 pub fn civil_date(days: i128) -> (i128, u8, u8) {
     let days = days + EPOCH;
-    let (era, day) = (days.div_euclid(DAYS_AN_ERA), days.rem_euclid(DAYS_AN_ERA) as u32);
+    let era = days.div_euclid(DAYS_AN_ERA);
+    let day = days.rem_euclid(DAYS_AN_ERA) as u32;
     let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
     let day = day - days_before(year);
     let month = (5 * day + 2) / 153;

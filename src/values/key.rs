@@ -7,7 +7,8 @@ use super::zone::Zone;
 
 /// `POWERS_OF_TEN[e]` is 10^e.
 pub(crate) const POWERS_OF_TEN: [i128; 39] = {
-    let (mut powers, mut exponent) = ([1; 39], 1);
+    let mut powers = [1; 39];
+    let mut exponent = 1;
     while exponent < powers.len() {
         powers[exponent] = powers[exponent - 1] * 10;
         exponent += 1;

@@ -180,7 +180,8 @@ impl FileSchema {
     }
 
     fn learn(&mut self, other: &FileSchema) -> std::result::Result<(), String> {
-        let (own_colors, other_colors) = (self.unordered(), other.unordered());
+        let own_colors = self.unordered();
+        let other_colors = other.unordered();
         if (&self.layout, self.axes.len(), &self.text)
             != (&other.layout, other.axes.len(), &other.text)
             || !self.names().eq(other.names())
@@ -203,9 +204,11 @@ impl FileSchema {
     }
 
     pub(crate) fn write(&self, writer: &mut Writer) -> Result<()> {
-        let (mut layout, name) = ([0; 16], self.full_layout());
+        let mut layout = [0; 16];
+        let name = self.full_layout();
         layout[..name.len()].copy_from_slice(name.as_bytes());
-        let (points, axes) = (self.points.into(), (self.axes.len() as u32).into());
+        let points = self.points.into();
+        let axes = (self.axes.len() as u32).into();
         let mut segment = writer.segment(Self::SEGMENT);
         segment.write(&Head { layout, points, axes })?;
         for axis in &self.axes {
@@ -232,13 +235,15 @@ impl FileSchema {
         if !is_known(layout) {
             return Err(container.unknown(format!("the layout \"{name}\"")).into());
         }
-        let (points, offset) = (head.points.get(), size_of::<Head>() as u64);
+        let points = head.points.get();
+        let offset = size_of::<Head>() as u64;
         let mut fields = Fields { container, segment: &segment, offset, points };
         let axes = (0..head.axes.get())
             .map(|_| fields.next("axis", AxisKind::from_bytes))
             .collect::<Result<_>>()?;
         let color = fields.next("color", ColorKind::from_bytes)?;
-        let (categories, mut parts) = (fields.rest("category")?, Vec::new());
+        let categories = fields.rest("category")?;
+        let mut parts = Vec::new();
         if container.has(Self::PARTS_SEGMENT) {
             let segment = &container.segment(Self::PARTS_SEGMENT)?;
             parts = Fields { container, segment, offset: 0, points }.rest("color")?;
@@ -280,8 +285,8 @@ impl TextField {
     }
 
     fn read(container: &Container) -> Result<TextField> {
-        let (segment, start) =
-            (container.segment(FileSchema::TEXT_SEGMENT)?, size_of::<RawText>() as u64);
+        let segment = container.segment(FileSchema::TEXT_SEGMENT)?;
+        let start = size_of::<RawText>() as u64;
         let &RawText { rows, folds_case } = segment.get(0, 0)?;
         if folds_case > 1 {
             return Err(container.unknown(format!("the folding {folds_case}")).into());
@@ -306,7 +311,8 @@ impl<K: Copy + PartialEq + Display> Field<K> {
     }
 
     fn write(&self, kind: [u8; 2], segment: &mut SegmentWriter<'_>) -> Result<()> {
-        let (missing, name_bytes) = (self.missing.into(), (self.name.len() as u16).into());
+        let missing = self.missing.into();
+        let name_bytes = (self.name.len() as u16).into();
         segment.write(&RawField { kind, missing, name_bytes })?;
         Ok(segment.write(self.name.as_bytes())?)
     }

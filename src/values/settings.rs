@@ -33,7 +33,8 @@ impl Settings {
         if !container.has(Self::SEGMENT) {
             return Ok(settings);
         }
-        let (segment, mut offset) = (container.segment(Self::SEGMENT)?, 0);
+        let segment = container.segment(Self::SEGMENT)?;
+        let mut offset = 0;
         while offset < segment.len() {
             let mut text = || {
                 let bytes =

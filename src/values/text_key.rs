@@ -86,8 +86,8 @@ mod tests {
         for first in texts {
             for int in ints {
                 for last in texts {
-                    let (parts, mut key) =
-                        (vec![first.into(), int.into(), last.into()], Vec::new());
+                    let parts = vec![first.into(), int.into(), last.into()];
+                    let mut key = Vec::new();
                     parts.iter().for_each(|part| push_part(part, &mut key));
                     let kinds = [ColorKind::Text, ColorKind::Int, ColorKind::Text];
                     assert_eq!(read_tuple(&kinds, &key), Some(Color::Tuple(parts)));

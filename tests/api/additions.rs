@@ -90,8 +90,8 @@ fn every_layout_answers_as_a_fresh_build_of_what_is_kept() {
         let index = Index::open(&old.path).unwrap();
         index.verify().unwrap();
         (0..6).for_each(|_| table.check(&index, &table.ask(&mut rng)));
-        let (now, fresh) =
-            (index.schema().unwrap(), table.build(options.clone()).index.schema().unwrap());
+        let now = index.schema().unwrap();
+        let fresh = table.build(options.clone()).index.schema().unwrap();
         assert_eq!(
             (now.layout, now.points, now.colors),
             (fresh.layout, fresh.points, fresh.colors)
@@ -157,8 +157,8 @@ fn types_widen_as_in_a_build() {
 fn a_mismatch_or_a_failure_leaves_the_old_index_whole() {
     for options in [Options::default(), Options::default().shards(2)] {
         let old = built(options, &[pair(i64::MAX, "a"), pair(2, "b")]);
-        let (before, files) =
-            (points(&old.path), || fs::read_dir(old.path.parent().unwrap()).unwrap().count());
+        let before = points(&old.path);
+        let files = || fs::read_dir(old.path.parent().unwrap()).unwrap().count();
         let cancelled = Options::default().progress(|it| match it.pass {
             "syncing the file" => ControlFlow::Break(()),
             _ => ControlFlow::Continue(()),
@@ -188,7 +188,8 @@ fn a_damaged_index_is_not_carried_over() {
     let old = build(Options::default(), (0..3000).map(|it| (it, it * 7 % 1000, it % 50)));
     let lists =
         inspect(&old.path).unwrap().header.directory.into_iter().find(|it| it.name == "grid.lists");
-    let (mut bytes, copy) = (fs::read(&old.path).unwrap(), old.path.with_extension("copy"));
+    let mut bytes = fs::read(&old.path).unwrap();
+    let copy = old.path.with_extension("copy");
     bytes[lists.unwrap().offset as usize + 5000] ^= 1;
     fs::write(&copy, &bytes).unwrap();
     assert_eq!(
@@ -201,7 +202,8 @@ fn a_damaged_index_is_not_carried_over() {
 #[test]
 fn an_index_is_not_emptied_in_place() {
     for options in [Options::default(), Options::default().shards(2)] {
-        let (old, late) = (built(options, &[pair(0, 0)]), Query::all().x(5..));
+        let old = built(options, &[pair(0, 0)]);
+        let late = Query::all().x(5..);
         let error = add(&old.path, Options::default(), &late, &[pair(1, 1)]).unwrap_err();
         assert!(error.to_string().contains("would be emptied"), "{error}");
         assert_eq!(points(&old.path).len(), 1);
@@ -265,7 +267,8 @@ fn a_rewrite_keeps_chosen_settings_and_takes_new_ones() {
 
 #[test]
 fn every_fixture_is_rewritten_with_all_its_points() {
-    let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folder = tempfile::tempdir().unwrap();
     let sets = ["v1", "v1-additions"]
         .map(|it| fs::read_dir(root.join("tests/fixtures").join(it)).unwrap());
     for old in sets.into_iter().flatten().map(|it| it.unwrap().path()) {

@@ -168,8 +168,8 @@ fn calendar_steps_follow_the_calendar() {
 
 #[test]
 fn steps_that_do_not_fit_are_refused() {
-    let (numbers, dates) =
-        (build(Options::default(), [(0, 0, 0), (9999, 9999, 0)]), line([Value::Date(0)]));
+    let numbers = build(Options::default(), [(0, 0, 0), (9999, 9999, 0)]);
+    let dates = line([Value::Date(0)]);
     let ages = line([0, DAY << 60].map(Value::Timestamp));
     for (built, x, y) in [
         (&numbers, Step::Day, None),

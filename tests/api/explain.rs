@@ -21,7 +21,8 @@ fn every_page_that_a_query_needs_is_accounted_for() {
             None => (Options::default().columns("x", None, "color"), Rect::all()),
         };
         let built = build(options, rows.iter().map(|&(x, y, color)| (x, layout.and(y), color)));
-        let (sound, copy) = (fs::read(&built.path).unwrap(), built.path.with_extension("damaged"));
+        let sound = fs::read(&built.path).unwrap();
+        let copy = built.path.with_extension("damaged");
         for rect in [y.x(2000..10_000), y.x(std::ops::RangeInclusive::new(9000, 2000)).wrap()] {
             let bytes_read = built.index.explain(&rect).unwrap().bytes_read;
             let is_needed = |&at: &usize| {

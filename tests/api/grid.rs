@@ -18,8 +18,8 @@ fn check_methods(
     let others =
         [Method::Portable, Method::Scan].map(|method| open_with(&built.path, method).unwrap());
     let run = |query: Query| {
-        let (expected, work) =
-            (query.colors(rows).len() as u64, built.index.explain(&query.rect()).unwrap());
+        let expected = query.colors(rows).len() as u64;
+        let work = built.index.explain(&query.rect()).unwrap();
         let [portable, scan] =
             others.each_ref().map(|index| index.distinct(&query.rect()).unwrap());
         assert_eq!([work.distinct, portable, scan], [expected; 3], "{query:?}");
@@ -47,7 +47,8 @@ fn every_query_on_every_shape_and_size() {
 fn every_floor_and_slab_width() {
     let mut rng = Rng::with_seed(2);
     for workload in WORKLOADS {
-        let (rows, mut work) = (workload.rows(1200, &mut rng), Vec::new());
+        let rows = workload.rows(1200, &mut rng);
+        let mut work = Vec::new();
         for floor in (0..12).map(|log| rng.u32(1 << log..2 << log)).collect::<Vec<_>>() {
             let options = Options::default().block(rng.u32(30..200));
             let built = build(tune_grid(options, Some(floor), None), rows.clone());
@@ -168,7 +169,8 @@ fn few_colors_are_listed_from_groups() {
     rows.extend(
         (100..110).map(|rare| (Some(rng.i64(0..24_000)), Some(rng.i64(0..24_000)), Some(rare))),
     );
-    let (built, mut groups) = (build(Options::default(), rows.clone()), Vec::new());
+    let built = build(Options::default(), rows.clone());
+    let mut groups = Vec::new();
     decode_segment(&built.path, "grid.groups", &mut groups).unwrap();
     assert!(groups.iter().filter(|&&byte| byte == b'\n').count() > 50);
     check_random(&built.index, &rows, 40, &mut rng);
@@ -177,8 +179,8 @@ fn few_colors_are_listed_from_groups() {
 #[test]
 fn thresholds_and_tolerances_save_work() {
     let rows = Workload::Light.rows(20_000, &mut Rng::with_seed(8));
-    let (built, rect) =
-        (build(Options::default(), rows), Rect::all().x(5000..70_000).y(9000..72_000));
+    let built = build(Options::default(), rows);
+    let rect = Rect::all().x(5000..70_000).y(9000..72_000);
     let read = |limit, tolerance| {
         explain_bounds(&built.index.select(&rect.into()).unwrap(), limit, tolerance)
             .unwrap()

@@ -44,7 +44,8 @@ fn ungroup(text: &str) -> String {
 
 /// The pairs of siblings of which the first, or something in it, names the second.
 fn imports(source: &Path) -> BTreeSet<(Module, Module)> {
-    let (mut code, mut pairs) = (BTreeMap::new(), BTreeSet::new());
+    let mut code = BTreeMap::new();
+    let mut pairs = BTreeSet::new();
     modules(source, &Vec::new(), &mut code);
     for (from, text) in &code {
         for path in ungroup(text).split(|it: char| !(it.is_alphanumeric() || "_:".contains(it))) {
@@ -88,7 +89,8 @@ fn listed() -> Vec<PathBuf> {
 
 #[test]
 fn imports_lead_up_the_architecture_page_and_from_no_layout_to_another() {
-    let (source, listed) = (Path::new(ROOT).join("src"), listed());
+    let source = Path::new(ROOT).join("src");
+    let listed = listed();
     let row = |module: &Module| {
         let path = source.join(module.join("/"));
         listed.iter().position(|it| it.with_extension("").starts_with(&path))

@@ -31,7 +31,8 @@ fn one_to_eight_columns_agree_with_the_oracle() {
     for round in 0..64 {
         let spreads: Vec<_> = (0..=round % 8).map(|_| rng.choice(Spread::ALL).unwrap()).collect();
         let (axes, categories) = spreads.split_at(rng.usize(1..=spreads.len()));
-        let (len, colors) = (rng.choice([0, 1, 70, 600, 1500]).unwrap(), 1 << rng.u32(..14));
+        let len = rng.choice([0, 1, 70, 600, 1500]).unwrap();
+        let colors = 1 << rng.u32(..14);
         let table = Table::random(axes, categories, len, colors, &mut rng);
         let options = kd(rng.choice([1, 3, 16, 64, 65, 200]).unwrap());
         let built = table.build(if round % 5 == 0 { options.shards(3) } else { options });

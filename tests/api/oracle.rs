@@ -99,7 +99,8 @@ impl Query {
 
 /// Checks every kind of query on one rectangle.
 pub fn check(index: &Index, rows: &[Row], query: Query) {
-    let (rect, colors) = (query.rect(), query.colors(rows));
+    let rect = query.rect();
+    let colors = query.colors(rows);
     let distinct = colors.len() as u64;
     assert_eq!(index.distinct(&rect).unwrap(), distinct, "{query:?}");
     for limit in [0, 1, distinct / 2, distinct, distinct + 1] {

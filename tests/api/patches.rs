@@ -50,7 +50,8 @@ fn every_query_equals_the_oracle() {
 fn a_cell_that_is_cut_on_one_side_is_read_for_a_point_or_two_a_color() {
     let rows = towns(30_000, 60, &mut Rng::with_seed(2));
     let options = tune_grid(Options::default().block(7500), Some(u32::MAX), None);
-    let (built, rect) = (build(options, rows), Rect::all().x(..110_000));
+    let built = build(options, rows);
+    let rect = Rect::all().x(..110_000);
     let read = |index: &Index| index.explain(&rect).unwrap().points_read;
     let all = read(&open_with(&built.path, Method::Scan).unwrap());
     assert!(4 * read(&built.index) < all, "{} of {all}", read(&built.index));

@@ -38,7 +38,8 @@ fn covers(polygon: &Polygon, p: Vertex) -> bool {
 
 /// A ring whose vertices are multiples of 12, so that its edges pass through other integers.
 fn star(center: Vertex, [least, most]: [f64; 2], len: usize, rng: &mut Rng) -> Vec<Vertex> {
-    let (mut radius, step) = (most, (most - least) * rng.f64().powi(3));
+    let mut radius = most;
+    let step = (most - least) * rng.f64().powi(3);
     let vertex = |at| {
         radius = (radius + step * (rng.f64() - 0.5)).clamp(least, most);
         let (sin, cos) = (TAU * at as f64 / len as f64).sin_cos();
@@ -64,7 +65,8 @@ fn shape(polygons: &[Polygon], unit: f64) -> Result<Shape, colordex::Error> {
 fn polygons(size: i64, rng: &mut Rng) -> Vec<Polygon> {
     let polygon = |_| loop {
         let center = [(); 2].map(|()| 12 * rng.i64(-size / 30..=size / 30));
-        let (radius, len) = (size as f64 * (0.05 + rng.f64() * 0.6), 2 + (1 << rng.u32(..10)));
+        let radius = size as f64 * (0.05 + rng.f64() * 0.6);
+        let len = 2 + (1 << rng.u32(..10));
         let mut rings = vec![star(center, [radius / 2.0, radius], len, rng)];
         if rng.bool() {
             rings.push(star(center, [radius / 9.0, radius / 5.0], rng.usize(3..9), rng));
@@ -80,7 +82,8 @@ fn polygons(size: i64, rng: &mut Rng) -> Vec<Polygon> {
 fn places(all: &[Vec<Polygon>], size: i64, rng: &mut Rng) -> Vec<Vertex> {
     let edges: Vec<_> = all.iter().flatten().flatten().flat_map(|ring| edges(ring)).collect();
     let place = |_| {
-        let ((a, b), along) = (edges[rng.usize(..edges.len())], rng.i64(0..12));
+        let (a, b) = edges[rng.usize(..edges.len())];
+        let along = rng.i64(0..12);
         let anywhere = [(); 2].map(|()| rng.i64(-size..=size));
         let place = match rng.u8(..6) {
             0 => a,
@@ -107,9 +110,11 @@ fn check(index: &Index, query: &Query, len: usize, holds: impl Fn(usize) -> bool
     for at in (0..len).filter(|&at| at % 50 > 1 && holds(at)) {
         *counts.entry(Color::from(at as u32 / 3)).or_insert(0) += 1;
     }
-    let (selection, mut counts) = (index.select(query).unwrap(), Vec::from_iter(counts));
+    let selection = index.select(query).unwrap();
+    let mut counts = Vec::from_iter(counts);
     assert_eq!(sorted(selection.color_counts().unwrap()), counts, "{query:?}");
-    let (points, distinct) = (counts.iter().map(|it| it.1).sum(), counts.len() as u64);
+    let points = counts.iter().map(|it| it.1).sum();
+    let distinct = counts.len() as u64;
     assert_eq!((selection.count().unwrap(), selection.distinct().unwrap()), (points, distinct));
     assert_eq!(selection.points().unwrap().count() as u64, points);
     assert!(sorted(selection.colors().unwrap()).iter().eq(counts.iter().map(|it| &it.0)));
@@ -120,7 +125,8 @@ fn check(index: &Index, query: &Query, len: usize, holds: impl Fn(usize) -> bool
 }
 
 fn layouts() -> [Options; 6] {
-    let (plain, kd) = (Options::default().threads(1), Options::default().layout(Layout::Kd));
+    let plain = Options::default().threads(1);
+    let kd = Options::default().layout(Layout::Kd);
     let hybrid = plain.clone().layout(Layout::Hybrid).leaf(512);
     [
         kd.clone().leaf(200),
@@ -201,9 +207,10 @@ fn what_lies_inside_is_taken_from_its_sets() {
             .unwrap()
             .explain()
     };
-    let (kd, grid) =
-        (work(Options::default().layout(Layout::Kd).leaf(32)), work(Options::default()));
-    let (kd, grid) = (kd.unwrap(), grid.unwrap());
+    let kd = work(Options::default().layout(Layout::Kd).leaf(32));
+    let grid = work(Options::default());
+    let kd = kd.unwrap();
+    let grid = grid.unwrap();
     assert!(kd.distinct == 9 && kd.sets > 0 && kd.pruned > 0 && kd.points_read < 1000, "{kd:?}");
     assert!(grid.distinct == 9 && grid.points_read < 6000, "{grid:?}");
 }
@@ -236,7 +243,8 @@ fn circles_hold_what_the_haversine_says_over_poles_and_the_antimeridian() {
     let centers = [[8.5, 47.4], [179.9, -16.0], [-180.0, 0.0], [30.0, 89.9], [0.0, -90.0]];
     for (round, options) in layouts().into_iter().cycle().take(12).enumerate() {
         let mut place = |at: usize| {
-            let ([x, y], spread) = (centers[at % 5], 400.0 * rng.f64().powi(6));
+            let [x, y] = centers[at % 5];
+            let spread = 400.0 * rng.f64().powi(6);
             let [x, y] = [x, y].map(|it| it + spread * (rng.f64() - 0.5));
             [(x + 180.0).rem_euclid(360.0) - 180.0, y.clamp(-90.0, 90.0)]
                 .map(|it| (it * 1e5).round())
@@ -246,8 +254,8 @@ fn circles_hold_what_the_haversine_says_over_poles_and_the_antimeridian() {
             true => Value::Decimal { units: it as i128, scale: 5 },
             false => Value::Float(it / 1e5),
         };
-        let (built, places) =
-            (build(options, rows(&units, value)), units.iter().map(|it| it.map(|it| it / 1e5)));
+        let built = build(options, rows(&units, value));
+        let places = units.iter().map(|it| it.map(|it| it / 1e5));
         for center @ [lon, lat] in centers {
             let distances: Vec<_> = places.clone().map(|it| meters(it, center)).collect();
             // One of them passes through a point.
@@ -282,7 +290,8 @@ fn a_shape_goes_with_other_conditions_bins_and_batches() {
 /// On a small lattice, where vertices and edges often meet.
 #[test]
 fn a_polygon_is_refused_exactly_when_its_inside_is_in_doubt() {
-    let (mut rng, mut valid) = (Rng::with_seed(5), [0; 2]);
+    let mut rng = Rng::with_seed(5);
+    let mut valid = [0; 2];
     for _ in 0..30_000 {
         let mut ring =
             || Vec::from_iter((0..rng.usize(3..6)).map(|_| [(); 2].map(|()| 420 * rng.i64(0..5))));
@@ -338,7 +347,8 @@ fn wrong_shapes_and_wrong_axes_are_clear_errors() {
     let ask = |options: Options, x: Value, y: Value, query: &Query| {
         build(options, [(x, y, 1)]).index.select(query).and_then(|it| it.count())
     };
-    let (plane, line) = (Options::default, || Options::default().columns("x", None, "c"));
+    let plane = Options::default;
+    let line = || Options::default().columns("x", None, "c");
     for (error, words) in [
         (Shape::polygon([[[0.0, 0.0], [4.0, 4.0], [4.0, 0.0], [0.0, 4.0]]]).err(), "cross"),
         (Shape::polygon([[[0.0, 0.0], [1.0, 1.0], [0.0, 0.0]]]).err(), "fewer than three"),

@@ -105,8 +105,10 @@ fn the_bytes_depend_on_neither_memory_nor_threads() {
 
 #[test]
 fn a_missing_or_foreign_shard_is_an_error() {
-    let (built, other) = (build(shards(3), rows(100)), build(shards(3), rows(200)));
-    let (own, foreign) = (shard_files(&built.path), shard_files(&other.path));
+    let built = build(shards(3), rows(100));
+    let other = build(shards(3), rows(200));
+    let own = shard_files(&built.path);
+    let foreign = shard_files(&other.path);
     for (number, shard) in own.iter().enumerate() {
         let bytes = fs::read(shard).unwrap();
         for stand_in in [None, Some(&foreign[number]), Some(&own[(number + 1) % 3])] {
@@ -143,7 +145,8 @@ fn a_damaged_or_missing_manifest_is_an_error_that_a_rebuild_mends() {
 #[test]
 fn a_rebuild_removes_what_earlier_builds_left_and_nothing_else() {
     let built = build(shards(4), rows(100));
-    let (old, mut expected) = (shard_files(&built.path), contents(&build(shards(2), rows(7)).path));
+    let old = shard_files(&built.path);
+    let mut expected = contents(&build(shards(2), rows(7)).path);
     for name in ["notes.txt", "backup.cdx", "shard-0000-00000000.cdx"] {
         fs::copy(&old[0], built.path.join(name)).unwrap();
         expected.insert(name.into(), fs::read(&old[0]).ok());
@@ -163,7 +166,8 @@ fn a_rebuild_removes_what_earlier_builds_left_and_nothing_else() {
 #[test]
 fn a_build_cancelled_at_any_point_changes_nothing() {
     let old = build(shards(2), rows(10));
-    let (before, new) = (contents(&old.path), old.path.with_file_name("new"));
+    let before = contents(&old.path);
+    let new = old.path.with_file_name("new");
     for allowed in (0..).step_by(23) {
         let [over_old, fresh] = [&old.path, &new].map(|folder| {
             let calls = AtomicU32::new(0);
@@ -214,7 +218,8 @@ fn no_shard_keeps_a_file_open() {
 
 #[test]
 fn a_file_and_a_folder_do_not_replace_each_other() {
-    let (file, folder) = (build(Options::default(), rows(1)), build(shards(2), rows(2)));
+    let file = build(Options::default(), rows(1));
+    let folder = build(shards(2), rows(2));
     assert!(rebuild(&file.path, shards(2), 3).unwrap_err().to_string().contains("remove it"));
     assert!(rebuild(&folder.path, Options::default(), 3).is_err());
     assert_eq!([distinct(&file.path).unwrap(), distinct(&folder.path).unwrap()], [1, 2]);

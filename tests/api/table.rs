@@ -173,7 +173,8 @@ impl Table {
 
     /// Checks the counts and the listings.
     pub fn check(&self, index: &Index, ask: &Ask) {
-        let (selection, inside) = (index.select(&self.query(ask)).unwrap(), self.inside(ask));
+        let selection = index.select(&self.query(ask)).unwrap();
+        let inside = self.inside(ask);
         let colors = tally(&inside);
         let distinct = colors.len() as u64;
         assert_eq!(selection.distinct().unwrap(), distinct, "{ask:?}");
@@ -210,7 +211,8 @@ impl Table {
         };
         let selection = index.select(&self.query(ask)).unwrap();
         let bins = selection.bins(&columns.iter().map(by).collect::<Vec<_>>()).unwrap();
-        let (inside, mut binned) = (self.inside(ask), 0);
+        let inside = self.inside(ask);
+        let mut binned = 0;
         for bin in bins.map(Result::unwrap) {
             let holds = |(bucket, cell): (&Bucket, Cell)| match bucket {
                 Bucket::Range(range) => (int(*range.start())..=int(*range.end())).contains(&cell),

@@ -50,7 +50,8 @@ const LETTERS: [(&str, &str); 14] = [
 
 /// The bytes that are searched, each with its offset in `text`.
 fn searched(text: &[u8], folds: bool) -> Vec<(u8, usize)> {
-    let (mut bytes, mut at) = (Vec::new(), 0);
+    let mut bytes = Vec::new();
+    let mut at = 0;
     while at < text.len() {
         let letter = LETTERS.iter().find(|it| folds && text[at..].starts_with(it.0.as_bytes()));
         let Some(&(from, to)) = letter else {
@@ -132,7 +133,8 @@ impl Columns {
 fn pattern(rows: &[Row], rng: &mut Rng) -> Vec<u8> {
     let joined: Vec<_> =
         rows.iter().skip(rng.usize(..=rows.len())).take(3).flat_map(|it| it.text.clone()).collect();
-    let (start, longest) = (rng.usize(..=joined.len()), [2, 5, 40][rng.usize(..3)]);
+    let start = rng.usize(..=joined.len());
+    let longest = [2, 5, 40][rng.usize(..3)];
     let piece: Vec<_> = joined[start..].iter().copied().take(rng.usize(1..=longest)).collect();
     if piece.is_empty() { b"a".into() } else { piece }
 }
@@ -149,7 +151,8 @@ fn check(index: &Index, columns: Columns, folds: bool, rows: &[Row], rng: &mut R
             let low = rng.i64(0..end / 2);
             (is_there && rng.bool()).then(|| low..=rng.i64(low..end))
         };
-        let (days, offsets) = (range(30, columns.has_day()), range(100, columns.has_offset()));
+        let days = range(30, columns.has_day());
+        let offsets = range(100, columns.has_offset());
         let kind = (columns == Columns::OffsetDayKind && rng.bool()).then_some("post");
         let mut query = patterns.iter().fold(Query::all(), Query::contains);
         query = days.iter().fold(query, |query, days| query.range("day", days.clone()));
@@ -173,7 +176,8 @@ fn check(index: &Index, columns: Columns, folds: bool, rows: &[Row], rng: &mut R
                 }
             }
         }
-        let (selection, what) = (index.select(&query).unwrap(), format!("{columns:?} {query:?}"));
+        let selection = index.select(&query).unwrap();
+        let what = format!("{columns:?} {query:?}");
         let mut found = Vec::new();
         for occurrence in selection.occurrences(Some(usize::MAX)).unwrap() {
             let Occurrence { point, row: number, offset, context, .. } = occurrence.unwrap();
@@ -213,12 +217,14 @@ fn check(index: &Index, columns: Columns, folds: bool, rows: &[Row], rng: &mut R
 
 #[test]
 fn every_answer_equals_a_scan() {
-    let (mut rng, folder, mut matrix_entries) =
-        (Rng::with_seed(1), tempfile::tempdir().unwrap(), 0);
+    let mut rng = Rng::with_seed(1);
+    let folder = tempfile::tempdir().unwrap();
+    let mut matrix_entries = 0;
     for (style, folds) in [(0, false), (1, false), (2, true), (3, false), (4, false), (4, true)] {
         for columns in COLUMNS {
             for len in [0, 1, 60] {
-                let (rows, path) = (rows(style, len, &mut rng), folder.path().join("text.cdx"));
+                let rows = rows(style, len, &mut rng);
+                let path = folder.path().join("text.cdx");
                 let options = if folds { columns.options().fold_case() } else { columns.options() };
                 let summary = columns.build(&path, options, &rows).unwrap();
                 let points: usize = rows.iter().map(|row| searched(&row.text, folds).len()).sum();
@@ -233,8 +239,10 @@ fn every_answer_equals_a_scan() {
 
 #[test]
 fn any_layout_counts_text() {
-    let (mut rng, folder) = (Rng::with_seed(2), tempfile::tempdir().unwrap());
-    let (rows, path) = (rows(2, 40, &mut rng), folder.path().join("text.cdx"));
+    let mut rng = Rng::with_seed(2);
+    let folder = tempfile::tempdir().unwrap();
+    let rows = rows(2, 40, &mut rng);
+    let path = folder.path().join("text.cdx");
     for (columns, layout) in
         [(Columns::None, Layout::Kd), (Columns::Day, Layout::Kd), (Columns::Day, Layout::Hybrid)]
     {
@@ -247,9 +255,11 @@ fn any_layout_counts_text() {
 
 #[test]
 fn a_tight_budget_makes_the_same_shards_on_any_threads() {
-    let (mut rng, folder) = (Rng::with_seed(3), tempfile::tempdir().unwrap());
+    let mut rng = Rng::with_seed(3);
+    let folder = tempfile::tempdir().unwrap();
     for columns in COLUMNS {
-        let (rows, path) = (rows(4, 200, &mut rng), folder.path().join(format!("{columns:?}")));
+        let rows = rows(4, 200, &mut rng);
+        let path = folder.path().join(format!("{columns:?}"));
         // The index is one file first, and then a folder in its place.
         columns.build(&path, columns.options(), &rows[..1]).unwrap();
         let manifests = [1, 3].map(|threads| {
@@ -270,7 +280,8 @@ fn a_tight_budget_makes_the_same_shards_on_any_threads() {
 
 #[test]
 fn a_color_too_large_for_the_budget_is_refused_with_one_that_will_do() {
-    let (mut rng, folder) = (Rng::with_seed(4), tempfile::tempdir().unwrap());
+    let mut rng = Rng::with_seed(4);
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("text.cdx");
     for (count, words) in [(1, "a text of 300000 bytes"), (100, "the color \"7\"")] {
         let text = |_| (0..300_000 / count).map(|_| rng.alphabetic() as u8).collect();
@@ -292,9 +303,11 @@ fn a_color_too_large_for_the_budget_is_refused_with_one_that_will_do() {
 #[test]
 fn shards_that_are_built_side_by_side_can_be_cancelled() {
     let folder = tempfile::tempdir().unwrap();
-    let (rows, path) = (rows(3, 300, &mut Rng::with_seed(5)), folder.path().join("text.cdx"));
+    let rows = rows(3, 300, &mut Rng::with_seed(5));
+    let path = folder.path().join("text.cdx");
     Columns::None.build(&path, Columns::None.options(), &rows[..9]).unwrap();
-    let (before, caller) = (std::fs::read(&path).unwrap(), std::thread::current().id());
+    let before = std::fs::read(&path).unwrap();
+    let caller = std::thread::current().id();
     let options = Columns::None.options().memory(64 << 10).threads(2).progress(move |progress| {
         assert_eq!(std::thread::current().id(), caller);
         let is_midway = progress.pass == "writing the shards" && progress.done > 0;
@@ -311,9 +324,11 @@ fn shards_that_are_built_side_by_side_can_be_cancelled() {
 
 #[test]
 fn an_addition_equals_a_fresh_build() {
-    let (mut rng, folder) = (Rng::with_seed(6), tempfile::tempdir().unwrap());
+    let mut rng = Rng::with_seed(6);
+    let folder = tempfile::tempdir().unwrap();
     for (columns, memory) in COLUMNS.into_iter().zip([1 << 30, 48 << 10, 48 << 10, 1 << 30]) {
-        let (mut rows, path) = (rows(4, 120, &mut rng), folder.path().join(format!("{columns:?}")));
+        let mut rows = rows(4, 120, &mut rng);
+        let path = folder.path().join(format!("{columns:?}"));
         columns.build(&path, columns.options().fold_case(), &rows[..70]).unwrap();
         let mut addition = Addition::new(&path, &path, Options::default().memory(memory)).unwrap();
         if columns.has_day() {
@@ -344,7 +359,8 @@ fn an_addition_equals_a_fresh_build() {
 }
 
 fn one_row(folder: &Path, options: Options, text: &str) -> Index {
-    let (path, options) = (folder.join("text.cdx"), options.text("text"));
+    let path = folder.join("text.cdx");
+    let options = options.text("text");
     let mut builder = Builder::new(&path, options).unwrap();
     builder.push_text(&[], &[], &[1.into()], text).unwrap();
     builder.finish().unwrap();
@@ -392,8 +408,8 @@ fn the_work_of_a_count_does_not_grow_with_the_occurrences() {
 #[test]
 fn what_makes_no_sense_is_an_error() {
     let folder = tempfile::tempdir().unwrap();
-    let (index, path) =
-        (one_row(folder.path(), Options::default(), "gull"), folder.path().join("other"));
+    let index = one_row(folder.path(), Options::default(), "gull");
+    let path = folder.path().join("other");
     let mut plain = Builder::new(&path, Options::default()).unwrap();
     let mut of_text = Builder::new(&path, Options::default().text("text")).unwrap();
     let wide = (0..8).fold(Options::default().text("text"), |it, at| it.axis(&at.to_string()));

@@ -10,7 +10,8 @@ use crate::patches::towns;
 #[test]
 fn helpers_change_no_answer() {
     let mut rng = Rng::with_seed(1);
-    let (rows, plain) = (towns(12_000, 4, &mut rng), Options::default);
+    let rows = towns(12_000, 4, &mut rng);
+    let plain = Options::default;
     for options in [
         plain().block(300),
         tune_grid(plain().block(300), Some(1), Some(3)),

@@ -115,7 +115,8 @@ fn a_boolean_matrix_product_through_each_layout() {
             |density| (0..128).fold(0, |set, bit| set | u128::from(rng.u8(..16) < density) << bit);
         (0..SIDE).map(|index| set([1, 1, 8, 13][index as usize % 4])).collect()
     };
-    let (a_rows, b_columns) = (matrix(), matrix());
+    let a_rows = matrix();
+    let b_columns = matrix();
     let points = |sets: &[u128], (x, y): (i64, i64)| -> Vec<_> {
         let ones = |(index, &set): (i64, &u128)| {
             (0..128)
@@ -131,7 +132,9 @@ fn a_boolean_matrix_product_through_each_layout() {
         } else {
             tuned(layout, 4, 8, 3)
         };
-        let (built, mut entries, mut zeros) = (build(options, rows.clone()), 0, 0);
+        let built = build(options, rows.clone());
+        let mut entries = 0;
+        let mut zeros = 0;
         for (i, a_row) in (0..).zip(&a_rows) {
             for (j, b_column) in (0..).zip(&b_columns) {
                 let union =
@@ -160,8 +163,9 @@ fn a_three_sided_query_reads_no_matrix_and_makes_no_probe() {
     for layout in TREES {
         let built = build(tuned(layout, 3, 16, 4), rows.clone());
         for _ in 0..20 {
-            let (x, low, high) =
-                (rng.i64(0..500)..rng.i64(1500..2000), rng.i64(1..900), rng.i64(1100..1999));
+            let x = rng.i64(0..500)..rng.i64(1500..2000);
+            let low = rng.i64(1..900);
+            let high = rng.i64(1100..1999);
             for y in [0..high, low..2000, low..1024, 1024..high, low..high] {
                 let work = built.index.explain(&Rect::all().x(x.clone()).y(y.clone())).unwrap();
                 let inside = rows[y.start as usize..y.end as usize]
@@ -186,7 +190,8 @@ fn the_work_of_a_large_query_is_far_from_linear() {
         let [small, large] = [1 << 11, 1 << 15].map(|len| {
             let rows = Workload::Light.rows(len, &mut Rng::with_seed(11));
             let index = build(Options::default().layout(layout).leaf(128), rows).index;
-            let (side, mut sums) = (4 * len as i64, [0; 5]);
+            let side = 4 * len as i64;
+            let mut sums = [0; 5];
             for at in 1..=20 {
                 let rect = Rect::all()
                     .x(side * at / 200..side * 9 / 10)
@@ -298,8 +303,10 @@ fn forged(
     target: &str,
     change: impl FnOnce(&mut [u8]),
 ) -> Result<Index, colordex::Error> {
-    let (original, copy) = (Container::open(path).unwrap(), path.with_extension("forged"));
-    let (mut writer, mut change) = (Writer::create(&copy).unwrap(), Some(change));
+    let original = Container::open(path).unwrap();
+    let copy = path.with_extension("forged");
+    let mut writer = Writer::create(&copy).unwrap();
+    let mut change = Some(change);
     for entry in &original.header().directory {
         let mut bytes =
             original.segment(&entry.name).unwrap().bytes(0, entry.length).unwrap().to_vec();
@@ -341,11 +348,13 @@ fn wrong_contents_give_an_answer_or_damage_and_no_panic() {
     let mut rng = Rng::with_seed(12);
     let rows = Workload::Gaps.rows(500, &mut rng);
     for layout in TREES {
-        let (built, mut errors) = (build(tuned(layout, 2, 150, 3), rows.clone()), 0);
+        let built = build(tuned(layout, 2, 150, 3), rows.clone());
+        let mut errors = 0;
         let directory = inspect(&built.path).unwrap().header.directory;
         let names = directory.iter().map(|it| &it.name).filter(|name| name.starts_with("tree."));
         for name in names.flat_map(|name| [name; 6]) {
-            let (count, fill) = (1 << rng.u8(..8), rng.choice([0, 0xff, 0x81]).unwrap());
+            let count = 1 << rng.u8(..8);
+            let fill = rng.choice([0, 0xff, 0x81]).unwrap();
             let scramble = |bytes: &mut [u8]| {
                 for _ in 0..count.min(bytes.len()) {
                     let start = rng.usize(..bytes.len());

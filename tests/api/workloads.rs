@@ -29,9 +29,12 @@ pub const WORKLOADS: [Workload; 8] = {
 
 impl Workload {
     pub fn rows(self, len: usize, rng: &mut Rng) -> Vec<Row> {
-        let (side, colors) = (4 * len as i64 + 1, len as i64 / 10 + 1);
+        let side = 4 * len as i64 + 1;
+        let colors = len as i64 / 10 + 1;
         let mut row = |index: i64| {
-            let (x, y, color) = (rng.i64(0..side), rng.i64(0..side), rng.i64(0..colors));
+            let x = rng.i64(0..side);
+            let y = rng.i64(0..side);
+            let color = rng.i64(0..colors);
             let (x, y, color) = match self {
                 Workload::Light | Workload::Gaps => (x, y, color),
                 Workload::Zipf => (x, y, (colors as f64).powf(rng.f64()) as i64),
@@ -39,7 +42,8 @@ impl Workload {
                 Workload::AllDifferent => (x, y, index),
                 Workload::HeavyTies => (x % 5, y % 5, color),
                 Workload::FacingDiagonals => {
-                    let (along, shift) = (x / 2, y % 2 * side / 2);
+                    let along = x / 2;
+                    let shift = y % 2 * side / 2;
                     (shift + along, shift + side / 2 - along, color)
                 }
                 Workload::Clustered => {

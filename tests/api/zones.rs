@@ -27,7 +27,8 @@ fn quarters(year: i128) -> Built {
 
 /// The number of quarters in each bucket. The buckets must meet.
 fn lengths(index: &Index, query: Query, step: Step) -> Vec<u64> {
-    let (bins, mut next) = (index.select(&query).unwrap().bins(&[By::x(step)]).unwrap(), None);
+    let bins = index.select(&query).unwrap().bins(&[By::x(step)]).unwrap();
+    let mut next = None;
     let length = |bin: colordex::Tally| {
         let [Bucket::Range(range)] = &bin.buckets[..] else { panic!("{bin:?}") };
         let (Value::Timestamp(start), Value::Timestamp(end)) = (*range.start(), *range.end())
@@ -68,7 +69,8 @@ fn days_and_hours_follow_daylight_saving() {
 
 #[test]
 fn a_day_that_a_zone_skipped_holds_nothing() {
-    let (index, day) = (quarters(2011).index, date(2011, 12, 30));
+    let index = quarters(2011).index;
+    let day = date(2011, 12, 30);
     let samoa = Query::all().zone(zone("Pacific/Apia")).wrap();
     assert_eq!(index.select(&samoa.clone().x(day..=day)).unwrap().count().unwrap(), 0);
     assert_eq!(
@@ -79,7 +81,8 @@ fn a_day_that_a_zone_skipped_holds_nothing() {
 
 #[test]
 fn dates_are_the_same_everywhere_until_they_meet_timestamps() {
-    let (shanghai, evening) = (zone("Asia/Shanghai"), Value::Timestamp(20 * 60 * MINUTE));
+    let shanghai = zone("Asia/Shanghai");
+    let evening = Value::Timestamp(20 * 60 * MINUTE);
     let options = || Options::default().columns("time", None, "id").zone(shanghai.clone());
     let dates = build(options(), [0, 1, 1].map(|day| (Value::Date(day), Value::Missing, 0))).index;
     let count =

@@ -27,7 +27,8 @@ struct Victim {
 
 impl Subject {
     fn new(kind: Kind, len: usize, rectangles: usize) -> Subject {
-        let (case, scratch) = (Case::new(kind, len), Scratch::new());
+        let case = Case::new(kind, len);
+        let scratch = Scratch::new();
         case.build(&scratch.path);
         let answers = case.questions(rectangles).into_iter().map(|it| (case.naive(&it), it));
         let subject =
@@ -97,7 +98,8 @@ impl Victim {
 
     /// The error for damage at `at` names the file and the part.
     fn judge(&self, at: usize, error: &Error) {
-        let (message, table) = (error.to_string(), self.sound.table);
+        let message = error.to_string();
+        let table = self.sound.table;
         let names = |at| message.contains(&format!("in segment {}:", self.segment_at(at).0));
         let is_right = match error.kind() {
             kind if at < MAGIC.len() => kind == ErrorKind::NotAnIndex,
@@ -183,7 +185,8 @@ fn flipped_bits_in_larger_files_are_found() {
 #[test]
 fn verify_reads_again_what_an_open_index_has_checked() {
     let subject = Subject::new(Kind::Line, 40, 1);
-    let (index, victim) = (Index::open(subject.path()).unwrap(), subject.victims().remove(0));
+    let index = Index::open(subject.path()).unwrap();
+    let victim = subject.victims().remove(0);
     for at in [PAGE - 5, victim.sound.table - 1, victim.sound.table] {
         index.verify().unwrap();
         victim.judge(at, &victim.flipped(at, 0, || index.verify()).unwrap_err());

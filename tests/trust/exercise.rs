@@ -46,7 +46,8 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
 }
 
 fn ask_each_column(index: &Index) -> Result<(), Error> {
-    let (schema, all) = (index.schema()?, index.select(&Query::all())?);
+    let schema = index.schema()?;
+    let all = index.select(&Query::all())?;
     for axis in schema.axes.iter().skip(2) {
         let _ = all.bins(&[By::axis(&axis.name, Step::Equal(3))]).map(Iterator::count);
     }
@@ -79,7 +80,8 @@ fn ask_text(index: &Index) -> Result<(), Error> {
 fn is_consistent(index: &Index, others: &[Index], rect: &Rect) -> Result<bool, Error> {
     // Every query runs, whichever of them fail.
     let distinct: Vec<_> = others.iter().chain([index]).map(|it| it.distinct(rect)).collect();
-    let (count, within) = (index.count(rect), index.distinct_within(rect, 0.1));
+    let count = index.count(rect);
+    let within = index.distinct_within(rect, 0.1);
     let up_to = index.distinct_up_to(rect, 5);
     let limit = 1000 * (describe(index).points as usize + 1);
     let points = index.points(rect).and_then(|points| finite(points, limit));

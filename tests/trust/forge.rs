@@ -34,8 +34,8 @@ impl Forgery {
             let name = str::from_utf8(&bytes[at..at + 16]).unwrap().trim_end_matches('\0');
             (name.to_owned(), number(at + 16)..number(at + 16) + number(at + 24))
         };
-        let (segments, table) =
-            ((0..number(SEGMENT_COUNT)).map(segment).collect(), number(CHECKSUMS));
+        let segments = (0..number(SEGMENT_COUNT)).map(segment).collect();
+        let table = number(CHECKSUMS);
         Forgery { bytes, segments, table }
     }
 

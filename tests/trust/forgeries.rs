@@ -40,7 +40,8 @@ unsafe impl GlobalAlloc for Watchful {
 
 /// Exercises `rounds` forgeries of each fixture that `pick` likes.
 fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
-    let (scratch, mut rng) = (Scratch::new(), Rng::with_seed(1));
+    let scratch = Scratch::new();
+    let mut rng = Rng::with_seed(1);
     for case in fixtures().into_iter().filter(|case| case.kind != Kind::Shards && pick(case)) {
         let sound = Forgery::of(fs::read(case.fixture()).unwrap());
         assert!(sound.clone().sealed() == sound.bytes);
@@ -52,7 +53,8 @@ fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
                 (0..rng.usize(1..4)).map(|_| rng.u64(..).to_le_bytes()).collect();
             let mut forgery = sound.clone();
             edits.iter().for_each(|&edit| forgery.edit(edit));
-            let (decode, what) = (forgery.changed(&sound), format!("{} with {edits:?}", case.name));
+            let decode = forgery.changed(&sound);
+            let what = format!("{} with {edits:?}", case.name);
             let path = scratch.set(&forgery.sealed());
 
             LARGEST.set(0);

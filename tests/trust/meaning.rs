@@ -8,8 +8,10 @@ use crate::{Scratch, forgery_of};
 
 /// Changes bytes of `segment`, one at a time, until `verify` has made each of the `complaints`.
 fn provoke(sound: &Forgery, segment: &str, complaints: &[&str]) {
-    let (scratch, mut left) = (Scratch::new(), complaints.to_vec());
-    let (len, mut rng) = (sound.clone().segment(segment).len(), fastrand::Rng::with_seed(1));
+    let scratch = Scratch::new();
+    let mut left = complaints.to_vec();
+    let len = sound.clone().segment(segment).len();
+    let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..20_000 {
         let mut forgery = sound.clone();
         let byte = &mut forgery.segment(segment)[rng.usize(..len)];

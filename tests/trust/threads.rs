@@ -12,8 +12,10 @@ use crate::cases::{Case, KINDS};
 #[test]
 fn an_open_index_is_one_whole_build_however_often_it_is_replaced() {
     for kind in KINDS {
-        let (cases, scratch) = ([200, 300].map(|len| Case::new(kind, len)), Scratch::new());
-        let (path, questions) = (&scratch.path, cases[0].questions(3));
+        let cases = [200, 300].map(|len| Case::new(kind, len));
+        let scratch = Scratch::new();
+        let path = &scratch.path;
+        let questions = cases[0].questions(3);
         let right =
             cases.each_ref().map(|case| questions.iter().map(|it| case.naive(it)).collect());
         let answers = |index: &Index| -> Vec<_> {
@@ -21,7 +23,8 @@ fn an_open_index_is_one_whole_build_however_often_it_is_replaced() {
         };
         cases[0].build(path);
         // Its file is gone after the first rebuild, and the threads race to check its pages.
-        let (first, done) = (Index::open(path).unwrap(), AtomicBool::new(false));
+        let first = Index::open(path).unwrap();
+        let done = AtomicBool::new(false);
         let read = || loop {
             let is_last = done.load(Relaxed);
             assert!(right.contains(&answers(&Index::open(path).unwrap())), "{kind:?}");

@@ -18,10 +18,11 @@ fn every_fixture_gives_its_committed_answers() {
     for case in fixtures() {
         let index = Index::open(case.fixture()).unwrap();
         index.verify().unwrap();
-        let (answers, questions) =
-            (fs::read_to_string(case.answers()).unwrap(), case.questions(RECTANGLES));
+        let answers = fs::read_to_string(case.answers()).unwrap();
+        let questions = case.questions(RECTANGLES);
         assert_eq!(answers.lines().count(), questions.len());
-        let (mut matrix_entries, mut sets) = (0, 0);
+        let mut matrix_entries = 0;
+        let mut sets = 0;
         for (line, question) in answers.lines().zip(questions) {
             let answer = question.ask(&index).unwrap();
             assert_eq!(format!("{}\t{answer}", question.text), line, "{}", case.name);
@@ -66,7 +67,8 @@ fn a_fixture_has_capped_points_and_group_lists() {
 
 #[test]
 fn an_addition_hands_on_the_settings_of_a_fixture() {
-    let (old, scratch) = (fixture(WITH_SETTINGS), Scratch::new());
+    let old = fixture(WITH_SETTINGS);
+    let scratch = Scratch::new();
     Addition::new(&old, &scratch.path, Options::default()).unwrap().finish().unwrap();
     let mut text = Vec::new();
     decode_segment(&scratch.path, "settings", &mut text).unwrap();
@@ -103,7 +105,8 @@ fn what_a_later_release_wrote_is_refused_by_name() {
 
 #[test]
 fn a_file_of_another_kind_is_not_an_index() {
-    let (scratch, index) = (Scratch::new(), forgery_of(GRID).bytes);
+    let scratch = Scratch::new();
+    let index = forgery_of(GRID).bytes;
     assert_refused(&scratch.path, ErrorKind::Io(std::io::ErrorKind::NotFound), "cannot open");
     let sent_as_text: Vec<u8> = index.into_iter().filter(|&byte| byte != b'\r').collect();
     for bytes in [&b"x,y,color\n1,2,3\n"[..], b"PAR1", &[0; 8192], &sent_as_text] {
@@ -115,7 +118,8 @@ fn a_file_of_another_kind_is_not_an_index() {
 
 #[test]
 fn an_unknown_segment_is_skipped_and_still_verified() {
-    let (old, scratch) = (Container::open(&fixture(GRID)).unwrap(), Scratch::new());
+    let old = Container::open(&fixture(GRID)).unwrap();
+    let scratch = Scratch::new();
     let mut writer = Writer::create(&scratch.path).unwrap();
     writer.segment("from the future").write(b"anything").unwrap();
     for entry in &old.header().directory {

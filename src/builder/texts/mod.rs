@@ -63,7 +63,8 @@ impl Texts {
         color: &[Color<'_>],
         text: &[u8],
     ) -> Result<()> {
-        let (record, is_colored) = (&mut self.record, !color.contains(&Color::Missing));
+        let record = &mut self.record;
+        let is_colored = !color.contains(&Color::Missing);
         record.labels.clear();
         categories.iter().for_each(|label| record.push_label(label));
         let start = record.labels.len();
@@ -76,7 +77,8 @@ impl Texts {
         let bucket = hash as usize % BUCKETS;
         (record.head.number, record.head.bucket) = (number, bucket as u32);
 
-        let (mut len, mut pieces) = (0, 0);
+        let mut len = 0;
+        let mut pieces = 0;
         self.folding.run(text, |piece, bytes| {
             (len, pieces) = (len + bytes.len() as u64, pieces + u64::from(piece.is_some()));
         });
@@ -93,10 +95,12 @@ impl Texts {
     ) -> Result<(Vec<Share>, usize)> {
         let (mut schema, spool) = intake.into_keys()?;
         schema.text.iter_mut().for_each(|text| text.rows = self.rows);
-        let (mut records, mut record) = (self.records.finish()?.into_reader(), self.record);
+        let mut records = self.records.finish()?.into_reader();
+        let mut record = self.record;
         let (heaviest, &weight) = (0..).zip(&self.weights).max_by_key(|it| it.1).expect("buckets");
         check_weight(weight, context.budget, || {
-            let (mut longest, mut color) = (0, Vec::new());
+            let mut longest = 0;
+            let mut color = Vec::new();
             while record.read(&mut records)? {
                 if record.head.bucket == heaviest && record.text.len() > longest {
                     longest = record.text.len();
@@ -109,8 +113,8 @@ impl Texts {
         let Plan { shard_of, shards, at_once } = Plan::new(&self.weights, context.budget, least)?;
         let mut streams: Vec<_> =
             (0..shards).map(|_| (context.stream(shards), context.stream(shards))).collect();
-        let (width, mut pass) =
-            (spool.extents.len(), context.pass("dealing the rows", spool.len().into())?);
+        let width = spool.extents.len();
+        let mut pass = context.pass("dealing the rows", spool.len().into())?;
         spool.drain(|rows| {
             for row in rows.chunks_exact(width) {
                 record.read(&mut records)?;
@@ -140,10 +144,13 @@ impl Share {
         let mut texts = TextWriter::new(context, folding);
         let mut intake =
             Intake::new(context, schema.clone(), Zone::default(), 1, context.memory / 8);
-        let (mut records, mut keys) = (records.into_reader(), keys.into_reader());
-        let (mut record, mut own_keys) = (Record::default(), Vec::new());
+        let mut records = records.into_reader();
+        let mut keys = keys.into_reader();
+        let mut record = Record::default();
+        let mut own_keys = Vec::new();
         // The points, and those that lack each axis, each category, and the color.
-        let (mut points, mut missing) = (0, vec![0; schema.names().count() + 1]);
+        let mut points = 0;
+        let mut missing = vec![0; schema.names().count() + 1];
         while record.read(&mut records)? {
             keys.take(schema.axes.len(), &mut own_keys)?;
             let labels = record.read_labels(&schema);

@@ -83,7 +83,8 @@ impl Plan {
 /// over `limit`.
 fn deal(weights: &[u64], buckets: &[usize], shards: usize, limit: u64) -> Option<(Vec<u16>, u64)> {
     let mut loads: BinaryHeap<_> = (0..shards as u16).map(|shard| Reverse((0, shard))).collect();
-    let (mut shard_of, mut heaviest) = (vec![0; BUCKETS], 0);
+    let mut shard_of = vec![0; BUCKETS];
+    let mut heaviest = 0;
     for &bucket in buckets {
         let Reverse((load, shard)) = &mut *loads.peek_mut()?;
         if *load > 0 && *load + weights[bucket] > limit {

@@ -31,7 +31,8 @@ impl Rows {
     pub(crate) fn begin<'a>(self, context: &'a Context, writer: &mut Writer) -> Result<Keyed<'a>> {
         let Rows { schema, mut spool, texts } = self;
         schema.write(writer)?;
-        let (mut renumberings, among) = (Vec::new(), texts.len());
+        let mut renumberings = Vec::new();
+        let among = texts.len();
         for (number, runs) in texts.into_iter().enumerate() {
             let is_color = number == schema.categories.len();
             let name =
@@ -64,7 +65,8 @@ impl<'a> Keyed<'a> {
     /// key of its color.
     #[inline]
     pub(crate) fn drain(mut self, mut visit: impl FnMut(&[i128]) -> Result<()>) -> Result<()> {
-        let (axes, columns) = (self.schema.axes.len(), self.spool.extents.len());
+        let axes = self.schema.axes.len();
+        let columns = self.spool.extents.len();
         let mut pass = self.context.pass("sorting the rows", self.schema.points.into())?;
         self.spool.drain(|keys| {
             for row in keys.chunks_exact_mut(columns) {

@@ -149,7 +149,8 @@ impl Spool {
         if self.pending.is_empty() {
             return Ok(());
         }
-        let (rows, kinds) = (std::mem::replace(&mut self.pending, spare), self.kinds.clone());
+        let rows = std::mem::replace(&mut self.pending, spare);
+        let kinds = self.kinds.clone();
         let spill = self.spill.clone();
         if in_background {
             return self.packing.start(move || encode(rows, &kinds, &spill));
@@ -172,7 +173,8 @@ impl Spool {
     /// Whether every key of `axis` converts to `kind` without loss.
     pub(crate) fn fits(&mut self, axis: usize, kind: AxisKind) -> Result<bool> {
         self.flush()?;
-        let (old, Extent { min, max }) = (self.kinds[axis], self.extents[axis]);
+        let old = self.kinds[axis];
+        let Extent { min, max } = self.extents[axis];
         let converts = |key| key == MISSING || old.convert(key, kind, &self.zone).is_some();
         let mut all = min > max || (converts(min) && converts(max));
         // Only on the way to floats can a key fail between two that pass.
@@ -187,8 +189,8 @@ impl Spool {
 
     /// Changes the type of an axis, right after [`fits`](Self::fits) has allowed it.
     pub(crate) fn widen(&mut self, axis: usize, kind: AxisKind) {
-        let (old, extent) =
-            (std::mem::replace(&mut self.kinds[axis], kind), &mut self.extents[axis]);
+        let old = std::mem::replace(&mut self.kinds[axis], kind);
+        let extent = &mut self.extents[axis];
         if extent.min <= extent.max {
             [extent.min, extent.max] = [extent.min, extent.max]
                 .map(|key| old.convert(key, kind, &self.zone).expect("it fits"));
@@ -218,19 +220,22 @@ impl Spool {
 }
 
 fn encode(mut buffer: Vec<i128>, kinds: &[AxisKind], spill: &Spill) -> Result<Block> {
-    let (mut block, rows) =
-        (Vec::with_capacity(buffer.len() * 6), (buffer.len() / kinds.len()) as u32);
-    let (mut stored, mut columns) = (Stream::default(), Vec::new());
+    let mut block = Vec::with_capacity(buffer.len() * 6);
+    let rows = (buffer.len() / kinds.len()) as u32;
+    let mut stored = Stream::default();
+    let mut columns = Vec::new();
     for (column, kind) in kinds.iter().enumerate() {
         let keys = buffer.chunks_exact(kinds.len()).map(|row| row[column]);
-        let (mut extent, mut missing) = (Extent::EMPTY, 0);
+        let mut extent = Extent::EMPTY;
+        let mut missing = 0;
         for key in keys.clone() {
             match key {
                 MISSING => missing += 1,
                 _ => extent = Extent { min: extent.min.min(key), max: extent.max.max(key) },
             }
         }
-        let (width, kind) = (extent.width(missing > 0), kind.to_bytes());
+        let width = extent.width(missing > 0);
+        let kind = kind.to_bytes();
         block.extend_from_slice(
             Head { min: extent.min, absent: extent.absent(), rows, width, kind }.as_bytes(),
         );

@@ -28,7 +28,8 @@ impl Grid {
     }
 
     pub(super) fn decode_segment(&self, segment: &str, out: &mut dyn Write) -> Result<bool> {
-        let (all, count) = (self.slabs().all(), self.slabs().count);
+        let all = self.slabs().all();
+        let count = self.slabs().count;
         match segment {
             SEGMENT => {
                 for (name, value) in self.named_parameters() {
@@ -105,8 +106,10 @@ impl Grid {
 
     fn decode_list(&self, cell: Cell, out: &mut dyn Write) -> Result<()> {
         let list = self.list(cell)?;
-        let (points, blocks) = (list.points(0..list.len())?, list.blocks()?);
-        let (mut rest, mut columns) = (list.witnesses()?, &[][..]);
+        let points = list.points(0..list.len())?;
+        let blocks = list.blocks()?;
+        let mut rest = list.witnesses()?;
+        let mut columns = &[][..];
         for index in 0..list.len() {
             let note = if index < list.listed() {
                 let block = blocks[index / LANES];

@@ -20,7 +20,8 @@ pub(super) fn all(forest: &Forest) -> Result<()> {
 
 fn ids(forest: &Forest) -> Result<()> {
     forest.ids.verify(true)?;
-    let (sets, mut cursor) = (ColorSets::new(forest.counts.colors), KeyCursor::default());
+    let sets = ColorSets::new(forest.counts.colors);
+    let mut cursor = KeyCursor::default();
     let mut seen = sets.take();
     for (number, tree) in (0..).zip(&forest.trees) {
         for id in 0..tree.colors {
@@ -131,7 +132,8 @@ impl Pass<'_> {
     }
 
     fn colors(&mut self, tree: &Tree, number: u64, node: Node<'_>) -> Result<Members> {
-        let (sets, leaf) = (&self.forest.sets, self.forest.leaf(tree, node)?);
+        let sets = &self.forest.sets;
+        let leaf = self.forest.leaf(tree, node)?;
         self.ahead[2].advance(leaf.set.offset);
         let runs: Vec<_> = leaf.runs()?.collect();
         let ids: Vec<_> = runs.iter().filter_map(|(id, _)| *id).collect();
@@ -148,10 +150,14 @@ impl Pass<'_> {
 
     /// The box of a leaf's points.
     fn keys(&mut self, tree: &Tree, node: Node<'_>) -> Result<Boxed> {
-        let (leaf, mut boxed) = (self.forest.leaf(tree, node)?, Boxed::default());
+        let leaf = self.forest.leaf(tree, node)?;
+        let mut boxed = Boxed::default();
         for (at, scale) in self.forest.scales.iter().enumerate() {
-            let (column, code) = (&mut self.columns[at], leaf.codes(at)?);
-            let (mut least, mut greatest, mut greatest_value) = (u128::MAX, 0, 0);
+            let column = &mut self.columns[at];
+            let code = leaf.codes(at)?;
+            let mut least = u128::MAX;
+            let mut greatest = 0;
+            let mut greatest_value = 0;
             for code in (0..leaf.len()).map(code) {
                 (least, greatest) = (least.min(code), greatest.max(code));
                 if code == scale.codes {

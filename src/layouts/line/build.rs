@@ -12,9 +12,12 @@ use crate::succinct::space::{Counts, Rank};
 pub(super) const SEGMENT: &str = "predecessors";
 
 pub(crate) fn write(context: &Context, rows: Keyed<'_>, writer: &mut Writer) -> Result<Counts> {
-    let (points, colored) = (rows.schema.points, rows.schema.colored());
+    let points = rows.schema.points;
+    let colored = rows.schema.colored();
     let mut ranked = ranks::rank(context, rows, writer, |_, _, _| Ok(()))?;
-    let (mut by_y, mut last, mut seen) = (context.sorter(2), None, 0);
+    let mut by_y = context.sorter(2);
+    let mut last = None;
+    let mut seen = 0;
     ranked.drain(|point| {
         let predecessor = last.replace(point).filter(|last| last.color == point.color);
         let key = if seen < colored { predecessor.map_or(0, |last| last.x.0 + 1) } else { points };
@@ -23,7 +26,8 @@ pub(crate) fn write(context: &Context, rows: Keyed<'_>, writer: &mut Writer) -> 
     })?;
     let counts = Counts { points, colors: ranked.finish(writer)? };
 
-    let (by_y, mut by_x) = (by_y.finish()?, context.sorter(2));
+    let by_y = by_y.finish()?;
+    let mut by_x = context.sorter(2);
     let ranking = Ranking { context, points, extent: Extent::below(points) };
     ranking.run(
         "ranking predecessors",
@@ -31,7 +35,8 @@ pub(crate) fn write(context: &Context, rows: Keyed<'_>, writer: &mut Writer) -> 
         writer.segment(SEGMENT),
         |Rank(y), [_, x, color]| by_x.push([x, color, y]),
     )?;
-    let (mut by_x, mut ys) = (by_x.finish()?, context.stream(64));
+    let mut by_x = by_x.finish()?;
+    let mut ys = context.stream(64);
     let mut pass = context.pass("writing the range tree", points.into())?;
     let next_color = || {
         let Some([_, color, y]) = by_x.next()? else { return Ok(None) };

@@ -99,7 +99,8 @@ impl RankStructure for Line {
             self.counts.colors
         );
         for x in (0..self.counts.points).step_by(self.counts.points as usize / 4096 + 1).map(Rank) {
-            let (y, color) = (self.range_tree.y_at(x)?, self.colors.get(x)?);
+            let y = self.range_tree.y_at(x)?;
+            let color = self.colors.get(x)?;
             let linked = match (y.0 < self.predecessors.len())
                 .then(|| self.predecessors.get(y.0))
                 .transpose()?

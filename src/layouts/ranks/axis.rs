@@ -19,8 +19,8 @@ pub(super) struct Axis {
 
 impl Axis {
     pub(super) fn open(file: File<'_>, number: usize) -> Result<Axis> {
-        let (keys, field) =
-            (Keys::open(file.container.segment(SEGMENTS[number])?)?, &file.schema.axes[number]);
+        let keys = Keys::open(file.container.segment(SEGMENTS[number])?)?;
+        let field = &file.schema.axes[number];
         let present = file.counts.points - field.missing;
         ensure!(
             keys.segment(),

@@ -27,7 +27,9 @@ pub(crate) fn rank<'a>(
     writer: &mut Writer,
     visit: impl FnMut(Rank, Rank, u128) -> Result<()>,
 ) -> Result<ByColor<'a>> {
-    let (ids, points, spool) = (rows.color_ids(), rows.schema.points, &rows.spool);
+    let ids = rows.color_ids();
+    let points = rows.schema.points;
+    let spool = &rows.spool;
     let widths =
         spool.extents.iter().zip(&spool.missing).map(|(it, &missing)| it.width(missing > 0));
     let source: Box<dyn Source> = match widths.fold(0, u32::max) {
@@ -44,7 +46,8 @@ fn sort<W: Word>(
     writer: &mut Writer,
     mut visit: impl FnMut(Rank, Rank, u128) -> Result<()>,
 ) -> Result<Sorted<[W; 3]>> {
-    let (points, extents) = (rows.schema.points, rows.spool.extents.clone());
+    let points = rows.schema.points;
+    let extents = rows.spool.extents.clone();
     let mut sorter = context.sorter(2);
     rows.drain(|row| {
         let code = |column: usize| W::truncate(extents[column].code(row[column]));
@@ -55,13 +58,15 @@ fn sort<W: Word>(
     })?;
     let mut by_x = sorter.finish()?;
     if let [_, y, _] = extents[..] {
-        let (mut next, axis) = (context.sorter(2), Ranking { context, points, extent: y });
+        let mut next = context.sorter(2);
+        let axis = Ranking { context, points, extent: y };
         axis.run("ranking by y", by_x, writer.segment(SEGMENTS[1]), |Rank(y), [_, x, color]| {
             next.push([x, y.into(), color])
         })?;
         by_x = next.finish()?;
     }
-    let (mut next, axis) = (context.sorter(2), Ranking { context, points, extent: extents[0] });
+    let mut next = context.sorter(2);
+    let axis = Ranking { context, points, extent: extents[0] };
     axis.run("ranking by x", by_x, writer.segment(SEGMENTS[0]), |x, [_, y, color]| {
         visit(x, Rank(y.bits_from(0)), color.into())?;
         next.push([color, x.0.into(), y])
@@ -86,7 +91,8 @@ impl Ranking<'_> {
         segment: SegmentWriter<'_>,
         mut visit: impl FnMut(Rank, [W; 3]) -> Result<()>,
     ) -> Result<()> {
-        let (mut keys, absent) = (KeysWriter::new(self.context), self.extent.absent());
+        let mut keys = KeysWriter::new(self.context);
+        let absent = self.extent.absent();
         let mut pass = self.context.pass(pass, self.points.into())?;
         for rank in 0..self.points {
             let record = sorted.next()?.expect("a record for each point");

@@ -26,7 +26,8 @@ impl ColorColumn {
         counts: Counts,
         writer: &mut Writer,
     ) -> Result<()> {
-        let (mut segment, mut packed) = (writer.segment(Self::SEGMENT), BitWriter::default());
+        let mut segment = writer.segment(Self::SEGMENT);
+        let mut packed = BitWriter::default();
         while let Some(id) = next()? {
             packed.push(id.into(), bits_for(counts.colors));
             packed.drain(|bytes| segment.write(bytes))?;
@@ -35,7 +36,8 @@ impl ColorColumn {
     }
 
     pub(crate) fn open(container: &Container, counts: Counts) -> Result<ColorColumn> {
-        let (len, width) = (counts.points.into(), bits_for(counts.colors));
+        let len = counts.points.into();
+        let width = bits_for(counts.colors);
         Ok(ColorColumn { ids: PackedArray::open(container, Self::SEGMENT, len, width)?, counts })
     }
 
@@ -62,9 +64,11 @@ impl ColorColumn {
         // A whole number of bytes at any width.
         const BATCH: u32 = 1 << 12;
         let PackedArray { segment, width } = &self.ids;
-        let (mut recount, mut ahead) = (Recount::new(sets, self.counts), segment.read_ahead());
+        let mut recount = Recount::new(sets, self.counts);
+        let mut ahead = segment.read_ahead();
         for x in (0..self.counts.points).step_by(BATCH as usize) {
-            let (offset, len) = (packed_bytes(x.into(), *width), BATCH.min(self.counts.points - x));
+            let offset = packed_bytes(x.into(), *width);
+            let len = BATCH.min(self.counts.points - x);
             ahead.advance(offset);
             let ids = Packed::new(segment.bytes(offset, packed_bytes(len.into(), *width))?, *width);
             recount.add(ids, len as usize);

@@ -46,7 +46,9 @@ impl Parts {
             spans.retain(|span| span.len() > 0);
             Result::Ok(spans)
         };
-        let (xs, ys, mut parts) = (spans(0)?, spans(1)?, Parts(SmallVec::new()));
+        let xs = spans(0)?;
+        let ys = spans(1)?;
+        let mut parts = Parts(SmallVec::new());
         for window in xs.iter().flat_map(|&x| ys.iter().map(move |&y| Window { x, y })) {
             match region.figure.as_ref().zip(axes.first_chunk()) {
                 None => parts.0.push(Part { window, edge: None }),
@@ -118,7 +120,8 @@ impl Edge {
         axes: &'a [Axis],
         points: Batches<'a, Point>,
     ) -> Batches<'a, Point> {
-        let (mut lens, keys) = (Lens::new(&self.figure), self.keys);
+        let mut lens = Lens::new(&self.figure);
+        let keys = self.keys;
         lens.focus(keys);
         Box::new(points.map(move |batch| {
             let mut inside = Vec::new();

@@ -199,7 +199,8 @@ impl Structure for Ranked {
 
     /// The ids come in sorted batches, which start small and double.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        let (parts, mut size) = (self.parts(region)?, 8);
+        let parts = self.parts(region)?;
+        let mut size = 8;
         let mut ids = ColorIds {
             inner: &*self.inner,
             uncounted: parts.only(),
@@ -218,14 +219,17 @@ impl Structure for Ranked {
 
     /// It reads all the points before it lists any color.
     fn color_counts(&self, region: &Region, room: u32) -> Result<Listing<'_, (ColorId, u32)>> {
-        let (parts, firsts) = (self.parts(region)?, (0..self.counts.colors).step_by(room as usize));
+        let parts = self.parts(region)?;
+        let firsts = (0..self.counts.colors).step_by(room as usize);
         let count = move |first| or_error(self.count_colors(&parts, first, room));
         Ok(Box::new(firsts.flat_map(count)))
     }
 
     fn points(&self, region: &Region) -> Result<Listing<'_, Piece<'_>>> {
         let mut strips = self.strips(region, LISTING_MEMORY, (self.inner.tile() / 4).into())?;
-        let (mut size, mut points, mut current) = (16, Vec::new(), None::<(Arc<Strip<'_>>, _)>);
+        let mut size = 16;
+        let mut points = Vec::new();
+        let mut current = None::<(Arc<Strip<'_>>, _)>;
         let mut next = move || loop {
             let Some((strip, batches)) = &mut current else {
                 let Some((strip, batches)) = strips.next().transpose()? else { return Ok(None) };
@@ -237,8 +241,8 @@ impl Structure for Ranked {
             {
                 points.extend(batch?);
             }
-            let (strip, own) =
-                (strip.clone(), Vec::from_iter(points.drain(..size.min(points.len()))));
+            let strip = strip.clone();
+            let own = Vec::from_iter(points.drain(..size.min(points.len())));
             if own.is_empty() {
                 current = None;
                 continue;

@@ -49,7 +49,9 @@ fn take_band<'a>(
     tile: u32,
     memory: usize,
 ) -> Result<(Span, Arc<[KeyCache<'a>]>)> {
-    let (mut band, mut caches, mut bytes) = (*rest, Vec::new(), 0);
+    let mut band = *rest;
+    let mut caches = Vec::new();
+    let mut bytes = 0;
     rest.start = rest.end;
     for (axis, tile) in axis.into_iter().cycle().zip(band.tiles(tile)) {
         bytes += axis.table_bytes(tile)?;
@@ -76,7 +78,8 @@ impl Strip<'_> {
             rows[at * width] = key.unwrap_or(MISSING);
             rows[(at + 1) * width - 1] = points[at].color.0.into();
         })?;
-        let (ys, mut done) = (Vec::from_iter(points.iter().map(|it| it.y.0)), 0);
+        let ys = Vec::from_iter(points.iter().map(|it| it.y.0));
+        let mut done = 0;
         while let (Some(&y), Some((_, earlier))) = (ys.get(done), self.ys.split_last()) {
             let cache = &self.ys[earlier.partition_point(|it| it.ranks.end <= y)];
             let len = 1 + ys[done + 1..].iter().take_while(|y| cache.ranks.contains(y)).count();

@@ -147,8 +147,8 @@ fn stored(Labelled { lists, label, .. }: &Labelled, out: &mut dyn Write) -> Resu
 fn vectors(Labelled { lists, label, .. }: &Labelled, out: &mut dyn Write) -> Result<()> {
     lists.walk_all(|part| {
         if let Place::Inner(index) = part.place {
-            let (start, len) =
-                (lists.tree.nodes.get::<NodeRecord>(0, index)?.vectors.get(), u64::from(part.len));
+            let start = lists.tree.nodes.get::<NodeRecord>(0, index)?.vectors.get();
+            let len = u64::from(part.len);
             write!(out, "{label} {index} {}", region(part)).map_err(Error::output)?;
             for vector in 0..part.node.vectors() as u64 {
                 let bits = fields(&lists.tree.bits.bits, start + vector * len, 1, len)?;
@@ -171,14 +171,15 @@ fn matrices(tree: &Tree, out: &mut dyn Write) -> Result<()> {
     let blocks = |list: &LongRecord| u64::from(list.len.get() / tree.shape.block);
     for split in tree.shape.splits() {
         let (record, [lower, upper]) = tree.split(split)?;
-        let (rows, columns) =
-            (lower.long_lists()?.iter().map(blocks).sum::<u64>(), upper.long_lists()?);
+        let rows = lower.long_lists()?.iter().map(blocks).sum::<u64>();
+        let columns = upper.long_lists()?;
         for panel in (0..rows.div_ceil(PANEL)).take_while(|_| !columns.is_empty()) {
             for (list, number) in columns.iter().zip(0..) {
                 let tile = lower.tile(record, panel, number)?;
                 let rows: Vec<_> =
                     (0..PANEL).filter(|row| tile.rows.get() >> row & 1 == 1).collect();
-                let (width, count) = (bits_for(list.len.get()), blocks(list) * rows.len() as u64);
+                let width = bits_for(list.len.get());
+                let count = blocks(list) * rows.len() as u64;
                 for (shared, index) in
                     fields(&tree.matrix, tile.entries.get(), width, count)?.zip(0..)
                 {

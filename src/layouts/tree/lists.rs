@@ -69,8 +69,8 @@ impl Stabbed {
 impl Tree {
     /// A split's record, and the structures of its lower and its upper half.
     pub(super) fn split(&self, split: u32) -> Result<(&SplitRecord, [Lists<'_>; 2])> {
-        let (record, halves) =
-            (self.splits.get::<SplitRecord>(0, split.into())?, self.shape.halves(split));
+        let record = self.splits.get::<SplitRecord>(0, split.into())?;
+        let halves = self.shape.halves(split);
         let stabbing = &*self.structures[usize::from(self.shape.is_outer(split))];
         Ok((
             record,
@@ -87,8 +87,10 @@ impl Tree {
 impl Lists<'_> {
     /// The boxes stabbed by the part of `window` that lies in the half.
     pub(super) fn stab(&self, window: Window, work: &mut Explanation) -> Result<Stabbed> {
-        let (query, depth) = (Region::query(window.x), self.half.part_of(window.y).len());
-        let (mut stabbed, mut found) = (Stabbed::default(), 0);
+        let query = Region::query(window.x);
+        let depth = self.half.part_of(window.y).len();
+        let mut stabbed = Stabbed::default();
+        let mut found = 0;
         self.walk(self.root(depth), Some(query), work, |part, work| {
             if part.bottom.is_some_and(|region| region.meets(query)) {
                 found += u64::from(part.range.end);
@@ -156,10 +158,8 @@ impl Lists<'_> {
 
     /// The `depth` boxes nearest to the split, at the top of the structure.
     fn root(&self, depth: u32) -> Part {
-        let (node, place) = (
-            Node::root(self.stabbing, self.tree.shape.points),
-            Place::Inner(self.record.root.get()),
-        );
+        let node = Node::root(self.stabbing, self.tree.shape.points);
+        let place = Place::Inner(self.record.root.get());
         Part { node, bottom: None, key: 0, len: self.half.len, place, range: 0..depth }
     }
 
@@ -172,8 +172,8 @@ impl Lists<'_> {
         work: &mut Explanation,
         mut visit: impl FnMut(&Part, &mut Explanation) -> Result<bool>,
     ) -> Result<()> {
-        let (mut pending, mut children) =
-            (Vec::from_iter((!top.range.is_empty()).then_some(top)), Vec::new());
+        let mut pending = Vec::from_iter((!top.range.is_empty()).then_some(top));
+        let mut children = Vec::new();
         while let Some(part) = pending.pop() {
             if let (true, Place::Inner(index)) = (visit(&part, work)?, part.place) {
                 children.clear();
@@ -195,18 +195,20 @@ impl Lists<'_> {
         let Tree { nodes, bits, shape, .. } = self.tree;
         let record = nodes.get::<NodeRecord>(0, index)?;
         // The ones before the range, before its end, and in all.
-        let (marks, mut ones) =
-            ([parent.range.start, parent.range.end, parent.len], [[0; MAX_VECTORS]; 3]);
+        let marks = [parent.range.start, parent.range.end, parent.len];
+        let mut ones = [[0; MAX_VECTORS]; 3];
         for vector in 0..parent.node.vectors() {
             let start = record.vectors.get() + vector as u64 * u64::from(parent.len);
-            let (mut from, mut sum) = (start, 0);
+            let mut from = start;
+            let mut sum = 0;
             for (mark, ones) in marks.into_iter().zip(&mut ones) {
                 let to = start + u64::from(mark);
                 (sum, from) = (sum + bits.ones(from..to)? as u32, to);
                 ones[vector] = sum;
             }
         }
-        let (mut entries, mut records_end) = (record.entries.get(), index);
+        let mut entries = record.entries.get();
+        let mut records_end = index;
         for (number, &Child { node, pick, bottom }) in children.iter().enumerate() {
             let [start, end, len] =
                 [0, 1, 2].map(|mark| Pick::count(pick, marks[mark], ones[mark]));
@@ -245,7 +247,9 @@ impl Lists<'_> {
         work: &mut Explanation,
         mut visit: impl FnMut(u32) -> Result<()>,
     ) -> Result<()> {
-        let (lists, width, count) = (&self.tree.lists, self.half.entry_bits(), range.len() as u64);
+        let lists = &self.tree.lists;
+        let width = self.half.entry_bits();
+        let count = range.len() as u64;
         work.points_read += count;
         fields(lists, start + u64::from(range.start) * u64::from(width), width, count)?
             .try_for_each(|z| {
@@ -255,7 +259,8 @@ impl Lists<'_> {
     }
 
     pub(super) fn canonical_box(&self, z: u32) -> Result<CanonicalBox> {
-        let (tree, y) = (self.tree, self.half.y(z));
+        let tree = self.tree;
+        let y = self.half.y(z);
         let width = tree.shape.rank_bits();
         let first = self.record.first_box.get().saturating_add(z.into()).saturating_mul(2);
         let [from, to] =

@@ -30,7 +30,8 @@ impl<'a> Lists<'a> {
         if count == 0 {
             return Ok(None);
         }
-        let (first, len) = (self.record.first_long.get(), self.record.long_lists.get());
+        let first = self.record.first_long.get();
+        let len = self.record.long_lists.get();
         let long = |number: u64| self.tree.long.get::<LongRecord>(0, first.saturating_add(number));
         let number = partition_point(len, |number| Ok(long(number)?.key.get() < prefix.key))?;
         let list = (number < len)
@@ -54,7 +55,8 @@ impl<'a> Lists<'a> {
     pub(super) fn shared(&self, split: &SplitRecord, lower: Blocks, upper: Blocks) -> Result<u64> {
         let row = lower.list.first_block.get().saturating_add((lower.count - 1).into());
         let tile = self.tile(split, row / PANEL, upper.number)?;
-        let (rows, bit) = (tile.rows.get(), 1 << (row % PANEL));
+        let rows = tile.rows.get();
+        let bit = 1 << (row % PANEL);
         ensure!(
             self.tree.tiles,
             rows & bit != 0,

@@ -156,7 +156,8 @@ impl Tree {
                 Ok(y.len() > 0)
             }));
         };
-        let (mut loose, mut prefixes) = (Vec::new(), Vec::new());
+        let mut loose = Vec::new();
+        let mut prefixes = Vec::new();
         for lists in self.split(split)?.1 {
             let stabbed = lists.stab(window, &mut work)?;
             loose.extend(stabbed.loose);
@@ -178,7 +179,8 @@ impl Tree {
 
 /// Removes from two sorted lists the colors that both have, and returns their number.
 pub(super) fn remove_common([one, other]: &mut [Vec<ColorId>; 2]) -> u64 {
-    let ([mut next_one, mut next_other], [mut kept_one, mut kept_other]) = ([0; 2], [0; 2]);
+    let [mut next_one, mut next_other] = [0; 2];
+    let [mut kept_one, mut kept_other] = [0; 2];
     while let (Some(&left), Some(&right)) = (one.get(next_one), other.get(next_other)) {
         (one[kept_one], other[kept_other]) = (left, right);
         kept_one += usize::from(left < right);

@@ -39,8 +39,8 @@ impl Runs {
     /// The positions of the points of `color`.
     #[inline]
     pub(super) fn run(&self, color: ColorId) -> Result<Range<u32>> {
-        let (start, end) =
-            (self.starts.get(color.0.into())?, self.starts.get(u64::from(color.0) + 1)?);
+        let start = self.starts.get(color.0.into())?;
+        let end = self.starts.get(u64::from(color.0) + 1)?;
         let is_sound = start <= end && end <= self.counts.points.into();
         ensure!(self.starts.segment, is_sound, "color {} has the points {start}..{end}", color.0);
         Ok(start as u32..end as u32)

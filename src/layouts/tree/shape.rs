@@ -69,7 +69,8 @@ impl Half {
 impl Shape {
     pub(super) fn choose(theorem: Theorem, tuning: &Tuning, points: u32) -> Shape {
         // Integer arithmetic, so that every machine chooses alike.
-        let (n, lg) = (u64::from(points), u64::from(bits_for(points.saturating_sub(1))).max(1));
+        let n = u64::from(points);
+        let lg = u64::from(bits_for(points.saturating_sub(1))).max(1);
         let fanout = tuning.fanout.unwrap_or(lg.max(2) as u32);
         // Each theorem's X, divided so that the matrices, which keep only the entries that a query
         // can read, come to about a tenth of the file.
@@ -135,7 +136,8 @@ impl Shape {
     /// The split that answers for the ranks `y`: one that needs a single half if there is one, or
     /// else their lowest common ancestor. None if they are few enough to scan.
     pub(super) fn split_for(self, y: Span) -> Option<u32> {
-        let (first, last) = (y.start.0 / self.leaf, y.end.0.checked_sub(1)? / self.leaf);
+        let first = y.start.0 / self.leaf;
+        let last = y.end.0.checked_sub(1)? / self.leaf;
         if y.len() <= self.leaf {
             return None;
         }

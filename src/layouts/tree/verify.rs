@@ -32,7 +32,9 @@ pub(super) fn all(tree: &Tree) -> Result<()> {
 }
 
 fn points(tree: &Tree) -> Result<()> {
-    let (runs, mut next, audit) = (&tree.runs, 0, Audit::new(&tree.runs.tree));
+    let runs = &tree.runs;
+    let mut next = 0;
+    let audit = Audit::new(&tree.runs.tree);
     let mut replay = audit.replay();
     for color in (0..=tree.counts.colors).map(ColorId) {
         let run = runs.run(color)?;
@@ -41,10 +43,8 @@ fn points(tree: &Tree) -> Result<()> {
         ensure!(runs.starts.segment, is_sound, "color {} has the points {run:?}", color.0);
         let mut previous = None;
         for position in run.clone() {
-            let (x, y) = (
-                Rank(runs.xs.get(position.into())? as u32),
-                Rank(runs.ys.get(position.into())? as u32),
-            );
+            let x = Rank(runs.xs.get(position.into())? as u32);
+            let y = Rank(runs.ys.get(position.into())? as u32);
             let in_order = previous.replace(x) < Some(x) && x.0 < tree.counts.points;
             ensure!(runs.xs.segment, in_order, "point {position} is out of order");
             ensure!(
@@ -201,8 +201,8 @@ fn recount(tree: &Tree, window: Window) -> Result<()> {
             );
         }
     }
-    let (answer, found) =
-        (tree.count(window, Goal::EXACT, work)?, tree.scan(window, work)?.len() as u64);
+    let answer = tree.count(window, Goal::EXACT, work)?;
+    let found = tree.scan(window, work)?.len() as u64;
     let is_same = answer == Bounds::exactly(found);
     ensure!(
         tree.matrix,

@@ -146,9 +146,11 @@ impl<'a> Selection<'a> {
             }
         };
         let count = within_limit(cuts[0].buckets.len() as u128 * height as u128)?;
-        let (shards, regions) = (self.shards, self.regions.clone());
+        let shards = self.shards;
+        let regions = self.regions.clone();
         Ok(in_rounds(0..count, 2048, move |at| {
-            let (mut regions, mut buckets) = (regions.clone(), Vec::new());
+            let mut regions = regions.clone();
+            let mut buckets = Vec::new();
             for (cut, at) in cuts.iter().zip([at / height, at % height]) {
                 let (bucket, keys) = &cut.buckets[at];
                 keys.narrow(cut.column, &mut regions);
@@ -180,10 +182,11 @@ impl<'a> Selection<'a> {
     }
 
     fn category_buckets(&self, number: usize) -> Result<Buckets> {
-        let (column, mut values) =
-            (self.schema.layout_axes() + number, BTreeMap::<_, Vec<_>>::new());
+        let column = self.schema.layout_axes() + number;
+        let mut values = BTreeMap::<_, Vec<_>>::new();
         for (at, (shard, region)) in self.shards.iter().zip(&self.regions).enumerate() {
-            let (dictionary, mut cursor) = (&shard.categories[number], Cursor::default());
+            let dictionary = &shard.categories[number];
+            let mut cursor = Cursor::default();
             let all = 0..i128::from(dictionary.len());
             let ranges = region.ranges(column).unwrap_or(std::slice::from_ref(&all));
             within_limit(ranges.iter().map(|ids| ids.end.abs_diff(ids.start)).sum())?;

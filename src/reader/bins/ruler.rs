@@ -69,7 +69,8 @@ impl<'a> Ruler<'a> {
                 (NANOS_A_DAY, &Zone::default())
             }
             _ => {
-                let (name, family) = (self.name, self.kind.family());
+                let name = self.name;
+                let family = self.kind.family();
                 let step = format!("{step:?}").to_lowercase();
                 return Err(Error::invalid_query(format_args!(
                     "{name:?} holds {family}, which have no {step}s; give a number of buckets"
@@ -99,7 +100,8 @@ impl<'a> Ruler<'a> {
             let (low, high) = self.positions(part);
             high / 2.0 - low / 2.0
         };
-        let (mut counts, mut left) = (Vec::new(), count);
+        let mut counts = Vec::new();
+        let mut left = count;
         let mut width_left: f64 = parts.iter().copied().map(half_width).sum();
         for (&part, later) in parts.iter().zip((0..parts.len() as u32).rev()) {
             let share = (half_width(part) / width_left * f64::from(left)).round() as u32;
@@ -114,10 +116,14 @@ impl<'a> Ruler<'a> {
     /// The mark that lies `at / count` of the way through `part`.
     fn edge(&self, part @ (first, last): Marks, at: u32, count: u32) -> i128 {
         if !self.is_float() {
-            let (marks, at, count) = (last.abs_diff(first) + 1, u128::from(at), u128::from(count));
+            let marks = last.abs_diff(first) + 1;
+            let at = u128::from(at);
+            let count = u128::from(count);
             return first.saturating_add_unsigned(marks / count * at + marks % count * at / count);
         }
-        let ((low, high), at, count) = (self.positions(part), f64::from(at), f64::from(count));
+        let (low, high) = self.positions(part);
+        let at = f64::from(at);
+        let count = f64::from(count);
         let edge = low / count * (count - at) + high / count * at;
         // Without the last digits of the width, an edge is 0.3 and not 0.30000000000000004.
         let digits = (edge / (high / count - low / count)).abs().log10().ceil() + 9.0;
@@ -148,7 +154,8 @@ impl<'a> Ruler<'a> {
         let first_mark = if self.kind == AxisKind::Date { i32::MIN.into() } else { -limit };
         let mut parts: Vec<Marks> = Vec::new();
         for range in ranges {
-            let (low, high) = (self.mark(range.start), self.mark(range.end).saturating_sub(1));
+            let low = self.mark(range.start);
+            let high = self.mark(range.end).saturating_sub(1);
             let mut pieces = vec![(
                 if low < first_mark { least.max(first_mark) } else { low },
                 if high > limit { greatest.min(limit) } else { high },
@@ -214,7 +221,9 @@ fn finite_extent(
         region.set(axis, [keys].into_iter().collect());
         shards.iter().try_fold(true, |all, shard| Ok(all && shard.structure.count(&region)? == 0))
     };
-    let (start, end, len) = (1 - infinity, infinity, (2 * infinity - 1) as u64);
+    let start = 1 - infinity;
+    let end = infinity;
+    let len = (2 * infinity - 1) as u64;
     let below = partition_point(len, |at| is_vacant(start..start + i128::from(at) + 1))?;
     let above = partition_point(len, |at| is_vacant(end - i128::from(at) - 1..end))?;
     Ok((below < len).then(|| [start + i128::from(below), end - 1 - i128::from(above)]))

@@ -40,7 +40,8 @@ impl Sequence {
             block.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
             Ok(())
         })?;
-        let (tree, mut shape) = (Tree::best(&counts), writer.segment(shape));
+        let tree = Tree::best(&counts);
+        let mut shape = writer.segment(shape);
         shape.write(&counts.map(U32::new))?;
         tree.nodes.iter().try_for_each(|node| shape.write(&U16::new(node.split)))?;
 
@@ -65,8 +66,10 @@ impl Sequence {
     }
 
     pub(crate) fn open(container: &Container, [shape, names @ ..]: [&str; 3]) -> Result<Sequence> {
-        let (shape, start) = (container.segment(shape)?, size_of::<[U32; SYMBOLS]>() as u64);
-        let (counts, mut firsts) = (shape.get::<[U32; SYMBOLS]>(0, 0)?.map(U32::get), vec![0u32]);
+        let shape = container.segment(shape)?;
+        let start = size_of::<[U32; SYMBOLS]>() as u64;
+        let counts = shape.get::<[U32; SYMBOLS]>(0, 0)?.map(U32::get);
+        let mut firsts = vec![0u32];
         for (symbol, count) in counts.into_iter().enumerate() {
             let next = firsts[symbol].checked_add(count);
             firsts.push(next.ok_or_else(|| shape.damaged("it counts too many symbols"))?);
@@ -139,7 +142,8 @@ impl Sequence {
     pub(crate) fn verify(&self) -> Result<()> {
         self.bits.verify()?;
         for (number, node) in self.tree.nodes.iter().enumerate() {
-            let (ones, expected) = (self.bits.ones(node.bits.clone())?, node.lens[1]);
+            let ones = self.bits.ones(node.bits.clone())?;
+            let expected = node.lens[1];
             ensure!(
                 self.bits.bits,
                 ones == expected.into(),
@@ -155,7 +159,8 @@ impl Sequence {
         let mut below = 0u32;
         for (node, is_right) in self.tree.path(symbol) {
             let node = &self.tree.nodes[node];
-            let (from, to) = (self.split(node, positions.start)?, self.split(node, positions.end)?);
+            let from = self.split(node, positions.start)?;
+            let to = self.split(node, positions.end)?;
             below = below.saturating_add(u32::from(is_right) * to[0].saturating_sub(from[0]));
             positions = from[usize::from(is_right)]..to[usize::from(is_right)];
         }
@@ -182,9 +187,10 @@ mod tests {
 
     fn stored(symbols: &[u16]) -> Sequence {
         let folder = tempfile::tempdir().unwrap();
-        let (path, context) =
-            (folder.path().join("it"), Context::new(1 << 16, Some(1), folder.path().into(), None));
-        let (mut writer, mut stream) = (Writer::create(&path).unwrap(), context.stream(8));
+        let path = folder.path().join("it");
+        let context = Context::new(1 << 16, Some(1), folder.path().into(), None);
+        let mut writer = Writer::create(&path).unwrap();
+        let mut stream = context.stream(8);
         stream.push_all(symbols).unwrap();
         Sequence::write(&context, stream.finish().unwrap(), &mut writer, NAMES).unwrap();
         writer.publish().unwrap();
@@ -211,8 +217,10 @@ mod tests {
                 at.filter(|&at| wanted.contains(&symbols[at as usize])).count() as u32
             };
             for _ in 0..100 {
-                let (end, high) = (rng.u32(..=len), rng.u16(..257));
-                let (start, low) = (rng.u32(..=end), rng.u16(..=high));
+                let end = rng.u32(..=len);
+                let high = rng.u16(..257);
+                let start = rng.u32(..=end);
+                let low = rng.u16(..=high);
                 let found = sequence.count(start..end, low..high + 1).unwrap();
                 assert_eq!(found, count(start..end, low..high + 1));
                 let ranks = [start, end].map(|end| count(0..end, low..low + 1));
@@ -228,7 +236,8 @@ mod tests {
     #[test]
     fn takes_little_more_than_the_entropy() {
         let symbols: Vec<_> = include_bytes!("mod.rs").iter().map(|&byte| byte.into()).collect();
-        let (sequence, len) = (stored(&symbols), symbols.len() as f64);
+        let sequence = stored(&symbols);
+        let len = symbols.len() as f64;
         let counts = (0..256).map(|symbol| sequence.sorted(symbol).len() as f64);
         let entropy: f64 = counts.filter(|&it| it > 0.0).map(|it| it * (len / it).log2()).sum();
         assert!((entropy..1.08 * entropy).contains(&(sequence.bits() as f64)), "{entropy}");

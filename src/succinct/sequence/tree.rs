@@ -54,7 +54,8 @@ impl Tree {
                 best[first][end] = (bits + u64::from(total(&symbols[first..end], counts)), at);
             }
         }
-        let (mut splits, mut runs) = (Vec::new(), vec![(0, symbols.len())]);
+        let mut splits = Vec::new();
+        let mut runs = vec![(0, symbols.len())];
         while let Some((first, end)) = runs.pop() {
             if end - first > 1 {
                 let at = best[first][end].1;
@@ -90,7 +91,8 @@ impl Tree {
         if symbols.len() < 2 {
             return Some(Child::Symbol(symbols.first().copied().unwrap_or(0)));
         }
-        let (number, split) = (self.nodes.len(), splits.next()?);
+        let number = self.nodes.len();
+        let split = splits.next()?;
         let (left, right) =
             symbols.split_at(symbols.binary_search(&split).ok().filter(|&at| at > 0)?);
         self.nodes.push(Node {

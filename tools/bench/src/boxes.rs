@@ -24,14 +24,16 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let (columns, sampled) = (args.data.columns().len(), args.data.points.min(SAMPLED));
+    let columns = args.data.columns().len();
+    let sampled = args.data.points.min(SAMPLED);
     ensure!(columns >= 2 && sampled > 0, "boxes need x, y and a point");
     // An odd step that 5 does not divide meets every phase of a ship's legs.
     let step = sampled / SAMPLE / 10 * 10 + 1;
     let rows = args.data.rows().take(sampled as usize).step_by(step as usize);
     let sample: Vec<_> = rows.map(|row| row.keys).collect();
     let boxes = SHARES.into_iter().flat_map(|share| {
-        let (mut rng, sample) = (Rng::with_seed(args.data.seed ^ share.to_bits()), &sample);
+        let mut rng = Rng::with_seed(args.data.seed ^ share.to_bits());
+        let sample = &sample;
         (0..args.count).map(move |_| around_a_point(sample, columns, share, &mut rng))
     });
     queries::print(columns, boxes)
@@ -49,7 +51,8 @@ fn around_a_point(sample: &[Keys], columns: usize, share: f64, rng: &mut Rng) ->
     };
     let mut up_to_twice = || (2.0 * rng.f64() - 1.0).exp2();
 
-    let (mut bounds, mut rows) = (vec![[0; 2]; columns], sample.iter().collect::<Vec<_>>());
+    let mut bounds = vec![[0; 2]; columns];
+    let mut rows = sample.iter().collect::<Vec<_>>();
     for (column, bounds) in bounds.iter_mut().enumerate().skip(2) {
         let part =
             share.powf(1.0 / columns as f64) * up_to_twice().powf(1.0 / (columns - 2) as f64);

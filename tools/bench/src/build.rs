@@ -31,7 +31,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let (start, cpu) = (Instant::now(), ProcessTime::now());
+    let start = Instant::now();
+    let cpu = ProcessTime::now();
     let clocks = move || [start.elapsed(), cpu.elapsed()].map(|time| time.as_secs_f64());
     let passes = Arc::new(Mutex::new(vec![("reading", [0.0; 2])]));
     let log = Arc::clone(&passes);
@@ -64,7 +65,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     let summary = builder.finish()?;
 
-    let (last, passes) = (clocks(), passes.lock().expect("no panic under the lock"));
+    let last = clocks();
+    let passes = passes.lock().expect("no panic under the lock");
     let ends = passes.iter().skip(1).map(|pass| pass.1).chain([last]);
     let passes: Vec<_> = passes
         .iter()

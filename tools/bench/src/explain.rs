@@ -20,7 +20,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let queries: Vec<_> = queries::read()?.iter().map(|bounds| queries::query(bounds)).collect();
-    let (index, count) = (Index::open(&args.index)?, queries.len() / SHARES.len());
+    let index = Index::open(&args.index)?;
+    let count = queries.len() / SHARES.len();
     ensure!(count > 0 && queries.len() % count == 0, "these are not the queries of `boxes`");
     let mut times = Vec::new();
     for (share, queries) in SHARES.iter().zip(queries.chunks(count)) {

@@ -23,13 +23,14 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let asks: Vec<(String, u64)> = serde_json::from_reader(io::stdin().lock())?;
-    let (next, start) = (AtomicUsize::new(0), Instant::now());
+    let next = AtomicUsize::new(0);
+    let start = Instant::now();
     let client = || {
-        let (mut stream, mut times) =
-            (BufReader::new(TcpStream::connect((Ipv4Addr::LOCALHOST, args.port))?), Vec::new());
+        let mut stream = BufReader::new(TcpStream::connect((Ipv4Addr::LOCALHOST, args.port))?);
+        let mut times = Vec::new();
         while start.elapsed().as_secs_f64() < args.seconds {
-            let ((path, expected), sent) =
-                (&asks[next.fetch_add(1, Relaxed) % asks.len()], Instant::now());
+            let (path, expected) = &asks[next.fetch_add(1, Relaxed) % asks.len()];
+            let sent = Instant::now();
             let body = get(&mut stream, path)?;
             times.push(milliseconds(sent));
             ensure!(body == json!({ "distinct": expected }), "{path} gave {body}, not {expected}");

@@ -116,7 +116,8 @@ fn shape(json: Value) -> anyhow::Result<(Shape, f64)> {
         let [longitude, latitude, meters] = serde_json::from_value(json)?;
         return Ok((Shape::circle(longitude, latitude, meters)?, 0.0));
     }
-    let (ring, start): (Vec<[f64; 2]>, _) = (serde_json::from_value(json)?, Instant::now());
+    let ring: Vec<[f64; 2]> = serde_json::from_value(json)?;
+    let start = Instant::now();
     Ok((Shape::polygon([ring])?, milliseconds(start)))
 }
 
@@ -128,14 +129,16 @@ impl Args {
     ) -> Result<Value, Error> {
         let ask = |query| Threads::UpTo(self.threads).apply(|| ask(query));
         if !self.first_round {
-            let (start, mut done) = (Instant::now(), 0);
+            let start = Instant::now();
+            let mut done = 0;
             while done < queries.len() && start.elapsed().as_secs_f64() < self.seconds {
                 black_box(ask(&queries[done])?);
                 done += 1;
             }
             queries = &queries[..done];
         }
-        let (mut answers, mut times) = (Vec::new(), Vec::new());
+        let mut answers = Vec::new();
+        let mut times = Vec::new();
         let read_before = own_counter("io", "read_bytes:");
         for query in queries {
             let start = Instant::now();

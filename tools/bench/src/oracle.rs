@@ -26,7 +26,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64> {
-    let (mut seen, mut batch) = (Vec::<u64>::new(), Vec::with_capacity(BATCH));
+    let mut seen = Vec::<u64>::new();
+    let mut batch = Vec::with_capacity(BATCH);
     let mut columns = [[0; BATCH]; COLUMNS.len()];
     loop {
         batch.clear();

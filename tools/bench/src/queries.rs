@@ -54,7 +54,8 @@ pub fn at_random(area: f64, seed: u64) -> impl Iterator<Item = Rectangle> {
 }
 
 fn windows(share: f64, seed: u64) -> impl Iterator<Item = Rectangle> {
-    let (mut rng, width) = (Rng::with_seed(seed), (share * f64::from(u32::MAX)) as u32);
+    let mut rng = Rng::with_seed(seed);
+    let width = (share * f64::from(u32::MAX)) as u32;
     std::iter::repeat_with(move || {
         let start = rng.u32(..=u32::MAX - width);
         [start, start + width, 0, u32::MAX]

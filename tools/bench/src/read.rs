@@ -15,7 +15,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let (start, mut rows, mut sums) = (Instant::now(), 0u64, [0i128; 3]);
+    let start = Instant::now();
+    let mut rows = 0u64;
+    let mut sums = [0i128; 3];
     Reader::new(Options::new("x", Some("y"), "color")).read_paths(
         &[args.input],
         |axes, _, color, _| {

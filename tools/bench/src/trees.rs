@@ -62,7 +62,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 }
 
 fn measure(args: &Args, report: &mut Value) -> anyhow::Result<()> {
-    let (index, file) = (Index::open(&args.output)?, inspect(&args.output)?);
+    let index = Index::open(&args.output)?;
+    let file = inspect(&args.output)?;
     report["parameters"] = Map::from_iter(
         file.parameters.into_iter().map(|(name, value)| (name.into(), value.into())),
     )
@@ -73,7 +74,8 @@ fn measure(args: &Args, report: &mut Value) -> anyhow::Result<()> {
 
     let mut rng = Rng::with_seed(args.data.seed);
     let mut across = || {
-        let (ends, middle) = ([rng.u32(..), rng.u32(..)], 1 << 31);
+        let ends = [rng.u32(..), rng.u32(..)];
+        let middle = 1 << 31;
         [ends[0].min(ends[1]), ends[0].max(ends[1]), rng.u32(..middle), rng.u32(middle..)]
     };
     let root: Vec<_> = (0..args.queries).map(|_| across()).collect();
@@ -98,7 +100,8 @@ fn work(index: &Index, data: &Data, queries: &[Rectangle]) -> anyhow::Result<Val
         ensure!(work.distinct == colors.len() as u64, "the index and the rows disagree");
     }
     let start = ProcessTime::now();
-    let (work, count) = (round()?, queries.len() as f64);
+    let work = round()?;
+    let count = queries.len() as f64;
     let milliseconds = start.elapsed().as_secs_f64() * 1e3 / count;
     let mean =
         |counter: fn(&Explanation) -> u64| work.iter().map(counter).sum::<u64>() as f64 / count;

@@ -40,7 +40,8 @@ impl<'a> Columns<'a> {
                 bail!("the conditions are a struct, such as {{lon: [-125, -114], type: 'tanker'}}")
             }
         };
-        let (mut named, mut words) = (Vec::new(), [None; WORDS.len()]);
+        let mut named = Vec::new();
+        let mut words = [None; WORDS.len()];
         for (name, cell) in fields {
             match (
                 find_column(self.index, name),

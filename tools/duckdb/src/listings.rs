@@ -95,7 +95,8 @@ impl Table for Listing {
     }
 
     fn start(&self, plan: &Plan, batch_rows: usize) -> Result<Stream> {
-        let (statement, form) = (self.statements.current(&plan.context), plan.form);
+        let statement = self.statements.current(&plan.context);
+        let form = plan.form;
         let index = statement.index(&plan.context, &plan.path)?;
         let schema = index.schema()?;
         ensure!(
@@ -193,7 +194,8 @@ impl Form {
         schema: &Schema,
         query: &Query,
     ) -> Result<Rows<'a>, colordex::Error> {
-        let (selection, parts) = (index.select(query)?, schema.color_parts.len());
+        let selection = index.select(query)?;
+        let parts = schema.color_parts.len();
         let cells = move |color: Color<'static>| match color {
             Color::Tuple(parts) => parts.into_iter().map(Cell::from).collect(),
             other => vec![other.into(); parts],

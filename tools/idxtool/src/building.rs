@@ -246,7 +246,8 @@ pub fn report(
 
 /// The same for an index of text.
 pub fn report_text(output: &Path, summary: Summary, start: Instant) -> Result<()> {
-    let (about, name) = (describe(&Index::open(output)?), output.display());
+    let about = describe(&Index::open(output)?);
+    let name = output.display();
     if summary.chosen_shards > 0 {
         say(format_args!(
             "note: to sort the text within --memory, {name} is a folder of {} shards",

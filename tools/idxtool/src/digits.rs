@@ -4,7 +4,8 @@ const EIGHT_DIGITS: u64 = 100_000_000;
 
 /// The digits of each number below 10,000.
 static FOURS: [[u8; 4]; 10_000] = {
-    let (mut table, mut at) = ([[0; 4]; 10_000], 0);
+    let mut table = [[0; 4]; 10_000];
+    let mut at = 0;
     while at < table.len() {
         table[at] =
             [(at / 1000) as u8, (at / 100 % 10) as u8, (at / 10 % 10) as u8, (at % 10) as u8];

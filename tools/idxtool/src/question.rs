@@ -145,7 +145,8 @@ impl<'a> Named<'a> {
         let mut ends = text.match_indices('=').map(|(at, _)| at).chain([text.len()]);
         let first = ends.clone().next().unwrap_or_default();
         let end = ends.find(|&end| find_column(index, &text[..end]).is_ok()).unwrap_or(first);
-        let (column, about) = (find_column(index, &text[..end])?, describe(index));
+        let column = find_column(index, &text[..end])?;
+        let about = describe(index);
         let is_axis = column < about.axes.len();
         let name = [about.axes, about.categories].concat().swap_remove(column).name;
         Ok(Named { name, is_axis, rest: text[end..].strip_prefix('=') })

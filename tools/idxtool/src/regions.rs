@@ -46,8 +46,8 @@ impl Regions {
         name: &str,
         count: impl Fn(&Selection<'_>) -> Result<u64, colordex::Error> + Sync,
     ) -> Result<()> {
-        let ((index, query), features) =
-            (question.open()?, shapes("--regions", path, Features::parse)?);
+        let (index, query) = question.open()?;
+        let features = shapes("--regions", path, Features::parse)?;
         let answer = |at| {
             let shape =
                 features.shape(at).map_err(|error| WrongCall(format!("--regions: {error}")))?;

@@ -213,7 +213,8 @@ impl<'w> Table<'w> {
         while *left > 0
             && let Some(Lines { text, ends }) = pages.next().transpose()?
         {
-            let (ends, mut start) = (&ends[..ends.len().min(*left)], 0);
+            let ends = &ends[..ends.len().min(*left)];
+            let mut start = 0;
             let skipped = if self.is_buffered() { ends.len().saturating_sub(1) } else { 0 };
             for &end in &ends[skipped..] {
                 self.out.write_all(&text[std::mem::replace(&mut start, end)..end])?;

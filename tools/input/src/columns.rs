@@ -133,6 +133,7 @@ pub(crate) fn unknown(wanted: &str, names: &[String]) -> Error {
         Some((likeness, name)) if likeness > 0.7 => format!(" Did you mean {}?", quoted(name)),
         _ => String::new(),
     };
-    let (wanted, list) = (quoted(wanted), list.join(", "));
+    let wanted = quoted(wanted);
+    let list = list.join(", ");
     Error::no_table(format!("there is no column {wanted}.{advice} The columns are {list}"))
 }

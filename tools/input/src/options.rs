@@ -186,7 +186,8 @@ impl Options {
         for (typed, _) in &self.types {
             if self.columns.iter().all(|name| fold(name) != fold(typed)) {
                 let names: Vec<_> = self.columns.iter().map(|name| quoted(name)).collect();
-                let (typed, names) = (quoted(typed), names.join(", "));
+                let typed = quoted(typed);
+                let names = names.join(", ");
                 return refuse(format!("--type names {typed}, and the columns read are {names}"));
             }
         }

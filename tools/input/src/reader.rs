@@ -31,7 +31,8 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// A reader that keeps what it detects to itself.
     pub fn new(options: Options) -> Self {
-        let (table, on_note) = (Table::new(&options), Box::new(|_: &str| ()));
+        let table = Table::new(&options);
+        let on_note = Box::new(|_: &str| ());
         Reader { table, options, recalled: Vec::new(), on_note }
     }
 

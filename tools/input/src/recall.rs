@@ -17,7 +17,8 @@ impl Options {
             columns.iter().map(|column| column.name.clone()).collect()
         };
         let axes = names(&about.axes);
-        let ([x, y], text) = ([0, 1].map(|at| axes.get(at).map(|it| &**it)), about.text.as_ref());
+        let [x, y] = [0, 1].map(|at| axes.get(at).map(|it| &**it));
+        let text = about.text.as_ref();
         let mut options = Options::with_text(text.map(|it| &*it.name), x, y, &about.color.name);
         options.columns.axes.extend(axes.into_iter().skip(2));
         options.columns.categories = names(&about.categories);
@@ -63,7 +64,8 @@ impl<'a> Reader<'a> {
         let schema =
             internals::old_index(addition).schema().map_err(|error| Error::sink(error.into()))?;
         let (zone, builder) = internals::inside(addition);
-        let (settings, mut flags) = (internals::reading(builder), Vec::new());
+        let settings = internals::reading(builder);
+        let mut flags = Vec::new();
         flags.extend((zone != self.options.zone).then(|| format!("--zone {zone}")));
         self.options.zone = zone;
         for (name, value) in &*settings {
@@ -83,7 +85,8 @@ impl<'a> Reader<'a> {
 
     /// Has the index keep how the rows so far were read.
     pub fn record(&self, builder: &mut Builder) {
-        let (options, settings) = (&self.options, internals::reading(builder));
+        let options = &self.options;
+        let settings = internals::reading(builder);
         settings.clear();
         let mut add = |name: &str, value: String| settings.push((name.into(), value));
         for column in 0..options.columns.iter().count() {

@@ -60,7 +60,8 @@ pub(crate) fn read_listing(listing: &Listing, stage: &mut Stage<'_>) -> Result<(
     let is_unpacked =
         |path: &Path, size| path.file_name().is_some_and(|name| sizes.contains(&(name, size)));
 
-    let (mut has_table, mut last_miss) = (false, None);
+    let mut has_table = false;
+    let mut last_miss = None;
     for path in files {
         let outcome = stage.part(&files::name(path), |stage| {
             if !optional.contains(path) {
@@ -108,14 +109,16 @@ pub(crate) fn read_stream(
     archives: usize,
     stage: &mut Stage<'_>,
 ) -> Result<()> {
-    let (options, mut stream) = (stage.options, stream::decompressed(input)?);
+    let options = stage.options;
+    let mut stream = stream::decompressed(input)?;
     match Container::of(stream.head(), options.format) {
         Some(Container::Parquet) => parquet::read(copy(&mut stream, options)?, partitions, stage),
         Some(Container::Zip) if archives == MAX_ARCHIVES => Err(Error::invalid(format!(
             "archives nest deeper than the limit of {MAX_ARCHIVES}; unpack them first"
         ))),
         Some(Container::Zip) => {
-            let (file, read_member) = (copy(&mut stream, options)?, member_reader(archives + 1));
+            let file = copy(&mut stream, options)?;
+            let read_member = member_reader(archives + 1);
             archive::read(file, partitions, &|_, _| false, &*read_member, stage)
         }
         None => {
@@ -136,7 +139,8 @@ fn open_container(path: &Path, options: &Options) -> Result<Option<(File, Contai
     if files::is_stdin(path) || !path.is_file() {
         return Ok(None);
     }
-    let (file, mut magic) = (File::open(path)?, Vec::new());
+    let file = File::open(path)?;
+    let mut magic = Vec::new();
     (&file).take(4).read_to_end(&mut magic)?;
     let container = Container::of(&magic, None).and(Container::of(&magic, options.format));
     Ok(container.map(|container| (file, container)))

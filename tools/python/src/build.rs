@@ -44,7 +44,8 @@ pub fn build(
     let options = columns.for_builder(watched(&settings, &interrupt)?);
     interrupt.or(py.detach(|| {
         let mut reader = reader(settings.for_reader(columns.for_reader())?, &on_note, &interrupt);
-        let (mut builder, mut scaled) = (Builder::new(path, options)?, Vec::new());
+        let mut builder = Builder::new(path, options)?;
+        let mut scaled = Vec::new();
         interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color, text| {
             match text {
                 Some(text) => return builder.push_text(axes, categories, color, text),

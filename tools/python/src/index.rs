@@ -182,8 +182,11 @@ impl Index {
     fn stream(index: Py<Self>, question: Question<'_>, what: What) -> Result<Stream> {
         let queries = Queries::new(&index.get().index, question)?;
         Ok(Stream::new(move |take| {
-            let (index, zone, form) = (index.get(), &queries.zone, &what.form());
-            let (selection, schema) = (index.index.select(&queries.get(0))?, index.schema()?);
+            let index = index.get();
+            let zone = &queries.zone;
+            let form = &what.form();
+            let selection = index.index.select(&queries.get(0))?;
+            let schema = index.schema()?;
             for batch in (Listing { selection, schema, zone, form, limit: what.limit }).stream()? {
                 if !take(batch?) {
                     break;
@@ -201,7 +204,8 @@ impl Index {
         by: Vec<(Cut, Option<String>)>,
     ) -> Result<Batches> {
         let Schema { axes, categories, .. } = self.schema()?;
-        let (mut cuts, mut columns) = (Vec::new(), Vec::new());
+        let mut cuts = Vec::new();
+        let mut columns = Vec::new();
         for (cut, step) in by {
             let (number, name) = match &cut {
                 Cut::Numbered(axis) => (*axis, ["x", "y"][*axis]),

@@ -39,7 +39,8 @@ type Chunks<'a> = Box<dyn Iterator<Item = Result<Vec<Cells>>> + 'a>;
 impl<'a> Listing<'a> {
     /// All the rows, in batches of one schema. A column has the best type for the values listed.
     pub fn gather(&self) -> Result<Vec<RecordBatch>> {
-        let (interrupt, headings) = (Interrupt::new(), self.headings(false));
+        let interrupt = Interrupt::new();
+        let headings = self.headings(false);
         let chunks = || Result::Ok(self.chunks()?.take_while(|_| !interrupt.is_raised()));
         let batches = chunks()?.map(|chunk| batch(&headings, &chunk?)).collect::<Result<Vec<_>>>();
         let batches = interrupt.or(batches)?;
@@ -110,7 +111,8 @@ impl<'a> Listing<'a> {
 
     /// The first `limit` rows.
     fn chunks(&self) -> Result<Chunks<'a>> {
-        let (mut all, mut left) = (self.all_chunks()?, self.limit.unwrap_or(usize::MAX));
+        let mut all = self.all_chunks()?;
+        let mut left = self.limit.unwrap_or(usize::MAX);
         Ok(Box::new(iter::from_fn(move || {
             let chunk = if left > 0 { all.next()? } else { return None };
             Some(chunk.map(|mut columns| {
@@ -122,7 +124,8 @@ impl<'a> Listing<'a> {
     }
 
     fn all_chunks(&self) -> Result<Chunks<'a>> {
-        let (selection, parts) = (&self.selection, self.schema.color_parts.len());
+        let selection = &self.selection;
+        let parts = self.schema.color_parts.len();
         let counted = move |ColorPage { colors, counts }| {
             let counts = Cells::Values(counts.into_iter().map(Value::from).collect());
             split(colors, parts).into_iter().chain([counts]).collect()
@@ -160,7 +163,8 @@ impl<'a> Listing<'a> {
     ) -> Chunks<'a> {
         let mut rows = rows.take(self.limit.unwrap_or(usize::MAX)).fuse();
         Box::new(iter::from_fn(move || {
-            let (start, mut chunk) = (Instant::now(), Vec::new());
+            let start = Instant::now();
+            let mut chunk = Vec::new();
             while chunk.len() < ROWS && (chunk.len() % 64 < 63 || start.elapsed() < PERIOD) {
                 match rows.next() {
                     Some(Ok(row)) => chunk.push(row),
@@ -204,7 +208,8 @@ fn of_occurrences(found: &[Occurrence], parts: usize) -> Vec<Cells> {
     let context = |it: &Occurrence| {
         String::from_utf8_lossy(it.context.as_deref().unwrap_or_default()).into_owned().into()
     };
-    let (first, colors) = (&found[0], found.iter().map(|it| it.point.color.clone()).collect());
+    let first = &found[0];
+    let colors = found.iter().map(|it| it.point.color.clone()).collect();
     let mut columns = split(colors, parts);
     columns.extend((0..first.point.axes.len()).map(|at| values(&|it| it.point.axes[at])));
     columns.extend(
@@ -218,7 +223,9 @@ fn of_occurrences(found: &[Occurrence], parts: usize) -> Vec<Cells> {
 fn of_bins(bins: &[Tally]) -> Vec<Cells> {
     let mut columns = Vec::new();
     for at in 0..bins[0].buckets.len() {
-        let (mut firsts, mut lasts, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+        let mut firsts = Vec::new();
+        let mut lasts = Vec::new();
+        let mut labels = Vec::new();
         for bin in bins {
             match &bin.buckets[at] {
                 Bucket::Range(range) => {

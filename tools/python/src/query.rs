@@ -120,7 +120,8 @@ impl Queries {
 
 /// What an empty list means: a condition on the column that no point meets.
 fn with_none_of(query: Query, index: &Index, name: &str) -> Result<Query> {
-    let (schema, column) = (index.schema()?, internals::find_column(index, name)?);
+    let schema = index.schema()?;
+    let column = internals::find_column(index, name)?;
     Ok(match schema.axes.get(column) {
         Some(axis) => {
             let greatest = axis.extent.as_ref().map_or(Value::Int(0), |extent| *extent.end());
@@ -240,7 +241,8 @@ fn read<T>(
     options: Options,
     convert: impl Fn(Value, &Color<'_>) -> T,
 ) -> Result<Vec<T>> {
-    let (schema, mut all) = (batch.schema(), Vec::with_capacity(batch.num_rows()));
+    let schema = batch.schema();
+    let mut all = Vec::with_capacity(batch.num_rows());
     let batches = RecordBatchIterator::new([Ok(batch)], schema);
     Reader::new(options).read_arrow("the conditions", batches, |axes, _, color, _| {
         all.push(convert(axes[0], &color[0]));

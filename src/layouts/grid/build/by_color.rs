@@ -74,7 +74,8 @@ pub(super) fn gather(
     colored: u32,
     source: &mut Source<'_>,
 ) -> Result<Gathered> {
-    let (slabs, weight_sums) = (weights.slabs, weights.into_sums());
+    let slabs = weights.slabs;
+    let weight_sums = weights.into_sums();
     let floor = tuning.floor.unwrap_or(slabs.points / 256).max(1);
     let cap = tuning.witness_cap.unwrap_or(DEFAULT_CAP);
     let rules = Rules { slabs, weights: Weights::new(&weight_sums, slabs), floor, cap };
@@ -96,7 +97,8 @@ pub(super) fn gather(
         Jobs { context, source, job_len, colored: colored as usize, pending: Vec::new() };
     let mut files: Vec<StreamWriter<u8>> =
         (0..slabs.count).map(|_| context.stream(slabs.count.into())).collect();
-    let (mut witnesses, mut footprints) = ([0; CLASSES], context.stream(32));
+    let mut witnesses = [0; CLASSES];
+    let mut footprints = context.stream(32);
 
     let mut file = |records: &mut Records| {
         witnesses
@@ -239,7 +241,8 @@ impl Worker {
     #[inline(always)]
     fn finish_color(&mut self, rules: Rules<'_>, color: ColorId, footprints: &mut Vec<u8>) {
         self.survey.finish(rules, &mut self.table);
-        let (cells, capped_class) = (&self.survey.cells[..], self.survey.capped_class);
+        let cells = &self.survey.cells[..];
+        let capped_class = self.survey.capped_class;
         self.census.add(color.0, cells, |_, _| {});
         self.capped_class = self.capped_class.max(capped_class);
         let head = footprints::Head {

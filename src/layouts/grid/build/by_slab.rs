@@ -66,11 +66,14 @@ pub(super) fn write(
         (0..workers(context, each, room)?).map(|_| Worker::default()).collect();
     let ahead = usize::from((workers.len() + 1) * each <= room);
 
-    let (shape, weights) = (Shape::new(slabs, counts), Weights::new(&weight_sums, slabs));
+    let shape = Shape::new(slabs, counts);
+    let weights = Weights::new(&weight_sums, slabs);
     let rules = Rules { shape, weights, least_class: class(floor) };
     let mut matrix = MatrixWriter::new(context, table, weights, floor, counts);
-    let (mut segment, mut directory) = (writer.segment(LISTS_SEGMENT), Vec::new());
-    let (mut all_patches, mut firsts) = (context.stream(64), vec![U32::ZERO]);
+    let mut segment = writer.segment(LISTS_SEGMENT);
+    let mut directory = Vec::new();
+    let mut all_patches = context.stream(64);
+    let mut firsts = vec![U32::ZERO];
     let mut pass = context.pass("writing the cells", slabs.count.into())?;
     let mut jobs = records.into_iter().zip(0..slabs.count);
     map_in_order(
@@ -149,11 +152,12 @@ impl Worker {
         })?;
         departures.sum_up();
 
-        let (mut lists, mut entries, mut patches) =
-            (Vec::with_capacity(self.records.len()), Vec::new(), Vec::new());
+        let mut lists = Vec::with_capacity(self.records.len());
+        let mut entries = Vec::new();
+        let mut patches = Vec::new();
         for row in 0..slabs.count {
-            let (cell, own) =
-                (Cell::new(slab.0, row), &mut self.entries[below(row)..below(row + 1)]);
+            let cell = Cell::new(slab.0, row);
+            let own = &mut self.entries[below(row)..below(row + 1)];
             let order = Order::new(slabs, &self.records, own, &mut self.scratch);
             let entry = Kernels::detect().run(
                 #[inline(always)]
@@ -168,12 +172,14 @@ impl Worker {
     /// which only the matrix needs.
     #[inline(always)]
     fn read(&mut self, rules: Rules<'_>, mut block: &[u8], departures: &mut Table) {
-        let (slabs, mut rest) = (rules.shape.slabs, block);
+        let slabs = rules.shape.slabs;
+        let mut rest = block;
         let keys = Keys::new(slabs, rules.least_class);
         while !rest.is_empty() {
             let start = block.len() - rest.len();
             let (PendingPoint { head, east, cells }, after) = PendingPoint::split(rest);
-            let ([x, y], color) = ([head.x.get(), head.y.get()], Some(head.color.get()));
+            let [x, y] = [head.x.get(), head.y.get()];
+            let color = Some(head.color.get());
             let cell = slabs.cell(Rank(x), Rank(y));
             if head.class >= rules.least_class && east.end != 0 {
                 departures.add_departure(cell, east, cells);

@@ -62,7 +62,8 @@ impl Sample {
         if self.zeros == 0 || colors.clone().count() < SAMPLE_COLORS {
             return rules.floor;
         }
-        let (mut survey, mut table) = (Survey::default(), Table::new(rules.slabs, Slab(0)));
+        let mut survey = Survey::default();
+        let mut table = Table::new(rules.slabs, Slab(0));
         let mut records = Records::new(rules.slabs, 0);
         for points in colors {
             survey.clear();

@@ -38,9 +38,11 @@ impl Footprints {
         least_class: u8,
         writer: &mut Writer,
     ) -> Result<()> {
-        let (mut footprints, mut by_group) = (ListMapWriter::new(context), context.sorter(2));
+        let mut footprints = ListMapWriter::new(context);
+        let mut by_group = context.sorter(2);
         if self.listed_groups.is_some() || self.capped_class >= least_class {
-            let (mut census, mut groups) = (Census::new(), Vec::new());
+            let mut census = Census::new();
+            let mut groups = Vec::new();
             let mut pass = context.pass("listing the colors of groups", self.records.len())?;
             self.records.drain(|mut block| {
                 pass.advance(block.len() as u64)?;
@@ -66,7 +68,8 @@ impl Footprints {
         }
         footprints.finish(writer.segment(SEGMENT))?;
 
-        let (mut by_group, mut lists) = (by_group.finish()?, ListMapWriter::new(context));
+        let mut by_group = by_group.finish()?;
+        let mut lists = ListMapWriter::new(context);
         while let Some([group, color]) = by_group.next()? {
             lists.extend(group, &[U32::new(color)])?;
         }

@@ -22,17 +22,22 @@ pub(super) fn write(
     out: &mut Vec<u8>,
     patches: &mut Vec<Patch>,
 ) -> Entry {
-    let (sorted, [listed, capped]) = (order.entries, order.kinds());
-    let (mut patch, shift) = (Patch::EMPTY, Patch::shift(shape.slabs));
+    let sorted = order.entries;
+    let [listed, capped] = order.kinds();
+    let mut patch = Patch::EMPTY;
+    let shift = Patch::shift(shape.slabs);
     let origin = [cell.x, cell.y].map(|slab| shape.slabs.ranks(slab).start.0);
 
-    let (offset, columns) = (out.len(), sorted.len().div_ceil(LANES));
+    let offset = out.len();
+    let columns = sorted.len().div_ceil(LANES);
     let xs =
         offset + (listed.div_ceil(LANES) * size_of::<Block>()).next_multiple_of(COLUMN as usize);
-    let (ys, first_witness) = (xs + columns * COLUMN as usize, xs + 2 * columns * COLUMN as usize);
+    let ys = xs + columns * COLUMN as usize;
+    let first_witness = xs + 2 * columns * COLUMN as usize;
     out.resize(first_witness, 0);
-    let (mut colors, mut lows, low_mask) =
-        (BitWriter::default(), BitWriter::default(), (1 << shape.low_bits) - 1);
+    let mut colors = BitWriter::default();
+    let mut lows = BitWriter::default();
+    let low_mask = (1 << shape.low_bits) - 1;
     let mut block_start = 0;
     for (index, &entry @ [_, at]) in sorted.iter().enumerate() {
         prefetch(records, sorted.get(index + 2 * LANES).map_or(0, |&[_, at]| at as usize + 8));
@@ -51,7 +56,8 @@ pub(super) fn write(
         if index >= listed {
             continue;
         }
-        let (block, lane) = (offset + index / LANES * size_of::<Block>(), index % LANES);
+        let block = offset + index / LANES * size_of::<Block>();
+        let lane = index % LANES;
         if lane == 0 {
             (out[block], block_start) = (head.class, out.len());
         }

@@ -73,8 +73,8 @@ impl Table {
     #[inline(always)]
     pub(super) fn add_departure(&mut self, cell: Cell, east: East, stairs: &[Cell]) {
         let (above, rest) = stairs.split_at(east.up.into());
-        let (limits, mut from) =
-            (Area::new(cell.x.0 + 1..east.end, east.bottom..self.slabs), cell.x.0);
+        let limits = Area::new(cell.x.0 + 1..east.end, east.bottom..self.slabs);
+        let mut from = cell.x.0;
         walk_east(
             above,
             &rest[..east.down.into()],
@@ -99,12 +99,14 @@ impl Table {
 
     pub(super) fn sum_up(&mut self) {
         self.flush_all();
-        let (mut sums, mut wider) = (vec![0u32; Table::plane_len(self.slabs)], [0u32; 256]);
+        let mut sums = vec![0u32; Table::plane_len(self.slabs)];
+        let mut wider = [0u32; 256];
         for plane in self.entries.chunks_mut(sums.len()) {
             sums.iter_mut().zip(&*plane).for_each(|(sum, entry)| *sum = sum.wrapping_add(*entry));
             wider.fill(0);
             for end in (1..=self.slabs).rev() {
-                let (row, mut count) = (runs(end)..runs(end) + usize::from(end), 0u32);
+                let row = runs(end)..runs(end) + usize::from(end);
+                let mut count = 0u32;
                 for ((entry, sum), wider) in
                     plane[row.clone()].iter_mut().zip(&sums[row]).zip(&mut wider)
                 {
@@ -176,8 +178,9 @@ impl<'a> MatrixWriter<'a> {
     /// Writes the areas that start at the next column, and takes away that column's
     /// summed departures.
     pub(super) fn push(&mut self, departures: &Table) -> Result<()> {
-        let (first, slabs, len) =
-            (departures.first, self.table.slabs, Table::plane_len(self.table.slabs));
+        let first = departures.first;
+        let slabs = self.table.slabs;
+        let len = Table::plane_len(self.table.slabs);
         let planes = self
             .table
             .entries
@@ -188,7 +191,8 @@ impl<'a> MatrixWriter<'a> {
             for end in 1..=slabs {
                 // Runs that end here get lighter as they start later.
                 let mut counts = plane[runs(end)..][..end.into()].iter().zip(0..end);
-                let (mut heavy, mut light) = (0, end);
+                let mut heavy = 0;
+                let mut light = end;
                 while heavy < light {
                     let start = heavy.midpoint(light);
                     if self.weights.of(Area::new(first..last + 1, start..end)) >= self.floor {

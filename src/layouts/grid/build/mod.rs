@@ -32,8 +32,10 @@ pub(crate) fn write(
     rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let (points, colored) = (rows.schema.points, rows.schema.colored());
-    let (mut weights, mut ys) = (WeightsWriter::new(tuning.block, points)?, context.stream(64));
+    let points = rows.schema.points;
+    let colored = rows.schema.colored();
+    let mut weights = WeightsWriter::new(tuning.block, points)?;
+    let mut ys = context.stream(64);
     let mut sample = Sample::default();
     let mut ranked = ranks::rank(context, rows, writer, |x, y, color| {
         sample.add(x, y, color);

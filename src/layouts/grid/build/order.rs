@@ -90,7 +90,8 @@ impl<'a> Order<'a> {
         entries: &'a mut [Entry],
         scratch: &mut Vec<Entry>,
     ) -> Order<'a> {
-        let (mut points, mut repeats) = ([0; 128], [0; 128]);
+        let mut points = [0; 128];
+        let mut repeats = [0; 128];
         for &[key, _] in &*entries {
             points[(key >> RANK) as usize % 128] += 1;
             repeats[(key >> RANK) as usize % 128] += key as usize & 1;
@@ -105,7 +106,8 @@ impl<'a> Order<'a> {
             find_sides(records, entries);
             for [key, _] in &mut *entries {
                 let rank = *key >> RANK;
-                let (points, repeats) = (points[rank as usize], repeats[rank as usize]);
+                let points = points[rank as usize];
+                let repeats = repeats[rank as usize];
                 if rank >= RANK_CAPPED || (points >= WORTH_SIDES && 4 * repeats >= points) {
                     *key |= (*key & u32::from(ALL_SIDES)) << LEADING_SIDES;
                 }
@@ -154,9 +156,11 @@ fn find_sides(records: &[u8], entries: &mut [Entry]) {
             (low, high) = (low.min(y), high.max(y));
             entry[0] = entry[0] & !1 | u32::from((low < y) & (y < high));
         }
-        let (lowest, highest) = (std::mem::replace(&mut low, u32::MAX), std::mem::take(&mut high));
+        let lowest = std::mem::replace(&mut low, u32::MAX);
+        let highest = std::mem::take(&mut high);
         for entry in tenant.iter_mut().rev() {
-            let (y, key) = (y_of(entry), entry[0]);
+            let y = y_of(entry);
+            let key = entry[0];
             (low, high) = (low.min(y), high.max(y));
             let unlisted = RANK_UNLISTED << RANK | key & !(u32::MAX << WITNESSES);
             let is_surrounded = (key & 1 == 1) & (low < y) & (y < high);
@@ -171,7 +175,8 @@ fn find_sides(records: &[u8], entries: &mut [Entry]) {
 /// How far along the curve a place is.
 fn hilbert(mut x: u16, mut y: u16) -> u16 {
     (0..CURVE_BITS).rev().fold(0, |distance, bit| {
-        let (right, up) = (x >> bit & 1, y >> bit & 1);
+        let right = x >> bit & 1;
+        let up = y >> bit & 1;
         if up == 0 {
             (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
         }

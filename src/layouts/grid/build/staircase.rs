@@ -43,7 +43,8 @@ impl Rows {
     /// The nearest row above `row`, or [`NONE`].
     #[inline]
     pub(super) fn above(&self, row: u8) -> u8 {
-        let ([low, high], past) = (self.halves(), !1 << (row % 128));
+        let [low, high] = self.halves();
+        let past = !1 << (row % 128);
         let (low, high) = if row < 128 { (low & past, high) } else { (0, high & past) };
         // With both halves empty this is 256.
         (low.trailing_zeros() + if low == 0 { high.trailing_zeros() } else { 0 }).min(NONE.into())
@@ -53,7 +54,8 @@ impl Rows {
     /// The nearest row below `row`, or [`NONE`].
     #[inline]
     pub(super) fn below(&self, row: u8) -> u8 {
-        let ([low, high], before) = (self.halves(), (1 << (row % 128)) - 1);
+        let [low, high] = self.halves();
+        let before = (1 << (row % 128)) - 1;
         let (low, high) = if row < 128 { (low & before, 0) } else { (low, high & before) };
         255u8.wrapping_sub(
             (high.leading_zeros() + if high == 0 { low.leading_zeros() } else { 0 }).min(256) as u8,
@@ -119,8 +121,10 @@ impl Staircases {
         if self.sides.len() < cells.len() {
             self.sides.resize(cells.len(), Side::default());
         }
-        let (mut rows, mut columns) = (Rows::default(), cells.chunk_by(|a, b| a.x == b.x));
-        let (mut done, mut nearest) = (0, NONE);
+        let mut rows = Rows::default();
+        let mut columns = cells.chunk_by(|a, b| a.x == b.x);
+        let mut done = 0;
+        let mut nearest = NONE;
         while let Some(column) = if EAST { columns.next_back() } else { columns.next() } {
             let first = if EAST { cells.len() - done - column.len() } else { done };
             if let [cell] = column {
@@ -148,7 +152,8 @@ impl Staircases {
     /// its steps as it goes.
     #[inline(always)]
     fn look<const ALONE: bool>(&mut self, rows: &Rows, y: u8, nearest: u8) -> Side {
-        let (start, mut len) = (self.len, 0u8);
+        let start = self.len;
+        let mut len = 0u8;
         if self.steps.len() < start + 512 {
             self.steps.resize(2 * start + 512, Cell::default());
         }
@@ -193,8 +198,9 @@ impl Staircases {
 #[inline(always)]
 pub(super) fn walk_east(above: &[Cell], below: &[Cell], limits: Area, mut visit: impl FnMut(Area)) {
     const PAST: &Cell = &Cell { x: Slab(NONE), y: Slab(0) };
-    let (mut a, mut b, mut rows) =
-        (above.len().wrapping_sub(1), below.len().wrapping_sub(1), limits.y);
+    let mut a = above.len().wrapping_sub(1);
+    let mut b = below.len().wrapping_sub(1);
+    let mut rows = limits.y;
     loop {
         let (upper, lower) = (*above.get(a).unwrap_or(PAST), *below.get(b).unwrap_or(PAST));
         let end = upper.x.0.min(lower.x.0).min(limits.x.end);
@@ -202,7 +208,8 @@ pub(super) fn walk_east(above: &[Cell], below: &[Cell], limits: Area, mut visit:
         if end == limits.x.end {
             return;
         }
-        let (meets_upper, meets_lower) = (upper.x.0 == end, lower.x.0 == end);
+        let meets_upper = upper.x.0 == end;
+        let meets_lower = lower.x.0 == end;
         rows.end = select_unpredictable(meets_upper, upper.y.0, rows.end);
         rows.start = select_unpredictable(meets_lower, rows.start.max(lower.y.0 + 1), rows.start);
         (a, b) = (a.wrapping_sub(meets_upper.into()), b.wrapping_sub(meets_lower.into()));

@@ -114,7 +114,8 @@ impl Survey {
     #[inline(always)]
     pub(super) fn add(&mut self, slabs: Slabs, points: &[Point]) {
         for point in points {
-            let (cell, at) = (slabs.cell(point.x, point.y), [point.x.0, point.y.0]);
+            let cell = slabs.cell(point.x, point.y);
+            let at = [point.x.0, point.y.0];
             let slot = &mut self.slots[usize::from(cell.key())];
             match self.tenants.get_mut(usize::from(*slot)) {
                 Some(tenant) if tenant.cell == cell => tenant.add(at),
@@ -161,7 +162,9 @@ impl Survey {
     /// A maximal empty area ends in the west at a cell, or at the border.
     #[inline(always)]
     fn weigh_empty_areas(&mut self, rules: Rules<'_>, table: &mut Table) {
-        let (count, mut rows, mut column_start) = (rules.slabs.count, Rows::default(), 0);
+        let count = rules.slabs.count;
+        let mut rows = Rows::default();
+        let mut column_start = 0;
         self.reaches.reset(&self.cells);
         for (place, &Cell { x: Slab(x), y: Slab(y) }) in self.cells.iter().enumerate() {
             column_start = if self.cells[column_start].x.0 == x { column_start } else { place };
@@ -197,23 +200,27 @@ impl Survey {
         for point in points {
             let cell = rules.slabs.cell(point.x, point.y);
             let tenant = &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])];
-            let (out, mut head) = (&mut records.slabs[cell.x.index()], unlisted(*point));
+            let out = &mut records.slabs[cell.x.index()];
+            let mut head = unlisted(*point);
             if tenant.class == 0 || tenant.surrounds([point.x.0, point.y.0]) {
                 out.extend_from_slice(head.as_bytes());
                 continue;
             }
             // The first point is the westmost, which nothing surrounds.
-            let (is_first, place) =
-                (!std::mem::replace(&mut tenant.written, true), usize::from(tenant.place));
-            let (east, west, (x, y)) =
-                (self.east.sides[place], self.west.sides[place], (cell.x.0, cell.y.0));
+            let is_first = !std::mem::replace(&mut tenant.written, true);
+            let place = usize::from(tenant.place);
+            let east = self.east.sides[place];
+            let west = self.west.sides[place];
+            let (x, y) = (cell.x.0, cell.y.0);
             let in_column = |at: usize| {
                 self.cells
                     .get(at)
                     .map_or(NONE, |other| if other.x == cell.x { other.y.0 } else { NONE })
             };
-            let (north, south) = (in_column(place + 1), in_column(place.wrapping_sub(1)));
-            let (mut others, mut len) = ([cell; SHORT], 0);
+            let north = in_column(place + 1);
+            let south = in_column(place.wrapping_sub(1));
+            let mut others = [cell; SHORT];
+            let mut len = 0;
             for (x, y) in [
                 (east.ray, y),
                 (west.ray, y),

@@ -53,10 +53,13 @@ impl<'a> Batch<'a> {
         need: Need,
         stretches: &[Stretch<'a>],
     ) -> Result<Batch<'a>> {
-        let (mut sieves, mut picks) = (Vec::with_capacity(stretches.len()), Vec::new());
+        let mut sieves = Vec::with_capacity(stretches.len());
+        let mut picks = Vec::new();
         for Stretch { list, range } in stretches.iter().filter(|it| !it.range.is_empty()) {
-            let (sieve, stretch) = (Sieve::new(*list, window, need), sieves.len() as u16);
-            let (start, all) = (picks.len(), range.start / PATCH..range.end.div_ceil(PATCH));
+            let sieve = Sieve::new(*list, window, need);
+            let stretch = sieves.len() as u16;
+            let start = picks.len();
+            let all = range.start / PATCH..range.end.div_ceil(PATCH);
             let pick = |at: usize, cuts| Pick { points: u64::MAX, patch: at as u32, stretch, cuts };
             match grid.patches.of(list)?.get(all.clone()) {
                 None => picks.extend(all.clone().map(|at| pick(at, sieve.cuts))),
@@ -81,7 +84,8 @@ impl<'a> Batch<'a> {
     pub(super) fn ask_disk(&self, with_ranks: bool) {
         let are_near = |a: &Pick, b: &Pick| a.stretch == b.stretch && b.patch - a.patch < 64;
         for picks in self.picks.chunk_by(are_near) {
-            let (Sieve { list, cuts, .. }, last) = (self.sieve(&picks[0]), picks[picks.len() - 1]);
+            let Sieve { list, cuts, .. } = self.sieve(&picks[0]);
+            let last = picks[picks.len() - 1];
             let end = list.len().min(PATCH * (last.patch as usize + 1));
             list.ask_disk(PATCH * picks[0].patch as usize..end, with_ranks || *cuts != 0);
         }
@@ -94,11 +98,13 @@ impl<'a> Batch<'a> {
 
     /// Drops the points outside the window.
     pub(super) fn cut(&mut self) -> Result<()> {
-        let (sieves, picks) = (&self.sieves[..], &mut self.picks[..]);
+        let sieves = &self.sieves[..];
+        let picks = &mut self.picks[..];
         let kept = self.kernels.run(
             #[inline(always)]
             |kernels| {
-                let (mut kept, mut next) = (0, None);
+                let mut kept = 0;
+                let mut next = None;
                 for at in 0..picks.len() + AHEAD {
                     if let Some(&Pick { patch, stretch, cuts, .. }) = picks.get(at) {
                         let follows = next.replace((patch + 1, stretch)) == Some((patch, stretch));
@@ -136,12 +142,13 @@ impl<'a> Batch<'a> {
         let Some(width) = self.sieves.first().map(|it| it.list.shape.color_bits) else {
             return Ok(());
         };
-        let (how, with_slack) =
-            (Unpacking::of(width), 8 * width as usize + Unpacking::SLACK as usize);
+        let how = Unpacking::of(width);
+        let with_slack = 8 * width as usize + Unpacking::SLACK as usize;
         self.kernels.run(
             #[inline(always)]
             |kernels| {
-                let (mut ids, mut len) = ([0; IDS], 0);
+                let mut ids = [0; IDS];
+                let mut len = 0;
                 for at in 0..self.picks.len() + AHEAD {
                     if let Some(pick) = self.picks.get(at) {
                         self.sieve(pick).list.hint_colors(pick.patch as usize, pick.points);

@@ -31,7 +31,8 @@ impl Grid {
         goal: Goal,
         work: &mut Explanation,
     ) -> Result<Bounds> {
-        let (core, outer) = (self.slabs().core(window), self.slabs().outer(window));
+        let core = self.slabs().core(window);
+        let outer = self.slabs().outer(window);
         let count = Count { grid: self, window, core, outer, goal };
         if self.method == Method::Scan { count.scan(u64::MAX, work) } else { count.run(work) }
     }
@@ -68,7 +69,8 @@ impl<'a> Count<'a> {
             work.plan = "a count of the points, as each has its own color";
             return grid.range_tree.count(self.window).map(Bounds::exactly);
         }
-        let (weight, outer_weight) = (grid.weight(core)?, grid.weight(outer)?);
+        let weight = grid.weight(core)?;
+        let outer_weight = grid.weight(outer)?;
         let mut high = u64::from(outer_weight.min(grid.counts.colors));
         if outer_weight >= grid.floor {
             work.matrix_entries += 1;
@@ -152,8 +154,8 @@ impl<'a> Count<'a> {
         work: &mut Explanation,
         read: impl Fn(&mut Found<'a>, &[Stretch<'a>]) -> Result<()> + Sync,
     ) -> Result<Bounds> {
-        let (most, is_watched) =
-            (bounds.high.saturating_sub(bounds.low), !self.goal.is_exact(bounds.high));
+        let most = bounds.high.saturating_sub(bounds.low);
+        let is_watched = !self.goal.is_exact(bounds.high);
         let fresh = || Found {
             repeated: self.grid.sets.take(),
             alone: 0,
@@ -163,7 +165,8 @@ impl<'a> Count<'a> {
             probed: None,
             points_read: 0,
         };
-        let (mut found, mut unread) = (fresh(), 0);
+        let mut found = fresh();
+        let mut unread = 0;
         if is_watched {
             let len = |job: &[Stretch<'_>]| job.iter().map(|it| it.range.len() as u64).sum::<u64>();
             unread = len(stretches);
@@ -207,7 +210,8 @@ impl<'a> Count<'a> {
 
     /// Looks up the footprint of each capped point's color, once for a color.
     fn probe(&self, found: &mut Found<'a>, job: &[Stretch<'a>]) -> Result<()> {
-        let (footprints, mut fresh) = (&self.grid.footprints, Vec::new());
+        let footprints = &self.grid.footprints;
+        let mut fresh = Vec::new();
         let mut batch = self.pick(found, Need::EachColor, job)?;
         batch.cut()?;
         batch.ids(|ids| {

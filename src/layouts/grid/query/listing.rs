@@ -37,8 +37,8 @@ type Sources<'a> = Listing<'a, Source<'a>>;
 impl Grid {
     pub(crate) fn list_points(&self, window: Window) -> Batches<'_, Point> {
         Box::new(jobs(self.all_cells(window), SHORT).map(move |job| {
-            let (batch, mut points) =
-                (self.batch(window, Need::EachPoint, &job?, true)?, Vec::new());
+            let batch = self.batch(window, Need::EachPoint, &job?, true)?;
+            let mut points = Vec::new();
             batch.picks.iter().try_for_each(|pick| batch.points(pick, &mut points))?;
             let is_sound = |&it: &Point| window.contains(it) && it.color <= self.counts.no_color();
             ensure!(self.lists, points.iter().all(is_sound), "a cell has a point that cannot be");
@@ -52,8 +52,9 @@ impl Grid {
     }
 
     pub(crate) fn list_colors(&self, window: Window) -> Batches<'_, ColorId> {
-        let (core, outer, all) =
-            (self.slabs().core(window), self.slabs().outer(window), self.slabs().all());
+        let core = self.slabs().core(window);
+        let outer = self.slabs().outer(window);
+        let all = self.slabs().all();
         // Breadth first, so that the lists that cover most come first.
         let mut queue = VecDeque::from([Group::ROOT]);
         let sources = iter::from_fn(move || {
@@ -86,8 +87,8 @@ impl Grid {
     /// The points of `cell` whose colors the core, as far as it comes before the cell, may lack.
     fn news(&self, cell: Cell, core: Area) -> Result<Sources<'_>> {
         let before = Area { x: Run { end: cell.x.0, ..core.x }, ..core };
-        let (list, weight) =
-            (self.list(cell)?, self.weight(if core.contains(cell) { before } else { core })?);
+        let list = self.list(cell)?;
+        let weight = self.weight(if core.contains(cell) { before } else { core })?;
         let ranges = match weight >= self.floor {
             true => [0..list.reaching(class(weight))?, list.capped()],
             false => [0..list.len(), 0..0],
@@ -147,9 +148,11 @@ fn jobs<'a>(
     sources: impl Iterator<Item = Result<Sources<'a>>>,
     most: usize,
 ) -> impl Iterator<Item = Result<Vec<Source<'a>>>> {
-    let (mut sources, mut size) = (sources.flat_map(or_error), SHORT / 2);
+    let mut sources = sources.flat_map(or_error);
+    let mut size = SHORT / 2;
     iter::from_fn(move || {
-        let (mut job, mut len) = (Vec::new(), 0);
+        let mut job = Vec::new();
+        let mut len = 0;
         while len < size
             && let Some(source) = sources.next()
         {

@@ -24,7 +24,8 @@ impl Grid {
         &self,
         lists: impl Iterator<Item = Result<List<'a>>>,
     ) -> Result<Reading<'_>> {
-        let (mut request, mut bytes) = (0..0, 0u64);
+        let mut request = 0..0;
+        let mut bytes = 0u64;
         for list in lists {
             let list = list?;
             let asked = &self.asked[self.slabs().index(list.cell)];

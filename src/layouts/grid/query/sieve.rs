@@ -41,7 +41,8 @@ impl Test {
     /// For the offsets `start..end`, which are not none.
     fn new([start, end]: [u64; 2], shift: u32) -> Test {
         let top = |offset: u64| (offset >> shift).min(u16::MAX.into()) as u16;
-        let (first, past) = (start.next_multiple_of(1 << shift), end >> shift << shift);
+        let first = start.next_multiple_of(1 << shift);
+        let past = end >> shift << shift;
         Test {
             may: [top(start), top(end - 1)],
             must: [top(first), top(past.saturating_sub(1))],
@@ -53,9 +54,12 @@ impl Test {
 impl<'a> Sieve<'a> {
     /// For a list whose cell `window` meets.
     pub(super) fn new(list: List<'a>, window: Window, need: Need) -> Self {
-        let (slabs, mut cuts, mut facing) = (list.shape.slabs, 0, 0);
+        let slabs = list.shape.slabs;
+        let mut cuts = 0;
+        let mut facing = 0;
         let mut offsets = |axis: usize, span: Span, own: Span| {
-            let (is_cut_low, is_cut_high) = (span.start > own.start, span.end < own.end);
+            let is_cut_low = span.start > own.start;
+            let is_cut_high = span.end < own.end;
             cuts |= u8::from(is_cut_low | is_cut_high) << axis;
             facing |=
                 (u8::from(is_cut_low) * SIDES[axis][1]) | (u8::from(is_cut_high) * SIDES[axis][0]);
@@ -80,7 +84,8 @@ impl<'a> Sieve<'a> {
     #[inline(always)]
     pub(super) fn wants(&self, patch: &Patch) -> bool {
         let meets = |axis: usize| {
-            let ([low, high], [first, last]) = (patch.ends[axis], self.by_byte[axis].may);
+            let [low, high] = patch.ends[axis];
+            let [first, last] = self.by_byte[axis].may;
             (u16::from(low) <= last) & (u16::from(high) >= first)
         };
         (patch.sides & self.sides == self.sides) & meets(0) & meets(1)
@@ -90,7 +95,8 @@ impl<'a> Sieve<'a> {
     #[inline(always)]
     pub(super) fn cuts_of(&self, patch: &Patch) -> u8 {
         let is_cut = |axis: usize| {
-            let ([low, high], Test { must, any_must, .. }) = (patch.ends[axis], self.by_byte[axis]);
+            let [low, high] = patch.ends[axis];
+            let Test { must, any_must, .. } = self.by_byte[axis];
             u8::from((any_must == 0) | (u16::from(low) < must[0]) | (u16::from(high) > must[1]))
         };
         is_cut(0) | is_cut(1) << 1

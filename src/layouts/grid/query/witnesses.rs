@@ -27,12 +27,17 @@ pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64
         #[inline(always)]
         |kernels| {
             let runs = runs(batch)?;
-            let (picks, sieves) = (&mut batch.picks[..], &batch.sieves[..]);
-            let (mut alone, mut kept, mut next) = (0, 0, 0);
+            let picks = &mut batch.picks[..];
+            let sieves = &batch.sieves[..];
+            let mut alone = 0;
+            let mut kept = 0;
+            let mut next = 0;
             // The runs not yet asked for, and the unread bytes of the others' witnesses.
-            let (mut later, mut unread) = (runs.iter(), 0);
+            let mut later = runs.iter();
+            let mut unread = 0;
             for run in &runs {
-                let (sieve, mut columns) = (&sieves[usize::from(picks[next].stretch)], run.columns);
+                let sieve = &sieves[usize::from(picks[next].stretch)];
+                let mut columns = run.columns;
                 for (at, blocks) in run.blocks.iter().enumerate() {
                     while unread < AHEAD {
                         let Some(run) = later.next() else { break };
@@ -118,7 +123,9 @@ fn runs<'a>(batch: &Batch<'a>) -> Result<Vec<Run<'a>>> {
     let mut runs = Vec::with_capacity(batch.sieves.len());
     for picks in batch.picks.chunk_by(|a, b| a.stretch == b.stretch) {
         let list = &batch.sieve(&picks[0]).list;
-        let (all, mut passed, mut before) = (list.blocks_by_patch()?, 0, 0);
+        let all = list.blocks_by_patch()?;
+        let mut passed = 0;
+        let mut before = 0;
         for picks in picks.chunk_by(|a, b| a.patch + 1 == b.patch) {
             let first = picks[0].patch as usize;
             let patches = first..first + picks.len();
@@ -146,7 +153,8 @@ fn widths(blocks: &U64) -> u64 {
 /// Takes the columns of a patch's `blocks` from the front of `columns`.
 #[inline(always)]
 fn split_off<'a>(columns: &mut &'a [Column], blocks: &U64) -> [&'a [Column]; 4] {
-    let (widths, mut taken) = (widths(blocks), [&[][..]; 4]);
+    let widths = widths(blocks);
+    let mut taken = [&[][..]; 4];
     for (block, own) in taken.iter_mut().enumerate() {
         (*own, *columns) = columns.split_at((widths >> (16 * block)) as u8 as usize);
     }

@@ -42,7 +42,10 @@ impl Group {
 
     /// The group's cells that lie in `within`.
     pub(crate) fn area(self, within: Area) -> Area {
-        let (mut x, mut y, mut depth, mut group) = (0, 0, 0, self);
+        let mut x = 0;
+        let mut y = 0;
+        let mut depth = 0;
+        let mut group = self;
         while let Some(parent) = group.parent() {
             let quadrant = (group.0 - 1) % 4;
             (x, y, depth, group) =
@@ -101,7 +104,8 @@ impl Census {
 
     /// The entries that a listing of `group` reads.
     fn cost(&self, group: Group, slabs: Slabs, weights: Weights<'_>, kept: &mut [bool]) -> u64 {
-        let (area, colors) = (group.area(slabs.all()), u64::from(self.groups[group.0 as usize][1]));
+        let area = group.area(slabs.all());
+        let colors = u64::from(self.groups[group.0 as usize][1]);
         let without = match group.children() {
             Some(children) if !area.is_empty() => {
                 children.map(|child| self.cost(child, slabs, weights, kept)).iter().sum()

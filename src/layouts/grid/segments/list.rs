@@ -104,7 +104,8 @@ impl<'a> List<'a> {
         cell: Cell,
         shape: Shape,
     ) -> Result<List<'a>> {
-        let (points, listed) = (u64::from(entry.points.get()), u64::from(entry.listed.get()));
+        let points = u64::from(entry.points.get());
+        let listed = u64::from(entry.listed.get());
         let valid = entry.offset <= segment.len()
             && listed + u64::from(entry.capped.get()) <= points
             && points <= shape.slabs.width.into();
@@ -213,7 +214,8 @@ impl<'a> List<'a> {
     pub(crate) fn hint_colors(&self, patch: usize, points: u64) {
         let byte =
             |at: u32| (PATCH * patch + at as usize) as u64 * u64::from(self.shape.color_bits) / 8;
-        let (first, last) = (byte(points.trailing_zeros()), byte(64 - points.leading_zeros()));
+        let first = byte(points.trailing_zeros());
+        let last = byte(64 - points.leading_zeros());
         for offset in [first, last.min(first + 64), last.min(first + 128), last] {
             prefetch_lines::<1>(self.segment.address(self.colors + offset));
         }
@@ -222,7 +224,8 @@ impl<'a> List<'a> {
     /// Starts reading the colors of some points from disk, and if `with_ranks` the rest of them. It
     /// leaves out what has been read before, and what a fault or two will fetch as soon.
     pub(crate) fn ask_disk(&self, points: Range<usize>, with_ranks: bool) {
-        let ([xs, ys], Shape { color_bits, low_bits, .. }) = (self.tops, self.shape);
+        let [xs, ys] = self.tops;
+        let Shape { color_bits, low_bits, .. } = self.shape;
         let parts = [(self.colors, color_bits), (xs, 16), (ys, 16), (self.lows, 2 * low_bits)];
         for &(start, width) in &parts[..if with_ranks { 4 } else { 1 }] {
             let start = start + packed_bytes(points.start as u64, width);
@@ -240,7 +243,8 @@ impl<'a> List<'a> {
 
     /// The points in `range`, which starts with a patch.
     pub(crate) fn points(&self, range: Range<usize>) -> Result<Points<'a>> {
-        let (columns, low_bits) = (range.len().div_ceil(LANES) as u64, self.shape.low_bits);
+        let columns = range.len().div_ceil(LANES) as u64;
+        let low_bits = self.shape.low_bits;
         let tops =
             |axis: usize| self.segment.slice(self.tops[axis] + 2 * range.start as u64, columns);
         Ok(Points {

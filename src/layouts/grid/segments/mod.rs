@@ -68,8 +68,8 @@ impl Grid {
         range_tree: RangeTree,
         method: Method,
     ) -> Result<Grid> {
-        let (segment, cells) =
-            (container.segment(SEGMENT)?, container.segment(list::CELLS_SEGMENT)?);
+        let segment = container.segment(SEGMENT)?;
+        let cells = container.segment(list::CELLS_SEGMENT)?;
         let Parameters { width, floor, cap } = segment.get(0, 0)?;
         let slabs = Slabs::new(counts.points, width.get()).filter(|_| floor.get() > 0);
         let slabs = slabs.ok_or_else(|| {

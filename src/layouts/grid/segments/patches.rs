@@ -83,7 +83,9 @@ impl Patches {
     #[inline]
     fn locate(&self, segment: &Segment, list: &List<'_>) -> Result<(u64, u64)> {
         let [first, end] = segment.get::<[U32; 2]>(4 * self.slabs.index(list.cell) as u64, 0)?;
-        let (len, x, y) = (end.get().wrapping_sub(first.get()), list.cell.x.0, list.cell.y.0);
+        let len = end.get().wrapping_sub(first.get());
+        let x = list.cell.x.0;
+        let y = list.cell.y.0;
         let fits = len == 0 || len as usize == list.len().div_ceil(PATCH);
         ensure!(segment, fits, "cell ({x}, {y}) cannot have {len} patches");
         let start = 4 * (u64::from(self.slabs.count).pow(2) + 1);

@@ -45,7 +45,8 @@ fn between([north_east, south_east, north_west, south_west]: [u32; 4]) -> u32 {
 }
 
 pub(crate) fn open(container: &Container, slabs: Slabs) -> Result<Segment> {
-    let (segment, borders) = (container.segment(SEGMENT)?, u64::from(slabs.count) + 1);
+    let segment = container.segment(SEGMENT)?;
+    let borders = u64::from(slabs.count) + 1;
     ensure!(
         segment,
         segment.len() == 4 * borders * borders,

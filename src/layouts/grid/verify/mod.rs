@@ -49,10 +49,14 @@ impl Grid {
     /// The lists follow each other without gaps, and are as long as their cells weigh.
     fn check_directory(&self) -> Result<()> {
         self.patches.segment.iter().chain([&self.cells]).for_each(|it| it.prefetch(0, it.len()));
-        let (weights, mut end) = (self.weights()?, 0);
+        let weights = self.weights()?;
+        let mut end = 0;
         for cell in self.slabs().all().cells() {
-            let (list, x, y) = (self.list(cell)?, cell.x.0, cell.y.0);
-            let (offset, points) = (list.entry.offset, list.entry.points);
+            let list = self.list(cell)?;
+            let x = cell.x.0;
+            let y = cell.y.0;
+            let offset = list.entry.offset;
+            let points = list.entry.points;
             ensure!(self.cells, offset == end, "the list of cell ({x}, {y}) is out of place");
             let weight = weights.of(Area::new(x..x + 1, y..y + 1));
             ensure!(
@@ -74,7 +78,8 @@ impl Grid {
             with_footprint: self.check_footprints()?,
             sample: SpotCheck::new(self.counts),
         };
-        let (mut replay, mut ahead) = (audit.replay(), self.lists.read_ahead());
+        let mut replay = audit.replay();
+        let mut ahead = self.lists.read_ahead();
         for x in 0..self.slabs().count {
             pass.ys.clear();
             pass.ys.resize(self.slabs().ranks(Slab(x)).len() as usize, VACANT);
@@ -108,7 +113,8 @@ impl Grid {
         area: Area,
         mut visit: impl FnMut(&List<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (mut ahead, mut lead) = (area.cells(), usize::from(area.y.end - area.y.start));
+        let mut ahead = area.cells();
+        let mut lead = usize::from(area.y.end - area.y.start);
         area.cells().try_for_each(|cell| {
             for later in ahead.by_ref().take(1 + std::mem::take(&mut lead)) {
                 self.list(later).map(|list| list.ask_disk(0..list.len(), false))?;
@@ -118,7 +124,9 @@ impl Grid {
     }
 
     fn check_blocks(&self, list: &List<'_>) -> Result<()> {
-        let (blocks, x, y) = (list.blocks()?, list.cell.x.0, list.cell.y.0);
+        let blocks = list.blocks()?;
+        let x = list.cell.x.0;
+        let y = list.cell.y.0;
         let classes = blocks.iter().map(|block| block.class).chain([class(self.floor)]);
         let is_falling = classes.is_sorted_by(|earlier, later| earlier >= later);
         ensure!(
@@ -126,7 +134,8 @@ impl Grid {
             is_falling,
             "the classes of cell ({x}, {y}) do not fall to the floor's"
         );
-        let (columns, expected) = (list.witnesses()?.len(), list.entry.columns.get());
+        let columns = list.witnesses()?.len();
+        let expected = list.entry.columns.get();
         ensure!(
             self.lists,
             columns == expected as usize,
@@ -137,7 +146,9 @@ impl Grid {
 
     /// Checks the order of the footprints, and returns the colors that have one.
     fn check_footprints(&self) -> Result<ColorSet<'_>> {
-        let (segment, mut colors, mut least) = (&self.footprints.segment, self.sets.take(), 0);
+        let segment = &self.footprints.segment;
+        let mut colors = self.sets.take();
+        let mut least = 0;
         for entry in self.footprints.iter() {
             let (color, cells) = entry?;
             let valid = (least..self.counts.colors).contains(&color)
@@ -155,7 +166,8 @@ impl Grid {
         // A prime above the number of sweeps, so its multiples visit each once,
         // in a scattered order.
         const STRIDE: u64 = 2_654_435_761;
-        let (slabs, points) = (u64::from(self.slabs().count), u64::from(self.counts.points));
+        let slabs = u64::from(self.slabs().count);
+        let points = u64::from(self.counts.points);
         let mut budget = points.max((256 * points).min(1 << 22));
         for number in (0..slabs.pow(3)).map(|step| (step + 1) * STRIDE % slabs.pow(3)) {
             let [x, low, high] =
@@ -171,17 +183,20 @@ impl Grid {
 
     /// Recounts each western part of `area`, and returns the work that it took.
     fn sweep(&self, area: Area) -> Result<u64> {
-        let (weights, rows) = (self.weights()?, area.y.start..area.y.end);
+        let weights = self.weights()?;
+        let rows = area.y.start..area.y.end;
         if weights.of(area) < self.floor {
             return Ok(1);
         }
         let mut seen = self.sets.take();
         self.read_colors(area, |list| {
-            let (colors, x) = (list.colors()?, list.cell.x.0);
+            let colors = list.colors()?;
+            let x = list.cell.x.0;
             seen.extend_from(list.len(), |index| ColorId(colors.get(index) as u32));
             let part = Area::new(area.x.start..x + 1, rows.clone());
             if list.cell.y.0 + 1 == rows.end && weights.of(part) >= self.floor {
-                let (stored, found) = (self.matrix.get(part)?, seen.len());
+                let stored = self.matrix.get(part)?;
+                let found = seen.len();
                 ensure!(
                     self.matrix.entries.segment,
                     stored == found,
@@ -197,11 +212,16 @@ impl Grid {
 
 impl Pass<'_> {
     fn read(&mut self, list: &List<'_>) -> Result<()> {
-        let (grid, Cell { x, y }) = (self.grid, list.cell);
-        let (points, blocks) = (list.points(0..list.len())?, list.blocks()?);
-        let (patches, shift) = (grid.patches.of(list)?, Patch::shift(grid.slabs()));
-        let (columns, rows) = (grid.slabs().ranks(x), grid.slabs().ranks(y));
-        let (listed, capped) = (list.listed(), list.entry.capped.get() as usize);
+        let grid = self.grid;
+        let Cell { x, y } = list.cell;
+        let points = list.points(0..list.len())?;
+        let blocks = list.blocks()?;
+        let patches = grid.patches.of(list)?;
+        let shift = Patch::shift(grid.slabs());
+        let columns = grid.slabs().ranks(x);
+        let rows = grid.slabs().ranks(y);
+        let listed = list.listed();
+        let capped = list.entry.capped.get() as usize;
         let mut rest = list.witnesses()?;
         for start in (0..list.len()).step_by(LANES) {
             let block = blocks.get(start / LANES);

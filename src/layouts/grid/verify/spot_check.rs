@@ -81,8 +81,8 @@ impl SpotCheck {
         let work = self.members.len().saturating_mul(usize::from(grid.slabs().count).pow(2));
         let mut turns = (0..work.div_ceil(MAX_WORK)).cycle();
         // Only a file with group lists pays for a census.
-        let (mut census, mut in_groups) =
-            ((grid.groups.count > 0).then(Census::new), BTreeSet::new());
+        let mut census = (grid.groups.count > 0).then(Census::new);
+        let mut in_groups = BTreeSet::new();
         let listed: BTreeSet<_> = grid.groups.iter().map(|it| Ok(it?.0)).collect::<Result<_>>()?;
 
         for members in self.members.chunk_by(|a, b| a.point.color == b.point.color) {
@@ -108,7 +108,9 @@ impl SpotCheck {
 
     /// `expected` has each group that keeps a list, with each sampled color in it.
     fn check_groups(&self, grid: &Grid, expected: BTreeSet<(u32, u32)>) -> Result<()> {
-        let (segment, mut expected, mut last) = (&grid.groups.segment, expected.into_iter(), None);
+        let segment = &grid.groups.segment;
+        let mut expected = expected.into_iter();
+        let mut last = None;
         for entry in grid.groups.iter() {
             let (group, colors) = entry?;
             let valid = last.replace(group) < Some(group)
@@ -181,8 +183,9 @@ fn nearest(cell: Cell, footprint: &[Cell]) -> Vec<Cell> {
 
 /// The greatest weight of an area that touches `cell` and holds none of `footprint`.
 fn reach(grid: &Grid, cell: Cell, footprint: &[Cell]) -> Result<u32> {
-    let (weights, slabs, Cell { x: Slab(x), y: Slab(y) }) =
-        (grid.weights()?, grid.slabs().count, cell);
+    let weights = grid.weights()?;
+    let slabs = grid.slabs().count;
+    let Cell { x: Slab(x), y: Slab(y) } = cell;
     // For each column: where the free rows below the cell's start, where those above it end, and
     // whether the cell's own row is free.
     let mut columns = vec![(0, slabs, true); slabs.into()];
@@ -196,7 +199,9 @@ fn reach(grid: &Grid, cell: Cell, footprint: &[Cell]) -> Result<u32> {
     }
     let mut reach = 0;
     for first in 0..slabs.min(x.saturating_add(2)) {
-        let (mut start, mut end, mut free) = (0, slabs, true);
+        let mut start = 0;
+        let mut end = slabs;
+        let mut free = true;
         for (last, column) in (first..slabs).zip(&columns[first.into()..]) {
             (start, end, free) = (start.max(column.0), end.min(column.1), free && column.2);
             if last + 1 >= x {

@@ -37,8 +37,8 @@ impl Output {
         [colors, universe]: [u32; 2],
         write_set: impl FnOnce(Form, &mut Vec<u8>),
     ) -> Branch {
-        let (link, mut cost) =
-            (Link::Children(self.write(shape, &[left, right])), left.cost.plus(right.cost));
+        let link = Link::Children(self.write(shape, &[left, right]));
+        let mut cost = left.cost.plus(right.cost);
         let set = form_to_keep(colors, universe, cost).map(|form| {
             let offset = self.origin.set + self.sets.len() as u64;
             write_set(form, &mut self.sets);

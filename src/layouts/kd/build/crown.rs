@@ -33,7 +33,9 @@ pub(super) struct Rest {
 
 impl<'a> Crown<'a> {
     pub(super) fn new(context: &Context, shape: Shape, writer: &'a mut Writer) -> Self {
-        let (keys, nodes, sets) = (writer.segment(KEYS), context.stream(64), context.stream(32));
+        let keys = writer.segment(KEYS);
+        let nodes = context.stream(64);
+        let sets = context.stream(32);
         Crown {
             shape,
             keys,
@@ -55,7 +57,8 @@ impl<'a> Crown<'a> {
         root.head.move_to(self.end);
         output.origin = self.end;
 
-        let (mut members, universe) = (Members::List(ids), place.universe);
+        let mut members = Members::List(ids);
+        let universe = place.universe;
         for _ in 0..place.completes {
             let (left, others) = self.orphans.pop().expect("a sibling came before");
             members = members.union(others, universe);

@@ -69,9 +69,11 @@ impl<W: Word> Cut<W> {
         if scratch.len() < rows.len() {
             scratch.resize(rows.len(), rows[0]);
         }
-        let (scratch, mut second) = (&mut scratch[..rows.len()], 0);
+        let scratch = &mut scratch[..rows.len()];
+        let mut second = 0;
         for at in 0..rows.len() {
-            let (is_second, row) = (self.is_second(&rows[at]), rows[at]);
+            let is_second = self.is_second(&rows[at]);
+            let row = rows[at];
             (rows[at - second], scratch[second]) = (row, row);
             second += usize::from(is_second);
         }

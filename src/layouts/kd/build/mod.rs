@@ -37,7 +37,8 @@ pub(crate) fn write(
     rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let (scales, leaf) = (scales(&rows)?, tuning.leaf.unwrap_or(DEFAULT_LEAF));
+    let scales = scales(&rows)?;
+    let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
     let color_bits = rows.spool.extents[scales.len()].width(rows.schema.color.missing > 0);
     let grow =
         match (scales.iter().map(|scale| scale.width()).fold(color_bits, u32::max), scales.len()) {
@@ -57,7 +58,8 @@ fn grow<W: Word, const N: usize>(
     leaf: u32,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let (points, shape) = (rows.schema.points, Shape::new(scales));
+    let points = rows.schema.points;
+    let shape = Shape::new(scales);
     let (tiers, colors) = tiers::split::<W, N>(context, rows, scales, writer)?;
 
     let mut parts = Parts::new(context, tiers, scales.len(), leaf);

@@ -80,7 +80,8 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
 
         let mut streams: Vec<_> =
             (0..1 << levels).map(|_| self.context.stream(1 << levels)).collect();
-        let (mut rows, mut position) = (rows, 0);
+        let mut rows = rows;
+        let mut position = 0;
         let mut pass = self.context.pass("splitting the rows", len as u64)?;
         map_in_order(
             &mut [(); 2][..self.context.threads.min(2)],
@@ -143,7 +144,8 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
 
 fn sample<W: Word, const N: usize>(rows: &Stream<[W; N]>, count: usize) -> Result<Vec<[W; N]>> {
     let mut wanted = sample_positions(rows.len() as usize, count).peekable();
-    let (mut sample, mut start) = (Vec::new(), 0);
+    let mut sample = Vec::new();
+    let mut start = 0;
     rows.scan(|block| {
         while let Some(at) = wanted.next_if(|&at| at < start + block.len()) {
             sample.push(block[at - start]);
@@ -163,14 +165,17 @@ struct Plan<W> {
 
 impl<W: Word> Plan<W> {
     fn new<const N: usize>(sample: &mut [[W; N]], columns: usize, turn: Turn, levels: u32) -> Self {
-        let (mut cuts, mut codes, mut scratch) = (vec![None; 1 << levels], Vec::new(), Vec::new());
+        let mut cuts = vec![None; 1 << levels];
+        let mut codes = Vec::new();
+        let mut scratch = Vec::new();
         let mut nodes = vec![(1, sample, turn)];
         while let Some((node, rows, turn)) = nodes.pop() {
             let Some(slot) = cuts.get_mut(node) else { continue };
             *slot = Cut::choose(rows.iter().copied(), columns, turn, &mut codes);
             if let Some(cut) = *slot {
                 let first = cut.split(rows, &mut scratch);
-                let ((left, right), turn) = (rows.split_at_mut(first), turn.after(Some(cut)));
+                let (left, right) = rows.split_at_mut(first);
+                let turn = turn.after(Some(cut));
                 nodes.extend([(2 * node, left, turn), (2 * node + 1, right, turn)]);
             }
         }
@@ -184,9 +189,11 @@ impl<W: Word> Plan<W> {
         position: u64,
         len: u64,
     ) -> (Vec<[W; N]>, Vec<usize>) {
-        let (routes, mut next) = (self.routes(block, position, len), vec![0; 1 << self.levels]);
+        let routes = self.routes(block, position, len);
+        let mut next = vec![0; 1 << self.levels];
         routes.iter().for_each(|&route| next[usize::from(route)] += 1);
-        let (mut dealt, mut start) = (block.to_vec(), 0);
+        let mut dealt = block.to_vec();
+        let mut start = 0;
         next.iter_mut().for_each(|slot| start += std::mem::replace(slot, start));
         for (&row, route) in block.iter().zip(routes) {
             let slot = &mut next[usize::from(route)];

@@ -57,7 +57,8 @@ impl<W: Word, const N: usize> Grower<W, N> {
         self.ids.clear();
         let root = self.node(&mut rows, turn);
         self.rows = rows;
-        let (keys, output) = (std::mem::take(&mut self.keys), std::mem::take(&mut self.output));
+        let keys = std::mem::take(&mut self.keys);
+        let output = std::mem::take(&mut self.output);
         Ok(Subtree { root, ids: self.ids.clone(), keys, output, place })
     }
 
@@ -78,7 +79,8 @@ impl<W: Word, const N: usize> Grower<W, N> {
             self.ids.truncate(end);
             child
         });
-        let (ids, universe) = (&self.ids[start..], self.universe);
+        let ids = &self.ids[start..];
+        let universe = self.universe;
         self.output.join(&self.shape, [&left, &right], [ids.len() as u32, universe], |form, out| {
             set::write(form, ids.iter().copied(), universe, out)
         })
@@ -88,7 +90,9 @@ impl<W: Word, const N: usize> Grower<W, N> {
         if self.universe == 0 {
             return;
         }
-        let (start, mut last, mut len) = (self.ids.len(), u32::MAX, 0);
+        let start = self.ids.len();
+        let mut last = u32::MAX;
+        let mut len = 0;
         self.ids.resize(start + rows.len(), 0);
         let ids = &mut self.ids[start..];
         for id in rows.iter().map(|row| row[0].bits_from(0)) {
@@ -100,8 +104,10 @@ impl<W: Word, const N: usize> Grower<W, N> {
 
     /// A leaf whose colors start at `start` in `ids`.
     fn leaf(&mut self, rows: &[[W; N]], start: usize) -> Branch {
-        let (ids, sets) = (&self.ids[start..], &mut self.output.sets);
-        let (set, link) = ((Form::List, sets.len() as u64), Link::Keys(self.keys.len() as u64));
+        let ids = &self.ids[start..];
+        let sets = &mut self.output.sets;
+        let set = (Form::List, sets.len() as u64);
+        let link = Link::Keys(self.keys.len() as u64);
         set::write(Form::List, ids.iter().copied(), self.universe, sets);
         let cost = Cost::of(Form::List, ids.len() as u32, self.universe);
         write_lasts(rows, sets);

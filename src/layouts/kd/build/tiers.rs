@@ -45,9 +45,11 @@ pub(super) fn split<W: Word, const N: usize>(
     scales: &[Scale],
     writer: &mut Writer,
 ) -> Result<(Vec<Tier<[W; N]>>, u32)> {
-    let (points, colored) = (rows.schema.points, rows.schema.colored());
-    let (mut ids, extent, mut sorter) =
-        (rows.color_ids(), rows.spool.extents[scales.len()], context.sorter(2));
+    let points = rows.schema.points;
+    let colored = rows.schema.colored();
+    let mut ids = rows.color_ids();
+    let extent = rows.spool.extents[scales.len()];
+    let mut sorter = context.sorter(2);
     rows.drain(|keys| {
         let mut row = [W::truncate(0); N];
         row[0] = W::truncate(extent.code(keys[scales.len()]));
@@ -57,8 +59,8 @@ pub(super) fn split<W: Word, const N: usize>(
         sorter.push(row)
     })?;
 
-    let (mut sorted, mut pass) =
-        (sorter.finish()?, context.pass("grouping by color", points.into())?);
+    let mut sorted = sorter.finish()?;
+    let mut pass = context.pass("grouping by color", points.into())?;
     let mut tiers = Tiers { context, trees: Default::default(), held: Vec::new(), color: None };
     for at in 0..points {
         let row = sorted.next()?.expect("a row for each point");
@@ -119,7 +121,8 @@ impl<W: Word, const N: usize> Tiers<'_, [W; N]> {
 
     fn finish(mut self, writer: &mut Writer) -> Result<Vec<Tier<[W; N]>>> {
         self.release(true)?;
-        let (mut keys, mut tiers) = (KeysWriter::new(self.context), Vec::new());
+        let mut keys = KeysWriter::new(self.context);
+        let mut tiers = Vec::new();
         for (number, Filling { rows, ids, colors }) in (0..).zip(self.trees.into_iter().flatten()) {
             ids.finish()?.drain(|ids| {
                 ids.iter().try_for_each(|&id| keys.push(number << 32 | i128::from(id)))

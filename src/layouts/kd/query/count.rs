@@ -17,8 +17,9 @@ pub(crate) fn count(forest: &Forest, region: &Region) -> Result<u64> {
 
 /// It goes level by level, so that the reads of a level overlap.
 pub(super) fn count_in(walk: &mut Walk<'_>) -> Result<u64> {
-    let (mut level, mut parents, mut leaves) =
-        (Vec::from_iter(walk.root()?), Vec::new(), Vec::new());
+    let mut level = Vec::from_iter(walk.root()?);
+    let mut parents = Vec::new();
+    let mut leaves = Vec::new();
     let mut count = 0;
     while !level.is_empty() {
         for visit @ Visit { node, cuts } in level.drain(..) {
@@ -34,12 +35,14 @@ pub(super) fn count_in(walk: &mut Walk<'_>) -> Result<u64> {
             level.extend(walk.children(first, cuts)?.into_iter().flatten());
         }
     }
-    let (walk, jobs) = (&*walk, Vec::from_iter(leaves.chunks(JOB)));
+    let walk = &*walk;
+    let jobs = Vec::from_iter(leaves.chunks(JOB));
     Ok(count + share_sum(jobs.len(), |job| count_cut(walk, jobs[job]))?)
 }
 
 fn count_cut<'a>(walk: &Walk<'a>, leaves: &[Visit<'a>]) -> Result<u64> {
-    let (mut sieve, mut count) = (Sieve::default(), 0);
+    let mut sieve = Sieve::default();
+    let mut count = 0;
     walk.forest.method.kernels().run(
         #[inline(always)]
         |kernels| {

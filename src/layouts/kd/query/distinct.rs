@@ -29,10 +29,12 @@ pub(crate) fn distinct(
     work: &mut Explanation,
 ) -> Result<Bounds> {
     work.plan = "the sets of the nodes inside, and a test of the leaves on the edge";
-    let (filter, mut sum) = (Filter::new(forest, region), Bounds::exactly(0));
+    let filter = Filter::new(forest, region);
+    let mut sum = Bounds::exactly(0);
     timed(forest, || {
         for tree in forest.trees.iter().filter(|tree| tree.colors > 0) {
-            let (mut walk, goal) = (Walk::new(forest, tree, &filter), goal.after(sum));
+            let mut walk = Walk::new(forest, tree, &filter);
+            let goal = goal.after(sum);
             let bounds =
                 if tree.colors == tree.points && goal.enough > 0 && forest.method != Method::Scan {
                     // Each point is a color.
@@ -65,7 +67,8 @@ pub(super) struct Union<'a, 'w> {
 
 impl<'a, 'w> Union<'a, 'w> {
     fn new(walk: &'w mut Walk<'a>, goal: Goal, work: &'w mut Explanation) -> Self {
-        let (seen, [inside, cut, leaves]) = (Seen::new(walk.tree), Default::default());
+        let seen = Seen::new(walk.tree);
+        let [inside, cut, leaves] = Default::default();
         Union { walk, goal, work, seen, inside, cut, leaves, parents: Vec::new(), must_list: false }
     }
 
@@ -213,7 +216,9 @@ impl<'a, 'w> Union<'a, 'w> {
 
     /// Takes in the colors that pass in up to `count` of the cut leaves.
     fn sift_leaves(&mut self, start: usize, count: usize) -> Result<()> {
-        let (may_prune, walk, leaves) = (!self.is_scan(), &*self.walk, &self.leaves[start..]);
+        let may_prune = !self.is_scan();
+        let walk = &*self.walk;
+        let leaves = &self.leaves[start..];
         let leaves = &leaves[..count.min(leaves.len())];
         in_jobs(&mut self.seen, leaves, JOB, |seen, leaves| {
             let mut sieve = Sieve::default();

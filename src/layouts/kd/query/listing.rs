@@ -27,14 +27,17 @@ const SUBTREE: u32 = 1 << 17;
 
 pub(crate) fn colors<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, ColorId> {
     each_tree(forest, region, false, move |mut walk| {
-        let (ids, mut cursor) = (Union::colors(&mut walk)?.to_vec(), KeyCursor::default());
+        let ids = Union::colors(&mut walk)?.to_vec();
+        let mut cursor = KeyCursor::default();
         Ok(Box::new(ids.into_iter().map(move |id| forest.color(walk.tree, id.0, &mut cursor))))
     })
 }
 
 pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, (ColorId, u32)> {
     each_tree(forest, region, false, move |mut walk| {
-        let (tree, mut stack, mut jobs) = (walk.tree, Vec::from_iter(walk.root()?), Vec::new());
+        let tree = walk.tree;
+        let mut stack = Vec::from_iter(walk.root()?);
+        let mut jobs = Vec::new();
         let most = SUBTREE.min(tree.points / 8);
         while let Some(visit) = stack.pop() {
             match walk.open(visit.node).filter(|_| visit.node.points() > most) {
@@ -48,7 +51,8 @@ pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'
         let count = |counters: &mut Counters, job: usize| {
             // The nodes of all jobs count towards the bound that stops a walk through
             // a forged tree.
-            let (mut walk, before) = (walk.clone(), visited.load(Relaxed));
+            let mut walk = walk.clone();
+            let before = visited.load(Relaxed);
             walk.visited = before;
             let mut leaves = Leaves::under(walk, Some(jobs[job]), false);
             while let Some((leaf, picked)) = leaves.next()? {
@@ -57,7 +61,8 @@ pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'
             visited.fetch_add(leaves.walk.visited - before, Relaxed);
             Ok(true)
         };
-        let (mut own, mut cursor) = (Counters::new(0, tree.colors), KeyCursor::default());
+        let mut own = Counters::new(0, tree.colors);
+        let mut cursor = KeyCursor::default();
         let others = share(jobs.len(), own.most_threads(), &mut own, Counters::sibling, count)?;
         let counts = own.finish(others);
         Ok(Box::new(
@@ -73,11 +78,13 @@ fn count_runs(
     picked: &[u64],
     counters: &mut Counters,
 ) -> Result<()> {
-    let (ids, lasts) = (leaf.set.ids()?, leaf.lasts()?);
+    let ids = leaf.set.ids()?;
+    let lasts = leaf.lasts()?;
     forest.method.kernels().run(
         #[inline(always)]
         |_| {
-            let (mut run, mut points) = (0, 0);
+            let mut run = 0;
+            let mut points = 0;
             for (&(mut picked), lasts) in picked.iter().zip(lasts) {
                 let mut lasts = lasts.get();
                 let runs = run..leaf.set.items().min(run + lasts.count_ones() as usize);
@@ -100,9 +107,11 @@ fn count_runs(
 pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Piece<'a>> {
     each_tree(forest, region, true, move |walk| {
         let colors = Arc::new(forest.colors(walk.tree, LISTING_MEMORY));
-        let (mut leaves, mut size) = (Leaves::new(walk, true)?, 1);
+        let mut leaves = Leaves::new(walk, true)?;
+        let mut size = 1;
         let mut next = move || {
-            let (mut own, mut points) = (Vec::new(), 0);
+            let mut own = Vec::new();
+            let mut points = 0;
             while points < size
                 && let Some((leaf, picked)) = leaves.next()?
             {
@@ -132,7 +141,8 @@ pub(crate) fn scan(
     memory: usize,
     visit: &mut Visitor<'_>,
 ) -> Result<()> {
-    let (filter, mut rows) = (Filter::new(forest, region), Vec::new());
+    let filter = Filter::new(forest, region);
+    let mut rows = Vec::new();
     for tree in &forest.trees {
         let colors = forest.colors(tree, memory);
         let mut leaves = Leaves::new(Walk::new(forest, tree, &filter), true)?;
@@ -155,15 +165,18 @@ fn append_rows(
     colors: impl FnOnce(Vec<u32>) -> Result<Vec<ColorId>>,
     all: &mut Vec<i128>,
 ) -> Result<()> {
-    let (width, start) = (forest.scales.len() + 1, all.len());
+    let width = forest.scales.len() + 1;
+    let start = all.len();
     all.resize(start + leaf.len() * width, 0);
     let rows = &mut all[start..];
     for (column, &scale) in forest.scales.iter().enumerate() {
         leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
     }
-    let (ids, lasts) = (leaf.set.ids()?, leaf.lasts()?);
+    let ids = leaf.set.ids()?;
+    let lasts = leaf.lasts()?;
     let colors = colors(Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
-    let (mut run, mut len) = (0, 0);
+    let mut run = 0;
+    let mut len = 0;
     for index in 0..leaf.len() {
         let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
         rows[(index + 1) * width - 1] = color.0.into();
@@ -209,7 +222,8 @@ impl<'a> Leaves<'a> {
     }
 
     fn under(walk: Walk<'a>, top: Option<Visit<'a>>, with_keys: bool) -> Self {
-        let (stack, ahead) = (Vec::from_iter(top), VecDeque::new());
+        let stack = Vec::from_iter(top);
+        let ahead = VecDeque::new();
         Leaves { walk, with_keys, stack, ahead, taken: 0, sieve: Sieve::default() }
     }
 

@@ -71,7 +71,8 @@ impl<'a> Seen<'a> {
     /// Whether `set` has no new color. It reads on in growing pieces, as most sets soon show one.
     #[inline(always)]
     pub(super) fn has_all(&mut self, kernels: Kernels, set: &Set<'_>) -> Result<bool> {
-        let (mut start, len) = (0, set.items());
+        let mut start = 0;
+        let len = set.items();
         while start < len {
             let piece = start..len.min(start + (16 + start).min(BATCH));
             let has_piece = match set.form {
@@ -107,13 +108,16 @@ impl<'a> Seen<'a> {
         if self.hits.len() <= picked.len() + 1 {
             self.hits.resize(picked.len() + 2, 0);
         }
-        let (mut carry, mut runs, mut pending) = (false, 0, 0u64);
+        let mut carry = false;
+        let mut runs = 0;
+        let mut pending = 0u64;
         for (&picked, lasts) in picked.iter().zip(leaf.lasts()?) {
             let (lasts, sum) =
                 (lasts.get(), (picked & !lasts.get()).carrying_add(!lasts.get(), carry));
             let both = u128::from(kernels.gather_bits(sum.0 | picked, lasts)) << (runs % 64)
                 | u128::from(pending);
-            let (word, end) = (runs / 64, runs + lasts.count_ones() as usize);
+            let word = runs / 64;
+            let end = runs + lasts.count_ones() as usize;
             (self.hits[word], self.hits[word + 1]) = (both as u64, (both >> 64) as u64);
             pending = if end / 64 == word { both as u64 } else { (both >> 64) as u64 };
             (carry, runs) = (sum.1, end);

@@ -64,7 +64,8 @@ impl Sieve {
             let tops = if ends[axis][0] == ends[axis][1] { &[] } else { leaf.tops(axis)? };
             Result::Ok((lens.gauge(axis, keys[axis], step), tops))
         };
-        let ((x_gauge, x_tops), (y_gauge, y_tops)) = (column(0)?, column(1)?);
+        let (x_gauge, x_tops) = column(0)?;
+        let (y_gauge, y_tops) = column(1)?;
         for (word, picked) in self.picked.iter_mut().enumerate().filter(|(_, it)| **it != 0) {
             let tops = [x_tops, y_tops].map(|tops| tops.get(word).unwrap_or(&CONSTANT));
             let places =
@@ -89,7 +90,8 @@ impl Sieve {
         [first, last]: [u128; 2],
     ) -> Result<()> {
         let ends @ [least, greatest] = leaf.ends(column);
-        let (bits, tops) = (low_bits(ends), leaf.tops(column)?);
+        let bits = low_bits(ends);
+        let tops = leaf.tops(column)?;
         let top = |code: u128| (code.saturating_sub(least) >> bits).min(u16::MAX.into()) as i32;
         let maybe = [top(first), top(last)];
         let sure = [

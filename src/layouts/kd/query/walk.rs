@@ -108,7 +108,8 @@ impl<'a> Walk<'a> {
     ) -> Result<()> {
         const AHEAD: usize = 2;
         let Forest { keys, sets, .. } = self.forest;
-        let (mut opened, mut asked) = (Vec::with_capacity(leaves.len()), Vec::new());
+        let mut opened = Vec::with_capacity(leaves.len());
+        let mut asked = Vec::new();
         for &Visit { node, cuts } in leaves {
             let leaf = self.leaf(node)?;
             for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
@@ -148,7 +149,8 @@ pub(super) fn ask_cache(segment: &Segment, place: &Range<u64>) {
 
 /// Runs a query, and notes whether it had to wait for the disk.
 pub(super) fn timed<T>(forest: &Forest, query: impl FnOnce() -> Result<T>) -> Result<T> {
-    let (start, before) = (Instant::now(), bytes_read());
+    let start = Instant::now();
+    let before = bytes_read();
     let answer = query()?;
     let was_slow = ran_at_disk_speed(start, bytes_read().wrapping_sub(before));
     if forest.was_slow.load(Relaxed) != was_slow {

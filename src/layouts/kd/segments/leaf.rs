@@ -94,7 +94,8 @@ impl<'a> Leaf<'a> {
     /// The code of one point in a column, given its top.
     #[cold]
     pub(crate) fn code(&self, column: usize, index: usize, top: u16) -> Result<u128> {
-        let (ends, bits) = (self.ends(column), low_bits(self.ends(column)));
+        let ends = self.ends(column);
+        let bits = low_bits(self.ends(column));
         if bits == 0 {
             return Ok(ends[0].wrapping_add(top.into()));
         }
@@ -107,7 +108,8 @@ impl<'a> Leaf<'a> {
     /// All the codes of a column, by index.
     pub(crate) fn codes(&self, column: usize) -> Result<impl Fn(usize) -> u128 + use<'a>> {
         let ends @ [least, greatest] = self.ends(column);
-        let (bits, varies) = (low_bits(ends), least != greatest);
+        let bits = low_bits(ends);
+        let varies = least != greatest;
         let tops = if varies { self.tops(column)?.as_flattened().as_flattened() } else { &[] };
         let lows = self.lows(column)?;
         Ok(move |index| {
@@ -132,7 +134,9 @@ impl<'a> Leaf<'a> {
             return Ok(());
         }
         // None is missing, and a word holds any key's distance from the least.
-        let (first, unit, bits) = (scale.key(least), scale.unit as u64, low_bits(ends));
+        let first = scale.key(least);
+        let unit = scale.unit as u64;
+        let bits = low_bits(ends);
         let lows = Packed::new(self.lows(column)?, bits);
         let tops = self.tops(column)?.as_flattened().as_flattened();
         for (index, (slot, &top)) in slots.zip(tops).enumerate() {
@@ -160,8 +164,10 @@ impl<'a> Leaf<'a> {
     pub(crate) fn runs(
         &self,
     ) -> Result<impl Iterator<Item = (Option<u32>, Range<usize>)> + use<'a>> {
-        let (ids, lasts, len, colors) =
-            (self.set.ids()?, self.lasts()?, self.len(), self.set.items());
+        let ids = self.set.ids()?;
+        let lasts = self.lasts()?;
+        let len = self.len();
+        let colors = self.set.items();
         let lasts = ones(lasts.iter().map(|word| word.get())).take_while(move |&last| last < len);
         Ok(lasts.enumerate().scan(0, move |start, (run, last)| {
             let id = (run < colors).then(|| ids.get(run) as u32);
@@ -187,7 +193,9 @@ pub(crate) fn write_keys<W: Word, const N: usize>(
     columns: usize,
     out: &mut Vec<u8>,
 ) -> Boxed {
-    let (mut least, mut greatest, mut boxed) = (rows[0], rows[0], Boxed::default());
+    let mut least = rows[0];
+    let mut greatest = rows[0];
+    let mut boxed = Boxed::default();
     for row in rows {
         least = std::array::from_fn(|at| least[at].min(row[at]));
         greatest = std::array::from_fn(|at| greatest[at].max(row[at]));
@@ -195,14 +203,16 @@ pub(crate) fn write_keys<W: Word, const N: usize>(
     let varying = (1..=columns.min(N - 1)).filter(|&at| least[at] != greatest[at]);
     (1..=columns).for_each(|at| boxed[at - 1] = [least[at].into(), greatest[at].into()]);
     for at in varying.clone() {
-        let (start, bits) = (out.len(), low_bits(boxed[at - 1]));
+        let start = out.len();
+        let bits = low_bits(boxed[at - 1]);
         out.resize(start + tops_bytes(rows.len()) as usize, 0);
         for (top, row) in out[start..].as_chunks_mut().0.iter_mut().zip(rows) {
             *top = ((row[at] - least[at]).bits_from(bits) as u16).to_le_bytes();
         }
     }
     for at in varying {
-        let (mut lows, bits) = (BitWriter::after(std::mem::take(out)), low_bits(boxed[at - 1]));
+        let mut lows = BitWriter::after(std::mem::take(out));
+        let bits = low_bits(boxed[at - 1]);
         let mask = (1 << bits) - 1;
         rows.iter()
             .for_each(|row| lows.push_wide(Into::<u128>::into(row[at] - least[at]) & mask, bits));

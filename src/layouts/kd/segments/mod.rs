@@ -89,7 +89,8 @@ impl Forest {
     pub(super) fn open(
         File { container, schema, counts, categories, method }: File<'_>,
     ) -> Result<Forest> {
-        let (head, nodes) = (container.segment(HEAD)?, container.segment(NODES)?);
+        let head = container.segment(HEAD)?;
+        let nodes = container.segment(NODES)?;
         let Head { leaf, trees } = head.get(0, 0)?;
         ensure!(head, (1..=MAX_LEAF).contains(&leaf.get()), "no tree has leaves of {leaf} points");
 
@@ -104,12 +105,16 @@ impl Forest {
             ensure!(head, scale.is_of_ids(dictionary.len()), "a scale is not that of its category");
         }
 
-        let (shape, mut first, mut points) = (Shape::new(&scales), 0, 0);
+        let shape = Shape::new(&scales);
+        let mut first = 0;
+        let mut points = 0;
         let raw: &[RawTree] =
             head.slice((size_of::<Head>() + size_of_val(raw)) as u64, trees.get().into())?;
         let mut trees = Vec::new();
         for RawTree { points: own, colors, root } in raw {
-            let (own, colors, root) = (own.get(), colors.get(), root.get());
+            let own = own.get();
+            let colors = colors.get();
+            let root = root.get();
             ensure!(head, colors <= MAX_COLORS, "no tree has {colors} colors");
             trees.push(Tree {
                 points: own,

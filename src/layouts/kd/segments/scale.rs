@@ -38,7 +38,9 @@ impl Scale {
 
     /// `None` unless all its codes stand for keys.
     pub(crate) fn read(raw: &RawScale, any_missing: bool) -> Option<Scale> {
-        let (least, unit, codes) = (raw.least.get(), raw.unit.get(), raw.codes.get());
+        let least = raw.least.get();
+        let unit = raw.unit.get();
+        let codes = raw.codes.get();
         let greatest = least.checked_add_unsigned(codes.saturating_sub(1).checked_mul(unit)?)?;
         let is_sound = unit > 0 && least.unsigned_abs().max(greatest.unsigned_abs()) < KEY_LIMIT;
         is_sound.then_some(Scale { least, unit, codes, any_missing })

@@ -95,7 +95,8 @@ impl<'a> Set<'a> {
 pub(crate) fn write(form: Form, ids: impl Iterator<Item = u32>, universe: u32, out: &mut Vec<u8>) {
     match form {
         Form::List => {
-            let (mut packed, width) = (BitWriter::after(std::mem::take(out)), id_bits(universe));
+            let mut packed = BitWriter::after(std::mem::take(out));
+            let width = id_bits(universe);
             ids.for_each(|id| packed.push(id.into(), width));
             *out = packed.finish();
         }

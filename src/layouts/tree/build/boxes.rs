@@ -17,9 +17,11 @@ pub(super) fn decompose<'a>(
     half: Half,
     points: &Pile<Point>,
 ) -> Result<Pile<'a, CanonicalBox>> {
-    let (mut by_z, mut stack) = (context.sorter(4), Pile::<CanonicalBox>::new(context));
+    let mut by_z = context.sorter(4);
+    let mut stack = Pile::<CanonicalBox>::new(context);
     points.for_each(|Point { x, y, color }| {
-        let (x, z) = (x.0, half.z(y));
+        let x = x.0;
+        let z = half.z(y);
         while let Some(open) = stack.pop_if(|top| top.color != color || top.z > z)? {
             by_z.push(if open.color == color { CanonicalBox { to: x, ..open } } else { open })?;
         }
@@ -30,7 +32,8 @@ pub(super) fn decompose<'a>(
         stack.push(CanonicalBox { z, from, x, to: counts.points, color })
     })?;
     stack.for_each(|open| by_z.push(open))?;
-    let (mut by_z, mut boxes) = (by_z.finish()?, Pile::new(context));
+    let mut by_z = by_z.finish()?;
+    let mut boxes = Pile::new(context);
     while let Some(next) = by_z.next()? {
         boxes.push(next)?;
     }
@@ -60,12 +63,12 @@ mod tests {
         points.sort_by_key(|point| point.color);
         let context = Context::new(1 << 16, None, std::env::temp_dir(), None);
         let tuning = Tuning { leaf: Some(1), ..Tuning::default() };
-        let (shape, mut pile) =
-            (Shape::choose(Theorem::Segment, &tuning, counts.points), Pile::new(&context));
+        let shape = Shape::choose(Theorem::Segment, &tuning, counts.points);
+        let mut pile = Pile::new(&context);
         points.iter().for_each(|&point| pile.push(point).unwrap());
         for half in [shape.halves(0)[1], shape.halves(shape.leaves())[0]] {
-            let (found, mut boxes) =
-                (decompose(&context, counts, half, &pile).unwrap(), Vec::new());
+            let found = decompose(&context, counts, half, &pile).unwrap();
+            let mut boxes = Vec::new();
             found
                 .read(0..found.len(), &mut Default::default(), |piece| boxes.extend(piece))
                 .unwrap();

@@ -19,7 +19,8 @@ struct Estimate {
 
 impl Estimate {
     fn new(shape: Shape, counts: Counts) -> Estimate {
-        let (n, rank_bits) = (f64::from(counts.points), f64::from(shape.rank_bits()));
+        let n = f64::from(counts.points);
+        let rank_bits = f64::from(shape.rank_bits());
         // The bytes for each point of a half of `len` points.
         let per_point = |theorem, len: f64| {
             let depth = (len / f64::from(shape.bucket)).log2().max(1.0);
@@ -94,13 +95,13 @@ mod tests {
 
     #[test]
     fn the_estimate_is_close_to_the_size() {
-        let (folder, counts) =
-            (tempfile::tempdir().unwrap(), Counts { points: 10_000, colors: 1000 });
+        let folder = tempfile::tempdir().unwrap();
+        let counts = Counts { points: 10_000, colors: 1000 };
         for theorem in [Theorem::Segment, Theorem::Hybrid, Theorem::Interval] {
             let layout = theorem.to_string().parse().unwrap();
             for block in [12, 200] {
-                let (options, mut rng) =
-                    (Options::default().layout(layout).block(block), fastrand::Rng::with_seed(1));
+                let options = Options::default().layout(layout).block(block);
+                let mut rng = fastrand::Rng::with_seed(1);
                 let Estimate { lists, matrices } =
                     Estimate::new(shape(theorem, Some(block), counts), counts);
                 let mut builder = Builder::new(folder.path().join("index"), options).unwrap();

@@ -55,10 +55,12 @@ impl<'a> ListWriter<'a, '_, '_> {
         boxes: &Pile<'a, CanonicalBox>,
         mut steps: u64,
     ) -> Result<()> {
-        let (vectors, entries, first_record) =
-            (self.output.vectors.len, self.output.entries.len, self.output.nodes.len);
+        let vectors = self.output.vectors.len;
+        let entries = self.output.entries.len;
+        let first_record = self.output.nodes.len;
         let marked = self.mark(node, boxes)?;
-        let (first_child, mut inner_boxes) = (self.children.len(), 0);
+        let first_child = self.children.len();
+        let mut inner_boxes = 0;
         node.children(self.stabbing, &mut self.children);
         let Shape { block, bucket, .. } = self.shape;
         for (number, child) in self.children[first_child..].iter().enumerate() {
@@ -114,7 +116,8 @@ impl<'a> ListWriter<'a, '_, '_> {
             chunk_len(self.context) / 64,
             boxes.len().div_ceil(64),
         );
-        let (mut ones, mut cache) = ([0; MAX_VECTORS], Cache::default());
+        let mut ones = [0; MAX_VECTORS];
+        let mut cache = Cache::default();
         for index in 0..boxes.chunks() {
             for group in boxes.chunk(index, &mut cache)?.chunks(64) {
                 let mut marks = [0; 64];
@@ -125,7 +128,8 @@ impl<'a> ListWriter<'a, '_, '_> {
         for (vector, ones) in ones.iter_mut().enumerate().take(node.vectors()) {
             let mut left = boxes.len();
             words.for_each(|words: Words| {
-                let (word, len) = (words[vector], left.min(64) as u32);
+                let word = words[vector];
+                let len = left.min(64) as u32;
                 (*ones, left) = (*ones + word.count_ones(), left - len as usize);
                 self.output.vectors.push(word & u64::from(u32::MAX), len.min(32))?;
                 self.output.vectors.push(word >> 32, len.saturating_sub(32))

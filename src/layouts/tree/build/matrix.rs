@@ -96,7 +96,8 @@ pub(super) struct MatrixWriter<'a> {
 impl<'a> MatrixWriter<'a> {
     pub(super) fn new(context: &'a Context, block: u32, colors: u32) -> Self {
         let slice = (context.memory / 4 / size_of::<u64>()).max(64).min(colors as usize);
-        let (tiles, entries) = (Staged::new(context), Bits::new(Staged::new(context)));
+        let tiles = Staged::new(context);
+        let entries = Bits::new(Staged::new(context));
         MatrixWriter {
             context,
             block: block as usize,
@@ -183,12 +184,14 @@ impl<'a> MatrixWriter<'a> {
         base: u32,
         earlier: Stream<u32>,
     ) -> Result<Stream<u32>> {
-        let (mut earlier, mut counts, mut cache) =
-            (earlier.into_reader(), self.context.stream(64), Cache::default());
+        let mut earlier = earlier.into_reader();
+        let mut counts = self.context.stream(64);
+        let mut cache = Cache::default();
         let holders =
             |color: u32| self.holders.get(color.wrapping_sub(base) as usize).copied().unwrap_or(0);
         for &(list, rows) in tiles.iter().filter(|(_, rows)| *rows != 0) {
-            let (mut tally, width) = (Tally::default(), bits_for(list.record.len.get()));
+            let mut tally = Tally::default();
+            let width = bits_for(list.record.len.get());
             for index in 0..list.blocks {
                 colors.read(list.block(index, self.block), &mut cache, |colors| {
                     tally.add(colors, holders)
@@ -230,7 +233,8 @@ impl Tally {
         #[inline(always)]
         fn absorb<const N: usize>(plane: &mut u64, words: &[u64]) -> [u64; N] {
             std::array::from_fn(|pair| {
-                let (either, both) = (words[pair] ^ words[pair + N], words[pair] & words[pair + N]);
+                let either = words[pair] ^ words[pair + N];
+                let both = words[pair] & words[pair + N];
                 let carry = both | (*plane & either);
                 *plane ^= either;
                 carry

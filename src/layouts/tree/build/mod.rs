@@ -39,10 +39,12 @@ pub(crate) fn write(
     rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let (shape, mut ys) = (Shape::choose(theorem, tuning, rows.schema.points), context.stream(64));
+    let shape = Shape::choose(theorem, tuning, rows.schema.points);
+    let mut ys = context.stream(64);
     let mut ranked = ranks::rank(context, rows, writer, |_, y, _| ys.push(y.0))?;
     RangeTreeWriter::new(context, ys.finish()?)?.finish(writer)?;
-    let (mut points, mut by_x) = (context.stream(8), context.sorter(2));
+    let mut points = context.stream(8);
+    let mut by_x = context.sorter(2);
     ranked.drain(|point| {
         by_x.push([point.x.0, point.color.0])?;
         points.push(point)
@@ -91,9 +93,10 @@ fn write_own(
         records: Staged::new(context),
     };
     if shape.leaves() > 1 {
-        let (none, last) = (Pile::new(context), shape.leaves());
-        let (first, last) =
-            (splits.split(0, [&none, &points])?, splits.split(last, [&points, &none])?);
+        let none = Pile::new(context);
+        let last = shape.leaves();
+        let first = splits.split(0, [&none, &points])?;
+        let last = splits.split(last, [&points, &none])?;
         splits.records.push(first)?;
         splits.subtree(0, (shape.leaves() - 1).ilog2() + 1, points)?;
         splits.records.push(last)?;
@@ -152,7 +155,9 @@ impl<'a> SplitWriter<'a, '_> {
 
     /// Writes the boxes and the structure of each half of a split, and its matrix.
     fn split(&mut self, split: u32, points: [&Pile<Point>; 2]) -> Result<SplitRecord> {
-        let (context, shape, is_outer) = (self.context, self.shape, self.shape.is_outer(split));
+        let context = self.context;
+        let shape = self.shape;
+        let is_outer = self.shape.is_outer(split);
         let mut record =
             SplitRecord { first_tile: self.matrices.tiles.len.into(), ..SplitRecord::default() };
         let mut long = [LongLists::new(context), LongLists::new(context)];
@@ -160,7 +165,8 @@ impl<'a> SplitWriter<'a, '_> {
             shape.halves(split).into_iter().enumerate().filter(|(_, half)| half.len > 0)
         {
             let boxes = boxes::decompose(context, self.counts, half, points[side])?;
-            let (width, first_long) = (shape.rank_bits(), self.long.len);
+            let width = shape.rank_bits();
+            let first_long = self.long.len;
             let first_box = self.boxes.len / u64::from(2 * width);
             boxes.for_each(|it| {
                 [it.from, it.to].into_iter().try_for_each(|end| self.boxes.push(end.into(), width))

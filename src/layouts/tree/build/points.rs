@@ -18,12 +18,12 @@ pub(super) fn write<'a>(
     points: Stream<Point>,
     writer: &mut Writer,
 ) -> Result<Pile<'a, Point>> {
-    let (width, mut pass) = (
-        bits_for(counts.points),
-        context.pass("ordering the points", 2 * u64::from(counts.points))?,
-    );
-    let (mut points, mut pile) = (points.into_reader(), Pile::new(context));
-    let (mut by_y, mut ys) = (context.sorter(2), context.stream(16));
+    let width = bits_for(counts.points);
+    let mut pass = context.pass("ordering the points", 2 * u64::from(counts.points))?;
+    let mut points = points.into_reader();
+    let mut pile = Pile::new(context);
+    let mut by_y = context.sorter(2);
+    let mut ys = context.stream(16);
     let [mut starts, mut run_x, mut run_y] = [(); 3].map(|()| Bits::new(Staged::new(context)));
     let mut runs = 0..u64::from(counts.colors) + 2;
     while let Some(point @ Point { x, y, color }) = points.next()? {

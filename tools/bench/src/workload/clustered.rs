@@ -12,7 +12,8 @@ type Place = [f64; 2];
 
 /// Ships of 2,000 reports each, in 20 legs: at berth, then under way to a port, mostly one nearby.
 pub fn tracks(seed: u64) -> impl Iterator<Item = Event> {
-    let (mut rng, ports) = (Rng::with_seed(seed), towns(500));
+    let mut rng = Rng::with_seed(seed);
+    let ports = towns(500);
     let by_distance = |from: &Place| {
         let distance = |to: &Place| (to[0] - from[0]).powi(2) + (to[1] - from[1]).powi(2);
         let mut ports = ports.clone();
@@ -20,12 +21,14 @@ pub fn tracks(seed: u64) -> impl Iterator<Item = Event> {
         ports
     };
     let nearest: Vec<_> = ports.iter().map(by_distance).collect();
-    let (any_port, near_port) = (Skewed::below(500), Skewed::below(60));
+    let any_port = Skewed::below(500);
+    let near_port = Skewed::below(60);
     (0..).flat_map(move |ship| {
         let around = &nearest[any_port.draw(&mut rng)];
         let calls = [(); 21].map(|()| near(around[near_port.draw(&mut rng)], 0.0003, &mut rng));
         let span = 0.1 + 0.9 * rng.f64();
-        let (start, mut rng) = (rng.f64() * (1.0 - span), rng.fork());
+        let start = rng.f64() * (1.0 - span);
+        let mut rng = rng.fork();
         (0..2000).map(move |step| {
             let (from, to) = (calls[step / 100], calls[step / 100 + 1]);
             let done = (step % 100).saturating_sub(40) as f64 / 60.0;
@@ -38,7 +41,8 @@ pub fn tracks(seed: u64) -> impl Iterator<Item = Event> {
 /// n / 100 species of very uneven frequency, seen at fixed sites near a home. Common ones range
 /// widely, and most sightings are recent.
 pub fn sightings(n: u64, seed: u64) -> impl Iterator<Item = Event> {
-    let (mut rng, mut sites) = (Rng::with_seed(seed), towns(200_000));
+    let mut rng = Rng::with_seed(seed);
+    let mut sites = towns(200_000);
     let strip = |site: &Place| (site[0] * 20.0) as i32;
     sites.sort_by(|a, b| strip(a).cmp(&strip(b)).then(a[1].total_cmp(&b[1])));
     let any_species = Skewed::below((n / 100).max(1));
@@ -61,12 +65,15 @@ pub fn visits(n: u64, seed: u64) -> impl Iterator<Item = Event> {
         let unit = 100.0 * crowd as f64 / weights.iter().sum::<f64>();
         weights.iter().map(|weight| (weight * unit + rng.f64()) as usize).collect::<Vec<_>>()
     });
-    let (mut rng, any_town) = (Rng::with_seed(seed).fork(), Skewed::below(5000));
+    let mut rng = Rng::with_seed(seed).fork();
+    let any_town = Skewed::below(5000);
     let places: Rc<[Place]> = towns(5000).into();
     crowds.flatten().zip(0..).flat_map(move |(events, user)| {
         let home = near(places[any_town.draw(&mut rng)], 0.002, &mut rng);
         let span = rng.f64();
-        let (start, mut rng, places) = (rng.f64() * (1.0 - span), rng.fork(), Rc::clone(&places));
+        let start = rng.f64() * (1.0 - span);
+        let mut rng = rng.fork();
+        let places = Rc::clone(&places);
         (0..events).map(move |_| {
             let town = if rng.f64() < 0.1 { places[any_town.draw(&mut rng)] } else { home };
             event(near(town, 0.0007, &mut rng), start + span * rng.f64(), user)

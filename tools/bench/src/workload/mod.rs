@@ -73,7 +73,9 @@ impl Data {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row> + use<> {
-        let (n, seed, mut rng) = (self.points, self.seed, Rng::with_seed(!self.seed));
+        let n = self.points;
+        let seed = self.seed;
+        let mut rng = Rng::with_seed(!self.seed);
         let (events, is_clustered): (Box<dyn Iterator<Item = Event>>, _) = match self.workload {
             Workload::Tracks => (Box::new(clustered::tracks(seed)), true),
             Workload::Sightings => (Box::new(clustered::sightings(n, seed)), true),

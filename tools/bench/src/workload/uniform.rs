@@ -6,7 +6,8 @@ use super::{SIDE, Workload};
 
 /// `n` rows of x, y and color.
 pub fn rows(workload: Workload, n: u64, seed: u64) -> impl Iterator<Item = [u32; 3]> {
-    let (mut rng, log_colors) = (Rng::with_seed(seed), ((n / 10).max(1) as f64).ln());
+    let mut rng = Rng::with_seed(seed);
+    let log_colors = ((n / 10).max(1) as f64).ln();
     let mut matrix = Matrix { side: n.isqrt().max(1), seed, next: 0, mirror: None };
     (0..n).map(move |index| {
         let (x, y) = (rng.u32(..), rng.u32(..));
@@ -49,7 +50,8 @@ impl Matrix {
         while Rng::with_seed(self.seed ^ self.next << 20).bool() {
             self.next += 1;
         }
-        let (row, column) = (self.next / self.side % self.side, (self.next % self.side) as u32);
+        let row = self.next / self.side % self.side;
+        let column = (self.next % self.side) as u32;
         let y = ((row << 32) / self.side) as u32;
         (self.next, self.mirror) = (self.next + 1, Some([y / 2 + (1 << 31), y, column]));
         [y / 2, y, column]

@@ -48,7 +48,8 @@ fn to_ranks(mut points: Vec<u64>, mut queries: Vec<Query>) -> (Vec<u32>, Vec<Que
     for axis in [0, 2] {
         points.sort_unstable();
         for query in &mut queries {
-            let (low, high) = (pair(query[axis], 0), pair(query[axis + 1], u32::MAX));
+            let low = pair(query[axis], 0);
+            let high = pair(query[axis + 1], u32::MAX);
             query[axis] = points.partition_point(|&point| point < low) as u32;
             query[axis + 1] = points.partition_point(|&point| point <= high) as u32;
         }

@@ -48,7 +48,8 @@ impl<L: Level> Matrix<L> {
 
     /// The upper bounds are excluded.
     pub fn count(&self, [x0, x1, y0, y1]: [u32; 4]) -> usize {
-        let (mut ends, mut below) = ([[x0 as usize, x1 as usize]; 2], [0; 2]);
+        let mut ends = [[x0 as usize, x1 as usize]; 2];
+        let mut below = [0; 2];
         for (level, height) in self.0.iter().zip((0..self.0.len()).rev()) {
             for (side, y) in [y0, y1].into_iter().enumerate() {
                 let (smaller, next) = level.step(ends[side], Self::digit(y, height));
@@ -74,7 +75,8 @@ impl Level for RSQVector256 {
     fn step(&self, [from, to]: [usize; 2], digit: u8) -> (usize, [usize; 2]) {
         let rank = |digit, end| self.rank(digit, end).expect("a position in the level");
         let own = [rank(digit, from), rank(digit, to)];
-        let (equal, sibling) = (own[1] - own[0], rank(digit ^ 1, to) - rank(digit ^ 1, from));
+        let equal = own[1] - own[0];
+        let sibling = rank(digit ^ 1, to) - rank(digit ^ 1, from);
         let other_pair = to - from - equal - sibling;
         let smaller = usize::from(digit >> 1) * other_pair + usize::from(digit & 1) * sibling;
         let start = self.occs_smaller(digit).expect("a digit");

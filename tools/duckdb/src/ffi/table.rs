@@ -91,10 +91,8 @@ unsafe extern "C" fn start<T: Table>(info: sys::duckdb_init_info) {
     // SAFETY: `add_table` has set the extra info, and `plan` the bind data.
     unsafe {
         let work = || {
-            let (table, plan) = (
-                kept::<T>(sys::duckdb_init_get_extra_info(info))?,
-                kept(sys::duckdb_init_get_bind_data(info))?,
-            );
+            let table = kept::<T>(sys::duckdb_init_get_extra_info(info))?;
+            let plan = kept(sys::duckdb_init_get_bind_data(info))?;
             let (stream, destroy) =
                 hand_over(table.start(plan, sys::duckdb_vector_size() as usize)?);
             sys::duckdb_init_set_init_data(info, stream, destroy);

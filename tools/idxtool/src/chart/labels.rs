@@ -64,7 +64,8 @@ pub fn ticks(buckets: &[&Bucket], axis: &Dimension, room: impl Fn(&str) -> f32) 
         Value::Timestamp(instant) => Value::Timestamp(clock(&axis.zone, instant)),
         other => other,
     };
-    let (mut ranges, mut names) = (Vec::new(), Vec::new());
+    let mut ranges = Vec::new();
+    let mut names = Vec::new();
     for bucket in buckets {
         match bucket {
             Bucket::Range(range) => ranges.push(local(range.start())..=local(range.end())),

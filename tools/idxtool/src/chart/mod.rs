@@ -52,7 +52,8 @@ pub fn draw(bins: &[Tally], x: &Dimension, y: Option<&Dimension>, color: &str) -
     let columns: Vec<_> = bins.iter().step_by(height).map(|bin| &bin.buckets[0]).collect();
     let room = |label: &str| (text_width(label, SMALL) + 18.0) / plot.width();
     for Tick { at, label } in ticks(&columns, x, room) {
-        let (across, half) = (plot.x(at), text_width(&label, SMALL) / 2.0 + 2.0);
+        let across = plot.x(at);
+        let half = text_width(&label, SMALL) / 2.0 + 2.0;
         picture.fill(Area::new(across - 0.5, plot.bottom, across + 0.5, plot.bottom + 5.0), INK);
         picture.label(Label::new(
             label,
@@ -93,7 +94,8 @@ fn heat_map(
         bins.iter().map(|bin| bin.distinct).zip(0..).filter(|it| it.0 > 0).collect();
     cells.sort_unstable();
     let count = |at: usize| cells.get(at).map_or(1, |cell| cell.0);
-    let (most, median) = (count(cells.len().wrapping_sub(1)), count(cells.len() / 2));
+    let most = count(cells.len().wrapping_sub(1));
+    let median = count(cells.len() / 2);
     let is_skewed = most > 30 * median;
     let shade = |count: u64| match is_skewed {
         true => (count as f32).ln() / (most as f32).ln(),

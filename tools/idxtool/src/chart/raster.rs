@@ -28,7 +28,8 @@ pub fn png(picture: &Picture) -> Result<Vec<u8>> {
 }
 
 fn paint(label: &Label, pixels: &mut [Rgb]) {
-    let (font, width) = (font(label.size * ZOOM), text_width(&label.text, label.size * ZOOM));
+    let font = font(label.size * ZOOM);
+    let width = text_width(&label.text, label.size * ZOOM);
     let mut pen = match label.anchor {
         Anchor::Start => 0.0,
         Anchor::Middle => -width / 2.0,
@@ -41,7 +42,8 @@ fn paint(label: &Label, pixels: &mut [Rgb]) {
         let Some(outline) = font.outline_glyph(glyph) else { continue };
         let corner = outline.px_bounds().min;
         outline.draw(|x, y, coverage| {
-            let (along, down) = (corner.x + x as f32, corner.y + y as f32);
+            let along = corner.x + x as f32;
+            let down = corner.y + y as f32;
             let (x, y) = if label.upright { (down, -along) } else { (along, down) };
             let (x, y) = ((label.x * ZOOM).round() + x, (label.y * ZOOM).round() + y);
             if (0.0..COLUMNS as f32).contains(&x) && (0.0..ROWS as f32).contains(&y) {

@@ -93,8 +93,8 @@ pub fn choices(buckets: &[RangeInclusive<Value>]) -> impl Iterator<Item = Round>
 fn multiples(start: f64, end: f64, step: f64, is_time: bool) -> Vec<f64> {
     let origin = if is_time && (7.0 * DAY..MONTH).contains(&step) { MONDAY } else { 0.0 };
     let (number, multiple): (f64, &dyn Fn(f64) -> f64) = if is_time && step >= MONTH {
-        let ((year, month, _), months) =
-            (civil_date((start / DAY).floor() as i128), (step / MONTH).round());
+        let (year, month, _) = civil_date((start / DAY).floor() as i128);
+        let months = (step / MONTH).round();
         ((year as f64 * 12.0 + f64::from(month) - 1.0) / months, &move |at| {
             let month = (at * months) as i128;
             days_since_epoch(month.div_euclid(12), month.rem_euclid(12) as u8 + 1, 1) as f64 * DAY

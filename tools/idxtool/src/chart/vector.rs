@@ -14,8 +14,11 @@ pub fn svg(picture: &Picture) -> Result<Vec<u8>> {
     )?;
     writeln!(out, "<title>{}</title>", escaped(&picture.title))?;
     for &(area, color) in &picture.boxes {
-        let (x, y, width, height, fill) =
-            (area.left, area.top, area.width(), area.height(), hex(color));
+        let x = area.left;
+        let y = area.top;
+        let width = area.width();
+        let height = area.height();
+        let fill = hex(color);
         writeln!(
             out,
             r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}"/>"#
@@ -32,7 +35,9 @@ pub fn svg(picture: &Picture) -> Result<Vec<u8>> {
         } else {
             String::new()
         };
-        let (baseline, fill, text) = (y + label.drop(), hex(label.color), escaped(&label.text));
+        let baseline = y + label.drop();
+        let fill = hex(label.color);
+        let text = escaped(&label.text);
         writeln!(
             out,
             r#"<text x="{x:.1}" y="{baseline:.1}" font-size="{size}" text-anchor="{anchor}" fill="{fill}"{turn}>{text}</text>"#

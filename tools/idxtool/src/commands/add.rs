@@ -42,7 +42,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (start, output) = (Instant::now(), args.output.as_ref().unwrap_or(&args.index));
+    let start = Instant::now();
+    let output = args.output.as_ref().unwrap_or(&args.index);
     if args.output.is_some() {
         args.flags.protect(output, &args.inputs)?;
     }
@@ -72,7 +73,8 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
         addition = addition.keep(&query)?;
     }
     let input = args.flags.input_options(Options::of_index(old_index(&addition)), output)?;
-    let (axes, mut rows) = (input.columns.text.is_none().then_some(input.columns.axes.len()), 0);
+    let axes = input.columns.text.is_none().then_some(input.columns.axes.len());
+    let mut rows = 0;
     let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
     if !args.inputs.is_empty() {
         reader.read_paths(&args.inputs, |axes, categories, color, text| {

@@ -64,7 +64,8 @@ pub struct Cut {
 pub fn run(args: Args) -> Result<()> {
     let (index, query) = args.question.open()?;
     let cuts = args.cutting.cuts(&index, &args.question.conditions.zone)?;
-    let (bins, output) = (tally(&index, &query, &cuts)?, Output::stdout(args.format));
+    let bins = tally(&index, &query, &cuts)?;
+    let output = Output::stdout(args.format);
     let Some(path) = &args.image else { return print(bins, &cuts, output) };
 
     let name = path.display();
@@ -78,7 +79,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     // The image comes first, so that a closed pipe does not cost it.
     let bins = bins.collect::<Result<Vec<_>, _>>()?;
-    let (x, y) = (&cuts[0].dimension, cuts.get(1).map(|cut| &cut.dimension));
+    let x = &cuts[0].dimension;
+    let y = cuts.get(1).map(|cut| &cut.dimension);
     fs::write(path, encode(&chart::draw(&bins, x, y, &describe(&index).color.name))?)
         .with_context(|| format!("{name}: cannot write the image"))?;
     print(bins.into_iter().map(Ok), &cuts, output)

@@ -47,7 +47,8 @@ pub fn run(args: Args) -> Result<()> {
 
 impl Listing {
     pub fn write(&self, index: &Index, query: &Query, output: Output<'_>) -> Result<()> {
-        let (selection, columns) = (index.select(query)?, ColorColumns::of(index));
+        let selection = index.select(query)?;
+        let columns = ColorColumns::of(index);
         let top = self.top.map(|count| selection.top_colors(count)).transpose()?;
         let count = (self.counts || top.is_some()).then_some("count");
         let table = Table::new(output, columns.names().chain(count))?;

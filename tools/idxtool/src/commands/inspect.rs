@@ -35,7 +35,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (file, mut out) = (inspect(&args.index)?, BufWriter::new(io::stdout().lock()));
+    let file = inspect(&args.index)?;
+    let mut out = BufWriter::new(io::stdout().lock());
     match &args.segment {
         Some(id) => decode_segment(&args.index, find_segment(&file.header, id)?, &mut out)?,
         None if args.json => writeln!(out, "{}", text::json(&to_json(&file)))?,
@@ -95,8 +96,11 @@ fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
 fn write_segments(header: &Header, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "\nid  kind                     offset         length        size   share")?;
     for (id, entry) in header.directory.iter().enumerate() {
-        let (kind, offset, length) = (&entry.name, entry.offset, entry.length);
-        let (size, percent) = (HumanBytes(length).to_string(), 100.0 * share(length, header));
+        let kind = &entry.name;
+        let offset = entry.offset;
+        let length = entry.length;
+        let size = HumanBytes(length).to_string();
+        let percent = 100.0 * share(length, header);
         writeln!(out, "{id:>2}  {kind:<16} {offset:>14} {length:>14} {size:>11} {percent:>6.1}%")?;
     }
     Ok(())
@@ -130,7 +134,8 @@ fn share(length: u64, header: &Header) -> f64 {
 
 /// What cannot be read is null.
 fn to_json(file: &Inspection) -> Value {
-    let (header, index) = (&file.header, file.description.as_ref());
+    let header = &file.header;
+    let index = file.description.as_ref();
     let column = |it: &ColumnInfo| json!({ "name": it.name, "type": it.kind, "scale": it.scale, "missing": it.missing });
     let parameters = file.parameters.iter().map(|&(name, value)| (name.into(), value.into()));
     let segments = header.directory.iter().enumerate().map(|(id, entry)| {

@@ -44,8 +44,10 @@ pub fn run(args: Args) -> Result<()> {
 
 impl Listing {
     pub fn write(&self, index: &Index, query: &Query, output: Output<'_>) -> Result<()> {
-        let (about, color_columns) = (describe(index), ColorColumns::of(index));
-        let (selection, limit) = (index.select(query)?, self.limit.unwrap_or(usize::MAX));
+        let about = describe(index);
+        let color_columns = ColorColumns::of(index);
+        let selection = index.select(query)?;
+        let limit = self.limit.unwrap_or(usize::MAX);
         let names = about.axes.iter().chain(&about.categories).map(|column| &*column.name);
         if about.text.is_some() || self.context.is_some() {
             let occurrences = selection.occurrences(self.context)?.take(limit);

@@ -57,8 +57,8 @@ impl Names {
 
 impl Columns {
     pub fn new(names: Names, header: &[String]) -> Result<Columns> {
-        let (bounds, values) =
-            (vec![[None; 2]; names.axes.len().max(2)], vec![None; names.categories.len()]);
+        let bounds = vec![[None; 2]; names.axes.len().max(2)];
+        let values = vec![None; names.categories.len()];
         let mut columns = Columns { names, header: header.into(), bounds, values, pattern: None };
         // The letters go first, so that x_min is the first axis whatever the others are called.
         let own_names = columns.names.axes.clone();

@@ -32,7 +32,8 @@ impl QueryFile {
                 File::open(path).with_context(|| format!("{name}: cannot open the queries"))?;
             (name, Box::new(file))
         };
-        let (names, is_live) = (Names::of(index), path == "-" || !path.is_file());
+        let names = Names::of(index);
+        let is_live = path == "-" || !path.is_file();
         let mut records = Records::open(&name, bytes, is_live, &|cell| names.has(cell))?;
         let (line, header) = records.header();
         let columns =

@@ -111,8 +111,8 @@ impl Queries {
         {
             bail!(WrongCall("--queries and --polygon cannot both read standard input".into()));
         }
-        let ((index, query), mut out) =
-            (self.question.open()?, BufWriter::new(io::stdout().lock()));
+        let (index, query) = self.question.open()?;
+        let mut out = BufWriter::new(io::stdout().lock());
         let Some(path) = self.queries else {
             let mut answers = Answers::default();
             let threads = Threads::UpTo(self.threads.map_or(usize::MAX, usize::from));
@@ -121,7 +121,8 @@ impl Queries {
             return Ok(out.flush()?);
         };
         let (file, columns) = QueryFile::open(&path, &index, self.decimal)?;
-        let (name, zone) = (file.name.clone(), self.question.conditions.zone);
+        let name = file.name.clone();
+        let zone = self.question.conditions.zone;
         columns.ignored().into_iter().for_each(|note| say(format_args!("note: {name}: {note}")));
         for condition in &self.question.conditions.named {
             if columns.has(&Named::parse(&index, condition)?.name) {
@@ -140,7 +141,8 @@ impl Queries {
         let (places, in_order) = mpsc::sync_channel(BATCHES_AHEAD * threads);
         for _ in 0..threads {
             // Never joined: after an error, a worker may be waiting for input that does not come.
-            let (job, places) = (job.clone(), places.clone());
+            let job = job.clone();
+            let places = places.clone();
             thread::Builder::new()
                 .spawn(move || Threads::ONE.apply(|| job.work(&places)))
                 .context("cannot start a thread")?;
@@ -166,7 +168,8 @@ impl<Q: Answer> Job<Q> {
             places.send(place).ok()?;
             drop(file);
 
-            let (start, mut answers) = (Instant::now(), Answers::default());
+            let start = Instant::now();
+            let mut answers = Answers::default();
             let answered = rows.iter().try_for_each(|row| self.answer_row(row, &mut answers));
             size = if start.elapsed() < BATCH_TIME { 2 * size } else { size / 2 };
             size = size.clamp(1, MAX_BATCH_ROWS);

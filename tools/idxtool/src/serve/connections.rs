@@ -45,7 +45,8 @@ impl Drop for Connection {
 pub async fn accept(listener: TcpListener, server: Arc<Server>) -> Result<()> {
     let mut open: Vec<Connection> = Vec::new();
     loop {
-        let (accepted, now) = (timeout(TICK, listener.accept()).await, Instant::now());
+        let accepted = timeout(TICK, listener.accept()).await;
+        let now = Instant::now();
         open.retain(|it| !it.task.is_finished() && *it.deadline.lock() > now);
         // A failure most likely means that the process may open no more files.
         if open.len() >= CONNECTIONS && accepted.is_ok() || matches!(accepted, Ok(Err(_))) {
@@ -67,7 +68,8 @@ fn start(stream: TcpStream, server: Arc<Server>) -> Connection {
     let deadline = Deadline(Arc::new(Mutex::new(Instant::now() + patience)));
     let own = deadline.clone();
     let service = service_fn(move |request| {
-        let (server, deadline) = (server.clone(), own.clone());
+        let server = server.clone();
+        let deadline = own.clone();
         async move {
             let response =
                 server.respond(request, || *deadline.lock() = Instant::now() + 2 * patience).await;

@@ -53,7 +53,8 @@ impl Guard {
             let authority =
                 Authority::try_from(value.as_bytes()).ok().filter(|it| !it.as_str().contains('@'));
             authority.is_some_and(|authority| {
-                let (host, names) = (authority.host(), self.allow_host.iter().map(String::as_str));
+                let host = authority.host();
+                let names = self.allow_host.iter().map(String::as_str);
                 let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
                 address.is_ok_and(|it| it.is_loopback() || !self.is_loopback)
                     || names.chain(["localhost"]).any(|name| name.eq_ignore_ascii_case(host))

@@ -58,7 +58,8 @@ pub struct Args {
 }
 
 pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
-    let (guard, live) = (guard.for_address(host)?, Live::open(index)?);
+    let guard = guard.for_address(host)?;
+    let live = Live::open(index)?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .max_blocking_threads(limits.threads())
         .enable_all()

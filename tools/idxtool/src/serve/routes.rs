@@ -84,7 +84,8 @@ impl Server {
         }
         let mut parameters = Parameters::of_url(head.uri.query().unwrap_or_default())?;
         self.guard.check_token(&head.headers, parameters.take("token").as_deref())?;
-        let (live, max_rows) = (self.live.clone(), self.limits.max_rows);
+        let live = self.live.clone();
+        let max_rows = self.limits.max_rows;
         let answer = match (name, QUERIES.into_iter().find(|&query| query == name)) {
             ("", _) => return Ok(page::index()),
             ("schema", _) => {
@@ -113,8 +114,8 @@ impl Server {
                 on_whole();
                 self.pool
                     .run(move |is_unwanted| {
-                        let (_share, ask) =
-                            (share, parameters.with_json(&body)?.parse::<Ask>(query)?);
+                        let _share = share;
+                        let ask = parameters.with_json(&body)?.parse::<Ask>(query)?;
                         Ok(ask.answer(&*live.current()?, max_rows, is_unwanted)?)
                     })
                     .await

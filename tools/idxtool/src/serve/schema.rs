@@ -14,8 +14,8 @@ const VALUES: usize = 200;
 pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
     let schema = index.schema()?;
     let category = |(number, category)| {
-        let (mut about, values) =
-            (column(category), category_values(index, number, VALUES as u32 + 1)?);
+        let mut about = column(category);
+        let values = category_values(index, number, VALUES as u32 + 1)?;
         about["has_more"] = (values.len() > VALUES).into();
         about["values"] = values.iter().take(VALUES).map(ToString::to_string).collect();
         Ok(about)

@@ -41,7 +41,8 @@ impl AsRef<[u8]> for Held {
 
 impl Pool {
     pub fn new(limits: &Limits) -> Pool {
-        let (threads, timeout) = (limits.threads(), limits.timeout);
+        let threads = limits.threads();
+        let timeout = limits.timeout;
         let room = threads + usize::from(limits.queue);
         let [places, request_bytes, answer_bytes] =
             [room, SHARED_BYTES, SHARED_BYTES].map(|it| Arc::new(Semaphore::new(it)));

@@ -55,10 +55,14 @@ impl Query {
 }
 
 fn check(flags: &str) {
-    let (folder, mut rng, has_y) = (Folder::new(), Rng::with_seed(7), flags.contains("--y"));
+    let folder = Folder::new();
+    let mut rng = Rng::with_seed(7);
+    let has_y = flags.contains("--y");
     let row = |id| {
         let mut some = |range| (rng.u8(..20) > 0).then(|| rng.i32(range));
-        let (x, y, color) = (some(-100..100), some(-100..100), some(0..id / 3 + 1));
+        let x = some(-100..100);
+        let y = some(-100..100);
+        let color = some(0..id / 3 + 1);
         [x.or(y.is_none().then_some(0)), y, color]
     };
     let rows: Vec<Row> = (0..1500).map(row).collect();
@@ -113,7 +117,9 @@ fn check_listings(folder: &Folder, rows: &[Row], query: Query, has_y: bool) {
     ];
     for (command, header, expected) in listings {
         let list = |more| folder.ok(&format!("{command} i {} {more}", query.flags()));
-        let (all, few, expected) = (list(""), list("--limit 5"), sorted_lines(&expected));
+        let all = list("");
+        let few = list("--limit 5");
+        let expected = sorted_lines(&expected);
         assert_eq!(sorted_lines(all.strip_prefix(header).unwrap()), expected);
         let few = sorted_lines(few.strip_prefix(header).unwrap());
         assert!(few.len() == expected.len().min(5) && few.iter().all(|row| expected.contains(row)));

@@ -110,7 +110,8 @@ fn more_columns_take_their_types_by_name() {
 
 #[test]
 fn times_and_dates_are_read_in_the_zone() {
-    let (folder, build) = (Folder::new(), "build - -o i.cdx --x t --color c --zone Europe/Paris");
+    let folder = Folder::new();
+    let build = "build - -o i.cdx --x t --color c --zone Europe/Paris";
     folder.pipe(build, "t,c\n2024-03-31,a\n2024-03-31 03:00,b\n2024-03-31 03:00Z,c\n").ok();
     let points =
         ["2024-03-30T23:00:00Z,a", "2024-03-31T01:00:00Z,b", "2024-03-31T03:00:00Z,c", "t,c"];
@@ -125,7 +126,8 @@ fn times_and_dates_are_read_in_the_zone() {
 
 #[test]
 fn a_row_that_the_builder_refuses_is_a_bad_row() {
-    let (folder, csv) = (Folder::new(), "x,y,c\n1,1,a\n2024-01-31,1,b\n3,1,c\n");
+    let folder = Folder::new();
+    let csv = "x,y,c\n1,1,a\n2024-01-31,1,b\n3,1,c\n";
     folder.pipe(&format!("build - -o i.cdx {XYC}"), csv).fails(1, &["line 3", "--skip-bad-rows"]);
     folder.pipe(&format!("build - -o i.cdx {XYC} --skip-bad-rows 1 --layout kd"), csv).ok();
     assert_eq!(crate::sorted_lines(&folder.ok("colors i.cdx")), ["a", "c", "c"]);

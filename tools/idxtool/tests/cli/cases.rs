@@ -6,8 +6,8 @@ use std::path::Path;
 use crate::{Folder, XYC};
 
 fn folder_with(case: &str) -> Folder {
-    let (folder, cases) =
-        (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"));
+    let folder = Folder::new();
+    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
     fs::copy(cases.join(case), folder.path(case)).unwrap();
     folder
 }

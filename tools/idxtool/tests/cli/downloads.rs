@@ -44,7 +44,8 @@ fn archives_and_workbooks() {
 
 #[test]
 fn periods_are_their_start_on_request_and_months_without() {
-    let (case, flags) = ("gbif-event-dates.tsv", "--x eventDate --color species");
+    let case = "gbif-event-dates.tsv";
+    let flags = "--x eventDate --color species";
     build(&Folder::new(), case, flags).fails(1, &["--x-type start"]);
     let asks = [("distinct --x 2020-01-01..2020-12-31", 6), ("distinct --x 2020-05-01", 2)];
     check(case, &format!("{flags} --x-type start"), &asks);
@@ -140,7 +141,9 @@ fn a_color_of_two_columns() {
 
 #[test]
 fn bad_rows_are_left_out_only_on_request() {
-    let (folder, case, flags) = (Folder::new(), "bad-rows.csv", "--x LON --y LAT --color MMSI");
+    let folder = Folder::new();
+    let case = "bad-rows.csv";
+    let flags = "--x LON --y LAT --color MMSI";
     build(&folder, case, flags).fails(1, &["line 3", "--skip-bad-rows"]);
     build(&folder, case, &format!("{flags} --skip-bad-rows 1")).fails(1, &["line 4"]);
     let notes = check(case, &format!("{flags} --skip-bad-rows 2"), &[("count", 2)]);

@@ -13,15 +13,16 @@ fn parsed(text: &str) -> Value {
 #[test]
 fn it_shows_the_schema_and_every_segment() {
     let folder = Folder::indexed(CSV);
-    let (text, index) = (folder.ok("inspect i.cdx"), parsed(&folder.ok("inspect i.cdx --json")));
+    let text = folder.ok("inspect i.cdx");
+    let index = parsed(&folder.ok("inspect i.cdx --json"));
     let facts = ["format_version", "layout", "points", "colors", "problem"].map(|key| &index[key]);
     assert_eq!(json!(facts), json!([1, "grid", 3, 2, null]));
     assert_eq!(index["y"], json!({ "name": "y", "type": "date", "scale": 0, "missing": 1 }));
 
     let mut end = 0;
     for (id, segment) in index["segments"].as_array().unwrap().iter().enumerate() {
-        let (kind, offset) =
-            (segment["kind"].as_str().unwrap(), segment["offset"].as_u64().unwrap());
+        let kind = segment["kind"].as_str().unwrap();
+        let offset = segment["offset"].as_u64().unwrap();
         assert!(offset >= end && offset % 4096 == 0 && text.contains(&format!("{id}  {kind} ")));
         end = offset + segment["length"].as_u64().unwrap();
         let decode = |id: &str| folder.ok(&format!("inspect i.cdx --segment {id}"));

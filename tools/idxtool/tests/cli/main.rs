@@ -72,7 +72,8 @@ impl Folder {
     }
 
     fn pipe(&self, line: &str, input: impl AsRef<[u8]>) -> Outcome {
-        let (mut child, input) = (self.spawn(line), input.as_ref());
+        let mut child = self.spawn(line);
+        let input = input.as_ref();
         let mut stdin = child.stdin.take().unwrap();
         thread::scope(|scope| {
             // A command that fails need not read all its input.

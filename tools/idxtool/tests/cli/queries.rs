@@ -48,7 +48,8 @@ fn the_file_may_come_from_a_spreadsheet() {
 
 #[test]
 fn a_bad_row_stops_the_run_after_the_answers_before_it() {
-    let (folder, unclosed) = (diagonal(), format!("\"{}", "1,2,3,4\n".repeat(10_000)));
+    let folder = diagonal();
+    let unclosed = format!("\"{}", "1,2,3,4\n".repeat(10_000));
     for (row, cause) in [
         ("5,1,,", "--wrap"),
         ("1,2", "4 fields"),

@@ -29,8 +29,8 @@ struct Reply {
 
 impl Server {
     fn start(folder: &Folder, flags: &str) -> Server {
-        let (mut child, mut url) =
-            (folder.spawn(&format!("serve i.cdx --port 0 {flags}")), String::new());
+        let mut child = folder.spawn(&format!("serve i.cdx --port 0 {flags}"));
+        let mut url = String::new();
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut url).unwrap();
         let port = url.strip_prefix("http://127.0.0.1:").and_then(|it| it.strip_suffix("/\n"));
         Server { child, port: port.expect(&url).parse().unwrap() }
@@ -298,7 +298,8 @@ fn a_rebuild_is_taken_up_and_a_damaged_one_passed_over() {
                 .ok();
         };
         build("i.cdx", 1);
-        let (server, is_done) = (Server::start(&folder, ""), AtomicBool::new(false));
+        let server = Server::start(&folder, "");
+        let is_done = AtomicBool::new(false);
         let count = || server.get("/distinct").ok()["distinct"].as_u64().unwrap();
         thread::scope(|scope| {
             let watcher = scope.spawn(|| {
@@ -314,7 +315,8 @@ fn a_rebuild_is_taken_up_and_a_damaged_one_passed_over() {
         }
 
         build("new.cdx", 7);
-        let (sound, mut damaged) = (folder.read("new.cdx"), folder.read("new.cdx"));
+        let sound = folder.read("new.cdx");
+        let mut damaged = folder.read("new.cdx");
         damaged[sound.len() / 2] ^= 1;
         folder.write("new.cdx", &damaged);
         fs::rename(folder.path("new.cdx"), folder.path("i.cdx")).unwrap();

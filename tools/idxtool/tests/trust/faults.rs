@@ -54,7 +54,8 @@ impl<'a> Build<'a> {
         let calls = self.calls();
         let picked = (1..).zip(&calls).filter(|&(number, _)| pick(number));
         let check = |(number, call): (usize, &String)| {
-            let (output, (table, strays)) = (self.run(number, fault), self.site.state());
+            let output = self.run(number, fault);
+            let (table, strays) = self.site.state();
             let what = format!("{}: {fault} at {call} {number}: {output:?}", self.options);
             if output.status.success() {
                 // A draft that cannot be made without a name gets one.
@@ -124,7 +125,8 @@ fn a_signal_at_any_pass_leaves_a_whole_index() {
         };
         let picked = (1..).zip(&calls).filter(is_picked);
         for ((number, call), (signal, code)) in picked.zip(signals.into_iter().cycle()) {
-            let (output, (table, strays)) = (build.run(number, signal), site.state());
+            let output = build.run(number, signal);
+            let (table, strays) = site.state();
             let what = format!("{:?}: SIG{signal} at {call} {number} leaves {strays:?}", site.kind);
             assert_eq!(output.status.code(), Some(128 + code), "{what}");
             assert_eq!(table == Table::New, number == calls.len(), "{what}");

@@ -94,7 +94,8 @@ impl Site {
     }
 
     pub fn files(&self) -> Files {
-        let (mut files, mut folders) = (Files::new(), vec![self.path("out")]);
+        let mut files = Files::new();
+        let mut folders = vec![self.path("out")];
         while let Some(folder) = folders.pop() {
             for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
                 let bytes = if path.is_dir() { Vec::new() } else { fs::read(&path).unwrap() };

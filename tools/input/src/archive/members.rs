@@ -115,7 +115,8 @@ fn darwin_core(package: &mut Package) -> Vec<Member> {
 }
 
 fn core_locations(xml: &mut Xml<impl Read>) -> std::io::Result<Vec<String>> {
-    let (mut locations, mut in_core) = (Vec::new(), false);
+    let mut locations = Vec::new();
+    let mut in_core = false;
     while let Some(node) = xml.next()? {
         match node {
             Node::Open(tag) if tag.is("core") => in_core = true,

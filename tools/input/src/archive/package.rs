@@ -85,7 +85,9 @@ pub(super) fn read_tables<T>(
     stage: &mut Stage<'_>,
     mut read: impl FnMut(T, &mut Stage<'_>) -> Result<()>,
 ) -> Result<()> {
-    let (is_alone, mut has_table, mut others) = (parts.len() == 1, false, Vec::new());
+    let is_alone = parts.len() == 1;
+    let mut has_table = false;
+    let mut others = Vec::new();
     for (name, size, part) in parts {
         match stage.part(&name, |stage| read(part, stage)) {
             Err(error) if error.is_no_table() => others.push((size, name, error)),

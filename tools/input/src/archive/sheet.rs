@@ -62,7 +62,8 @@ impl<'a, R: Read> Sheet<'a, R> {
 
     /// Writes the next row, and the empty ones above it. Writes nothing at the end.
     fn write_row(&mut self) -> io::Result<()> {
-        let (mut next_column, mut tabs) = (0, 0);
+        let mut next_column = 0;
+        let mut tabs = 0;
         while let Some(node) = self.xml.next()? {
             match node {
                 Node::Open(tag) if tag.is("row") => {
@@ -97,7 +98,8 @@ impl<'a, R: Read> Sheet<'a, R> {
     /// Reads the cell that has just opened into `text`, and says whether that is to be quoted.
     fn read_cell(&mut self, cell: &Cell) -> io::Result<bool> {
         let Sheet { xml, text, shared, .. } = self;
-        let (mut has_formula, mut has_value) = (false, false);
+        let mut has_formula = false;
+        let mut has_value = false;
         text.clear();
         while let Some(node) = xml.next()? {
             match node {
@@ -143,7 +145,8 @@ impl<'a, R: Read> Sheet<'a, R> {
     }
 
     fn write_cell(&mut self, is_text: bool) -> io::Result<()> {
-        let (line, quote) = (self.line.get_mut(), is_text.then_some(b'"'));
+        let line = self.line.get_mut();
+        let quote = is_text.then_some(b'"');
         line.extend(quote);
         for byte in self.text.bytes() {
             match byte {

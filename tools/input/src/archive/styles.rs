@@ -24,7 +24,9 @@ pub(super) enum Style {
 
 /// The styles of cells, by their index.
 pub(super) fn read(xml: &mut Xml<impl Read>) -> io::Result<Vec<Style>> {
-    let (mut custom, mut styles, mut in_cells) = (HashMap::new(), Vec::new(), false);
+    let mut custom = HashMap::new();
+    let mut styles = Vec::new();
+    let mut in_cells = false;
     while let Some(node) = xml.next()? {
         match node {
             _ if styles.len() + custom.len() > MAX_STYLES => {
@@ -61,8 +63,8 @@ impl Style {
 
     /// The style of a format such as `yyyy-mm-dd` or `0.0 "days"`.
     fn of_code(code: &str) -> Self {
-        let (mut letters, mut chars) =
-            (String::new(), code.chars().map(|c| c.to_ascii_lowercase()));
+        let mut letters = String::new();
+        let mut chars = code.chars().map(|c| c.to_ascii_lowercase());
         while let Some(c) = chars.next() {
             match c {
                 ';' => break,
@@ -93,7 +95,8 @@ impl Style {
     /// other as the shortest text of its double.
     pub fn write(self, number: f64, is_from_1904: bool, text: &mut String) {
         let millis = (number * MILLIS_A_DAY as f64).round() as i64;
-        let (days, time) = (millis.div_euclid(MILLIS_A_DAY), millis.rem_euclid(MILLIS_A_DAY));
+        let days = millis.div_euclid(MILLIS_A_DAY);
+        let time = millis.rem_euclid(MILLIS_A_DAY);
         let since_1970 = match days {
             _ if is_from_1904 => days - 24_107,
             // Excel takes 1900 for a leap year.

@@ -119,7 +119,8 @@ fn entries(xml: &mut Xml<impl Read>, shared: &mut Shared) -> io::Result<Vec<Entr
 }
 
 fn relations(package: &mut Package) -> Result<Vec<Relation>> {
-    let (mut xml, mut listed) = (list(package, RELATIONS)?, Vec::new());
+    let mut xml = list(package, RELATIONS)?;
+    let mut listed = Vec::new();
     while let Some(node) = xml.next()? {
         if let Node::Open(tag) = node {
             listed.push(

@@ -81,7 +81,9 @@ impl<R: Read> Xml<R> {
     }
 
     fn gather(&mut self, text: &mut String, is_wanted: fn(&Within) -> bool) -> io::Result<()> {
-        let (depth, start, mut within) = (self.depth, text.len(), Within::default());
+        let depth = self.depth;
+        let start = text.len();
+        let mut within = Within::default();
         while self.depth >= depth
             && let Some(node) = self.next()?
         {

@@ -27,7 +27,8 @@ pub(super) struct Column {
 
 impl Column {
     pub fn new(name: String, source: Source, data_type: &DataType, meaning: Meaning) -> Self {
-        let (data_type, calendar) = (data_type.clone(), Calendar::Gregorian);
+        let data_type = data_type.clone();
+        let calendar = Calendar::Gregorian;
         Column { name, source, data_type, meaning, calendar, ordinate: None }
     }
 

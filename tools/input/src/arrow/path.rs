@@ -45,7 +45,8 @@ fn follow(
 ) -> Result<Column> {
     use DataType as T;
     names.push(field.name().clone());
-    let (name, data_type) = (names.join("."), without_dictionary(field.data_type()));
+    let name = names.join(".");
+    let data_type = without_dictionary(field.data_type());
     let meaning = Meaning::of(field).map_err(|error| error.in_column(&name))?;
     let is_period = wants_start && matches!(meaning, Meaning::Interval(_));
     let Some(rest) = rest.or(is_period.then_some("left")) else {

@@ -25,10 +25,13 @@ pub(super) fn deliver(
     columns.axes.iter().try_for_each(Column::check_is_ordered)?;
     let kinds = columns.labels().map(Column::kind).collect::<Result<Vec<_>>>()?;
     // A label's type counts from its first value: pandas makes floats of any column of nulls.
-    let (names, mut seen) = (columns.map(|column| column.name.clone()), vec![None; kinds.len()]);
+    let names = columns.map(|column| column.name.clone());
+    let mut seen = vec![None; kinds.len()];
     stage.admit(&names, &seen)?;
 
-    let (mut rules, mut first_row, mut scratch) = (None, 1, Vec::new());
+    let mut rules = None;
+    let mut first_row = 1;
+    let mut scratch = Vec::new();
     let mut axes: Vec<Coordinates> = columns.axes.iter().map(|_| Coordinates::default()).collect();
     for batch in batches {
         let batch = batch?;
@@ -68,7 +71,8 @@ fn rules<'a>(axes: &[Column], batch: &RecordBatch, stage: &mut Stage<'a>) -> Vec
         if let Meaning::Period(frequency) = axis.meaning
             && options.axis_type(at).to != Some(ColumnType::Start)
         {
-            let (name, periods) = (quoted(&axis.name), frequency.name);
+            let name = quoted(&axis.name);
+            let periods = frequency.name;
             stage.note(format!(
                 "column {name} has {periods}, and each is read as its first instant"
             ));

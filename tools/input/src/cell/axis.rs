@@ -74,7 +74,8 @@ impl<'a> Axis<'a> {
                 -1 => Some(DateOrder::MonthFirst),
                 _ => None,
             });
-            let (column, forced) = (quoted(name), options.axis_type(at));
+            let column = quoted(name);
+            let forced = options.axis_type(at);
             if options.decimal.is_none() && own.comma > 0 {
                 note(format!("column {column} is written with decimal commas, as in 1.234,5"));
             }

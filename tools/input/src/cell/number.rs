@@ -32,7 +32,9 @@ pub(crate) fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
         [b'-', text @ ..] => (true, text),
         text => (false, text),
     };
-    let (mut rest, mut units, mut scale) = (text, 0, 0);
+    let mut rest = text;
+    let mut units = 0;
+    let mut scale = 0;
     let whole = append_digits(&mut rest, &mut units);
     if let (Marks::Point | Marks::AssumedPoint, [b'.', ..]) | (Marks::Comma, [b',', ..]) =
         (marks, rest)
@@ -224,7 +226,8 @@ impl Number {
 
     /// The integer or decimal that is this number.
     pub fn to_exact(&self) -> Option<Value> {
-        let (zeros, scale) = (self.exponent.max(0), (-self.exponent).max(0));
+        let zeros = self.exponent.max(0);
+        let scale = (-self.exponent).max(0);
         if self.digits.len() as i64 + zeros > DIGITS || scale > DIGITS {
             return None;
         }
@@ -243,7 +246,8 @@ impl Number {
         // No double has more digits than this.
         const LONGEST: usize = 767;
         self.to_exact().or_else(|| {
-            let (float, places) = (self.to_float(), self.digits.len().min(LONGEST) - 1);
+            let float = self.to_float();
+            let places = self.digits.len().min(LONGEST) - 1;
             let is_self = |text: String| Self::from_plain(&text).as_ref() == Some(self);
             let same = is_self(format!("{float:e}")) || is_self(format!("{float:.places$e}"));
             same.then_some(Value::Float(float))
@@ -279,11 +283,12 @@ impl Number {
 /// The digits in full, as a decimal value displays.
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (zeros, scale) = (self.exponent.max(0) as usize, (-self.exponent).max(0) as usize);
+        let zeros = self.exponent.max(0) as usize;
+        let scale = (-self.exponent).max(0) as usize;
         let digits = format!("{:0>1$}", self.digits.clone() + &"0".repeat(zeros), scale + 1);
         let (whole, fraction) = digits.split_at(digits.len() - scale);
-        let (sign, point) =
-            (if self.negative { "-" } else { "" }, if scale > 0 { "." } else { "" });
+        let sign = if self.negative { "-" } else { "" };
+        let point = if scale > 0 { "." } else { "" };
         write!(f, "{sign}{whole}{point}{fraction}")
     }
 }

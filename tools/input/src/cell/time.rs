@@ -109,10 +109,12 @@ pub(crate) fn parse_month(text: &[u8]) -> Option<Time> {
         cursor.run(|byte| b" ,-/.".contains(byte));
         (cursor.number(4, 4).ok()?, month)
     } else if let [_, b'/' | b'-', ..] | [_, _, b'/' | b'-', ..] = text {
-        let (month, _) = (cursor.number(1, 2).ok()?, cursor.one_of(b"/-"));
+        let month = cursor.number(1, 2).ok()?;
+        let _ = cursor.one_of(b"/-");
         (cursor.number(4, 4).ok()?, month)
     } else {
-        let (year, _) = (cursor.number(4, 4).ok()?, cursor.one_of(b"-/M ")?);
+        let year = cursor.number(4, 4).ok()?;
+        let _ = cursor.one_of(b"-/M ")?;
         cursor.one_of(b"M");
         (year, cursor.name(&MONTHS).or_else(|| cursor.number(2, 2).ok())?)
     };
@@ -211,7 +213,9 @@ impl<'a> Cursor<'a> {
         }
         let gap = |cursor: &mut Self| cursor.run(|byte| b" ,-/.".contains(byte)).len();
         if let Some(month) = self.name(&MONTHS) {
-            let (_, day, _) = (gap(self), self.number(1, 2)?, gap(self));
+            let _ = gap(self);
+            let day = self.number(1, 2)?;
+            let _ = gap(self);
             return days(self.year()?, month, day);
         }
         let sign = self.one_of(b"+-");
@@ -256,7 +260,8 @@ impl<'a> Cursor<'a> {
         self.one_of(b"Tt ,:_").ok_or(Fault::Unreadable)?;
         self.spaces();
         let clock = self.clock()?;
-        let (is_zoneless, offset) = (self.0.is_empty(), self.offset()?);
+        let is_zoneless = self.0.is_empty();
+        let offset = self.offset()?;
         let seconds = i64::from(days) * 86_400 + clock.seconds - offset;
         let nanos = i128::from(seconds) * NANOS_A_SECOND + i128::from(clock.nanos);
         self.end(if is_zoneless { Time::Clock(nanos) } else { Time::Instant(nanos) }, &clock)
@@ -284,7 +289,8 @@ impl<'a> Cursor<'a> {
                 (hour, minute, self.after_colon()?)
             }
         };
-        let (mut nanos, mut finer) = (0, false);
+        let mut nanos = 0;
+        let mut finer = false;
         if second.is_some() && self.one_of(b".,").is_some() {
             let digits = self.run(u8::is_ascii_digit);
             let (digits, beyond) = digits.split_at(digits.len().min(9));

@@ -63,7 +63,8 @@ impl Features {
                 vec![if is_feature { Feature::parse(text)? } else { bare() }]
             }
         };
-        let (mut columns, mut known) = (Vec::new(), HashMap::new());
+        let mut columns = Vec::new();
+        let mut known = HashMap::new();
         for (name, _) in features.iter().flat_map(|feature| &feature.properties) {
             known.entry(name).or_insert_with(|| columns.push(name.clone()));
         }
@@ -170,7 +171,9 @@ fn take(members: &mut Members, name: &str) -> Option<String> {
 
 /// Valid JSON without the white space between its tokens.
 fn compact(json: &str) -> String {
-    let (mut json, mut in_string, mut is_escaped) = (json.to_owned(), false, false);
+    let mut json = json.to_owned();
+    let mut in_string = false;
+    let mut is_escaped = false;
     if json.contains([' ', '\t', '\r', '\n']) {
         json.retain(|c| {
             in_string ^= c == '"' && !is_escaped;

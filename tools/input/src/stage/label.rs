@@ -140,7 +140,8 @@ impl Label {
         (self.conversion, self.is_text) = (Conversion::None, kind == Some(Text));
         let Some(kind) = kind else { return Ok(None) };
         let (settled, there) = self.kind.get_or_insert_with(|| (kind, printable(input)));
-        let (name, flag) = (quoted(&self.name), &self.forced.flag);
+        let name = quoted(&self.name);
+        let flag = &self.forced.flag;
         let widens = mem::take(&mut self.follows_integers)
             && self.forced.to.is_none()
             && [kind, *settled].contains(&Text);

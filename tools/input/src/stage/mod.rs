@@ -37,7 +37,8 @@ pub(crate) fn row_by_row<E: Into<BoxError>>(
     columns: &Columns,
     mut sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
 ) -> impl FnMut(&mut Batch<'_, '_>, Range<usize>) -> Result<(), (usize, Error)> {
-    let (categories, parts) = (columns.categories.len(), columns.color.len());
+    let categories = columns.categories.len();
+    let parts = columns.color.len();
     move |batch, rows| {
         let mut axes = vec![Value::Missing; batch.axes.len()];
         let mut gathered = vec![Color::Missing; batch.labels.len()];
@@ -184,7 +185,8 @@ impl Stage<'_> {
         faults.sort_by_key(|fault| fault.0);
         faults.dedup_by_key(|fault| fault.0);
 
-        let (mut next, rows) = (0, batch.labels[0].len());
+        let mut next = 0;
+        let rows = batch.labels[0].len();
         for (end, fault) in faults.into_iter().map(|(row, e)| (row, Some(e))).chain([(rows, None)])
         {
             while let Err((row, error)) = (self.sink)(&mut batch, next..end) {

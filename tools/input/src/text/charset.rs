@@ -73,8 +73,8 @@ impl Charset {
             return None;
         }
         let is_valid = |run: &&[u8]| str::from_utf8(run).is_ok();
-        let (valid, all) =
-            (code_page::runs(sample).filter(is_valid).count(), code_page::runs(sample).count());
+        let valid = code_page::runs(sample).filter(is_valid).count();
+        let all = code_page::runs(sample).count();
         // A short Chinese word can be valid UTF-8 by chance.
         if error.is_none_or(|it| it.error_len().is_none())
             || 2 * valid >= all && !code_page::is_like_chinese(sample)
@@ -197,7 +197,8 @@ impl<R: Read> Read for Converter<R> {
         while let Some(decoder) = &mut self.decoder
             && self.output.fill_buf()?.is_empty()
         {
-            let (input, output) = (self.input.fill_buf()?, self.output.get_mut());
+            let input = self.input.fill_buf()?;
+            let output = self.output.get_mut();
             output.resize(Self::BUFFER, 0);
             let last = input.is_empty();
             let (result, read, written) =

@@ -78,7 +78,8 @@ pub(super) fn is_like_chinese(text: &[u8]) -> bool {
 
 /// The same, with so many `quarters` of them in place of nearly all.
 fn has_chinese_quarters(text: &[u8], quarters: usize) -> bool {
-    let (mut pairs, mut common) = (0, 0);
+    let mut pairs = 0;
+    let mut common = 0;
     for run in runs(text) {
         let (run, []) = run.as_chunks::<2>() else { return false };
         pairs += run.len();

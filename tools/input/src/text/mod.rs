@@ -63,8 +63,8 @@ pub(crate) fn read_sheet(
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let (mut stream, first_line) = below_skipped_lines(text, stage.options.skip_rows)?;
-    let (head, charset) =
-        (Head::new(stream.head(), HEAD_BYTES, first_line), Charset::Utf8(encoding_rs::UTF_8));
+    let head = Head::new(stream.head(), HEAD_BYTES, first_line);
+    let charset = Charset::Utf8(encoding_rs::UTF_8);
     let (csv, (offset, line)) = csv::detect(head, charset, true, partitions, stage)?;
     stream.start_at(offset);
     read_csv(stream, csv, Output::new(charset, line, Place::Row), stage)

@@ -152,7 +152,9 @@ impl Output {
         syntax: &dyn Syntax,
         stage: &mut Stage<'_>,
     ) -> Result<()> {
-        let (first_line, unit, mut faults) = (self.line, self.unit, mem::take(&mut batch.faults));
+        let first_line = self.line;
+        let unit = self.unit;
+        let mut faults = mem::take(&mut batch.faults);
         let line = |row: usize| first_line + u64::from(batch.rows[row]);
         let place = |row| unit(line(row));
         let columns = batch.labels.iter().zip(syntax.wanted().labels());
@@ -195,7 +197,8 @@ impl Output {
         let is_plain =
             !is_stored || !matches!(self.charset, Charset::Guessed(_)) || texts.bytes.is_ascii();
         let plain = str::from_utf8(&texts.bytes).ok().filter(|_| is_plain);
-        let (mut start, mut colors) = (0, Vec::with_capacity(texts.lengths.len()));
+        let mut start = 0;
+        let mut colors = Vec::with_capacity(texts.lengths.len());
         for (row, length) in texts.lengths.iter().enumerate() {
             let Some(length) = *length else {
                 colors.push(Color::Missing);
@@ -208,7 +211,8 @@ impl Output {
                 && !is_text
                 && !mem::replace(&mut self.saw_spaces, true)
             {
-                let (color, place) = (quoted(&self.charset.decode_lossy(bytes)), place(row));
+                let color = quoted(&self.charset.decode_lossy(bytes));
+                let place = place(row);
                 stage.note(format!(
                     "spaces around a color are part of it, as in {color} on {place}"
                 ));

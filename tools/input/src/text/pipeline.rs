@@ -110,7 +110,8 @@ fn run_in_parallel(
     thread::scope(|scope| {
         let mut lanes = Vec::new();
         for _ in 0..workers {
-            let ((send, inbox), (outbox, receive)) = (mpsc::channel::<Chunk>(), mpsc::channel());
+            let (send, inbox) = mpsc::channel::<Chunk>();
+            let (outbox, receive) = mpsc::channel();
             thread::Builder::new().name("parse".into()).spawn_scoped(scope, move || {
                 inbox.into_iter().try_for_each(|mut chunk| {
                     chunk.parse(syntax);
@@ -120,7 +121,9 @@ fn run_in_parallel(
             lanes.push((send, receive));
         }
         // A lane fails only if its worker has panicked, and the scope passes that on.
-        let (mut sent, mut taken, mut spare) = (0, 0, Chunk::default());
+        let mut sent = 0;
+        let mut taken = 0;
+        let mut spare = Chunk::default();
         loop {
             while sent < taken + CHUNKS_IN_FLIGHT
                 && let Some(chunk) = cutter.next(mem::take(&mut spare))

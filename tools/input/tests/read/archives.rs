@@ -32,7 +32,8 @@ pub fn workbook(properties: &str, sheets: &[(&str, &str)]) -> Vec<u8> {
     let relation = |id: &str, kind: &str| {
         format!(r#"<Relationship Id="{id}" Type="a/{kind}" Target="{id}.xml"/>"#)
     };
-    let (mut list, mut files) = (String::new(), Vec::new());
+    let mut list = String::new();
+    let mut files = Vec::new();
     let mut relations = relation("text", "sharedStrings") + &relation("styles", "styles");
     for (name, rows) in sheets {
         list += &format!(r#"<sheet name="{name}" state="{name}" r:id="{name}"/>"#);

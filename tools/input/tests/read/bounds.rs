@@ -42,7 +42,8 @@ fn a_bound_between_values_lets_the_same_values_pass() {
             "{text}"
         );
     };
-    let (zeros, nines) = ("0".repeat(50), "9".repeat(50));
+    let zeros = "0".repeat(50);
+    let nines = "9".repeat(50);
     just_below("1e400", Float(f64::INFINITY));
     just_above("-1e99999999999999999999", Float(f64::NEG_INFINITY));
     just_above("1e-400", Int(0));

@@ -16,7 +16,8 @@ fn typed(kind: &str) -> Options {
 }
 
 fn values(options: Options, cells: &[String]) -> Vec<Value> {
-    let (text, mut values) = (format!("x,y,c\n{},,\n", cells.join(",,\n")), Vec::new());
+    let text = format!("x,y,c\n{},,\n", cells.join(",,\n"));
+    let mut values = Vec::new();
     let sink = |axes: &[Value], _: &[Color<'_>], _: &[Color<'_>], _: Option<&[u8]>| {
         values.push(axes[0]);
         Ok::<_, Error>(())

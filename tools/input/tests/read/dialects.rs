@@ -23,7 +23,8 @@ fn on_any_threads(change: impl Fn(&mut Options), text: &str) -> Outcome {
 
 #[test]
 fn literal_quotes_far_past_the_head_cost_no_rows() {
-    let ((head, before), header) = (filler("\t", 1_200_000), "x\ty\tc\tremark\n");
+    let (head, before) = filler("\t", 1_200_000);
+    let header = "x\ty\tc\tremark\n";
     for gap in [0, 300_000, 1_300_000] {
         let (between, swallowed) = filler("\t", gap);
         for end in ["12\"", "none"] {

@@ -43,7 +43,8 @@ fn the_first_odd_byte_may_come_late() {
     let file = |first: &[u8], last: &[u8]| {
         read([b"x,y,c\n1,2,", first, b"\n", ascii.as_bytes(), b"1,2,", last].concat())
     };
-    let (legacy, utf8) = (b"M\xf6we", "Möwe".as_bytes());
+    let legacy = b"M\xf6we";
+    let utf8 = "Möwe".as_bytes();
     for last in [legacy, utf8] {
         let outcome = file(b"a", last);
         assert_eq!((outcome.error, outcome.rows.last().unwrap().as_str()), (None, "1|2|Möwe"));

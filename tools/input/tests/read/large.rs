@@ -27,7 +27,8 @@ impl Read for Endless {
 fn chunks_and_threads_change_nothing() {
     for (seed, line_end) in [(1, "\n"), (2, "\r\n"), (3, "\r")] {
         let mut random = fastrand::Rng::with_seed(seed);
-        let (mut text, mut rows) = (format!("x,y,c{line_end}"), Vec::new());
+        let mut text = format!("x,y,c{line_end}");
+        let mut rows = Vec::new();
         while text.len() < 1_500_000 {
             let pieces = ["abc", "é", ",", "\"", line_end, "7,8,looks like a row"];
             let length = if rows.len() == 5000 { 70_000 } else { random.usize(1..12) };
@@ -66,7 +67,8 @@ fn endless_rows_stop_at_the_limit() {
     let endless = |start: &'static str, rest: String| {
         read_stream(options(), start.as_bytes().chain(Endless(rest.into())))
     };
-    let (csv, json) = ("x,y,c\n1,2,a\n3,4,", "{\"x\":1,\"y\":2,\"c\":3}\n\n{\"c\":\"");
+    let csv = "x,y,c\n1,2,a\n3,4,";
+    let json = "{\"x\":1,\"y\":2,\"c\":3}\n\n{\"c\":\"";
     endless("x,y,c\n1,2,a\n3,4,\"b\n", "5,6,c\n".repeat(1000))
         .fails(&["line 3", "16 MiB", "quote"]);
     endless(csv, ",".repeat(1000)).fails(&["line 3", "16 MiB"]);

@@ -47,7 +47,8 @@ impl Outcome {
         options: Options,
         read: impl FnOnce(&mut Reader<'_>, Sink<'_>) -> Result<(), Error>,
     ) -> Self {
-        let (mut rows, mut notes) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut notes = Vec::new();
         let mut sink =
             |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>], text: Option<&[u8]>| {
                 let mut cells: Vec<String> = axes.iter().map(Value::to_string).collect();

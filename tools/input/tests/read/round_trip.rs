@@ -85,7 +85,8 @@ fn table(random: &mut Rng, is_flat: bool) -> ([&'static str; 4], Vec<Row>, Vec<S
     let mut pieces: Vec<_> =
         PIECES.into_iter().filter(|_| random.u8(..3) == 0).chain(["a"]).collect();
     pieces.retain(|piece| !is_flat || !piece.contains(['\t', '\n']));
-    let (mut rows, mut expected) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut expected = Vec::new();
     for _ in 0..random.usize(1..12) {
         let row = header.map(|name| match name {
             "x" => random.i16(..).to_string(),

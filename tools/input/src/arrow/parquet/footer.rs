@@ -50,7 +50,8 @@ impl Footer {
         let mut columns = path::find(&self.fields, partitions, options)?;
         for column in columns.iter_mut() {
             let Some(leaf) = self.leaf(column) else { continue };
-            let (path, is_int96) = (leaf.path().parts(), leaf.physical_type() == Physical::INT96);
+            let path = leaf.path().parts();
+            let is_int96 = leaf.physical_type() == Physical::INT96;
             // Spark has no legacy mode for its timestamps without a zone.
             column.calendar = match column.data_type {
                 _ if is_int96 => self.hints.calendar_of_int96(),

@@ -26,7 +26,8 @@ pub(super) struct Chunks {
 impl Chunks {
     fn pages(&self, group: usize, leaf: usize) -> Result<Box<dyn PageReader>> {
         let group = self.metadata.row_group(group);
-        let (chunk, rows) = (group.column(leaf), group.num_rows() as usize);
+        let chunk = group.column(leaf);
+        let rows = group.num_rows() as usize;
         let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)?;
         let writer = self.metadata.file_metadata().created_by().unwrap_or_default();
         let is_fixed =

@@ -37,7 +37,8 @@ pub(in crate::text) fn detect<'a>(
     if !is_sheet {
         stage.note(describe(&header, head, options));
     }
-    let (mut start, mut shape) = (header.start, named_shape(&header, &wanted, is_sheet));
+    let mut start = header.start;
+    let mut shape = named_shape(&header, &wanted, is_sheet);
 
     let mut quoting = candidates(&header, is_sheet, options);
     // Escaped delimiters make the rows seem wider than they are.

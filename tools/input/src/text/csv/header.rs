@@ -114,7 +114,8 @@ impl Search<'_> {
     fn rows(&self, head: Head<'_>, delimiter: u8) -> Vec<Row> {
         let mut scanner = self.scanner(head.text, delimiter, head.is_all);
         let place = |(offset, lines)| (offset, head.first_line + u64::from(lines));
-        let (mut rows, mut comments) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut comments = 0;
         while rows.len() < ROWS + comments {
             let start = (scanner.offset, scanner.lines);
             let has_hash = head.text[start.0..].starts_with(b"#");
@@ -181,7 +182,8 @@ impl Search<'_> {
     }
 
     fn header(&self, head: Head<'_>, first: &Row, rows: &[Row]) -> Header {
-        let (delimiter, text) = (first.delimiter, &head.text[first.start.0..first.next.0]);
+        let delimiter = first.delimiter;
+        let text = &head.text[first.start.0..first.next.0];
         let mut scanner = self.scanner(text, delimiter, true);
         scanner.scan();
         let spaces = text.windows(2).filter(|pair| *pair == [delimiter, b' ']).count();
@@ -206,7 +208,8 @@ impl Search<'_> {
         let comments = head.lines().take_while(|line| line.starts_with(b"#"));
         let setting = |name: &[u8]| comments.clone().find_map(|line| directive(line, name));
         let above = comments.clone().position(|line| directive(line, b"fields").is_some())?;
-        let (fields, separator) = (setting(b"fields")?, setting(b"separator"));
+        let fields = setting(b"fields")?;
+        let separator = setting(b"separator");
         let offset = comments.clone().map(<[u8]>::len).sum();
         let data = lines(&head.text[offset..], true).next().unwrap_or(fields);
 

@@ -219,8 +219,8 @@ fn as_needed(dialect: Dialect, text: &[u8]) -> Dialect {
 
 impl Tally {
     fn of(head: Head<'_>, dialect: Dialect, shape: &Shape) -> Self {
-        let (mut tally, mut scanner) =
-            (Tally::default(), Scanner::new(head.text, dialect, head.is_all));
+        let mut tally = Tally::default();
+        let mut scanner = Scanner::new(head.text, dialect, head.is_all);
         loop {
             let start = (scanner.offset, scanner.lines);
             match shape.next(&mut scanner) {

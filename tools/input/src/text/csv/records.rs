@@ -119,7 +119,8 @@ impl Records {
                 self.used += usize::from(self.text[self.used] == b'\n');
                 self.is_after_return = false;
             }
-            let (before, line) = (self.used, self.line);
+            let before = self.used;
+            let line = self.line;
             let located = |name: &str, error: Error| error.at_line(line).in_input(name);
             match self.scan().map_err(|error| located(&self.name, error))? {
                 Some(record) => return Ok(Some(record)),
@@ -144,10 +145,12 @@ impl Records {
 
     /// Uses up the next record, if there is one, and returns it if it is a row.
     fn scan(&mut self) -> Result<Option<Record>> {
-        let (text, shape) = (&self.text[self.used..], self.shape());
+        let text = &self.text[self.used..];
+        let shape = self.shape();
         let mut scanner = Scanner::new(text, self.dialect, self.has_ended);
         let verdict = shape.next(&mut scanner);
-        let (line, text) = (self.line, &text[..scanner.offset]);
+        let line = self.line;
+        let text = &text[..scanner.offset];
         self.is_after_return |= text.ends_with(b"\r");
         (self.used, self.line) = (self.used + text.len(), line + u64::from(scanner.lines));
         match (verdict, scanner.fields.len()) {
@@ -175,7 +178,9 @@ impl Records {
             _ => (),
         }
         self.notes.extend(self.charset.decide(text, &[], &mut None));
-        let (mut cells, mut ends, mut evidence) = (String::new(), Vec::new(), Evidence::default());
+        let mut cells = String::new();
+        let mut ends = Vec::new();
+        let mut evidence = Evidence::default();
         for (column, &field) in scanner.fields.iter().enumerate() {
             cells.push_str(&self.charset.decode_lossy(&self.dialect.text(field)));
             ends.push(cells.len());
@@ -198,7 +203,8 @@ impl Records {
     /// Searches one more line at a time, so that the outcome does not depend on what has arrived.
     fn find_header(&mut self, is_known: &dyn Fn(&str) -> bool) -> Result<()> {
         let count = |names: &[String]| names.iter().filter(|name| is_known(name)).count();
-        let (mut length, mut searched) = (0, 0);
+        let mut length = 0;
+        let mut searched = 0;
         loop {
             let line = lines(&self.text[length..], self.has_ended).next().map(<[u8]>::len);
             if line.is_none() && !self.has_ended && self.text.len() < HEAD_BYTES {

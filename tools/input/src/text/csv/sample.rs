@@ -51,7 +51,8 @@ impl<'a> Sample<'a> {
     /// Explains a surplus that nearly all rows have. In a few rows, it makes those bad.
     /// `axes` are the header's columns that should hold numbers or times.
     pub fn surplus(&self, header: &Header, axes: &[usize]) -> Result<Surplus> {
-        let (named, width) = (header.cells.len(), header.usual_width);
+        let named = header.cells.len();
+        let width = header.usual_width;
         let wide: Vec<&[Field<'_>]> =
             self.rows.iter().map(|row| &row[..]).filter(|row| row.len() == width).collect();
         let exact = self.rows.iter().filter(|row| row.len() == named).count();

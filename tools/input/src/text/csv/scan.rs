@@ -45,7 +45,8 @@ impl<'a> Scanner<'a> {
     pub fn new(text: &'a [u8], dialect: Dialect, is_last: bool) -> Self {
         let marked =
             [None, dialect.quote, dialect.escape.byte()].map(|it| it.unwrap_or(dialect.delimiter));
-        let (mask, fields) = (marks(text, marked), Vec::new());
+        let mask = marks(text, marked);
+        let fields = Vec::new();
         Scanner { text, dialect, is_last, marked, block: 0, mask, fields, offset: 0, lines: 0 }
     }
 
@@ -65,7 +66,9 @@ impl<'a> Scanner<'a> {
     /// the scanner is spent, until it skips a line.
     #[inline(always)]
     pub fn scan(&mut self) -> Scanned {
-        let (text, mut start, mut lines) = (self.text, self.offset, self.lines);
+        let text = self.text;
+        let mut start = self.offset;
+        let mut lines = self.lines;
         let mut scanned = Scanned::Record;
         if start == text.len() {
             return Scanned::End;
@@ -76,7 +79,8 @@ impl<'a> Scanner<'a> {
             let mut field = Field { raw: &text[start..at], quoted: false };
             if !self.ends_field(at) {
                 let is_spaces = |bytes: &[u8]| bytes.iter().all(|&byte| byte == b' ');
-                let (open, mut close) = (at, None);
+                let open = at;
+                let mut close = None;
                 if Some(text[at]) == self.dialect.quote && is_spaces(field.raw) {
                     close = self.closing_quote(text[at], &mut lines);
                     if close.is_none() {

@@ -150,7 +150,8 @@ impl Keys {
 
     /// Puts the JSON of each wanted value of `object` in its cells, and leaves the others alone.
     pub fn fill<'a>(&self, object: &'a str, cells: &mut [&'a str]) -> Result<()> {
-        let (mut met, mut outcome) = (0u128, Ok(()));
+        let mut met = 0u128;
+        let mut outcome = Ok(());
         members(object, |found, json| {
             for (at, key) in self.0.iter().enumerate().filter(|(_, key)| key.matches(&found)) {
                 let bit = 1u128.unbounded_shl(at as u32);

@@ -215,7 +215,8 @@ fn locate(
     if top.names.is_empty() {
         return Err(no_object());
     }
-    let (mut keys, mut cells) = (Keys::default(), 0..);
+    let mut keys = Keys::default();
+    let mut cells = 0..;
     let wanted = options
         .columns
         .try_map(|name| keys.add(name, cells.next().unwrap_or(0), &top, partitions))?;

@@ -65,8 +65,10 @@ pub(crate) fn unquote(json: &str) -> Result<Cow<'_, str>> {
 
 /// `json` with quotes around the bare `NaN` and `Infinity` that Python writes, if it has any.
 pub(super) fn with_quoted_floats(json: &str) -> Option<String> {
-    let (mut mended, mut copied) = (String::new(), 0);
-    let (mut at, mut in_string) = (0, false);
+    let mut mended = String::new();
+    let mut copied = 0;
+    let mut at = 0;
+    let mut in_string = false;
     while let Some(&byte) = json.as_bytes().get(at) {
         let is_here = |word: &&str| json.as_bytes()[at..].starts_with(word.as_bytes());
         match byte {
