@@ -28,21 +28,39 @@ static CORES: LazyLock<usize> = LazyLock::new(|| {
 static BUSY: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
-    static ALLOWED: Cell<Threads> = const { Cell::new(Threads::UpTo(usize::MAX)) };
+    static ALLOWED: Cell<Threads> = const { Cell::new(Threads::up_to(usize::MAX)) };
 }
 
-/// How many threads a query takes, the calling one included.
+/// A limit on the threads that a query takes, the calling one included.
+///
+/// Without one, a heavy query takes every idle core. A server with threads of its own sets one:
+///
+/// ```
+/// # use colordex::{Error, Index, Rect, Threads};
+/// # fn ask(index: &Index) -> Result<u64, Error> {
+/// Threads::ONE.apply(|| index.distinct(&Rect::all()))
+/// # }
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Threads {
-    /// So many at most, if it is heavy and they are idle.
-    UpTo(usize),
-    /// So many at once, however light it is. This is for tests.
-    Exactly(usize),
+pub struct Threads {
+    most: usize,
+    /// They start however light the query is.
+    is_forced: bool,
 }
 
 impl Threads {
     /// The calling thread alone.
-    pub const ONE: Threads = Threads::UpTo(1);
+    pub const ONE: Threads = Threads::up_to(1);
+
+    /// So many at most, if the query is heavy and their cores are idle.
+    pub const fn up_to(most: usize) -> Threads {
+        Threads { most, is_forced: false }
+    }
+
+    #[cfg(any(test, feature = "testing"))]
+    pub(crate) fn forced(count: usize) -> Threads {
+        Threads { most: count, is_forced: true }
+    }
 
     /// The cores that queries may use.
     pub fn cores() -> usize {
@@ -70,15 +88,15 @@ impl Crew {
     fn hire(start: Instant, done: usize, left: usize, most: usize) -> Option<Crew> {
         let allowed = ALLOWED.get();
         let most = most.min(left);
-        let size = |busy| match allowed {
-            Threads::UpTo(threads) => threads.min(most).min(CORES.saturating_sub(busy)).max(1),
-            Threads::Exactly(threads) => threads.min(most),
+        let size = |busy| match allowed.is_forced {
+            true => allowed.most.min(most),
+            false => allowed.most.min(most).min(CORES.saturating_sub(busy)).max(1),
         };
         let elapsed = start.elapsed();
         let is_heavy = elapsed >= TRIAL
             && done > 0
             && elapsed.as_nanos() * left as u128 >= WORTH_HELP.as_nanos() * done as u128;
-        (is_heavy || matches!(allowed, Threads::Exactly(_)))
+        (is_heavy || allowed.is_forced)
             .then(|| Crew(size(BUSY.update(Relaxed, Relaxed, |busy| busy + size(busy)))))
     }
 }
@@ -214,7 +232,7 @@ mod tests {
             jobs.push(job);
             Ok(true)
         };
-        let others = Threads::Exactly(5).apply(|| share(99, 3, &mut own, Vec::clone, work));
+        let others = Threads::forced(5).apply(|| share(99, 3, &mut own, Vec::clone, work));
         own.extend(others.unwrap().concat());
         own.sort_unstable();
         assert!(own.into_iter().eq(0..99));
@@ -223,8 +241,8 @@ mod tests {
     #[test]
     fn an_error_on_any_thread_is_the_result() {
         let count = |job| if job == 50 { Err(Error::invalid_query("no")) } else { Ok(1) };
-        assert_eq!(Threads::Exactly(4).apply(|| share_sum(50, count)).unwrap(), 50);
-        assert!(Threads::Exactly(4).apply(|| share_sum(99, count)).is_err());
+        assert_eq!(Threads::forced(4).apply(|| share_sum(50, count)).unwrap(), 50);
+        assert!(Threads::forced(4).apply(|| share_sum(99, count)).is_err());
     }
 
     #[test]
@@ -241,6 +259,6 @@ mod tests {
         let started = AtomicUsize::new(0);
         let mut items = in_rounds(0..1000, 16, |job| (job, started.fetch_add(1, Relaxed)).0);
         assert_eq!((items.next(), started.load(Relaxed), items.size_hint().0), (Some(0), 1, 999));
-        assert!(Threads::Exactly(3).apply(|| items.eq(1..1000)));
+        assert!(Threads::forced(3).apply(|| items.eq(1..1000)));
     }
 }

@@ -137,16 +137,20 @@ mod addition;
 
 #[doc(hidden)]
 pub mod internals;
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub mod testing;
 
 pub use addition::Addition;
 pub use builder::{Builder, Options, Summary};
+pub use cores::Threads;
 pub use error::{Error, ErrorKind};
 pub use external::Progress;
 pub use layouts::Layout;
 pub use layouts::contract::Explanation;
 pub use reader::{
-    Bin, Bucket, By, Column, Index, Occurrence, Point, Query, Rect, Schema, Selection, Step, Tally,
-    TextColumn, Type,
+    Bin, Bucket, By, ColorPage, Column, Index, Occurrence, Page, Point, Query, Rect, Schema,
+    Selection, Step, Tally, TextColumn, Type,
 };
 pub use region::Shape;
 pub use values::{Color, Value, Zone};

@@ -6,7 +6,7 @@ use std::ops::Bound::{self, Included, Unbounded};
 use std::sync::LazyLock;
 
 use colordex::{Builder, ErrorKind, Index, Options, Rect, Value, Zone};
-use colordex_input::{parse_lower_bound, parse_range, parse_upper_bound};
+use colordex_parse::{parse_lower_bound, parse_range, parse_upper_bound};
 
 const STEPS: [i32; 9] = [i32::MIN, -1000, -1, 0, 1, 15, 1000, 19_753, i32::MAX];
 

@@ -43,7 +43,7 @@ use turn::Turn;
 /// ```
 pub struct Addition {
     pub(crate) builder: Builder,
-    pub(crate) old: Index,
+    old: Index,
     keep: Option<Keep>,
     dropped: u64,
     has_new_points: bool,
@@ -96,7 +96,13 @@ impl Addition {
         Ok(Addition { keep: Some(Keep::new(&self.old.schema, query)), ..self })
     }
 
-    pub(crate) fn zone(&self) -> Zone {
+    /// The index that the rows are added to, as it is once any other addition has ended.
+    pub fn index(&self) -> &Index {
+        &self.old
+    }
+
+    /// The zone of the new index: that of the options, or else the old index's.
+    pub fn zone(&self) -> Zone {
         self.builder.options.zone_or_utc()
     }
 

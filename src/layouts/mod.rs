@@ -43,13 +43,15 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub(crate) const ALL: [Layout; 5] =
-        [Layout::Grid, Layout::Kd, Layout::Segment, Layout::Hybrid, Layout::Interval];
+    /// Every layout.
+    pub const ALL: &[Layout] =
+        &[Layout::Grid, Layout::Kd, Layout::Segment, Layout::Hybrid, Layout::Interval];
 
     /// The layout for more columns than x and y.
     pub(crate) const GENERAL: Layout = Layout::Kd;
 
-    pub(crate) fn name(self) -> &'static str {
+    /// The name that it parses from.
+    pub fn name(self) -> &'static str {
         match self {
             Layout::Grid => "grid",
             Layout::Segment => "segment",
@@ -161,8 +163,8 @@ impl FromStr for Layout {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Layout> {
-        Layout::ALL.into_iter().find(|layout| layout.name() == name).ok_or_else(|| {
-            let known = Layout::ALL.map(Layout::name).join(", ");
+        Layout::ALL.iter().copied().find(|layout| layout.name() == name).ok_or_else(|| {
+            let known = Vec::from_iter(Layout::ALL.iter().map(|it| it.name())).join(", ");
             Error::new(
                 ErrorKind::InvalidOptions,
                 format_args!("no layout {name:?}; choose from {known}"),

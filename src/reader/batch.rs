@@ -21,7 +21,7 @@ pub fn answer_all<E: Send>(
     answer: impl Fn(usize) -> Result<u64, E> + Sync,
 ) -> Result<Vec<u64>, (usize, E)> {
     let threads = threads.unwrap_or_else(Threads::cores);
-    let answer = |at| Threads::UpTo((threads / len).max(1)).apply(|| answer(at));
+    let answer = |at| Threads::up_to((threads / len).max(1)).apply(|| answer(at));
     let mut answers = vec![0; len];
     let size = (len / 64 / threads.max(1)).clamp(1, MOST_AT_A_TIME);
     let chunks = Mutex::new((0..).step_by(size).zip(answers.chunks_mut(size)));

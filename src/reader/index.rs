@@ -1,5 +1,6 @@
 //! An open index, and the questions about x and y.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -8,15 +9,18 @@ use colordex_format::Container;
 
 use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
+use super::conditions::find_category;
 use super::page::Page;
 use super::query::{Query, Rect};
 use super::schema::Schema;
 use super::selection::Selection;
 use super::shard::Shard;
 use crate::batches::flatten;
+use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
 use crate::folder;
 use crate::layouts::contract::{Explanation, Method};
+use crate::succinct::space::ColorId;
 use crate::values::{Color, FileSchema, Value};
 
 /// An open index. Any number of threads may query it at once.
@@ -59,6 +63,25 @@ impl Index {
     /// The columns: their names, types, missing values, and least and greatest values.
     pub fn schema(&self) -> Result<Schema> {
         Schema::new(&self.schema, &self.shards)
+    }
+
+    /// The number of the column that a query means by `name`, among the axes and then the
+    /// categories. Case matters only where two names differ by nothing else.
+    pub fn column(&self, name: &str) -> Result<usize> {
+        self.schema.find(name)
+    }
+
+    /// The least values of the category called `name`, in order, up to `limit` of them.
+    pub fn category_values(&self, name: &str, limit: usize) -> Result<Vec<Color<'static>>> {
+        let number = find_category(&self.schema, name)?;
+        let mut values = BTreeSet::new();
+        for dictionary in self.shards.iter().map(|shard| &shard.categories[number]) {
+            let mut cursor = Cursor::default();
+            for id in (0..dictionary.len()).take(limit) {
+                values.insert(dictionary.get(ColorId(id), &mut cursor)?);
+            }
+        }
+        Ok(values.into_iter().take(limit).collect())
     }
 
     /// The points that `query` means, to count or to list. It fails if the query does not fit the
@@ -187,6 +210,11 @@ impl Index {
     /// each other.
     pub fn verify(&self) -> Result<()> {
         self.shards.iter().try_for_each(Shard::verify)
+    }
+
+    /// Checks every byte against its checksum, which is the quick part of [`verify`](Self::verify).
+    pub fn verify_checksums(&self) -> Result<()> {
+        Ok(self.shards.iter().try_for_each(|shard| shard.container.verify())?)
     }
 
     fn many<'a>(

@@ -29,6 +29,7 @@ pub struct Point {
 
 /// Some points, by the column.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Page {
     /// The values on each axis.
     pub axes: Vec<Vec<Value>>,
@@ -42,6 +43,7 @@ pub struct Page {
 
 /// Some colors, and the points of each if those were counted.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct ColorPage {
     /// The colors.
     pub colors: Vec<Color<'static>>,

@@ -129,8 +129,9 @@ impl<'a> Selection<'a> {
         Ok(flatten(self.pages(|page| page.into_points().collect())))
     }
 
-    /// What `make` makes of each page of the points.
-    pub(crate) fn pages<T: Send, F: Fn(Page) -> T + Clone + Send + Sync>(
+    /// The points a [`Page`] at a time, which is the quick way to export many. `make` turns each
+    /// page into the caller's own form, and runs on the idle cores too.
+    pub fn pages<T: Send, F: Fn(Page) -> T + Clone + Send + Sync>(
         &self,
         make: F,
     ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
@@ -140,8 +141,8 @@ impl<'a> Selection<'a> {
         })
     }
 
-    /// The same for the colors.
-    pub(crate) fn color_pages<T: Send, F: Fn(ColorPage) -> T + Clone + Send + Sync>(
+    /// The colors a [`ColorPage`] at a time, as [`pages`](Self::pages) gives the points.
+    pub fn color_pages<T: Send, F: Fn(ColorPage) -> T + Clone + Send + Sync>(
         &self,
         with_counts: bool,
         make: F,

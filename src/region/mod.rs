@@ -1,10 +1,10 @@
 //! A query as a layout sees it: some ranges of keys on each column, and perhaps a [`Figure`] on x
 //! and y.
 
+mod box_test;
 mod circle;
 mod exact;
 mod figure;
-mod lens;
 mod outline;
 mod plane;
 mod shape;
@@ -12,8 +12,8 @@ mod sweep;
 
 pub use shape::Shape;
 
+pub(crate) use box_test::{BoxTest, Places};
 pub(crate) use figure::{Figure, KeyBox};
-pub(crate) use lens::{Lens, Places};
 pub(crate) use plane::Side;
 
 use std::ops::Range;

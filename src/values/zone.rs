@@ -43,7 +43,8 @@ impl Zone {
     }
 
     /// What the zone's clocks show at `instant`.
-    pub(crate) fn clock(&self, instant: i128) -> i128 {
+    #[doc(hidden)]
+    pub fn clock(&self, instant: i128) -> i128 {
         let Some(rules) = &self.0 else { return instant };
         instant.saturating_add(nanos(rules.to_offset(stand_in(instant).0)))
     }

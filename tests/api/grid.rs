@@ -2,7 +2,8 @@
 
 use std::ops::Bound::{Excluded, Included};
 
-use colordex::internals::{Method, decode_segment, explain_bounds, open_with, tune_grid};
+use colordex::internals::{decode_segment, explain_bounds};
+use colordex::testing::{Method, open_with, tune_grid};
 use colordex::{Explanation, Options, Rect};
 use fastrand::Rng;
 

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use colordex::internals::{Method, decode_segment, explain_bounds, open_with};
+use colordex::internals::{decode_segment, explain_bounds};
+use colordex::testing::{Method, open_with};
 use colordex::{Builder, Color, ErrorKind, Layout, Options, Query, Value};
 use fastrand::Rng;
 

@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use colordex::internals::{Method, decode_segment, inspect, open_with, tune_grid};
+use colordex::internals::{decode_segment, inspect};
+use colordex::testing::{Method, open_with, tune_grid};
 use colordex::{Index, Options, Rect};
 use fastrand::Rng;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use colordex::internals::{Method, open_with};
+use colordex::testing::{Method, open_with};
 use colordex::{By, Color, ErrorKind, Index, Layout, Options, Query, Shape, Step, Value};
 use fastrand::Rng;
 

@@ -1,7 +1,7 @@
 //! A query that is shared among threads gives the answers of the oracle, in every layout.
 
-use colordex::internals::{Threads, tune_grid};
-use colordex::{By, Color, Layout, Options, Query, Rect, Shape, Step};
+use colordex::testing::{forced_threads, tune_grid};
+use colordex::{By, Color, Layout, Options, Query, Rect, Shape, Step, Threads};
 use fastrand::Rng;
 
 use crate::oracle::{build, check_random, sorted};
@@ -20,7 +20,7 @@ fn helpers_change_no_answer() {
         plain().shards(3),
     ] {
         let index = &build(options, rows.clone()).index;
-        Threads::Exactly(3).apply(|| check_random(index, &rows, 10, &mut rng));
+        forced_threads(3).apply(|| check_random(index, &rows, 10, &mut rng));
 
         let corners = [[0.0, 0.0], [320_000.0, 9000.0], [110_000.0, 315_000.0]];
         let inside =
@@ -30,7 +30,7 @@ fn helpers_change_no_answer() {
             let counts = [inside.distinct(), inside.count()].map(Result::unwrap);
             (counts, Vec::from_iter(bins.map(Result::unwrap)), inside.top_colors(20).unwrap())
         };
-        assert_eq!(Threads::Exactly(3).apply(ask), Threads::ONE.apply(ask));
+        assert_eq!(forced_threads(3).apply(ask), Threads::ONE.apply(ask));
     }
 }
 
@@ -40,7 +40,7 @@ fn long_texts_are_listed_a_few_at_a_time() {
         format!("{:03}{}", at % 300, "-".repeat(if at % 300 < 40 { 200_000 } else { 0 }))
     };
     let index = build(Options::default(), (0..900).map(|at| (at as u32, 0, text(at)))).index;
-    Threads::Exactly(2).apply(|| {
+    forced_threads(2).apply(|| {
         let points = index.points(&Rect::all()).unwrap().map(Result::unwrap);
         let right = points
             .filter(|(x, _, color)| color.to_string() == text(x.to_string().parse().unwrap()));

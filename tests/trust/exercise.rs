@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use colordex::internals::{Method, decode_segment, describe, inspect, open_with};
+use colordex::internals::{decode_segment, describe, inspect};
+use colordex::testing::{Method, open_with};
 use colordex::{By, Error, Index, Query, Rect, Shape, Step, Value};
 
 /// Rectangles with corners at some points of a sound index.

@@ -12,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 use super::axis::Axis;
 use crate::batches::Batches;
 use crate::error::Result;
-use crate::region::{Figure, KeyBox, Lens, Places, Region, Side};
+use crate::region::{BoxTest, Figure, KeyBox, Places, Region, Side};
 use crate::succinct::ones;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Point, Span, Window};
@@ -120,9 +120,9 @@ impl Edge {
         axes: &'a [Axis],
         points: Batches<'a, Point>,
     ) -> Batches<'a, Point> {
-        let mut lens = Lens::new(&self.figure);
+        let mut box_test = BoxTest::new(&self.figure);
         let keys = self.keys;
-        lens.focus(keys);
+        box_test.focus(keys);
         Box::new(points.map(move |batch| {
             let mut inside = Vec::new();
             for points in batch?.chunks(64) {
@@ -130,14 +130,14 @@ impl Edge {
                 for (lane, point) in points.iter().enumerate() {
                     for (axis, rank) in [point.x, point.y].into_iter().enumerate() {
                         let around = axes[axis].around(rank, keys[axis])?;
-                        lens.estimate(axis, around, lane, &mut places[axis]);
+                        box_test.estimate(axis, around, lane, &mut places[axis]);
                     }
                 }
                 let own =
                     |lane: usize| Ok([axes[0].key(points[lane].x)?, axes[1].key(points[lane].y)?]);
                 let picked = Kernels::detect().run(
                     #[inline(always)]
-                    |_| lens.sift(&places, u64::MAX >> (64 - points.len()), own),
+                    |_| box_test.sift(&places, u64::MAX >> (64 - points.len()), own),
                 )?;
                 inside.extend(ones([picked]).map(|lane| points[lane]));
             }

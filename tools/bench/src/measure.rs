@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use colordex::internals::{Method, Threads, count_ranks, open_with};
-use colordex::{Error, Query, Shape};
+use colordex::testing::{Method, count_ranks, open_with};
+use colordex::{Error, Query, Shape, Threads};
 use serde_json::{Value, json};
 
 use crate::queries;
@@ -127,7 +127,7 @@ impl Args {
         mut queries: &[Q],
         ask: impl Fn(&Q) -> Result<A, Error>,
     ) -> Result<Value, Error> {
-        let ask = |query| Threads::UpTo(self.threads).apply(|| ask(query));
+        let ask = |query| Threads::up_to(self.threads).apply(|| ask(query));
         if !self.first_round {
             let start = Instant::now();
             let mut done = 0;

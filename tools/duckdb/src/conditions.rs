@@ -3,11 +3,10 @@
 use std::ops::Bound::{self, Included, Unbounded};
 
 use anyhow::{Context, Result, bail, ensure};
-use colordex::internals::{Description, describe, find_column};
+use colordex::internals::{Description, describe};
 use colordex::{Color, Index, Query, Shape, Value, Zone};
-use colordex_input::{
-    parse_distance, parse_lower_bound, parse_polygon, parse_range, parse_upper_bound,
-};
+use colordex_parse::shapes::{parse_distance, parse_polygon};
+use colordex_parse::{parse_lower_bound, parse_range, parse_upper_bound};
 
 use crate::cell::Cell;
 
@@ -44,7 +43,7 @@ impl<'a> Columns<'a> {
         let mut words = [None; WORDS.len()];
         for (name, cell) in fields {
             match (
-                find_column(self.index, name),
+                self.index.column(name),
                 WORDS.iter().position(|it| it.eq_ignore_ascii_case(name)),
             ) {
                 (Ok(column), _) => named.push((column, cell)),

@@ -8,8 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use colordex::internals::Threads;
-use colordex::{Color, Column, Index, Point, Query, Schema, Type, Value};
+use colordex::{Color, Column, Index, Point, Query, Schema, Threads, Type, Value};
 
 use crate::cell::{Cell, SqlType};
 use crate::conditions::Columns;
@@ -105,7 +104,7 @@ impl Table for Listing {
         );
         let query = Columns::of(&index).query(plan.conditions.as_ref())?;
         let (outbox, batches) = mpsc::sync_channel(BATCHES_AHEAD);
-        let threads = Threads::UpTo(plan.context.threads());
+        let threads = Threads::up_to(plan.context.threads());
         let list = move || {
             let rows = query.map(|query| form.rows(&index, &schema, &query)).transpose();
             let mut rows = rows

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use colordex::internals::{describe, layout_names};
+use colordex::internals::describe;
 use colordex::{Index, Layout, Options, Summary, Zone};
 use colordex_format::MAGIC;
 use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark};
@@ -108,7 +108,7 @@ struct Reading {
 struct Structure {
     /// The structure that counts colors [default: grid for x and y, kd for more columns, and one of
     /// its own for x alone]
-    #[arg(long, value_parser = PossibleValuesParser::new(layout_names())
+    #[arg(long, value_parser = PossibleValuesParser::new(Layout::ALL.iter().map(|it| it.name()))
         .try_map(|name| name.parse::<Layout>()))]
     layout: Option<Layout>,
 
@@ -133,7 +133,7 @@ struct Structure {
 #[command(next_help_heading = "Resources (these never change an answer)")]
 struct Resources {
     /// The memory budget; what does not fit goes to temporary files
-    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = colordex_input::parse_size)]
+    #[arg(long, value_name = "SIZE", default_value = "2GiB", value_parser = colordex_parse::parse_size)]
     memory: u64,
 
     /// The worker threads [default: one for each core]

@@ -5,9 +5,12 @@ use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use colordex::internals::{describe, find_column};
+use colordex::internals::describe;
 use colordex::{Index, Query, Shape, Value, Zone};
-use colordex_input::{ErrorKind, parse_distance, parse_polygon, parse_range, read_shapes};
+use colordex_input::ErrorKind;
+use colordex_input::shapes::read_shapes;
+use colordex_parse::parse_range;
+use colordex_parse::shapes::{parse_distance, parse_polygon};
 
 use crate::failure::WrongCall;
 
@@ -117,7 +120,7 @@ pub fn with_conditions(
 pub fn shapes<T>(
     flag: &str,
     argument: &Path,
-    parse: fn(&str) -> Result<T, colordex_input::Error>,
+    parse: fn(&str) -> Result<T, colordex_parse::Invalid>,
 ) -> Result<T> {
     read_shapes(argument, parse).map_err(|error| match error.kind() {
         ErrorKind::Io => anyhow!("{flag}: {error}"),
@@ -144,8 +147,8 @@ impl<'a> Named<'a> {
     pub fn parse(index: &Index, text: &'a str) -> Result<Named<'a>> {
         let mut ends = text.match_indices('=').map(|(at, _)| at).chain([text.len()]);
         let first = ends.clone().next().unwrap_or_default();
-        let end = ends.find(|&end| find_column(index, &text[..end]).is_ok()).unwrap_or(first);
-        let column = find_column(index, &text[..end])?;
+        let end = ends.find(|&end| index.column(&text[..end]).is_ok()).unwrap_or(first);
+        let column = index.column(&text[..end])?;
         let about = describe(index);
         let is_axis = column < about.axes.len();
         let name = [about.axes, about.categories].concat().swap_remove(column).name;
@@ -154,6 +157,6 @@ impl<'a> Named<'a> {
 }
 
 /// What a range means is known only once the zone is.
-fn well_formed(range: &str) -> Result<String, colordex_input::Error> {
+fn well_formed(range: &str) -> Result<String, colordex_parse::Invalid> {
     parse_range(range, &Zone::default()).map(|_| range.into())
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use colordex::internals::answer_all;
 use colordex::{Color, Selection};
-use colordex_input::{Features, Property};
+use colordex_parse::shapes::{Features, Property};
 
 use crate::failure::WrongCall;
 use crate::question::{Question, shapes};

@@ -5,8 +5,8 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::mpsc;
 use std::thread;
 
-use colordex::internals::{Threads, describe};
-use colordex::{Color, Index, Value};
+use colordex::internals::describe;
+use colordex::{Color, Index, Threads, Value};
 
 use crate::digits;
 use crate::text::{json, printable, safe_json};

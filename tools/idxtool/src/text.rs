@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use colordex_input::steers;
+use colordex_parse::steers;
 
 fn escaped<'a>(text: impl Into<Cow<'a, str>>, escape: fn(char) -> String) -> Cow<'a, str> {
     let text = text.into();

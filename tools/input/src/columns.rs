@@ -1,6 +1,8 @@
 //! Finding the wanted columns among a table's names.
 
-use crate::error::{Error, Result, quoted};
+use colordex_parse::quoted;
+
+use crate::error::{Error, Result};
 
 /// One thing for each column that is read; by default its name.
 #[derive(Clone, Debug, PartialEq, Eq)]

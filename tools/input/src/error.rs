@@ -1,6 +1,8 @@
-//! The one error type, and the quoting that keeps users' text harmless in a message.
+//! The one error type.
 
 use std::{fmt, io};
+
+use colordex_parse::{Invalid, printable, quoted};
 
 pub(crate) type BoxError = Box<dyn std::error::Error + Send + Sync>;
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -128,6 +130,12 @@ impl From<io::Error> for Error {
     }
 }
 
+impl From<Invalid> for Error {
+    fn from(error: Invalid) -> Self {
+        Error::new(ErrorKind::Invalid, error.into())
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { input, place, column, cause, advice, .. } = &*self.0;
@@ -147,22 +155,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Whether `c` would steer a terminal, or reorder the rest of its line.
-pub fn steers(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// `text` with such characters escaped.
-pub(crate) fn printable(text: &str) -> String {
-    let escape = |c: char| if steers(c) { c.escape_debug().to_string() } else { c.into() };
-    text.chars().map(escape).collect()
-}
-
-/// The start of `text`, escaped and in quotes.
-pub(crate) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
-}

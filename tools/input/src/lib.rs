@@ -27,30 +27,29 @@
 
 mod archive;
 mod arrow;
-mod bounds;
 mod cell;
 mod columns;
 mod documents;
 mod error;
 mod files;
+mod format;
 mod options;
 mod partition;
 mod reader;
 mod recall;
-mod shapes;
-mod size;
 mod source;
 mod stage;
 mod stream;
 mod text;
 
+pub mod shapes;
+
 pub use arrow_array;
-pub use bounds::{parse_lower_bound, parse_range, parse_upper_bound};
+pub use colordex_parse::time::DateOrder;
 pub use columns::Columns;
-pub use error::{Error, ErrorKind, steers};
+pub use error::{Error, ErrorKind};
 pub use files::list_files;
-pub use options::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark, Options};
+pub use format::Format;
+pub use options::{ColumnType, DecimalMark, Delimiter, Encoding, Mark, Options};
 pub use reader::Reader;
-pub use shapes::{Features, Property, parse_distance, parse_polygon, read_shapes};
-pub use size::parse_size;
 pub use text::{Record, Records};

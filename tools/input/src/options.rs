@@ -5,9 +5,13 @@ use std::str::FromStr;
 
 use colordex::Zone;
 use colordex::internals::OFFSET_AXIS;
+use colordex_parse::choices;
+use colordex_parse::time::DateOrder;
+use colordex_parse::{printable, quoted};
 
 use crate::columns::{Columns, fold};
-use crate::error::{Error, Result, printable, quoted};
+use crate::error::{Error, Result};
+use crate::format::Format;
 
 /// What to read and how. A setting left at `None` is detected for each file.
 ///
@@ -209,42 +213,6 @@ impl Options {
     }
 }
 
-/// Declares an enum that parses from its variants' words. Messages list each one's first word.
-macro_rules! choices {
-    ($(#[$doc:meta])* $name:ident, $what:literal {
-        $($(#[$variant_doc:meta])* $variant:ident = $word:literal $(| $alias:literal)*,)*
-    }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_doc])* $variant,)*
-        }
-
-        impl $name {
-            /// The word that parses to it.
-            pub fn word(self) -> &'static str {
-                match self {
-                    $($name::$variant => $word,)*
-                }
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = Error;
-
-            fn from_str(text: &str) -> Result<Self> {
-                match text.to_ascii_lowercase().as_str() {
-                    $($word $(| $alias)* => Ok($name::$variant),)*
-                    _ => Err(Error::invalid(format!(
-                        "{} is not {}; use one of {}", quoted(text), $what, [$($word),*].join(", ")
-                    ))),
-                }
-            }
-        }
-    };
-}
-
 choices! {
     /// The type of a column, where the cells should not decide it. A category or color can be
     /// `integer` or `text`, and an axis anything but `text`.
@@ -296,32 +264,6 @@ choices! {
         Point = "point" | "dot" | ".",
         /// `comma`: 1.234,5
         Comma = "comma" | ",",
-    }
-}
-
-choices! {
-    /// The order of day and month in a date that ends with its year.
-    DateOrder, "a date order" {
-        /// `dmy`: 31/01/2024
-        DayFirst = "dmy" | "day-first",
-        /// `mdy`: 01/31/2024
-        MonthFirst = "mdy" | "month-first",
-    }
-}
-
-choices! {
-    /// A format of tables.
-    Format, "an input format" {
-        /// `csv`: delimited text, whatever the delimiter.
-        Csv = "csv" | "tsv",
-        /// `jsonl`: one JSON object a line, or any JSON document of objects.
-        JsonLines = "jsonl" | "ndjson" | "json" | "geojson",
-        /// `parquet`
-        Parquet = "parquet",
-        /// `xlsx`: an Excel workbook.
-        Xlsx = "xlsx",
-        /// `files`: each file is a row, with the columns `path`, `text` and `modified`.
-        Files = "files",
     }
 }
 

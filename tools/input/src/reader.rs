@@ -5,11 +5,13 @@ use std::path::Path;
 
 use arrow_array::RecordBatchReader;
 use colordex::{Color, Value};
+use colordex_parse::printable;
 
 use crate::columns::Columns;
-use crate::error::{BoxError, Result, printable};
+use crate::error::{BoxError, Result};
 use crate::files::Listing;
-use crate::options::{Format, Options};
+use crate::format::Format;
+use crate::options::Options;
 use crate::source::{read_listing, read_stream};
 use crate::stage::{Stage, Table, row_by_row};
 use crate::{arrow, documents};

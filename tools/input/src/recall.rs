@@ -6,7 +6,8 @@
 use colordex::{Addition, Builder, Index, Type, internals};
 
 use crate::error::{Error, Result};
-use crate::options::{ColumnType, Format, Options};
+use crate::format::Format;
+use crate::options::{ColumnType, Options};
 use crate::reader::Reader;
 
 impl Options {
@@ -61,9 +62,9 @@ impl<'a> Reader<'a> {
     /// [`Options::of_index`], and what they leave open is as it was at the build. Times are read in
     /// the addition's zone.
     pub fn resume(mut self, addition: &mut Addition) -> Result<Self> {
-        let schema =
-            internals::old_index(addition).schema().map_err(|error| Error::sink(error.into()))?;
-        let (zone, builder) = internals::inside(addition);
+        let schema = addition.index().schema().map_err(|error| Error::sink(error.into()))?;
+        let zone = addition.zone();
+        let builder = internals::builder(addition);
         let settings = internals::reading(builder);
         let mut flags = Vec::new();
         flags.extend((zone != self.options.zone).then(|| format!("--zone {zone}")));

@@ -78,15 +78,14 @@ pub fn add(
     let interrupt = Arc::new(Interrupt::new());
     let options = watched(&settings, &interrupt)?;
     let mut addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
-    let zone = internals::inside(&mut addition).0.to_string();
+    let zone = addition.zone().to_string();
     let (source, keep): (Option<Source>, Option<Question<'_>>) = plan.call1((zone,))?.extract()?;
     if let Some(keep) = keep {
-        let query = Queries::new(internals::old_index(&addition), keep)?.get(0);
+        let query = Queries::new(addition.index(), keep)?.get(0);
         addition = addition.keep(&query)?;
     }
     interrupt.or(py.detach(|| {
-        let options = settings
-            .for_reader(colordex_input::Options::of_index(internals::old_index(&addition)))?;
+        let options = settings.for_reader(colordex_input::Options::of_index(addition.index()))?;
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
         if let Some(source) = source {
             interrupt.or(read(
@@ -99,7 +98,7 @@ pub fn add(
                 },
             ))?;
         }
-        reader.record(internals::inside(&mut addition).1);
+        reader.record(internals::builder(&mut addition));
         Ok(summary(reader.finish(), addition.finish()?))
     }))
 }

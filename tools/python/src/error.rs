@@ -69,6 +69,12 @@ impl From<colordex_input::Error> for Error {
     }
 }
 
+impl From<colordex_parse::Invalid> for Error {
+    fn from(error: colordex_parse::Invalid) -> Error {
+        Error::of_kind(ErrorKind::InvalidValue, with_keywords(&error.to_string()))
+    }
+}
+
 impl Error {
     pub fn of_kind(kind: ErrorKind, message: String) -> Error {
         Error(match kind {

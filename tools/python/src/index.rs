@@ -104,7 +104,7 @@ impl Index {
 
     /// Whether the column that a query means by `name` is an axis, and not a category.
     fn is_axis(&self, name: &str) -> Result<bool> {
-        Ok(internals::find_column(&self.index, name)? < self.schema()?.axes.len())
+        Ok(self.index.column(name)? < self.schema()?.axes.len())
     }
 
     fn distinct(&self, py: Python<'_>, question: Question<'_>, up_to: Option<u64>) -> Result<u64> {
@@ -209,7 +209,7 @@ impl Index {
         for (cut, step) in by {
             let (number, name) = match &cut {
                 Cut::Numbered(axis) => (*axis, ["x", "y"][*axis]),
-                Cut::Named(name) => (internals::find_column(&self.index, name)?, name.as_str()),
+                Cut::Named(name) => (self.index.column(name)?, name.as_str()),
             };
             cuts.push(match (&cut, step.as_deref().map(str::parse).transpose()?) {
                 (_, None) => By::category(name),

@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use std::time::Instant;
 
 use arrow_array::RecordBatch;
-use colordex::internals::{ColorPage, Page, color_pages, pages};
-use colordex::{Bucket, By, Color, Occurrence, Schema, Selection, Tally, Type, Value, Zone};
+use colordex::{Bucket, By, Color, Occurrence, Page, Schema, Selection, Tally, Type, Value, Zone};
 
 use crate::arrays::{Cells, Heading, batch};
 use crate::error::Result;
@@ -126,19 +125,21 @@ impl<'a> Listing<'a> {
     fn all_chunks(&self) -> Result<Chunks<'a>> {
         let selection = &self.selection;
         let parts = self.schema.color_parts.len();
-        let counted = move |ColorPage { colors, counts }| {
+        let counted = move |colors, counts: Vec<u64>| {
             let counts = Cells::Values(counts.into_iter().map(Value::from).collect());
             split(colors, parts).into_iter().chain([counts]).collect()
         };
         Ok(match *self.form {
-            Form::Colors => boxed(color_pages(selection, false, move |it| split(it.colors, parts))),
-            Form::Counts(None) => boxed(color_pages(selection, true, counted)),
+            Form::Colors => boxed(selection.color_pages(false, move |it| split(it.colors, parts))),
+            Form::Counts(None) => {
+                boxed(selection.color_pages(true, move |it| counted(it.colors, it.counts)))
+            }
             Form::Counts(Some(top)) => {
                 let (colors, counts) = selection.top_colors(top)?.into_iter().unzip();
-                Box::new(iter::once(Ok(counted(ColorPage { colors, counts }))))
+                Box::new(iter::once(Ok(counted(colors, counts))))
             }
             Form::Points(None) if self.schema.text.is_none() => {
-                let pages = pages(selection, move |Page { axes, categories, colors, .. }| {
+                let pages = selection.pages(move |Page { axes, categories, colors, .. }| {
                     let values = axes.into_iter().map(Cells::Values);
                     values
                         .chain(categories.into_iter().map(Cells::Labels))

@@ -6,8 +6,9 @@ use std::ops::Bound::{self as End, Excluded, Included, Unbounded};
 
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use arrow_schema::DataType;
-use colordex::{Color, Index, Query, Shape, Value, Zone, internals};
-use colordex_input::{Options, Reader, parse_lower_bound, parse_upper_bound};
+use colordex::{Color, Index, Query, Shape, Value, Zone};
+use colordex_input::{Options, Reader};
+use colordex_parse::{parse_lower_bound, parse_upper_bound};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString};
 
@@ -121,7 +122,7 @@ impl Queries {
 /// What an empty list means: a condition on the column that no point meets.
 fn with_none_of(query: Query, index: &Index, name: &str) -> Result<Query> {
     let schema = index.schema()?;
-    let column = internals::find_column(index, name)?;
+    let column = index.column(name)?;
     Ok(match schema.axes.get(column) {
         Some(axis) => {
             let greatest = axis.extent.as_ref().map_or(Value::Int(0), |extent| *extent.end());

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use colordex::{Options, Zone};
 use pyo3::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Those that only a build has.
 #[derive(FromPyObject)]
@@ -87,7 +87,7 @@ impl Settings {
         ) -> Options {
             value.into_iter().fold(options, setter)
         }
-        let options = Options::default().memory(colordex_input::parse_size(&self.memory)?);
+        let options = Options::default().memory(colordex_parse::parse_size(&self.memory)?);
         let options = set(options, self.zone()?, Options::zone);
         let layout = self.layout.as_deref().map(str::parse).transpose()?;
         let options = set(options, layout, Options::layout);
@@ -106,7 +106,8 @@ impl Settings {
     ) -> Result<colordex_input::Options> {
         fn parse<T>(word: &Option<String>) -> Result<Option<T>>
         where
-            T: std::str::FromStr<Err = colordex_input::Error>,
+            T: std::str::FromStr,
+            Error: From<T::Err>,
         {
             Ok(word.as_deref().map(str::parse).transpose()?)
         }
@@ -129,7 +130,7 @@ impl Settings {
         options.format = parse(&self.input_format)?;
         options.no_header = !self.header;
         options.skip_rows = self.skip_rows;
-        options.memory = colordex_input::parse_size(&self.memory)?;
+        options.memory = colordex_parse::parse_size(&self.memory)?;
         options.threads = self.threads.unwrap_or(0);
         options.temp_dir = self.temp_dir.clone();
         options.check()?;

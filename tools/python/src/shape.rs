@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use colordex_input::{Property, parse_distance, parse_polygon, read_shapes};
+use colordex_input::shapes::read_shapes;
+use colordex_parse::shapes::{Property, parse_distance, parse_polygon};
 use pyo3::prelude::*;
 
 use crate::error::Result;
@@ -35,14 +36,14 @@ impl Shape {
 }
 
 #[pyclass(frozen, module = "colordex._native")]
-pub struct Features(pub colordex_input::Features);
+pub struct Features(pub colordex_parse::shapes::Features);
 
 #[pymethods]
 impl Features {
     /// GeoJSON, or the path of a file with it.
     #[new]
     fn new(py: Python<'_>, source: PathBuf) -> Result<Features> {
-        Ok(Features(py.detach(|| read_shapes(&source, colordex_input::Features::parse))?))
+        Ok(Features(py.detach(|| read_shapes(&source, colordex_parse::shapes::Features::parse))?))
     }
 
     fn columns(&self) -> Vec<String> {

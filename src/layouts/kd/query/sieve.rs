@@ -3,7 +3,7 @@
 use super::filter::{Cuts, Filter, Plane};
 use crate::error::Result;
 use crate::layouts::kd::segments::leaf::{Leaf, low_bits};
-use crate::region::Lens;
+use crate::region::BoxTest;
 use crate::succinct::ones;
 use crate::succinct::simd::{Block, Kernels};
 
@@ -12,7 +12,7 @@ use crate::succinct::simd::{Block, Kernels};
 pub(super) struct Sieve {
     picked: Vec<u64>,
     in_column: Vec<u64>,
-    lens: Option<Lens>,
+    box_test: Option<BoxTest>,
 }
 
 impl Sieve {
@@ -55,26 +55,28 @@ impl Sieve {
         if self.picked.iter().all(|&word| word == 0) {
             return Ok(());
         }
-        let lens = self.lens.get_or_insert_with(|| Lens::new(&plane.figure));
+        let box_test = self.box_test.get_or_insert_with(|| BoxTest::new(&plane.figure));
         let ends = [leaf.ends(0), leaf.ends(1)];
         let keys = plane.keys(ends);
-        lens.focus(keys);
+        box_test.focus(keys);
         let column = |axis: usize| {
             let step = plane.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
             let tops = if ends[axis][0] == ends[axis][1] { &[] } else { leaf.tops(axis)? };
-            Result::Ok((lens.gauge(axis, keys[axis], step), tops))
+            Result::Ok((box_test.gauge(axis, keys[axis], step), tops))
         };
         let (x_gauge, x_tops) = column(0)?;
         let (y_gauge, y_tops) = column(1)?;
         for (word, picked) in self.picked.iter_mut().enumerate().filter(|(_, it)| **it != 0) {
             let tops = [x_tops, y_tops].map(|tops| tops.get(word).unwrap_or(&CONSTANT));
-            let places =
-                [lens.measure(x_gauge, tops[0], *picked), lens.measure(y_gauge, tops[1], *picked)];
+            let places = [
+                box_test.measure(x_gauge, tops[0], *picked),
+                box_test.measure(y_gauge, tops[1], *picked),
+            ];
             let key = |axis: usize, lane: usize| {
                 let top = u16::from_le_bytes(tops[axis].as_flattened()[lane]);
                 Result::Ok(plane.scales[axis].key(leaf.code(axis, 64 * word + lane, top)?))
             };
-            *picked = lens.sift(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
+            *picked = box_test.sift(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
         }
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use colordex::internals::clock;
 use colordex::{Bucket, Step, Value, Zone};
 use indicatif::HumanCount;
 
@@ -61,7 +60,7 @@ pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
 /// Ticks for `buckets`. `room` is the share of the axis that a label takes.
 pub fn ticks(buckets: &[&Bucket], axis: &Dimension, room: impl Fn(&str) -> f32) -> Vec<Tick> {
     let local = |value: &Value| match *value {
-        Value::Timestamp(instant) => Value::Timestamp(clock(&axis.zone, instant)),
+        Value::Timestamp(instant) => Value::Timestamp(axis.zone.clock(instant)),
         other => other,
     };
     let mut ranges = Vec::new();

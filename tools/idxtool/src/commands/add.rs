@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::internals::{inside, old_index};
+use colordex::internals::builder;
 use colordex::{Addition, Query, Summary};
 use colordex_input::{Options, Reader};
 
@@ -67,12 +67,12 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let options = args.flags.index_options().progress(meter.passes());
     let mut addition = Addition::new(&args.index, output, options)?;
     if !args.keep.is_empty() {
-        let (zone, _) = inside(&mut addition);
+        let zone = addition.zone();
         let all = Query::all().zone(zone.clone());
-        let query = with_conditions(all, old_index(&addition), "--keep", &args.keep, &zone)?;
+        let query = with_conditions(all, addition.index(), "--keep", &args.keep, &zone)?;
         addition = addition.keep(&query)?;
     }
-    let input = args.flags.input_options(Options::of_index(old_index(&addition)), output)?;
+    let input = args.flags.input_options(Options::of_index(addition.index()), output)?;
     let axes = input.columns.text.is_none().then_some(input.columns.axes.len());
     let mut rows = 0;
     let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
@@ -88,7 +88,7 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
             })
         })?;
     }
-    reader.record(inside(&mut addition).1);
+    reader.record(builder(&mut addition));
     reader.finish();
     Ok((addition.finish()?, rows, axes))
 }

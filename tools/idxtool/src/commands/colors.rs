@@ -1,8 +1,7 @@
 use std::iter;
 
 use anyhow::Result;
-use colordex::internals::{ColorPage, color_pages};
-use colordex::{Index, Query};
+use colordex::{Color, Index, Query};
 
 use crate::question::Question;
 use crate::table::{ColorColumns, Column, Format, Output, Table};
@@ -53,15 +52,18 @@ impl Listing {
         let count = (self.counts || top.is_some()).then_some("count");
         let table = Table::new(output, columns.names().chain(count))?;
         let style = table.style();
-        let spell = |ColorPage { colors, counts }| {
-            let counts = count.map(|_| Column::Counts(&counts));
-            style.lines(colors.len(), columns.columns(&colors).chain(counts))
+        let spell = |colors: &[Color<'static>], counts: &[u64]| {
+            let counts = count.map(|_| Column::Counts(counts));
+            style.lines(colors.len(), columns.columns(colors).chain(counts))
         };
-        match top.map(|top| top.into_iter().unzip()) {
+        match top.map(|top| top.into_iter().unzip::<_, _, Vec<_>, Vec<_>>()) {
             Some((colors, counts)) => {
-                table.lines(iter::once(Ok(spell(ColorPage { colors, counts }))), self.limit)
+                table.lines(iter::once(Ok(spell(&colors, &counts))), self.limit)
             }
-            None => table.lines(color_pages(&selection, self.counts, spell), self.limit),
+            None => table.lines(
+                selection.color_pages(self.counts, |page| spell(&page.colors, &page.counts)),
+                self.limit,
+            ),
         }
     }
 }

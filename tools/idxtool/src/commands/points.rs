@@ -1,6 +1,6 @@
 use anyhow::Result;
-use colordex::internals::{Page, describe, pages};
-use colordex::{Color, Index, Occurrence, Query};
+use colordex::internals::describe;
+use colordex::{Color, Index, Occurrence, Page, Query};
 
 use crate::question::Question;
 use crate::table::{Cell, ColorColumns, Column, Format, Output, Table};
@@ -62,7 +62,7 @@ impl Listing {
             let columns = columns.chain(categories.iter().map(|it| Column::Colors(it, 0)));
             style.lines(colors.len(), columns.chain(color_columns.columns(&colors)))
         };
-        table.lines(pages(&selection, spell), self.limit)
+        table.lines(selection.pages(spell), self.limit)
     }
 }
 

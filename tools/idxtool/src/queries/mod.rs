@@ -15,8 +15,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
-use colordex::internals::Threads;
-use colordex::{Index, Query, Selection, Zone};
+use colordex::{Index, Query, Selection, Threads, Zone};
 use colordex_input::{DecimalMark, Record};
 
 use crate::failure::{self, WrongCall};
@@ -115,7 +114,7 @@ impl Queries {
         let mut out = BufWriter::new(io::stdout().lock());
         let Some(path) = self.queries else {
             let mut answers = Answers::default();
-            let threads = Threads::UpTo(self.threads.map_or(usize::MAX, usize::from));
+            let threads = Threads::up_to(self.threads.map_or(usize::MAX, usize::from));
             threads.apply(|| answer(&index.select(&query)?, &mut answers))?;
             answers.print(&mut out)?;
             return Ok(out.flush()?);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use colordex::{Index, Query, Shape};
-use colordex_input::parse_polygon;
+use colordex_parse::shapes::parse_polygon;
 use serde_json::json;
 
 use super::limits::ANSWER_BYTES;

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use colordex::Index;
-use colordex::internals::{check_pages, published_file};
+use colordex::internals::published_file;
 
 use super::refusal::Refusal;
 use crate::text::say;
@@ -63,8 +63,9 @@ impl Live {
         let index = Arc::new(Index::open(&path)?);
         // A query checks the pages that it reads. This spares the first ones that work.
         let own = index.clone();
-        thread::Builder::new()
-            .spawn(move || check_pages(&own).map_err(|error| say(format_args!("note: {error}"))))?;
+        thread::Builder::new().spawn(move || {
+            own.verify_checksums().map_err(|error| say(format_args!("note: {error}")))
+        })?;
         let state = State { index: Some(index), served: stamp, tried: stamp, loading_since: None };
         Ok(Arc::new(Live { path, state: Mutex::new(state), loaded: Condvar::new() }))
     }
@@ -112,7 +113,8 @@ impl Live {
     }
 
     fn load(&self, stamp: Stamp) {
-        let new = Index::open(&self.path).and_then(|index| check_pages(&index).map(|()| index));
+        let new =
+            Index::open(&self.path).and_then(|index| index.verify_checksums().map(|()| index));
         let mut state = self.lock();
         let (note, old) = match new {
             Ok(index) => {

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use anyhow::Result;
-use colordex::internals::{category_values, layout_name};
-use colordex::{Column, Index};
+use colordex::internals::layout_name;
+use colordex::{Color, Column, Index};
 use serde_json::{Value, json};
 
 /// A category lists up to so many of its values.
@@ -13,9 +13,9 @@ const VALUES: usize = 200;
 /// Values are text, as a condition takes them.
 pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
     let schema = index.schema()?;
-    let category = |(number, category)| {
+    let category = |category: &Column<Color<'static>>| {
         let mut about = column(category);
-        let values = category_values(index, number, VALUES as u32 + 1)?;
+        let values = index.category_values(&category.name, VALUES + 1)?;
         about["has_more"] = (values.len() > VALUES).into();
         about["values"] = values.iter().take(VALUES).map(ToString::to_string).collect();
         Ok(about)
@@ -27,7 +27,7 @@ pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
         "points": schema.points,
         "colors": schema.colors,
         "axes": schema.axes.iter().map(column).collect::<Value>(),
-        "categories": schema.categories.iter().enumerate().map(category).collect::<Result<Value>>()?,
+        "categories": schema.categories.iter().map(category).collect::<Result<Value>>()?,
         "color": column(&schema.color),
         "color_parts": schema.color_parts.iter().map(|part| &*part.0).collect::<Value>(),
         "text": schema.text.as_ref().map(text),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use colordex::internals::Threads;
+use colordex::Threads;
 use hyper::StatusCode;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
@@ -60,7 +60,7 @@ impl Pool {
             Refusal::busy("too many queries are waiting; try again, or see --queue")
         })?;
         let share =
-            Threads::UpTo((self.threads / (self.room - self.places.available_permits())).max(1));
+            Threads::up_to((self.threads / (self.room - self.places.available_permits())).max(1));
         let (deliver, result) = oneshot::channel();
         tokio::task::spawn_blocking(move || {
             let outcome =

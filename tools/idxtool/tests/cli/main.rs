@@ -8,6 +8,7 @@ mod columns;
 mod downloads;
 mod images;
 mod inspect;
+mod mistakes;
 mod output;
 mod queries;
 mod serve;

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{BufReader, Read};
 
+use colordex_parse::printable;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
 use crate::stage::Stage;
 use crate::stream::Decompressor;
 

@@ -4,12 +4,14 @@
 
 use std::io::{self, Read};
 
+use colordex_parse::quoted;
+
 use super::package::{Member, Package, read_tables};
 use super::sheet::{Shared, Sheet};
 use super::styles;
 use super::xml::{Node, Xml, damaged};
 use crate::columns::fold;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::partition::Partition;
 use crate::stage::Stage;
 use crate::text;

@@ -149,7 +149,7 @@ fn unescape_controls(text: &mut String, mut at: usize) {
 }
 
 pub(super) fn damaged(cause: impl fmt::Display) -> io::Error {
-    let cause = crate::error::printable(&cause.to_string());
+    let cause = colordex_parse::printable(&cause.to_string());
     io::Error::new(io::ErrorKind::InvalidData, format!("the workbook is damaged ({cause})"))
 }
 

@@ -4,8 +4,7 @@
 //! Julian calendar. Their timestamps before 1900 also go by old rules for the writer's zone.
 
 use colordex::Value;
-
-use crate::cell::time::NANOS_A_DAY;
+use colordex_parse::time::NANOS_A_DAY;
 
 /// 1582-10-15, in days since 1970.
 const FIRST_GREGORIAN_DAY: i128 = -141_427;

@@ -4,14 +4,15 @@ use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::DataType;
 use colordex::{Color, Value};
+use colordex_parse::number::Number;
+use colordex_parse::{printable, quoted};
 
 use super::calendar::Calendar;
 use super::meaning::Meaning;
 use super::source::Source;
 use super::values;
 use crate::cell::Ordinate;
-use crate::cell::number::Number;
-use crate::error::{Error, Result, printable, quoted};
+use crate::error::{Error, Result};
 use crate::stage::ColorKind;
 
 pub(super) struct Column {

@@ -2,9 +2,10 @@
 //! would be a wrong value: pandas keeps the year 2024 as 54.
 
 use arrow_schema::{DataType, Field};
+use colordex_parse::quoted;
 
 use super::period::Frequency;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Meaning {

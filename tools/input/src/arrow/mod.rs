@@ -12,8 +12,9 @@ mod values;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, Schema};
+use colordex_parse::printable;
 
-use crate::error::{Error, Result, printable};
+use crate::error::{Error, Result};
 use crate::stage::Stage;
 
 pub(crate) fn read(batches: &mut dyn RecordBatchReader, stage: &mut Stage<'_>) -> Result<()> {

@@ -1,13 +1,14 @@
 //! From a wanted name to its values: a column, a field of a struct, or a coordinate of a point.
 
 use arrow_schema::{DataType, Field, Fields};
+use colordex_parse::quoted;
 
 use super::column::Column;
 use super::meaning::{Meaning, without_dictionary};
 use super::source::Source;
 use crate::cell::Ordinate;
 use crate::columns::{self, Columns, Found};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::options::{ColumnType, Options};
 use crate::partition::{self, Partition};
 

@@ -2,8 +2,7 @@
 
 use colordex::Value;
 use colordex::internals::calendar::days_since_epoch;
-
-use crate::cell::time::{NANOS_A_DAY, NANOS_A_SECOND};
+use colordex_parse::time::{NANOS_A_DAY, NANOS_A_SECOND};
 
 const MONTHS: [&str; 12] =
     ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"];

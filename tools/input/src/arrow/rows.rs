@@ -4,14 +4,15 @@
 //! into buffers that stay in the cache, and the rows are then handed on.
 
 use arrow_array::{ArrayRef, RecordBatch};
+use colordex_parse::number::Marks;
+use colordex_parse::quoted;
 
 use super::column::Column;
 use super::meaning::Meaning;
 use super::values;
-use crate::cell::number::Marks;
 use crate::cell::{Axis, Coordinates, Evidence};
 use crate::columns::Columns;
-use crate::error::{Place, Result, quoted};
+use crate::error::{Place, Result};
 use crate::options::ColumnType;
 use crate::stage::{Batch, ColorKind, Stage};
 

@@ -5,10 +5,10 @@ use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
 use arrow_schema::{DataType, TimeUnit};
 use colordex::Value;
+use colordex_parse::number::exact;
+use colordex_parse::time::{NANOS_A_DAY, NANOS_A_SECOND};
 
 use super::meaning::Meaning;
-use crate::cell::number::exact;
-use crate::cell::time::{NANOS_A_DAY, NANOS_A_SECOND};
 
 pub(super) type Cells<'a, T> = Box<dyn Iterator<Item = Option<T>> + 'a>;
 

@@ -1,16 +1,16 @@
 //! The rules for the cells of one axis in one file.
 
 use colordex::{Color, Value, Zone};
+use colordex_parse::number::{self, Marks};
+use colordex_parse::time::{self, DateOrder, Time};
+use colordex_parse::{Fault, Literal, is_missing, quoted};
 
+use super::bytes::decode;
 use super::cast::{self, Cast};
 use super::evidence::Evidence;
-use super::fault::Fault;
 use super::geometry::{self, Coordinate, Ordinate};
-use super::literal::{Literal, decode, is_missing};
-use super::number::{self, Marks};
-use super::time::{self, Time};
-use crate::error::{Error, quoted};
-use crate::options::{ColumnType, DateOrder, DecimalMark, Forced, Options};
+use crate::error::Error;
+use crate::options::{ColumnType, DecimalMark, Forced, Options};
 
 /// Room for every digit of any double.
 const MAX_CELL_BYTES: usize = 4 << 10;

@@ -1,11 +1,10 @@
 //! A value under the type that the user has forced on its axis.
 
-use colordex::internals::clock;
 use colordex::{Value, Zone};
+use colordex_parse::Fault;
+use colordex_parse::number::Number;
+use colordex_parse::time::{self, NANOS_A_DAY, Time};
 
-use super::fault::Fault;
-use super::number::Number;
-use super::time::{self, NANOS_A_DAY, Time};
 use crate::options::ColumnType as Type;
 
 /// A coordinate, or a time that its zone has yet to make one.
@@ -90,7 +89,7 @@ pub(super) fn time(time: Time, to: Option<Type>, zone: &Zone) -> Result<(Value, 
             Value::Timestamp(zone.first_at(i128::from(days) * NANOS_A_DAY))
         }
         (Time::Clock(shown), Some(Type::Date)) => date(shown)?,
-        (Time::Instant(nanos), Some(Type::Date)) => date(clock(zone, nanos))?,
+        (Time::Instant(nanos), Some(Type::Date)) => date(zone.clock(nanos))?,
         // Only on request, or 12:50 for 12.50 would pass as a number.
         (Time::OfDay(nanos), Some(Type::Time)) => time::seconds(nanos),
         (Time::OfDay(_), _) => return Err(Fault::TimeOfDay),

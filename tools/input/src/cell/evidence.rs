@@ -1,9 +1,10 @@
 //! What a sample of a column's cells says about their spelling.
 
-use super::literal::{decode, is_missing};
-use super::number::{self, Marks};
-use super::time;
-use crate::options::DateOrder;
+use colordex_parse::number::{self, Marks};
+use colordex_parse::time::DateOrder;
+use colordex_parse::{is_missing, time};
+
+use super::bytes::decode;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Evidence {

@@ -1,8 +1,7 @@
 //! A coordinate of a point in WKB, WKT or GeoJSON. Any other shape is refused.
 
+use colordex_parse::Fault;
 use serde_json::value::RawValue;
-
-use super::fault::Fault;
 
 /// Which coordinate of a point is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,16 +5,12 @@
 //! stays open: a cell that could be read in two ways is refused with the flag that settles it.
 
 mod axis;
+mod bytes;
 mod cast;
 mod evidence;
-mod fault;
 mod geometry;
-mod literal;
-pub(crate) mod number;
-pub(crate) mod time;
 
 pub(crate) use self::axis::{Axis, Coordinates};
+pub(crate) use self::bytes::{decode, is_coordinate};
 pub(crate) use self::evidence::Evidence;
-pub(crate) use self::fault::Fault;
 pub(crate) use self::geometry::Ordinate;
-pub(crate) use self::literal::{Literal, decode, is_missing};

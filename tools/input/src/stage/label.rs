@@ -6,10 +6,11 @@
 use std::mem;
 
 use colordex::{Color, Type, Value};
+use colordex_parse::number::{self, Marks};
+use colordex_parse::{Literal, printable, quoted};
 
-use crate::cell::number::{self, Marks};
-use crate::cell::{Literal, decode};
-use crate::error::{Error, Place, Result, printable, quoted};
+use crate::cell::decode;
+use crate::error::{Error, Place, Result};
 use crate::options::{ColumnType, Forced, Options};
 
 /// What a part's labels are. Different kinds spell equal values differently.

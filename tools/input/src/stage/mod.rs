@@ -13,14 +13,15 @@ use std::mem;
 use std::ops::Range;
 
 use colordex::{Color, Type, Value};
+use colordex_parse::time::NANOS_A_DAY;
+use colordex_parse::{printable, quoted};
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::label::ColorKind;
 use self::label::Label;
 use crate::cell::Coordinates;
-use crate::cell::time::NANOS_A_DAY;
 use crate::columns::Columns;
-use crate::error::{BoxError, Error, ErrorKind, Place, Result, printable, quoted};
+use crate::error::{BoxError, Error, ErrorKind, Place, Result};
 use crate::options::{ColumnType, Options};
 
 /// How many of the rows that are left out get a note of their own.

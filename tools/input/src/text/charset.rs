@@ -9,11 +9,12 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 
+use colordex_parse::quoted;
 use encoding_rs::{BIG5, DecoderResult, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::code_page;
 
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::stage::Stage;
 use crate::stream::Stream;
 

@@ -8,12 +8,13 @@ use std::mem;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use colordex::Color;
+use colordex_parse::quoted;
 
 use super::batch::{
     Batch, CHUNK_BYTES, Chunk, MAX_RECORD_BYTES, Remark, Seen, Source, Syntax, Texts, Wanted,
 };
 use super::charset::Charset;
-use crate::error::{Error, Place, Result, quoted};
+use crate::error::{Error, Place, Result};
 use crate::stage::{self, Stage};
 
 /// What lasts through a file.

@@ -142,7 +142,7 @@ fn mangled_text_never_panics() {
         )
         .rows
         .len();
-        _ = colordex_input::parse_range(&String::from_utf8_lossy(&junk), &Default::default());
+        _ = colordex_parse::parse_range(&String::from_utf8_lossy(&junk), &Default::default());
     }
     assert!(rows > 1000, "the junk must reach the parsers");
 }

@@ -2,7 +2,6 @@
 
 mod archives;
 mod arrow;
-mod bounds;
 mod cells;
 mod csv;
 mod dialects;

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, FieldRef, Fields};
+use colordex_parse::quoted;
 use parquet::arrow::{FieldLevels, ProjectionMask, parquet_to_arrow_field_levels};
 use parquet::basic::{ConvertedType, LogicalType, Type as Physical};
 use parquet::errors::ParquetError;
@@ -20,7 +21,7 @@ use crate::arrow::meaning::Meaning;
 use crate::arrow::path;
 use crate::arrow::source::Source;
 use crate::columns::Columns;
-use crate::error::{Result, quoted};
+use crate::error::Result;
 use crate::options::Options;
 use crate::partition::Partition;
 

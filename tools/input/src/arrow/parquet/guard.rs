@@ -3,7 +3,9 @@
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
-use crate::error::{Error, Result, printable};
+use colordex_parse::printable;
+
+use crate::error::{Error, Result};
 
 /// Runs a call into the parquet crate, which panics on some damaged files.
 pub(super) fn guarded<T, E: fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {

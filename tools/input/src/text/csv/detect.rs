@@ -1,5 +1,8 @@
 //! From the head of a CSV file to all that is needed to parse it.
 
+use colordex_parse::number::Marks;
+use colordex_parse::quoted;
+
 use super::dialect::{Dialect, Escape};
 use super::header::{Header, Search};
 use super::quoting::Quoting;
@@ -7,10 +10,9 @@ use super::rows::Csv;
 use super::sample::{Sample, Surplus};
 use super::scan::{MAX_COLUMNS, Scanner};
 use super::shape::{Shape, Verdict};
-use crate::cell::number::Marks;
 use crate::cell::{Axis, Evidence, Ordinate};
 use crate::columns::{self, Columns};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::options::{Delimiter, Options};
 use crate::partition::{self, Partition};
 use crate::stage::Stage;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::dialect::{Dialect, Field};
 use super::scan::{Scanned, Scanner};
-use crate::cell::Literal;
+use crate::cell::is_coordinate;
 use crate::text::charset::Charset;
 use crate::text::head::{Head, lines};
 
@@ -131,7 +131,7 @@ impl Search<'_> {
                 continue;
             }
             let (_, found, is_comment) = self.cells(&scanner, has_hash);
-            let is_numeric = |field: &&Field<'_>| Literal::is_coordinate(field.raw);
+            let is_numeric = |field: &&Field<'_>| is_coordinate(field.raw);
             comments += usize::from(is_comment && comments < 50 * ROWS);
             rows.push(Row {
                 delimiter,

@@ -7,14 +7,14 @@ use std::io::{self, Read};
 use std::ops::Bound;
 
 use colordex::{Value, Zone};
+use colordex_parse::bounds::{self, Side};
+use colordex_parse::number::Marks;
 
 use super::dialect::Dialect;
 use super::header::{ROWS, Search};
 use super::scan::Scanner;
 use super::shape::{Flaw, Shape, Verdict};
-use crate::bounds::{self, Side};
 use crate::cell::Evidence;
-use crate::cell::number::Marks;
 use crate::error::{Error, Result};
 use crate::options::DecimalMark;
 use crate::text::charset::{self, Charset};
@@ -261,11 +261,11 @@ impl Record {
 
     /// A cell as by [`parse_lower_bound`](crate::parse_lower_bound), with the file's decimal mark.
     pub fn lower_bound(&self, column: usize, zone: &Zone) -> Result<Bound<Value>> {
-        bounds::parse(self.cell(column), Side::Lower, Some(self.marks), zone)
+        Ok(bounds::parse(self.cell(column), Side::Lower, Some(self.marks), zone)?)
     }
 
     /// A cell as by [`parse_upper_bound`](crate::parse_upper_bound), with the file's decimal mark.
     pub fn upper_bound(&self, column: usize, zone: &Zone) -> Result<Bound<Value>> {
-        bounds::parse(self.cell(column), Side::Upper, Some(self.marks), zone)
+        Ok(bounds::parse(self.cell(column), Side::Upper, Some(self.marks), zone)?)
     }
 }

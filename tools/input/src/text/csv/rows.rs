@@ -1,12 +1,13 @@
 //! Rows from CSV records.
 
+use colordex_parse::number::Marks;
+
 use super::dialect::{Dialect, Field};
 use super::header::{Header, directive};
 use super::quoting::Quoting;
 use super::scan::Scanner;
 use super::shape::{Shape, Verdict};
 use crate::cell::Axis;
-use crate::cell::number::Marks;
 use crate::columns::Columns;
 use crate::error::{Error, Result};
 use crate::text::batch::{Batch, CHUNK_BYTES, Remark, Seen, Source, Syntax, Wanted};

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use colordex_parse::is_missing;
+
 use super::dialect::{Dialect, Field};
 use super::header::{Header, ROWS};
 use super::scan::Scanner;
 use super::shape::{Flaw, Shape, Verdict};
-use crate::cell::{Literal, decode, is_missing};
+use crate::cell::{decode, is_coordinate};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::text::head::Head;
@@ -72,7 +74,7 @@ impl<'a> Sample<'a> {
             let cells = wide.iter().flat_map(|row| axes.iter().map(move |axis| row[axis + shift]));
             let filled: Vec<_> =
                 cells.filter(|cell| !is_missing(decode(cell.raw).trim())).collect();
-            let read = filled.iter().filter(|cell| Literal::is_coordinate(cell.raw)).count();
+            let read = filled.iter().filter(|cell| is_coordinate(cell.raw)).count();
             10 * read > 9 * filled.len()
         };
         let number = |row: &[Field<'_>]| str::from_utf8(row[0].raw).ok()?.parse::<usize>().ok();
@@ -106,10 +108,10 @@ impl<'a> Sample<'a> {
         let is_numeric = |column: usize| {
             let cells = below.iter().filter_map(|row| row.get(column));
             let mut filled = cells.filter(|cell| !is_missing(decode(cell.raw).trim()));
-            filled.next().is_some_and(|cell| Literal::is_coordinate(cell.raw))
+            filled.next().is_some_and(|cell| is_coordinate(cell.raw))
         };
         // UDUNITS writes 1 for a ratio.
-        let is_value = |cell: &Field<'_>| cell.raw != b"1" && Literal::is_coordinate(cell.raw);
+        let is_value = |cell: &Field<'_>| cell.raw != b"1" && is_coordinate(cell.raw);
         if first.iter().any(is_value) {
             return None;
         }

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::object::members;
+use colordex_parse::json::members;
+use colordex_parse::quoted;
+
 use crate::cell::Ordinate;
 use crate::columns::{self, fold};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::partition::{self, Partition};
 use crate::text::batch::{Source, Wanted};
 

@@ -7,16 +7,18 @@ mod split;
 use std::borrow::Cow;
 use std::io::Read;
 
+use colordex_parse::json::{members, unquote};
+use colordex_parse::number::Marks;
+use colordex_parse::quoted;
+
 use self::keys::{Keys, Level};
-pub(crate) use self::object::{members, unquote};
 
 pub(super) use self::split::Splitter;
 use super::batch::{Batch, Source, Syntax, Wanted};
 use super::head::{Head, lines};
-use crate::cell::number::Marks;
 use crate::cell::{Axis, Evidence};
 use crate::columns::Columns;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::partition::Partition;
 use crate::stage::Stage;

@@ -7,14 +7,14 @@ use std::fmt;
 
 use colordex::Value;
 
-use super::fault::Fault;
+use crate::fault::Fault;
 
 /// The most digits, and the greatest scale, of an exact value.
 const DIGITS: i64 = 38;
 
 /// What points and commas mean in a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Marks {
+pub enum Marks {
     /// 1,234.5
     Point,
     /// 1.234,5
@@ -27,7 +27,7 @@ pub(crate) enum Marks {
 
 /// An optional minus, up to 19 significant digits, and perhaps a decimal mark or small exponent.
 #[inline(always)]
-pub(crate) fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
+pub fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
     let (negative, text) = match cell {
         [b'-', text @ ..] => (true, text),
         text => (false, text),
@@ -93,7 +93,7 @@ fn apply_exponent(suffix: &[u8], units: u64, scale: usize) -> Option<(u64, usize
 
 /// The value `units / 10^scale`.
 #[inline]
-pub(crate) fn exact(units: i128, scale: u8) -> Value {
+pub fn exact(units: i128, scale: u8) -> Value {
     if scale == 0 { Value::Int(units) } else { Value::Decimal { units, scale } }
 }
 
@@ -107,7 +107,7 @@ fn split_sign(text: &str) -> (bool, &str) {
 }
 
 /// Any spelling of infinity.
-pub(crate) fn parse_infinity(text: &str) -> Option<f64> {
+pub fn parse_infinity(text: &str) -> Option<f64> {
     match split_sign(&text.chars().map(to_ascii).collect::<String>()) {
         (true, "inf" | "infinity" | "∞") => Some(f64::NEG_INFINITY),
         (false, "inf" | "infinity" | "∞") => Some(f64::INFINITY),
@@ -116,7 +116,7 @@ pub(crate) fn parse_infinity(text: &str) -> Option<f64> {
 }
 
 /// Any spelling of a finite number.
-pub(crate) fn parse(text: &str, marks: Marks) -> Result<Number, Fault> {
+pub fn parse(text: &str, marks: Marks) -> Result<Number, Fault> {
     let text: String = text.chars().map(to_ascii).collect();
     let (negative, text) = split_sign(&text);
     let (mantissa, exponent) = match text.split_once('e') {
@@ -188,7 +188,7 @@ fn parse_exponent(text: &str) -> Result<i64, Fault> {
 
 /// The number `digits * 10^exponent`. The digits neither start nor end with 0; zero has none.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Number {
+pub struct Number {
     negative: bool,
     digits: String,
     exponent: i64,
@@ -211,10 +211,12 @@ impl Number {
         }
     }
 
+    /// Reads digits with an optional sign, point and exponent.
     pub fn from_plain(text: &str) -> Option<Self> {
         parse(text, Marks::Point).ok()
     }
 
+    /// Whether it is below zero.
     pub fn is_negative(&self) -> bool {
         self.negative
     }

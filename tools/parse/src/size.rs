@@ -1,12 +1,12 @@
 //! A memory budget, from text.
 
-use crate::error::{Error, Result};
+use crate::invalid::{Invalid, Result};
 
 /// Parses a number of bytes with a binary or decimal unit. A small bare number has lost its unit,
 /// and is refused.
 ///
 /// ```
-/// use colordex_input::parse_size;
+/// use colordex_parse::parse_size;
 ///
 /// let sizes = ["512MiB", "1.5g", "2 GB", "64kib", "1000000"].map(|text| parse_size(text).ok());
 /// assert_eq!(sizes, [512 << 20, 3 << 29, 2_000_000_000, 65_536, 1_000_000].map(Some));
@@ -29,5 +29,5 @@ pub fn parse_size(text: &str) -> Result<u64> {
     let bytes = number.trim().parse().ok().zip(factor).map(|(count, by): (f64, _)| count * by);
     let least = if unit.is_empty() { 65_536.0 } else { 1.0 };
     let bytes = bytes.filter(|&bytes| bytes >= least).map(|bytes| bytes as u64);
-    bytes.ok_or_else(|| Error::invalid("write a size such as 512MiB or 2GiB"))
+    bytes.ok_or_else(|| Invalid::new("write a size such as 512MiB or 2GiB"))
 }

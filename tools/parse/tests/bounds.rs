@@ -1,8 +1,10 @@
+//! Ranges and bounds, from text.
+
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use colordex::Value::{self, Date, Decimal, Float, Int, Timestamp};
 use colordex::Zone;
-use colordex_input::{parse_lower_bound, parse_range, parse_upper_bound};
+use colordex_parse::{parse_lower_bound, parse_range, parse_upper_bound};
 
 #[test]
 fn ranges() {

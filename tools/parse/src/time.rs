@@ -6,12 +6,24 @@
 use colordex::Value;
 use colordex::internals::calendar::{days_in_month, days_since_epoch};
 
-use super::fault::Fault;
-use super::number::exact;
-use crate::options::DateOrder;
+use crate::choices;
+use crate::fault::Fault;
+use crate::number::exact;
 
-pub(crate) const NANOS_A_SECOND: i128 = 1_000_000_000;
-pub(crate) const NANOS_A_DAY: i128 = 86_400 * NANOS_A_SECOND;
+/// The nanoseconds in a second.
+pub const NANOS_A_SECOND: i128 = 1_000_000_000;
+/// The nanoseconds in a day.
+pub const NANOS_A_DAY: i128 = 86_400 * NANOS_A_SECOND;
+
+choices! {
+    /// The order of day and month in a date that ends with its year.
+    DateOrder, "a date order" {
+        /// `dmy`: 31/01/2024
+        DayFirst = "dmy" | "day-first",
+        /// `mdy`: 01/31/2024
+        MonthFirst = "mdy" | "month-first",
+    }
+}
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -32,7 +44,7 @@ const WEEKDAYS: [&str; 7] =
 
 /// A time as it is written, before a zone or a type is applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Time {
+pub enum Time {
     /// Days since 1970-01-01.
     Date(i32),
     /// Nanoseconds since 1970-01-01T00:00Z.
@@ -45,7 +57,8 @@ pub(crate) enum Time {
 
 /// A time to the nanosecond.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading {
+pub struct Reading {
+    /// The time, without any finer digits.
     pub time: Time,
     /// Its text goes on with digits other than 0.
     pub is_finer: bool,
@@ -59,7 +72,7 @@ impl Reading {
 
 /// A date or timestamp that starts as `YYYY-MM-DD`.
 #[inline]
-pub(crate) fn parse_plain(cell: &[u8]) -> Option<Time> {
+pub fn parse_plain(cell: &[u8]) -> Option<Time> {
     let (&[y0, y1, y2, y3, b'-', m0, m1, b'-', d0, d1], rest) = cell.split_first_chunk()? else {
         return None;
     };
@@ -69,7 +82,7 @@ pub(crate) fn parse_plain(cell: &[u8]) -> Option<Time> {
 }
 
 /// Any spelling of a date, a timestamp or a time of day.
-pub(crate) fn parse(text: &[u8], order: Option<DateOrder>) -> Result<Reading, Fault> {
+pub fn parse(text: &[u8], order: Option<DateOrder>) -> Result<Reading, Fault> {
     if matches!(text, [_, b':', ..] | [_, _, b':', ..])
         && let Ok(reading) = parse_time_of_day(text)
     {
@@ -88,12 +101,12 @@ fn parse_time_of_day(text: &[u8]) -> Result<Reading, Fault> {
 }
 
 /// A time of day as a number of seconds.
-pub(crate) fn seconds(nanos: i128) -> Value {
+pub fn seconds(nanos: i128) -> Value {
     if nanos % NANOS_A_SECOND == 0 { Value::Int(nanos / NANOS_A_SECOND) } else { exact(nanos, 9) }
 }
 
 /// The date `YYYYMMDD` or the timestamp `YYYYMMDDhhmmss`.
-pub(crate) fn from_digits(digits: i128) -> Option<Time> {
+pub fn from_digits(digits: i128) -> Option<Time> {
     let text = match digits.to_string() {
         text if text.len() == 8 => return compact_date(digits as i64).ok().map(Time::Date),
         text if text.len() == 14 => format!("{}T{}", &text[..8], &text[8..]),
@@ -103,7 +116,7 @@ pub(crate) fn from_digits(digits: i128) -> Option<Time> {
 }
 
 /// The first day of a month such as `2020-05`, `2020/05`, `2020M05`, `05/2020` or `May 2020`.
-pub(crate) fn parse_month(text: &[u8]) -> Option<Time> {
+pub fn parse_month(text: &[u8]) -> Option<Time> {
     let mut cursor = Cursor(text);
     let (year, month) = if let Some(month) = cursor.name(&MONTHS) {
         cursor.run(|byte| b" ,-/.".contains(byte));
@@ -122,7 +135,7 @@ pub(crate) fn parse_month(text: &[u8]) -> Option<Time> {
 }
 
 /// The start of a year, half-year, quarter, month or ISO week, or of an interval `START/END`.
-pub(crate) fn parse_period(text: &[u8], order: Option<DateOrder>) -> Option<Time> {
+pub fn parse_period(text: &[u8], order: Option<DateOrder>) -> Option<Time> {
     let single = |text: &[u8]| parse_month(text).or_else(|| part_of_year(text).map(Time::Date));
     single(text).or_else(|| {
         let mut halves = text.split(|&byte| byte == b'/').map(<[u8]>::trim_ascii);

@@ -33,7 +33,7 @@ struct Strip {
     turn: i32,
 }
 
-pub(crate) struct Lens {
+pub(crate) struct BoxTest {
     figure: Figure,
     frame: Frame,
     /// What rounding adds to the blur on each axis.
@@ -54,11 +54,11 @@ impl Places {
     pub(crate) const NONE: Places = Places { at: [0.0; 64], blur: 0.0 };
 }
 
-impl Lens {
-    pub(crate) fn new(figure: &Figure) -> Lens {
+impl BoxTest {
+    pub(crate) fn new(figure: &Figure) -> BoxTest {
         let figure = figure.clone();
         let frame = Frame::at([0.0; 2]);
-        Lens { figure, frame, grain: [0.0; 2], strips: Vec::new(), known: vec![None; 256] }
+        BoxTest { figure, frame, grain: [0.0; 2], strips: Vec::new(), known: vec![None; 256] }
     }
 
     /// Turns to the points of another box.

@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use colordex::Shape;
 
 use super::geometry::{self, Polygon};
-use crate::error::{Error, Result};
-use crate::text::{members, unquote};
+use crate::invalid::{Invalid, Result};
+use crate::json::{members, unquote};
 
 /// The names of an object's members, and their JSON.
 type Members = Vec<(String, String)>;
@@ -49,7 +49,7 @@ impl Features {
         let features = match take(&mut head, "type").as_deref() {
             Some("\"FeatureCollection\"") => {
                 let list = take(&mut head, "features").filter(|list| list.starts_with('['));
-                let list = list.ok_or_else(|| Error::invalid("the collection has no features"))?;
+                let list = list.ok_or_else(|| Invalid::new("the collection has no features"))?;
                 let mut features = Vec::new();
                 members(&list, |_, json| features.push(Feature::parse(json)))?;
                 let numbered =
@@ -148,7 +148,7 @@ impl Feature {
         let mut own = object(json)?;
         let geometry = take(&mut own, "geometry");
         if geometry.is_none() {
-            return Err(Error::invalid("it has no member \"geometry\""));
+            return Err(Invalid::new("it has no member \"geometry\""));
         }
         let properties = take(&mut own, "properties").filter(|json| json != "null");
         let properties = properties.as_deref().map_or(Ok(Vec::new()), object)?;
@@ -158,7 +158,7 @@ impl Feature {
 
 fn object(json: &str) -> Result<Members> {
     if !json.trim_start().starts_with('{') {
-        return Err(Error::invalid("this is not a GeoJSON object"));
+        return Err(Invalid::new("this is not a GeoJSON object"));
     }
     let mut all = Vec::new();
     members(json, |name, json| all.push((name.into_owned(), compact(json))))?;
@@ -188,6 +188,6 @@ fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-fn in_feature(at: usize, error: &Error) -> Error {
-    Error::invalid(format!("feature {}: {error}", at + 1))
+fn in_feature(at: usize, error: &Invalid) -> Invalid {
+    Invalid::new(format!("feature {}: {error}", at + 1))
 }

@@ -4,7 +4,7 @@ use colordex::Shape;
 use geojson::GeometryValue;
 use wkt::Wkt;
 
-use crate::error::{Error, Result};
+use crate::invalid::{Invalid, Result};
 
 pub(super) type Polygon = Vec<Vec<[f64; 2]>>;
 
@@ -12,14 +12,14 @@ pub(super) type Polygon = Vec<Vec<[f64; 2]>>;
 const MAX_DEPTH: usize = 32;
 
 pub(super) fn shape(polygons: Vec<Polygon>) -> Result<Shape> {
-    Shape::polygons(polygons).map_err(|error| Error::invalid(error.to_string()))
+    Shape::polygons(polygons).map_err(|error| Invalid::new(error.to_string()))
 }
 
 pub(super) fn add_wkt(text: &str, polygons: &mut Vec<Polygon>) -> Result<()> {
     let text = text.trim();
     let has_srid = text.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("SRID="));
     let text = text.split_once(';').filter(|_| has_srid).map_or(text, |(_, rest)| rest);
-    let wrong = |fault| Error::invalid(format!("this is neither GeoJSON nor valid WKT ({fault})"));
+    let wrong = |fault| Invalid::new(format!("this is neither GeoJSON nor valid WKT ({fault})"));
     let mut depth = 0usize;
     for (at, byte) in text.bytes().enumerate() {
         depth = (depth + usize::from(byte == b'(')).saturating_sub((byte == b')').into());
@@ -53,7 +53,7 @@ fn from_wkt(geometry: &Wkt, polygons: &mut Vec<Polygon>) -> Result<()> {
 
 pub(super) fn add_geojson(json: &str, polygons: &mut Vec<Polygon>) -> Result<()> {
     let geometry: Option<geojson::Geometry> = serde_json::from_str(json)
-        .map_err(|error| Error::invalid(format!("the geometry is not valid GeoJSON ({error})")))?;
+        .map_err(|error| Invalid::new(format!("the geometry is not valid GeoJSON ({error})")))?;
     geometry.map_or(Ok(()), |geometry| from_geojson(&geometry.value, polygons))
 }
 
@@ -71,7 +71,7 @@ fn from_geojson(geometry: &GeometryValue, polygons: &mut Vec<Polygon>) -> Result
             ring.iter().map(|position| position.as_slice().first_chunk().copied()).collect()
         };
         let rings: Option<Polygon> = polygon.iter().map(ring).collect();
-        add(rings.ok_or_else(|| Error::invalid("a position has fewer than two numbers"))?, polygons)
+        add(rings.ok_or_else(|| Invalid::new("a position has fewer than two numbers"))?, polygons)
     })
 }
 
@@ -80,12 +80,12 @@ fn add(polygon: Polygon, polygons: &mut Vec<Polygon>) -> Result<()> {
     if let Some(open) = polygon.iter().find(|ring| ring.first() != ring.last()) {
         let [x, y] = open[0];
         let fault = format!("invalid polygon: a ring starts at ({x}, {y}), and does not end there");
-        return Err(Error::invalid(fault));
+        return Err(Invalid::new(fault));
     }
     polygons.extend(Some(polygon).filter(|polygon| polygon.iter().any(|ring| !ring.is_empty())));
     Ok(())
 }
 
-fn no_polygon() -> Error {
-    Error::invalid("the geometry is of points or lines, and only polygons have an inside")
+fn no_polygon() -> Invalid {
+    Invalid::new("the geometry is of points or lines, and only polygons have an inside")
 }

@@ -1,23 +1,41 @@
 //! Why a cell is not a coordinate.
 
+/// Why a text is not a number or a time that an axis can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
+pub enum Fault {
+    /// It is neither a number nor a time.
     Unreadable,
+    /// `1,234` with nothing to show what the comma is.
     EitherMark,
+    /// Its decimal mark is not that of its column.
     OtherMark,
+    /// `01/02/2024` with nothing to show which is the day.
     EitherOrder,
+    /// Its order of day and month is not that of its column.
     OtherOrder,
+    /// Its year has two digits.
     ShortYear,
+    /// A date or time such as February 30.
     NoSuchTime,
+    /// It names a zone, such as `CET`, in place of an offset.
     NamedZone,
+    /// It is a time without a date.
     TimeOfDay,
+    /// It is finer than a nanosecond.
     TooFine,
+    /// Its text is over 4 KiB.
     TooLong,
+    /// It fits neither a decimal nor a double.
     TooManyDigits,
+    /// It does not fit the type that the user gave.
     NotOfType,
+    /// It is a period, such as a month.
     Period,
+    /// The clocks of its zone skip it.
     SkippedTime,
+    /// It is not a geometry.
     NoGeometry,
+    /// It is a geometry other than a point.
     NoPoint,
 }
 

@@ -7,10 +7,12 @@ use std::ops::Bound;
 
 use colordex::{Value, Zone};
 
-use crate::cell::number::{Marks, Number};
-use crate::cell::time::{self, Time};
-use crate::cell::{Fault, Literal};
-use crate::error::{Error, Result, quoted};
+use crate::fault::Fault;
+use crate::invalid::{Invalid, Result};
+use crate::literal::Literal;
+use crate::number::{Marks, Number};
+use crate::quoting::quoted;
+use crate::time::{self, Time};
 
 /// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value. A time without an offset is
 /// what the clocks of `zone` show.
@@ -19,16 +21,16 @@ use crate::error::{Error, Result, quoted};
 /// use colordex::{Value, Zone};
 /// use std::ops::Bound::{Included, Unbounded};
 ///
-/// let range = colordex_input::parse_range("-125..", &Zone::default())?;
+/// let range = colordex_parse::parse_range("-125..", &Zone::default())?;
 /// assert_eq!(range, (Included(Value::Int(-125)), Unbounded));
-/// # Ok::<_, colordex_input::Error>(())
+/// # Ok::<_, colordex_parse::Invalid>(())
 /// ```
 pub fn parse_range(text: &str, zone: &Zone) -> Result<(Bound<Value>, Bound<Value>)> {
     let (low, high) = text.split_once("..").unwrap_or((text, text));
     if text.trim().is_empty() || text.contains("...") || high.contains("..") {
         let message =
             format!("{} is not a range; write LO..HI, LO.., ..HI or one value", quoted(text));
-        return Err(Error::invalid(message));
+        return Err(Invalid::new(message));
     }
     Ok((parse_lower_bound(low, zone)?, parse_upper_bound(high, zone)?))
 }
@@ -43,19 +45,17 @@ pub fn parse_upper_bound(text: &str, zone: &Zone) -> Result<Bound<Value>> {
     parse(text, Side::Upper, None, zone)
 }
 
+/// An end of a range.
 #[derive(Clone, Copy)]
-pub(crate) enum Side {
+pub enum Side {
+    /// The start.
     Lower,
+    /// The end.
     Upper,
 }
 
 /// Parses a bound. One from a file has that file's `marks`.
-pub(crate) fn parse(
-    text: &str,
-    side: Side,
-    marks: Option<Marks>,
-    zone: &Zone,
-) -> Result<Bound<Value>> {
+pub fn parse(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<Bound<Value>> {
     Ok(match (locate(text, side, marks, zone)?, side) {
         (None, _) => Bound::Unbounded,
         (Some(Place::JustAbove(value)), Side::Lower)
@@ -115,7 +115,7 @@ fn locate(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<O
         }
         Err(fault) => fault.explain("--x-type "),
     };
-    Err(Error::invalid(format!("{} {why}", quoted(text))))
+    Err(Invalid::new(format!("{} {why}", quoted(text))))
 }
 
 fn locate_number(number: &Number) -> Place {

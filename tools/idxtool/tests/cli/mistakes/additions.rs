@@ -1,0 +1,1 @@
+//! Rows that are added, and labels that are spelled in two ways.

@@ -1,0 +1,1 @@
+//! Boundaries as people have them.

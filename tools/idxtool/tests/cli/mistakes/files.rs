@@ -1,0 +1,1 @@
+//! Workbooks, archives, folders and logs.

@@ -1,0 +1,1 @@
+//! Questions that probably mean something else.
