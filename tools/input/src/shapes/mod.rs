@@ -5,9 +5,20 @@ use std::io;
 use std::path::Path;
 
 use colordex_parse::Invalid;
+use colordex_parse::shapes::{Boundary, Features};
 
 use crate::error::{Error, Result};
 use crate::files;
+
+/// The union of the polygons in a file, or in the argument itself.
+pub fn read_boundary(argument: &Path) -> Result<Boundary> {
+    read_shapes(argument, Boundary::parse)
+}
+
+/// The features in a file, or in the argument itself.
+pub fn read_features(argument: &Path) -> Result<Features> {
+    read_shapes(argument, Features::parse)
+}
 
 /// What `parse` makes of a file's text (`-` is standard input). Where there is no such file, and
 /// the argument looks like WKT or GeoJSON, it is the text itself.

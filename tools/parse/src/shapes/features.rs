@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use colordex::Shape;
+use colordex::{Schema, Shape};
 
+use super::Boundary;
 use super::geometry::{self, Polygon};
 use crate::invalid::{Invalid, Result};
 use crate::json::{members, unquote};
@@ -109,6 +110,17 @@ impl Features {
         let mut polygons = Vec::new();
         self.add_polygons(at, &mut polygons)?;
         geometry::shape(polygons).map_err(|error| in_feature(at, &error))
+    }
+
+    /// A feature's polygons. One without a geometry holds nothing.
+    pub fn boundary(&self, at: usize) -> Result<Boundary> {
+        self.shape(at).map(Boundary)
+    }
+
+    /// A few notes on all the features together. Ask for them after the counts, since they use
+    /// what was learned in making the shapes.
+    pub fn notes(&self, _schema: &Schema, _globe: bool) -> Vec<String> {
+        Vec::new()
     }
 
     pub(super) fn add_polygons(&self, at: usize, polygons: &mut Vec<Polygon>) -> Result<()> {

@@ -1,8 +1,10 @@
 //! Polygons and distances from text: WKT, GeoJSON, and `15km`.
 
+mod boundary;
 mod features;
 mod geometry;
 
+pub use boundary::Boundary;
 pub use features::{Features, Property};
 
 use colordex::Shape;
