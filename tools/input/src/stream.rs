@@ -3,12 +3,17 @@
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
+use bzip2::bufread::MultiBzDecoder;
 use flate2::bufread::GzDecoder;
+use lzma_rust2::XzReader;
 
 use crate::error::{Error, Result};
 
 /// How many bytes tell a file's kind.
 const MAGIC_BYTES: usize = 1024;
+
+/// The window that xz may ask for: twice that of `xz -9`, as for zstd, and 1 MiB for the decoder.
+const MAX_XZ_KIB: u32 = 129 << 10;
 
 /// A stream whose first bytes can be seen before they are read.
 pub(crate) struct Stream<'a> {
@@ -55,20 +60,47 @@ impl Read for Stream<'_> {
     }
 }
 
-/// `input` without its gzip or zstd, if it has any.
-pub(crate) fn decompressed<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
-    let stream = Stream::new(input, MAGIC_BYTES)?;
-    match stream.head() {
-        [0x1f, 0x8b, ..] => {
-            let first = GzDecoder::new(BufReader::with_capacity(1 << 15, stream));
-            Stream::new(Decompressor("gzip", Gzip(Some(first))), MAGIC_BYTES)
+/// A way to compress a whole file.
+#[derive(Clone, Copy)]
+enum Codec {
+    Gzip,
+    Zstd,
+    Bzip2,
+    Xz,
+}
+
+impl Codec {
+    fn of(head: &[u8]) -> Option<Codec> {
+        // After its header, bzip2 has the mark of a block, or of the end if it is empty.
+        let is_bzip2 =
+            |rest: &[u8]| rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90");
+        match head {
+            [0x1f, 0x8b, ..] => Some(Codec::Gzip),
+            // pzstd starts with a skippable frame.
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Codec::Zstd),
+            [b'B', b'Z', b'h', _, rest @ ..] if is_bzip2(rest) => Some(Codec::Bzip2),
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Codec::Xz),
+            _ => None,
         }
-        // pzstd starts with a skippable frame.
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            Stream::new(Decompressor("zstd", zstd::Decoder::new(stream)?), MAGIC_BYTES)
-        }
-        _ => Ok(stream),
     }
+}
+
+/// `input` without its gzip, zstd, bzip2 or xz, if it has any.
+pub(crate) fn decompressed<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
+    decompress(Stream::new(input, MAGIC_BYTES)?)
+}
+
+/// Not generic, so that each decoder is compiled once.
+fn decompress(stream: Stream<'_>) -> io::Result<Stream<'_>> {
+    let Some(codec) = Codec::of(stream.head()) else { return Ok(stream) };
+    let input = BufReader::with_capacity(1 << 15, stream);
+    let (name, decoder): (_, Box<dyn Read>) = match codec {
+        Codec::Gzip => ("gzip", Box::new(Gzip(Some(GzDecoder::new(input))))),
+        Codec::Zstd => ("zstd", Box::new(zstd::Decoder::with_buffer(input)?)),
+        Codec::Bzip2 => ("bzip2", Box::new(MultiBzDecoder::new(input))),
+        Codec::Xz => ("xz", Box::new(XzReader::new_mem_limit(input, true, MAX_XZ_KIB))),
+    };
+    Stream::new(Decompressor(name, decoder), MAGIC_BYTES)
 }
 
 /// The members of a gzip file, between and after which tapes and some servers put zeros.
@@ -96,12 +128,19 @@ pub(crate) struct Decompressor<R>(pub &'static str, pub R);
 
 impl<R: Read> Read for Decompressor<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.1.read(buffer).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => {
-                let message = format!("the {} data is damaged or cut short ({error})", self.0);
-                io::Error::new(error.kind(), message)
-            }
+        let Decompressor(name, decoder) = self;
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        decoder.read(buffer).map_err(|error| {
+            let message = match error.kind() {
+                _ if error.raw_os_error().is_some() => return error,
+                io::ErrorKind::OutOfMemory => {
+                    format!("the {name} data needs a window of over 128 MiB; unpack it first")
+                }
+                _ => format!("the {name} data is damaged or cut short ({error})"),
+            };
+            io::Error::new(error.kind(), message)
         })
     }
 }
@@ -127,10 +166,8 @@ pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
         _ if starts(b"ORC") && has(b"\0") => ("an ORC file", EXPORT),
         _ if starts(b"Obj\x01") => ("an Avro file", EXPORT),
         _ if starts(b"\x89HDF") => ("an HDF5 file", EXPORT),
-        _ if starts(b"BZh") && has_at(4, b"1AY&SY") => ("compressed with bzip2", UNPACK),
-        _ if starts(b"\xfd7zXZ\0") => ("compressed with xz", UNPACK),
         [0x04, 0x22, 0x4d, 0x18, ..] => ("compressed with lz4", UNPACK),
-        [0x1f, 0x8b, ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => ("compressed twice", UNPACK),
+        _ if Codec::of(head).is_some() => ("compressed twice", UNPACK),
         _ if starts(b"7z\xbc\xaf") => ("a 7-Zip archive", UNPACK),
         _ if has_at(257, b"ustar") && has(b"\0") => ("a tar archive", UNPACK),
         _ if starts(b"%PDF-") => ("a PDF document", TABLE),

@@ -8,7 +8,7 @@ use colordex_parse::printable;
 use crate::error::{Error, Result};
 
 /// Runs a call into the parquet crate, which panics on some damaged files.
-pub(super) fn guarded<T, E: fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {
+pub(crate) fn guarded<T, E: fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {
     match panic::catch_unwind(AssertUnwindSafe(call)) {
         Ok(result) => result.map_err(damaged),
         Err(_) => Err(damaged("the decoder gave up")),

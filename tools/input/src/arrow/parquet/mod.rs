@@ -17,7 +17,8 @@ use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::file::metadata::RowGroupMetaData;
 
 use self::footer::Footer;
-use self::guard::{damaged, guarded};
+use self::guard::damaged;
+pub(crate) use self::guard::guarded;
 use self::pages::Chunks;
 use super::rows;
 use crate::error::Result;
