@@ -11,10 +11,12 @@ pub use crate::reader::inspect::{
 };
 pub use crate::values::{OFFSET_AXIS, calendar};
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::layouts::contract::{Explanation, Goal, Method};
+use crate::values::Settings;
 use crate::{Addition, Builder, Index, Layout, Selection, Threads, folder};
 
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
@@ -35,6 +37,15 @@ pub fn published_file(path: &Path) -> PathBuf {
 /// How the tools read a build's rows, as names and values. The index keeps them for additions.
 pub fn reading(builder: &mut Builder) -> &mut Vec<(String, String)> {
     &mut builder.options.reading.0
+}
+
+/// The same of a finished index: each setting that some shard has, once.
+pub fn settings(index: &Index) -> Result<BTreeSet<(String, String)>> {
+    let mut all = BTreeSet::new();
+    for shard in &index.shards {
+        all.extend(Settings::read(&shard.container)?.0);
+    }
+    Ok(all)
 }
 
 /// The builder that an addition feeds.

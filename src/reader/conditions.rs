@@ -169,7 +169,7 @@ pub(super) fn find_category(schema: &FileSchema, name: &str) -> Result<usize> {
 }
 
 /// The value of a category's type that `value` means. It is missing if there is none.
-fn as_kind(field: &Field<ColorKind>, value: &Color<'static>) -> Result<Color<'static>> {
+pub(super) fn as_kind(field: &Field<ColorKind>, value: &Color<'static>) -> Result<Color<'static>> {
     Ok(match (field.kind, value) {
         (_, Color::Missing | Color::Tuple(_)) => {
             let name = &field.name;
@@ -179,7 +179,11 @@ fn as_kind(field: &Field<ColorKind>, value: &Color<'static>) -> Result<Color<'st
         }
         (kind, value) if kind == ColorKind::of(value) => value.clone(),
         (ColorKind::Text, Color::Int(int)) => int.to_string().into(),
-        (ColorKind::Int, Color::Text(text)) => text.parse::<i128>().ok().into(),
+        (ColorKind::Int, Color::Text(text)) => {
+            let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+            let is_whole = fraction.bytes().all(|digit| digit == b'0');
+            whole.parse::<i128>().ok().filter(|_| is_whole).into()
+        }
         (ColorKind::Bytes, Color::Text(text)) => {
             let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
             let byte = |pair: &[u8]| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?);

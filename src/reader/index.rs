@@ -1,6 +1,5 @@
 //! An open index, and the questions about x and y.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -9,18 +8,17 @@ use colordex_format::Container;
 
 use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
-use super::conditions::find_category;
+use super::conditions::{as_kind, find_category};
 use super::page::Page;
 use super::query::{Query, Rect};
 use super::schema::Schema;
 use super::selection::Selection;
 use super::shard::Shard;
+use super::union::Union;
 use crate::batches::flatten;
-use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
 use crate::folder;
 use crate::layouts::contract::{Explanation, Method};
-use crate::succinct::space::ColorId;
 use crate::values::{Color, FileSchema, Value};
 
 /// An open index. Any number of threads may query it at once.
@@ -71,17 +69,25 @@ impl Index {
         self.schema.find(name)
     }
 
-    /// The least values of the category called `name`, in order, up to `limit` of them.
-    pub fn category_values(&self, name: &str, limit: usize) -> Result<Vec<Color<'static>>> {
+    /// The values of the category called `name`, in order. They are read as they are taken.
+    pub fn category_values(
+        &self,
+        name: &str,
+    ) -> Result<impl Iterator<Item = Result<Color<'static>>> + Send + use<'_>> {
         let number = find_category(&self.schema, name)?;
-        let mut values = BTreeSet::new();
-        for dictionary in self.shards.iter().map(|shard| &shard.categories[number]) {
-            let mut cursor = Cursor::default();
-            for id in (0..dictionary.len()).take(limit) {
-                values.insert(dictionary.get(ColorId(id), &mut cursor)?);
+        Union::of(self.shards.iter().map(|shard| &shard.categories[number]))
+    }
+
+    /// Whether some point has this value of the category called `name`, as [`Query::is`] finds it.
+    pub fn has_value<'a>(&self, name: &str, value: impl Into<Color<'a>>) -> Result<bool> {
+        let number = find_category(&self.schema, name)?;
+        let value = as_kind(&self.schema.categories[number], &value.into().into_owned())?;
+        for shard in self.shards.iter().filter(|_| value != Color::Missing) {
+            if shard.categories[number].find(&value)?.is_some() {
+                return Ok(true);
             }
         }
-        Ok(values.into_iter().take(limit).collect())
+        Ok(false)
     }
 
     /// The points that `query` means, to count or to list. It fails if the query does not fit the

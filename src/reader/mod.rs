@@ -13,6 +13,7 @@ mod ranges;
 mod schema;
 mod selection;
 mod shard;
+mod union;
 
 pub use bins::{Bin, Bucket, By, Step, Tally};
 pub use index::Index;

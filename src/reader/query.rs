@@ -76,7 +76,7 @@ impl Default for Rect {
 pub struct Query {
     pub(super) rect: Rect,
     pub(super) ranges: Vec<(String, Range)>,
-    pub(super) values: Vec<(String, Color<'static>)>,
+    pub(crate) values: Vec<(String, Color<'static>)>,
     pub(super) patterns: Vec<Vec<u8>>,
     pub(super) shape: Option<Shape>,
     pub(super) zone: Zone,

@@ -7,7 +7,7 @@ use super::shard::{Shard, extent, widest};
 use crate::dictionary::Colors;
 use crate::error::Result;
 use crate::layouts::Layout;
-use crate::values::{AxisKind, Color, ColorKind, Field, FileSchema, TextField, Value};
+use crate::values::{AxisKind, Color, ColorKind, Field, FileSchema, TextField, Value, Zone};
 
 /// What an index holds, in all its shards together.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,9 @@ pub struct Schema {
     pub color_parts: Vec<(String, Type)>,
     /// The column of text, if the points are the positions in one.
     pub text: Option<TextColumn>,
+    /// The zone in which the build read times that had none. A query takes UTC unless it
+    /// [names one](crate::Query::zone).
+    pub zone: Zone,
 }
 
 /// The column that [`Query::contains`](crate::Query::contains) searches.
@@ -45,7 +48,7 @@ pub struct TextColumn {
 
 impl TextColumn {
     pub(super) fn of(schema: &FileSchema) -> Option<TextColumn> {
-        let TextField { name, folds_case, rows } = schema.text.clone()?;
+        let TextField { name, folds_case, rows, .. } = schema.text.clone()?;
         Some(TextColumn { name, folds_case, rows })
     }
 }
@@ -143,6 +146,7 @@ impl Schema {
             color,
             color_parts: schema.color_fields().iter().map(part).collect(),
             text: TextColumn::of(schema),
+            zone: shards.first().map(Shard::zone).transpose()?.unwrap_or_default(),
         })
     }
 }

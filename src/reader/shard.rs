@@ -10,7 +10,7 @@ use crate::layouts;
 use crate::layouts::contract::{File, Method, Structure};
 use crate::succinct::space::Counts;
 use crate::text::Text;
-use crate::values::{FileSchema, Settings};
+use crate::values::{FileSchema, Settings, Zone};
 
 pub(crate) struct Shard {
     pub(crate) container: Container,
@@ -43,6 +43,13 @@ impl Shard {
         })?;
         let text = Text::open(&container, &schema)?;
         Ok(Shard { container, schema, structure, colors, categories, text })
+    }
+
+    /// The zone of the build.
+    pub(super) fn zone(&self) -> Result<Zone> {
+        let Settings(settings) = Settings::read(&self.container)?;
+        let zone = settings.iter().find(|(name, _)| name == Settings::ZONE);
+        zone.map_or(Ok(Zone::default()), |(_, name)| name.parse())
     }
 
     pub(super) fn parameters(&self) -> Vec<(&'static str, u64)> {

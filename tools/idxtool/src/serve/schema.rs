@@ -15,7 +15,10 @@ pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
     let schema = index.schema()?;
     let category = |category: &Column<Color<'static>>| {
         let mut about = column(category);
-        let values = index.category_values(&category.name, VALUES + 1)?;
+        let values = index
+            .category_values(&category.name)?
+            .take(VALUES + 1)
+            .collect::<Result<Vec<_>, _>>()?;
         about["has_more"] = (values.len() > VALUES).into();
         about["values"] = values.iter().take(VALUES).map(ToString::to_string).collect();
         Ok(about)
