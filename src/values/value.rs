@@ -155,6 +155,35 @@ impl<'a> From<&'a [u8]> for Color<'a> {
     }
 }
 
+/// An integer stays one. Any other value becomes the text that it displays as, which is how the
+/// tools store a typed column of colors or categories.
+impl From<Value> for Color<'_> {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Missing => Color::Missing,
+            Value::Int(int) => Color::Int(int),
+            // Adding zero turns -0.0 into 0.0.
+            Value::Float(float) => Value::Float(float + 0.0).to_string().into(),
+            Value::Float32(float) => Value::Float32(float + 0.0).to_string().into(),
+            other => other.to_string().into(),
+        }
+    }
+}
+
+/// The shortest text that reads back as the float: `7.5`, or `7` for 7.0.
+impl From<f64> for Color<'_> {
+    fn from(float: f64) -> Self {
+        Value::Float(float).into()
+    }
+}
+
+/// The text `true` or `false`.
+impl From<bool> for Color<'_> {
+    fn from(truth: bool) -> Self {
+        Color::Text(if truth { "true" } else { "false" }.into())
+    }
+}
+
 impl<'a, T: Into<Color<'a>>> From<Option<T>> for Color<'a> {
     fn from(color: Option<T>) -> Self {
         color.map_or(Color::Missing, Into::into)

@@ -254,6 +254,11 @@ impl Record {
         &self.text[start..self.ends[column]]
     }
 
+    /// What points and commas mean in the file's numbers.
+    pub fn marks(&self) -> Marks {
+        self.marks
+    }
+
     /// Whether the row is nothing but delimiters.
     pub fn is_blank(&self) -> bool {
         self.text.trim().is_empty()
