@@ -1,4 +1,4 @@
-"""Runs the chosen stages, then writes the page from all the results that exist."""
+"""Measures colordex beside its peers in one run, then writes the tables of docs/benchmarks.md."""
 
 import argparse
 import sys
@@ -6,26 +6,32 @@ import time
 import traceback
 from pathlib import Path
 
-from . import machine, page
+from . import machine, page, run
 from .lab import Lab
 from .plan import FULL, ROOT, SMALL
 from .results import Results
-from .stages import STAGES, Stage, select
+from .stages import DEFAULT, STAGES, select
 
-NAMES = f"""stages, in their standard order:
-  {" ".join(STAGES)}
-A name may be a pattern ('*.index'), or the part before the dot ('kd', 'kd.tracks', 'zipf').
-'setup' only installs and compiles; 'page' only writes the page."""
+NAMES = f"""The stages are {" ".join(STAGES)}.
+A name may be a pattern ('*.visits-3'), or the part before the dot ('counts', 'billion').
+'setup' only installs, compiles and starts a run, for --resume to measure.
+'page' only writes the tables, and prints the figures for the README."""
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__, epilog=NAMES)
     add = parser.add_argument
-    add("stages", nargs="*", metavar="STAGE", help="the default is all of them")
+    add("stages", nargs="*", metavar="STAGE", help="the default is all but 'billion'")
     add("--skip", action="append", default=[], metavar="STAGE", help="leave this out")
+    add(
+        "--resume",
+        action="store_true",
+        help="go on with the last run: the stages named, or else those that it lacks",
+    )
+    add("--tune", action="store_true", help="let the peers try all their sort orders")
     add("--small", action="store_true", help="a quick test on few points")
     add("--dev", action="store_true", help="use binaries of the dev profile")
-    add("--keep", action="store_true", help="keep data and indexes for another run")
+    add("--keep", action="store_true", help="keep data and indexes for --resume")
     add(
         "--out",
         type=Path,
@@ -36,10 +42,10 @@ def parse_arguments() -> argparse.Namespace:
     try:
         wanted = [name for name in args.stages if name not in ("setup", "page")]
         skipped = select(args.skip)
-        names = select(wanted if args.stages else ["*"])
+        names = select(wanted) if args.stages else list(DEFAULT)
     except LookupError as error:
         parser.error(str(error))
-    args.chosen = {name: STAGES[name] for name in names if name not in skipped}
+    args.chosen = [name for name in names if name not in skipped]
     return args
 
 
@@ -47,59 +53,75 @@ def log(message: str) -> None:
     print(f"{time.strftime('%H:%M:%S')} {message}", file=sys.stderr, flush=True)
 
 
-def run_stages(lab: Lab, stages: dict[str, Stage], keep: bool) -> list[str]:
-    """Returns the stages that failed. Each loses its old result; the others go on."""
-    failed, hardware = [], machine.describe(lab.work)
-    for done, (name, stage) in enumerate(stages.items(), 1):
-        log(f"{name} ...")
-        start, stolen = time.monotonic(), machine.stolen_seconds()
-        try:
-            result = stage.run(lab)
-        except Exception:  # noqa: BLE001
-            traceback.print_exc()
-            lab.results.discard(name)
+def run_stage(lab: Lab, name: str) -> bool:
+    """Returns whether it succeeded. A stage that fails loses its old result."""
+    log(f"{name} ...")
+    lab.empty_scratch()
+    start = time.monotonic()
+    stolen_before = machine.stolen_seconds()
+    try:
+        result = STAGES[name].run(lab)
+    except Exception:  # noqa: BLE001
+        traceback.print_exc()
+        lab.results.discard(name)
+        log(f"{name} FAILED")
+        return False
+    seconds = time.monotonic() - start
+    stolen = machine.stolen_seconds() - stolen_before
+    stamp = lab.run | {"seconds": seconds, "stolen_seconds": stolen}
+    lab.results.save(name, result | {"run": stamp})
+    log(f"{name} took {seconds:.1f} s; the host took {stolen:.1f} s from the cores")
+    return True
+
+
+def run_stages(lab: Lab, names: list[str], keep: bool) -> list[str]:
+    """Returns the stages that failed. The files of those stay, for another try."""
+    failed = []
+    for done, name in enumerate(names, 1):
+        if not run_stage(lab, name):
             failed.append(name)
-            log(f"{name} FAILED")
-        else:
-            seconds = time.monotonic() - start
-            stamp = {"date": time.strftime("%Y-%m-%dT%H:%M"), "seconds": seconds}
-            stamp["stolen_seconds"] = stolen = machine.stolen_seconds() - stolen
-            lab.results.save(name, {**result, "run": stamp | lab.build | {"machine": hardware}})
-            log(f"{name} took {seconds:.1f} s; the host took {stolen:.1f} s from the cores")
-        lab.empty_scratch()
         if not keep:
-            later = list(stages.values())[done:]
-            lab.delete_all_but({file for stage in later for file in stage.files})
+            waiting = failed + names[done:]
+            lab.delete_all_but({file for stage in waiting for file in STAGES[stage].files})
+    lab.empty_scratch()
     return failed
 
 
 def main() -> int:
     args = parse_arguments()
-    scratch = ROOT / "target" / "bench"
-    out = args.out or (scratch / "trial" if args.small or args.dev else None)
-    results, failed = Results((out or ROOT / "tools" / "bench") / "results"), []
+    target = ROOT / "target" / "bench"
+    out = args.out or (target / "trial" if args.small or args.dev else None)
+    results = Results((out or ROOT / "tools" / "bench") / "results")
+    failed = []
 
     if args.chosen or "setup" in args.stages:
-        work = (args.work or scratch) / ("work-small" if args.small else "work")
-        lab = Lab(SMALL if args.small else FULL, work, results, args.dev)
-        lab.compile(wavelets="ranks" in args.chosen or "setup" in args.stages)
+        size = "small" if args.small else "full"
+        work = (args.work or target).resolve() / f"colordex-bench-{size}"
+        record = run.resume(work) if args.resume else run.start(work, args.dev)
+        log(f"the run of {record['date']}, at {record['commit']}")
         if not args.chosen:
             return 0
-        lab.empty_scratch()
-        if not args.keep:
-            lab.delete_all_but(set())
-        failed = run_stages(lab, args.chosen, args.keep)
-        if lab.billion.exists():
-            if args.keep or failed or args.stages or args.skip:
-                log(f"kept {lab.billion}: delete it when you are done")
-            else:
-                lab.billion.unlink()
+        if args.dev != (record["profile"] == "dev"):
+            raise run.ResumeError(f"the run was started with the {record['profile']} profile")
+        lab = Lab(SMALL if args.small else FULL, work, results, record, args.tune)
+        names = args.chosen
+        if args.resume and not args.stages:
+            names = [name for name in names if not lab.has_result(name)]
+        if not args.resume and not args.stages:
+            # The new run replaces the old one, also in the stages that it skips.
+            for name in DEFAULT:
+                results.discard(name)
+        failed = run_stages(lab, names, args.keep)
+        if failed:
+            log(f"FAILED: {' '.join(failed)}; --resume tries them again")
 
     log(f"wrote {page.write(results, out or ROOT / 'docs')}")
-    if failed:
-        log(f"FAILED: {' '.join(failed)}")
+    print(page.headline(results))
     return 1 if failed else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    try:
+        sys.exit(main())
+    except (run.ResumeError, page.MixedRunsError) as error:
+        sys.exit(f"tools/bench/run: {error}")

@@ -1,7 +1,6 @@
 """Real text: the sources of our crates' dependencies, then of the harness's, then of Python."""
 
 import json
-import os
 import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,16 +26,11 @@ def gather(size: int) -> list[str]:
     raise LookupError(f"the sources at hand are {size} bytes short")
 
 
-def write(texts: list[str], folder: Path, copies: int = 1) -> None:
-    """Each further copy of a file is a link to the first."""
-    for copy in range(copies):
-        for number, text in enumerate(texts):
-            first, path = (folder / f"{it}/{number // 100}/{number}" for it in (0, copy))
-            path.parent.mkdir(parents=True, exist_ok=True)
-            if copy == 0:
-                path.write_bytes(text.encode())
-            else:
-                os.link(first, path)
+def write(texts: list[str], folder: Path) -> None:
+    for number, text in enumerate(texts):
+        path = folder / f"{number // 100}/{number}"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode())
 
 
 def _paths() -> Iterator[Path]:

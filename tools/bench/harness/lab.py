@@ -1,25 +1,25 @@
 """The programs and the large files that stages work with."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from . import process
-from .plan import AREAS, AXES, CLUSTERED, COLUMNS, ROOT, Scale
+from .plan import AXES, SHARES, Scale, Table
 from .process import Command, output
-from .results import Json, Results
+from .results import Json, Results, run_of
+from .run import PROGRAMS
 
-# x_min, x_max, y_min, y_max, and so on for any further columns.
+# x_min, x_max, y_min, y_max, and so on for any further axes.
 Query = list[int]
+# So many queries of each share are not timed. The peers tune on them.
 SPARE = 8
 
 
 def as_csv(queries: Sequence[Query]) -> str:
-    names = COLUMNS[: len(queries[0]) // 2 if queries else 2]
+    names = AXES[: len(queries[0]) // 2 if queries else 2]
     header = ",".join(f"{name}_min,{name}_max" for name in names)
     return "\n".join([header, *(",".join(map(str, query)) for query in queries)]) + "\n"
 
@@ -28,52 +28,35 @@ def from_csv(text: str) -> list[Query]:
     return [[int(cell) for cell in line.split(",")] for line in text.splitlines()[1:]]
 
 
-def file_name(workload: str, columns: int, suffix: str) -> str:
-    return f"{workload}-{columns}.{suffix}"
-
-
 class Lab:
-    def __init__(self, scale: Scale, work: Path, results: Results, dev: bool) -> None:
-        self.scale, self.results, self.work = scale, results, work.resolve()
-        # Copies, so that compiling something else cannot change a run half way.
-        self.idxtool = self.work / "bin" / "idxtool"
-        self.bench = self.work / "bin" / "colordex-bench"
-        self.wavelets = self.work / "bin" / "wavelets"
-        self.scratch = self.work / "stage-scratch"
-        # It takes long to build, so only a whole run that succeeds deletes it.
-        self.billion = self.work / "billion.cdx"
-        self.build = {"profile": "dev" if dev else "release", "commit": _commit()}
-        self._boxes: dict[tuple[str, int, int], list[Query]] = {}
-        for folder in (self.idxtool.parent, self.scratch):
-            folder.mkdir(parents=True, exist_ok=True)
+    def __init__(self, scale: Scale, work: Path, results: Results, run: Json, tune: bool) -> None:
+        self.scale = scale
+        self.work = work
+        self.results = results
+        self.run = run
+        self.tune = tune
+        self.idxtool = work / PROGRAMS / "idxtool"
+        self.bench = work / PROGRAMS / "colordex-bench"
+        self.extension = work / PROGRAMS / "colordex.duckdb_extension"
+        # It is emptied before each stage.
+        self.scratch = work / "stage-scratch"
+        self.scratch.mkdir(exist_ok=True)
+        self._boxes: dict[Table, list[list[Query]]] = {}
 
-    def compile(self, wavelets: bool) -> None:
-        self._cargo(
-            ["-p", "idxtool", "-p", "colordex-bench"] + ["--features", "colordex-bench/input"]
-        )
-        if wavelets:
-            self._cargo(
-                ["--manifest-path", "tools/bench/wavelets/Cargo.toml"]
-                + ["--target-dir", "target/bench/wavelets"],
-                RUSTFLAGS="-C target-cpu=native",
-            )
+    def has_result(self, stage: str) -> bool:
+        result = self.results.load(stage)
+        return bool(result) and run_of(result["run"]) == run_of(self.run)
 
-    def _cargo(self, arguments: list[str], **environment: str) -> None:
-        messages = subprocess.check_output(
-            ["cargo", "build", "--profile", self.build["profile"], *arguments]
-            + ["--message-format", "json-render-diagnostics"],
-            cwd=ROOT,
-            env=os.environ | environment,
-        )
-        for line in messages.splitlines():
-            if program := json.loads(line).get("executable"):
-                shutil.copy(program, self.idxtool.parent)
+    def result(self, stage: str) -> Json:
+        """What an earlier stage of this run found."""
+        if not self.has_result(stage):
+            raise LookupError(f"this stage needs the result of {stage}, from the same run")
+        return self.results.load(stage)
 
     def delete_all_but(self, needed: set[str]) -> None:
-        for suffix in ("parquet", "cdx"):
-            for path in self.work.glob(f"*-[1-{len(COLUMNS)}].{suffix}"):
-                if path.name not in needed:
-                    path.unlink()
+        for path in [*self.work.glob("*.parquet"), *self.work.glob("*.cdx")]:
+            if path.name not in needed:
+                path.unlink()
 
     def empty_scratch(self) -> None:
         shutil.rmtree(self.scratch)
@@ -87,42 +70,43 @@ class Lab:
         """Runs one of our modules in a process of its own, with its own memory."""
         return [sys.executable, "-m", f"{__package__}.{name}", *arguments]
 
-    def raw_rows(self, workload: str, points: int, *options: object) -> Command:
-        return [self.bench, "rows", workload, points, "--raw", *options]
+    def ask_peer(self, module: str, job: Json) -> Json:
+        job = job | {"folder": str(self.scratch / "peer")}
+        return dict(json.loads(output(self.module(f"peers.{module}"), json.dumps(job))))
 
-    def write_parquet(
-        self, workload: str, points: int, path: Path, columns: int = 2, every: int = 1
-    ) -> None:
-        rows = self.raw_rows(workload, points, "--columns", columns, "--every", every)
-        process.pipe(rows, self.module("parquet", path, columns))
+    def raw_rows(self, table: Table, points: int, every: int = 1) -> Command:
+        options = ["--raw", "--columns", table.axes, "--every", every]
+        return [self.bench, "rows", table.workload, points, *options]
 
-    def parquet(self, workload: str, columns: int = 2) -> Path:
-        path = self.work / file_name(workload, columns, "parquet")
-        if not path.exists():
-            self.write_parquet(workload, self.scale.points, path, columns)
+    def write_parquet(self, table: Table, points: int, path: Path, every: int = 1) -> Path:
+        process.pipe(self.raw_rows(table, points, every), self.module("parquet", path, table.axes))
         return path
 
-    def index(self, workload: str) -> Path:
-        path = self.work / file_name(workload, 2, "cdx")
+    def parquet(self, table: Table) -> Path:
+        path = self.work / table.parquet
+        return path if path.exists() else self.write_parquet(table, self.scale.points, path)
+
+    def index(self, table: Table, layout: str) -> Path:
+        path = self.work / table.index(layout)
         if not path.exists():
-            self.build_from(self.parquet(workload), path)
+            self.build(self.parquet(table), table.axes, layout, path)
         return path
 
-    def build_from(self, table: Path, index: Path, *options: object, columns: int = 2) -> Json:
-        flags = ["--x=x", "--y=y", "--color=color"]
-        flags += [f"--axis={name}" for name in COLUMNS[2:columns][: AXES - 2]]
-        flags += [f"--category={name}" for name in COLUMNS[AXES:columns]]
-        return self._build([self.idxtool, "build", table, *flags, *options], index)
+    def build(self, parquet: Path, axes: int, layout: str, index: Path) -> Json:
+        flags = ["--color=color", *["--x=x", "--y=y", "--axis=t"][:axes]]
+        # One axis has its layout without a flag.
+        if layout != "line":
+            flags.append(f"--layout={layout}")
+        return self._build([self.idxtool, "build", parquet, *flags], index)
 
-    def build_streamed(self, workload: str, points: int, index: Path, *options: object) -> Json:
+    def build_streamed(self, table: Table, points: int, index: Path, budget_mib: int) -> Json:
         """Builds straight from the generator."""
-        return self._build([self.bench, "build", workload, points, *options], index)
+        options = ["--columns", table.axes, "--memory", budget_mib]
+        return self._build([self.bench, "build", table.workload, points, *options], index)
 
     def _build(self, command: Command, index: Path) -> Json:
         index.unlink(missing_ok=True)
-        used, printed = process.watch([*command, "-o", index], self.work)
-        if command[0] == self.bench:
-            used["passes"] = json.loads(printed)["passes"]
+        used = process.watch([*command, "-o", index], self.work)
         about = json.loads(output([self.idxtool, "inspect", index, "--json"]))
         size = index.stat().st_size
         return used | {
@@ -130,28 +114,30 @@ class Lab:
             "bytes": size,
             "points": about["points"],
             "colors": about["colors"],
-            "segments": {it["kind"]: it["length"] for it in about["segments"]},
         }
 
-    def queries(self, area: float, count: int, *options: str) -> list[Query]:
-        return from_csv(output([self.bench, "queries", area, count, *options]))
+    def rectangles(self, share: float, count: int, seed: int = 1) -> list[Query]:
+        """Queries at random places, each of a share of the plane."""
+        return from_csv(output([self.bench, "queries", share, count, "--seed", seed]))
 
-    def boxes(self, workload: str, points: int, columns: int, count: int) -> list[list[Query]]:
-        """For each share, `count` queries that are centred on the data."""
-        key, known = (workload, points, columns), self._boxes
-        if len(known.get(key, [])) < count * len(AREAS):
-            options = ["--columns", columns, "--count", count]
-            known[key] = from_csv(output([self.bench, "boxes", workload, points, *options]))
-        starts = range(0, len(known[key]), len(known[key]) // len(AREAS))
-        return [known[key][start : start + count] for start in starts]
+    def draw_boxes(self, table: Table, points: int, count: int) -> list[list[Query]]:
+        """For each share of the points, `count` queries that are placed where the data is."""
+        options = ["--columns", table.axes, "--count", count]
+        boxes = from_csv(output([self.bench, "boxes", table.workload, points, *options]))
+        return [boxes[at * count : (at + 1) * count] for at in range(len(SHARES))]
 
-    def shares(self, workload: str) -> tuple[list[list[Query]], list[list[Query]]]:
-        """For each share, the queries on x and y that are timed, and a few others."""
-        if workload not in CLUSTERED:
-            timed = [self.queries(area, self.scale.queries) for area in AREAS]
-            return timed, [self.queries(area, SPARE, "--seed=2") for area in AREAS]
-        boxes = self.boxes(workload, self.scale.points, 2, self.scale.boxes + SPARE)
-        return [some[:-SPARE] for some in boxes], [some[-SPARE:] for some in boxes]
+    def boxes(self, table: Table) -> list[list[Query]]:
+        """For each share, the queries that are timed."""
+        return [boxes[:-SPARE] for boxes in self._all_boxes(table)]
+
+    def spare_boxes(self, table: Table) -> list[list[Query]]:
+        return [boxes[-SPARE:] for boxes in self._all_boxes(table)]
+
+    def _all_boxes(self, table: Table) -> list[list[Query]]:
+        if table not in self._boxes:
+            count = self.scale.quick_queries if table.axes == 1 else self.scale.queries
+            self._boxes[table] = self.draw_boxes(table, self.scale.points, count + SPARE)
+        return self._boxes[table]
 
     def measure(
         self,
@@ -160,19 +146,11 @@ class Lab:
         queries: Sequence[Query],
         *options: object,
         launcher: Command = (),
-        program: Path | None = None,
     ) -> Json:
-        command = [*launcher, program or self.bench, "measure", operation, index, *options]
+        command = [*launcher, self.bench, "measure", operation, index, *options]
         return dict(json.loads(output(command, as_csv(queries))))
 
-    def oracle(self, workload: str, points: int, queries: Sequence[Query]) -> list[int]:
+    def oracle(self, table: Table, points: int, queries: Sequence[Query]) -> list[int]:
         """The distinct counts, by a pass over the generator."""
-        command = [self.bench, "oracle", workload, points]
+        command = [self.bench, "oracle", table.workload, points]
         return list(json.loads(output(command, as_csv(queries))))
-
-
-def _commit() -> str:
-    try:
-        return output(["git", "-C", ROOT, "rev-parse", "--short", "HEAD"]).strip()
-    except (OSError, subprocess.CalledProcessError):
-        return "unknown"

@@ -3,10 +3,10 @@
 import os
 import platform
 import re
+import shutil
 from importlib.metadata import version
 from pathlib import Path
 
-from .plan import ROOT
 from .process import output
 from .results import Json
 
@@ -16,7 +16,6 @@ def describe(work: Path) -> Json:
     model = re.search(r"^model name\s*: (.*)", cpu, re.MULTILINE)
     family = re.search(r"^cpu family\s*: (\d+)\nmodel\s*: (\d+)", cpu, re.MULTILINE)
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    wavelets = (ROOT / "tools/bench/wavelets/Cargo.toml").read_text()
     return {
         "Processor": (model[1] if model else platform.machine())
         + (f" (family {family[1]}, model {family[2]})" if family else "")
@@ -29,10 +28,10 @@ def describe(work: Path) -> Json:
         "ClickHouse": f"{version('chdb-core')} (chdb {version('chdb')})",
         "DuckDB": version("duckdb"),
         "pyarrow": version("pyarrow"),
-        **dict(re.findall(r'^(\S+) = "=(.*)"', wavelets, re.MULTILINE)),
+        "ripgrep": output(["rg", "--version"]).split()[1] if shutil.which("rg") else None,
     }
 
 
 def stolen_seconds() -> float:
-    """How long a virtual machine's cores have waited for their host. A stage with much is no good."""
+    """How long a virtual machine's cores have waited for their host. Much of it spoils a stage."""
     return int(Path("/proc/stat").read_text().split(maxsplit=9)[8]) / os.sysconf("SC_CLK_TCK")

@@ -1,4 +1,4 @@
-"""Writes the raw rows on standard input to Parquet. The arguments are PATH COLUMNS."""
+"""Writes the raw rows on standard input to Parquet. The arguments are PATH AXES."""
 
 import os
 import sys
@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa  # type: ignore[import-untyped]
 import pyarrow.parquet as pq  # type: ignore[import-untyped]
 
-from .plan import COLUMNS
+from .plan import AXES
 
 ROWS_A_GROUP = 1 << 20
 
 
-def write(path: Path, columns: int) -> None:
-    names = [*COLUMNS[:columns], "color"]
+def write(path: Path, axes: int) -> None:
+    names = [*AXES[:axes], "color"]
     schema = pa.schema([(name, pa.uint32(), False) for name in names])
     draft = path.with_suffix(".draft")
     with pq.ParquetWriter(draft, schema, use_dictionary=["color"]) as writer:

@@ -2,8 +2,8 @@
 
 import contextlib
 import os
+import re
 import subprocess
-import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -44,42 +44,36 @@ def seconds(command: Command, stdout: IO[bytes] | int = subprocess.DEVNULL) -> f
     return time.perf_counter() - start
 
 
-def watch(command: Command, folder: Path) -> tuple[Json, str]:
-    """The time, peak resident size and peak disk of a build, and what it printed."""
-    # A child starts with its parent's peak resident size. This resets ours.
-    with contextlib.suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
-    with tempfile.TemporaryFile("w+") as printed:
-        start = time.perf_counter()
-        child = subprocess.Popen(words(command), stdout=printed)
-        with _disk_samples(child.pid, folder) as disk:
-            _, status, usage = os.wait4(child.pid, 0)
-            elapsed = time.perf_counter() - start
-        child.returncode = os.waitstatus_to_exitcode(status)
-        check(child)
-        printed.seek(0)
-        used = {
-            "seconds": elapsed,
-            "cpu_seconds": usage.ru_utime + usage.ru_stime,
-            "peak_rss": usage.ru_maxrss << 10,
-            "peak_disk": max(disk),
-        }
-        return used, printed.read()
+def watch(command: Command, folder: Path) -> Json:
+    """The time, peak resident size and peak disk of a build."""
+    start = time.perf_counter()
+    child = subprocess.Popen(words(command), stdout=subprocess.DEVNULL)
+    with _peaks(child.pid, folder) as peaks:
+        _, status, usage = os.wait4(child.pid, 0)
+        elapsed = time.perf_counter() - start
+    child.returncode = os.waitstatus_to_exitcode(status)
+    check(child)
+    return peaks | {"seconds": elapsed, "cpu_seconds": usage.ru_utime + usage.ru_stime}
 
 
 @contextlib.contextmanager
-def _disk_samples(pid: int, folder: Path) -> Iterator[list[int]]:
-    samples, done = [0], threading.Event()
+def _peaks(pid: int, folder: Path) -> Iterator[Json]:
+    """Looks at a process 20 times a second. `wait4` would count its parent's memory too."""
+    peaks = {"peak_rss": 0, "peak_disk": 0}
+    done = threading.Event()
 
     def sample() -> None:
         while not done.wait(0.05):
             with contextlib.suppress(OSError):
-                samples.append(_bytes_being_written(pid, folder))
+                status = Path(f"/proc/{pid}/status").read_text()
+                if high_water_mark := re.search(r"VmHWM:\s+(\d+) kB", status):
+                    peaks["peak_rss"] = int(high_water_mark[1]) << 10
+                peaks["peak_disk"] = max(peaks["peak_disk"], _bytes_being_written(pid, folder))
 
     thread = threading.Thread(target=sample)
     thread.start()
     try:
-        yield samples
+        yield peaks
     finally:
         done.set()
         thread.join()

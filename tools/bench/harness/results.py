@@ -1,8 +1,6 @@
 """A file of JSON for each stage, and the checks and statistics that stages share."""
 
 import json
-import math
-import statistics
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -33,6 +31,11 @@ class Results:
         self._path(stage).unlink(missing_ok=True)
 
 
+def run_of(record: Json) -> Json:
+    """What a run's record and the stamps on all its results have in common."""
+    return {name: record[name] for name in ("date", "commit", "profile", "machine")}
+
+
 class MismatchError(Exception):
     """Two ways to the same answer disagree."""
 
@@ -51,11 +54,3 @@ def speedup(ours: Sequence[float], theirs: Sequence[float]) -> float:
     """Their total time over ours, on the queries that both ran."""
     common = min(len(ours), len(theirs))
     return sum(theirs[:common]) / sum(ours[:common])
-
-
-def summarize(times: Sequence[float]) -> dict[str, float]:
-    return {
-        "median": statistics.median(times),
-        "mean": statistics.fmean(times),
-        "p99": sorted(times)[math.ceil(0.99 * len(times)) - 1],
-    }

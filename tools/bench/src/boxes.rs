@@ -26,17 +26,30 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<()> {
     let columns = args.data.columns().len();
     let sampled = args.data.points.min(SAMPLED);
-    ensure!(columns >= 2 && sampled > 0, "boxes need x, y and a point");
+    ensure!(sampled > 0, "boxes need a point");
     // An odd step that 5 does not divide meets every phase of a ship's legs.
     let step = sampled / SAMPLE / 10 * 10 + 1;
     let rows = args.data.rows().take(sampled as usize).step_by(step as usize);
-    let sample: Vec<_> = rows.map(|row| row.keys).collect();
+    let mut sample: Vec<_> = rows.map(|row| row.keys).collect();
+    if columns == 1 {
+        sample.sort_unstable();
+    }
     let boxes = SHARES.into_iter().flat_map(|share| {
         let mut rng = Rng::with_seed(args.data.seed ^ share.to_bits());
         let sample = &sample;
-        (0..args.count).map(move |_| around_a_point(sample, columns, share, &mut rng))
+        (0..args.count).map(move |_| match columns {
+            1 => window(sample, share, &mut rng),
+            _ => around_a_point(sample, columns, share, &mut rng),
+        })
     });
     queries::print(columns, boxes)
+}
+
+/// A range of x that holds `share` of a sample which is in order of x.
+fn window(sample: &[Keys], share: f64, rng: &mut Rng) -> Bounds {
+    let wanted = (share * sample.len() as f64).ceil() as usize;
+    let first = rng.usize(..=sample.len() - wanted);
+    vec![[sample[first][0], sample[first + wanted - 1][0]]]
 }
 
 /// Each column after x and y keeps about its even part of the share, and a rectangle of an aspect
@@ -57,18 +70,19 @@ fn around_a_point(sample: &[Keys], columns: usize, share: f64, rng: &mut Rng) ->
         let part =
             share.powf(1.0 / columns as f64) * up_to_twice().powf(1.0 / (columns - 2) as f64);
         let kept = ((part * rows.len() as f64) as usize).max(wanted);
-        let half = reach(&rows, kept, |row| gap(row, column));
+        let half = radius(&rows, kept, |row| gap(row, column));
         rows.retain(|row| gap(row, column) <= half);
         *bounds = ends(column, half);
     }
     let aspect = up_to_twice();
-    let half = reach(&rows, wanted, |row| (gap(row, 0) / aspect).max(gap(row, 1) * aspect));
-    (bounds[0], bounds[1]) = (ends(0, half * aspect), ends(1, half / aspect));
+    let half = radius(&rows, wanted, |row| (gap(row, 0) / aspect).max(gap(row, 1) * aspect));
+    bounds[0] = ends(0, half * aspect);
+    bounds[1] = ends(1, half / aspect);
     bounds
 }
 
 /// The least distance that `count` of the rows lie within, or all of them if they are fewer.
-fn reach(rows: &[&Keys], count: usize, distance: impl Fn(&Keys) -> f64) -> f64 {
+fn radius(rows: &[&Keys], count: usize, distance: impl Fn(&Keys) -> f64) -> f64 {
     let mut distances: Vec<_> = rows.iter().map(|row| distance(row)).collect();
     *distances.select_nth_unstable_by(count.min(rows.len()) - 1, f64::total_cmp).1
 }
@@ -76,6 +90,13 @@ fn reach(rows: &[&Keys], count: usize, distance: impl Fn(&Keys) -> f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_window_holds_its_share() {
+        let sample: Vec<Keys> = (0..1000).map(|x| [3 * x, 0, 0, 0, 0, 0, 0]).collect();
+        let [low, high] = window(&sample, 0.25, &mut Rng::with_seed(1))[0];
+        assert_eq!(sample.iter().filter(|row| (low..=high).contains(&row[0])).count(), 250);
+    }
 
     #[test]
     fn a_box_holds_its_share() {

@@ -43,9 +43,15 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         }
         ControlFlow::Continue(())
     });
-    options = args.threads.into_iter().fold(options, Options::threads);
-    options = args.layout.into_iter().fold(options, Options::layout);
-    options = args.leaf.into_iter().fold(options, Options::leaf);
+    if let Some(threads) = args.threads {
+        options = options.threads(threads);
+    }
+    if let Some(layout) = args.layout {
+        options = options.layout(layout);
+    }
+    if let Some(leaf) = args.leaf {
+        options = options.leaf(leaf);
+    }
     let names = args.data.columns();
     let (axes, categories) = names.split_at(names.len().min(AXES));
     options = options.columns(axes[0], axes.get(1).copied(), "color");

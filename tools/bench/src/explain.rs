@@ -30,7 +30,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         let mut best = f64::INFINITY;
         for _ in 0..args.rounds {
             let start = Instant::now();
-            queries.iter().try_for_each(|query| explain(query).map(drop))?;
+            for query in queries {
+                explain(query)?;
+            }
             best = best.min(milliseconds(start) / count as f64);
         }
         times.push(best);

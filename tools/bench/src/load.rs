@@ -22,18 +22,18 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let asks: Vec<(String, u64)> = serde_json::from_reader(io::stdin().lock())?;
+    let requests: Vec<(String, u64)> = serde_json::from_reader(io::stdin().lock())?;
     let next = AtomicUsize::new(0);
     let start = Instant::now();
     let client = || {
         let mut stream = BufReader::new(TcpStream::connect((Ipv4Addr::LOCALHOST, args.port))?);
         let mut times = Vec::new();
         while start.elapsed().as_secs_f64() < args.seconds {
-            let (path, expected) = &asks[next.fetch_add(1, Relaxed) % asks.len()];
+            let (path, expected) = &requests[next.fetch_add(1, Relaxed) % requests.len()];
             let sent = Instant::now();
             let body = get(&mut stream, path)?;
             times.push(milliseconds(sent));
-            ensure!(body == json!({ "distinct": expected }), "{path} gave {body}, not {expected}");
+            ensure!(body["distinct"] == *expected, "{path} gave {body}, not {expected}");
         }
         Ok(times)
     };

@@ -7,8 +7,6 @@ mod load;
 mod measure;
 mod oracle;
 mod queries;
-#[cfg(feature = "input")]
-mod read;
 mod rows;
 mod trees;
 mod workload;
@@ -25,8 +23,6 @@ enum Command {
     Measure(measure::Args),
     Oracle(oracle::Args),
     Queries(queries::Args),
-    #[cfg(feature = "input")]
-    Read(read::Args),
     Rows(rows::Args),
     Trees(trees::Args),
 }
@@ -40,8 +36,6 @@ fn main() -> anyhow::Result<()> {
         Command::Measure(args) => measure::run(args),
         Command::Oracle(args) => oracle::run(args),
         Command::Queries(args) => queries::run(args),
-        #[cfg(feature = "input")]
-        Command::Read(args) => read::run(args),
         Command::Rows(args) => rows::run(args),
         Command::Trees(args) => trees::run(args),
     }

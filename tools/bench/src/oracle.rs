@@ -36,7 +36,9 @@ fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64>
         seen.resize(seen.len().max(last_owner + 1), 0);
 
         for (at, row) in batch.iter().enumerate() {
-            columns.iter_mut().zip(row.keys).for_each(|(column, key)| column[at] = key);
+            for (column, key) in columns.iter_mut().zip(row.keys) {
+                column[at] = key;
+            }
         }
         let mut hits = [0u64; BATCH];
         for (bit, bounds) in queries.iter().enumerate() {
@@ -46,9 +48,9 @@ fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64>
                     *inside &= u32::from((low <= key) & (key <= high));
                 }
             }
-            hits.iter_mut()
-                .zip(&inside)
-                .for_each(|(hit, &inside)| *hit |= u64::from(inside) << bit);
+            for (hit, &inside) in hits.iter_mut().zip(&inside) {
+                *hit |= u64::from(inside) << bit;
+            }
         }
         for (row, hit) in batch.iter().zip(hits) {
             seen[row.owner as usize] |= hit;

@@ -23,21 +23,14 @@ pub struct Args {
     /// The share of the plane that each covers
     area: f64,
     count: usize,
-    /// Make windows of x, each with all of y
-    #[arg(long)]
-    windows: bool,
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     ensure!(args.area > 0.0 && args.area <= 1.0, "an area is above 0 and at most 1");
-    let all: &mut dyn Iterator<Item = Rectangle> = if args.windows {
-        &mut windows(args.area, args.seed)
-    } else {
-        &mut at_random(args.area, args.seed)
-    };
-    print(2, all.take(args.count).map(|sides| sides.as_chunks().0.to_vec()))
+    let rectangles = at_random(args.area, args.seed).take(args.count);
+    print(2, rectangles.map(|sides| sides.as_chunks().0.to_vec()))
 }
 
 /// Rectangles of `area`, with an aspect ratio of up to 4 as far as that fits.
@@ -50,15 +43,6 @@ pub fn at_random(area: f64, seed: u64) -> impl Iterator<Item = Rectangle> {
             [start, start + side].map(|share| (share * SIDE) as u32)
         });
         [x[0], x[1], y[0], y[1]]
-    })
-}
-
-fn windows(share: f64, seed: u64) -> impl Iterator<Item = Rectangle> {
-    let mut rng = Rng::with_seed(seed);
-    let width = (share * f64::from(u32::MAX)) as u32;
-    std::iter::repeat_with(move || {
-        let start = rng.u32(..=u32::MAX - width);
-        [start, start + width, 0, u32::MAX]
     })
 }
 
@@ -98,7 +82,7 @@ pub fn print(columns: usize, queries: impl Iterator<Item = Bounds>) -> anyhow::R
 pub fn read() -> anyhow::Result<Vec<Bounds>> {
     let mut lines = io::stdin().lock().lines();
     let first = lines.next().transpose()?.unwrap_or_default();
-    let columns = (first.split(',').count() / 2).max(2);
+    let columns = (first.split(',').count() / 2).max(1);
     ensure!(first == header(columns), "queries start with {}", header(columns));
     let parse = |line: &str| {
         let cells = line.split(',').map(|cell| cell.parse().ok()).collect::<Option<Vec<u32>>>()?;

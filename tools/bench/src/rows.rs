@@ -27,10 +27,14 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     for row in args.data.rows().step_by(args.every.get()) {
         let keys = &row.keys[..names.len()];
         if args.raw {
-            keys.iter().try_for_each(|key| out.write_all(&key.to_le_bytes()))?;
+            for key in keys {
+                out.write_all(&key.to_le_bytes())?;
+            }
             out.write_all(&row.color.to_le_bytes())?;
         } else {
-            keys.iter().try_for_each(|key| write!(out, "{key},"))?;
+            for key in keys {
+                write!(out, "{key},")?;
+            }
             writeln!(out, "{}", row.color)?;
         }
     }

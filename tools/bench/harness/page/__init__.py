@@ -4,41 +4,65 @@ import re
 from pathlib import Path
 
 from ..plan import ROOT
-from ..results import Json, Results
-from ..stages import STAGES, select
-from . import grid, kd, serve, shapes, sql, text
-from .markdown import paragraphs, table
+from ..results import Json, Results, run_of
+from ..stages import DEFAULT
+from . import billion, counts, features
+from .counts import headline
+from .markdown import describe, prose
+
+__all__ = ["MixedRunsError", "headline", "write"]
 
 BLOCK = re.compile(r"(<!-- begin (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
-# For each block, the function that writes it and the stages that it reports.
-TABLES = kd.TABLES | shapes.TABLES | text.TABLES | serve.TABLES | sql.TABLES | grid.TABLES
+
+
+class MixedRunsError(Exception):
+    """The results of 10^8 points are not all from one run."""
 
 
 def write(results: Results, folder: Path) -> Path:
-    runs = {name: result["run"] for name in STAGES if (result := results.load(name))}
-    machines: list[Json] = []
-    for run in sorted(runs.values(), key=lambda run: run["date"]):
-        if run["machine"] not in machines:
-            machines.append(run["machine"])
-    letters = [chr(ord("A") + at) for at in range(len(machines))]
-
-    def source(stages: str) -> str:
-        used = [runs[name] for name in select(stages.split()) if name in runs]
-        where = sorted({letters[machines.index(run["machine"])] for run in used})
-        commits = sorted({run["commit"] for run in used})
-        return f"*Machine {' and '.join(where)}; colordex at {', '.join(commits)}.*"
-
     def fill(block: re.Match[str]) -> str:
-        if block[2] == "machines":
-            items = dict.fromkeys(item for machine in machines for item in machine)
-            rows = [[item, *(machine.get(item) for machine in machines)] for item in items]
-            text = table(["machine", *letters], rows, left=1 + len(letters))
-        else:
-            tabulate, stages = TABLES[block[2]]
-            text = tabulate(results)
-            text = text and paragraphs(text, source(stages))
-        return f"{block[1]}\n{text or 'Not measured.'}\n\n{block[3]}"
+        return f"{block[1]}{BLOCKS[block[2]](results) or 'Not measured.'}\n{block[3]}"
 
     page = folder / "benchmarks.md"
     page.write_text(BLOCK.sub(fill, (ROOT / "docs" / page.name).read_text()))
     return page
+
+
+def _the_run(results: Results) -> str:
+    """Names the one run that the tables of 10^8 points come from."""
+    stamps: dict[str, Json] = {
+        name: result["run"] for name in DEFAULT if (result := results.load(name))
+    }
+    if not stamps:
+        return ""
+    newest = max(map(run_of, stamps.values()), key=lambda run: run["date"])
+    if older := [name for name, stamp in stamps.items() if run_of(stamp) != newest]:
+        raise MixedRunsError(
+            f"the page is unchanged, because {', '.join(older)} in {results.folder} are from an"
+            f" earlier run than that of {newest['date']}. Measure them with --resume, or delete"
+            " them. To try single stages, use --out."
+        )
+    minutes = sum(stamp["seconds"] for stamp in stamps.values()) / 60
+    machine = newest["machine"]
+    tools = ("Linux", "Rust", "ClickHouse", "DuckDB", "ripgrep")
+    versions = ", ".join(f"{tool} {machine[tool]}" for tool in tools if machine[tool])
+    return prose(
+        f"All figures but those of 10^9 points are from one {minutes:.0f}-minute run, on"
+        f" {newest['date'][:10]}, with colordex at {newest['commit']}. The machine:"
+        f" {describe(machine)}; {versions}."
+    )
+
+
+# The function that writes each block.
+BLOCKS = {
+    "run": _the_run,
+    "counts": counts.queries,
+    "builds": counts.builds,
+    "commands": features.commands,
+    "shapes": features.shapes,
+    "add": features.additions,
+    "text": features.text,
+    "serve": features.server,
+    "sql": features.sql,
+    "billion": billion.figures,
+}

@@ -1,9 +1,12 @@
 """Numbers and tables as Markdown."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
+from statistics import fmean
 
-from ..plan import AREAS, MIB
+from ..plan import MIB, SHARES
+from ..results import Json
 
 
 def number(value: float) -> str:
@@ -29,7 +32,7 @@ def power(points: int) -> str:
     return f"10^{exponent}" if points == 10**exponent else f"{points:,}"
 
 
-AREA_NAMES = [percent(area) for area in AREAS]
+SHARE_NAMES = [percent(share) for share in SHARES]
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
@@ -40,5 +43,22 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) 
     return "\n".join(lines) if body else ""
 
 
+def prose(text: str) -> str:
+    return textwrap.fill(text, 100, break_on_hyphens=False)
+
+
+def a_point(build: Json, figure: str = "bytes") -> str:
+    return number(build[figure] / build["points"])
+
+
+def with_lead(ours: Sequence[float], lead: float) -> str:
+    """Our mean time, and how many times faster that is than a peer."""
+    return f"{number(fmean(ours))} ({times(lead)})"
+
+
 def paragraphs(*parts: str) -> str:
     return "\n\n".join(filter(None, parts))
+
+
+def describe(machine: Json) -> str:
+    return f"{machine['Processor']}, with {machine['Cores']} cores and {machine['Memory']}"

@@ -2,15 +2,17 @@
 
 import json
 import math
-import resource
 import sys
 import time
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from ..plan import COLUMNS
+from ..plan import AXES
 from ..results import Json
+
+# A whole command counts with the best of so many runs.
+ROUNDS = 3
 
 
 def serve(job: Callable[[Json], Json]) -> None:
@@ -23,21 +25,17 @@ def timed(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def peak_rss() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss << 10
-
-
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
 def inside(query: Sequence[int]) -> str:
-    ranges = zip(COLUMNS, query[::2], query[1::2], strict=False)
+    ranges = zip(AXES, query[::2], query[1::2], strict=False)
     return " AND ".join(f"{name} BETWEEN {low} AND {high}" for name, low, high in ranges)
 
 
-def names(columns: int) -> list[str]:
-    return [*COLUMNS[:columns], "color"]
+def names(axes: int) -> list[str]:
+    return [*AXES[:axes], "color"]
 
 
 def cost(distinct: Callable[[Sequence[int]], int], rehearsal: list[list[list[int]]]) -> float:
@@ -49,18 +47,25 @@ def cost(distinct: Callable[[Sequence[int]], int], rehearsal: list[list[list[int
     return math.pow(math.prod(map(rehearse, rehearsal)), 1 / len(rehearsal))
 
 
+def statement(question: Json, table: str) -> str:
+    group_by = f"GROUP BY {question['group_by']}" if "group_by" in question else ""
+    return f"SELECT {question['select']} FROM {table} WHERE {question['where']} {group_by}"
+
+
 def digest(rows: Iterable[bytes]) -> list[int]:
     """The number of rows of CSV, and a checksum that does not depend on their order."""
-    count = total = 0
+    count = 0
+    total = 0
     for row in rows:
-        count, total = count + 1, total + zlib.crc32(row.rstrip())
+        count += 1
+        total += zlib.crc32(row.rstrip())
     return [count, total]
 
 
 def written(write: Callable[[], object], path: Path) -> Json:
-    """The best of three runs that each write a new file of CSV, and its digest."""
+    """The best of some runs that each write a new file of CSV, and its digest."""
     times = []
-    for _ in range(3):
+    for _ in range(ROUNDS):
         path.unlink(missing_ok=True)
         times.append(timed(write))
     with path.open("rb") as rows:

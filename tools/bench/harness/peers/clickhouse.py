@@ -10,9 +10,8 @@ from typing import Any
 
 from chdb.session import Session
 
-from ..plan import AXES
 from ..results import Json
-from . import cost, inside, literal, names, peak_rss, serve, time_queries, timed, written
+from . import cost, inside, literal, names, serve, statement, time_queries, timed, written
 
 CORES = len(os.sched_getaffinity(0))
 ROWS_A_GRANULE = 8192
@@ -25,7 +24,7 @@ ENGINE = MergeTree ORDER BY ({key})
 SETTINGS max_bytes_to_merge_at_max_space_in_pool = 0, auto_statistics_types = ''
 """
 
-# Two ways to one sorted part: sort all rows in memory, or sort blocks and merge them.
+# Two ways to one sorted part. Sorting all rows in memory is the faster, where they fit.
 LOADS = {
     "one block": "max_insert_threads = 1, min_insert_block_size_bytes = 0,"
     " min_insert_block_size_rows = 4000000000, max_insert_block_size = 4000000000",
@@ -56,9 +55,11 @@ class Order:
         return f"{inside(query)} AND intDiv(t, {self.bucket}) BETWEEN {first} AND {last}"
 
 
-def orders(points: int, columns: int) -> dict[str, Order]:
+def orders(points: int, axes: int) -> dict[str, Order]:
+    if axes == 1:
+        return {"x": Order("x")}
     found = {"Morton of place": Order(PLACE)}
-    if columns > 2:
+    if axes > 2:
         cube = "mortonEncode(bitShiftRight(x, 11), bitShiftRight(y, 11), bitShiftRight(t, 11))"
         found["Morton of place and time"] = Order(cube)
         # With a factor of 1, a granule of uniform points is a cube.
@@ -66,15 +67,13 @@ def orders(points: int, columns: int) -> dict[str, Order]:
             width = 2**32 // max(2, round(factor * (points / ROWS_A_GRANULE) ** (1 / 3))) + 1
             key = f"intDiv(t, {width}), {PLACE}"
             found[f"{name} buckets of time, then place"] = Order(key, width)
-    if columns > AXES:
-        some = found["some buckets of time, then place"]
-        found["kind, buckets of time, then place"] = Order(f"kind, {some.key}", some.bucket)
     return found
 
 
 class Table:
-    def __init__(self, folder: str, columns: int) -> None:
-        self.names, self.order = names(columns), Order(PLACE)
+    def __init__(self, folder: str, axes: int) -> None:
+        self.names = names(axes)
+        self.order = Order(PLACE)
         self.printed = Path(folder).with_suffix(".csv")
         self.session: Any = Session(folder)  # type: ignore[no-untyped-call]
         self.ask("SET use_query_cache = 0, use_query_condition_cache = 0")
@@ -91,25 +90,21 @@ class Table:
         self.ask("DROP TABLE IF EXISTS points SYNC")
         columns = ", ".join(f"{name} UInt32 CODEC(NONE)" for name in self.names)
         self.ask(TABLE.format(columns=columns, axes=", ".join(self.names[:-1]), key=order.key))
-        source = literal(parquet.replace("\\", "\\\\"))
-        # Any other name is that of raw rows.
-        raw = f"RowBinary, {literal(columns.replace(' CODEC(NONE)', ''))}"
-        form = "Parquet" if parquet.endswith(".parquet") else raw
-        insert = f"INSERT INTO points SELECT * FROM file({source}, {form})"
         merge = "OPTIMIZE TABLE points FINAL SETTINGS optimize_skip_merged_partitions=1"
-        insert_seconds = timed(lambda: self.ask(f"{insert} SETTINGS {LOADS[method]}"))
-        seconds = insert_seconds
+        seconds = self.insert(parquet, method)
         if self.parts("count()") > 1:
             seconds += timed(lambda: self.ask(merge))
         if self.parts("count()") != 1:
             raise RuntimeError("ClickHouse did not merge its table into one part")
-        return {
-            "method": method,
-            "insert_seconds": insert_seconds,
-            "seconds": seconds,
-            "peak_rss": peak_rss(),
-            "bytes": self.parts("sum(bytes_on_disk)"),
-        }
+        return {"method": method, "seconds": seconds, "bytes": self.parts("sum(bytes_on_disk)")}
+
+    def insert(self, parquet: str, method: str) -> float:
+        """A file whose name does not end in .parquet has raw rows."""
+        source = literal(parquet.replace("\\", "\\\\"))
+        columns = literal(", ".join(f"{name} UInt32" for name in self.names))
+        form = "Parquet" if parquet.endswith(".parquet") else f"RowBinary, {columns}"
+        sql = f"INSERT INTO points SELECT * FROM file({source}, {form}) SETTINGS {LOADS[method]}"
+        return timed(lambda: self.ask(sql))
 
     def parts(self, aggregate: str) -> int:
         source = "system.parts WHERE active AND table = 'points'"
@@ -133,8 +128,7 @@ class Table:
         return {"settings": best, "ms": min(milliseconds, without)}
 
     def answer(self, question: Json) -> Json:
-        where = self.order.where(question["query"]) if self.order.bucket else question["where"]
-        sql = f"SELECT {question['select']} FROM points WHERE {where} {question['rest']}"
+        sql = statement(question, "points")
         sql += f" INTO OUTFILE {literal(str(self.printed))} FORMAT CSV"
         return written(lambda: self.ask(sql), self.printed)
 
@@ -142,12 +136,15 @@ class Table:
 def run(job: Json) -> Json:
     """A trial on few rows overrates the orders that are quick to plan. So both the best order with
     buckets and the best without get the full table, and the faster counts."""
-    table, trials = Table(job["folder"], job["columns"]), {}
+    table = Table(job["folder"], job["axes"])
+    trials = {}
     if trial := job.get("trial"):
-        for name, order in orders(trial["points"], job["columns"]).items():
+        for name, order in orders(trial["points"], job["axes"]).items():
             table.load(trial["parquet"], order, "one block")
             trials[name] = table.warm_and_tune(trial["queries"], READS[:1])["ms"]
-    candidates = orders(job["points"], job["columns"])
+    candidates = orders(job["points"], job["axes"])
+    if known := job.get("order"):
+        candidates = {known: candidates[known]}
     slowest_first = sorted(candidates, key=lambda name: -trials.get(name, 0))
     finalists = {bool(candidates[name].bucket): name for name in slowest_first}.values()
     runs = {name: measure(table, candidates[name], job) for name in finalists}
@@ -161,15 +158,17 @@ def run(job: Json) -> Json:
 
 
 def measure(table: Table, order: Order, job: Json) -> Json:
-    loads = [table.load(job["parquet"], order, method) for method in job["loads"]]
+    result: Json = {"load": table.load(job["parquet"], order, job["load"])}
     os.sync()
-    return {
-        "load": min(loads, key=lambda load: load["seconds"]),
-        "loads": loads,
-        "settings": table.warm_and_tune(job["rehearsal"], READS)["settings"],
-        "areas": [time_queries(table.distinct, area) for area in job["areas"]],
-        "questions": {name: table.answer(it) for name, it in job.get("questions", {}).items()},
-    }
+    result["settings"] = table.warm_and_tune(job["rehearsal"], READS)["settings"]
+    result["areas"] = [time_queries(table.distinct, area) for area in job["areas"]]
+    if commands := job.get("commands"):
+        result["commands"] = {name: table.answer(it) for name, it in commands.items()}
+    if addition := job.get("addition"):
+        seconds = table.insert(addition["parquet"], "one block")
+        answers = [table.distinct(query) for query in addition["queries"]]
+        result["addition"] = {"seconds": seconds, "answers": answers}
+    return result
 
 
 if __name__ == "__main__":

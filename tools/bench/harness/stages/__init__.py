@@ -1,29 +1,14 @@
-"""The stages by name, in an order that lets each large file be deleted early."""
+"""The stages by name. Those that share large files are adjacent, so that each file goes early."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
 
-from ..lab import Lab, file_name
-from ..plan import TIMED, WORKLOADS
+from ..lab import Lab
+from ..plan import ADDED_TO, LAYOUTS, LIGHT_2, LIGHT_3, VISITS_1, VISITS_2, VISITS_3, Table
 from ..results import Json
-from . import (
-    additions,
-    builds,
-    commands,
-    growth,
-    kd,
-    out_of_core,
-    questions,
-    release_1,
-    scaling,
-    serve,
-    shapes,
-    sql,
-    text,
-    workloads,
-)
+from . import additions, billion, commands, counts, out_of_core, serve, shapes, sql, text
 
 
 @dataclass(frozen=True)
@@ -33,58 +18,45 @@ class Stage:
     files: Sequence[str] = ()
 
 
-def _stages() -> Iterator[tuple[str, Stage]]:
-    for name, (workload, columns) in kd.TABLES.items():
-        table = file_name(workload, columns, "parquet")
-        yield f"kd.{name}.peers", Stage(partial(kd.peers, name), [table])
-        yield f"kd.{name}.index", Stage(partial(kd.index, name), [table])
-    for name in TIMED:
-        yield f"kd.{name}.plane", Stage(partial(kd.plane, name))
-    yield "kd-billion", Stage(kd.billion)
-    yield "shapes", Stage(shapes.run, [file_name(shapes.WORKLOAD, 2, "parquet")])
-    yield "serve", Stage(serve.run, [file_name(serve.WORKLOAD, 3, "parquet")])
-    for name, (columns, _, _) in additions.CASES.items():
-        table = file_name(additions.WORKLOAD, columns, "parquet")
-        yield f"add.{name}", Stage(partial(additions.run, name), [table])
-    yield "text.queries", Stage(text.run)
-    yield "text.tenfold", Stage(text.tenfold)
-
-    with_index = {
-        "zipf": {
-            "scaling": scaling.run,
-            "ranks": questions.ranks,
-            "one-axis": questions.one_axis,
-            "listing": questions.listing,
-        },
-        "light": {"within": questions.within},
-        "few": {"colors": questions.colors},
-    }
-    for name in WORKLOADS:
-        table, index = file_name(name, 2, "parquet"), file_name(name, 2, "cdx")
-        yield f"{name}.peers", Stage(partial(workloads.peers, name), [table])
-        yield f"{name}.index", Stage(partial(workloads.index, name), [table])
-        if name == commands.WORKLOAD:
-            yield "commands", Stage(commands.run, [table, index])
-        if name in ("zipf", "unique"):
-            yield f"memory.{name}", Stage(partial(builds.tight, name), [table, index])
-        if name == sql.WORKLOAD:
-            yield "sql", Stage(sql.run, [table, index])
-        for stage, run in with_index.get(name, {}).items():
-            yield stage, Stage(run, [index])
-        # Last, because it drops the index from the page cache.
-        yield f"{name}.release-1", Stage(partial(release_1.run, name), [index])
-    yield "memory.small", Stage(builds.tightest)
-    yield "csv", Stage(builds.csv)
-    yield "growth", Stage(growth.smaller)
-    yield "billion.build", Stage(growth.build)
-    yield "billion.warm", Stage(growth.warm)
-    yield "billion.cold", Stage(out_of_core.cold)
-    yield "billion.limited", Stage(out_of_core.limited)
-    yield "billion.check", Stage(growth.check)
-    yield "billion.peer", Stage(growth.peer)
+def _counts(table: Table) -> tuple[str, Stage]:
+    return f"counts.{table.name}", Stage(partial(counts.run, table), [table.parquet])
 
 
-STAGES = dict(_stages())
+def _addition(table: Table) -> tuple[str, Stage]:
+    index = table.index(ADDED_TO[table])
+    return f"add.{table.name}", Stage(partial(additions.run, table), [index])
+
+
+def _default() -> Iterator[tuple[str, Stage]]:
+    yield _counts(VISITS_2)
+    yield "commands", Stage(commands.run, [VISITS_2.index(it) for it in LAYOUTS[VISITS_2]])
+    yield "sql", Stage(sql.run, [VISITS_2.parquet, VISITS_2.index("grid")])
+    yield _addition(VISITS_2)
+    yield _counts(VISITS_3)
+    yield "serve.api", Stage(serve.api, [VISITS_3.index("kd")])
+    yield "serve.page", Stage(serve.page, [VISITS_3.index("kd")])
+    yield _addition(VISITS_3)
+    yield _counts(LIGHT_2)
+    yield _counts(LIGHT_3)
+    yield _counts(VISITS_1)
+    yield "shapes", Stage(shapes.run)
+    yield "text.plain", Stage(partial(text.run, None))
+    yield "text.dated", Stage(partial(text.run, text.HALF_OF_THE_DAYS))
+
+
+# The run of 10^8 points.
+DEFAULT = dict(_default())
+# 10^9 points, which are measured apart.
+BILLION = {
+    "billion.kd": Stage(billion.kd),
+    "billion.build": Stage(billion.build),
+    "billion.warm": Stage(billion.warm, [out_of_core.GRID]),
+    "billion.cold": Stage(out_of_core.cold, [out_of_core.GRID]),
+    "billion.limited": Stage(out_of_core.limited, [out_of_core.GRID]),
+    "billion.check": Stage(billion.check, [out_of_core.GRID]),
+    "billion.peer": Stage(billion.peer),
+}
+STAGES = DEFAULT | BILLION
 
 
 def select(patterns: Sequence[str]) -> list[str]:

@@ -1,59 +1,36 @@
-"""`idxtool add` of 1% more rows, beside a fresh build from all the rows' Parquet files."""
+"""`idxtool add` of 1% more rows. The peers insert the same rows in the table's stage `counts`."""
 
 import os
 from pathlib import Path
 
-import duckdb
-
-from ..lab import Lab
-from ..peers import literal
-from ..process import output, watch
+from ..lab import Lab, Query
+from ..plan import ADDED_TO, PEERS, Table
+from ..process import watch
 from ..results import Json, agree
 
-WORKLOAD = "visits"
-PLANE = ["--x=x", "--y=y"]
-# The columns of each table, its flags, and by what its points are divided.
-CASES = {
-    "kd": (3, [*PLANE, "--axis=t"], 1),
-    "kd-text": (3, [*PLANE, "--axis=t"], 1),
-    "grid": (2, PLANE, 1),
-    "line": (2, ["--x=x"], 1),
-    "hybrid": (2, [*PLANE, "--layout=hybrid"], 100),
-}
+
+def for_peers(lab: Lab, table: Table) -> Json:
+    return {"parquet": str(_new_rows(lab, table)), "queries": _checks(lab, table)}
 
 
-def run(name: str, lab: Lab) -> Json:
-    columns, flags, divisor = CASES[name]
-    points = lab.scale.points // divisor
-    old, new = lab.scratch / "old.parquet", lab.scratch / "new.parquet"
-    if divisor == 1:
-        old = lab.parquet(WORKLOAD, columns)
-    else:
-        lab.write_parquet(WORKLOAD, points, old, columns)
-    lab.write_parquet(WORKLOAD, max(1000, points // 100), new, columns)
-    if name.endswith("-text"):
-        old, new = (_with_text(path, lab.scratch) for path in (old, new))
-
-    grown, fresh = lab.scratch / "grown.cdx", lab.scratch / "fresh.cdx"
-    build = [lab.idxtool, "build", *flags, "--color=color"]
-    output([*build, old, "-o", grown])
+def run(table: Table, lab: Lab) -> Json:
+    peers = lab.result(f"counts.{table.name}")
+    old = lab.index(table, ADDED_TO[table])
+    new_rows = _new_rows(lab, table)
+    grown = lab.scratch / "grown.cdx"
     os.sync()
-    result = {
-        "points": points,
-        "fresh": watch([*build, old, new, "-o", fresh], lab.work)[0],
-        "add": watch([lab.idxtool, "add", grown, new], lab.work)[0],
-    }
-    boxes = [box for some in lab.boxes(WORKLOAD, points, columns, 5) for box in some]
-    if "--y=y" not in flags:
-        boxes = [[*box[:2], 0, 2**32 - 1] for box in boxes]
-    for operation in ("distinct", "count"):
-        both = (lab.measure(operation, it, boxes, "--first-round") for it in (grown, fresh))
-        agree(f"{operation} after add and after a build", *(it["answers"] for it in both))
+    result = {"add": watch([lab.idxtool, "add", old, new_rows, "-o", grown], lab.work)}
+    ours = lab.measure("distinct", grown, _checks(lab, table), "--first-round")
+    for peer in PEERS:
+        result[peer] = peers[peer]["addition"]
+        agree(f"after the addition, colordex and {peer}", ours["answers"], result[peer]["answers"])
+    result["build"] = peers[ADDED_TO[table]]["build"]
     return result
 
 
-def _with_text(table: Path, folder: Path) -> Path:
-    path = folder / f"text-{table.name}"
-    rows = f"SELECT * REPLACE ('user-' || color AS color) FROM {literal(str(table))}"
-    duckdb.sql(f"COPY ({rows}) TO {literal(str(path))}")
-    return path
+def _new_rows(lab: Lab, table: Table) -> Path:
+    return lab.write_parquet(table, lab.scale.points // 100, lab.scratch / "new.parquet")
+
+
+def _checks(lab: Lab, table: Table) -> list[Query]:
+    return [boxes[0] for boxes in lab.boxes(table)]

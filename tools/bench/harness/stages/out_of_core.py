@@ -8,21 +8,28 @@ from pathlib import Path
 
 from .. import cgroup
 from ..lab import Lab, Query
-from ..plan import AREAS, MIB
+from ..plan import MIB, SHARES
 from ..results import Json, agree
-from .growth import billion
 
+GRID = "billion.cdx"
 COLD_QUERIES = 8
 LIMITED_QUERIES = 20
 # A tenth of a small run's index would not hold the program.
 LEAST_LIMIT = 32 * MIB
 
 
+def grid(lab: Lab) -> Path:
+    if not (lab.work / GRID).exists():
+        raise FileNotFoundError(f"{lab.work / GRID} is missing; run billion.build first")
+    return lab.work / GRID
+
+
 def cold(lab: Lab) -> Json:
-    index, areas = billion(lab), []
-    for area, expected in zip(AREAS, _warm_answers(lab), strict=True):
-        runs = [ask_cold(lab, index, query) for query in lab.queries(area, COLD_QUERIES)]
-        agree(f"cold and warm at {area}", [run["answer"] for run in runs], expected)
+    index = grid(lab)
+    areas = []
+    for share, expected in zip(SHARES, _warm_answers(lab), strict=True):
+        runs = [ask_cold(lab, index, query) for query in lab.rectangles(share, COLD_QUERIES)]
+        agree(f"cold and warm at {share}", [run["answer"] for run in runs], expected)
         areas.append(runs)
     return {"bytes": index.stat().st_size, "areas": areas}
 
@@ -37,10 +44,11 @@ def ask_cold(lab: Lab, index: Path, query: Query) -> Json:
 
 
 def limited(lab: Lab) -> Json:
-    """One process runs the queries of all areas, each once."""
-    index, warm = billion(lab), _warm_answers(lab)
+    """One process runs the queries of all shares, each once."""
+    index = grid(lab)
+    warm = _warm_answers(lab)
     count = min(LIMITED_QUERIES, lab.scale.queries)
-    queries = [query for area in AREAS for query in lab.queries(area, count)]
+    queries = [query for share in SHARES for query in lab.rectangles(share, count)]
     size = index.stat().st_size
     result: Json = {"bytes": size, "limit": max(size // 10, LEAST_LIMIT)}
     # Pages that are in the cache already would be charged to another cgroup.
@@ -56,8 +64,8 @@ def limited(lab: Lab) -> Json:
         return result | {"killed": True}
 
     parts = [slice(at, at + count) for at in range(0, len(queries), count)]
-    for area, part, expected in zip(AREAS, parts, warm, strict=True):
-        agree(f"limited and warm at {area}", run["answers"][part], expected)
+    for share, part, expected in zip(SHARES, parts, warm, strict=True):
+        agree(f"limited and warm at {share}", run["answers"][part], expected)
     return result | {
         "peak_rss": run["peak_rss"],
         "disk_bytes": run["disk_bytes"],
@@ -66,10 +74,7 @@ def limited(lab: Lab) -> Json:
 
 
 def _warm_answers(lab: Lab) -> list[list[int]]:
-    warm = lab.results.load("billion.warm")
-    if not warm:
-        raise LookupError("run billion.warm first: its answers check this stage's")
-    return [area["answers"] for area in warm["areas"]]
+    return [area["answers"] for area in lab.result("billion.warm")["areas"]]
 
 
 def evict(path: Path) -> None:

@@ -10,15 +10,12 @@ import numpy as np
 
 from ..lab import Lab, Query
 from ..peers import inside, literal
-from ..plan import AREAS
-from ..process import output
+from ..plan import SIGHTINGS_2
 from ..results import Json, agree
+from .counts import rehearsal
 
-WORKLOAD = "sightings"
-QUERIES = 8
+QUERIES = 5
 VERTICES = 1000
-# The share at which the vertices are varied.
-VARIED = AREAS.index(0.1)
 
 # For circles, the plane is taken as 40 degrees by 40, from the equator north.
 DEGREES = 40 / 2**32
@@ -28,44 +25,39 @@ Ring = list[list[float]]
 
 
 def run(lab: Lab) -> Json:
-    table, points = lab.parquet(WORKLOAD), lab.scale.points
-    boxes = lab.boxes(WORKLOAD, points, 2, min(QUERIES, lab.scale.boxes))
+    table = lab.parquet(SIGHTINGS_2)
+    boxes = [some[:QUERIES] for some in lab.boxes(SIGHTINGS_2)]
     rings = [[island(box, VERTICES, seed) for seed, box in enumerate(some)] for some in boxes]
     circles = [[circle(box) for box in some] for some in boxes]
-    result: Json = {"points": points, "ClickHouse": _ask_peer(lab, table, boxes, rings, circles)}
+    peer = _ask_peer(lab, table, boxes, rings, circles)
 
-    path = lab.scratch / "index.cdx"
-    for layout in ("grid", "kd"):
-        lab.build_from(table, path, "--layout", layout)
-        result[layout] = {
-            "box": [lab.measure("distinct", path, some) for some in boxes],
-            "polygon": [_measure(lab, path, *both) for both in zip(boxes, rings, strict=True)],
-            "top": [lab.measure("top", path, some) for some in boxes],
-        }
-    some, result["vertices"] = boxes[VARIED][:3], {}
-    for power in range(2, round(math.log10(points)) - 1):
-        detailed = [island(box, 10**power, seed) for seed, box in enumerate(some)]
-        result["vertices"][10**power] = _measure(lab, path, some, detailed)
+    index = lab.scratch / "index.cdx"
+    lab.build(table, 2, "kd", index)
+    ours = {
+        "polygon": [_measure(lab, index, *both) for both in zip(boxes, rings, strict=True)],
+        "top": [lab.measure("top", index, some) for some in boxes],
+    }
+    lab.build(_in_degrees(table, lab.scratch / "degrees.parquet"), 2, "kd", index)
+    ours["circle"] = [_measure(lab, index, *both) for both in zip(boxes, circles, strict=True)]
 
-    in_degrees = lab.scratch / "degrees.parquet"
+    for name, shares in ours.items():
+        for own, theirs in zip(shares, peer[name], strict=True):
+            answers = [it if name == "top" else [it] for it in own["answers"]]
+            agree(f"{name} in colordex and ClickHouse", answers, theirs["answers"])
+    return {"kd": ours, "ClickHouse": peer}
+
+
+def _in_degrees(table: Path, path: Path) -> Path:
     columns = f"x * {DEGREES!r}::DOUBLE AS x, y * {DEGREES!r}::DOUBLE AS y, color"
-    duckdb.sql(f"COPY (SELECT {columns} FROM {literal(str(table))}) TO {literal(str(in_degrees))}")
-    lab.build_from(in_degrees, path, "--layout", "kd")
-    result["kd"]["circle"] = [_measure(lab, path, *it) for it in zip(boxes, circles, strict=True)]
-
-    for layout in ("grid", "kd"):
-        for name, shares in result[layout].items():
-            for ours, theirs in zip(shares, result["ClickHouse"][name], strict=True):
-                answers = [it if name == "top" else [it] for it in ours["answers"]]
-                agree(f"{name} on {layout} and in ClickHouse", answers, theirs["answers"])
-    return result
+    rows = f"SELECT {columns} FROM {literal(str(table))}"
+    with duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
+        database.execute(f"COPY ({rows}) TO {literal(str(path))}")
+    return path
 
 
 def island(box: Query, vertices: int, seed: int) -> Ring:
-    """A ring that fills `box`, as rough at every scale as a coast of dimension 1.2.
-
-    With more vertices it is the same ring in more detail.
-    """
+    """A ring that fills `box`, as rough at every scale as a coast of dimension 1.2."""
     waves = np.arange(1, vertices // 2)
     phases = np.exp(2j * np.pi * np.random.default_rng(seed).random(len(waves)))
     noise = np.fft.irfft(np.concatenate([[0], waves**-1.3 * phases]), vertices) * vertices / 2
@@ -124,14 +116,12 @@ def _ask_peer(
 
     top = "SELECT count() AS n FROM points WHERE {} GROUP BY color ORDER BY n DESC LIMIT 10"
     job = {
-        "folder": str(lab.scratch / "peer"),
         "parquet": str(table),
-        "rehearsal": [boxes[0], boxes[2][:2]],
+        "rehearsal": rehearsal(lab.spare_boxes(SIGHTINGS_2)),
         "statements": {
-            "box": [[f"{distinct} {inside(box)}" for box in some] for some in boxes],
             "polygon": [list(map(in_ring, *both)) for both in zip(boxes, rings, strict=True)],
             "circle": [[in_circle(*it) for it in some] for some in circles],
             "top": [[top.format(inside(box)) for box in some] for some in boxes],
         },
     }
-    return dict(json.loads(output(lab.module("peers.statements"), json.dumps(job))))
+    return lab.ask_peer("statements", job)

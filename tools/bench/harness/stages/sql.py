@@ -1,6 +1,5 @@
 """A table of boxes through the DuckDB extension, beside `--queries` and DuckDB's own range join."""
 
-import os
 import random
 import time
 
@@ -8,67 +7,62 @@ import duckdb
 
 from ..lab import Lab, as_csv
 from ..peers import literal
-from ..plan import AREAS, ROOT
+from ..plan import VISITS_2
 from ..process import output
 from ..results import Json, agree
 
-WORKLOAD = "zipf"
 ROUNDS = 2
 # The boxes of each share that the range join gets.
 SAMPLE = 2
 
+RANGE_JOIN = """
+SELECT count(DISTINCT color) FROM sample
+JOIN points ON x BETWEEN x_min AND x_max AND y BETWEEN y_min AND y_max
+GROUP BY sample.rowid ORDER BY sample.rowid
+"""
+
 
 def run(lab: Lab) -> Json:
-    dev = ["--dev"] if lab.build["profile"] == "dev" else []
-    extension, index = output([ROOT / "tools/duckdb/build", *dev]).strip(), lab.index(WORKLOAD)
-    shares = [lab.queries(area, lab.scale.quick_queries // 2 // len(AREAS)) for area in AREAS]
-    boxes, sample = (
-        [it for some in shares for it in some],
-        [it for some in shares for it in some[:SAMPLE]],
-    )
+    config = {"allow_unsigned_extensions": "true", "temp_directory": str(lab.scratch)}
+    with duckdb.connect(config={**config}) as database:
+        database.execute("SET enable_progress_bar = false")
+        database.execute(f"LOAD {literal(str(lab.extension))}")
+        return _measure(lab, database)
+
+
+def _measure(lab: Lab, database: duckdb.DuckDBPyConnection) -> Json:
+    index = lab.index(VISITS_2, "grid")
+    shares = lab.boxes(VISITS_2)
+    sample = [box for some in shares for box in some[:SAMPLE]]
+    boxes = [box for some in shares for box in some]
+    boxes *= max(1, lab.scale.quick_queries // 2 // len(boxes))
     random.Random(1).shuffle(boxes)
-    database = duckdb.connect(
-        config={"allow_unsigned_extensions": True, "temp_directory": str(lab.scratch)}
-    )
-    database.execute(f"LOAD {literal(extension)}")
     for name, rows in (("boxes", boxes), ("sample", sample)):
-        (lab.scratch / f"{name}.csv").write_text(as_csv(rows))
-        database.execute(f"CREATE TABLE {name} AS FROM {literal(str(lab.scratch / f'{name}.csv'))}")
+        file = lab.scratch / f"{name}.csv"
+        file.write_text(as_csv(rows))
+        database.execute(f"CREATE TABLE {name} AS FROM {literal(str(file))}")
 
     def ask(sql: str) -> tuple[float, list[int]]:
         start = time.perf_counter()
         answers = [row[0] for row in database.execute(sql).fetchall()]
         return time.perf_counter() - start, answers
 
-    def batch(threads: int) -> tuple[float, list[int]]:
-        command = [lab.idxtool, "distinct", index, "--queries", lab.scratch / "boxes.csv"]
+    def batch() -> tuple[float, list[int]]:
         start = time.perf_counter()
-        printed = output([*command, "--threads", threads])
+        printed = output([lab.idxtool, "distinct", index, "--queries", lab.scratch / "boxes.csv"])
         return time.perf_counter() - start, [int(line) for line in printed.split()]
 
-    count = (
-        f"SELECT colordex_distinct({literal(str(index))}, {{x: [x_min, x_max], y: [y_min, y_max]}})"
-    )
-    times = {}
-    for threads in sorted({1, len(os.sched_getaffinity(0))}):
-        database.execute(f"SET threads = {threads}")
-        rounds = [(ask(f"{count} FROM boxes"), batch(threads)) for _ in range(ROUNDS)]
-        ours, theirs = (min(runs) for runs in zip(*rounds, strict=True))
-        agree("the extension and --queries", ours[1], theirs[1])
-        times[threads] = {"extension": ours[0], "queries": theirs[0]}
+    conditions = "{x: [x_min, x_max], y: [y_min, y_max]}"
+    count = f"SELECT colordex_distinct({literal(str(index))}, {conditions})"
+    extension_seconds, answers = min(ask(f"{count} FROM boxes") for _ in range(ROUNDS))
+    batch_seconds, batch_answers = min(batch() for _ in range(ROUNDS))
+    agree("the extension and --queries", answers, batch_answers)
 
-    database.execute(f"CREATE TABLE points AS FROM {literal(str(lab.parquet(WORKLOAD)))}")
-    inside = "x BETWEEN x_min AND x_max AND y BETWEEN y_min AND y_max"
-    # An empty box drops out of the join.
-    join = f"SELECT count(DISTINCT color) FROM sample JOIN points ON {inside} GROUP BY sample.rowid ORDER BY sample.rowid"
-    seconds, answers = ask(join)
-    agree(
-        "the extension and the range join",
-        [it for it in ask(f"{count} FROM sample")[1] if it],
-        answers,
-    )
+    database.execute(f"CREATE TABLE points AS FROM {literal(str(lab.parquet(VISITS_2)))}")
+    join_seconds, join_answers = ask(RANGE_JOIN)
+    agree("the extension and the range join", ask(f"{count} FROM sample")[1], join_answers)
     return {
-        "boxes": len(boxes),
-        "seconds": times,
-        "join": {"boxes": len(sample), "seconds": seconds},
+        "extension": {"boxes": len(boxes), "seconds": extension_seconds},
+        "queries": {"boxes": len(boxes), "seconds": batch_seconds},
+        "join": {"boxes": len(sample), "seconds": join_seconds},
     }

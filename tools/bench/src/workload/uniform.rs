@@ -53,7 +53,8 @@ impl Matrix {
         let row = self.next / self.side % self.side;
         let column = (self.next % self.side) as u32;
         let y = ((row << 32) / self.side) as u32;
-        (self.next, self.mirror) = (self.next + 1, Some([y / 2 + (1 << 31), y, column]));
+        self.next += 1;
+        self.mirror = Some([y / 2 + (1 << 31), y, column]);
         [y / 2, y, column]
     }
 }

@@ -1,0 +1,68 @@
+"""A run: one set of compiled programs, measured on one machine. It may take several sittings."""
+
+import json
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+from . import machine
+from .plan import ROOT
+from .process import output
+from .results import Json
+
+# The run's programs are copies, so that compiling something else cannot change it half way.
+PROGRAMS = "bin"
+RECORD = "run.json"
+
+
+class ResumeError(Exception):
+    """There is no run to go on with."""
+
+
+def start(work: Path, dev: bool) -> Json:
+    """Empties `work`, compiles the programs into it, and returns the record of the new run."""
+    shutil.rmtree(work, ignore_errors=True)
+    (work / PROGRAMS).mkdir(parents=True)
+    record = {
+        "commit": _commit(),
+        "profile": "dev" if dev else "release",
+        "machine": machine.describe(work),
+    }
+    for program in _compile(dev):
+        shutil.copy(program, work / PROGRAMS)
+    record["date"] = time.strftime("%Y-%m-%dT%H:%M:%S")
+    (work / RECORD).write_text(json.dumps(record))
+    return record
+
+
+def resume(work: Path) -> Json:
+    """The record of the run that was last started in `work`."""
+    if not (work / RECORD).exists():
+        raise ResumeError(f"no run was started in {work}")
+    record = dict(json.loads((work / RECORD).read_text()))
+    if record["machine"] != machine.describe(work):
+        raise ResumeError("the run was started on another machine, or with other versions")
+    return record
+
+
+def _compile(dev: bool) -> list[str]:
+    # With the features of the whole workspace, whose tests have compiled the dependencies.
+    debug = ["--workspace", "--bin=idxtool", "--bin=colordex-bench"]
+    release = ["--release", "--package=idxtool", "--package=colordex-bench"]
+    build = ["cargo", "build", "--message-format=json-render-diagnostics"]
+    messages = subprocess.check_output([*build, *(debug if dev else release)], cwd=ROOT)
+    programs = [json.loads(line).get("executable") for line in messages.splitlines()]
+    extension = output([ROOT / "tools/duckdb/build", *(["--dev"] if dev else [])]).strip()
+    return [*filter(None, programs), extension]
+
+
+def _commit() -> str:
+    git = ["git", "-C", ROOT]
+    sources = [".", ":!*.md", ":!tools/bench/results"]
+    try:
+        commit = output([*git, "rev-parse", "--short", "HEAD"]).strip()
+        changed = output([*git, "status", "--porcelain", "--untracked-files=no", "--", *sources])
+    except (OSError, subprocess.CalledProcessError):
+        return "an unknown commit"
+    return f"{commit} with changes" if changed else commit
