@@ -1,6 +1,7 @@
 //! Time zones: between instants and what a place's clocks show.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use jiff::Timestamp;
@@ -46,33 +47,53 @@ impl Zone {
     #[doc(hidden)]
     pub fn clock(&self, instant: i128) -> i128 {
         let Some(rules) = &self.0 else { return instant };
-        instant.saturating_add(nanos(rules.to_offset(stand_in(instant).0)))
+        instant.saturating_add(nanos(rules.to_offset(equivalent_second(instant).0)))
     }
 
     /// The instant at which a day starts.
     pub(crate) fn midnight(&self, days: i128) -> i128 {
         self.first_at(days * NANOS_A_DAY)
     }
+
+    /// The first instant after `instant` at which the zone's offset may change.
+    pub(crate) fn next_change(&self, instant: i128) -> Option<i128> {
+        next_change(self.0.as_ref()?, instant)
+    }
+
+    /// The instants at which the day before `days` has come back, if the clocks are set back across
+    /// the midnight between the two.
+    pub(crate) fn repeated_eve(&self, days: i128) -> Option<Range<i128>> {
+        let rules = self.0.as_ref()?;
+        let (first, last) = instants(rules, days * NANOS_A_DAY);
+        if first >= last {
+            return None;
+        }
+        Some(next_change(rules, first)?..last).filter(|eve| !eve.is_empty())
+    }
 }
 
 /// The first and the last instant for `clock`.
 fn instants(rules: &TimeZone, clock: i128) -> (i128, i128) {
-    let (second, shift) = stand_in(clock);
+    let (second, _) = equivalent_second(clock);
     let at = |offset| clock.saturating_sub(nanos(offset));
     match rules.to_ambiguous_timestamp(Offset::UTC.to_datetime(second)).offset() {
         AmbiguousOffset::Unambiguous { offset } => (at(offset), at(offset)),
         AmbiguousOffset::Fold { before, after } => (at(before), at(after)),
         AmbiguousOffset::Gap { before, after } => {
-            let jump = rules.following(stand_in(at(after) - shift).0).next();
-            let jump = jump.map_or(at(before), |jump| jump.timestamp().as_nanosecond() + shift);
+            let jump = next_change(rules, at(after)).unwrap_or(at(before));
             (jump, jump - 1)
         }
     }
 }
 
+fn next_change(rules: &TimeZone, instant: i128) -> Option<i128> {
+    let (second, shift) = equivalent_second(instant);
+    rules.following(second).next()?.timestamp().as_nanosecond().checked_add(shift)
+}
+
 /// A whole second within jiff's years that has the same rules as `time`, and how many nanoseconds
 /// of whole eras lie between the two.
-fn stand_in(time: i128) -> (Timestamp, i128) {
+fn equivalent_second(time: i128) -> (Timestamp, i128) {
     const ERA: i128 = DAYS_AN_ERA * NANOS_A_DAY;
     let shift = (time / ERA - (time / ERA).clamp(-10, 10)) * ERA;
     let second = (time - shift).div_euclid(NANOS_A_SECOND) as i64;

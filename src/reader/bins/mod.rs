@@ -3,8 +3,8 @@
 //! The values of an axis's type are numbered in order, and a bucket is a run of those numbers. So
 //! buckets meet without gap or overlap, however their edges were rounded. Each costs one query.
 
+mod axis;
 mod periods;
-mod ruler;
 mod step;
 
 pub use step::Step;
@@ -12,49 +12,47 @@ pub use step::Step;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use smallvec::smallvec;
-
 use super::conditions::{find_axis, find_category, no_such_axis};
 use super::selection::{Selection, distinct};
 use crate::cores::in_rounds;
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
-use crate::region::{ALL_KEYS, KeyRange, Region};
+use crate::region::{ALL_KEYS, KeyRanges, Region};
 use crate::succinct::space::ColorId;
 use crate::values::{Color, Value};
-use ruler::Ruler;
+use axis::Axis;
 use step::within_limit;
 
 /// A column to cut into buckets, for [`Selection::bins`].
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct By(Cut);
+pub struct By(Column);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Cut {
-    Numbered(usize, Step),
-    Named(String, Step),
+enum Column {
+    NumberedAxis(usize, Step),
+    NamedAxis(String, Step),
     Category(String),
 }
 
 impl By {
     /// The first axis.
     pub fn x(step: Step) -> By {
-        By(Cut::Numbered(0, step))
+        By(Column::NumberedAxis(0, step))
     }
 
     /// The second axis.
     pub fn y(step: Step) -> By {
-        By(Cut::Numbered(1, step))
+        By(Column::NumberedAxis(1, step))
     }
 
     /// The axis called `name`.
     pub fn axis(name: &str, step: Step) -> By {
-        By(Cut::Named(name.into(), step))
+        By(Column::NamedAxis(name.into(), step))
     }
 
     /// The category called `name`. Each of its values that the query allows is a bucket.
     pub fn category(name: &str) -> By {
-        By(Cut::Category(name.into()))
+        By(Column::Category(name.into()))
     }
 }
 
@@ -62,6 +60,9 @@ impl By {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Bucket {
     /// Values of an axis, in its type. Both ends are included.
+    ///
+    /// Where the clocks are set back across midnight, a day comes back after the next has begun.
+    /// The ranges of those two days overlap, and each point counts in the day that it was on.
     Range(RangeInclusive<Value>),
     /// One value of a category.
     Category(Color<'static>),
@@ -106,18 +107,18 @@ struct Buckets {
     buckets: Vec<(Bucket, Keys)>,
 }
 
-/// What a bucket is to the shards.
+/// The keys that lie in a bucket.
 enum Keys {
-    Range(KeyRange),
+    Ranges(KeyRanges),
     /// Each shard that has the category's value, and its id there.
     Ids(Vec<(usize, u32)>),
 }
 
 impl Keys {
-    fn narrow(&self, column: usize, regions: &mut [Region]) {
+    fn restrict(&self, column: usize, regions: &mut [Region]) {
         for (shard, region) in regions.iter_mut().enumerate() {
             let ranges = match self {
-                Keys::Range(range) => smallvec![range.clone()],
+                Keys::Ranges(ranges) => ranges.clone(),
                 Keys::Ids(ids) => {
                     let found = ids.binary_search_by_key(&shard, |&(shard, _)| shard).ok();
                     found.map(|at| i128::from(ids[at].1)).map(|id| id..id + 1).into_iter().collect()
@@ -135,8 +136,8 @@ impl<'a> Selection<'a> {
     /// to a million of them. Axes are cut as by [`Index::bins`](crate::Index::bins). Of several
     /// ranges on one, each is cut on its own, without what the earlier ones hold.
     pub fn bins(&self, by: &[By]) -> Result<impl Iterator<Item = Result<Tally>> + Send + use<'a>> {
-        let cuts: Vec<_> = by.iter().map(|by| self.buckets(by)).collect::<Result<_>>()?;
-        let height = match &cuts[..] {
+        let columns: Vec<_> = by.iter().map(|by| self.buckets(by)).collect::<Result<_>>()?;
+        let height = match &columns[..] {
             [_] => 1,
             [first, second] if first.column != second.column => second.buckets.len(),
             _ => {
@@ -145,15 +146,15 @@ impl<'a> Selection<'a> {
                 ));
             }
         };
-        let count = within_limit(cuts[0].buckets.len() as u128 * height as u128)?;
+        let count = within_limit(columns[0].buckets.len() as u128 * height as u128)?;
         let shards = self.shards;
         let regions = self.regions.clone();
         Ok(in_rounds(0..count, 2048, move |at| {
             let mut regions = regions.clone();
             let mut buckets = Vec::new();
-            for (cut, at) in cuts.iter().zip([at / height, at % height]) {
-                let (bucket, keys) = &cut.buckets[at];
-                keys.narrow(cut.column, &mut regions);
+            for (column, at) in columns.iter().zip([at / height, at % height]) {
+                let (bucket, keys) = &column.buckets[at];
+                keys.restrict(column.column, &mut regions);
                 buckets.push(bucket.clone());
             }
             Ok(Tally { buckets, distinct: distinct(shards, &regions)? })
@@ -162,9 +163,11 @@ impl<'a> Selection<'a> {
 
     fn buckets(&self, by: &By) -> Result<Buckets> {
         match &by.0 {
-            Cut::Numbered(axis, step) => self.axis_buckets(*axis, *step),
-            Cut::Named(name, step) => self.axis_buckets(find_axis(self.schema, name)?, *step),
-            Cut::Category(name) => self.category_buckets(find_category(self.schema, name)?),
+            Column::NumberedAxis(axis, step) => self.axis_buckets(*axis, *step),
+            Column::NamedAxis(name, step) => {
+                self.axis_buckets(find_axis(self.schema, name)?, *step)
+            }
+            Column::Category(name) => self.category_buckets(find_category(self.schema, name)?),
         }
     }
 
@@ -172,12 +175,8 @@ impl<'a> Selection<'a> {
         let Some(field) = self.schema.axes.get(axis) else {
             return Err(no_such_axis(self.schema, axis, |axis| format!("{axis} has no buckets")));
         };
-        let ruler = Ruler::new(field, axis, self.shards)?;
         let ranges = self.conditions.axes[axis].as_deref().unwrap_or(&[ALL_KEYS]);
-        let bucket = |marks @ (first, last)| {
-            (Bucket::Range(ruler.value(first)..=ruler.value(last)), Keys::Range(ruler.keys(marks)))
-        };
-        let buckets = ruler.cut(ranges, step, &self.zone)?.into_iter().map(bucket).collect();
+        let buckets = Axis::new(field, axis, self.shards)?.cut(ranges, step, &self.zone)?;
         Ok(Buckets { column: axis, buckets })
     }
 

@@ -5,6 +5,7 @@
 
 use std::ops::Bound;
 
+use colordex::internals::calendar::{civil_date, days_in_month};
 use colordex::{Value, Zone};
 
 use crate::fault::Fault;
@@ -12,10 +13,10 @@ use crate::invalid::{Invalid, Result};
 use crate::literal::Literal;
 use crate::number::{Marks, Number};
 use crate::quoting::quoted;
-use crate::time::{self, Time};
+use crate::time::{self, Reading, Time};
 
 /// Parses `LO..HI` (both included), `LO..`, `..HI`, `..` or one value. A time without an offset is
-/// what the clocks of `zone` show.
+/// what the clocks of `zone` show, and a month such as `2024-02` is all its days.
 ///
 /// ```
 /// use colordex::{Value, Zone};
@@ -32,7 +33,37 @@ pub fn parse_range(text: &str, zone: &Zone) -> Result<(Bound<Value>, Bound<Value
             format!("{} is not a range; write LO..HI, LO.., ..HI or one value", quoted(text));
         return Err(Invalid::new(message));
     }
-    Ok((parse_lower_bound(low, zone)?, parse_upper_bound(high, zone)?))
+    parse_ends(low, high, None, zone)
+}
+
+/// Parses both bounds of a range. Those from a file have that file's `marks`.
+pub fn parse_ends(
+    low: &str,
+    high: &str,
+    marks: Option<Marks>,
+    zone: &Zone,
+) -> Result<(Bound<Value>, Bound<Value>)> {
+    let lower = parse(low, Side::Lower, marks, zone)?;
+    let upper = parse(high, Side::Upper, marks, zone)?;
+    // All times that the clocks skip fall on one instant, so only their text tells their order.
+    if let (Bound::Included(Value::Timestamp(start)), Bound::Excluded(Value::Timestamp(end))) =
+        (lower, upper)
+        && start == end
+        && let (Some(first), Some(last)) = (clock_of(low, zone), clock_of(high, zone))
+        && first > last
+    {
+        return Ok((lower, Bound::Included(Value::Timestamp(end - 1))));
+    }
+    Ok((lower, upper))
+}
+
+/// What the clocks of `zone` show at a timestamp in text.
+fn clock_of(text: &str, zone: &Zone) -> Option<i128> {
+    match time::parse(text.trim().as_bytes(), None).ok()?.time {
+        Time::Clock(clock) => Some(clock),
+        Time::Instant(instant) => Some(zone.clock(instant)),
+        Time::Date(_) | Time::OfDay(_) => None,
+    }
 }
 
 /// Parses an included lower bound. Blank text is no bound.
@@ -56,14 +87,15 @@ pub enum Side {
 
 /// Parses a bound. One from a file has that file's `marks`.
 pub fn parse(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<Bound<Value>> {
-    Ok(match (locate(text, side, marks, zone)?, side) {
-        (None, _) => Bound::Unbounded,
-        (Some(Place::JustAbove(value)), Side::Lower)
-        | (Some(Place::JustBelow(value)), Side::Upper) => Bound::Excluded(value),
-        (Some(Place::At(value) | Place::JustAbove(value) | Place::JustBelow(value)), _) => {
-            Bound::Included(value)
-        }
-    })
+    Ok(locate(text, side, marks, zone)?.map_or(Bound::Unbounded, |place| place.bound(side)))
+}
+
+/// The bound at which the clocks of `zone` show `clock`, in nanoseconds since 1970-01-01T00:00.
+///
+/// A time that they show twice is the earlier as a lower bound, and the later as an upper one. One
+/// that they skip lies just before they jump.
+pub fn of_clock(clock: i128, side: Side, zone: &Zone) -> Bound<Value> {
+    locate_clock(clock, side, zone).bound(side)
 }
 
 /// Where a bound lies. No value of any axis lies between it and the one given.
@@ -73,35 +105,34 @@ enum Place {
     JustBelow(Value),
 }
 
+impl Place {
+    fn bound(self, side: Side) -> Bound<Value> {
+        match (self, side) {
+            (Place::JustAbove(value), Side::Lower) | (Place::JustBelow(value), Side::Upper) => {
+                Bound::Excluded(value)
+            }
+            (Place::At(value) | Place::JustAbove(value) | Place::JustBelow(value), _) => {
+                Bound::Included(value)
+            }
+        }
+    }
+}
+
 fn locate(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<Option<Place>> {
     let text = text.trim();
     if text.is_empty() {
         return Ok(None);
     }
-    let why = match Literal::parse(text, marks.unwrap_or(Marks::AssumedPoint), None) {
+    let literal = Literal::parse(text, marks.unwrap_or(Marks::AssumedPoint), None);
+    if literal.is_err()
+        && let Some(Time::Date(first_day)) = time::parse_month(text.as_bytes())
+    {
+        return Ok(Some(locate_month(first_day, side)));
+    }
+    let why = match literal {
         Ok(Literal::Number(number)) => return Ok(Some(locate_number(&number))),
         Ok(Literal::Infinity(float)) => return Ok(Some(Place::At(float.into()))),
-        Ok(Literal::Time(reading)) => {
-            let value = match reading.time {
-                Time::Date(days) => Value::Date(days),
-                Time::Instant(nanos) => Value::Timestamp(nanos),
-                Time::Clock(clock) => match (zone.first_at(clock), zone.last_at(clock), side) {
-                    // The clocks skip it, so it lies just before they jump.
-                    (first, last, _) if first > last => {
-                        return Ok(Some(Place::JustBelow(Value::Timestamp(first))));
-                    }
-                    (instant, _, Side::Lower) | (_, instant, Side::Upper) => {
-                        Value::Timestamp(instant)
-                    }
-                },
-                Time::OfDay(nanos) => time::seconds(nanos),
-            };
-            return Ok(Some(if reading.is_finer {
-                Place::JustAbove(value)
-            } else {
-                Place::At(value)
-            }));
-        }
+        Ok(Literal::Time(reading)) => return Ok(Some(locate_time(reading, side, zone))),
         Ok(Literal::Missing) => "is not a bound; leave that side empty to have none".into(),
         Err(Fault::Unreadable) => {
             "is not a number, date or timestamp such as -1.5, 2024-01-31 or 2024-01-31T08:00:00Z"
@@ -116,6 +147,38 @@ fn locate(text: &str, side: Side, marks: Option<Marks>, zone: &Zone) -> Result<O
         Err(fault) => fault.explain("--x-type "),
     };
     Err(Invalid::new(format!("{} {why}", quoted(text))))
+}
+
+fn locate_time(reading: Reading, side: Side, zone: &Zone) -> Place {
+    let place = match reading.time {
+        Time::Date(days) => Place::At(Value::Date(days)),
+        Time::Instant(nanos) => Place::At(Value::Timestamp(nanos)),
+        Time::Clock(clock) => locate_clock(clock, side, zone),
+        Time::OfDay(nanos) => Place::At(time::seconds(nanos)),
+    };
+    match place {
+        Place::At(value) if reading.is_finer => Place::JustAbove(value),
+        place => place,
+    }
+}
+
+fn locate_clock(clock: i128, side: Side, zone: &Zone) -> Place {
+    let first = zone.first_at(clock);
+    let last = zone.last_at(clock);
+    match side {
+        _ if first > last => Place::JustBelow(Value::Timestamp(first)),
+        Side::Lower => Place::At(Value::Timestamp(first)),
+        Side::Upper => Place::At(Value::Timestamp(last)),
+    }
+}
+
+/// The first or the last day of a month.
+fn locate_month(first_day: i32, side: Side) -> Place {
+    let (year, month, _) = civil_date(first_day.into());
+    Place::At(Value::Date(match side {
+        Side::Lower => first_day,
+        Side::Upper => first_day + i32::from(days_in_month(year, month)) - 1,
+    }))
 }
 
 fn locate_number(number: &Number) -> Place {

@@ -4,6 +4,7 @@ use std::ops::Bound::{Excluded, Included, Unbounded};
 
 use colordex::Value::{self, Date, Decimal, Float, Int, Timestamp};
 use colordex::Zone;
+use colordex_parse::bounds::{Side, of_clock};
 use colordex_parse::{parse_lower_bound, parse_range, parse_upper_bound};
 
 #[test]
@@ -77,4 +78,38 @@ fn what_is_no_bound_is_refused() {
         assert!(error.contains(part), "{text}: {error}");
     }
     assert!(parse_upper_bound("1..2", &Zone::default()).is_err());
+}
+
+#[test]
+fn a_month_is_all_its_days() {
+    let range = |text| parse_range(text, &Zone::default());
+    for (months, days) in [
+        ("2024-02", "2024-02-01..2024-02-29"),
+        ("2023-02", "2023-02-01..2023-02-28"),
+        ("2024-02..2024-05", "2024-02-01..2024-05-31"),
+        ("..1969-12", "..1969-12-31"),
+        ("2024-02-10..2024-04", "2024-02-10..2024-04-30"),
+        ("2024/12..", "2024-12-01.."),
+        ("May 2024", "2024-05-01..2024-05-31"),
+    ] {
+        assert_eq!(range(months).unwrap(), range(days).unwrap(), "{months}");
+    }
+    for number in ["2024", "2024.02", "202402"] {
+        assert!(matches!(range(number).unwrap().0, Included(Int(_) | Decimal { .. })), "{number}");
+    }
+    for wrong in ["2024-13", "2024-00", "24-02", "2024-02T08:00"] {
+        assert!(range(wrong).is_err(), "{wrong}");
+    }
+}
+
+#[test]
+fn a_clock_as_a_number_is_the_same_as_in_text() {
+    let paris: Zone = "Europe/Paris".parse().unwrap();
+    for text in ["2024-03-31T02:30", "2024-07-01T02:30", "2024-10-27T02:30"] {
+        let Ok(Included(Timestamp(clock))) = parse_lower_bound(text, &Zone::default()) else {
+            panic!("{text}")
+        };
+        let ends = [Side::Lower, Side::Upper].map(|side| of_clock(clock, side, &paris));
+        assert_eq!(parse_range(text, &paris).unwrap(), ends.into(), "{text}");
+    }
 }

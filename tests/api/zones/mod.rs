@@ -1,5 +1,7 @@
 //! Dates and calendar buckets in a time zone.
 
+mod changes;
+
 use std::ops::Bound::{Excluded, Unbounded};
 
 use colordex::internals::calendar::days_since_epoch;
