@@ -6,13 +6,13 @@
 
 use std::f64::consts::PI;
 
-use super::plane::{Frame, Position, Side, Stretch};
+use super::plane::{Envelope, Layer, Position, Side, Strip, offset_range};
 use crate::error::{Error, Result};
 
 const EARTH_METERS: f64 = 6_371_008.8;
 
 /// The longitudes and latitudes that there are.
-pub(super) const GLOBE: Frame = Frame([[-180.0, 180.0], [-90.0, 90.0]]);
+pub(super) const GLOBE: Envelope = Envelope([[-180.0, 180.0], [-90.0, 90.0]]);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Circle {
@@ -22,7 +22,7 @@ pub(super) struct Circle {
 
 impl Circle {
     pub(super) fn new(center @ [x, y]: Position, meters: f64) -> Result<Circle> {
-        let fault = if !GLOBE.meets(Frame::at(center)) {
+        let fault = if !GLOBE.meets(Envelope::at(center)) {
             format!("({x}, {y}) is not a longitude from -180 to 180 and a latitude from -90 to 90")
         } else if !(meters >= 0.0 && meters.is_finite()) {
             format!("a radius is a distance from 0 up, not {meters}")
@@ -53,18 +53,18 @@ impl Circle {
         (longitudes, [south.max(-90.0), north.min(90.0)])
     }
 
-    pub(super) fn side(&self, frame: Frame) -> Side {
-        let Stretch { origin, normal, strip, .. } = self.stretch(frame);
-        match Stretch::offsets(origin, normal, frame) {
-            [least, _] if least > strip[1] => Side::Inside,
-            [_, greatest] if greatest < strip[0] => Side::Outside,
+    pub(super) fn side(&self, envelope: Envelope) -> Side {
+        let Strip { origin, normal, offsets, .. } = self.strip(envelope);
+        match offset_range(origin, normal, envelope) {
+            [least, _] if least > offsets[1] => Side::Inside,
+            [_, greatest] if greatest < offsets[0] => Side::Outside,
             _ => Side::Cut,
         }
     }
 
-    /// The boundary within `frame`. An offset is what h falls by, from the frame's center.
-    pub(super) fn stretch(&self, frame: Frame) -> Stretch {
-        let origin = frame.center();
+    /// The boundary within `envelope`. An offset is what h falls by, from the envelope's center.
+    pub(super) fn strip(&self, envelope: Envelope) -> Strip {
+        let origin = envelope.center();
         let (sin_y, cos_y) = origin[1].to_radians().sin_cos();
         let (sin_own, cos_own) = self.center[1].to_radians().sin_cos();
         let (sin_x, cos_x) = (origin[0] - self.center[0]).to_radians().sin_cos();
@@ -72,17 +72,18 @@ impl Circle {
 
         let here = self.haversine(origin);
         let limit = (self.angle() / 2.0).sin().powi(2);
-        let [dx, dy] = frame.size().map(|size| size.to_radians() / 2.0);
+        let [dx, dy] = envelope.size().map(|size| size.to_radians() / 2.0);
         let rounding = 1e-13 * (here + limit + dx + dy);
         let remainder = (dy * dy + cos_own * dx * (dx + 2.0 * dy)) / 4.0 + rounding;
         let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
-        Stretch {
+        Strip {
             origin,
             normal: normal.map(|slope| slope.to_radians() / 2.0),
-            strip: [here - limit - remainder, here - limit + remainder],
-            reach: everywhere,
-            heights: everywhere,
-            turn: 1,
+            offsets: [here - limit - remainder, here - limit + remainder],
+            y_range: everywhere,
+            chord_y: everywhere,
+            winding_step: 1,
+            layer: Layer::VALID,
         }
     }
 

@@ -12,13 +12,13 @@ use crate::values::{AxisKind, Value, as_double, digits, shortest};
 
 /// A point of an index.
 #[derive(Clone, Copy)]
-pub(super) struct Probe {
+pub(super) struct ExactPoint {
     kinds: [AxisKind; 2],
     values: [Value; 2],
     /// Its nearest doubles.
     pub(super) position: Position,
     /// How far rounding can move a position or a vertex.
-    pub(super) slack: [f64; 2],
+    pub(super) tolerance: [f64; 2],
 }
 
 /// The coordinate that a vertex has on an axis of this kind. Decimals take its shortest spelling.
@@ -29,17 +29,17 @@ pub(super) fn on_axis(kind: AxisKind, coordinate: f64) -> f64 {
     }
 }
 
-impl Probe {
-    pub(super) fn new(kinds: [AxisKind; 2], keys: [i128; 2], slack: [f64; 2]) -> Probe {
+impl ExactPoint {
+    pub(super) fn new(kinds: [AxisKind; 2], keys: [i128; 2], tolerance: [f64; 2]) -> ExactPoint {
         let values = [0, 1].map(|axis| kinds[axis].value(keys[axis]));
-        Probe { kinds, values, position: values.map(as_double), slack }
+        ExactPoint { kinds, values, position: values.map(as_double), tolerance }
     }
 
     /// How the point compares with a vertex along one axis.
     #[inline]
     pub(super) fn compare(&self, axis: usize, vertex: Position) -> Ordering {
         match self.position[axis] - vertex[axis] {
-            gap if gap.abs() > self.slack[axis] => gap.total_cmp(&0.0),
+            gap if gap.abs() > self.tolerance[axis] => gap.total_cmp(&0.0),
             _ => {
                 let [point, vertex, _] = self.integers(axis, [vertex; 2]);
                 point.cmp(&vertex)
@@ -52,7 +52,8 @@ impl Probe {
         let [run, to_point] = [b, self.position].map(|it| [it[0] - a[0], it[1] - a[1]]);
         let area = run[0] * to_point[1] - run[1] * to_point[0];
         let error = |at: usize| {
-            2.0 * self.slack[1 - at] * (run[at].abs() + to_point[at].abs() + 2.0 * self.slack[at])
+            2.0 * self.tolerance[1 - at]
+                * (run[at].abs() + to_point[at].abs() + 2.0 * self.tolerance[at])
         };
         if area.abs() > error(0) + error(1) {
             return area.total_cmp(&0.0);

@@ -1,9 +1,10 @@
-//! A shape on the axes of one index, where it takes keys.
+//! A shape that is prepared for the axes of one index, so that it can be tested against keys.
 
 use super::circle::GLOBE;
-use super::exact::{Probe, on_axis};
-use super::plane::{Frame, ROUNDING, Side, Stretch};
-use super::shape::{Form, Shape};
+use super::exact::{ExactPoint, on_axis};
+use super::globe;
+use super::plane::{Envelope, ROUNDING, Side, Strip};
+use super::shape::{Form, Polygons, Shape};
 use crate::error::{Error, Result};
 use crate::values::{AxisKind, Field, POWERS_OF_TEN, Value, as_double};
 
@@ -15,9 +16,11 @@ pub(crate) struct Figure {
     shape: Shape,
     kinds: [AxisKind; 2],
     /// How far rounding can move a position or a vertex.
-    pub(super) slack: [f64; 2],
-    /// A little more than the shape. Whatever lies beyond is as good as on its rim.
-    stage: Frame,
+    pub(super) tolerance: [f64; 2],
+    /// A little more than the shape. Boxes are clamped to it, which changes no answer.
+    clip: Envelope,
+    /// The longitudes at which a polygon on the globe is looked for.
+    longitudes: [f64; 2],
 }
 
 impl Figure {
@@ -32,24 +35,40 @@ impl Figure {
             )));
         }
         let kinds = [x.kind, y.kind];
-        let frame = match &*shape.0 {
-            Form::Polygons(outline) => outline.frame().unwrap_or(GLOBE),
+        let envelope = match &*shape.0 {
+            Form::Polygons(polygons) => polygons.tree.envelope().unwrap_or(GLOBE),
             Form::Circle(_) => GLOBE,
         };
-        let slack = [0, 1].map(|axis| {
-            let moves_vertices = kinds[axis] == AxisKind::Float32 && !shape.is_circle();
+        let tolerance = [0, 1].map(|axis| {
+            let moves_vertices =
+                kinds[axis] == AxisKind::Float32 && matches!(*shape.0, Form::Polygons(_));
             let share = if moves_vertices { f32::EPSILON.into() } else { ROUNDING };
-            // The least slack covers singles that underflow.
-            (share * frame.0[axis][0].abs().max(frame.0[axis][1].abs())).max(1e-40)
+            // The least tolerance covers singles that underflow.
+            (share * envelope.0[axis][0].abs().max(envelope.0[axis][1].abs())).max(1e-40)
         });
-        let stage = frame.grown(slack.map(|slack| 4.0 * slack));
-        Ok(Figure { shape: shape.clone(), kinds, slack, stage })
+        let clip = envelope.grown(tolerance.map(|tolerance| 4.0 * tolerance));
+        Ok(Figure { shape: shape.clone(), kinds, tolerance, clip, longitudes: globe::LONGITUDES })
+    }
+
+    /// Takes the least and the greatest key of x in the index. They show whether it has longitudes
+    /// from -180 to 180 or from 0 to 360, and so which [`extent`](Self::extent) a polygon on the
+    /// globe has.
+    #[allow(dead_code)]
+    pub(crate) fn for_data(self, x_keys: Option<[i128; 2]>) -> Figure {
+        let Some(keys) = x_keys else { return self };
+        let longitudes = globe::convention(keys.map(|key| as_double(self.kinds[0].value(key))));
+        Figure { longitudes, ..self }
     }
 
     /// Some ranges of x or of y, both ends included, that hold the shape.
     pub(crate) fn extent(&self, axis: usize) -> Vec<[Value; 2]> {
         let ranges = match &*self.shape.0 {
-            Form::Polygons(outline) => Vec::from_iter(outline.frame().map(|frame| frame.0[axis])),
+            Form::Polygons(Polygons { longitudes: Some(spans), .. }) if axis == 0 => {
+                globe::extent(spans, self.longitudes)
+            }
+            Form::Polygons(Polygons { tree, .. }) => {
+                Vec::from_iter(tree.envelope().map(|envelope| envelope.0[axis]))
+            }
             Form::Circle(circle) if axis == 0 => circle.extent().0,
             Form::Circle(circle) => vec![circle.extent().1],
         };
@@ -57,54 +76,61 @@ impl Figure {
         ranges.into_iter().map(|range| range.map(bound)).collect()
     }
 
+    /// Whether the shape is on the sphere, so that its axes must pass
+    /// [`check_degrees`](Self::check_degrees).
     pub(crate) fn is_circle(&self) -> bool {
-        self.shape.is_circle()
+        !matches!(*self.shape.0, Form::Polygons(Polygons { longitudes: None, .. }))
     }
 
     /// Fails unless these keys of x are longitudes, or those of y latitudes.
     pub(crate) fn check_degrees(&self, axis: usize, name: &str, keys: [i128; 2]) -> Result<()> {
-        let [low, high] = GLOBE.0[axis];
+        let (what, [low, high]) = match *self.shape.0 {
+            Form::Circle(_) => ("a radius", GLOBE.0[axis]),
+            Form::Polygons(_) if axis == 0 => ("a polygon on the globe", globe::LONGITUDES),
+            // What lies beyond a pole is simply outside.
+            Form::Polygons(_) => return Ok(()),
+        };
         let mut values = keys.into_iter().map(|key| self.kinds[axis].value(key));
         let stray = values.find(|&value| !(low..=high).contains(&as_double(value)));
         let Some(value) = stray else { return Ok(()) };
         let meaning = ["longitudes", "latitudes"][axis];
         Err(Error::invalid_query(format_args!(
-            "a radius needs {meaning} in {name:?}, which has values as far as {value}; to leave \
+            "{what} needs {meaning} in {name:?}, which has values as far as {value}; to leave \
              such points out, ask for its range {low}..{high} too"
         )))
     }
 
     pub(crate) fn side(&self, keys: KeyBox) -> Side {
         match &*self.shape.0 {
-            Form::Polygons(outline) => outline.side(self.frame(keys)),
-            Form::Circle(circle) => circle.side(self.frame(keys)),
+            Form::Polygons(Polygons { tree, .. }) => tree.side(self.envelope(keys)),
+            Form::Circle(circle) => circle.side(self.envelope(keys)),
         }
     }
 
     /// Whether a point with these keys is in the shape.
     pub(crate) fn covers(&self, keys: [i128; 2]) -> bool {
-        let point = Probe::new(self.kinds, keys, self.slack);
+        let point = ExactPoint::new(self.kinds, keys, self.tolerance);
         match &*self.shape.0 {
-            Form::Polygons(outline) => {
-                self.stage.meets(Frame::at(point.position)) && outline.covers(&point)
+            Form::Polygons(Polygons { tree, .. }) => {
+                self.clip.meets(Envelope::at(point.position)) && tree.covers(&point)
             }
             Form::Circle(circle) => circle.covers(point.position),
         }
     }
 
-    /// Shows `visit` the boundary as `frame` sees it.
-    pub(super) fn stretches(&self, frame: Frame, mut visit: impl FnMut(Stretch)) {
+    /// Shows `visit` the strips that stand for the boundary within `envelope`.
+    pub(super) fn strips(&self, envelope: Envelope, mut visit: impl FnMut(Strip)) {
         match &*self.shape.0 {
-            Form::Polygons(outline) => outline.stretches(frame, visit),
-            Form::Circle(circle) => visit(circle.stretch(frame)),
+            Form::Polygons(Polygons { tree, .. }) => tree.strips(envelope, visit),
+            Form::Circle(circle) => visit(circle.strip(envelope)),
         }
     }
 
     /// A box in doubles that holds `keys` whatever rounding does.
     #[inline]
-    pub(super) fn frame(&self, keys: KeyBox) -> Frame {
+    pub(super) fn envelope(&self, keys: KeyBox) -> Envelope {
         let ends = [0, 1].map(|axis| keys[axis].map(|key| self.coordinate(axis, key)));
-        Frame(ends).clamped(self.stage).grown(self.slack)
+        Envelope(ends).clamped(self.clip).grown(self.tolerance)
     }
 
     /// A key's value, to within a few roundings.
@@ -135,9 +161,3 @@ const TENS: [f64; 39] = {
     }
     tens
 };
-
-impl Shape {
-    fn is_circle(&self) -> bool {
-        matches!(*self.0, Form::Circle(_))
-    }
-}

@@ -5,9 +5,10 @@ mod box_test;
 mod circle;
 mod exact;
 mod figure;
-mod outline;
+mod globe;
 mod plane;
 mod shape;
+mod strip_tree;
 mod sweep;
 
 pub use shape::Shape;

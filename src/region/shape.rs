@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::circle::Circle;
-use super::outline::Outline;
-use super::plane::Position;
+use super::globe::{self, Unrolled};
+use super::plane::{Position, Ring};
+use super::strip_tree::StripTree;
 use super::sweep;
 use crate::error::{Error, Result};
 
@@ -31,8 +32,24 @@ pub struct Shape(pub(super) Arc<Form>);
 
 #[derive(PartialEq)]
 pub(super) enum Form {
-    Polygons(Outline),
+    Polygons(Polygons),
     Circle(Circle),
+}
+
+#[derive(PartialEq)]
+pub(super) struct Polygons {
+    pub(super) tree: StripTree,
+    /// If they are on the globe, the range of longitudes of each, before it is repeated.
+    pub(super) longitudes: Option<Vec<[f64; 2]>>,
+    flaws: Vec<(usize, String)>,
+}
+
+/// Sorts polygons by the rule that gives their inside.
+#[derive(Default)]
+struct Layers {
+    valid: Vec<Ring>,
+    even_odd: Vec<Vec<Ring>>,
+    flaws: Vec<(usize, String)>,
 }
 
 impl Shape {
@@ -45,6 +62,7 @@ impl Shape {
     ///
     /// Rings may touch in points. It is an error if edges cross or overlap, if a hole lies outside
     /// the outer ring or in another hole, or if there are more than ten million vertices.
+    /// [`even_odd`](Self::even_odd) takes invalid polygons too.
     pub fn polygon<R>(rings: impl IntoIterator<Item = R>) -> Result<Shape>
     where
         R: IntoIterator<Item = [f64; 2]>,
@@ -58,18 +76,81 @@ impl Shape {
         P: IntoIterator<Item = R>,
         R: IntoIterator<Item = [f64; 2]>,
     {
-        let mut all = Vec::new();
-        let mut room = MAX_VERTICES;
-        for rings in polygons {
-            let first = all.len();
-            for ring in rings {
-                let ring = open_ring(&mut ring.into_iter(), room).map_err(invalid)?;
-                room -= ring.len();
-                all.push(ring);
+        let mut layers = Layers::default();
+        for mut rings in open_rings(polygons)? {
+            if rings.iter().any(|ring| ring.len() < 3) {
+                return Err(invalid("a ring has fewer than three different vertices"));
             }
-            sweep::orient_and_check(&mut all[first..]).map_err(invalid)?;
+            sweep::orient_and_check(&mut rings).map_err(invalid)?;
+            layers.valid.extend(rings);
         }
-        Ok(Shape(Arc::new(Form::Polygons(Outline::new(&all)))))
+        Ok(layers.into_shape(None))
+    }
+
+    /// The union of [polygons](Self::polygons) that need not be valid, as those of real maps often
+    /// are not.
+    ///
+    /// A point is in a polygon if it is on an edge, or if a ray from it crosses the polygon's rings
+    /// an odd number of times. For a valid polygon that is the usual inside. [`flaws`](Self::flaws)
+    /// names the others. A ring of fewer than three different vertices is left out.
+    ///
+    /// ```
+    /// let bow_tie = [[0.0, 0.0], [4.0, 4.0], [4.0, 0.0], [0.0, 4.0]];
+    /// assert!(colordex::Shape::polygon([bow_tie]).is_err());
+    /// assert_eq!(colordex::Shape::even_odd([[bow_tie]])?.flaws().count(), 1);
+    /// # Ok::<(), colordex::Error>(())
+    /// ```
+    pub fn even_odd<P, R>(polygons: impl IntoIterator<Item = P>) -> Result<Shape>
+    where
+        P: IntoIterator<Item = R>,
+        R: IntoIterator<Item = [f64; 2]>,
+    {
+        let mut layers = Layers::default();
+        for (number, rings) in open_rings(polygons)?.into_iter().enumerate() {
+            layers.add(number, rings);
+        }
+        Ok(layers.into_shape(None))
+    }
+
+    /// The same as [`even_odd`](Self::even_odd), for vertices that are longitudes and latitudes.
+    ///
+    /// An edge takes the short way round, and longitudes 360 apart are the same. So a polygon may
+    /// cross the antimeridian, and the index's x may run from -180 to 180 or from 0 to 360. A ring
+    /// that goes round the globe encloses the pole on its smaller side. Edges are still straight in
+    /// longitude and latitude; they are no great circles.
+    pub fn on_globe<P, R>(polygons: impl IntoIterator<Item = P>) -> Result<Shape>
+    where
+        P: IntoIterator<Item = R>,
+        R: IntoIterator<Item = [f64; 2]>,
+    {
+        let mut layers = Layers::default();
+        let mut longitudes = Vec::new();
+        for (number, rings) in open_rings(polygons)?.into_iter().enumerate() {
+            let Some((span, unrolled)) = globe::unroll(rings).map_err(invalid)? else { continue };
+            longitudes.push(span);
+            match unrolled {
+                Unrolled::Copies(copies) => {
+                    for copy in copies {
+                        layers.add(number, copy);
+                    }
+                }
+                Unrolled::Band { rings, flaw } => {
+                    layers.even_odd.push(rings);
+                    layers.flaws.extend(flaw.map(|flaw| (number, flaw)));
+                }
+            }
+        }
+        Ok(layers.into_shape(Some(longitudes)))
+    }
+
+    /// The polygons that are not valid, and so are read by the even-odd rule: the number of each,
+    /// from 0, and the first thing that was found wrong with it.
+    pub fn flaws(&self) -> impl Iterator<Item = (usize, &str)> {
+        let flaws = match &*self.0 {
+            Form::Polygons(polygons) => &polygons.flaws[..],
+            Form::Circle(_) => &[],
+        };
+        flaws.iter().map(|(number, flaw)| (*number, flaw.as_str()))
     }
 
     /// All within `meters` of a place, along a sphere of 6,371,008.8 m. The index's x must be the
@@ -79,15 +160,49 @@ impl Shape {
     }
 }
 
+impl Layers {
+    fn add(&mut self, number: usize, mut rings: Vec<Ring>) {
+        rings.retain(|ring| ring.len() >= 3);
+        match sweep::orient_and_check(&mut rings) {
+            Ok(()) => self.valid.extend(rings),
+            Err(flaw) => {
+                self.even_odd.push(rings);
+                self.flaws.push((number, flaw));
+            }
+        }
+    }
+
+    fn into_shape(mut self, longitudes: Option<Vec<[f64; 2]>>) -> Shape {
+        // The copies of a polygon on the globe have the same flaw.
+        self.flaws.dedup_by_key(|flaw| flaw.0);
+        let tree = StripTree::new(&self.valid, &self.even_odd);
+        Shape(Arc::new(Form::Polygons(Polygons { tree, longitudes, flaws: self.flaws })))
+    }
+}
+
+/// The rings of each polygon, within the limits on coordinates and vertices.
+fn open_rings<P, R>(polygons: impl IntoIterator<Item = P>) -> Result<Vec<Vec<Ring>>>
+where
+    P: IntoIterator<Item = R>,
+    R: IntoIterator<Item = Position>,
+{
+    let mut room = MAX_VERTICES;
+    let mut open = |ring: R| {
+        let ring = open_ring(&mut ring.into_iter(), room)?;
+        room -= ring.len();
+        Ok(ring)
+    };
+    polygons.into_iter().map(|rings| rings.into_iter().map(&mut open).collect()).collect()
+}
+
 /// The vertices of a ring, with none twice in a row.
-fn open_ring(
-    vertices: &mut dyn Iterator<Item = Position>,
-    room: usize,
-) -> std::result::Result<Vec<Position>, String> {
+fn open_ring(vertices: &mut dyn Iterator<Item = Position>, room: usize) -> Result<Ring> {
     let mut ring = Vec::new();
     for [x, y] in vertices {
         if !(x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE) {
-            return Err(format!("the vertex ({x:e}, {y:e}) is not within ±{MAX_COORDINATE:e}"));
+            return Err(invalid(format!(
+                "the vertex ({x:e}, {y:e}) is not within ±{MAX_COORDINATE:e}"
+            )));
         }
         // Both zeros become the same.
         let vertex = [x + 0.0, y + 0.0];
@@ -99,14 +214,13 @@ fn open_ring(
     if ring.len() > 1 && ring.first() == ring.last() {
         ring.pop();
     }
-    match ring.len() {
-        ..3 => Err("a ring has fewer than three different vertices".into()),
-        len if len > room => Err(format!("it has more than {MAX_VERTICES} vertices")),
-        _ => Ok(ring),
+    if ring.len() > room {
+        return Err(invalid(format!("it has more than {MAX_VERTICES} vertices")));
     }
+    Ok(ring)
 }
 
-fn invalid(fault: String) -> Error {
+fn invalid(fault: impl fmt::Display) -> Error {
     Error::invalid_query(format_args!("invalid polygon: {fault}"))
 }
 
@@ -114,7 +228,9 @@ impl fmt::Debug for Shape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &*self.0 {
             Form::Circle(circle) => circle.fmt(f),
-            Form::Polygons(outline) => f.debug_tuple("Polygons").field(&outline.frame()).finish(),
+            Form::Polygons(Polygons { tree, .. }) => {
+                f.debug_tuple("Polygons").field(&tree.envelope()).finish()
+            }
         }
     }
 }

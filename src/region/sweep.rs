@@ -1,9 +1,9 @@
 //! Checks that a polygon has a definite inside, by Shamos and Hoey's sweep, in O(v lg v).
 //!
-//! With the outer ring counterclockwise and the holes clockwise, the edges that
-//! a vertical line meets must run right, left, right and so on, from the bottom
-//! up. The first two edges to cross are neighbours on that line before they do.
-//! So it is enough to look at each new pair of neighbours.
+//! With the outer ring counterclockwise and the holes clockwise, the edges that a vertical line
+//! meets must run right, left, right and so on, from the bottom up. The first two edges to cross
+//! are neighbours on that line before they do. So it is enough to look at each new pair of
+//! neighbours.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
@@ -23,7 +23,7 @@ struct Edge {
 
 /// The edges that the line meets, from the bottom up.
 #[derive(Default)]
-struct Line {
+struct SweepLine {
     edges: BTreeSet<Edge>,
     /// Those that have a new neighbour above them since the last check.
     touched: Vec<Edge>,
@@ -43,7 +43,7 @@ pub(super) fn orient_and_check(rings: &mut [Vec<Position>]) -> Result<(), String
         .collect();
     vertices.sort_unstable_by(|a, b| order(a.0, b.0));
 
-    let mut line = Line::default();
+    let mut line = SweepLine::default();
     for same in vertices.chunk_by(|a, b| a.0 == b.0) {
         let here @ [x, y] = same[0].0;
         let edges = same.iter().flat_map(|&(_, ring, at)| {
@@ -63,12 +63,12 @@ pub(super) fn orient_and_check(rings: &mut [Vec<Position>]) -> Result<(), String
     Ok(())
 }
 
-impl Line {
+impl SweepLine {
     fn remove(&mut self, edge: Edge) -> Result<(), String> {
         self.edges.remove(&edge);
         let Some(below) = self.below(edge) else { return Ok(()) };
         self.touched.push(below);
-        self.above(below).map_or(Ok(()), |above| below.avoids(above))
+        self.above(below).map_or(Ok(()), |above| below.check_apart(above))
     }
 
     fn insert(&mut self, edge: Edge) -> Result<(), String> {
@@ -88,7 +88,7 @@ impl Line {
             // It may have ended since.
             let mut upwards = self.edges.range(touched..);
             if let (Some(&edge), Some(&above)) = (upwards.next(), upwards.next()) {
-                edge.avoids(above)?;
+                edge.check_apart(above)?;
                 alternates &= edge.runs_right != above.runs_right;
             }
         }
@@ -112,13 +112,13 @@ impl Edge {
     }
 
     /// Whether the ends of `other` lie on different sides of this edge's line.
-    fn parts(self, other: Edge) -> bool {
+    fn separates(self, other: Edge) -> bool {
         let [left, right] = [other.left, other.right].map(|end| self.side(end));
         left.is_ne() && left == right.reverse()
     }
 
-    fn avoids(self, other: Edge) -> Result<(), String> {
-        if !(self.parts(other) && other.parts(self)) {
+    fn check_apart(self, other: Edge) -> Result<(), String> {
+        if !(self.separates(other) && other.separates(self)) {
             return Ok(());
         }
         let spelled = |Edge { left: [a, b], right: [c, d], .. }| format!("({a}, {b})-({c}, {d})");

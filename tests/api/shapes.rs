@@ -9,6 +9,8 @@ use fastrand::Rng;
 
 use crate::oracle::{Built, build, sorted};
 
+mod globe;
+
 type Vertex = [i64; 2];
 /// The value that an axis has for so many units.
 type Typed = fn(usize, i64) -> Value;
@@ -167,6 +169,47 @@ fn polygons_hold_what_exact_geometry_says_in_every_type_and_layout() {
                 places.iter().map(|&p| polygons.iter().any(|it| covers(it, p))).collect();
             check(index, &query, places.len(), |at| inside[at]);
             check(index, &query.x(0..), places.len(), |at| inside[at] && places[at][0] >= 0);
+        }
+    }
+}
+
+/// Any vertices at all, so that edges cross and overlap, and holes lie anywhere.
+#[test]
+fn tangled_polygons_are_read_by_the_even_odd_rule_and_united() {
+    let mut rng = Rng::with_seed(6);
+    let types: [(Typed, f64); 3] = [
+        (|_, it| Value::Decimal { units: it.into(), scale: 2 }, 100.0),
+        (|_, it| (it as f64 / 64.0).into(), 64.0),
+        (|_, it| (it as f32 / 8.0).into(), 8.0),
+    ];
+    for (round, options) in layouts().into_iter().cycle().take(12).enumerate() {
+        let (value, unit) = types[round / 4];
+        let mut all = Vec::new();
+        for count in [1, 3, 40] {
+            let mut tangle = || {
+                let center = [(); 2].map(|()| 120 * rng.i64(-40..40));
+                let step = 12 * rng.i64(1..=120 / count);
+                let mut ring = || {
+                    let len = 2 + (1 << rng.u32(1..5));
+                    Vec::from_iter((0..len).map(|_| center.map(|it| it + step * rng.i64(-5..=5))))
+                };
+                vec![ring(), ring()][..1 + round % 2].to_vec()
+            };
+            let mut own = Vec::from_iter((0..count).map(|_| tangle()));
+            own.extend(polygons(4000, &mut rng));
+            all.push(own);
+        }
+        let places = places(&all, 6000, &mut rng);
+        let built = build(options, rows(&places, value));
+        for polygons in &all {
+            let scaled = |ring: &Vec<Vertex>| {
+                Vec::from_iter(ring.iter().map(|it| it.map(|c| c as f64 / unit)))
+            };
+            let lenient = Shape::even_odd(polygons.iter().map(|it| it.iter().map(scaled))).unwrap();
+            let is_invalid = |&at: &usize| shape(&polygons[at..=at], unit).is_err();
+            assert!(lenient.flaws().map(|it| it.0).eq((0..polygons.len()).filter(is_invalid)));
+            let holds = |at: usize| polygons.iter().any(|it| covers(it, places[at]));
+            check(&built.index, &Query::all().inside(lenient), places.len(), holds);
         }
     }
 }
