@@ -111,7 +111,7 @@ def test_top_colors(birds, sightings):
 @pytest.mark.parametrize(
     ("keywords", "error", "words"),
     [
-        ({"polygon": shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])}, ValueError, "cross"),
+        ({"polygon": "POLYGON ((0 0, 1 1, 1 0))"}, ValueError, "does not end"),
         ({"polygon": shapely.Point(0, 0)}, ValueError, "only polygons"),
         ({"polygon": [(0, 0), (1, 1), (1, 0)]}, TypeError, "__geo_interface__"),
         ({"polygon": "nowhere.geojson"}, FileNotFoundError, "nowhere"),

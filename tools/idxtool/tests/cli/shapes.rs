@@ -79,7 +79,9 @@ fn regions_keep_their_properties_as_they_were_spelled() {
 fn bad_shapes_are_refused_with_their_reason() {
     let folder = Folder::indexed(ROWS);
     for (polygon, words) in [
-        ("POLYGON((0 0, 4 4, 4 0, 0 4, 0 0))", "(0, 0)-(4, 4)"),
+        ("POLYGON((0 0, 4 4 4 0, 0 4, 0 0))", "expected 2 numbers"),
+        ("POLYGON((0 0, 4 4, 0 0))", "only polygons"),
+        ("CURVEPOLYGON((0 0, 4 4, 4 0, 0 0))", "CONVERT_TO_LINEAR"),
         ("POLYGON((0 0, 4 4, 4 0))", "does not end there"),
         ("POLYGON((0 0, 4 4, 4 0, 0 0)", "valid WKT"),
         (&format!("{TRIANGLE} {TRIANGLE}"), "more follows"),
@@ -102,9 +104,9 @@ fn bad_shapes_are_refused_with_their_reason() {
     folder.run("count i.cdx --near 1,2 --radius 15").fails(2, &["such as 15km"]);
     folder.run("count i.cdx --near 37,-122 --radius 1km").fails(2, &["latitude from -90 to 90"]);
     folder.run("count i.cdx --near 1,2 --radius 1km --polygon t.wkt").fails(2, &["cannot be used"]);
-    let crossed = REGIONS.replace("[1, 0], [0.2, 1]", "[1, 1], [1, 0], [0.2, 1]");
+    let open = REGIONS.replace("[0.2, 1], [0.2, 0]", "[0.2, 1]");
     assert_eq!(
-        folder.pipe("distinct i.cdx --regions -", crossed).fails(2, &["feature 2", "cross"]),
+        folder.pipe("distinct i.cdx --regions -", open).fails(2, &["feature 2", "does not end"]),
         ""
     );
     Folder::indexed("x,y,c\n200,0,a\n")

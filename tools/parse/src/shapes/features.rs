@@ -1,35 +1,43 @@
-//! The features of a GeoJSON document. Properties keep their order and their spelling.
+//! Geometries with properties, whatever format they came in. Properties keep their order and their
+//! spelling.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
 
 use colordex::{Schema, Shape};
+use geojson::GeometryValue;
 
-use super::Boundary;
-use super::geometry::{self, Polygon};
+use super::boundary::Boundary;
+use super::geometry::{Geometry, Polygon};
+use super::notes::{Origin, notes};
+use super::survey::{Label, Survey};
 use crate::invalid::{Invalid, Result};
-use crate::json::{members, unquote};
+use crate::json::unquote;
 
-/// The names of an object's members, and their JSON.
-type Members = Vec<(String, String)>;
+/// The names of an object's members, and their JSON on one line.
+pub type Members = Vec<(String, String)>;
 
 /// The features of a collection. A lone feature or geometry counts as a collection of one.
-///
-/// Geometries stay text until they are asked for, so that several threads can read them.
 pub struct Features {
     /// What a collection has beside its type and its features, such as a name or a `crs`.
-    head: Members,
+    pub(super) head: Members,
     features: Vec<Feature>,
     /// `id` if features have one of their own, and then every property, in order of appearance.
     columns: Vec<String>,
     has_ids: bool,
+    origin: Arc<Origin>,
+    has_polygons: OnceLock<bool>,
 }
 
+/// One geometry, and its properties.
 #[derive(Default)]
-struct Feature {
-    id: Option<String>,
-    properties: Members,
-    geometry: Option<String>,
+pub struct Feature {
+    pub(super) id: Option<String>,
+    pub(super) properties: Members,
+    pub(super) geometry: Geometry,
+    /// Made when the geometry is first read.
+    survey: OnceLock<Arc<Survey>>,
 }
 
 /// A feature's value in one column.
@@ -43,35 +51,46 @@ pub enum Property<'a> {
     Json(&'a str),
 }
 
+impl Feature {
+    /// A feature without an id.
+    pub fn new(properties: Members, geometry: Option<GeometryValue>) -> Feature {
+        Feature::with_id(None, properties, geometry.map_or(Geometry::None, Geometry::Parsed))
+    }
+
+    pub(super) fn with_id(id: Option<String>, properties: Members, geometry: Geometry) -> Feature {
+        Feature { id, properties, geometry, survey: OnceLock::new() }
+    }
+}
+
 impl Features {
-    /// Reads a feature collection, a feature or a geometry.
-    pub fn parse(text: &str) -> Result<Features> {
-        let mut head = object(text)?;
-        let features = match take(&mut head, "type").as_deref() {
-            Some("\"FeatureCollection\"") => {
-                let list = take(&mut head, "features").filter(|list| list.starts_with('['));
-                let list = list.ok_or_else(|| Invalid::new("the collection has no features"))?;
-                let mut features = Vec::new();
-                members(&list, |_, json| features.push(Feature::parse(json)))?;
-                let numbered =
-                    |(at, it): (_, Result<_>)| it.map_err(|error| in_feature(at, &error));
-                features.into_iter().enumerate().map(numbered).collect::<Result<_>>()?
-            }
-            kind => {
-                let is_feature = kind == Some("\"Feature\"");
-                head.retain(|(name, _)| name == "crs");
-                let bare = || Feature { geometry: Some(compact(text)), ..Feature::default() };
-                vec![if is_feature { Feature::parse(text)? } else { bare() }]
-            }
-        };
-        let mut columns = Vec::new();
-        let mut known = HashMap::new();
-        for (name, _) in features.iter().flat_map(|feature| &feature.properties) {
-            known.entry(name).or_insert_with(|| columns.push(name.clone()));
+    /// A collection of these features.
+    pub fn new(features: Vec<Feature>) -> Features {
+        let mut known = HashSet::new();
+        let names = features.iter().flat_map(|it| &it.properties).map(|(name, _)| name.as_str());
+        let mut columns: Vec<_> = names.filter(|it| known.insert(*it)).map(String::from).collect();
+        let has_ids = features.iter().any(|it| it.id.is_some()) && !known.contains("id");
+        if has_ids {
+            columns.insert(0, "id".into());
         }
-        let has_ids = features.iter().any(|it| it.id.is_some()) && !columns.contains(&"id".into());
-        columns.splice(..0, has_ids.then(|| "id".into()));
-        Ok(Features { head, features, columns, has_ids })
+        let origin = Arc::default();
+        Features {
+            head: Vec::new(),
+            features,
+            columns,
+            has_ids,
+            origin,
+            has_polygons: OnceLock::new(),
+        }
+    }
+
+    /// Keeps the name of the coordinate system that the source declares, for notes.
+    pub fn declare(&mut self, system: String) {
+        Arc::make_mut(&mut self.origin).system = Some(system);
+    }
+
+    /// Keeps a note on how the source was read.
+    pub fn add_note(&mut self, note: String) {
+        Arc::make_mut(&mut self.origin).notes.push(note);
     }
 
     /// The number of features.
@@ -105,27 +124,63 @@ impl Features {
         })
     }
 
-    /// A feature's polygons, checked. One without a geometry holds nothing.
+    /// A feature's polygons as a shape in the plane.
     pub fn shape(&self, at: usize) -> Result<Shape> {
-        let mut polygons = Vec::new();
-        self.add_polygons(at, &mut polygons)?;
-        geometry::shape(polygons).map_err(|error| in_feature(at, &error))
+        self.boundary(at)?.shape(false)
     }
 
-    /// A feature's polygons. One without a geometry holds nothing.
+    /// A feature's polygons. It may have none, unless all features are only points and lines.
     pub fn boundary(&self, at: usize) -> Result<Boundary> {
-        self.shape(at).map(Boundary)
+        let (polygons, survey) = self.read(at)?;
+        let may_have_polygons = |at| self.read(at).map_or(true, |(found, _)| !found.is_empty());
+        if polygons.is_empty()
+            && survey.has_others
+            && !*self.has_polygons.get_or_init(|| (0..self.len()).any(may_have_polygons))
+        {
+            return Err(only_points_and_lines());
+        }
+        Ok(Boundary::new(polygons, vec![survey], self.origin.clone()))
+    }
+
+    /// The polygons of all the features, of which there must be some.
+    pub fn union(&self) -> Result<Boundary> {
+        let mut polygons = Vec::new();
+        let mut surveys = Vec::new();
+        for at in 0..self.len() {
+            let (own, survey) = self.read(at)?;
+            polygons.extend(own);
+            surveys.push(survey);
+        }
+        if !polygons.is_empty() {
+            Ok(Boundary::new(polygons, surveys, self.origin.clone()))
+        } else if surveys.iter().any(|survey| survey.has_others) {
+            Err(only_points_and_lines())
+        } else {
+            Err(Invalid::new("there is no polygon in it"))
+        }
     }
 
     /// A few notes on all the features together. Ask for them after the counts, since they use
     /// what was learned in making the shapes.
-    pub fn notes(&self, _schema: &Schema, _globe: bool) -> Vec<String> {
-        Vec::new()
+    pub fn notes(&self, schema: &Schema, globe: bool) -> Vec<String> {
+        let mut surveys = Vec::new();
+        for (at, Feature { survey, .. }) in self.features.iter().enumerate() {
+            if survey.get().is_none_or(|it| it.flaws[usize::from(globe)].get().is_none()) {
+                // An error is reported to whoever asks for the shape.
+                _ = self.boundary(at).and_then(|boundary| boundary.shape(globe));
+            }
+            surveys.extend(survey.get().cloned());
+        }
+        notes(&surveys, &self.origin, schema, globe)
     }
 
-    pub(super) fn add_polygons(&self, at: usize, polygons: &mut Vec<Polygon>) -> Result<()> {
-        let json = self.features[at].geometry.as_deref().unwrap_or("null");
-        geometry::add_geojson(json, polygons).map_err(|error| in_feature(at, &error))
+    fn read(&self, at: usize) -> Result<(Vec<Polygon>, Arc<Survey>)> {
+        let feature = &self.features[at];
+        let contents = feature.geometry.contents();
+        let contents = contents.map_err(|error| in_feature(at, feature, &error))?;
+        let survey = || Arc::new(Survey::new(Label::new(at, feature), &contents));
+        let survey = feature.survey.get_or_init(survey).clone();
+        Ok((contents.polygons, survey))
     }
 
     /// The lines of a collection in which each feature has its count as one more property. That is
@@ -147,7 +202,7 @@ impl Features {
                     r#"{{"type":"Feature",{id}"properties":{{{}{}:{count}}},"geometry":{}}}{}"#,
                     spelled(&feature.properties),
                     quote(&name),
-                    feature.geometry.as_deref().unwrap_or("null"),
+                    feature.geometry.to_json(),
                     if at + 1 < self.features.len() { "," } else { "" }
                 )
             });
@@ -155,51 +210,16 @@ impl Features {
     }
 }
 
-impl Feature {
-    fn parse(json: &str) -> Result<Feature> {
-        let mut own = object(json)?;
-        let geometry = take(&mut own, "geometry");
-        if geometry.is_none() {
-            return Err(Invalid::new("it has no member \"geometry\""));
-        }
-        let properties = take(&mut own, "properties").filter(|json| json != "null");
-        let properties = properties.as_deref().map_or(Ok(Vec::new()), object)?;
-        Ok(Feature { id: take(&mut own, "id"), properties, geometry })
-    }
-}
-
-fn object(json: &str) -> Result<Members> {
-    if !json.trim_start().starts_with('{') {
-        return Err(Invalid::new("this is not a GeoJSON object"));
-    }
-    let mut all = Vec::new();
-    members(json, |name, json| all.push((name.into_owned(), compact(json))))?;
-    Ok(all)
-}
-
-fn take(members: &mut Members, name: &str) -> Option<String> {
-    members.extract_if(.., |(own, _)| own == name).last().map(|(_, json)| json)
-}
-
-/// Valid JSON without the white space between its tokens.
-fn compact(json: &str) -> String {
-    let mut json = json.to_owned();
-    let mut in_string = false;
-    let mut is_escaped = false;
-    if json.contains([' ', '\t', '\r', '\n']) {
-        json.retain(|c| {
-            in_string ^= c == '"' && !is_escaped;
-            is_escaped = c == '\\' && !is_escaped;
-            in_string || !c.is_ascii_whitespace()
-        });
-    }
-    json
-}
-
-fn quote(text: &str) -> String {
+/// `text` as a JSON string.
+pub(super) fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-fn in_feature(at: usize, error: &Invalid) -> Invalid {
-    Invalid::new(format!("feature {}: {error}", at + 1))
+/// The error with the number and name of the feature at fault.
+pub(super) fn in_feature(at: usize, feature: &Feature, error: &Invalid) -> Invalid {
+    Invalid::new(Label::new(at, feature).before(&error.to_string()))
+}
+
+fn only_points_and_lines() -> Invalid {
+    Invalid::new("the geometry is of points or lines, and only polygons have an inside")
 }

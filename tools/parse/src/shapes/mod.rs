@@ -1,39 +1,33 @@
-//! Polygons and distances from text: WKT, GeoJSON, and `15km`.
+//! Polygons and distances from text.
+//!
+//! Every format becomes [`Features`]: GeoJSON and its lines, TopoJSON, WKT, WKB in hexadecimal, and
+//! tables with a column of those. A [`Boundary`] is the polygons of one feature or of all. It gives
+//! the shape for a query, and notes on what may not be as the user meant.
 
 mod boundary;
 mod features;
+mod geojson;
 mod geometry;
+mod notes;
+mod survey;
+mod table;
+mod text;
+mod topojson;
+mod wkb;
+mod wkt;
 
+pub use self::geojson::spelled;
+pub use ::geojson::{GeometryValue, Position};
 pub use boundary::Boundary;
-pub use features::{Features, Property};
-
-use colordex::Shape;
+pub use features::{Feature, Features, Members, Property};
+pub use text::{is_text_of_shapes, unread_format};
 
 use crate::invalid::{Invalid, Result};
 use crate::quoting::quoted;
 
-/// The union of all the polygons in WKT or GeoJSON.
-///
-/// ```
-/// use colordex_parse::shapes::parse_polygon;
-///
-/// let wkt = parse_polygon("POLYGON ((0 0, 4 0, 0 3, 0 0))")?;
-/// let json = parse_polygon(r#"{"type": "Polygon", "coordinates": [[[0,0], [4,0], [0,3], [0,0]]]}"#)?;
-/// assert_eq!(wkt, json);
-/// # Ok::<_, colordex_parse::Invalid>(())
-/// ```
-pub fn parse_polygon(text: &str) -> Result<Shape> {
-    let mut polygons = Vec::new();
-    if text.trim_start().starts_with('{') {
-        let features = Features::parse(text)?;
-        (0..features.len()).try_for_each(|at| features.add_polygons(at, &mut polygons))?;
-    } else {
-        geometry::add_wkt(text, &mut polygons)?;
-    }
-    if polygons.is_empty() {
-        return Err(Invalid::new("there is no polygon in it"));
-    }
-    geometry::shape(polygons)
+/// The union of all the polygons in a text, in the plane.
+pub fn parse_polygon(text: &str) -> Result<colordex::Shape> {
+    Boundary::parse(text)?.shape(false)
 }
 
 /// Parses a distance to meters. It needs its unit.
