@@ -3,7 +3,7 @@
 //! A web page can make its own name lead to this machine. So a request must call the server by an
 //! address, or by a name that was given.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv6Addr};
 
 use anyhow::{Result, bail};
 use hyper::StatusCode;
@@ -23,9 +23,9 @@ pub struct Guard {
     #[arg(long, value_name = "SECRET", env = "IDXTOOL_TOKEN", hide_env_values = true)]
     token: Option<String>,
 
-    /// A name by which requests may call the server, beside localhost; can be repeated
-    #[arg(long, value_name = "NAME")]
-    allow_host: Vec<String>,
+    /// A name by which requests may call the server, on any port or on this one; can be repeated
+    #[arg(long, value_name = "NAME[:PORT]", value_parser = allowed_host)]
+    allow_host: Vec<Host>,
 
     /// A site whose pages may read the answers, such as `https://example.org`; can be repeated
     #[arg(long, value_name = "ORIGIN", value_parser = origin)]
@@ -33,6 +33,35 @@ pub struct Guard {
 
     #[arg(skip)]
     is_loopback: bool,
+}
+
+/// A name or an address in lower case, and its port if one is written.
+#[derive(Clone)]
+struct Host {
+    name: String,
+    port: Option<u16>,
+}
+
+impl Host {
+    fn parse(text: &str) -> Option<Host> {
+        let authority: Authority = text.parse().ok().filter(|_| !text.contains(['@', '*']))?;
+        let port = match &text[authority.host().len()..] {
+            "" | ":" => None,
+            _ => Some(authority.port_u16()?),
+        };
+        let name = authority.host().to_ascii_lowercase();
+        (!name.is_empty()).then_some(Host { name, port })
+    }
+
+    /// Whether this `--allow-host` lets a request have the header `asked`. A client leaves out the
+    /// default port, which is 80, or 443 if it has come through a proxy with TLS.
+    fn allows(&self, asked: &Host) -> bool {
+        self.name == asked.name
+            && match (self.port, asked.port) {
+                (None, _) | (Some(80 | 443), None) => true,
+                (allowed, asked) => allowed == asked,
+            }
+    }
 }
 
 impl Guard {
@@ -50,14 +79,11 @@ impl Guard {
 
     pub fn check_host(&self, headers: &HeaderMap) -> Result<(), Refusal> {
         let is_own = |value: &HeaderValue| {
-            let authority =
-                Authority::try_from(value.as_bytes()).ok().filter(|it| !it.as_str().contains('@'));
-            authority.is_some_and(|authority| {
-                let host = authority.host();
-                let names = self.allow_host.iter().map(String::as_str);
-                let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
+            value.to_str().ok().and_then(Host::parse).is_some_and(|host| {
+                let address = host.name.trim_matches(['[', ']']).parse::<IpAddr>();
                 address.is_ok_and(|it| it.is_loopback() || !self.is_loopback)
-                    || names.chain(["localhost"]).any(|name| name.eq_ignore_ascii_case(host))
+                    || host.name == "localhost"
+                    || self.allow_host.iter().any(|allowed| allowed.allows(&host))
             })
         };
         match Vec::from_iter(headers.get_all(header::HOST))[..] {
@@ -89,8 +115,8 @@ impl Guard {
         })
     }
 
-    /// The headers of every response to a request from `origin`.
-    pub fn seal(&self, origin: Option<HeaderValue>, headers: &mut HeaderMap) {
+    /// Adds the headers of every response to a request from `origin`.
+    pub fn add_headers(&self, origin: Option<HeaderValue>, headers: &mut HeaderMap) {
         let mut fixed = vec![
             (header::CONTENT_SECURITY_POLICY, POLICY),
             (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
@@ -107,10 +133,23 @@ impl Guard {
     }
 }
 
-/// As a browser spells it.
+fn allowed_host(text: &str) -> Result<Host, &'static str> {
+    let host = match text.parse::<Ipv6Addr>() {
+        Ok(address) => Host::parse(&format!("[{address}]")),
+        Err(_) => Host::parse(text),
+    };
+    host.ok_or("write a name without a scheme or a wildcard, such as example.org or example.org:81")
+}
+
+/// As a browser spells it: in lower case, and without the scheme's default port.
 fn origin(text: &str) -> Result<HeaderValue, &'static str> {
-    let origin = text.trim_end_matches('/').to_ascii_lowercase();
-    let has_form = origin.split_once("://").is_some_and(|it| it.1.parse::<Authority>().is_ok());
-    let origin = origin.parse().ok().filter(|_| has_form && !origin.contains('*'));
-    origin.ok_or("write a scheme and a host, such as https://example.org")
+    const ADVICE: &str = "write a scheme and a host, such as https://example.org";
+    let text = text.trim_end_matches('/').to_ascii_lowercase();
+    let (scheme, host) = text.split_once("://").ok_or(ADVICE)?;
+    let Host { name, port } = Host::parse(host).ok_or(ADVICE)?;
+    let origin = match (scheme, port) {
+        (_, None) | ("http", Some(80)) | ("https", Some(443)) => format!("{scheme}://{name}"),
+        (_, Some(port)) => format!("{scheme}://{name}:{port}"),
+    };
+    origin.parse().ok().filter(|_| !scheme.contains('*')).ok_or(ADVICE)
 }

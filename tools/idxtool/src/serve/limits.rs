@@ -35,6 +35,12 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// The time for a client to send a request, or to take an answer. It has a second more than an
+    /// answer, so that a short `--timeout` cuts off no sound client.
+    pub fn client_time(&self) -> Duration {
+        self.timeout + Duration::from_secs(1)
+    }
+
     /// More than the cores, so that a few long queries keep no short one waiting.
     pub fn threads(&self) -> usize {
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);

@@ -5,6 +5,7 @@
 //! index. No path ever comes from a request.
 
 mod answers;
+mod body;
 mod connections;
 mod flags;
 mod guard;
@@ -14,6 +15,8 @@ mod page;
 mod refusal;
 mod routes;
 mod schema;
+mod signals;
+mod socket;
 mod work;
 
 use std::io::{self, Write};
@@ -28,11 +31,13 @@ use guard::Guard;
 use limits::Limits;
 use live::Live;
 use routes::Server;
+use signals::StopSignals;
 use work::Pool;
 
 /// Answer queries over HTTP, with a page to explore the index by hand
 ///
 /// The first line of output is the address of the page. A rebuilt index is taken up by itself.
+/// Ctrl-C or SIGTERM stops the server, once it has answered the requests that are under way.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -64,7 +69,8 @@ pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
         .max_blocking_threads(limits.threads())
         .enable_all()
         .build()?;
-    runtime.block_on(async {
+    let outcome = runtime.block_on(async {
+        let signals = StopSignals::catch().context("cannot handle signals")?;
         let listener = TcpListener::bind((host, port)).await;
         let listener = listener.with_context(|| {
             format!(
@@ -82,12 +88,13 @@ pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
             "http://{}/",
             SocketAddr::new(reachable, listener.local_addr()?.port())
         )?;
-        connections::accept(
-            listener,
-            Arc::new(Server { guard, live, pool: Pool::new(&limits), limits }),
-        )
-        .await
-    })
+        let server = Arc::new(Server { guard, live, pool: Pool::new(&limits), limits });
+        connections::serve(listener, server, signals).await;
+        Ok(())
+    });
+    // A count that nobody waits for any more may still be running.
+    runtime.shutdown_background();
+    outcome
 }
 
 fn address(name: &str) -> Result<IpAddr> {

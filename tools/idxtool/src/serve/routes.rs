@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http_body_util::{BodyExt, Full, Limited};
-use hyper::body::{Body, Incoming};
+use http_body_util::Full;
+use hyper::body::Incoming;
 use hyper::header::{self, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
 use serde_json::json;
@@ -12,11 +12,11 @@ use serde_json::json;
 use super::answers::Ask;
 use super::flags::Parameters;
 use super::guard::Guard;
-use super::limits::{Limits, REQUEST_BYTES};
+use super::limits::Limits;
 use super::live::Live;
 use super::refusal::Refusal;
 use super::work::Pool;
-use super::{page, schema};
+use super::{body, page, schema};
 use crate::text;
 
 const JSON: &str = "application/json";
@@ -54,7 +54,7 @@ impl Server {
         for (name, value) in [(header::CONTENT_TYPE, kind)].into_iter().chain(advice) {
             response.headers_mut().insert(name, HeaderValue::from_static(value));
         }
-        self.guard.seal(origin, response.headers_mut());
+        self.guard.add_headers(origin, response.headers_mut());
         response
     }
 
@@ -93,29 +93,11 @@ impl Server {
                 self.pool.run(move |_| Ok(schema::describe(&*live.current()?, &live.path)?)).await
             }
             (_, Some(query)) => {
-                let len = body
-                    .size_hint()
-                    .exact()
-                    .map_or(REQUEST_BYTES, |len| len.try_into().unwrap_or(usize::MAX));
-                let too_large = || {
-                    let message = format!("a request may have at most {} MiB", REQUEST_BYTES >> 20);
-                    Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
-                };
-                let share = if len > REQUEST_BYTES {
-                    Err(too_large())
-                } else {
-                    self.pool.reserve_request(len)
-                }?;
-                let body = Limited::new(body, REQUEST_BYTES)
-                    .collect()
-                    .await
-                    .map_err(|_| too_large())?
-                    .to_bytes();
+                let body = body::read(body, self.pool.reserve_request()).await?;
                 on_whole();
                 self.pool
                     .run(move |is_unwanted| {
-                        let _share = share;
-                        let ask = parameters.with_json(&body)?.parse::<Ask>(query)?;
+                        let ask = parameters.with_json(body.as_ref())?.parse::<Ask>(query)?;
                         Ok(ask.answer(&*live.current()?, max_rows, is_unwanted)?)
                     })
                     .await

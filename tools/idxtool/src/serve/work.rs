@@ -18,8 +18,7 @@ pub struct Pool {
     /// Apart, so that requests that never arrive cost no answer its room.
     request_bytes: Arc<Semaphore>,
     answer_bytes: Arc<Semaphore>,
-    /// All the places, and the threads.
-    room: usize,
+    all_places: usize,
     threads: usize,
     timeout: Duration,
 }
@@ -27,26 +26,56 @@ pub struct Pool {
 /// Tells a job whether its client has left, or its time is up.
 pub type IsUnwanted<'a> = &'a dyn Fn() -> bool;
 
-/// A body, and its share of the memory.
-struct Held {
-    body: Vec<u8>,
-    _share: OwnedSemaphorePermit,
+/// A share of the memory that large bodies have together. A small body needs none.
+pub struct Reservation(OwnedSemaphorePermit);
+
+/// A body, which keeps its share of the memory for as long as it lives.
+pub struct Buffer {
+    bytes: Vec<u8>,
+    _reservation: Reservation,
 }
 
-impl AsRef<[u8]> for Held {
+impl Reservation {
+    fn new(memory: &Arc<Semaphore>) -> Reservation {
+        Reservation(memory.clone().try_acquire_many_owned(0).expect("it is never closed"))
+    }
+
+    /// Makes it enough for a body of `len` bytes.
+    pub fn grow_to(&mut self, len: usize) -> Result<(), Refusal> {
+        if len > SMALL_BYTES.max(self.0.num_permits()) {
+            let lacking = u32::try_from(len - self.0.num_permits()).unwrap_or(u32::MAX);
+            let more =
+                self.0.semaphore().clone().try_acquire_many_owned(lacking).map_err(|_| {
+                    Refusal::busy("too many large requests or answers are under way; try again")
+                })?;
+            self.0.merge(more);
+        }
+        Ok(())
+    }
+
+    pub fn hold(self, bytes: Vec<u8>) -> Buffer {
+        Buffer { bytes, _reservation: self }
+    }
+}
+
+impl AsRef<[u8]> for Buffer {
     fn as_ref(&self) -> &[u8] {
-        &self.body
+        &self.bytes
     }
 }
 
 impl Pool {
     pub fn new(limits: &Limits) -> Pool {
         let threads = limits.threads();
-        let timeout = limits.timeout;
-        let room = threads + usize::from(limits.queue);
-        let [places, request_bytes, answer_bytes] =
-            [room, SHARED_BYTES, SHARED_BYTES].map(|it| Arc::new(Semaphore::new(it)));
-        Pool { places, request_bytes, answer_bytes, room, threads, timeout }
+        let all_places = threads + usize::from(limits.queue);
+        Pool {
+            places: Arc::new(Semaphore::new(all_places)),
+            request_bytes: Arc::new(Semaphore::new(SHARED_BYTES)),
+            answer_bytes: Arc::new(Semaphore::new(SHARED_BYTES)),
+            all_places,
+            threads,
+            timeout: limits.timeout,
+        }
     }
 
     /// What `job` returns on one of the threads. It keeps its place until it ends, wanted or not.
@@ -59,22 +88,25 @@ impl Pool {
         let place = place.map_err(|_| {
             Refusal::busy("too many queries are waiting; try again, or see --queue")
         })?;
-        let share =
-            Threads::up_to((self.threads / (self.room - self.places.available_permits())).max(1));
+        let share = Threads::up_to(
+            (self.threads / (self.all_places - self.places.available_permits())).max(1),
+        );
         let (deliver, result) = oneshot::channel();
         tokio::task::spawn_blocking(move || {
-            let outcome =
-                (!deliver.is_closed()).then(|| share.apply(|| job(&|| deliver.is_closed())));
+            if deliver.is_closed() {
+                return;
+            }
+            let outcome = share.apply(|| job(&|| deliver.is_closed()));
+            // The place is free before the client has its answer and asks again.
             drop(place);
-            outcome.map(|outcome| deliver.send(outcome));
+            let _ = deliver.send(outcome);
         });
         match tokio::time::timeout(self.timeout, result).await {
             Ok(Ok(outcome)) => {
                 let body = outcome?;
-                Ok(Bytes::from_owner(Held {
-                    _share: reserve(&self.answer_bytes, body.len())?,
-                    body,
-                }))
+                let mut reservation = Reservation::new(&self.answer_bytes);
+                reservation.grow_to(body.len())?;
+                Ok(Bytes::from_owner(reservation.hold(body)))
             }
             Ok(Err(_)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the query failed")),
             Err(_) => Err(Refusal::new(
@@ -87,14 +119,8 @@ impl Pool {
         }
     }
 
-    pub fn reserve_request(&self, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
-        reserve(&self.request_bytes, len)
+    /// An empty reservation for the body of a request.
+    pub fn reserve_request(&self) -> Reservation {
+        Reservation::new(&self.request_bytes)
     }
-}
-
-/// The right to hold a body of `len` bytes. A small one always has it.
-fn reserve(bytes: &Arc<Semaphore>, len: usize) -> Result<OwnedSemaphorePermit, Refusal> {
-    let share =
-        bytes.clone().try_acquire_many_owned(if len > SMALL_BYTES { len as u32 } else { 0 });
-    share.map_err(|_| Refusal::busy("too many large requests or answers are under way; try again"))
 }
