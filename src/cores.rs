@@ -1,14 +1,17 @@
 //! Lends the idle cores to a query that turns out to be heavy.
 //!
-//! The calling thread starts on the jobs alone, and hires helpers only if at its pace the rest will
-//! take long. So a light query starts no thread, and nothing has to foresee what a job costs. The
-//! helpers end with their jobs: there is no pool for a `fork` to lose.
+//! The calling thread starts on the jobs alone, and starts helpers only if at its pace the rest will
+//! take long. So a light query starts no thread, and nothing has to foresee what a job costs.
+//!
+//! A process may fork at any moment, and the child gets none of its other threads. So the helpers
+//! end with their jobs, and what queries share here is neither a lock nor a count that a child
+//! would inherit.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use std::{env, panic, thread, vec};
+use std::{env, panic, process, thread, vec};
 
 use crate::error::Result;
 
@@ -19,13 +22,10 @@ const WORTH_HELP: Duration = Duration::from_micros(800);
 /// A round of a listing grows until it takes this long.
 const ROUND: Duration = Duration::from_millis(20);
 
-static CORES: LazyLock<usize> = LazyLock::new(|| {
-    let set = env::var("COLORDEX_THREADS").ok().and_then(|text| text.parse().ok());
-    set.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from)
-});
+/// The number of cores, or 0 until it is first asked for.
+static CORES: AtomicUsize = AtomicUsize::new(0);
 
-/// The threads of this process that work on heavy queries.
-static BUSY: AtomicUsize = AtomicUsize::new(0);
+static BUSY: BusyCores = BusyCores(AtomicU64::new(0));
 
 thread_local! {
     static ALLOWED: Cell<Threads> = const { Cell::new(Threads::up_to(usize::MAX)) };
@@ -64,7 +64,12 @@ impl Threads {
 
     /// The cores that queries may use.
     pub fn cores() -> usize {
-        *CORES
+        if CORES.load(Relaxed) == 0 {
+            let set = env::var("COLORDEX_THREADS").ok().and_then(|text| text.parse().ok());
+            let cores = set.or_else(|| thread::available_parallelism().ok());
+            CORES.store(cores.map_or(1, usize::from), Relaxed);
+        }
+        CORES.load(Relaxed)
     }
 
     /// Holds for what this thread asks, or takes from a listing, within `ask`.
@@ -80,49 +85,74 @@ impl Threads {
     }
 }
 
-/// A share of [`BUSY`]: the caller and its helpers.
-struct Crew(usize);
+/// The number of threads that work on heavy queries, and above its 32 bits the id of their process.
+/// A forked child finds its parent's id there, and so counts from 0.
+struct BusyCores(AtomicU64);
 
-impl Crew {
-    /// `None` while the calling thread should go on alone.
-    fn hire(start: Instant, done: usize, left: usize, most: usize) -> Option<Crew> {
-        let allowed = ALLOWED.get();
-        let most = most.min(left);
-        let size = |busy| match allowed.is_forced {
-            true => allowed.most.min(most),
-            false => allowed.most.min(most).min(CORES.saturating_sub(busy)).max(1),
-        };
-        let elapsed = start.elapsed();
-        let is_heavy = elapsed >= TRIAL
-            && done > 0
-            && elapsed.as_nanos() * left as u128 >= WORTH_HELP.as_nanos() * done as u128;
-        (is_heavy || allowed.is_forced)
-            .then(|| Crew(size(BUSY.update(Relaxed, Relaxed, |busy| busy + size(busy)))))
+/// Some of the busy cores: those of a caller and its helpers. Dropping it gives them back.
+struct Reservation<'a> {
+    busy: &'a BusyCores,
+    process: u32,
+    threads: u32,
+}
+
+impl BusyCores {
+    /// Reserves `wanted(busy)` more, where `busy` are reserved in that process already.
+    fn reserve(&self, process: u32, wanted: impl Fn(usize) -> usize) -> Reservation<'_> {
+        let mut threads = 0;
+        self.0.update(Relaxed, Relaxed, |state| {
+            let busy = if state >> 32 == process.into() { state as u32 } else { 0 };
+            threads = wanted(busy as usize) as u32;
+            u64::from(process) << 32 | u64::from(busy + threads)
+        });
+        Reservation { busy: self, process, threads }
     }
 }
 
-impl Drop for Crew {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        BUSY.fetch_sub(self.0, Relaxed);
+        self.busy.0.update(Relaxed, Relaxed, |state| {
+            let is_own = state >> 32 == self.process.into();
+            if is_own { state - u64::from(self.threads) } else { state }
+        });
     }
+}
+
+/// Cores for the jobs that are `left`, or `None` while the calling thread should go on alone.
+fn reserve_if_heavy(
+    start: Instant,
+    done: usize,
+    left: usize,
+    most: usize,
+) -> Option<Reservation<'static>> {
+    let allowed = ALLOWED.get();
+    let most = allowed.most.min(most).min(left);
+    let wanted = |busy| match allowed.is_forced {
+        true => most,
+        false => most.min(Threads::cores().saturating_sub(busy)).max(1),
+    };
+    let elapsed = start.elapsed();
+    let is_heavy = elapsed >= TRIAL
+        && done > 0
+        && elapsed.as_nanos() * left as u128 >= WORTH_HELP.as_nanos() * done as u128;
+    (is_heavy || allowed.is_forced).then(|| BUSY.reserve(process::id(), wanted))
 }
 
 /// Runs `work` on each number below `jobs`, on `most` threads at most, until it returns false.
 ///
-/// The calling thread works with `own`, and each helper with a `fork` of that.
-/// Returns the helpers'.
+/// The calling thread works with `own`, and each helper with what `for_helper` makes of that.
+/// Returns the helpers' states.
 pub(crate) fn share<S: Send>(
     jobs: usize,
     most: usize,
     own: &mut S,
-    fork: impl Fn(&S) -> S,
+    for_helper: impl Fn(&S) -> S,
     work: impl Fn(&mut S, usize) -> Result<bool> + Sync,
 ) -> Result<Vec<S>> {
     let start = (jobs.min(most) > 1 && ALLOWED.get() != Threads::ONE).then(Instant::now);
     for done in 0..jobs {
-        let Some(crew) = start.and_then(|start| Crew::hire(start, done, jobs - done, most)) else {
-            if work(own, done)? { continue } else { break }
-        };
+        let reserved = start.and_then(|start| reserve_if_heavy(start, done, jobs - done, most));
+        let Some(cores) = reserved else { if work(own, done)? { continue } else { break } };
         let next = AtomicUsize::new(done);
         let run = |state: &mut S| loop {
             let job = next.fetch_add(1, Relaxed);
@@ -138,7 +168,8 @@ pub(crate) fn share<S: Send>(
                 let help = move || Threads::ONE.apply(|| run(&mut state)).map(|()| state);
                 thread::Builder::new().spawn_scoped(scope, help).ok()
             };
-            let helpers: Vec<_> = (1..crew.0).map(|_| fork(own)).filter_map(spawn).collect();
+            let helpers: Vec<_> =
+                (1..cores.threads).map(|_| for_helper(own)).filter_map(spawn).collect();
             Threads::ONE.apply(|| run(own))?;
             let ended = helpers.into_iter().map(|helper| helper.join());
             ended.map(|it| it.unwrap_or_else(|cause| panic::resume_unwind(cause))).collect()
@@ -202,8 +233,8 @@ impl<I: Iterator<Item: Send>, T: Send, F: Fn(I::Item) -> T + Sync> Iterator for 
             // The first job of a round runs alone, so even slow ones come several to a core.
             self.size = match start.elapsed() < ROUND {
                 true if self.size < self.a_core => 2 * self.size,
-                true => (2 * self.size).min(self.a_core * *CORES),
-                false => (self.size / 2).max(8.min(self.a_core) * *CORES),
+                true => (2 * self.size).min(self.a_core * Threads::cores()),
+                false => (self.size / 2).max(8.min(self.a_core) * Threads::cores()),
             };
         }
         self.done.next().map(|(_, item)| item)
@@ -252,6 +283,19 @@ mod tests {
             Ok(true)
         };
         assert!(Threads::ONE.apply(|| share(9, 9, &mut (), |()| (), slow)).unwrap().is_empty());
+    }
+
+    #[test]
+    fn a_forked_child_does_not_count_the_threads_of_its_parent() {
+        let busy = BusyCores(AtomicU64::new(0));
+        let idle = |process| busy.reserve(process, |busy| 8 - busy).threads;
+        let of_parent = busy.reserve(100, |_| 5);
+        assert_eq!(idle(100), 3);
+        let of_child = busy.reserve(101, |_| 2);
+        drop(of_parent);
+        assert_eq!(idle(101), 6);
+        drop(of_child);
+        assert_eq!(idle(101), 8);
     }
 
     #[test]
