@@ -10,7 +10,7 @@ pub(crate) const MOST_COUNTERS: u32 = 1 << 24;
 pub(crate) struct Counters {
     first: u32,
     lows: Vec<u8>,
-    /// What has been carried out of `lows`.
+    /// What has been carried out of `lows`. A count of 700 = 2 * 256 + 188 has 2 here, and 188 there.
     highs: Vec<u32>,
     /// The places that have points, perhaps repeated, until it is quicker to look at all.
     touched: Vec<u32>,
@@ -54,9 +54,13 @@ impl Counters {
         }
     }
 
-    /// The ids that have points here or in `others`, in ascending order, and their points in all.
-    pub(crate) fn finish(mut self, others: Vec<Counters>) -> impl Iterator<Item = (u32, u32)> {
-        others.into_iter().for_each(|other| self.add(other.into_pairs()));
+    /// Adds the counts of a sibling.
+    pub(crate) fn merge(&mut self, other: Counters) {
+        self.add(other.into_pairs());
+    }
+
+    /// The ids that have points, in ascending order, each with their number.
+    pub(crate) fn into_counts(self) -> impl Iterator<Item = (u32, u32)> {
         self.into_pairs().filter(|&(_, points)| points > 0)
     }
 
@@ -97,8 +101,11 @@ mod tests {
                 *expected.entry(id).or_insert(0) += points;
             }
             expected.retain(|id, points| (100..8100).contains(id) && *points > 0);
-            let [own, others @ ..] = all;
-            assert!(own.finish(others.into()).eq(expected));
+            let [mut own, others @ ..] = all;
+            for other in others {
+                own.merge(other);
+            }
+            assert!(own.into_counts().eq(expected));
         }
     }
 }

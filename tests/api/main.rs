@@ -11,6 +11,7 @@ mod kd;
 mod line;
 mod oracle;
 mod patches;
+mod sets;
 mod shapes;
 mod shards;
 mod table;

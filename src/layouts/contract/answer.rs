@@ -31,6 +31,20 @@ pub struct Explanation {
     pub pruned: u64,
 }
 
+impl Explanation {
+    /// Adds the counters of some other work for the same count.
+    pub(crate) fn add(&mut self, other: &Explanation) {
+        self.lists += other.lists;
+        self.matrix_entries += other.matrix_entries;
+        self.points_read += other.points_read;
+        self.bytes_read += other.bytes_read;
+        self.probes += other.probes;
+        self.nodes += other.nodes;
+        self.sets += other.sets;
+        self.pruned += other.pruned;
+    }
+}
+
 /// What is known of a distinct count: `low <= count <= high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Bounds {

@@ -16,10 +16,11 @@ use std::time::{Duration, Instant};
 
 use colordex_format::Container;
 
+use crate::batches::or_error;
 use crate::dictionary::Colors;
 use crate::error::Result;
 use crate::region::Region;
-use crate::succinct::RangeTree;
+use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{ColorId, Counts};
 use crate::values::FileSchema;
@@ -54,14 +55,29 @@ pub enum Method {
     #[default]
     Tuned,
     /// The same without vector instructions.
+    #[cfg(feature = "testing")]
     Portable,
     /// By reading the color of every point in the region.
+    #[cfg(feature = "testing")]
     Scan,
 }
 
 impl Method {
     pub(crate) fn kernels(self) -> Kernels {
-        if self == Method::Portable { Kernels::PORTABLE } else { Kernels::detect() }
+        match self {
+            #[cfg(feature = "testing")]
+            Method::Portable => Kernels::PORTABLE,
+            _ => Kernels::detect(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_scan(self) -> bool {
+        match self {
+            #[cfg(feature = "testing")]
+            Method::Scan => true,
+            _ => false,
+        }
     }
 }
 
@@ -90,8 +106,22 @@ pub(crate) trait Structure: Send + Sync {
     /// The number of points in `region`.
     fn count(&self, region: &Region) -> Result<u64>;
 
+    /// The colors in `region` as sets, in the layout's own ids.
+    ///
+    /// A layout divides a file's colors into *partitions*, and gives a set for each, always in the
+    /// same order. So the sets of two regions combine pair by pair, and their sizes add up.
+    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>>;
+
+    /// The file's ids of the colors in a set of the partition with that number.
+    fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId>;
+
     /// Every color in `region` once. Long ascending runs of ids are the cheapest to look up.
-    fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>>;
+    fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
+        let list = |(partition, set): (usize, Result<ColorSet<'_>>)| {
+            or_error(set.map(|set| self.colors_in(partition, &set)))
+        };
+        Ok(Box::new(self.color_sets(region).enumerate().flat_map(list)))
+    }
 
     /// The same, each with its number of points there. It goes over the points again rather than
     /// count more than about `room` colors at a time.
@@ -119,7 +149,8 @@ pub(crate) trait Structure: Send + Sync {
     fn verify(&self) -> Result<()>;
 
     /// The range tree, if the layout has one, for benchmarks of it alone.
-    fn range_tree(&self) -> Option<&RangeTree> {
+    #[cfg(feature = "testing")]
+    fn range_tree(&self) -> Option<&crate::succinct::RangeTree> {
         None
     }
 }

@@ -53,7 +53,9 @@ impl<'a> Recount<'a> {
         let mut batch = [0; 256];
         for start in (0..len).step_by(batch.len()) {
             let batch = &mut batch[..(len - start).min(256)];
-            batch.iter_mut().zip(start..).for_each(|(id, index)| *id = ids.get(index) as u32);
+            for (id, index) in batch.iter_mut().zip(start..) {
+                *id = ids.get(index) as u32;
+            }
             self.highest = batch.iter().copied().fold(self.highest, u32::max);
             self.colorless += batch.iter().filter(|&&id| id == self.counts.colors).count() as u64;
             if self.seen.len() < self.counts.colors.into() {

@@ -35,10 +35,10 @@ pub(super) fn segment(forest: &Forest, name: &str, out: &mut dyn Write) -> Resul
             emit!(out, "node points colors set link box");
             each_node(forest, |_, number, node| {
                 let set = node.set().map_or("none".into(), |(form, at)| format!("{form:?}({at})"));
-                let boxed = &forest.shape.boxed(node)[..forest.scales.len()];
+                let code_box = &forest.node_format.code_box(node)[..forest.scales.len()];
                 emit!(
                     out,
-                    "{number} {} {} {set} {:?} {boxed:?}",
+                    "{number} {} {} {set} {:?} {code_box:?}",
                     node.points(),
                     node.colors(),
                     node.link()

@@ -22,8 +22,10 @@ use std::io::Write;
 use super::contract::{
     Bounds, Explanation, File, Goal, Listing, Piece, Structure, Tuning, Visitor,
 };
+use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::region::Region;
+use crate::succinct::ColorSet;
 use crate::succinct::space::ColorId;
 use segments::Forest;
 
@@ -40,8 +42,15 @@ impl Structure for Forest {
         query::count(self, region)
     }
 
-    fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        Ok(query::colors(self, region))
+    /// Each tree is a partition.
+    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>> {
+        query::color_sets(self, region)
+    }
+
+    fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {
+        let tree = &self.trees[partition];
+        let mut cursor = KeyCursor::default();
+        Box::new(set.to_vec().into_iter().map(move |id| self.color(tree, id.0, &mut cursor)))
     }
 
     /// No tree has more colors than it is worth making room for.

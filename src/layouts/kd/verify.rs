@@ -5,7 +5,7 @@
 
 use colordex_format::ReadAhead;
 
-use super::segments::node::{Boxed, Link, Node, around};
+use super::segments::node::{CodeBox, Link, Node, around};
 use super::segments::set::{Form, Members};
 use super::segments::{Forest, MAX_DEPTH, Tree};
 use crate::dictionary::KeyCursor;
@@ -53,7 +53,7 @@ fn trees(forest: &Forest) -> Result<()> {
         ensure!(forest.head, is_whole, "tree {number} does not have the counts of its root");
         colorless += if tree.colors == 0 { tree.points } else { 0 };
     }
-    let is_used = pass.visited * forest.shape.bytes() as u64 == forest.nodes.len();
+    let is_used = pass.visited * forest.node_format.bytes() as u64 == forest.nodes.len();
     ensure!(forest.nodes, is_used, "not all its nodes are in a tree");
     let expected = forest.schema.color.missing;
     ensure!(forest.head, colorless == expected, "{colorless} points have no color, not {expected}");
@@ -96,9 +96,9 @@ impl Pass<'_> {
         let is_a_tree = depth <= MAX_DEPTH && self.visited <= forest.node_count();
         ensure!(forest.nodes, is_a_tree, "node {number} is reached along more than one path");
         let node = forest.node(number)?;
-        let (members, boxed) = match node.link() {
+        let (members, code_box) = match node.link() {
             Link::Keys(offset) => {
-                self.ahead[0].advance(number * forest.shape.bytes() as u64);
+                self.ahead[0].advance(number * forest.node_format.bytes() as u64);
                 self.ahead[1].advance(offset);
                 (self.colors(tree, number, node)?, self.keys(tree, node)?)
             }
@@ -122,10 +122,17 @@ impl Pass<'_> {
                         "node {number} has other colors than its set"
                     );
                 }
-                (members, around(&forest.shape.boxed(left), &forest.shape.boxed(right)))
+                (
+                    members,
+                    around(&forest.node_format.code_box(left), &forest.node_format.code_box(right)),
+                )
             }
         };
-        ensure!(forest.nodes, boxed == forest.shape.boxed(node), "node {number} has another box");
+        ensure!(
+            forest.nodes,
+            code_box == forest.node_format.code_box(node),
+            "node {number} has another box"
+        );
         let colors = members.len();
         ensure!(forest.nodes, colors == node.colors(), "node {number} has {colors} colors");
         Ok(members)
@@ -149,9 +156,9 @@ impl Pass<'_> {
     }
 
     /// The box of a leaf's points.
-    fn keys(&mut self, tree: &Tree, node: Node<'_>) -> Result<Boxed> {
+    fn keys(&mut self, tree: &Tree, node: Node<'_>) -> Result<CodeBox> {
         let leaf = self.forest.leaf(tree, node)?;
-        let mut boxed = Boxed::default();
+        let mut code_box = CodeBox::default();
         for (at, scale) in self.forest.scales.iter().enumerate() {
             let column = &mut self.columns[at];
             let code = leaf.codes(at)?;
@@ -159,7 +166,8 @@ impl Pass<'_> {
             let mut greatest = 0;
             let mut greatest_value = 0;
             for code in (0..leaf.len()).map(code) {
-                (least, greatest) = (least.min(code), greatest.max(code));
+                least = least.min(code);
+                greatest = greatest.max(code);
                 if code == scale.codes {
                     column.missing += 1
                 } else {
@@ -170,8 +178,8 @@ impl Pass<'_> {
                 let [low, high] = column.ends.unwrap_or([least, greatest_value]);
                 column.ends = Some([low.min(least), high.max(greatest_value)]);
             }
-            boxed[at] = [least, greatest];
+            code_box[at] = [least, greatest];
         }
-        Ok(boxed)
+        Ok(code_box)
     }
 }

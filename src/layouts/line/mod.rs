@@ -64,7 +64,7 @@ impl RankStructure for Line {
     fn points(&self, window: Window) -> Result<Batches<'_, Point>> {
         const BATCH: u32 = 1024;
         let point = |x| Ok(Point { x: Rank(x), y: Rank(0), color: self.colors.get(Rank(x))? });
-        let (start, end) = (window.x.start.0, window.x.end.0);
+        let Span { start: Rank(start), end: Rank(end) } = window.x;
         let batch =
             move |from: u32| (from..end.min(from.saturating_add(BATCH))).map(point).collect();
         Ok(Box::new((start..end).step_by(BATCH as usize).map(batch)))

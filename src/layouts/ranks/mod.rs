@@ -8,6 +8,7 @@ mod axis;
 mod build;
 mod by_color;
 mod color_column;
+mod color_listing;
 mod parts;
 mod ranked;
 mod strips;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::axis::{Axis, SEGMENTS};
 use super::color_column::ColorColumn;
+use super::color_listing::ColorListing;
 use super::parts::{Part, Parts};
 use super::strips::{Strip, strips};
 use super::structure::{RankStructure, colors_of};
@@ -19,6 +20,9 @@ use crate::layouts::contract::{
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
 use crate::succinct::{ColorSet, ColorSets, Counters, RangeTree};
+
+/// So many jobs keep any number of cores busy.
+const ENOUGH_JOBS: usize = 1024;
 
 /// Opens the segments of rank space, and then the layout's own.
 pub(crate) fn open<S: RankStructure>(
@@ -78,6 +82,13 @@ impl Ranked {
         colors_of(self.points_of(part))
     }
 
+    fn list_colors(&self, region: &Region) -> Result<ColorListing<'_>> {
+        let parts = self.parts(region)?;
+        let only = parts.only();
+        let batches = Box::new(parts.into_iter().flat_map(|part| self.colors_of(part)));
+        Ok(ColorListing::new(&*self.inner, batches, only, self.sets.take()))
+    }
+
     /// The strips of a region, each with its points. A part with under `few` points is one strip.
     fn strips(
         &self,
@@ -91,7 +102,8 @@ impl Ranked {
                 let tile = if count < few { u32::MAX } else { self.inner.tile() };
                 strips(&self.axes, window, tile, memory).map(move |strip| {
                     let strip = strip?;
-                    let points = self.points_of(Part { window: strip.window, edge: edge.clone() });
+                    let points =
+                        self.points_of(Part { window: strip.window, edge: edge.clone() });
                     Ok((strip, points))
                 })
             }))
@@ -100,9 +112,11 @@ impl Ranked {
 
     /// The colors from `first` on, `room` of them at most, that have points in `parts`.
     fn count_colors(&self, parts: &Parts, first: u32, room: u32) -> Result<Counted> {
+        // Few parts are cut into columns of tiles, so that there are jobs for all cores.
+        let width = if parts.len() < ENOUGH_JOBS { self.inner.tile() } else { u32::MAX };
         let columns = |Part { window, edge }: Part| {
             let column = move |x| Part { window: Window { x, ..window }, edge: edge.clone() };
-            window.x.tiles(self.inner.tile()).map(column)
+            window.x.tiles(width).map(column)
         };
         let jobs = Vec::from_iter(parts.iter().cloned().flat_map(columns));
         let count = |counters: &mut Counters, job: usize| {
@@ -117,8 +131,10 @@ impl Ranked {
             Ok(true)
         };
         let mut own = Counters::new(first, room.min(self.counts.colors - first));
-        let others = share(jobs.len(), own.most_threads(), &mut own, Counters::sibling, count)?;
-        Ok(Box::new(own.finish(others).map(|(id, points)| Ok((ColorId(id), points)))))
+        for other in share(jobs.len(), own.most_threads(), &mut own, Counters::sibling, count)? {
+            own.merge(other);
+        }
+        Ok(Box::new(own.into_counts().map(|(id, points)| Ok((ColorId(id), points)))))
     }
 
     /// The distinct count of any number of parts, by a listing of their colors.
@@ -134,14 +150,14 @@ impl Ranked {
             Ok(false)
         };
         let mut own = (self.sets.take(), 0);
-        for (other, _) in share(parts.len(), usize::MAX, &mut own, |it| (it.0.fork(), 0), list)? {
+        for (other, _) in share(parts.len(), usize::MAX, &mut own, |it| (it.0.clone(), 0), list)? {
             own.0.unite(&other);
         }
         if !parts.is_empty() {
             work.plan = "a listing of the colors in all parts";
         }
-        (work.lists, work.points_read) =
-            (work.lists + parts.len() as u64, work.points_read + own.1);
+        work.lists += parts.len() as u64;
+        work.points_read += own.1;
         let low = own.0.recount();
         let may_have_stopped = low >= enough && !parts.is_empty();
         Ok(Bounds { low, high: if may_have_stopped { self.counts.colors.into() } else { low } })
@@ -149,36 +165,6 @@ impl Ranked {
 }
 
 type Counted = Listing<'static, (ColorId, u32)>;
-
-/// Each color of some windows once.
-struct ColorIds<'a> {
-    inner: &'a dyn RankStructure,
-    batches: Batches<'a, ColorId>,
-    seen: ColorSet<'a>,
-    repeats: u64,
-    /// There are no more colors than this.
-    most: u64,
-    /// The only window, until its colors have been counted.
-    uncounted: Option<Window>,
-}
-
-impl ColorIds<'_> {
-    /// Appends some new colors, or none. False once there are no more.
-    fn read(&mut self, new: &mut Vec<ColorId>) -> Result<bool> {
-        // Once it is mostly repeats, it pays to know when to stop.
-        if let Some(window) = self.uncounted.take_if(|_| self.repeats > 1024 + 4 * self.seen.len())
-        {
-            self.most = self.inner.distinct(window, Goal::EXACT, &mut Explanation::default())?.low;
-        }
-        let batch = if self.seen.len() < self.most { self.batches.next() } else { None };
-        let Some(mut ids) = batch.transpose()? else { return Ok(false) };
-        self.repeats += ids.len() as u64;
-        self.seen.keep_new(&mut ids);
-        self.repeats -= ids.len() as u64;
-        new.append(&mut ids);
-        Ok(true)
-    }
-}
 
 impl Structure for Ranked {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
@@ -197,21 +183,27 @@ impl Structure for Ranked {
         })
     }
 
-    /// The ids come in sorted batches, which start small and double.
+    /// All colors are one partition, in the file's ids.
+    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>> {
+        let all = self.list_colors(region).and_then(|mut listing| {
+            while listing.read(&mut Vec::new())? {}
+            Ok(listing.seen)
+        });
+        Box::new(iter::once(all))
+    }
+
+    fn colors_in(&self, _: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {
+        Box::new(set.to_vec().into_iter().map(Ok))
+    }
+
+    /// It does not wait for the whole set. The ids come in sorted batches, which start small and
+    /// double.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        let parts = self.parts(region)?;
+        let mut listing = self.list_colors(region)?;
         let mut size = 8;
-        let mut ids = ColorIds {
-            inner: &*self.inner,
-            uncounted: parts.only(),
-            batches: Box::new(parts.into_iter().flat_map(|part| self.colors_of(part))),
-            seen: self.sets.take(),
-            repeats: 0,
-            most: self.counts.colors.into(),
-        };
         Ok(Box::new(flatten(batches(move |batch| {
             size = (2 * size).min(1 << 20);
-            while batch.len() < size && ids.read(batch)? {}
+            while batch.len() < size && listing.read(batch)? {}
             batch.sort_unstable();
             Ok(batch.len() >= size)
         }))))
@@ -294,6 +286,7 @@ impl Structure for Ranked {
         both(self.counts, shared, || self.inner.verify()).map(drop)
     }
 
+    #[cfg(feature = "testing")]
     fn range_tree(&self) -> Option<&RangeTree> {
         Some(&self.range_tree)
     }

@@ -56,7 +56,8 @@ fn take_band<'a>(
     for (axis, tile) in axis.into_iter().cycle().zip(band.tiles(tile)) {
         bytes += axis.table_bytes(tile)?;
         if bytes > memory && !caches.is_empty() {
-            (band.end, rest.start) = (tile.start, tile.start);
+            band.end = tile.start;
+            rest.start = tile.start;
             break;
         }
         caches.push(axis.cache(tile, memory));

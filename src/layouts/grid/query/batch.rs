@@ -1,11 +1,11 @@
 //! The points that a window holds in a few lists, as a bit for each, patch by patch.
 //!
-//! Reading is a chain of cache misses: tops, then colors. So each link is a loop of its own over
+//! ReadTimer is a chain of cache misses: tops, then colors. So each link is a loop of its own over
 //! the patches of all the lists, which asks for the later ones while it reads the earlier.
 
 use std::ops::Range;
 
-use super::sieve::{Need, Sieve};
+use super::cell_filter::{CellFilter, Need};
 use crate::error::Result;
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::list::{List, PATCH};
@@ -22,52 +22,56 @@ const WORTH_UNPACKING: u32 = 8;
 
 /// Some points in a row of a list.
 #[derive(Clone)]
-pub(super) struct Stretch<'a> {
+pub(super) struct ListRange<'a> {
     pub(super) list: List<'a>,
     pub(super) range: Range<usize>,
 }
 
-/// Some points of a patch.
+/// Some points of a patch, with a bit for each.
 #[derive(Clone, Copy)]
 pub(super) struct Pick {
     pub(super) points: u64,
     pub(super) patch: u32,
-    pub(super) stretch: u16,
+    /// The number of its range in the batch.
+    pub(super) range_id: u16,
     /// A bit for each axis on which they are still to be tested.
     pub(super) cuts: u8,
 }
 
 pub(super) struct Batch<'a> {
     pub(super) kernels: Kernels,
-    /// One for each stretch.
-    pub(super) sieves: Vec<Sieve<'a>>,
-    /// In the order of the stretches and their patches.
+    /// One for each range of a list.
+    pub(super) filters: Vec<CellFilter<'a>>,
+    /// In the order of the ranges and their patches.
     pub(super) picks: Vec<Pick>,
 }
 
 impl<'a> Batch<'a> {
-    /// The patches that matter, in up to 65,536 stretches. It reads none of their points yet.
+    /// The patches that matter, in up to 65,536 ranges. It reads none of their points yet.
     pub(super) fn new(
         grid: &'a Grid,
         window: Window,
         need: Need,
-        stretches: &[Stretch<'a>],
+        ranges: &[ListRange<'a>],
     ) -> Result<Batch<'a>> {
-        let mut sieves = Vec::with_capacity(stretches.len());
+        let mut filters = Vec::with_capacity(ranges.len());
         let mut picks = Vec::new();
-        for Stretch { list, range } in stretches.iter().filter(|it| !it.range.is_empty()) {
-            let sieve = Sieve::new(*list, window, need);
-            let stretch = sieves.len() as u16;
+        for ListRange { list, range } in ranges.iter().filter(|it| !it.range.is_empty()) {
+            let filter = CellFilter::new(*list, window, need);
+            let range_id = filters.len() as u16;
             let start = picks.len();
             let all = range.start / PATCH..range.end.div_ceil(PATCH);
-            let pick = |at: usize, cuts| Pick { points: u64::MAX, patch: at as u32, stretch, cuts };
+            let pick =
+                |at: usize, cuts| Pick { points: u64::MAX, patch: at as u32, range_id, cuts };
             match grid.patches.of(list)?.get(all.clone()) {
-                None => picks.extend(all.clone().map(|at| pick(at, sieve.cuts))),
+                None => picks.extend(all.clone().map(|at| pick(at, filter.cuts))),
                 Some(patches) => {
-                    let wanted = all.clone().zip(patches).filter(|(_, it)| sieve.wants(it));
-                    picks.extend(wanted.map(|(at, patch)| pick(at, sieve.cuts_of(patch))));
+                    let wanted = all.clone().zip(patches).filter(|(_, it)| filter.wants(it));
+                    picks.extend(wanted.map(|(at, patch)| pick(at, filter.cuts_of(patch))));
                 }
             }
+            // The range may start and end within a patch. For 3..70, the first patch loses its 3
+            // lowest bits, and the second its 58 highest: -70 mod 64 = 58.
             let own = &mut picks[start..];
             if let Some(first) = own.first_mut().filter(|it| it.patch as usize == all.start) {
                 first.points &= u64::MAX << (range.start % PATCH);
@@ -75,16 +79,16 @@ impl<'a> Batch<'a> {
             if let Some(last) = own.last_mut().filter(|it| it.patch as usize == all.end - 1) {
                 last.points &= u64::MAX >> (range.end.wrapping_neg() % PATCH);
             }
-            sieves.push(sieve);
+            filters.push(filter);
         }
-        Ok(Batch { kernels: grid.method.kernels(), sieves, picks })
+        Ok(Batch { kernels: grid.method.kernels(), filters, picks })
     }
 
     /// Starts reading the colors from disk, and the ranks if they are tested or `with_ranks`.
     pub(super) fn ask_disk(&self, with_ranks: bool) {
-        let are_near = |a: &Pick, b: &Pick| a.stretch == b.stretch && b.patch - a.patch < 64;
+        let are_near = |a: &Pick, b: &Pick| a.range_id == b.range_id && b.patch - a.patch < 64;
         for picks in self.picks.chunk_by(are_near) {
-            let Sieve { list, cuts, .. } = self.sieve(&picks[0]);
+            let CellFilter { list, cuts, .. } = self.filter(&picks[0]);
             let last = picks[picks.len() - 1];
             let end = list.len().min(PATCH * (last.patch as usize + 1));
             list.ask_disk(PATCH * picks[0].patch as usize..end, with_ranks || *cuts != 0);
@@ -92,13 +96,13 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn sieve(&self, pick: &Pick) -> &Sieve<'a> {
-        &self.sieves[usize::from(pick.stretch)]
+    pub(super) fn filter(&self, pick: &Pick) -> &CellFilter<'a> {
+        &self.filters[usize::from(pick.range_id)]
     }
 
     /// Drops the points outside the window.
     pub(super) fn cut(&mut self) -> Result<()> {
-        let sieves = &self.sieves[..];
+        let filters = &self.filters[..];
         let picks = &mut self.picks[..];
         let kept = self.kernels.run(
             #[inline(always)]
@@ -106,11 +110,12 @@ impl<'a> Batch<'a> {
                 let mut kept = 0;
                 let mut next = None;
                 for at in 0..picks.len() + AHEAD {
-                    if let Some(&Pick { patch, stretch, cuts, .. }) = picks.get(at) {
-                        let follows = next.replace((patch + 1, stretch)) == Some((patch, stretch));
+                    if let Some(&Pick { patch, range_id, cuts, .. }) = picks.get(at) {
+                        let follows =
+                            next.replace((patch + 1, range_id)) == Some((patch, range_id));
                         for axis in 0..2 {
                             if cuts >> axis & 1 == 1 {
-                                sieves[usize::from(stretch)].list.hint_tops(
+                                filters[usize::from(range_id)].list.hint_tops(
                                     axis,
                                     patch as usize,
                                     follows,
@@ -121,9 +126,9 @@ impl<'a> Batch<'a> {
                     let Some(&(mut pick)) = picks.get(at.wrapping_sub(AHEAD)) else { continue };
                     for axis in 0..2 {
                         if pick.cuts >> axis & 1 == 1 {
-                            let sieve = &sieves[usize::from(pick.stretch)];
+                            let filter = &filters[usize::from(pick.range_id)];
                             pick.points =
-                                sieve.cut(kernels, axis, pick.patch as usize, pick.points)?;
+                                filter.cut(kernels, axis, pick.patch as usize, pick.points)?;
                         }
                     }
                     picks[kept] = pick;
@@ -139,7 +144,7 @@ impl<'a> Batch<'a> {
     /// Hands the points' color ids to `take`, some at a time, until it returns false.
     #[inline(always)]
     pub(super) fn ids(&self, mut take: impl FnMut(&[u32]) -> bool) -> Result<()> {
-        let Some(width) = self.sieves.first().map(|it| it.list.shape.color_bits) else {
+        let Some(width) = self.filters.first().map(|it| it.list.shape.color_bits) else {
             return Ok(());
         };
         let how = Unpacking::of(width);
@@ -151,10 +156,10 @@ impl<'a> Batch<'a> {
                 let mut len = 0;
                 for at in 0..self.picks.len() + AHEAD {
                     if let Some(pick) = self.picks.get(at) {
-                        self.sieve(pick).list.hint_colors(pick.patch as usize, pick.points);
+                        self.filter(pick).list.hint_colors(pick.patch as usize, pick.points);
                     }
                     let Some(pick) = self.picks.get(at.wrapping_sub(AHEAD)) else { continue };
-                    let bytes = self.sieve(pick).list.color_bytes(pick.patch as usize)?;
+                    let bytes = self.filter(pick).list.color_bytes(pick.patch as usize)?;
                     let room: &mut [u32; PATCH] =
                         ids[len..].first_chunk_mut().expect("room for a patch");
                     let count = pick.points.count_ones();
@@ -187,7 +192,7 @@ impl<'a> Batch<'a> {
 
     /// Appends the points of `pick`.
     pub(super) fn points(&self, pick: &Pick, out: &mut Vec<Point>) -> Result<()> {
-        let points = self.sieve(pick).list.patch(pick.patch as usize)?;
+        let points = self.filter(pick).list.patch(pick.patch as usize)?;
         let mut rest = pick.points;
         out.extend((0..rest.count_ones()).map(|_| {
             let at = rest.trailing_zeros();

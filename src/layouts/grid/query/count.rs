@@ -6,12 +6,12 @@
 //!
 //! A core lighter than the floor has no matrix entry, and its cells are scanned with the ring.
 
-use super::batch::{Batch, Stretch};
-use super::sieve::Need;
+use super::batch::{Batch, ListRange};
+use super::cell_filter::Need;
 use super::witnesses;
 use crate::cores::share;
 use crate::error::Result;
-use crate::layouts::contract::{Bounds, Explanation, Goal, Method};
+use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::layouts::grid::segments::geometry::{Area, Cell};
 use crate::layouts::grid::segments::list::{List, PATCH};
 use crate::layouts::grid::segments::reach::class;
@@ -21,7 +21,7 @@ use crate::succinct::space::{ColorId, Window};
 
 /// Where the cells to scan hold more points than this, a count in the range tree is worth its time.
 const WORTH_A_COUNT: u32 = 1 << 16;
-/// The stretches of one batch.
+/// The ranges of lists in one batch.
 const JOB: usize = 32;
 
 impl Grid {
@@ -34,7 +34,7 @@ impl Grid {
         let core = self.slabs().core(window);
         let outer = self.slabs().outer(window);
         let count = Count { grid: self, window, core, outer, goal };
-        if self.method == Method::Scan { count.scan(u64::MAX, work) } else { count.run(work) }
+        if self.method.is_scan() { count.scan(u64::MAX, work) } else { count.run(work) }
     }
 }
 
@@ -53,9 +53,9 @@ struct Found<'a> {
     alone: u64,
     /// There are no more than so many in all.
     most: u64,
-    /// Whether their number must be known at all times.
-    is_watched: bool,
-    /// The ids since it last was.
+    /// If so, their number must be known at all times.
+    may_stop_early: bool,
+    /// The ids since they were last counted.
     uncounted: usize,
     /// The colors whose footprint it has looked at.
     probed: Option<ColorSet<'a>>,
@@ -82,7 +82,8 @@ impl<'a> Count<'a> {
             }
             return self.scan(high, work);
         }
-        (work.plan, work.matrix_entries) = ("the matrix alone", work.matrix_entries + 1);
+        work.plan = "the matrix alone";
+        work.matrix_entries += 1;
         let bounds = Bounds { low: grid.matrix.get(core)?, high };
         if self.goal.is_met(bounds) {
             return Ok(bounds);
@@ -99,10 +100,10 @@ impl<'a> Count<'a> {
         if self.goal.is_met(bounds) {
             return Ok(bounds);
         }
-        let _reading = grid.read_ahead(outer.cells().map(|cell| grid.list(cell)))?;
+        let _timer = grid.read_ahead(outer.cells().map(|cell| grid.list(cell)))?;
         let lists = self.lists(core.cells().chain(outer.cells_around(core)))?;
-        let whole = |list: List<'a>| Stretch { list, range: 0..list.len() };
-        let need = if grid.method == Method::Scan { Need::EachPoint } else { Need::EachColor };
+        let whole = |list: List<'a>| ListRange { list, range: 0..list.len() };
+        let need = if grid.method.is_scan() { Need::EachPoint } else { Need::EachColor };
         work.lists += lists.len() as u64;
         self.read(bounds, &Vec::from_iter(lists.into_iter().map(whole)), work, |found, job| {
             let mut batch = self.pick(found, need, job)?;
@@ -116,22 +117,26 @@ impl<'a> Count<'a> {
         const AHEAD: usize = 16;
         let mut lists = self.lists(self.outer.cells_around(self.core))?;
         lists.retain(|list| list.capped().end > 0);
-        let _reading = self.grid.read_ahead(lists.iter().copied().map(Ok))?;
-        let mut stretches = Vec::with_capacity(lists.len());
-        lists.iter().take(AHEAD).for_each(List::hint_blocks);
-        for (at, &list) in lists.iter().enumerate() {
-            lists.get(at + AHEAD).into_iter().for_each(List::hint_blocks);
-            stretches.push(Stretch { list, range: 0..list.reaching(class)? });
+        let _timer = self.grid.read_ahead(lists.iter().copied().map(Ok))?;
+        let mut ranges = Vec::with_capacity(lists.len());
+        for list in lists.iter().take(AHEAD) {
+            list.hint_blocks();
         }
-        stretches.extend(lists.iter().map(|&list| Stretch { list, range: list.capped() }));
-        stretches.retain(|stretch| !stretch.range.is_empty());
-        work.lists += stretches.len() as u64;
-        self.read(bounds, &stretches, work, |found, job| {
-            let is_listed = |it: &Stretch<'_>| it.range.start < it.list.listed();
+        for (at, &list) in lists.iter().enumerate() {
+            if let Some(later) = lists.get(at + AHEAD) {
+                later.hint_blocks();
+            }
+            ranges.push(ListRange { list, range: 0..list.reaching(class)? });
+        }
+        ranges.extend(lists.iter().map(|&list| ListRange { list, range: list.capped() }));
+        ranges.retain(|source| !source.range.is_empty());
+        work.lists += ranges.len() as u64;
+        self.read(bounds, &ranges, work, |found, job| {
+            let is_listed = |it: &ListRange<'_>| it.range.start < it.list.listed();
             let (listed, capped) = job.split_at(job.partition_point(is_listed));
             if !listed.is_empty() {
                 let mut batch = self.pick(found, Need::EachColor, listed)?;
-                found.alone += witnesses::sift(&mut batch, self.core, self.outer)?;
+                found.alone += witnesses::test(&mut batch, self.core, self.outer)?;
                 found.add(&batch)?;
             }
             if capped.is_empty() { Ok(()) } else { self.probe(found, capped) }
@@ -146,32 +151,33 @@ impl<'a> Count<'a> {
             .collect()
     }
 
-    /// Adds to `bounds.low` what `read` finds in the stretches, until the goal is met.
+    /// Adds to `bounds.low` what `read` finds in the ranges, until the goal is met.
     fn read(
         &self,
         bounds: Bounds,
-        mut stretches: &[Stretch<'a>],
+        mut ranges: &[ListRange<'a>],
         work: &mut Explanation,
-        read: impl Fn(&mut Found<'a>, &[Stretch<'a>]) -> Result<()> + Sync,
+        read: impl Fn(&mut Found<'a>, &[ListRange<'a>]) -> Result<()> + Sync,
     ) -> Result<Bounds> {
         let most = bounds.high.saturating_sub(bounds.low);
-        let is_watched = !self.goal.is_exact(bounds.high);
+        let may_stop_early = !self.goal.is_exact(bounds.high);
         let fresh = || Found {
             repeated: self.grid.sets.take(),
             alone: 0,
             most,
-            is_watched,
+            may_stop_early,
             uncounted: 0,
             probed: None,
             points_read: 0,
         };
         let mut found = fresh();
         let mut unread = 0;
-        if is_watched {
-            let len = |job: &[Stretch<'_>]| job.iter().map(|it| it.range.len() as u64).sum::<u64>();
-            unread = len(stretches);
-            for size in (0..).map(|turn| JOB.min(1 << turn.min(16))) {
-                let Some(job) = stretches.split_off(..size.min(stretches.len())) else { break };
+        if may_stop_early {
+            let len =
+                |job: &[ListRange<'_>]| job.iter().map(|it| it.range.len() as u64).sum::<u64>();
+            unread = len(ranges);
+            for size in (0..).map(|step| JOB.min(1 << step.min(16))) {
+                let Some(job) = ranges.split_off(..size.min(ranges.len())) else { break };
                 let low = bounds.low + found.alone + found.repeated.len();
                 if job.is_empty()
                     || self.goal.is_met(Bounds { low, high: bounds.high.min(low + unread) })
@@ -182,7 +188,7 @@ impl<'a> Count<'a> {
                 unread -= len(job);
             }
         } else {
-            let jobs = Vec::from_iter(stretches.chunks(JOB));
+            let jobs = Vec::from_iter(ranges.chunks(JOB));
             let run =
                 |found: &mut Found<'a>, job| read(found, jobs[job]).map(|()| !found.has_all());
             for other in share(jobs.len(), usize::MAX, &mut found, |_| fresh(), run)? {
@@ -192,16 +198,12 @@ impl<'a> Count<'a> {
         }
         work.points_read += found.points_read;
         work.probes += found.probed.as_ref().map_or(0, ColorSet::len);
-        let repeated = self.grid.method.kernels().run(
-            #[inline(always)]
-            |_| found.repeated.recount(),
-        );
-        let low = bounds.low + found.alone + repeated;
+        let low = bounds.low + found.alone + found.repeated.recount();
         Ok(Bounds { low, high: bounds.high.min(low + unread).max(low) })
     }
 
-    /// The patches of the stretches that are to be read.
-    fn pick(&self, found: &mut Found<'a>, need: Need, job: &[Stretch<'a>]) -> Result<Batch<'a>> {
+    /// The patches of the ranges that are to be read.
+    fn pick(&self, found: &mut Found<'a>, need: Need, job: &[ListRange<'a>]) -> Result<Batch<'a>> {
         let batch = Batch::new(self.grid, self.window, need, job)?;
         let in_all = job.iter().map(|it| it.range.len()).sum();
         found.points_read += (PATCH * batch.picks.len()).min(in_all) as u64;
@@ -209,7 +211,7 @@ impl<'a> Count<'a> {
     }
 
     /// Looks up the footprint of each capped point's color, once for a color.
-    fn probe(&self, found: &mut Found<'a>, job: &[Stretch<'a>]) -> Result<()> {
+    fn probe(&self, found: &mut Found<'a>, job: &[ListRange<'a>]) -> Result<()> {
         let footprints = &self.grid.footprints;
         let mut fresh = Vec::new();
         let mut batch = self.pick(found, Need::EachColor, job)?;
@@ -235,16 +237,15 @@ impl Found<'_> {
         self.alone + self.repeated.at_least() >= self.most
     }
 
-    /// Takes in the colors of a batch. It sets their bits blindly,
-    /// and counts when that costs little.
+    /// Takes in the colors of a batch. It counts them only when that costs little.
     fn add(&mut self, batch: &Batch<'_>) -> Result<()> {
         batch.ids(
             #[inline(always)]
             |ids| {
-                if self.is_watched {
+                if self.may_stop_early {
                     self.repeated.extend_from(ids.len(), |at| ColorId(ids[at]));
                 } else {
-                    self.repeated.absorb(ids);
+                    self.repeated.extend_uncounted(ids);
                     self.uncounted += ids.len();
                     if self.uncounted > self.repeated.universe() / 4 {
                         self.repeated.recount();

@@ -8,8 +8,8 @@ use std::iter;
 
 use zerocopy::little_endian::U32;
 
-use super::batch::{Batch, Stretch};
-use super::sieve::Need;
+use super::batch::{Batch, ListRange};
+use super::cell_filter::Need;
 use crate::batches::{Batches, or_error};
 use crate::cores::in_rounds;
 use crate::error::{Result, ensure};
@@ -27,7 +27,7 @@ const LONG: usize = 1 << 16;
 
 /// Where some of a listing's points or colors are.
 enum Source<'a> {
-    Cell(Stretch<'a>),
+    Cell(ListRange<'a>),
     /// The offset and the number of some colors of a group.
     Group(u64, usize),
 }
@@ -71,7 +71,9 @@ impl Grid {
                 }
                 match group.children() {
                     Some(children) => queue.extend(children),
-                    None => return Some(self.news(Cell::new(area.x.start, area.y.start), core)),
+                    None => {
+                        return Some(self.unseen_in(Cell::new(area.x.start, area.y.start), core));
+                    }
                 }
             }
         });
@@ -80,12 +82,12 @@ impl Grid {
     }
 
     fn all_cells(&self, window: Window) -> impl Iterator<Item = Result<Sources<'_>>> + Send {
-        let whole = |cell| self.list(cell).map(|list| Stretch { list, range: 0..list.len() });
+        let whole = |cell| self.list(cell).map(|list| ListRange { list, range: 0..list.len() });
         self.slabs().outer(window).cells().map(move |cell| Ok(cell_sources([whole(cell)?])))
     }
 
     /// The points of `cell` whose colors the core, as far as it comes before the cell, may lack.
-    fn news(&self, cell: Cell, core: Area) -> Result<Sources<'_>> {
+    fn unseen_in(&self, cell: Cell, core: Area) -> Result<Sources<'_>> {
         let before = Area { x: Run { end: cell.x.0, ..core.x }, ..core };
         let list = self.list(cell)?;
         let weight = self.weight(if core.contains(cell) { before } else { core })?;
@@ -93,7 +95,7 @@ impl Grid {
             true => [0..list.reaching(class(weight))?, list.capped()],
             false => [0..list.len(), 0..0],
         };
-        Ok(cell_sources(ranges.map(|range| Stretch { list, range })))
+        Ok(cell_sources(ranges.map(|range| ListRange { list, range })))
     }
 
     fn batch<'a>(
@@ -103,11 +105,11 @@ impl Grid {
         job: &[Source<'a>],
         with_ranks: bool,
     ) -> Result<Batch<'a>> {
-        let stretches = job.iter().filter_map(|source| match source {
-            Source::Cell(stretch) => Some(stretch.clone()),
+        let ranges = job.iter().filter_map(|source| match source {
+            Source::Cell(points) => Some(points.clone()),
             Source::Group(..) => None,
         });
-        let mut batch = Batch::new(self, window, need, &Vec::from_iter(stretches))?;
+        let mut batch = Batch::new(self, window, need, &Vec::from_iter(ranges))?;
         batch.ask_disk(with_ranks);
         batch.cut().map(|()| batch)
     }
@@ -135,10 +137,10 @@ fn group_sources<'a>(offset: u64, len: usize) -> Sources<'a> {
     Box::new((0..len).step_by(SHORT).map(part).map(Ok))
 }
 
-fn cell_sources<'a, const N: usize>(stretches: [Stretch<'a>; N]) -> Sources<'a> {
-    Box::new(stretches.into_iter().flat_map(|Stretch { list, range }| {
+fn cell_sources<'a, const N: usize>(ranges: [ListRange<'a>; N]) -> Sources<'a> {
+    Box::new(ranges.into_iter().flat_map(|ListRange { list, range }| {
         let end = range.end;
-        let part = move |at: usize| Stretch { list, range: at..end.min(at + SHORT) };
+        let part = move |at: usize| ListRange { list, range: at..end.min(at + SHORT) };
         range.step_by(SHORT).map(part).map(Source::Cell).map(Ok)
     }))
 }
@@ -157,7 +159,7 @@ fn jobs<'a>(
             && let Some(source) = sources.next()
         {
             len += match &source {
-                Ok(Source::Cell(stretch)) => stretch.range.len(),
+                Ok(Source::Cell(points)) => points.range.len(),
                 Ok(Source::Group(_, len)) => *len,
                 Err(_) => size,
             };

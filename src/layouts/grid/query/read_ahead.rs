@@ -1,8 +1,8 @@
 //! Asks the kernel for a query's lists before they are read, neighbours in one request.
 //!
 //! Each list is asked for once, so a warm query makes no system call. The kernel may drop a list
-//! again when memory is short. A query that runs as slowly as a disk betrays that, and then all
-//! lists count as never asked for.
+//! again when memory is short. If a query runs as slowly as a disk, that must have happened, and
+//! all lists count as never asked for.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
@@ -13,7 +13,7 @@ use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::list::List;
 
 /// Times the reading of lists that were asked for earlier.
-pub(super) struct Reading<'a> {
+pub(super) struct ReadTimer<'a> {
     asked: &'a [AtomicBool],
     start: Instant,
     bytes: u64,
@@ -23,7 +23,7 @@ impl Grid {
     pub(super) fn read_ahead<'a>(
         &self,
         lists: impl Iterator<Item = Result<List<'a>>>,
-    ) -> Result<Reading<'_>> {
+    ) -> Result<ReadTimer<'_>> {
         let mut request = 0..0;
         let mut bytes = 0u64;
         for list in lists {
@@ -42,14 +42,16 @@ impl Grid {
             }
         }
         self.lists.prefetch(request.start, request.end - request.start);
-        Ok(Reading { asked: &self.asked, start: Instant::now(), bytes })
+        Ok(ReadTimer { asked: &self.asked, start: Instant::now(), bytes })
     }
 }
 
-impl Drop for Reading<'_> {
+impl Drop for ReadTimer<'_> {
     fn drop(&mut self) {
         if ran_at_disk_speed(self.start, self.bytes) {
-            self.asked.iter().for_each(|asked| asked.store(false, Relaxed));
+            for asked in self.asked {
+                asked.store(false, Relaxed);
+            }
         }
     }
 }

@@ -9,7 +9,7 @@
 use zerocopy::little_endian::U64;
 
 use super::batch::Batch;
-use super::sieve::Sieve;
+use super::cell_filter::CellFilter;
 use crate::error::Result;
 use crate::layouts::grid::segments::geometry::Area;
 use crate::succinct::simd::{Block, Column, Kernels, prefetch_bytes, prefetch_lines};
@@ -21,14 +21,14 @@ const TOPS_AHEAD: usize = 6;
 
 /// Leaves the points in the window whose colors may repeat, and returns the number of those that
 /// are alone. The batch need not be [cut](Batch::cut) first.
-pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64> {
+pub(super) fn test(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64> {
     let areas = [core.pairs(), outer.pairs()];
     batch.kernels.run(
         #[inline(always)]
         |kernels| {
             let runs = runs(batch)?;
             let picks = &mut batch.picks[..];
-            let sieves = &batch.sieves[..];
+            let filters = &batch.filters[..];
             let mut alone = 0;
             let mut kept = 0;
             let mut next = 0;
@@ -36,7 +36,7 @@ pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64
             let mut later = runs.iter();
             let mut unread = 0;
             for run in &runs {
-                let sieve = &sieves[usize::from(picks[next].stretch)];
+                let filter = &filters[usize::from(picks[next].range_id)];
                 let mut columns = run.columns;
                 for (at, blocks) in run.blocks.iter().enumerate() {
                     while unread < AHEAD {
@@ -48,7 +48,7 @@ pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64
                     for axis in 0..2 {
                         run.hint_tops(axis, at + TOPS_AHEAD);
                         if pick.cuts >> axis & 1 == 1 {
-                            pick.points = run.cut(kernels, sieve, axis, at, pick.points)?;
+                            pick.points = run.cut(kernels, filter, axis, at, pick.points)?;
                         }
                     }
                     let rest = size_of_val(columns);
@@ -59,7 +59,8 @@ pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64
                     alone += u64::from((pick.points & !in_outer).count_ones());
                     pick.points &= in_outer & !in_core;
                     picks[kept] = pick;
-                    (kept, next) = (kept + usize::from(pick.points != 0), next + 1);
+                    kept += usize::from(pick.points != 0);
+                    next += 1;
                 }
             }
             batch.picks.truncate(kept);
@@ -69,7 +70,7 @@ pub(super) fn sift(batch: &mut Batch<'_>, core: Area, outer: Area) -> Result<u64
 }
 
 /// Picked patches in a row of one list.
-struct Run<'a> {
+struct PatchRun<'a> {
     first: usize,
     /// A word for each patch.
     blocks: &'a [U64],
@@ -78,7 +79,7 @@ struct Run<'a> {
     columns: &'a [Column],
 }
 
-impl Run<'_> {
+impl PatchRun<'_> {
     /// Starts loading what lies too near the start for the run's own loop to ask in time.
     #[inline(always)]
     fn hint_start(&self) {
@@ -101,28 +102,30 @@ impl Run<'_> {
     fn cut(
         &self,
         kernels: Kernels,
-        sieve: &Sieve<'_>,
+        filter: &CellFilter<'_>,
         axis: usize,
         at: usize,
         points: u64,
     ) -> Result<u64> {
         let patch = self.first + at;
         match self.tops[axis].get(at) {
-            Some(tops) => sieve.cut_by(kernels, tops, axis, patch, points),
-            None => sieve.cut(kernels, axis, patch, points),
+            Some(tops) => filter.cut_by(kernels, tops, axis, patch, points),
+            None => filter.cut(kernels, axis, patch, points),
         }
     }
 }
 
 /// The batch's picks, as runs.
 #[inline(always)]
-fn runs<'a>(batch: &Batch<'a>) -> Result<Vec<Run<'a>>> {
+fn runs<'a>(batch: &Batch<'a>) -> Result<Vec<PatchRun<'a>>> {
+    // The product has the sum of the four widths in its highest 16 bits:
+    // 0x0004_0003_0002_0001 * 0x0001_0001_0001_0001 = 0x000a_0006_0003_0001.
     let columns_in = |patches: &[U64]| {
         patches.iter().map(|it| widths(it).wrapping_mul(0x0001_0001_0001_0001) >> 48).sum::<u64>()
     };
-    let mut runs = Vec::with_capacity(batch.sieves.len());
-    for picks in batch.picks.chunk_by(|a, b| a.stretch == b.stretch) {
-        let list = &batch.sieve(&picks[0]).list;
+    let mut runs = Vec::with_capacity(batch.filters.len());
+    for picks in batch.picks.chunk_by(|a, b| a.range_id == b.range_id) {
+        let list = &batch.filter(&picks[0]).list;
         let all = list.blocks_by_patch()?;
         let mut passed = 0;
         let mut before = 0;
@@ -137,14 +140,17 @@ fn runs<'a>(batch: &Batch<'a>) -> Result<Vec<Run<'a>>> {
                 1 => list.whole_tops(axis, patches.clone()),
                 _ => Ok(&[][..]),
             };
-            runs.push(Run { first, blocks, tops: [tops(0)?, tops(1)?], columns });
-            (passed, before) = (patches.end, before + columns.len() as u64);
+            runs.push(PatchRun { first, blocks, tops: [tops(0)?, tops(1)?], columns });
+            passed = patches.end;
+            before += columns.len() as u64;
         }
     }
     Ok(runs)
 }
 
 /// How many columns each of a patch's four `blocks` has, in 16 bits each.
+///
+/// A block is a class and then that number, so 0x0409_0309_0209_0109 gives 0x0004_0003_0002_0001.
 #[inline(always)]
 fn widths(blocks: &U64) -> u64 {
     blocks.get() >> 8 & 0x00ff_00ff_00ff_00ff

@@ -2,29 +2,29 @@
 //!
 //! A row is its color and its codes, in words as narrow as they allow. One sort by color gives the
 //! [`tiers`] and their ids. Each tier is then split on disk into [`parts`] of a fixed size, each
-//! part becomes a [`subtree`] on some thread, and the [`crown`] joins them. Every split is stable,
+//! part becomes a [`subtree`] on some thread, and [`forest`] joins them. Every split is stable,
 //! so the rows of each node are still in order of color. Samples and sizes depend on the rows
 //! alone, and so do the bytes.
 
-mod branch;
-mod crown;
-mod cut;
+mod forest;
+mod join;
 mod parts;
+mod split;
 mod subtree;
 mod tiers;
 
 use colordex_format::Writer;
 
-use super::segments::node::Shape;
+use super::segments::node::NodeFormat;
 use super::segments::scale::Scale;
 use super::segments::{HEAD, Head};
 use crate::error::Result;
 use crate::external::{Context, Word, map_in_order};
 use crate::layouts::contract::{Keyed, MISSING, Tuning};
 use crate::succinct::space::Counts;
-use crown::Crown;
+use forest::ForestWriter;
 use parts::{PART_BYTES, Parts};
-use subtree::Grower;
+use subtree::SubtreeBuilder;
 
 const DEFAULT_LEAF: u32 = 1024;
 
@@ -40,18 +40,18 @@ pub(crate) fn write(
     let scales = scales(&rows)?;
     let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
     let color_bits = rows.spool.extents[scales.len()].width(rows.schema.color.missing > 0);
-    let grow =
+    let build =
         match (scales.iter().map(|scale| scale.width()).fold(color_bits, u32::max), scales.len()) {
-            (..=32, ..=3) => grow::<u32, 4>,
-            (..=32, _) => grow::<u32, 9>,
-            (..=64, ..=4) => grow::<u64, 5>,
-            (..=64, _) => grow::<u64, 9>,
-            _ => grow::<u128, 9>,
+            (..=32, ..=3) => build::<u32, 4>,
+            (..=32, _) => build::<u32, 9>,
+            (..=64, ..=4) => build::<u64, 5>,
+            (..=64, _) => build::<u64, 9>,
+            _ => build::<u128, 9>,
         };
-    grow(context, rows, &scales, leaf, writer)
+    build(context, rows, &scales, leaf, writer)
 }
 
-fn grow<W: Word, const N: usize>(
+fn build<W: Word, const N: usize>(
     context: &Context,
     rows: Keyed<'_>,
     scales: &[Scale],
@@ -59,25 +59,26 @@ fn grow<W: Word, const N: usize>(
     writer: &mut Writer,
 ) -> Result<Counts> {
     let points = rows.schema.points;
-    let shape = Shape::new(scales);
+    let node_format = NodeFormat::new(scales);
     let (tiers, colors) = tiers::split::<W, N>(context, rows, scales, writer)?;
 
     let mut parts = Parts::new(context, tiers, scales.len(), leaf);
     let threads = (context.memory / 2 / WORKER_BYTES).max(2).min(context.threads);
-    let mut growers: Vec<_> = (0..threads).map(|_| Grower::new(shape, leaf)).collect();
-    let mut crown = Crown::new(context, shape, writer);
+    let mut builders: Vec<_> =
+        (0..threads).map(|_| SubtreeBuilder::new(node_format, leaf)).collect();
+    let mut forest = ForestWriter::new(context, node_format, writer);
     let mut pass = context.pass("growing the trees", points.into())?;
     map_in_order(
-        &mut growers,
+        &mut builders,
         threads,
         || parts.next(),
-        Grower::grow,
+        SubtreeBuilder::build,
         |subtree| {
             pass.advance(subtree.root.head.points().into())?;
-            crown.add(subtree)
+            forest.add(subtree)
         },
     )?;
-    let trees = crown.finish()?.write(writer)?;
+    let trees = forest.finish()?.write(writer)?;
 
     let mut head = writer.segment(HEAD);
     head.write(&Head { leaf: leaf.into(), trees: (trees.len() as u32).into() })?;
@@ -102,6 +103,7 @@ fn scales(Keyed { schema, spool, .. }: &Keyed<'_>) -> Result<Vec<Scale>> {
                     std::mem::swap(unit, &mut other);
                 }
             }
+            // Either `other` is 0 by now, or there was no unit yet and it becomes the first.
             *unit |= other;
         }
         units.iter().any(|&unit| unit != 1)

@@ -1,9 +1,9 @@
 //! Splits the trees' rows on disk until each *part* can be built in memory.
 //!
-//! One pass makes up to nine levels of a tree. Their cuts come from a sample, and the rows are
-//! dealt out to a stream for each node below.
+//! One pass makes up to nine levels of a tree. Their splits come from a sample, and the rows are
+//! distributed to a stream for each node below.
 
-use super::cut::{Cut, Turn, sample_positions};
+use super::split::{Level, Split, sample_positions};
 use super::tiers::Tier;
 use crate::error::Result;
 use crate::external::{Context, Stream, Word, map_in_order};
@@ -22,13 +22,13 @@ const SAMPLE: usize = 128;
 /// The rows under one node.
 pub(super) struct Part<T> {
     pub(super) rows: Stream<T>,
-    pub(super) turn: Turn,
-    pub(super) place: Place,
+    pub(super) level: Level,
+    pub(super) ancestry: Ancestry,
 }
 
-/// Where a part belongs.
+/// The tree that a part belongs to, and the nodes above it.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Ancestry {
     /// The number of colors in its tree.
     pub(super) universe: u32,
     /// How many of its ancestors it is the last part of.
@@ -54,8 +54,8 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
         leaf: u32,
     ) -> Self {
         let whole = |Tier { rows, colors }| {
-            let place = Place { universe: colors, completes: 0, is_last: true };
-            Part { rows, turn: Turn::default(), place }
+            let ancestry = Ancestry { universe: colors, completes: 0, is_last: true };
+            Part { rows, level: Level::default(), ancestry }
         };
         let leaf = leaf as usize;
         let most_rows = (PART_BYTES / size_of::<[W; N]>()).clamp(leaf, PART_LEAVES * leaf);
@@ -71,12 +71,13 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
         }
     }
 
-    fn split(&mut self, Part { rows, turn, place }: Part<[W; N]>) -> Result<()> {
-        // With a quarter to spare, few parts turn out too large.
+    fn split(&mut self, Part { rows, level, ancestry }: Part<[W; N]>) -> Result<()> {
+        // With a quarter to spare, few parts level out too large.
         let len = rows.len() as usize;
         let levels =
             (len + len / 4).div_ceil(self.most_rows).next_power_of_two().ilog2().min(MAX_LEVELS);
-        let plan = Plan::new(&mut sample(&rows, SAMPLE << levels)?, self.columns, turn, levels);
+        let top =
+            TopLevels::new(&mut sample(&rows, SAMPLE << levels)?, self.columns, level, levels);
 
         let mut streams: Vec<_> =
             (0..1 << levels).map(|_| self.context.stream(1 << levels)).collect();
@@ -92,7 +93,7 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
                 position += block.as_ref().map_or(0, |block| block.len() as u64);
                 Ok(block.map(|block| (block, start)))
             },
-            |(), (block, start)| Ok(plan.deal(&block, start, len as u64)),
+            |(), (block, start)| Ok(top.distribute(&block, start, len as u64)),
             |(block, ends)| {
                 let mut start = 0;
                 for (stream, end) in streams.iter_mut().zip(ends) {
@@ -104,40 +105,40 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
 
         let mut streams: Vec<_> =
             streams.into_iter().map(|stream| stream.finish()).collect::<Result<_>>()?;
-        self.push_under(&plan, 1, &mut streams, turn, place);
+        self.push_under(&top, 1, &mut streams, level, ancestry);
         Ok(())
     }
 
-    /// Adds the parts under a node of `plan`, from right to left.
+    /// Adds the parts under a node of `top`, from right to left.
     fn push_under(
         &mut self,
-        plan: &Plan<W>,
+        top: &TopLevels<W>,
         node: usize,
         streams: &mut [Stream<[W; N]>],
-        turn: Turn,
-        place: Place,
+        level: Level,
+        ancestry: Ancestry,
     ) {
         if let [rows] = streams {
-            return self.pending.push(Part { rows: std::mem::take(rows), turn, place });
+            return self.pending.push(Part { rows: std::mem::take(rows), level, ancestry });
         }
         let (left, right) = streams.split_at_mut(streams.len() / 2);
         if right.iter().all(Stream::is_empty) {
-            return self.push_under(plan, 2 * node, left, turn, place);
+            return self.push_under(top, 2 * node, left, level, ancestry);
         }
-        let turn = turn.after(plan.cuts[node]);
+        let level = level.after(top.splits[node]);
         self.push_under(
-            plan,
+            top,
             2 * node + 1,
             right,
-            turn,
-            Place { completes: place.completes + 1, ..place },
+            level,
+            Ancestry { completes: ancestry.completes + 1, ..ancestry },
         );
         self.push_under(
-            plan,
+            top,
             2 * node,
             left,
-            turn,
-            Place { completes: 0, is_last: false, ..place },
+            level,
+            Ancestry { completes: 0, is_last: false, ..ancestry },
         );
     }
 }
@@ -157,33 +158,38 @@ fn sample<W: Word, const N: usize>(rows: &Stream<[W; N]>, count: usize) -> Resul
 }
 
 /// The top levels of a tree. Node 1 is the root, and node `k` has the children `2k` and `2k + 1`.
-struct Plan<W> {
+struct TopLevels<W> {
     levels: u32,
-    /// A node without a cut sends all its rows left. If that is the root, rows go by position.
-    cuts: Vec<Option<Cut<W>>>,
+    /// A node without a split sends all its rows left. If that is the root, rows go by position.
+    splits: Vec<Option<Split<W>>>,
 }
 
-impl<W: Word> Plan<W> {
-    fn new<const N: usize>(sample: &mut [[W; N]], columns: usize, turn: Turn, levels: u32) -> Self {
-        let mut cuts = vec![None; 1 << levels];
+impl<W: Word> TopLevels<W> {
+    fn new<const N: usize>(
+        sample: &mut [[W; N]],
+        columns: usize,
+        level: Level,
+        levels: u32,
+    ) -> Self {
+        let mut splits = vec![None; 1 << levels];
         let mut codes = Vec::new();
         let mut scratch = Vec::new();
-        let mut nodes = vec![(1, sample, turn)];
-        while let Some((node, rows, turn)) = nodes.pop() {
-            let Some(slot) = cuts.get_mut(node) else { continue };
-            *slot = Cut::choose(rows.iter().copied(), columns, turn, &mut codes);
-            if let Some(cut) = *slot {
-                let first = cut.split(rows, &mut scratch);
+        let mut nodes = vec![(1, sample, level)];
+        while let Some((node, rows, level)) = nodes.pop() {
+            let Some(slot) = splits.get_mut(node) else { continue };
+            *slot = Split::choose(rows.iter().copied(), columns, level, &mut codes);
+            if let Some(split) = *slot {
+                let first = split.partition(rows, &mut scratch);
                 let (left, right) = rows.split_at_mut(first);
-                let turn = turn.after(Some(cut));
-                nodes.extend([(2 * node, left, turn), (2 * node + 1, right, turn)]);
+                let level = level.after(Some(split));
+                nodes.extend([(2 * node, left, level), (2 * node + 1, right, level)]);
             }
         }
-        Plan { levels, cuts }
+        TopLevels { levels, splits }
     }
 
     /// The rows of a block in order of their streams, and where those of each stream end.
-    fn deal<const N: usize>(
+    fn distribute<const N: usize>(
         &self,
         block: &[[W; N]],
         position: u64,
@@ -191,40 +197,47 @@ impl<W: Word> Plan<W> {
     ) -> (Vec<[W; N]>, Vec<usize>) {
         let routes = self.routes(block, position, len);
         let mut next = vec![0; 1 << self.levels];
-        routes.iter().for_each(|&route| next[usize::from(route)] += 1);
-        let mut dealt = block.to_vec();
+        for &route in &routes {
+            next[usize::from(route)] += 1;
+        }
+        let mut distributed = block.to_vec();
         let mut start = 0;
-        next.iter_mut().for_each(|slot| start += std::mem::replace(slot, start));
+        // Counts become starts: 2, 0, 3, 1 becomes 0, 2, 2, 5.
+        for slot in &mut next {
+            start += std::mem::replace(slot, start);
+        }
         for (&row, route) in block.iter().zip(routes) {
             let slot = &mut next[usize::from(route)];
-            dealt[*slot] = row;
+            distributed[*slot] = row;
             *slot += 1;
         }
-        (dealt, next)
+        (distributed, next)
     }
 
     /// The stream of each row in a block, which starts at `position` among `len` rows.
     fn routes<const N: usize>(&self, block: &[[W; N]], position: u64, len: u64) -> Vec<u16> {
-        if self.cuts[1].is_none() {
+        if self.splits[1].is_none() {
             // No more streams than rows, so that none is left empty.
             let levels = self.levels.min(len.ilog2());
             let route = |at: u64| (((at << levels) / len) << (self.levels - levels)) as u16;
             return (position..).take(block.len()).map(route).collect();
         }
         // No color has the greatest id.
-        let never = Cut { at: 0, from: W::MAX };
-        let cuts: [_; 1 << MAX_LEVELS] =
-            std::array::from_fn(|node| self.cuts.get(node).copied().flatten().unwrap_or(never));
+        let never = Split { at: 0, from: W::MAX };
+        let splits: [_; 1 << MAX_LEVELS] =
+            std::array::from_fn(|node| self.splits.get(node).copied().flatten().unwrap_or(never));
         // A level at a time, so that the rows' walks overlap.
         let mut routes = vec![1u16; block.len()];
         for (rows, nodes) in block.chunks(256).zip(routes.chunks_mut(256)) {
             for _ in 0..self.levels {
                 for (row, node) in rows.iter().zip(&mut *nodes) {
-                    let cut = cuts[usize::from(*node) % cuts.len()];
-                    *node = 2 * *node + u16::from(cut.is_second(row));
+                    let split = splits[usize::from(*node) % splits.len()];
+                    *node = 2 * *node + u16::from(split.is_second(row));
                 }
             }
-            nodes.iter_mut().for_each(|node| *node -= 1 << self.levels);
+            for node in nodes {
+                *node -= 1 << self.levels;
+            }
         }
         routes
     }

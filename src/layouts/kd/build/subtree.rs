@@ -1,12 +1,12 @@
 //! Builds the subtree of one part, in memory.
 
-use super::branch::{Branch, Cost, Output};
-use super::cut::{Cut, Turn, sample_positions};
-use super::parts::{Part, Place};
+use super::join::{Cost, Output, PendingNode};
+use super::parts::{Ancestry, Part};
+use super::split::{Level, Split, sample_positions};
 use crate::error::Result;
 use crate::external::Word;
 use crate::layouts::kd::segments::leaf::{write_keys, write_lasts};
-use crate::layouts::kd::segments::node::{Head, Link, Shape};
+use crate::layouts::kd::segments::node::{Head, Link, NodeFormat};
 use crate::layouts::kd::segments::set::{self, Form};
 use crate::succinct::simd::Kernels;
 
@@ -15,17 +15,17 @@ const SAMPLE: usize = 96;
 
 /// A part's share of the segments. Its offsets and node numbers count from its own start.
 pub(super) struct Subtree {
-    pub(super) root: Branch,
+    pub(super) root: PendingNode,
     /// The ids of its colors, ascending.
     pub(super) ids: Vec<u32>,
     pub(super) keys: Vec<u8>,
     pub(super) output: Output,
-    pub(super) place: Place,
+    pub(super) ancestry: Ancestry,
 }
 
 /// The state of one thread.
-pub(super) struct Grower<W, const N: usize> {
-    shape: Shape,
+pub(super) struct SubtreeBuilder<W, const N: usize> {
+    node_format: NodeFormat,
     leaf: usize,
     rows: Vec<[W; N]>,
     scratch: Vec<[W; N]>,
@@ -37,15 +37,24 @@ pub(super) struct Grower<W, const N: usize> {
     output: Output,
 }
 
-impl<W: Word, const N: usize> Grower<W, N> {
-    pub(super) fn new(shape: Shape, leaf: u32) -> Self {
-        let (rows, scratch, codes, ids, keys, output) = Default::default();
-        Grower { shape, leaf: leaf as usize, rows, scratch, codes, universe: 0, ids, keys, output }
+impl<W: Word, const N: usize> SubtreeBuilder<W, N> {
+    pub(super) fn new(node_format: NodeFormat, leaf: u32) -> Self {
+        SubtreeBuilder {
+            node_format,
+            leaf: leaf as usize,
+            rows: Vec::new(),
+            scratch: Vec::new(),
+            codes: Vec::new(),
+            universe: 0,
+            ids: Vec::new(),
+            keys: Vec::new(),
+            output: Output::default(),
+        }
     }
 
-    pub(super) fn grow(
+    pub(super) fn build(
         &mut self,
-        Part { rows: stream, turn, place }: Part<[W; N]>,
+        Part { rows: stream, level, ancestry }: Part<[W; N]>,
     ) -> Result<Subtree> {
         let mut rows = std::mem::take(&mut self.rows);
         rows.clear();
@@ -53,17 +62,18 @@ impl<W: Word, const N: usize> Grower<W, N> {
             rows.extend_from_slice(block);
             Ok(())
         })?;
-        (self.universe, self.keys) = (place.universe, Vec::with_capacity(size_of_val(&rows[..])));
+        self.universe = ancestry.universe;
+        self.keys = Vec::with_capacity(size_of_val(&rows[..]));
         self.ids.clear();
-        let root = self.node(&mut rows, turn);
+        let root = self.node(&mut rows, level);
         self.rows = rows;
         let keys = std::mem::take(&mut self.keys);
         let output = std::mem::take(&mut self.output);
-        Ok(Subtree { root, ids: self.ids.clone(), keys, output, place })
+        Ok(Subtree { root, ids: self.ids.clone(), keys, output, ancestry })
     }
 
     /// Leaves the node's colors at the end of `ids`.
-    fn node(&mut self, rows: &mut [[W; N]], turn: Turn) -> Branch {
+    fn node(&mut self, rows: &mut [[W; N]], level: Level) -> PendingNode {
         let start = self.ids.len();
         self.push_colors(rows);
         let end = self.ids.len();
@@ -71,19 +81,22 @@ impl<W: Word, const N: usize> Grower<W, N> {
             return self.leaf(rows, start);
         }
         let sample = sample_positions(rows.len(), SAMPLE).map(|at| rows[at]);
-        let cut = Cut::choose(sample, self.shape.columns, turn, &mut self.codes);
-        let first = cut.map_or(rows.len() / 2, |cut| cut.split(rows, &mut self.scratch));
+        let split = Split::choose(sample, self.node_format.columns, level, &mut self.codes);
+        let first = split.map_or(rows.len() / 2, |split| split.partition(rows, &mut self.scratch));
         let (left, right) = rows.split_at_mut(first);
         let [left, right] = [left, right].map(|rows| {
-            let child = self.node(rows, turn.after(cut));
+            let child = self.node(rows, level.after(split));
             self.ids.truncate(end);
             child
         });
         let ids = &self.ids[start..];
         let universe = self.universe;
-        self.output.join(&self.shape, [&left, &right], [ids.len() as u32, universe], |form, out| {
-            set::write(form, ids.iter().copied(), universe, out)
-        })
+        self.output.join(
+            &self.node_format,
+            [&left, &right],
+            [ids.len() as u32, universe],
+            |form, out| set::write(form, ids.iter().copied(), universe, out),
+        )
     }
 
     fn push_colors(&mut self, rows: &[[W; N]]) {
@@ -103,7 +116,7 @@ impl<W: Word, const N: usize> Grower<W, N> {
     }
 
     /// A leaf whose colors start at `start` in `ids`.
-    fn leaf(&mut self, rows: &[[W; N]], start: usize) -> Branch {
+    fn leaf(&mut self, rows: &[[W; N]], start: usize) -> PendingNode {
         let ids = &self.ids[start..];
         let sets = &mut self.output.sets;
         let set = (Form::List, sets.len() as u64);
@@ -111,13 +124,13 @@ impl<W: Word, const N: usize> Grower<W, N> {
         set::write(Form::List, ids.iter().copied(), self.universe, sets);
         let cost = Cost::of(Form::List, ids.len() as u32, self.universe);
         write_lasts(rows, sets);
-        let boxed = Kernels::detect().run(
+        let code_box = Kernels::detect().run(
             #[inline(always)]
-            |_| write_keys(rows, self.shape.columns, &mut self.keys),
+            |_| write_keys(rows, self.node_format.columns, &mut self.keys),
         );
-        Branch {
+        PendingNode {
             head: Head::new(rows.len() as u32, ids.len() as u32, Some(set), link),
-            boxed,
+            code_box,
             cost,
         }
     }

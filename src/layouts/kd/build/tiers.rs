@@ -1,4 +1,4 @@
-//! Sorts the rows by color, and files each color's under the tier for their number.
+//! Sorts the rows by color, and writes each color's to the tier for their number.
 
 use colordex_format::Writer;
 
@@ -20,7 +20,7 @@ pub(super) struct Tier<T> {
 }
 
 /// A tree's rows while they come.
-struct Filling<T> {
+struct TierWriter<T> {
     rows: StreamWriter<T>,
     /// The file's id of each color.
     ids: StreamWriter<u32>,
@@ -31,7 +31,7 @@ struct Tiers<'a, T> {
     context: &'a Context,
     /// The trees of each tier, which has several if one cannot hold its colors, and then that of
     /// the points without a color.
-    trees: [Vec<Filling<T>>; LEAST_POINTS.len() + 1],
+    trees: [Vec<TierWriter<T>>; LEAST_POINTS.len() + 1],
     /// The rows of the color at hand, until it is known to be in the first tier.
     held: Vec<T>,
     /// Its id, and its tier once that is known.
@@ -75,29 +75,29 @@ impl<W: Word, const N: usize> Tiers<'_, [W; N]> {
     #[inline(always)]
     fn push(&mut self, color: ColorId, is_colored: bool, row: [W; N]) -> Result<()> {
         match self.color {
-            Some((last, Some(tier))) if last == color => return self.file(tier, row),
+            Some((last, Some(tier))) if last == color => return self.write_row(tier, row),
             Some((last, None)) if last == color => {}
             _ => {
-                self.release(true)?;
+                self.flush(true)?;
                 self.color = Some((color, None));
             }
         }
         self.held.push(row);
         if self.held.len() == LEAST_POINTS[0] || !is_colored {
-            self.release(is_colored)
+            self.flush(is_colored)
         } else {
             Ok(())
         }
     }
 
-    /// Files the rows that are held, under the tier for their number.
-    fn release(&mut self, is_colored: bool) -> Result<()> {
+    /// Writes the rows that are held to the tier for their number.
+    fn flush(&mut self, is_colored: bool) -> Result<()> {
         let Some((ColorId(id), tier @ None)) = &mut self.color else { return Ok(()) };
         let len = if is_colored { self.held.len() } else { 0 };
         let tier = *tier.insert(LEAST_POINTS.iter().filter(|&&least| len < least).count());
         let trees = &mut self.trees[tier];
         if trees.last().is_none_or(|tree| tree.colors == MAX_COLORS) {
-            trees.push(Filling {
+            trees.push(TierWriter {
                 rows: self.context.stream(32),
                 ids: self.context.stream(256),
                 colors: 0,
@@ -107,23 +107,25 @@ impl<W: Word, const N: usize> Tiers<'_, [W; N]> {
             tree.colors += 1;
             tree.ids.push(*id)?;
         }
-        (0..self.held.len()).try_for_each(|at| self.file(tier, self.held[at]))?;
+        (0..self.held.len()).try_for_each(|at| self.write_row(tier, self.held[at]))?;
         self.held.clear();
         Ok(())
     }
 
     #[inline(always)]
-    fn file(&mut self, tier: usize, mut row: [W; N]) -> Result<()> {
+    fn write_row(&mut self, tier: usize, mut row: [W; N]) -> Result<()> {
         let tree = self.trees[tier].last_mut().expect("the color has a tree");
         row[0] = tree.colors.saturating_sub(1).into();
         tree.rows.push(row)
     }
 
     fn finish(mut self, writer: &mut Writer) -> Result<Vec<Tier<[W; N]>>> {
-        self.release(true)?;
+        self.flush(true)?;
         let mut keys = KeysWriter::new(self.context);
         let mut tiers = Vec::new();
-        for (number, Filling { rows, ids, colors }) in (0..).zip(self.trees.into_iter().flatten()) {
+        for (number, TierWriter { rows, ids, colors }) in
+            (0..).zip(self.trees.into_iter().flatten())
+        {
             ids.finish()?.drain(|ids| {
                 ids.iter().try_for_each(|&id| keys.push(number << 32 | i128::from(id)))
             })?;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::layouts::kd::segments::Forest;
-use crate::layouts::kd::segments::node::{Node, Shape};
+use crate::layouts::kd::segments::node::{Node, NodeFormat};
 use crate::layouts::kd::segments::scale::Scale;
 use crate::region::{Figure, KeyBox, Region, Side};
 use crate::values::MAX_COLUMNS;
@@ -28,6 +28,7 @@ impl Cuts {
 
     #[inline(always)]
     pub(super) fn columns(self) -> impl Iterator<Item = usize> {
+        // Each step clears the lowest one: 0110 gives column 1, and leaves 0110 & 0101 = 0100.
         let mut left = self.0 & !Cuts::FIGURE;
         std::iter::from_fn(move || {
             let column = (left != 0).then(|| left.trailing_zeros() as usize);
@@ -44,13 +45,12 @@ impl Cuts {
 }
 
 /// A figure, and the scales of x and y.
-#[derive(Clone)]
-pub(super) struct Plane {
+pub(super) struct FigureFilter {
     pub(super) figure: Figure,
     pub(super) scales: [Scale; 2],
 }
 
-impl Plane {
+impl FigureFilter {
     /// The keys in a box of codes, without those that are missing.
     #[inline]
     pub(super) fn keys(&self, codes: [[u128; 2]; 2]) -> KeyBox {
@@ -61,11 +61,10 @@ impl Plane {
     }
 }
 
-#[derive(Clone)]
 pub(super) struct Filter {
     /// For each column, the first and last code of each range, ascending.
     ranges: Vec<SmallVec<[[u128; 2]; 1]>>,
-    pub(super) plane: Option<Plane>,
+    pub(super) figure_filter: Option<FigureFilter>,
     /// The conditions that there are.
     pub(super) bounded: Cuts,
 }
@@ -73,9 +72,10 @@ pub(super) struct Filter {
 impl Filter {
     pub(super) fn new(forest: &Forest, region: &Region) -> Filter {
         let both = region.figure.as_ref().zip(forest.scales.first_chunk());
-        let plane = both.map(|(figure, &scales)| Plane { figure: figure.clone(), scales });
-        let bounded = Cuts(if plane.is_some() { Cuts::FIGURE } else { 0 });
-        let mut filter = Filter { ranges: Vec::new(), plane, bounded };
+        let figure_filter =
+            both.map(|(figure, &scales)| FigureFilter { figure: figure.clone(), scales });
+        let bounded = Cuts(if figure_filter.is_some() { Cuts::FIGURE } else { 0 });
+        let mut filter = Filter { ranges: Vec::new(), figure_filter, bounded };
         for (column, scale) in forest.scales.iter().enumerate() {
             let keys = region.ranges(column);
             filter.bounded.0 |= u16::from(keys.is_some()) << column;
@@ -100,14 +100,23 @@ impl Filter {
 
     /// Which of its parent's `cuts` cut `node` too. `None` if it lies outside.
     #[inline(always)]
-    pub(super) fn cuts(&self, shape: &Shape, node: Node<'_>, mut cuts: Cuts) -> Option<Cuts> {
+    pub(super) fn cuts(
+        &self,
+        node_format: &NodeFormat,
+        node: Node<'_>,
+        mut cuts: Cuts,
+    ) -> Option<Cuts> {
         for column in cuts.columns() {
-            let ends @ [least, greatest] = shape.ends(node, column);
+            let ends @ [least, greatest] = node_format.ends(node, column);
             let [first, last] = self.ranges_within(column, ends).next()?;
+            // The column no longer cuts a node that lies within one of its ranges.
             cuts.0 ^= u16::from((first <= least) & (greatest <= last)) << column;
         }
-        if let Some(plane) = self.plane.as_ref().filter(|_| cuts.has_figure()) {
-            match plane.figure.side(plane.keys([shape.ends(node, 0), shape.ends(node, 1)])) {
+        if let Some(figure_filter) = self.figure_filter.as_ref().filter(|_| cuts.has_figure()) {
+            match figure_filter
+                .figure
+                .side(figure_filter.keys([node_format.ends(node, 0), node_format.ends(node, 1)]))
+            {
                 Side::Outside => return None,
                 Side::Inside => cuts.0 ^= Cuts::FIGURE,
                 Side::Cut => {}

@@ -14,9 +14,6 @@ const BATCH: usize = 512;
 
 pub(super) struct Seen<'a> {
     pub(super) colors: ColorSet<'a>,
-    /// The cut leaves whose points were tested, and those points.
-    pub(super) leaves: u64,
-    pub(super) points: u64,
     unpacker: Unpacker,
     /// A bit for each run of the leaf at hand: is one of its points picked?
     hits: Vec<u64>,
@@ -41,29 +38,24 @@ impl Unpacker {
 }
 
 impl<'a> Seen<'a> {
-    pub(super) fn new(tree: &'a Tree) -> Self {
+    pub(super) fn new(tree: &Tree, colors: ColorSet<'a>) -> Self {
         let how = Unpacking::of(id_bits(tree.colors)).expect("a tree has at most 2^24 colors");
-        Seen::of(tree.seen.take(), how)
-    }
-
-    pub(super) fn fork(&self) -> Self {
-        Seen::of(self.colors.fork(), self.unpacker.how)
-    }
-
-    fn of(colors: ColorSet<'a>, how: &'static Unpacking) -> Self {
-        let unpacker = Unpacker { how, ids: Vec::new() };
-        Seen { colors, leaves: 0, points: 0, unpacker, hits: Vec::new() }
+        Seen { colors, unpacker: Unpacker { how, ids: Vec::new() }, hits: Vec::new() }
     }
 
     #[inline(always)]
     pub(super) fn add_set(&mut self, kernels: Kernels, set: &Set<'_>) -> Result<()> {
         let len = set.items();
         if set.form == Form::Bitmap {
-            self.colors.absorb_bitmap(set.words(0..len)?);
+            self.colors.unite_bitmap(set.words(0..len)?);
             return Ok(());
         }
         for start in (0..len).step_by(BATCH) {
-            self.colors.absorb(self.unpacker.ids(kernels, set, start..len.min(start + BATCH))?);
+            self.colors.extend_uncounted(self.unpacker.ids(
+                kernels,
+                set,
+                start..len.min(start + BATCH),
+            )?);
         }
         Ok(())
     }
@@ -97,7 +89,20 @@ impl<'a> Seen<'a> {
 
     /// Adds the color of each run that has a `picked` point, in the leaf that was loaded last.
     ///
-    /// Adding the picked points to all that are not last in their run carries a one into its last.
+    /// One addition finds those runs for 64 points. In `!lasts` a run is some ones under a zero, so
+    /// adding any of its other points carries into its last, and no further. With point 0 on the
+    /// right, and the runs 4 to 7, 3, and 0 to 2:
+    ///
+    /// ```text
+    /// lasts                        1000 1 100
+    /// picked                       0010 0 001
+    /// !lasts                       0111 0 011
+    /// (picked & !lasts) + !lasts   1001 0 100
+    /// that | picked, at the lasts  1    0 1      the first and the third run have a point
+    /// ```
+    ///
+    /// The `| picked` is for a run whose last point is the one picked. A run that goes on in the
+    /// next word passes its carry on.
     #[inline(always)]
     pub(super) fn add_picked(
         &mut self,
@@ -110,20 +115,24 @@ impl<'a> Seen<'a> {
         }
         let mut carry = false;
         let mut runs = 0;
+        // The word of `hits` that is being filled.
         let mut pending = 0u64;
         for (&picked, lasts) in picked.iter().zip(leaf.lasts()?) {
-            let (lasts, sum) =
-                (lasts.get(), (picked & !lasts.get()).carrying_add(!lasts.get(), carry));
-            let both = u128::from(kernels.gather_bits(sum.0 | picked, lasts)) << (runs % 64)
-                | u128::from(pending);
+            let lasts = lasts.get();
+            let sum;
+            (sum, carry) = (picked & !lasts).carrying_add(!lasts, carry);
+            let hits = kernels.gather_bits(sum | picked, lasts);
+
+            // They go after the earlier runs' bits, and may reach into the next word.
+            let both = u128::from(hits) << (runs % 64) | u128::from(pending);
             let word = runs / 64;
-            let end = runs + lasts.count_ones() as usize;
-            (self.hits[word], self.hits[word + 1]) = (both as u64, (both >> 64) as u64);
-            pending = if end / 64 == word { both as u64 } else { (both >> 64) as u64 };
-            (carry, runs) = (sum.1, end);
+            self.hits[word] = both as u64;
+            self.hits[word + 1] = (both >> 64) as u64;
+            runs += lasts.count_ones() as usize;
+            pending = if runs / 64 == word { both as u64 } else { (both >> 64) as u64 };
         }
         let ids = &self.unpacker.ids.as_flattened()[..leaf.set.items()];
-        self.colors.absorb_some(ids, &self.hits[..runs.div_ceil(64)]);
+        self.colors.extend_uncounted_where(ids, &self.hits[..runs.div_ceil(64)]);
         Ok(())
     }
 }

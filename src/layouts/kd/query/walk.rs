@@ -1,160 +1,203 @@
-//! Goes down one tree, and asks for what will be read before it is needed.
+//! The walk down one tree, which every query takes.
 //!
-//! A page that this process has not read yet is asked of the kernel, so a cold query keeps the disk
-//! busy and a warm one makes no system call. The kernel may drop pages again when memory is short.
-//! A query that runs as slowly as a disk betrays that, and the next then asks for all of them.
+//! It shows the nodes that are not outside the region to a [`Collector`], a *round* of them at a
+//! time, and opens those that the collector is not done with. The leaves that are left wait for a
+//! *batch*, which the idle cores share: each leaf's points are tested, and then collected.
 
-use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::sync::Arc;
 
-use colordex_format::{Segment, bytes_read};
-
+use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::filter::{Cuts, Filter};
+use super::frontier::{Frontier, Visit};
+use super::leaf_filter::LeafFilter;
+use super::prefetch::{Disk, ask_cache};
 use crate::error::{Result, ensure};
-use crate::layouts::contract::ran_at_disk_speed;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::{Link, Node};
 use crate::layouts::kd::segments::{Forest, Tree};
-use crate::succinct::simd::prefetch_bytes;
+use crate::region::Region;
+use crate::succinct::simd::Kernels;
 
-/// The leaves, or the sets, of one job.
-pub(super) const JOB: usize = 256;
-
-/// A node that is not outside the region.
-#[derive(Clone, Copy)]
-pub(super) struct Visit<'a> {
-    pub(super) node: Node<'a>,
-    pub(super) cuts: Cuts,
-}
-
+/// A tree, and what a query asks of it.
 #[derive(Clone)]
-pub(super) struct Walk<'a> {
+pub(super) struct Search<'a> {
     pub(super) forest: &'a Forest,
     pub(super) tree: &'a Tree,
-    pub(super) filter: Filter,
-    /// The nodes read so far.
-    pub(super) visited: u64,
-    is_cold: bool,
+    pub(super) disk: Disk,
+    filter: Arc<Filter>,
 }
 
-impl<'a> Walk<'a> {
-    pub(super) fn new(forest: &'a Forest, tree: &'a Tree, filter: &Filter) -> Self {
-        Walk {
-            forest,
-            tree,
-            filter: filter.clone(),
-            visited: 0,
-            is_cold: forest.was_slow.load(Relaxed),
+pub(super) struct Walk<'a, C> {
+    pub(super) collector: C,
+    /// The nodes read so far.
+    pub(super) visited: u64,
+    search: Search<'a>,
+    frontier: Frontier<'a>,
+}
+
+impl<'a, C: Collector<'a>> Walk<'a, C> {
+    /// A walk that has read only the root.
+    pub(super) fn new(search: Search<'a>, collector: C) -> Result<Self> {
+        let root = search.forest.node(search.tree.root.into())?;
+        let mut frontier = Frontier::default();
+        frontier.push(C::ORDER, [search.visit(root, search.filter.bounded), None]);
+        Ok(Walk { collector, visited: 1, search, frontier })
+    }
+
+    /// Goes to the end.
+    pub(super) fn finish(mut self) -> Result<Self> {
+        while self.advance()? {}
+        Ok(self)
+    }
+
+    /// Goes on until it has collected a batch of leaves. False if the walk ended before one.
+    pub(super) fn advance(&mut self) -> Result<bool> {
+        let kernels = self.search.forest.method.kernels();
+        let batch_len = self.collector.batch_len();
+        let has_batch = kernels.run(
+            #[inline(always)]
+            |kernels| self.descend(kernels, batch_len),
+        )?;
+        if has_batch {
+            let leaves = self.frontier.leaves();
+            let batch = &leaves[..batch_len.min(leaves.len())];
+            in_jobs(&mut self.collector, batch, JOB, |collector, leaves| {
+                kernels.run(
+                    #[inline(always)]
+                    |kernels| self.search.collect_leaves(kernels, leaves, collector),
+                )
+            })?;
+            self.frontier.drop_leaves(batch.len());
         }
+        Ok(has_batch)
     }
 
-    pub(super) fn root(&mut self) -> Result<Option<Visit<'a>>> {
-        self.visited += 1;
-        Ok(self.visit(self.forest.node(self.tree.root.into())?, self.filter.bounded))
-    }
-
-    /// The two nodes from `first` on, whose parent has these `cuts`, unless they lie outside.
+    /// Takes rounds of nodes until it is time for a batch of leaves. False if none will come.
     #[inline(always)]
-    pub(super) fn children(&mut self, first: u64, cuts: Cuts) -> Result<[Option<Visit<'a>>; 2]> {
-        let Forest { nodes, shape, .. } = self.forest;
-        self.visited += 2;
-        let is_a_tree = self.visited * shape.bytes() as u64 <= nodes.len();
-        ensure!(nodes, is_a_tree, "a node is reached along more than one path");
-        let [left, right] = self.forest.pair(first)?;
-        Ok([self.visit(left, cuts), self.visit(right, cuts)])
+    fn descend(&mut self, kernels: Kernels, batch_len: usize) -> Result<bool> {
+        let Walk { collector, visited, search, frontier } = self;
+        let Forest { nodes, node_format, .. } = search.forest;
+        let mut round = Vec::new();
+        // The first child and the cuts of each node that is being opened.
+        let mut parents = Vec::new();
+        while !frontier.is_empty() && !collector.can_stop(frontier) {
+            if !frontier.take_round(C::ORDER, batch_len, &mut round) {
+                return Ok(true);
+            }
+            for &visit in &round {
+                if !visit.is_cut_leaf() && collector.collect_node(kernels, visit)? == Verdict::Done
+                {
+                    continue;
+                }
+                match visit.node.link() {
+                    Link::Keys(_) => frontier.push_leaf(visit),
+                    Link::Children(first) => {
+                        search.prefetch_pair(first);
+                        parents.push((first, visit.cuts));
+                    }
+                }
+            }
+            collector.end_round()?;
+            for &(first, cuts) in &parents {
+                *visited += 2;
+                let is_a_tree = *visited * node_format.bytes() as u64 <= nodes.len();
+                ensure!(nodes, is_a_tree, "a node is reached along more than one path");
+                let [left, right] = search.forest.pair(first)?;
+                let children = [search.visit(left, cuts), search.visit(right, cuts)];
+                for child in &children {
+                    if let Some(child) = child.filter(|child| !child.is_cut_leaf()) {
+                        collector.prefetch_node(child);
+                    }
+                }
+                frontier.push(C::ORDER, children);
+            }
+            round.clear();
+            parents.clear();
+        }
+        Ok(false)
+    }
+}
+
+impl<'a> Search<'a> {
+    /// A search of each tree for `region`.
+    pub(super) fn each_tree(
+        forest: &'a Forest,
+        region: &Region,
+    ) -> impl Iterator<Item = Search<'a>> + Send + use<'a> {
+        let filter = Arc::new(Filter::new(forest, region));
+        let disk = Disk::of(forest);
+        forest.trees.iter().map(move |tree| Search { forest, tree, disk, filter: filter.clone() })
     }
 
+    /// A node whose parent has these `cuts`, unless it lies outside.
     #[inline(always)]
     fn visit(&self, node: Node<'a>, cuts: Cuts) -> Option<Visit<'a>> {
-        self.filter.cuts(&self.forest.shape, node, cuts).map(|cuts| Visit { node, cuts })
+        self.filter.cuts(&self.forest.node_format, node, cuts).map(|cuts| Visit { node, cuts })
     }
 
-    /// The number of a node's first child, for which it asks. `None` for a leaf.
+    /// Starts loading the two nodes from `first` on.
     #[inline(always)]
-    pub(super) fn open(&self, node: Node<'_>) -> Option<u64> {
-        let Link::Children(first) = node.link() else { return None };
-        let bytes = self.forest.shape.bytes() as u64;
+    fn prefetch_pair(&self, first: u64) {
+        let bytes = self.forest.node_format.bytes() as u64;
         let place = first.saturating_mul(bytes)..first.saturating_add(2).saturating_mul(bytes);
-        self.ask_disk(&self.forest.nodes, &place);
+        self.disk.ask(&self.forest.nodes, &place);
         ask_cache(&self.forest.nodes, &place);
-        Some(first)
     }
 
+    /// Tests and collects the points of `leaves`. It asks the disk for all of them first, and the
+    /// cache for each shortly before it is read.
     #[inline(always)]
-    pub(super) fn leaf(&self, node: Node<'a>) -> Result<Leaf<'a>> {
-        self.forest.leaf(self.tree, node)
-    }
-
-    /// Tells whether it had to ask.
-    #[inline(always)]
-    pub(super) fn ask_disk(&self, segment: &Segment, place: &Range<u64>) -> bool {
-        let len = place.end - place.start;
-        let must_ask = self.is_cold || !segment.was_read(place.start, len);
-        if must_ask {
-            segment.prefetch(place.start, len);
-        }
-        must_ask
-    }
-
-    /// Calls `read` on each of some cut leaves. Their tops, and if `with_colors`
-    /// their colors, are on their way by then.
-    #[inline(always)]
-    pub(super) fn read_leaves(
+    fn collect_leaves<C: Collector<'a>>(
         &self,
+        kernels: Kernels,
         leaves: &[Visit<'a>],
-        with_colors: bool,
-        mut read: impl FnMut(&Leaf<'a>, Cuts) -> Result<()>,
+        collector: &mut C,
     ) -> Result<()> {
         const AHEAD: usize = 2;
         let Forest { keys, sets, .. } = self.forest;
-        let mut opened = Vec::with_capacity(leaves.len());
-        let mut asked = Vec::new();
+        let mut opened: Vec<(Leaf<'a>, Cuts)> = Vec::with_capacity(leaves.len());
+        let mut asked_tops = Vec::new();
         for &Visit { node, cuts } in leaves {
-            let leaf = self.leaf(node)?;
-            for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
-                if self.ask_disk(keys, &place) {
-                    asked.push(place);
+            let leaf = self.forest.leaf(self.tree, node)?;
+            if C::READS == Reads::ColorsAndKeys {
+                self.disk.ask(keys, &leaf.keys_place());
+            } else {
+                for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
+                    if self.disk.ask(keys, &place) {
+                        asked_tops.push(place);
+                    }
                 }
             }
-            if with_colors {
-                self.ask_disk(sets, &leaf.colors_place());
+            if C::READS != Reads::Nothing {
+                self.disk.ask(sets, &leaf.colors_place());
             }
             opened.push((leaf, cuts));
         }
+
+        let mut leaf_filter = LeafFilter::default();
         for (at, (leaf, cuts)) in opened.iter().enumerate() {
             if let Some((later, cuts)) = opened.get(at + AHEAD) {
-                if with_colors {
+                if C::READS != Reads::Nothing {
                     ask_cache(sets, &later.colors_place());
                 }
                 for column in cuts.columns_read() {
                     ask_cache(keys, &later.tops_place(column));
                 }
             }
-            read(leaf, *cuts)?;
+            if collector.needs_leaf(kernels, leaf)? {
+                let picked = leaf_filter.pick(kernels, &self.filter, leaf, *cuts)?;
+                collector.collect_leaf(kernels, leaf, picked)?;
+            }
         }
-        // Tops that were not needed after all would else be asked for by every such query.
-        for place in asked.into_iter().filter(|it| !keys.was_read(it.start, it.end - it.start)) {
-            keys.bytes(place.start, place.end - place.start)?;
+
+        // Reading a page marks it. Without that, every such query would ask the disk again for the
+        // tops that were not needed after all.
+        for place in asked_tops {
+            let len = place.end - place.start;
+            if !keys.was_read(place.start, len) {
+                keys.bytes(place.start, len)?;
+            }
         }
         Ok(())
     }
-}
-
-/// Starts loading the first few thousand bytes of `place` into the processor's cache.
-#[inline(always)]
-pub(super) fn ask_cache(segment: &Segment, place: &Range<u64>) {
-    prefetch_bytes(segment.address(place.start), (place.end - place.start).min(3072) as usize);
-}
-
-/// Runs a query, and notes whether it had to wait for the disk.
-pub(super) fn timed<T>(forest: &Forest, query: impl FnOnce() -> Result<T>) -> Result<T> {
-    let start = Instant::now();
-    let before = bytes_read();
-    let answer = query()?;
-    let was_slow = ran_at_disk_speed(start, bytes_read().wrapping_sub(before));
-    if forest.was_slow.load(Relaxed) != was_slow {
-        forest.was_slow.store(was_slow, Relaxed);
-    }
-    Ok(answer)
 }

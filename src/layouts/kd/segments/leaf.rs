@@ -13,7 +13,7 @@ use std::ops::Range;
 use colordex_format::Segment;
 use zerocopy::little_endian::U64;
 
-use super::node::{Boxed, Link, Node, Shape};
+use super::node::{CodeBox, Link, Node, NodeFormat};
 use super::scale::Scale;
 use super::set::Set;
 use crate::error::Result;
@@ -24,7 +24,7 @@ use crate::succinct::{BitWriter, Packed, bits_for, ones, packed_bytes, read_wide
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf<'a> {
     keys: &'a Segment,
-    shape: &'a Shape,
+    node_format: &'a NodeFormat,
     pub(crate) node: Node<'a>,
     pub(crate) set: Set<'a>,
     offset: u64,
@@ -33,6 +33,9 @@ pub(crate) struct Leaf<'a> {
 }
 
 /// The bits under the top, in a column whose codes lie within `ends`.
+///
+/// Between 0x100 and 0x12445 offsets take 17 bits, so one is low. The code 0x10103 has the offset
+/// 0x10003, the top 0x8001 and the low bit 1.
 #[inline(always)]
 pub(crate) fn low_bits([least, greatest]: [u128; 2]) -> u32 {
     bits_for(greatest.wrapping_sub(least)).saturating_sub(16)
@@ -45,9 +48,14 @@ fn tops_bytes(points: usize) -> u64 {
 
 impl<'a> Leaf<'a> {
     #[inline(always)]
-    pub(super) fn new(keys: &'a Segment, shape: &'a Shape, node: Node<'a>, set: Set<'a>) -> Self {
+    pub(super) fn new(
+        keys: &'a Segment,
+        node_format: &'a NodeFormat,
+        node: Node<'a>,
+        set: Set<'a>,
+    ) -> Self {
         let (Link::Keys(offset) | Link::Children(offset)) = node.link();
-        Leaf { keys, shape, node, set, offset, varying: shape.varying(node) }
+        Leaf { keys, node_format, node, set, offset, varying: node_format.varying(node) }
     }
 
     #[inline(always)]
@@ -58,7 +66,7 @@ impl<'a> Leaf<'a> {
     /// The least and the greatest code of a column.
     #[inline(always)]
     pub(crate) fn ends(&self, column: usize) -> [u128; 2] {
-        self.shape.ends(self.node, column)
+        self.node_format.ends(self.node, column)
     }
 
     /// Where its colors are in `kd.sets`.
@@ -70,6 +78,7 @@ impl<'a> Leaf<'a> {
     /// Where a column's tops are in `kd.keys`.
     #[inline(always)]
     pub(crate) fn tops_place(&self, column: usize) -> Range<u64> {
+        // If the columns 0, 2 and 3 vary, then two come before column 3: 1101 & 0111 = 0101.
         let earlier = (self.varying & !(u32::MAX << column)).count_ones();
         let start = self.offset + u64::from(earlier) * tops_bytes(self.len());
         start..start + tops_bytes(self.len())
@@ -77,12 +86,12 @@ impl<'a> Leaf<'a> {
 
     /// Where all its keys are.
     pub(crate) fn keys_place(&self) -> Range<u64> {
-        self.offset..self.lows_start(self.shape.columns)
+        self.offset..self.lows_start(self.node_format.columns)
     }
 
     fn lows_start(&self, column: usize) -> u64 {
         let bytes = |column| packed_bytes(self.len() as u64, low_bits(self.ends(column)));
-        self.tops_place(self.shape.columns).start + (0..column).map(bytes).sum::<u64>()
+        self.tops_place(self.node_format.columns).start + (0..column).map(bytes).sum::<u64>()
     }
 
     /// The tops of a column that is not constant. The last block runs on into other bytes.
@@ -130,7 +139,9 @@ impl<'a> Leaf<'a> {
         let span = greatest.wrapping_sub(least).saturating_mul(scale.unit);
         if greatest >= scale.codes || !(1..=u64::MAX.into()).contains(&span) {
             let code = self.codes(column)?;
-            slots.enumerate().for_each(|(index, slot)| *slot = scale.key(code(index)));
+            for (index, slot) in slots.enumerate() {
+                *slot = scale.key(code(index));
+            }
             return Ok(());
         }
         // None is missing, and a word holds any key's distance from the least.
@@ -192,19 +203,21 @@ pub(crate) fn write_keys<W: Word, const N: usize>(
     rows: &[[W; N]],
     columns: usize,
     out: &mut Vec<u8>,
-) -> Boxed {
+) -> CodeBox {
     let mut least = rows[0];
     let mut greatest = rows[0];
-    let mut boxed = Boxed::default();
+    let mut code_box = CodeBox::default();
     for row in rows {
         least = std::array::from_fn(|at| least[at].min(row[at]));
         greatest = std::array::from_fn(|at| greatest[at].max(row[at]));
     }
     let varying = (1..=columns.min(N - 1)).filter(|&at| least[at] != greatest[at]);
-    (1..=columns).for_each(|at| boxed[at - 1] = [least[at].into(), greatest[at].into()]);
+    for at in 1..=columns {
+        code_box[at - 1] = [least[at].into(), greatest[at].into()];
+    }
     for at in varying.clone() {
         let start = out.len();
-        let bits = low_bits(boxed[at - 1]);
+        let bits = low_bits(code_box[at - 1]);
         out.resize(start + tops_bytes(rows.len()) as usize, 0);
         for (top, row) in out[start..].as_chunks_mut().0.iter_mut().zip(rows) {
             *top = ((row[at] - least[at]).bits_from(bits) as u16).to_le_bytes();
@@ -212,12 +225,13 @@ pub(crate) fn write_keys<W: Word, const N: usize>(
     }
     for at in varying {
         let mut lows = BitWriter::after(std::mem::take(out));
-        let bits = low_bits(boxed[at - 1]);
+        let bits = low_bits(code_box[at - 1]);
         let mask = (1 << bits) - 1;
-        rows.iter()
-            .for_each(|row| lows.push_wide(Into::<u128>::into(row[at] - least[at]) & mask, bits));
+        for row in rows {
+            lows.push_wide(Into::<u128>::into(row[at] - least[at]) & mask, bits);
+        }
         *out = lows.finish();
     }
     out.resize(out.len().next_multiple_of(size_of::<Column>()), 0);
-    boxed
+    code_box
 }

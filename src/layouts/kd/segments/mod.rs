@@ -18,7 +18,7 @@ use crate::succinct::ColorSets;
 use crate::succinct::space::{ColorId, Counts};
 use crate::values::FileSchema;
 use leaf::Leaf;
-use node::{Node, Shape};
+use node::{Node, NodeFormat};
 use scale::{RawScale, Scale};
 use set::Set;
 
@@ -64,7 +64,8 @@ pub(crate) struct Tree {
     pub(crate) root: u32,
     /// The colors of the trees before it.
     pub(crate) first: u32,
-    pub(crate) seen: ColorSets,
+    /// Empty sets of its local ids.
+    pub(crate) pool: ColorSets,
 }
 
 pub(crate) struct Forest {
@@ -73,7 +74,7 @@ pub(crate) struct Forest {
     pub(super) method: Method,
     pub(super) leaf: u32,
     pub(super) scales: Vec<Scale>,
-    pub(super) shape: Shape,
+    pub(super) node_format: NodeFormat,
     pub(super) trees: Vec<Tree>,
     pub(super) head: Segment,
     /// For each color of each tree, the tree's number times 2^32 plus the color's id in the file.
@@ -105,7 +106,7 @@ impl Forest {
             ensure!(head, scale.is_of_ids(dictionary.len()), "a scale is not that of its category");
         }
 
-        let shape = Shape::new(&scales);
+        let node_format = NodeFormat::new(&scales);
         let mut first = 0;
         let mut points = 0;
         let raw: &[RawTree] =
@@ -121,9 +122,10 @@ impl Forest {
                 colors,
                 root,
                 first: first as u32,
-                seen: ColorSets::new(colors),
+                pool: ColorSets::new(colors),
             });
-            (first, points) = (first + u64::from(colors), points + u64::from(own));
+            first += u64::from(colors);
+            points += u64::from(own);
         }
         let ids = Keys::open(container.segment(IDS)?)?;
         let is_whole = (points, first) == (counts.points.into(), counts.colors.into());
@@ -136,7 +138,7 @@ impl Forest {
             method,
             leaf: leaf.get(),
             scales,
-            shape,
+            node_format,
             trees,
             ids,
             keys: container.segment(KEYS)?,
@@ -148,24 +150,24 @@ impl Forest {
     }
 
     pub(super) fn node_count(&self) -> u64 {
-        self.nodes.len() / self.shape.bytes() as u64
+        self.nodes.len() / self.node_format.bytes() as u64
     }
 
     #[inline]
     pub(super) fn node(&self, number: u64) -> Result<Node<'_>> {
-        Ok(self.shape.node(self.node_bytes(number, 1)?))
+        Ok(self.node_format.node(self.node_bytes(number, 1)?))
     }
 
     /// The two nodes from `first` on.
     #[inline(always)]
     pub(super) fn pair(&self, first: u64) -> Result<[Node<'_>; 2]> {
-        let (left, right) = self.node_bytes(first, 2)?.split_at(self.shape.bytes());
-        Ok([self.shape.node(left), self.shape.node(right)])
+        let (left, right) = self.node_bytes(first, 2)?.split_at(self.node_format.bytes());
+        Ok([self.node_format.node(left), self.node_format.node(right)])
     }
 
     #[inline(always)]
     fn node_bytes(&self, first: u64, count: u64) -> Result<&[u8]> {
-        let bytes = self.shape.bytes() as u64;
+        let bytes = self.node_format.bytes() as u64;
         Ok(self.nodes.bytes(first.saturating_mul(bytes), count * bytes)?)
     }
 
@@ -181,7 +183,7 @@ impl Forest {
     pub(super) fn leaf<'a>(&'a self, tree: &Tree, node: Node<'a>) -> Result<Leaf<'a>> {
         let is_sound = (1..=self.leaf).contains(&node.points()) && node.colors() <= node.points();
         match self.set(tree, node).filter(|_| is_sound) {
-            Some(set) => Ok(Leaf::new(&self.keys, &self.shape, node, set)),
+            Some(set) => Ok(Leaf::new(&self.keys, &self.node_format, node, set)),
             None => Err(self.nodes.damaged("a leaf has impossible counts").into()),
         }
     }
@@ -204,7 +206,9 @@ impl Forest {
         move |mut ids| {
             let are_own = ids.iter().all(|&id| id < tree.colors);
             ensure!(self.sets, are_own, "a tree lacks a leaf's color");
-            ids.iter_mut().for_each(|id| *id += tree.first);
+            for id in &mut ids {
+                *id += tree.first;
+            }
             let mut colors = vec![self.counts.no_color(); ids.len()];
             cache.get_many(&ids, |at, key| {
                 colors[at] = key.map_or(colors[at], |it| ColorId(it as u32))

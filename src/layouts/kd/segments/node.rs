@@ -14,7 +14,7 @@ use super::set::Form;
 use crate::values::MAX_COLUMNS;
 
 /// The least and the greatest code of each column.
-pub(crate) type Boxed = [[u128; 2]; MAX_COLUMNS];
+pub(crate) type CodeBox = [[u128; 2]; MAX_COLUMNS];
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -92,9 +92,9 @@ impl Head {
     }
 }
 
-/// The layout of the records of one file: a code takes 4, 8 or 16 bytes.
+/// The format of the records of one file: a code takes 4, 8 or 16 bytes.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct NodeFormat {
     pub(crate) columns: usize,
     /// Where each column's codes start in the box, and where the last's end.
     starts: [usize; MAX_COLUMNS + 1],
@@ -103,7 +103,7 @@ pub(crate) struct Shape {
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
     head: &'a Head,
-    boxed: &'a [u8],
+    code_box: &'a [u8],
 }
 
 impl std::ops::Deref for Node<'_> {
@@ -115,14 +115,14 @@ impl std::ops::Deref for Node<'_> {
     }
 }
 
-impl Shape {
-    pub(crate) fn new(scales: &[Scale]) -> Shape {
+impl NodeFormat {
+    pub(crate) fn new(scales: &[Scale]) -> NodeFormat {
         let mut starts = [0; MAX_COLUMNS + 1];
         for (column, scale) in scales.iter().enumerate() {
-            starts[column + 1] =
-                starts[column] + scale.width().max(32).next_power_of_two() as usize / 4;
+            let code_bytes = scale.width().max(32).next_power_of_two() as usize / 8;
+            starts[column + 1] = starts[column] + 2 * code_bytes;
         }
-        Shape { columns: scales.len(), starts }
+        NodeFormat { columns: scales.len(), starts }
     }
 
     /// The size of a record.
@@ -133,14 +133,14 @@ impl Shape {
 
     #[inline(always)]
     pub(crate) fn node<'a>(&self, record: &'a [u8]) -> Node<'a> {
-        let (head, boxed) = Head::ref_from_prefix(record).expect("a whole record");
-        Node { head, boxed }
+        let (head, code_box) = Head::ref_from_prefix(record).expect("a whole record");
+        Node { head, code_box }
     }
 
     /// The least and the greatest code of a column in `node`.
     #[inline(always)]
     pub(crate) fn ends(&self, node: Node<'_>, column: usize) -> [u128; 2] {
-        let bytes = &node.boxed[self.starts[column]..self.starts[column + 1]];
+        let bytes = &node.code_box[self.starts[column]..self.starts[column + 1]];
         if let Ok(ends) = <[U32; 2]>::read_from_bytes(bytes) {
             ends.map(|end| end.get().into())
         } else if let Ok(ends) = <[U64; 2]>::read_from_bytes(bytes) {
@@ -161,23 +161,23 @@ impl Shape {
         varying
     }
 
-    pub(crate) fn boxed(&self, node: Node<'_>) -> Boxed {
+    pub(crate) fn code_box(&self, node: Node<'_>) -> CodeBox {
         std::array::from_fn(
             |column| if column < self.columns { self.ends(node, column) } else { [0; 2] },
         )
     }
 
-    pub(crate) fn write(&self, head: &Head, boxed: &Boxed, out: &mut Vec<u8>) {
+    pub(crate) fn write(&self, head: &Head, code_box: &CodeBox, out: &mut Vec<u8>) {
         out.extend_from_slice(head.as_bytes());
-        for (ends, place) in boxed.iter().zip(self.starts[..=self.columns].windows(2)) {
-            ends.iter().for_each(|end| {
-                out.extend_from_slice(&end.to_le_bytes()[..(place[1] - place[0]) / 2])
-            });
+        for (ends, place) in code_box.iter().zip(self.starts[..=self.columns].windows(2)) {
+            for end in ends {
+                out.extend_from_slice(&end.to_le_bytes()[..(place[1] - place[0]) / 2]);
+            }
         }
     }
 }
 
 /// The box around two others.
-pub(crate) fn around(left: &Boxed, right: &Boxed) -> Boxed {
+pub(crate) fn around(left: &CodeBox, right: &CodeBox) -> CodeBox {
     std::array::from_fn(|at| [left[at][0].min(right[at][0]), left[at][1].max(right[at][1])])
 }

@@ -97,13 +97,17 @@ pub(crate) fn write(form: Form, ids: impl Iterator<Item = u32>, universe: u32, o
         Form::List => {
             let mut packed = BitWriter::after(std::mem::take(out));
             let width = id_bits(universe);
-            ids.for_each(|id| packed.push(id.into(), width));
+            for id in ids {
+                packed.push(id.into(), width);
+            }
             *out = packed.finish();
         }
         Form::Bitmap => {
             let start = out.len();
             out.resize(start + form.bytes(0, universe) as usize, 0);
-            ids.for_each(|id| out[start + id as usize / 8] |= 1 << (id % 8));
+            for id in ids {
+                out[start + id as usize / 8] |= 1 << (id % 8);
+            }
         }
     }
 }
@@ -135,12 +139,16 @@ impl Members {
     pub(crate) fn union(self, other: Members, universe: u32) -> Members {
         match (self, other) {
             (Members::Bitmap(mut words), Members::Bitmap(others)) => {
-                words.iter_mut().zip(others).for_each(|(word, other)| *word |= other);
+                for (word, other) in words.iter_mut().zip(others) {
+                    *word |= other;
+                }
                 Members::Bitmap(words)
             }
             (Members::Bitmap(mut words), Members::List(ids))
             | (Members::List(ids), Members::Bitmap(mut words)) => {
-                ids.iter().for_each(|&id| words[id as usize / 64] |= 1 << (id % 64));
+                for id in ids {
+                    words[id as usize / 64] |= 1 << (id % 64);
+                }
                 Members::Bitmap(words)
             }
             (Members::List(left), Members::List(right))
@@ -169,7 +177,8 @@ fn merge(mut left: &[u32], mut right: &[u32]) -> Vec<u32> {
     let mut both = Vec::with_capacity(left.len() + right.len());
     while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
         both.push(a.min(b));
-        (left, right) = (&left[usize::from(a <= b)..], &right[usize::from(b <= a)..]);
+        left = &left[usize::from(a <= b)..];
+        right = &right[usize::from(b <= a)..];
     }
     both.extend(left.iter().chain(right));
     both

@@ -15,7 +15,7 @@ pub(super) enum Need {
     EachColor,
 }
 
-pub(super) struct Sieve<'a> {
+pub(super) struct CellFilter<'a> {
     pub(super) list: List<'a>,
     window: Window,
     /// A bit for each axis along which the window cuts the cell.
@@ -23,27 +23,30 @@ pub(super) struct Sieve<'a> {
     /// A patch matters only if it has all these sides.
     sides: u8,
     /// By axis, for the top 16 bits of an offset and for its top byte.
-    by_tops: [Test; 2],
-    by_byte: [Test; 2],
+    by_tops: [TopRanges; 2],
+    by_byte: [TopRanges; 2],
 }
 
 /// The first and the last top bits of the offsets that may lie in the window,
 /// and of those that must.
 #[derive(Clone, Copy)]
-struct Test {
+struct TopRanges {
     may: [u16; 2],
     must: [u16; 2],
     /// All ones, unless none must.
     any_must: u64,
 }
 
-impl Test {
-    /// For the offsets `start..end`, which are not none.
-    fn new([start, end]: [u64; 2], shift: u32) -> Test {
+impl TopRanges {
+    /// For the offsets `start..end`, of which there is at least one.
+    ///
+    /// With a shift of 4, the offsets 0x25..0x74 may have the tops 2 to 7. All offsets with the
+    /// tops 3 to 6 are among them.
+    fn new([start, end]: [u64; 2], shift: u32) -> TopRanges {
         let top = |offset: u64| (offset >> shift).min(u16::MAX.into()) as u16;
         let first = start.next_multiple_of(1 << shift);
         let past = end >> shift << shift;
-        Test {
+        TopRanges {
             may: [top(start), top(end - 1)],
             must: [top(first), top(past.saturating_sub(1))],
             any_must: if first < past { u64::MAX } else { 0 },
@@ -51,7 +54,7 @@ impl Test {
     }
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> CellFilter<'a> {
     /// For a list whose cell `window` meets.
     pub(super) fn new(list: List<'a>, window: Window, need: Need) -> Self {
         let slabs = list.shape.slabs;
@@ -76,8 +79,8 @@ impl<'a> Sieve<'a> {
             _ => 0,
         };
         let [by_tops, by_byte] = [list.shape.low_bits, Patch::shift(slabs)]
-            .map(|shift| offsets.map(|offsets| Test::new(offsets, shift)));
-        Sieve { list, window, cuts, sides, by_tops, by_byte }
+            .map(|shift| offsets.map(|offsets| TopRanges::new(offsets, shift)));
+        CellFilter { list, window, cuts, sides, by_tops, by_byte }
     }
 
     /// Whether a query must read the patch.
@@ -96,7 +99,7 @@ impl<'a> Sieve<'a> {
     pub(super) fn cuts_of(&self, patch: &Patch) -> u8 {
         let is_cut = |axis: usize| {
             let [low, high] = patch.ends[axis];
-            let Test { must, any_must, .. } = self.by_byte[axis];
+            let TopRanges { must, any_must, .. } = self.by_byte[axis];
             u8::from((any_must == 0) | (u16::from(low) < must[0]) | (u16::from(high) > must[1]))
         };
         is_cut(0) | is_cut(1) << 1
@@ -124,7 +127,7 @@ impl<'a> Sieve<'a> {
         patch: usize,
         points: u64,
     ) -> Result<u64> {
-        let Test { may, must, any_must } = self.by_tops[axis];
+        let TopRanges { may, must, any_must } = self.by_tops[axis];
         let [may, must] = kernels.within(tops, [may, must]);
         match points & may & !(must & any_must) {
             0 => Ok(points & may),

@@ -5,42 +5,42 @@ use crate::layouts::kd::segments::MAX_DEPTH;
 
 /// Rows whose word `at` is at least `from` go to the second child.
 #[derive(Clone, Copy)]
-pub(super) struct Cut<W> {
+pub(super) struct Split<W> {
     pub(super) at: usize,
     pub(super) from: W,
 }
 
-/// A node's place in its tree.
+/// A node's depth, and the column whose turn it is there.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Turn {
+pub(super) struct Level {
     depth: u32,
     /// The column to try first.
     column: usize,
 }
 
-impl Turn {
-    /// That of the children, after `cut` or a split by position.
-    pub(super) fn after<W>(self, cut: Option<Cut<W>>) -> Turn {
-        Turn { depth: self.depth + 1, column: cut.map_or(self.column, |cut| cut.at) }
+impl Level {
+    /// That of the children, after `split` or a halving by position.
+    pub(super) fn after<W>(self, split: Option<Split<W>>) -> Level {
+        Level { depth: self.depth + 1, column: split.map_or(self.column, |split| split.at) }
     }
 }
 
-impl<W: Word> Cut<W> {
+impl<W: Word> Split<W> {
     /// The change of value that is nearest to the median, in the next column that has one. Both
     /// sides get some of the sample.
     ///
-    /// Without a cut, a node is halved by position. So is one that lies so deep that only this
+    /// Without a split, a node is halved by position. So is one that lies so deep that only this
     /// keeps its leaves within the limit.
     pub(super) fn choose<const N: usize>(
         sample: impl Iterator<Item = [W; N]> + Clone,
         columns: usize,
-        turn: Turn,
+        level: Level,
         codes: &mut Vec<W>,
-    ) -> Option<Cut<W>> {
-        if turn.depth + u32::BITS >= MAX_DEPTH {
+    ) -> Option<Split<W>> {
+        if level.depth + u32::BITS >= MAX_DEPTH {
             return None;
         }
-        (0..columns).map(|step| 1 + (turn.column + step) % columns).find_map(|at| {
+        (0..columns).map(|step| 1 + (level.column + step) % columns).find_map(|at| {
             codes.clear();
             codes.extend(sample.clone().map(|row| row[at]));
             let half = codes.len() / 2;
@@ -49,7 +49,7 @@ impl<W: Word> Cut<W> {
             let above = upper.iter().copied().filter(|&code| code > median);
             let from =
                 if below >= above.clone().count().max(1) { Some(median) } else { above.min() };
-            from.map(|from| Cut { at, from })
+            from.map(|from| Split { at, from })
         })
     }
 
@@ -61,7 +61,7 @@ impl<W: Word> Cut<W> {
     /// Moves the rows of the first child to the front, keeping both sides' order, and returns their
     /// number.
     #[inline(always)]
-    pub(super) fn split<const N: usize>(
+    pub(super) fn partition<const N: usize>(
         self,
         rows: &mut [[W; N]],
         scratch: &mut Vec<[W; N]>,
@@ -74,7 +74,9 @@ impl<W: Word> Cut<W> {
         for at in 0..rows.len() {
             let is_second = self.is_second(&rows[at]);
             let row = rows[at];
-            (rows[at - second], scratch[second]) = (row, row);
+            // Both sides get a copy, and one keeps it, so that there is no branch to mispredict.
+            rows[at - second] = row;
+            scratch[second] = row;
             second += usize::from(is_second);
         }
         let first = rows.len() - second;
@@ -88,6 +90,7 @@ impl<W: Word> Cut<W> {
 pub(super) fn sample_positions(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
     let stride = (len / count).max(1);
     (0..len / stride).map(move |run| {
+        // The fraction of `run` times the golden ratio, in 32 bits: 0, 0.62, 0.24, 0.85 and so on.
         let scatter = (run as u32).wrapping_mul(0x9e37_79b9);
         run * stride + ((u64::from(scatter) * stride as u64) >> 32) as usize
     })

@@ -1,13 +1,13 @@
 //! Makes a node of two children, and decides whether it keeps its set.
 
-use crate::layouts::kd::segments::node::{Boxed, Head, Link, Origin, Shape, around};
+use crate::layouts::kd::segments::node::{CodeBox, Head, Link, NodeFormat, Origin, around};
 use crate::layouts::kd::segments::set::Form;
 
 /// A node whose record is still to be written, beside its sibling's.
 #[derive(Clone, Copy)]
-pub(super) struct Branch {
+pub(super) struct PendingNode {
     pub(super) head: Head,
-    pub(super) boxed: Boxed,
+    pub(super) code_box: CodeBox,
     pub(super) cost: Cost,
 }
 
@@ -22,9 +22,11 @@ pub(super) struct Output {
 
 impl Output {
     /// Writes the records of some nodes, and returns the first one's number.
-    pub(super) fn write(&mut self, shape: &Shape, nodes: &[&Branch]) -> u64 {
-        let first = self.origin.node + (self.nodes.len() / shape.bytes()) as u64;
-        nodes.iter().for_each(|node| shape.write(&node.head, &node.boxed, &mut self.nodes));
+    pub(super) fn write(&mut self, node_format: &NodeFormat, nodes: &[&PendingNode]) -> u64 {
+        let first = self.origin.node + (self.nodes.len() / node_format.bytes()) as u64;
+        for node in nodes {
+            node_format.write(&node.head, &node.code_box, &mut self.nodes);
+        }
         first
     }
 
@@ -32,12 +34,12 @@ impl Output {
     /// their set, `write_set` appends that.
     pub(super) fn join(
         &mut self,
-        shape: &Shape,
-        [left, right]: [&Branch; 2],
+        node_format: &NodeFormat,
+        [left, right]: [&PendingNode; 2],
         [colors, universe]: [u32; 2],
         write_set: impl FnOnce(Form, &mut Vec<u8>),
-    ) -> Branch {
-        let link = Link::Children(self.write(shape, &[left, right]));
+    ) -> PendingNode {
+        let link = Link::Children(self.write(node_format, &[left, right]));
         let mut cost = left.cost.plus(right.cost);
         let set = form_to_keep(colors, universe, cost).map(|form| {
             let offset = self.origin.set + self.sets.len() as u64;
@@ -46,7 +48,7 @@ impl Output {
             (form, offset)
         });
         let head = Head::new(left.head.points() + right.head.points(), colors, set, link);
-        Branch { head, boxed: around(&left.boxed, &right.boxed), cost }
+        PendingNode { head, code_box: around(&left.code_box, &right.code_box), cost }
     }
 }
 

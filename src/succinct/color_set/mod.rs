@@ -1,25 +1,29 @@
-//! A set of color ids, for removing duplicates.
+//! A set of color ids: it removes duplicates, and is what a layout answers with.
 //!
 //! It is a bitset that logs what it is given, and is cleared through the log while that is short.
-//! Sets are pooled, so a query costs what it inserts and never what the number of colors would.
+//! Sets come from a [`pool`], so a query costs what it inserts and never what the number of colors
+//! would. [`ops`] combines them.
+
+mod ops;
+mod pool;
 
 use std::mem;
-use std::sync::{Mutex, PoisonError};
 
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::packed::ones;
-use super::simd::prefetch;
+use super::simd::{Kernels, prefetch};
 use super::space::ColorId;
+use pool::{Pool, Stack};
 
 /// So many words can be asked for at once and still be in the cache when they are set.
 const BATCH: usize = 1024;
 
-/// Lends out empty sets for one file.
+/// Lends out empty sets of one number of colors.
 pub(crate) struct ColorSets {
     no_color: ColorId,
-    idle: Mutex<Vec<Bits>>,
+    idle: Pool<Bits>,
 }
 
 #[derive(Default)]
@@ -29,35 +33,38 @@ struct Bits {
     log: Vec<u32>,
 }
 
-/// The id for no color, and any above it, is never counted and never new.
+/// The bit of the id for no color is always set, so that id is never new. It is not counted, and
+/// neither is any id above it.
 pub(crate) struct ColorSet<'a> {
     pool: &'a ColorSets,
+    /// Where `bits` goes back to.
+    home: Stack,
     bits: Bits,
     log_is_whole: bool,
     len: u64,
-    /// Whether ids have been absorbed that `len` does not count.
-    is_behind: bool,
+    /// Whether it may have ids that `len` does not count.
+    len_is_stale: bool,
 }
 
 impl ColorSets {
     pub(crate) fn new(colors: u32) -> Self {
-        ColorSets { no_color: ColorId(colors), idle: Mutex::default() }
+        ColorSets { no_color: ColorId(colors), idle: Pool::default() }
     }
 
     pub(crate) fn take(&self) -> ColorSet<'_> {
         let last = self.no_color.0 as usize / 64;
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let (idle, home) = self.idle.take();
         // Fresh zeros take no memory until they are touched.
         let mut bits = idle.unwrap_or_else(|| Bits { words: vec![0; last + 1], log: Vec::new() });
         bits.words[last] = 1 << (self.no_color.0 % 64);
-        ColorSet { pool: self, bits, log_is_whole: true, len: 0, is_behind: false }
+        ColorSet { pool: self, home, bits, log_is_whole: true, len: 0, len_is_stale: false }
     }
 }
 
 impl ColorSet<'_> {
-    /// The number of colors. After absorbing any, it takes [`recount`](Self::recount) to know.
+    /// The number of colors. After uncounted ones, it takes [`recount`](Self::recount) to know.
     pub(crate) fn len(&self) -> u64 {
-        debug_assert!(!self.is_behind);
+        debug_assert!(!self.len_is_stale);
         self.len
     }
 
@@ -71,33 +78,33 @@ impl ColorSet<'_> {
         self.len
     }
 
-    /// Another set with the same colors.
-    pub(crate) fn fork(&self) -> Self {
-        let mut fork = self.pool.take();
-        fork.unite(self);
-        fork
-    }
-
-    /// Absorbs the colors of `other`.
+    /// Adds the colors of `other`, uncounted.
     pub(crate) fn unite(&mut self, other: &Self) {
         if other.log_is_whole {
-            return other.bits.log.chunks(BATCH).for_each(|ids| self.absorb(ids));
+            for ids in other.bits.log.chunks(BATCH) {
+                self.extend_uncounted(ids);
+            }
+        } else {
+            for (own, other) in self.words_mut().iter_mut().zip(&other.bits.words) {
+                *own |= other;
+            }
         }
-        (self.log_is_whole, self.is_behind) = (false, true);
-        self.bits.words.iter_mut().zip(&other.bits.words).for_each(|(own, other)| *own |= other);
     }
 
-    #[inline(always)]
+    /// Brings [`len`](Self::len) up to date, and returns it.
     pub(crate) fn recount(&mut self) -> u64 {
-        if mem::take(&mut self.is_behind) {
-            self.len = 0;
-            for word in &self.bits.words {
-                self.len += u64::from(word.count_ones());
-            }
-            // The bit for no color.
-            self.len -= 1;
+        if mem::take(&mut self.len_is_stale) {
+            self.len = count_colors(self.bits.words.iter().copied());
         }
         self.len
+    }
+
+    /// The words, for changes that are neither logged nor counted.
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u64] {
+        self.log_is_whole = false;
+        self.len_is_stale = true;
+        &mut self.bits.words
     }
 
     #[inline(always)]
@@ -127,26 +134,29 @@ impl ColorSet<'_> {
         ids
     }
 
-    /// Adds up to a batch of `ids`. Once they are too many to log,
-    /// it sets their bits without a look.
+    /// Adds up to a batch of `ids`. Once they are too many to log, it sets their bits without
+    /// looking whether they are new.
     #[inline(always)]
-    pub(crate) fn absorb(&mut self, ids: &[u32]) {
+    pub(crate) fn extend_uncounted(&mut self, ids: &[u32]) {
         if self.can_log(ids.len()) {
             return self.extend(ids.iter().copied().map(ColorId));
         }
-        let mut set = self.blind();
-        ids.iter().for_each(|&id| set(id));
+        let mut set = self.bit_setter();
+        for &id in ids {
+            set(id);
+        }
     }
 
     /// The same for those of `ids` that have a one in `wanted`.
     #[inline(always)]
-    pub(crate) fn absorb_some(&mut self, ids: &[u32], wanted: &[u64]) {
+    pub(crate) fn extend_uncounted_where(&mut self, ids: &[u32], wanted: &[u64]) {
         if self.can_log(ids.len() / 2) {
             let wanted = ones(wanted.iter().copied());
             return self.extend(wanted.filter_map(|at| ids.get(at).copied().map(ColorId)));
         }
-        let mut set = self.blind();
+        let mut set = self.bit_setter();
         for (ids, &(mut word)) in ids.chunks(64).zip(wanted) {
+            // Each step clears the lowest one: 0110 & 0101 = 0100. A word of zeros gives index 64.
             while let Some(&id) = ids.get(word.trailing_zeros() as usize) {
                 set(id);
                 word &= word - 1;
@@ -159,12 +169,12 @@ impl ColorSet<'_> {
         self.log_is_whole && self.bits.log.len() + more <= self.bits.words.len() / 8
     }
 
-    /// What sets the bit of an id without a look.
+    /// A function that sets the bit of an id, uncounted.
     #[inline(always)]
-    fn blind(&mut self) -> impl FnMut(u32) {
-        (self.log_is_whole, self.is_behind) = (false, true);
-        // Neighbours in a sorted list often share a word, and would wait for each other there.
-        let bytes = self.bits.words.as_mut_bytes();
+    fn bit_setter(&mut self) -> impl FnMut(u32) {
+        // It writes bytes, as neighbours in a sorted list often share a word and would wait for
+        // each other there. Id 21 is bit 5 of byte 2, or on a big-endian machine of byte 2 ^ 7 = 5.
+        let bytes = self.words_mut().as_mut_bytes();
         let flip = 7 * usize::from(cfg!(target_endian = "big"));
         #[inline(always)]
         move |id| {
@@ -174,11 +184,12 @@ impl ColorSet<'_> {
         }
     }
 
-    /// Adds the ids of a bitmap in the same way.
+    /// Adds the ids of a bitmap, uncounted.
     #[inline(always)]
-    pub(crate) fn absorb_bitmap(&mut self, bitmap: &[U64]) {
-        (self.log_is_whole, self.is_behind) = (false, true);
-        self.bits.words.iter_mut().zip(bitmap).for_each(|(own, other)| *own |= other.get());
+    pub(crate) fn unite_bitmap(&mut self, bitmap: &[U64]) {
+        for (own, other) in self.words_mut().iter_mut().zip(bitmap) {
+            *own |= other.get();
+        }
     }
 
     /// Adds `id`, and tells whether it is new.
@@ -197,12 +208,14 @@ impl ColorSet<'_> {
         for at in 0..slots.len() {
             let ColorId(id) = slots[at].min(self.pool.no_color);
             let word = &mut words[id as usize / 64];
+            // Every id is written, and only a new one moves `kept` on. So there is no branch.
             slots[kept] = ColorId(id);
             kept += (!*word >> (id % 64) & 1) as usize;
             *word |= 1 << (id % 64);
         }
         ids.truncate(kept);
-        (self.len, self.log_is_whole) = (self.len + kept as u64, self.can_log(kept));
+        self.len += kept as u64;
+        self.log_is_whole = self.can_log(kept);
         if self.log_is_whole {
             self.bits.log.extend(ids.iter().map(|id| id.0));
         }
@@ -216,8 +229,7 @@ impl ColorSet<'_> {
         }
     }
 
-    /// Adds up to a batch of `ids`. Their words are all asked for first,
-    /// so the cache misses overlap.
+    /// Adds up to a batch of `ids`. Their words are all asked for first, so the misses overlap.
     #[inline(always)]
     fn extend(&mut self, ids: impl IntoIterator<Item = ColorId>) {
         let Bits { words, log } = &mut self.bits;
@@ -244,15 +256,41 @@ impl ColorSet<'_> {
     }
 }
 
+/// The ones in a set's words, but for that of no color.
+fn count_colors(words: impl Iterator<Item = u64>) -> u64 {
+    Kernels::detect().run(
+        #[inline(always)]
+        |_| {
+            let mut ones = 0;
+            for word in words {
+                ones += u64::from(word.count_ones());
+            }
+            ones - 1
+        },
+    )
+}
+
+impl Clone for ColorSet<'_> {
+    fn clone(&self) -> Self {
+        let mut copy = self.pool.take();
+        copy.unite(self);
+        copy.len = self.len;
+        copy.len_is_stale = self.len_is_stale;
+        copy
+    }
+}
+
 impl Drop for ColorSet<'_> {
     fn drop(&mut self) {
         let mut bits = mem::take(&mut self.bits);
         if self.log_is_whole {
-            bits.log.iter().for_each(|&id| bits.words[id as usize / 64] = 0);
+            for &id in &bits.log {
+                bits.words[id as usize / 64] = 0;
+            }
         } else {
             bits.words.fill(0);
         }
         bits.log.clear();
-        self.pool.idle.lock().unwrap_or_else(PoisonError::into_inner).push(bits);
+        self.pool.idle.give_back(bits, self.home);
     }
 }

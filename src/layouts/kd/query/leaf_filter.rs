@@ -1,6 +1,6 @@
 //! Picks out the points of a leaf that pass a filter, 64 at a time.
 
-use super::filter::{Cuts, Filter, Plane};
+use super::filter::{Cuts, FigureFilter, Filter};
 use crate::error::Result;
 use crate::layouts::kd::segments::leaf::{Leaf, low_bits};
 use crate::region::BoxTest;
@@ -9,13 +9,13 @@ use crate::succinct::simd::{Block, Kernels};
 
 /// A bit for each point of a leaf, and room to work.
 #[derive(Default)]
-pub(super) struct Sieve {
+pub(super) struct LeafFilter {
     picked: Vec<u64>,
     in_column: Vec<u64>,
     box_test: Option<BoxTest>,
 }
 
-impl Sieve {
+impl LeafFilter {
     /// The points of `leaf` that pass. Only the columns that cut it are read.
     #[inline(always)]
     pub(super) fn pick(
@@ -39,10 +39,10 @@ impl Sieve {
             }
             std::mem::swap(&mut self.picked, &mut self.in_column);
         }
-        if let Some(plane) = filter.plane.as_ref().filter(|_| cuts.has_figure()) {
+        if let Some(figure_filter) = filter.figure_filter.as_ref().filter(|_| cuts.has_figure()) {
             kernels.run(
                 #[inline(always)]
-                |_| self.keep_inside(plane, leaf),
+                |_| self.keep_inside(figure_filter, leaf),
             )?;
         }
         Ok(&self.picked)
@@ -50,17 +50,17 @@ impl Sieve {
 
     /// Drops the points that are not in the figure. Their tops tell, but for those near its edge.
     #[inline(always)]
-    fn keep_inside(&mut self, plane: &Plane, leaf: &Leaf<'_>) -> Result<()> {
+    fn keep_inside(&mut self, figure_filter: &FigureFilter, leaf: &Leaf<'_>) -> Result<()> {
         const CONSTANT: Block = [[[0; 2]; 16]; 4];
         if self.picked.iter().all(|&word| word == 0) {
             return Ok(());
         }
-        let box_test = self.box_test.get_or_insert_with(|| BoxTest::new(&plane.figure));
+        let box_test = self.box_test.get_or_insert_with(|| BoxTest::new(&figure_filter.figure));
         let ends = [leaf.ends(0), leaf.ends(1)];
-        let keys = plane.keys(ends);
+        let keys = figure_filter.keys(ends);
         box_test.focus(keys);
         let column = |axis: usize| {
-            let step = plane.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
+            let step = figure_filter.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
             let tops = if ends[axis][0] == ends[axis][1] { &[] } else { leaf.tops(axis)? };
             Result::Ok((box_test.gauge(axis, keys[axis], step), tops))
         };
@@ -74,7 +74,11 @@ impl Sieve {
             ];
             let key = |axis: usize, lane: usize| {
                 let top = u16::from_le_bytes(tops[axis].as_flattened()[lane]);
-                Result::Ok(plane.scales[axis].key(leaf.code(axis, 64 * word + lane, top)?))
+                Result::Ok(figure_filter.scales[axis].key(leaf.code(
+                    axis,
+                    64 * word + lane,
+                    top,
+                )?))
             };
             *picked = box_test.sift(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
         }
@@ -83,6 +87,9 @@ impl Sieve {
 
     /// Notes the points picked so far whose codes lie in `first..=last`. Their tops tell, but for
     /// those that share theirs with an end of the range.
+    ///
+    /// With 4 low bits, the offsets 0x25 to 0x73 have the tops 2 to 7. A point with a top of 3 to 6
+    /// is sure to pass, and only one with 2 or 7 has its low bits read.
     #[inline(always)]
     fn add_range(
         &mut self,

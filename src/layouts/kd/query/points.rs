@@ -1,0 +1,157 @@
+//! Lists the points, one tree after another and each from left to right.
+
+use std::collections::VecDeque;
+use std::iter;
+use std::sync::Arc;
+
+use super::collector::{Collector, JOB, Reads};
+use super::frontier::Order;
+use super::walk::{Search, Walk};
+use crate::batches::or_error;
+use crate::dictionary::LISTING_MEMORY;
+use crate::error::Result;
+use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
+use crate::layouts::kd::segments::Forest;
+use crate::layouts::kd::segments::leaf::Leaf;
+use crate::region::Region;
+use crate::succinct::simd::Kernels;
+use crate::succinct::space::ColorId;
+
+pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Piece<'a>> {
+    Box::new(Search::each_tree(forest, region).flat_map(|search| or_error(pieces(search))))
+}
+
+/// The pieces of one tree. Each has about twice the points of the one before.
+fn pieces<'a>(search: Search<'a>) -> Result<impl Iterator<Item = Result<Piece<'a>>> + Send> {
+    let forest = search.forest;
+    let colors = Arc::new(forest.colors(search.tree, LISTING_MEMORY));
+    let mut walk = Walk::new(search, LeafCollector::default())?;
+    let mut size = 1;
+    let mut next = move || {
+        let mut leaves = Vec::new();
+        let mut points = 0;
+        while points < size
+            && let Some(leaf) = next_leaf(&mut walk)?
+        {
+            points += leaf.points;
+            leaves.push(leaf);
+        }
+        size = (2 * points).clamp(1, PIECE);
+        let colors = colors.clone();
+        let piece: Piece<'a> = Box::new(move || {
+            let mut rows = Vec::with_capacity(points * (forest.scales.len() + 1));
+            for leaf in &leaves {
+                append_rows(forest, leaf, &*colors, &mut rows)?;
+            }
+            Ok(rows)
+        });
+        Ok((points > 0).then_some(piece))
+    };
+    Ok(iter::from_fn(move || next().transpose()))
+}
+
+/// Shows `visit` a leaf's points at a time.
+pub(crate) fn scan(
+    forest: &Forest,
+    region: &Region,
+    memory: usize,
+    visit: &mut Visitor<'_>,
+) -> Result<()> {
+    let mut rows = Vec::new();
+    for search in Search::each_tree(forest, region) {
+        let colors = forest.colors(search.tree, memory);
+        let mut walk = Walk::new(search, LeafCollector::default())?;
+        while let Some(leaf) = next_leaf(&mut walk)? {
+            rows.clear();
+            append_rows(forest, &leaf, &colors, &mut rows)?;
+            visit(&mut rows)?;
+        }
+    }
+    Ok(())
+}
+
+/// A leaf that has points in the region.
+struct PickedLeaf<'a> {
+    leaf: Leaf<'a>,
+    /// A bit for each of its points, and the number of ones.
+    picked: Vec<u64>,
+    points: usize,
+}
+
+/// Keeps the leaves of a batch until they are listed. Their rows are decoded later, on any thread.
+#[derive(Default)]
+struct LeafCollector<'a> {
+    waiting: VecDeque<PickedLeaf<'a>>,
+    /// The leaves so far, with or without points in the region.
+    tested: usize,
+}
+
+impl<'a> Collector<'a> for LeafCollector<'a> {
+    const ORDER: Order = Order::LeftToRight;
+    const READS: Reads = Reads::ColorsAndKeys;
+
+    #[inline(always)]
+    fn collect_leaf(&mut self, _: Kernels, &leaf: &Leaf<'a>, picked: &[u64]) -> Result<()> {
+        self.tested += 1;
+        let points = picked.iter().map(|word| word.count_ones() as usize).sum();
+        if points > 0 {
+            self.waiting.push_back(PickedLeaf { leaf, picked: picked.to_vec(), points });
+        }
+        Ok(())
+    }
+
+    /// Batches start small, for a listing that soon ends. One job keeps its leaves in order.
+    fn batch_len(&self) -> usize {
+        self.tested.clamp(1, JOB)
+    }
+
+    fn for_helper(&self) -> Self {
+        LeafCollector::default()
+    }
+
+    fn merge(&mut self, helper: Self) {
+        self.waiting.extend(helper.waiting);
+        self.tested += helper.tested;
+    }
+}
+
+fn next_leaf<'a>(walk: &mut Walk<'a, LeafCollector<'a>>) -> Result<Option<PickedLeaf<'a>>> {
+    while walk.collector.waiting.is_empty() && walk.advance()? {}
+    Ok(walk.collector.waiting.pop_front())
+}
+
+/// Appends the rows of a leaf's picked points. `colors` takes ids of its tree to
+/// those of the file.
+#[inline]
+fn append_rows(
+    forest: &Forest,
+    PickedLeaf { leaf, picked, .. }: &PickedLeaf<'_>,
+    colors: impl FnOnce(Vec<u32>) -> Result<Vec<ColorId>>,
+    all: &mut Vec<i128>,
+) -> Result<()> {
+    let width = forest.scales.len() + 1;
+    let start = all.len();
+    all.resize(start + leaf.len() * width, 0);
+    let rows = &mut all[start..];
+    for (column, &scale) in forest.scales.iter().enumerate() {
+        leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
+    }
+    let ids = leaf.set.ids()?;
+    let lasts = leaf.lasts()?;
+    let colors = colors(Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
+    let mut run = 0;
+    let mut len = 0;
+    for index in 0..leaf.len() {
+        let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
+        rows[(index + 1) * width - 1] = color.0.into();
+        run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
+        if picked[index / 64] >> (index % 64) & 1 == 1 {
+            if len < index {
+                rows.copy_within(index * width..(index + 1) * width, len * width);
+            }
+            len += 1;
+        }
+    }
+    all.truncate(start + len * width);
+    Ok(())
+}
