@@ -11,6 +11,7 @@ mod kd;
 mod line;
 mod oracle;
 mod patches;
+mod ranges;
 mod sets;
 mod shapes;
 mod shards;

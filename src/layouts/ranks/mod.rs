@@ -10,6 +10,7 @@ mod by_color;
 mod color_column;
 mod color_listing;
 mod parts;
+mod point_filter;
 mod ranked;
 mod strips;
 mod structure;

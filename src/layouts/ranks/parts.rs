@@ -1,8 +1,11 @@
 //! A region in rank space: windows that do not overlap.
 //!
-//! Each span of x goes with each span of y. A figure splits such a window further, along
-//! a quadtree of tiles: into squares that lie inside it, and single tiles on its edge,
-//! whose points are tested.
+//! Each span of x goes with each span of y. If that would make too many windows, the spans that
+//! start in one tile are first joined, and the points in their gaps are filtered out later. So any
+//! number of ranges takes a bounded number of windows, and at most one pass over the points.
+//!
+//! A figure splits a window further, along a quadtree of tiles: into squares that lie inside it,
+//! and single tiles on its edge, whose points are tested.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -10,14 +13,19 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::axis::Axis;
-use crate::batches::Batches;
+use super::point_filter::{Edge, PointFilter};
 use crate::error::Result;
-use crate::region::{BoxTest, Figure, KeyBox, Places, Region, Side};
-use crate::succinct::ones;
-use crate::succinct::simd::Kernels;
-use crate::succinct::space::{Point, Span, Window};
+use crate::region::{Figure, Region, Side};
+use crate::succinct::space::{Span, Window};
 
-/// None is empty. Those inside the region come before those on its edge.
+/// Asking for a window takes about as long as filtering so many points.
+const POINTS_A_WINDOW: u32 = 64;
+/// So many windows are quick in a file of any size.
+const FEW_WINDOWS: u32 = 1 << 14;
+/// So many take 24 MiB.
+const MOST_WINDOWS: u32 = 1 << 20;
+
+/// None is empty. Those without a filter come first.
 #[derive(Clone)]
 pub(super) struct Parts(SmallVec<[Part; 1]>);
 
@@ -25,13 +33,25 @@ pub(super) struct Parts(SmallVec<[Part; 1]>);
 pub(super) struct Part {
     pub(super) window: Window,
     /// Unless all the window's points are in the region.
-    pub(super) edge: Option<Arc<Edge>>,
+    pub(super) filter: Option<Arc<PointFilter>>,
 }
 
-/// A figure where it cuts a tile.
-pub(super) struct Edge {
-    figure: Figure,
-    keys: KeyBox,
+/// Some neighbouring spans of one axis.
+struct Hull {
+    /// From the start of the first to the end of the last.
+    span: Span,
+    /// The spans, unless they fill that.
+    members: Option<Arc<[Span]>>,
+}
+
+impl Hull {
+    fn of(spans: &[Span]) -> Hull {
+        // A damaged dictionary may give them in any order.
+        let end = spans.iter().map(|span| span.end).fold(spans[0].end, Ord::max);
+        let span = Span { start: spans[0].start, end };
+        let has_gaps = spans.windows(2).any(|pair| pair[0].end != pair[1].start);
+        Hull { span, members: has_gaps.then(|| spans.into()) }
+    }
 }
 
 impl Parts {
@@ -48,38 +68,64 @@ impl Parts {
         };
         let xs = spans(0)?;
         let ys = spans(1)?;
+        let figure = region.figure.as_ref().zip(axes.first_chunk());
+
+        // A figure may split a span at every tile.
+        let pieces = |spans: &[Span]| match figure {
+            Some(_) => spans.iter().map(|span| span.tiles(tile).count()).sum(),
+            None => spans.len(),
+        };
+        let most = (points / POINTS_A_WINDOW).clamp(FEW_WINDOWS, MOST_WINDOWS) as usize;
+        let must_join = axes.len() > 1 && pieces(&xs).saturating_mul(pieces(&ys)) > most;
+        let are_joined = |a: &Span, b: &Span| must_join && a.start.0 / tile == b.start.0 / tile;
+        let y_hulls: SmallVec<[Hull; 2]> = ys.chunk_by(are_joined).map(Hull::of).collect();
+
         let mut parts = Parts(SmallVec::new());
-        for window in xs.iter().flat_map(|&x| ys.iter().map(move |&y| Window { x, y })) {
-            match region.figure.as_ref().zip(axes.first_chunk()) {
-                None => parts.0.push(Part { window, edge: None }),
-                Some((figure, axes)) => parts.split(figure, axes, window, tile)?,
+        for x in xs.chunk_by(are_joined).map(Hull::of) {
+            for y in &y_hulls {
+                let window = Window { x: x.span, y: y.span };
+                match figure {
+                    None => parts.push(window, [&x, y], None),
+                    Some((figure, axes)) => parts.split(figure, axes, window, [&x, y], tile)?,
+                }
             }
         }
-        parts.0.sort_by_key(|part| part.edge.is_some());
+        parts.0.sort_by_key(|part| part.filter.is_some());
         Ok(parts)
     }
 
+    /// Adds a window that lies within two `hulls`.
+    fn push(&mut self, window: Window, hulls: [&Hull; 2], edge: Option<Edge>) {
+        let needs_filter = edge.is_some() || hulls.iter().any(|hull| hull.members.is_some());
+        let filter = needs_filter
+            .then(|| Arc::new(PointFilter { spans: hulls.map(|hull| hull.members.clone()), edge }));
+        self.0.push(Part { window, filter });
+    }
+
+    /// Adds the parts of such a window that `figure` meets.
     fn split(
         &mut self,
         figure: &Figure,
         axes: &[Axis; 2],
         window: Window,
+        hulls: [&Hull; 2],
         tile: u32,
     ) -> Result<()> {
         let keys = [axes[0].ends(window.x)?, axes[1].ends(window.y)?];
-        // The bits in which the numbers of the window's first and last tiles differ.
+        // The highest bit in which the numbers of the first and the last tile differ is the level
+        // of the quadtree that parts them. The tiles 5 to 6 give 101 ^ 110 = 011, so level 1: they
+        // are split at the multiples of 2 tiles.
         let spread = |span: Span| (span.start.0 / tile) ^ ((span.end.0 - 1) / tile);
         match (figure.side(keys), (spread(window.x) | spread(window.y)).checked_ilog2()) {
             (Side::Outside, _) => {}
-            (Side::Inside, _) => self.0.push(Part { window, edge: None }),
+            (Side::Inside, _) => self.push(window, hulls, None),
             (Side::Cut, None) => {
-                let edge = Arc::new(Edge { figure: figure.clone(), keys });
-                self.0.push(Part { window, edge: Some(edge) });
+                self.push(window, hulls, Some(Edge { figure: figure.clone(), keys }))
             }
             (Side::Cut, Some(level)) => {
                 for x in window.x.tiles(tile << level) {
                     for y in window.y.tiles(tile << level) {
-                        self.split(figure, axes, Window { x, y }, tile)?;
+                        self.split(figure, axes, Window { x, y }, hulls, tile)?;
                     }
                 }
             }
@@ -90,7 +136,7 @@ impl Parts {
     /// The window, if the region is exactly one.
     pub(super) fn only(&self) -> Option<Window> {
         match self.0[..] {
-            [Part { window, edge: None }] => Some(window),
+            [Part { window, filter: None }] => Some(window),
             _ => None,
         }
     }
@@ -110,38 +156,5 @@ impl IntoIterator for Parts {
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.into_iter()
-    }
-}
-
-impl Edge {
-    /// Those of the tile's `points` that are in the figure.
-    pub(super) fn sift<'a>(
-        &self,
-        axes: &'a [Axis],
-        points: Batches<'a, Point>,
-    ) -> Batches<'a, Point> {
-        let mut box_test = BoxTest::new(&self.figure);
-        let keys = self.keys;
-        box_test.focus(keys);
-        Box::new(points.map(move |batch| {
-            let mut inside = Vec::new();
-            for points in batch?.chunks(64) {
-                let mut places = [Places::NONE; 2];
-                for (lane, point) in points.iter().enumerate() {
-                    for (axis, rank) in [point.x, point.y].into_iter().enumerate() {
-                        let around = axes[axis].around(rank, keys[axis])?;
-                        box_test.estimate(axis, around, lane, &mut places[axis]);
-                    }
-                }
-                let own =
-                    |lane: usize| Ok([axes[0].key(points[lane].x)?, axes[1].key(points[lane].y)?]);
-                let picked = Kernels::detect().run(
-                    #[inline(always)]
-                    |_| box_test.sift(&places, u64::MAX >> (64 - points.len()), own),
-                )?;
-                inside.extend(ones([picked]).map(|lane| points[lane]));
-            }
-            Ok(inside)
-        }))
     }
 }

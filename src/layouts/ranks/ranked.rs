@@ -64,19 +64,19 @@ impl Ranked {
     }
 
     fn points_of(&self, part: Part) -> Batches<'_, Point> {
-        let listed = self.count_in(part.window).and_then(|count| match &part.edge {
+        let listed = self.count_in(part.window).and_then(|count| match &part.filter {
             // The range tree tells of an empty window at once,
             // where a layout may have to search it.
             _ if count == 0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
             None => self.inner.points(part.window),
-            Some(edge) => Ok(edge.sift(&self.axes, self.inner.points(part.window)?)),
+            Some(filter) => Ok(filter.apply(&self.axes, self.inner.points(part.window)?)),
         });
         or_error(listed)
     }
 
     /// With repeats, and the id for no color.
     fn colors_of(&self, part: Part) -> Batches<'_, ColorId> {
-        if part.edge.is_none() {
+        if part.filter.is_none() {
             return or_error(self.inner.colors(part.window));
         }
         colors_of(self.points_of(part))
@@ -97,13 +97,13 @@ impl Ranked {
         few: u64,
     ) -> Result<impl Iterator<Item = Result<(Strip<'_>, Batches<'_, Point>)>> + Send + use<'_>>
     {
-        Ok(self.parts(region)?.into_iter().flat_map(move |Part { window, edge }| {
+        Ok(self.parts(region)?.into_iter().flat_map(move |Part { window, filter }| {
             or_error(self.count_in(window).map(|count| {
                 let tile = if count < few { u32::MAX } else { self.inner.tile() };
                 strips(&self.axes, window, tile, memory).map(move |strip| {
                     let strip = strip?;
                     let points =
-                        self.points_of(Part { window: strip.window, edge: edge.clone() });
+                        self.points_of(Part { window: strip.window, filter: filter.clone() });
                     Ok((strip, points))
                 })
             }))
@@ -114,14 +114,14 @@ impl Ranked {
     fn count_colors(&self, parts: &Parts, first: u32, room: u32) -> Result<Counted> {
         // Few parts are cut into columns of tiles, so that there are jobs for all cores.
         let width = if parts.len() < ENOUGH_JOBS { self.inner.tile() } else { u32::MAX };
-        let columns = |Part { window, edge }: Part| {
-            let column = move |x| Part { window: Window { x, ..window }, edge: edge.clone() };
+        let columns = |Part { window, filter }: Part| {
+            let column = move |x| Part { window: Window { x, ..window }, filter: filter.clone() };
             window.x.tiles(width).map(column)
         };
         let jobs = Vec::from_iter(parts.iter().cloned().flat_map(columns));
         let count = |counters: &mut Counters, job: usize| {
             let batches = match &jobs[job] {
-                part @ Part { edge: Some(_), .. } => self.colors_of(part.clone()),
+                part @ Part { filter: Some(_), .. } => self.colors_of(part.clone()),
                 Part { window, .. } if self.count_in(*window)? == 0 => return Ok(true),
                 Part { window, .. } => self.inner.point_colors(*window)?,
             };
@@ -178,7 +178,7 @@ impl Structure for Ranked {
     fn count(&self, region: &Region) -> Result<u64> {
         let parts = self.parts(region)?;
         share_sum(parts.len(), |at| match &parts[at] {
-            Part { window, edge: None } => self.count_in(*window),
+            Part { window, filter: None } => self.count_in(*window),
             part => self.points_of(part.clone()).map(|batch| Ok(batch?.len() as u64)).sum(),
         })
     }
