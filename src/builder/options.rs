@@ -223,6 +223,7 @@ impl Options {
         fn fields<K: Copy>(names: &[String], kind: K) -> Vec<Field<K>> {
             names.iter().map(|name| Field { name: name.clone(), kind, missing: 0 }).collect()
         }
+        layouts::check_compiled(self.layout)?;
         let invalid = |fault| Error::new(ErrorKind::InvalidOptions, fault);
         let axes = fields(&[self.plane(), self.more_axes.clone()].concat(), AxisKind::Empty);
         let ordered = axes.len() + usize::from(self.text.is_some());

@@ -7,6 +7,7 @@ mod grid;
 mod kd;
 mod line;
 mod ranks;
+#[cfg(feature = "trees")]
 mod tree;
 
 use std::fmt;
@@ -19,12 +20,16 @@ use crate::external::Context;
 use crate::succinct::space::Counts;
 use crate::values::{FileSchema, MAX_COLUMNS};
 use contract::{File, Keyed, Structure, Tuning};
+#[cfg(feature = "trees")]
 use tree::Theorem;
 
 /// The name of the layout that an index of one axis gets. Among [`Layout`]s it is `None`.
 const LINE: &str = "line";
 
 /// The structure that counts colors. All give the same answers; they differ in size and speed.
+///
+/// `Segment`, `Hybrid` and `Interval` need the cargo feature `trees`, which is on by default.
+/// Without it, building or opening one is an error of kind [`ErrorKind::Unsupported`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
@@ -100,6 +105,28 @@ pub(crate) fn choose(
     Err(fault.into())
 }
 
+/// Fails if the layout was left out at compile time, so that a build can stop before its first row.
+pub(crate) fn check_compiled(layout: Option<Layout>) -> Result<()> {
+    match layout {
+        Some(tree @ (Layout::Segment | Layout::Hybrid | Layout::Interval))
+            if !cfg!(feature = "trees") =>
+        {
+            Err(needs_trees(tree))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn needs_trees(layout: Layout) -> Error {
+    Error::new(
+        ErrorKind::Unsupported,
+        format_args!(
+            "the {layout} layout needs colordex's cargo feature `trees`, and this program was \
+             compiled without it"
+        ),
+    )
+}
+
 /// Whether a layout can have so many columns.
 fn takes(layout: Option<Layout>, axes: usize, categories: usize) -> bool {
     match layout {
@@ -120,9 +147,14 @@ pub(crate) fn write(
         Some(Layout::Kd) => kd::write(context, tuning, rows, writer),
         None => line::write(context, rows, writer),
         Some(Layout::Grid) => grid::write(context, tuning, rows, writer),
+        #[cfg(feature = "trees")]
         Some(Layout::Segment) => tree::write(Theorem::Segment, context, tuning, rows, writer),
+        #[cfg(feature = "trees")]
         Some(Layout::Hybrid) => tree::write(Theorem::Hybrid, context, tuning, rows, writer),
+        #[cfg(feature = "trees")]
         Some(Layout::Interval) => tree::write(Theorem::Interval, context, tuning, rows, writer),
+        #[cfg(not(feature = "trees"))]
+        Some(tree) => Err(needs_trees(tree)),
     }
 }
 
@@ -131,9 +163,14 @@ pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
         Some(Layout::Kd) => kd::open(file),
         None => line::open(file),
         Some(Layout::Grid) => grid::open(file),
+        #[cfg(feature = "trees")]
         Some(Layout::Segment) => tree::open(Theorem::Segment, file),
+        #[cfg(feature = "trees")]
         Some(Layout::Hybrid) => tree::open(Theorem::Hybrid, file),
+        #[cfg(feature = "trees")]
         Some(Layout::Interval) => tree::open(Theorem::Interval, file),
+        #[cfg(not(feature = "trees"))]
+        Some(tree) => Err(needs_trees(tree)),
     }
 }
 
