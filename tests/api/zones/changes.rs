@@ -151,29 +151,33 @@ fn a_date_holds_the_instants_at_which_the_clocks_show_it() {
     });
 }
 
+/// A number that tells the period of `day` from those next to it.
+fn period(step: Step, day: i32) -> i128 {
+    match step {
+        Step::Week => (i128::from(day) + 3).div_euclid(7),
+        Step::Month => civil_date(day.into()).1.into(),
+        _ => day.into(),
+    }
+}
+
 #[test]
 fn a_period_is_one_bin_with_the_points_of_its_dates() {
-    let periods: [(Step, fn(i32) -> i128); 3] = [
-        (Step::Day, i128::from),
-        (Step::Week, |day| (i128::from(day) + 3).div_euclid(7)),
-        (Step::Month, |day| civil_date(day.into()).1.into()),
-    ];
     for_each_change(|change, index| {
         let (start, end) = change.days().into_inner();
         // Each of these ends or starts at a day that the change touches.
         for (first, last) in [(start, end), (start, start + 1), (end - 1, end)] {
-            for (step, period) in periods {
+            for step in [Step::Day, Step::Week, Step::Month] {
                 let mut expected = BTreeMap::new();
                 for day in change.points.iter().map(|&point| change.day(point)) {
                     if (first..=last).contains(&day) {
-                        *expected.entry(period(day)).or_insert(0) += 1;
+                        *expected.entry(period(step, day)).or_insert(0) += 1;
                     }
                 }
                 let query = change.query().x(Value::Date(first)..=Value::Date(last));
                 let mut found = BTreeMap::new();
                 for (from, to, count) in bins(index, query, step) {
-                    let own = period(change.day(from));
-                    assert_eq!(own, period(change.day(to)));
+                    let own = period(step, change.day(from));
+                    assert_eq!(own, period(step, change.day(to)));
                     assert_eq!(found.insert(own, count), None, "{} {from}", change.zone);
                 }
                 found.retain(|_, count| *count > 0);

@@ -55,8 +55,8 @@ impl State {
         if let Some(error) = self.stream.take_error()? {
             return Err(error);
         }
-        let is_at_end = self.stream.poll_peek(context, &mut ReadBuf::new(&mut [0]))?;
-        if is_at_end == Poll::Ready(0)
+        let waiting = self.stream.poll_peek(context, &mut ReadBuf::new(&mut [0]))?;
+        if waiting == Poll::Ready(0)
             && self.output == Output::Flushed
             && Pin::new(&mut self.stream).poll_write(context, b"H")? == Poll::Ready(1)
         {
@@ -115,5 +115,42 @@ impl AsyncWrite for Socket {
 
     fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         Pin::new(&mut self.lock().stream).poll_shutdown(context)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+    use std::net::Shutdown;
+    use std::time::Duration;
+
+    use tokio::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn a_client_that_left_is_told_from_one_that_has_no_more_to_send() {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        runtime.block_on(async {
+            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+            let mut client = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+            let socket = Socket::new(listener.accept().await.unwrap().0);
+            let pause = || tokio::time::sleep(Duration::from_millis(1));
+
+            client.shutdown(Shutdown::Write).unwrap();
+            while socket.lock().output != Output::OneAhead {
+                assert!(!socket.is_abandoned().await);
+                pause().await;
+            }
+            let mut ahead = [0];
+            client.read_exact(&mut ahead).unwrap();
+            assert!(ahead == *b"H" && !socket.is_abandoned().await);
+
+            drop(std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap());
+            let socket = Socket::new(listener.accept().await.unwrap().0);
+            while !socket.is_abandoned().await {
+                pause().await;
+            }
+        });
     }
 }
