@@ -46,7 +46,8 @@ impl Keep {
             field.kind = ColorKind::of(value);
             kinds[axes.len() + at] = field.kind.to_bytes();
         }
-        let own = conditions.entry(kinds).or_insert_with(|| Conditions::new(schema, query).ok());
+        let own =
+            conditions.entry(kinds).or_insert_with(|| Conditions::new(schema, &[], query).ok());
         own.as_ref().is_some_and(|own| !own.hold(&keys[..axes.len()], categories))
     }
 }

@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::query::Query;
 use super::ranges::AxisReader;
-use super::shard::Shard;
+use super::shard::{Shard, extent};
 use crate::error::{Error, Result};
 use crate::region::{ALL_KEYS, Figure, KeyRange, KeyRanges, Region};
 use crate::values::{Color, ColorKind, Field, FileSchema, UNBOUNDED, Value};
@@ -25,7 +25,7 @@ pub(crate) struct Conditions {
 }
 
 impl Conditions {
-    pub(crate) fn new(schema: &FileSchema, query: &Query) -> Result<Conditions> {
+    pub(crate) fn new(schema: &FileSchema, shards: &[Shard], query: &Query) -> Result<Conditions> {
         let mut axes: SmallVec<[Option<KeyRanges>; 2]> = smallvec![None; schema.axes.len()];
         let mut open = Vec::new();
         let mut add = |axis: usize, label: &str, range| {
@@ -53,7 +53,9 @@ impl Conditions {
         });
         // An axis without a range of its own is searched, and cut into bins,
         // as far as the shape goes.
-        let figure = query.shape.as_ref().map(|it| Figure::new(it, &schema.axes)).transpose()?;
+        let prepare =
+            |shape| Result::Ok(Figure::new(shape, &schema.axes)?.for_data(extent(shards, 0)?));
+        let figure = query.shape.as_ref().map(prepare).transpose()?;
         for (axis, figure) in figure.iter().flat_map(|figure| [(0, figure), (1, figure)]) {
             let Field { name: label, .. } = &schema.axes[axis];
             let reader =
@@ -128,9 +130,9 @@ impl Conditions {
         Ok(region)
     }
 
-    /// Fails if a circle would meet values that are no longitudes or latitudes.
+    /// Fails if a shape in degrees would meet values that are no longitudes or latitudes.
     fn check_keys(&self, figure: &Figure, shard: &Shard) -> Result<()> {
-        for (axis, asked) in self.asked.iter().enumerate().filter(|_| figure.is_circle()) {
+        for (axis, asked) in self.asked.iter().enumerate().filter(|_| figure.is_in_degrees()) {
             let Some([least, greatest]) = shard.structure.extent(axis)? else { continue };
             let ends = [least.max(asked.start), greatest.min(asked.end.saturating_sub(1))];
             if ends[0] <= ends[1] {

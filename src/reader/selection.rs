@@ -41,7 +41,7 @@ pub struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     pub(super) fn new(schema: &'a FileSchema, shards: &'a [Shard], query: &Query) -> Result<Self> {
-        let conditions = Conditions::new(schema, query)?;
+        let conditions = Conditions::new(schema, shards, query)?;
         let mut regions = SmallVec::new();
         let before = bytes_read();
         for shard in shards {

@@ -53,7 +53,6 @@ impl Figure {
     /// Takes the least and the greatest key of x in the index. They show whether it has longitudes
     /// from -180 to 180 or from 0 to 360, and so which [`extent`](Self::extent) a polygon on the
     /// globe has.
-    #[allow(dead_code)]
     pub(crate) fn for_data(self, x_keys: Option<[i128; 2]>) -> Figure {
         let Some(keys) = x_keys else { return self };
         let longitudes = globe::convention(keys.map(|key| as_double(self.kinds[0].value(key))));
@@ -78,7 +77,7 @@ impl Figure {
 
     /// Whether the shape is on the sphere, so that its axes must pass
     /// [`check_degrees`](Self::check_degrees).
-    pub(crate) fn is_circle(&self) -> bool {
+    pub(crate) fn is_in_degrees(&self) -> bool {
         !matches!(*self.shape.0, Form::Polygons(Polygons { longitudes: None, .. }))
     }
 
