@@ -90,6 +90,12 @@ impl Error {
         error
     }
 
+    /// The same error from an input that has given rows, and so is a table after all.
+    pub(crate) fn after_rows(mut self) -> Self {
+        self.0.is_no_table = false;
+        self
+    }
+
     pub(crate) fn is_no_table(&self) -> bool {
         self.0.is_no_table
     }

@@ -1,105 +1,153 @@
 //! From the paths that a user gives to the files that are read.
 
 use std::collections::HashSet;
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use colordex_parse::printable;
+
+use crate::copies::{self, Copies};
 use crate::error::{Error, Result};
-
-const TABLE_EXTENSIONS: [&str; 13] = [
-    "csv", "tsv", "tab", "psv", "txt", "json", "jsonl", "ndjson", "parquet", "parq", "pq", "gz",
-    "zst",
-];
-
-/// Files of these kinds may as well be a backup, a program's log or a map beside the table.
-const POSSIBLE_EXTENSIONS: [&str; 7] =
-    ["zip", "xlsx", "xlsm", "log", "geojson", "geojsonl", "geojsons"];
+use crate::names::{self, Kind, Name, Skipped};
+use crate::table_format;
 
 /// The files that [`Reader::read_paths`](crate::Reader::read_paths) reads, in its order.
 ///
 /// A folder stands for the tables in it and below it, by name. `-` stays as it is.
 pub fn list_files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
-    Ok(Listing::of(paths)?.files)
+    Ok(Listing::of(paths)?.files.into_iter().map(|file| file.path).collect())
 }
 
 #[derive(Default)]
 pub(crate) struct Listing {
-    pub files: Vec<PathBuf>,
-    /// Visible files in folders that are empty or have no table's extension.
-    pub skipped: Vec<PathBuf>,
-    /// Those of `files` that came with a folder, and are read only if they have the columns.
-    pub optional: HashSet<PathBuf>,
+    pub files: Vec<Listed>,
+    /// What is to be said before the files are read, each with the path that it is about.
+    pub notes: Vec<(PathBuf, String)>,
+}
+
+pub(crate) struct Listed {
+    pub path: PathBuf,
+    /// It came with a folder, and is read only if it has the columns.
+    pub is_optional: bool,
 }
 
 impl Listing {
     pub fn of(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let mut listing = Listing::default();
+        let mut checked = HashSet::new();
         for path in paths.iter().map(AsRef::as_ref) {
-            let before = listing.files.len();
-            if is_stdin(path) || !at(path, || Ok(fs::metadata(path)?))?.is_dir() {
-                listing.files.push(path.into());
-            } else {
-                at(path, || listing.add_folder(path, &mut Vec::new()))?;
+            if !is_stdin(path) && at(path, || Ok(fs::metadata(path)?))?.is_dir() {
+                at(path, || listing.add_top_folder(path))?;
+                continue;
             }
-            if listing.files.len() == before {
-                let message = "the folder holds no CSV, JSON, Parquet, Excel or zip file";
-                return Err(Error::invalid(message).in_input(&name(path)));
+            if checked.insert(path.parent())
+                && let Some(format) = table_format::of_enclosing(path)
+            {
+                listing.notes.push((path.into(), format.note()));
             }
+            listing.files.push(Listed { path: path.into(), is_optional: false });
         }
         Ok(listing)
     }
 
-    /// `visited` keeps a link from bringing a folder in twice, or without end.
-    fn add_folder(&mut self, folder: &Path, visited: &mut Vec<PathBuf>) -> Result<()> {
-        let real = folder.canonicalize()?;
-        let Err(position) = visited.binary_search(&real) else { return Ok(()) };
-        visited.insert(position, real);
-        if ["_delta_log", ".hoodie"].iter().any(|log| folder.join(log).is_dir()) {
-            return Err(Error::invalid(
-                "this is a Delta Lake or Hudi table, whose files may hold deleted rows; export \
-                 it to plain Parquet, or name its current files",
-            ));
-        }
-        let names = fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name()));
-        let mut names = names.collect::<Result<Vec<_>>>()?;
-        names.sort();
-        for name in names {
-            if is_hidden(name.as_encoded_bytes()) {
-                continue;
+    /// For each file, why it is not read, if its rows are those of another.
+    pub fn copies(&self) -> Vec<Option<String>> {
+        let copies = Copies::among(self.files.iter().map(|file| &*file.path));
+        let is_same = |a: usize, b: usize| {
+            // Opening a named pipe would take its bytes away.
+            let open =
+                |at: usize| Some(&self.files[at].path).filter(|it| it.is_file()).map(File::open);
+            match (open(a), open(b)) {
+                (Some(Ok(one)), Some(Ok(other))) => copies::have_same_bytes(one, other),
+                _ => false,
             }
-            let path = folder.join(name);
-            let metadata = at(&path, || Ok(fs::metadata(&path)?))?;
-            if metadata.is_dir() {
-                at(&path, || self.add_folder(&path, visited))?;
-            } else if metadata.len() > 0 && may_be_table(&path) {
-                if has_extension(&path, &POSSIBLE_EXTENSIONS) {
-                    self.optional.insert(path.clone());
-                }
-                self.files.push(path);
-            } else {
-                self.skipped.push(path);
+        };
+        let reason = |at: usize| match copies.namesake(at) {
+            Some(_) => Some("a table of the same name lies beside it".into()),
+            None => {
+                let original = &self.files[copies.original(at, &is_same)?];
+                Some(format!("it is a copy of {}", name(&original.path)))
             }
+        };
+        let files = self.files.iter().enumerate();
+        files.map(|(at, file)| if file.is_optional { reason(at) } else { None }).collect()
+    }
+
+    fn add_top_folder(&mut self, folder: &Path) -> Result<()> {
+        if let Some(format) = table_format::of_enclosing(folder) {
+            return Err(format.refusal());
         }
+        let mut walk = Walk::new(folder);
+        walk.add_folder(folder)?;
+        let notes = walk.skipped.notes();
+        if walk.files.is_empty() {
+            let error = Error::invalid("the folder holds no CSV, JSON, Parquet or other table");
+            return Err(match notes.last() {
+                Some(note) => error.advise(printable(&format!("The search {note}"))),
+                None => error,
+            });
+        }
+        self.files.extend(walk.files);
+        self.notes.extend(notes.into_iter().map(|note| (folder.into(), note)));
         Ok(())
     }
 }
 
-/// Writers mark checksums, logs, locks and unfinished parts so, but `_key=value` is data.
-pub(crate) fn is_hidden(name: &[u8]) -> bool {
-    name.starts_with(b".")
-        || name.starts_with(b"~$")
-        || name.starts_with(b"_") && !name.contains(&b'=')
+/// The files in the folder `top` and below it.
+struct Walk<'a> {
+    top: &'a Path,
+    files: Vec<Listed>,
+    skipped: Skipped,
+    /// Keeps a link from bringing a folder in twice, or without end.
+    visited: HashSet<PathBuf>,
 }
 
-/// Hive and Hadoop give their parts no extension.
-pub(crate) fn may_be_table(path: &Path) -> bool {
-    path.extension().is_none()
-        || has_extension(path, &TABLE_EXTENSIONS)
-        || has_extension(path, &POSSIBLE_EXTENSIONS)
-}
+impl<'a> Walk<'a> {
+    fn new(top: &'a Path) -> Self {
+        Walk { top, files: Vec::new(), skipped: Skipped::default(), visited: HashSet::new() }
+    }
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
+    fn add_folder(&mut self, folder: &Path) -> Result<()> {
+        if !self.visited.insert(folder.canonicalize()?) {
+            return Ok(());
+        }
+        let linked = || table_format::of_enclosing(folder);
+        if let Some(format) =
+            table_format::of_top(folder).or_else(|| folder.is_symlink().then(linked)?)
+        {
+            return Err(format.refusal());
+        }
+        let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name()));
+        let mut entries = entries.collect::<Result<Vec<_>>>()?;
+        entries.sort();
+        for entry in entries {
+            let path = folder.join(&entry);
+            match entry.as_encoded_bytes() {
+                entry if names::is_bookkeeping(entry) => (),
+                entry if names::is_hidden(entry) => self.skipped.hidden.push(self.below_top(&path)),
+                _ => at(&path, || self.add(&path))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, path: &Path) -> Result<()> {
+        let metadata = fs::metadata(path)?;
+        let kind = Name::of(path).kind();
+        if metadata.is_dir() {
+            return self.add_folder(path);
+        }
+        if metadata.len() == 0 || kind == Kind::Other {
+            self.skipped.others.push(self.below_top(path));
+        } else {
+            self.files.push(Listed { path: path.into(), is_optional: kind == Kind::Possible });
+        }
+        Ok(())
+    }
+
+    fn below_top(&self, path: &Path) -> String {
+        name(path.strip_prefix(self.top).unwrap_or(path))
+    }
 }
 
 pub(crate) fn is_stdin(path: &Path) -> bool {

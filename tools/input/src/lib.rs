@@ -1,4 +1,4 @@
-//! Reads tables into colordex's [`Value`]s and [`Color`]s: CSV, JSON, Excel, Parquet and Arrow.
+//! Reads tables into colordex's [`Value`]s and [`Color`]s: CSV, JSON, logs, Excel, Parquet, Arrow.
 //!
 //! Every cell is read exactly or refused with its file, line and column. Rows reach the sink in
 //! input order, on the calling thread, whatever the number of threads, and the memory in use does
@@ -29,10 +29,12 @@ mod archive;
 mod arrow;
 mod cell;
 mod columns;
+mod copies;
 mod documents;
 mod error;
 mod files;
 mod format;
+mod names;
 mod options;
 mod partition;
 mod reader;
@@ -40,6 +42,7 @@ mod recall;
 mod source;
 mod stage;
 mod stream;
+mod table_format;
 mod text;
 
 pub mod shapes;

@@ -3,14 +3,17 @@
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
+use colordex_parse::printable;
+
 use crate::archive::{self, ReadMember};
-use crate::arrow::parquet;
+use crate::arrow::{ipc, parquet};
 use crate::error::{Error, Result};
-use crate::files::{self, Listing};
+use crate::files::{self, Listed, Listing};
 use crate::format::Format;
+use crate::names::Name;
 use crate::options::Options;
 use crate::partition::{self, Partition};
 use crate::stage::{ColorKind, Stage};
@@ -19,69 +22,71 @@ use crate::{stream, text};
 /// How many archives may enclose a table: a workbook in a zip in a zip.
 const MAX_ARCHIVES: usize = 3;
 
-/// The formats that are read from their end, and so need a file.
+/// The formats that are not text. All but a stream of Arrow are read from their end.
 #[derive(Clone, Copy)]
-enum Container {
+enum Binary {
     Parquet,
+    ArrowFile,
+    ArrowStream,
     Zip,
 }
 
-impl Container {
+impl Binary {
     fn of(head: &[u8], format: Option<Format>) -> Option<Self> {
+        let starts = |magic: &[u8]| head.starts_with(magic);
         match format {
-            _ if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") => {
-                Some(Container::Zip)
+            // The third starts a split archive that turned out to need one part only.
+            _ if starts(b"PK\x03\x04") || starts(b"PK\x05\x06") || starts(b"PK00PK\x03\x04") => {
+                Some(Binary::Zip)
             }
-            Some(Format::Xlsx) => Some(Container::Zip),
-            Some(Format::Parquet) => Some(Container::Parquet),
-            None if head.starts_with(parquet::MAGIC) => Some(Container::Parquet),
+            Some(Format::Xlsx) => Some(Binary::Zip),
+            Some(Format::Parquet) => Some(Binary::Parquet),
+            None if starts(parquet::MAGIC) => Some(Binary::Parquet),
+            None | Some(Format::Arrow) if starts(ipc::FILE_MAGIC) => Some(Binary::ArrowFile),
+            None if starts(&ipc::CONTINUATION) => Some(Binary::ArrowStream),
+            Some(Format::Arrow) => Some(Binary::ArrowStream),
             _ => None,
         }
     }
 }
 
 pub(crate) fn read_listing(listing: &Listing, stage: &mut Stage<'_>) -> Result<()> {
-    let Listing { files, skipped, optional } = listing;
-    if let Some(first) = skipped.first() {
-        stage.input = files::name(first);
-        stage.note(match skipped.len() - 1 {
-            0 => "skipped, as it is empty or not named like a table".into(),
-            more => format!("skipped with {more} more that are empty or not named like tables"),
-        });
+    for (path, note) in &listing.notes {
+        stage.input = files::name(path);
+        stage.note(note.clone());
     }
-    let certain = files.iter().filter(|path| !optional.contains(*path));
-    for path in certain.clone().filter(|_| files.len() > 1) {
-        stage.foresee(&label_kinds(path, stage.options), &files::name(path));
+    let files = listing.files.iter().zip(listing.copies());
+    if listing.files.len() > 1 {
+        for (file, _) in files.clone().filter(|(_, copy)| copy.is_none()) {
+            stage.foresee(&label_kinds(file, stage.options), &files::name(&file.path));
+        }
     }
-    // An archive or a workbook often lies beside what was unpacked or exported from it.
-    let stems: HashSet<_> = certain.clone().map(|path| path.with_extension("")).collect();
-    let sized = certain.clone().filter(|_| !optional.is_empty());
-    let sizes: HashSet<(&OsStr, u64)> =
-        sized.filter_map(|it| Some((it.file_name()?, it.metadata().ok()?.len()))).collect();
+    // An archive often lies beside what was unpacked from it.
+    let mut sizes: HashSet<(&OsStr, u64)> = HashSet::new();
+    if listing.files.iter().any(|file| file.is_optional) {
+        for Listed { path, .. } in &listing.files {
+            sizes.extend(path.file_name().zip(path.metadata().ok().map(|it| it.len())));
+        }
+    }
     let is_unpacked =
         |path: &Path, size| path.file_name().is_some_and(|name| sizes.contains(&(name, size)));
 
     let mut has_table = false;
     let mut last_miss = None;
-    for path in files {
-        let outcome = stage.part(&files::name(path), |stage| {
-            if !optional.contains(path) {
-                return read_path(path, &|_, _| false, stage);
-            }
-            let outcome = match stems.contains(&path.with_extension("")) {
-                true => Err(Error::no_table("a table of the same name lies beside it")),
-                false => read_path(path, &is_unpacked, stage),
-            };
-            if let Err(error) = &outcome
-                && error.is_no_table()
-            {
-                stage.say(&format!("skipped: {}", error.cause()));
-            }
-            outcome
+    for (Listed { path, is_optional }, copy) in files {
+        let name = files::name(path);
+        let outcome = stage.part(&name, |stage| match copy {
+            Some(reason) => Err(Error::no_table(reason)),
+            None if *is_optional => read_path(path, &is_unpacked, stage),
+            None => read_path(path, &|_, _| false, stage),
         });
         match outcome {
-            Err(error) if error.is_no_table() && optional.contains(path) => last_miss = Some(error),
-            outcome => has_table = outcome.map(|()| true)?,
+            Ok(()) => has_table = true,
+            Err(error) if error.is_no_table() && *is_optional => {
+                (stage.on_note)(&printable(&format!("{name}: skipped: {}", error.cause())));
+                last_miss = Some(error);
+            }
+            Err(error) => return Err(error),
         }
     }
     last_miss.filter(|_| !has_table).map_or(Ok(()), Err)
@@ -93,9 +98,11 @@ fn read_path(
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let partitions = partition::of(path);
-    match open_container(path, stage.options)? {
-        Some((file, Container::Parquet)) => parquet::read(file, &partitions, stage),
-        Some((file, Container::Zip)) => {
+    match open_binary(path, stage.options)? {
+        Some((file, Binary::Parquet)) => parquet::read(file, &partitions, stage),
+        Some((file, Binary::ArrowFile)) => ipc::read_file(file, &partitions, stage),
+        Some((file, Binary::ArrowStream)) => ipc::read_stream(file, &partitions, stage),
+        Some((file, Binary::Zip)) => {
             archive::read(file, &partitions, is_unpacked, &*member_reader(1), stage)
         }
         None if files::is_stdin(path) => read_stream(&mut io::stdin().lock(), &[], 0, stage),
@@ -112,12 +119,14 @@ pub(crate) fn read_stream(
 ) -> Result<()> {
     let options = stage.options;
     let mut stream = stream::decompressed(input)?;
-    match Container::of(stream.head(), options.format) {
-        Some(Container::Parquet) => parquet::read(copy(&mut stream, options)?, partitions, stage),
-        Some(Container::Zip) if archives == MAX_ARCHIVES => Err(Error::invalid(format!(
+    match Binary::of(stream.head(), options.format) {
+        Some(Binary::Parquet) => parquet::read(copy(&mut stream, options)?, partitions, stage),
+        Some(Binary::ArrowFile) => ipc::read_file(copy(&mut stream, options)?, partitions, stage),
+        Some(Binary::ArrowStream) => ipc::read_stream(stream, partitions, stage),
+        Some(Binary::Zip) if archives == MAX_ARCHIVES => Err(Error::invalid(format!(
             "archives nest deeper than the limit of {MAX_ARCHIVES}; unpack them first"
         ))),
-        Some(Container::Zip) => {
+        Some(Binary::Zip) => {
             let file = copy(&mut stream, options)?;
             let read_member = member_reader(archives + 1);
             archive::read(file, partitions, &|_, _| false, &*read_member, stage)
@@ -135,35 +144,36 @@ fn member_reader(archives: usize) -> Box<ReadMember<'static>> {
     Box::new(move |member, partitions, stage| read_stream(member, partitions, archives, stage))
 }
 
-/// The file, if it is a container that can be read in place. A named pipe is left unopened.
-fn open_container(path: &Path, options: &Options) -> Result<Option<(File, Container)>> {
+/// The file, if it is of a binary format and can be read in place. A named pipe is left unopened.
+fn open_binary(path: &Path, options: &Options) -> Result<Option<(File, Binary)>> {
     if files::is_stdin(path) || !path.is_file() {
         return Ok(None);
     }
-    let file = File::open(path)?;
+    let mut file = File::open(path)?;
     let mut magic = Vec::new();
-    (&file).take(4).read_to_end(&mut magic)?;
-    let container = Container::of(&magic, None).and(Container::of(&magic, options.format));
-    Ok(container.map(|container| (file, container)))
+    (&file).take(8).read_to_end(&mut magic)?;
+    file.rewind()?;
+    let binary = Binary::of(&magic, None).and(Binary::of(&magic, options.format));
+    Ok(binary.map(|binary| (file, binary)))
 }
 
-/// A file that cannot be read is reported when its turn comes.
-fn label_kinds(path: &Path, options: &Options) -> Vec<Option<ColorKind>> {
-    match open_container(path, options) {
-        Ok(Some((file, Container::Parquet))) => {
-            parquet::label_kinds(&file, &partition::of(path), options)
+/// The kinds of a file's labels, as far as they can be told before it is read. A file that cannot
+/// be read is reported when its turn comes.
+fn label_kinds(file: &Listed, options: &Options) -> Vec<Option<ColorKind>> {
+    let partitions = partition::of(&file.path);
+    match open_binary(&file.path, options) {
+        Ok(Some((file, Binary::Parquet))) => parquet::label_kinds(&file, &partitions, options),
+        Ok(Some((file, Binary::ArrowFile | Binary::ArrowStream))) => {
+            ipc::label_kinds(file, &partitions, options)
         }
+        // It may well turn out to be no table.
+        _ if file.is_optional && !Name::of(&file.path).is_of_text() => Vec::new(),
         _ => options.columns.labels().map(|_| Some(ColorKind::Text)).collect(),
     }
 }
 
 fn copy(stream: &mut dyn Read, options: &Options) -> io::Result<File> {
-    let folder = options.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
-    let mut copy = tempfile::tempfile_in(&folder).map_err(|error| {
-        let message =
-            format!("cannot keep a copy in {}: {error}; set --temp-dir", folder.display());
-        io::Error::new(error.kind(), message)
-    })?;
+    let mut copy = stream::temp_file(options)?;
     io::copy(stream, &mut copy)?;
     Ok(copy)
 }

@@ -1,6 +1,7 @@
 //! Bytes before they are a table: looking ahead in a pipe, decompressing, and naming what is
 //! not a table. A file is known by its first bytes, never by its name.
 
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use bzip2::bufread::MultiBzDecoder;
@@ -8,6 +9,7 @@ use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 
 use crate::error::{Error, Result};
+use crate::options::Options;
 
 /// How many bytes tell a file's kind.
 const MAGIC_BYTES: usize = 1024;
@@ -145,6 +147,16 @@ impl<R: Read> Read for Decompressor<R> {
     }
 }
 
+/// A file without a name in `--temp-dir`, for bytes that cannot be read in the order they come in.
+pub(crate) fn temp_file(options: &Options) -> io::Result<File> {
+    let folder = options.temp_dir.clone().unwrap_or_else(std::env::temp_dir);
+    tempfile::tempfile_in(&folder).map_err(|error| {
+        let message =
+            format!("cannot keep a copy in {}: {error}; set --temp-dir", folder.display());
+        io::Error::new(error.kind(), message)
+    })
+}
+
 /// Refuses by name the files that people mistake for tables.
 pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
     const EXPORT: &str = "export the table as CSV or Parquet";
@@ -160,7 +172,7 @@ pub(crate) fn refuse_other_formats(head: &[u8]) -> Result<()> {
         }
         _ if starts(b"\x89CDX") => ("a colordex index", "give the table that it was built from"),
         _ if starts(b"PARE") && has(b"\0") => ("encrypted Parquet", "decrypt it first"),
-        _ if starts(b"ARROW1\0") || starts(b"\xff\xff\xff\xff") => ("Arrow IPC (Feather)", EXPORT),
+        _ if starts(b"FEA1") && has(b"\0") => ("a Feather file of version 1", EXPORT),
         _ if starts(b"SQLite format 3\0") => ("an SQLite database", EXPORT),
         _ if has_at(8, b"DUCK") && has(b"\0") => ("a DuckDB database", EXPORT),
         _ if starts(b"ORC") && has(b"\0") => ("an ORC file", EXPORT),

@@ -3,17 +3,19 @@
 //! A download comes with licences, citations and side tables, so a file that lacks the wanted
 //! columns is skipped with a note, where in a folder it would be an error.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use super::package::{Member, Package, read_tables};
-use super::workbook;
-use super::xml::{Node, Xml};
+use super::{darwin_core, workbook};
+use crate::copies::{self, Copies};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::names::{self, Kind, Name, Skipped};
 use crate::partition::{self, Partition};
 use crate::stage::Stage;
+use crate::table_format;
 
 /// Reads a member's bytes, with the partitions in its path.
 pub(crate) type ReadMember<'a> =
@@ -28,18 +30,12 @@ pub(crate) fn read(
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let mut package = Package::open(file)?;
-    if package.find(workbook::PATH).is_some() {
-        return workbook::read(package, partitions, stage);
+    if let Some(workbook) = workbook::find(&package) {
+        return workbook::read(package, &workbook, partitions, stage);
     }
     refuse_other_packages(&package)?;
-    let mut members = tables(&mut package, stage)?;
-    members.retain(|member| {
-        let is_twice = is_unpacked(Path::new(&member.name), member.size);
-        if is_twice {
-            stage.say(&format!("skipped {}, as it also lies unpacked in the folder", member.name));
-        }
-        !is_twice
-    });
+    let mut members = tables(&package, stage)?;
+    drop_copies(&mut members, &package, is_unpacked, stage);
     let named = |member: Member| (format!("{}/{}", stage.input, member.name), member.size, member);
     let members = members.into_iter().map(named).collect();
     read_tables(members, stage, |member, stage| {
@@ -50,8 +46,6 @@ pub(crate) fn read(
 
 fn refuse_other_packages(package: &Package) -> Result<()> {
     let has = |name| package.find(name).is_some();
-    let has_folder =
-        |name| package.members.iter().any(|it| it.name.split('/').any(|part| part == name));
     let (what, remedy) = match () {
         _ if has("xl/workbook.bin") => ("a binary Excel workbook (.xlsb)", "save it as .xlsx"),
         _ if has("mimetype") && has("content.xml") => {
@@ -60,74 +54,82 @@ fn refuse_other_packages(package: &Package) -> Result<()> {
         _ if has("[Content_Types].xml") => {
             ("an Office document other than a workbook", "export the table as CSV")
         }
-        _ if has_folder("_delta_log") || has_folder(".hoodie") => (
-            "a Delta Lake or Hudi table, whose files may hold deleted rows",
-            "export it to plain Parquet",
-        ),
-        _ => return Ok(()),
+        _ => {
+            let mut paths = package.members.iter().map(|member| Path::new(&member.name));
+            return paths.find_map(table_format::of_file).map_or(Ok(()), |it| Err(it.refusal()));
+        }
     };
     Err(Error::invalid(format!("this is {what}; {remedy}")))
 }
 
 /// The members that may be tables.
-fn tables(package: &mut Package, stage: &mut Stage<'_>) -> Result<Vec<Member>> {
-    let core = darwin_core(package);
-    if !core.is_empty() {
+fn tables(package: &Package, stage: &mut Stage<'_>) -> Result<Vec<Member>> {
+    let archives = darwin_core::find_all(package)?;
+    if !archives.is_empty() {
         stage.note("a Darwin Core archive, of which the core that meta.xml names is read".into());
-        return Ok(core);
     }
-    let is_visible =
-        |member: &&Member| !member.name.split('/').any(|it| files::is_hidden(it.as_bytes()));
-    let visible: Vec<Member> = package.members.iter().filter(is_visible).cloned().collect();
-    let is_table = |member: &Member| {
-        let path = Path::new(&member.name);
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-        member.size > 0
-            && files::may_be_table(path)
-            && !["readme", "license", "licence"].contains(&&*stem)
-    };
-    let (tables, others): (Vec<_>, Vec<_>) = visible.into_iter().partition(is_table);
+    let cores: HashSet<&str> =
+        archives.iter().flat_map(|it| &it.core).map(|it| &*it.name).collect();
+    let mut tables = Vec::new();
+    let mut others = Vec::new();
+    let mut skipped = Skipped::default();
+    for member in package.members.iter() {
+        let parts = || member.name.split('/').map(str::as_bytes);
+        match () {
+            _ if cores.contains(&*member.name) => tables.push(member.clone()),
+            _ if archives.iter().any(|it| member.name.starts_with(&it.folder)) => (),
+            _ if parts().any(names::is_bookkeeping) => (),
+            _ if parts().any(names::is_hidden) => skipped.hidden.push(member.name.clone()),
+            _ if member.is_link => skipped.links.push(member.name.clone()),
+            _ if is_named_like_a_table(member) => tables.push(member.clone()),
+            _ => others.push(member.clone()),
+        }
+    }
     // Whatever their names, such as `.dat`, these are all that there is.
     if tables.is_empty() {
-        return Ok(others);
+        std::mem::swap(&mut tables, &mut others);
     }
-    if let Some(first) = others.first() {
-        stage.note(match others.len() - 1 {
-            0 => format!("skipped {}, as it is empty or not named like a table", first.name),
-            more => format!(
-                "skipped {} and {more} more that are empty or not named like tables",
-                first.name
-            ),
-        });
+    skipped.others = others.into_iter().map(|member| member.name).collect();
+    for note in skipped.notes() {
+        stage.note(note);
     }
     Ok(tables)
 }
 
-/// The core files of a Darwin Core archive. GBIF's have the same rows again in `verbatim.txt`.
-fn darwin_core(package: &mut Package) -> Vec<Member> {
-    let is_meta = |member: &&Member| member.name.rsplit('/').next() == Some("meta.xml");
-    let Some(meta) = package.members.iter().find(is_meta).cloned() else { return Vec::new() };
-    let folder = meta.name.trim_end_matches("meta.xml");
-    let locations =
-        package.read(&meta).ok().and_then(|bytes| core_locations(&mut Xml::new(bytes)).ok());
-    let members = locations.into_iter().flatten();
-    members.filter_map(|location| package.find(&format!("{folder}{}", location.trim()))).collect()
+fn is_named_like_a_table(member: &Member) -> bool {
+    let name = Name::of(Path::new(&member.name));
+    let stem = Path::new(&name.stem).file_name().unwrap_or_default();
+    let is_prose = ["readme", "license", "licence"].iter().any(|it| stem.eq_ignore_ascii_case(it));
+    member.size > 0 && name.kind() != Kind::Other && !is_prose
 }
 
-fn core_locations(xml: &mut Xml<impl Read>) -> std::io::Result<Vec<String>> {
-    let mut locations = Vec::new();
-    let mut in_core = false;
-    while let Some(node) = xml.next()? {
-        match node {
-            Node::Open(tag) if tag.is("core") => in_core = true,
-            Node::Open(tag) if tag.is("location") && in_core => {
-                let mut location = String::new();
-                xml.text(&mut location)?;
-                locations.push(location);
-            }
-            Node::Close(tag) if tag.local_name().as_ref() == "core" => break,
-            _ => (),
+/// Leaves out the members whose rows are read from another file.
+fn drop_copies(
+    members: &mut Vec<Member>,
+    package: &Package,
+    is_unpacked: &dyn Fn(&Path, u64) -> bool,
+    stage: &mut Stage<'_>,
+) {
+    let all = members.clone();
+    let is_same = |a: usize, b: usize| {
+        let [mut one, mut other] = [package.clone(), package.clone()];
+        match (one.read(&all[a]), other.read(&all[b])) {
+            (Ok(one), Ok(other)) => copies::have_same_bytes(one, other),
+            _ => false,
+        }
+    };
+    let copies = Copies::among(all.iter().map(|member| Path::new(&member.name)));
+    members.clear();
+    for (at, member) in all.iter().enumerate() {
+        if is_unpacked(Path::new(&member.name), member.size) {
+            stage.say(&format!("skipped {}, as it also lies unpacked in the folder", member.name));
+        } else if let Some(original) = copies.original(at, &is_same) {
+            stage.say(&format!(
+                "skipped {}, as it is a copy of {}",
+                member.name, all[original].name
+            ));
+        } else {
+            members.push(member.clone());
         }
     }
-    Ok(locations)
 }

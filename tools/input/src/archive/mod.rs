@@ -1,10 +1,10 @@
 //! Zip archives, and the Excel workbooks that are such archives.
 
+mod darwin_core;
 mod members;
 mod package;
-mod sheet;
-mod styles;
 mod workbook;
 mod xml;
 
 pub(crate) use self::members::{ReadMember, read};
+pub(crate) use self::workbook::cell_fault;

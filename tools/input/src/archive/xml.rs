@@ -1,9 +1,12 @@
 //! The little of XML that a workbook needs, as a stream: tags, attributes and text.
+//!
+//! The parts of a workbook are in UTF-8 or UTF-16.
 
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, BufReader, Read, Take};
 
+use quick_xml::encoding::DecodingReader;
 use quick_xml::events::{BytesEnd, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
@@ -12,7 +15,7 @@ const MAX_NODE_BYTES: usize = 16 << 20;
 const MAX_DEPTH: usize = 64;
 
 pub(super) struct Xml<R> {
-    reader: Reader<BufReader<Take<R>>>,
+    reader: Reader<Take<DecodingReader<BufReader<R>>>>,
     buffer: Vec<u8>,
     depth: usize,
 }
@@ -27,16 +30,17 @@ pub(super) struct Tag<'a>(BytesStart<'a>);
 
 impl<R: Read> Xml<R> {
     pub fn new(input: R) -> Self {
-        let mut reader = Reader::from_reader(BufReader::with_capacity(1 << 16, input.take(0)));
+        let text = DecodingReader::new(BufReader::with_capacity(1 << 16, input));
+        let mut reader = Reader::from_reader(text.take(0));
         reader.config_mut().expand_empty_elements = true;
         Xml { reader, buffer: Vec::new(), depth: 0 }
     }
 
     pub fn next(&mut self) -> io::Result<Option<Node<'_>>> {
         self.buffer.clear();
-        self.reader.get_mut().get_mut().set_limit(MAX_NODE_BYTES as u64);
+        self.reader.get_mut().set_limit(MAX_NODE_BYTES as u64);
         let event = self.reader.read_event_into(&mut self.buffer);
-        if self.reader.get_ref().get_ref().limit() == 0 {
+        if self.reader.get_ref().limit() == 0 {
             return Err(too_long());
         }
         Ok(Some(match event.map_err(damaged)? {
@@ -69,48 +73,45 @@ impl<R: Read> Xml<R> {
 
     /// Appends all the text of the element that has just opened.
     pub fn text(&mut self, text: &mut String) -> io::Result<()> {
-        self.gather(text, |_| true)
+        let depth = self.depth;
+        let start = text.len();
+        while self.depth >= depth
+            && let Some(node) = self.next()?
+        {
+            if let Node::Text(more) = node {
+                text.push_str(&more);
+            }
+            check_length(text.len() - start)?;
+        }
+        Ok(())
     }
 
     /// Appends the text of a string that has just opened: its runs, without phonetic guides.
     pub fn rich_text(&mut self, text: &mut String) -> io::Result<()> {
-        let start = text.len();
-        self.gather(text, |within| within.in_text && !within.in_guide)?;
-        unescape_controls(text, start);
-        Ok(())
-    }
-
-    fn gather(&mut self, text: &mut String, is_wanted: fn(&Within) -> bool) -> io::Result<()> {
         let depth = self.depth;
         let start = text.len();
-        let mut within = Within::default();
         while self.depth >= depth
             && let Some(node) = self.next()?
         {
             match node {
-                Node::Open(tag) => {
-                    within =
-                        Within { in_text: tag.is("t"), in_guide: within.in_guide || tag.is("rPh") }
+                Node::Open(tag) if tag.is("t") => {
+                    let run = text.len();
+                    self.text(text)?;
+                    unescape(text, run);
                 }
-                Node::Close(tag) => {
-                    within = Within {
-                        in_text: false,
-                        in_guide: within.in_guide && tag.local_name().as_ref() != "rPh",
-                    };
-                }
-                Node::Text(_) if text.len() - start > MAX_NODE_BYTES => return Err(too_long()),
-                Node::Text(more) if is_wanted(&within) => text.push_str(&more),
-                Node::Text(_) => (),
+                Node::Open(tag) if tag.is("rPh") => self.text(&mut String::new())?,
+                _ => (),
             }
+            check_length(text.len() - start)?;
         }
         Ok(())
     }
 }
 
-#[derive(Default)]
-struct Within {
-    in_text: bool,
-    in_guide: bool,
+impl Node<'_> {
+    pub fn closes(&self, name: &str) -> bool {
+        matches!(self, Node::Close(tag) if tag.local_name().as_ref() == name)
+    }
 }
 
 impl Tag<'_> {
@@ -129,28 +130,55 @@ impl Tag<'_> {
     }
 
     pub fn number(&self, name: &str) -> Option<usize> {
-        self.get(name)?.parse().ok()
+        self.get(name)?.trim().parse().ok()
+    }
+
+    pub fn boolean(&self, name: &str) -> Option<bool> {
+        boolean(&self.get(name)?)
     }
 }
 
-/// Excel writes what XML cannot hold as `_x000D_`, and a literal `_x` as `_x005F_x`.
-fn unescape_controls(text: &mut String, mut at: usize) {
-    while let Some(found) = text[at..].find("_x") {
-        at += found;
-        let digits = text.get(at + 2..at + 7).and_then(|it| it.strip_suffix('_'));
-        let code = digits
-            .filter(|it| !it.starts_with('+'))
-            .and_then(|it| u32::from_str_radix(it, 16).ok());
-        let c = code
-            .and_then(char::from_u32)
-            .inspect(|c| text.replace_range(at..at + 7, c.encode_utf8(&mut [0; 4])));
-        at += c.map_or(1, char::len_utf8);
+pub(super) fn boolean(text: &str) -> Option<bool> {
+    match &*text.trim().to_ascii_lowercase() {
+        "1" | "true" => Some(true),
+        "0" | "false" => Some(false),
+        _ => None,
+    }
+}
+
+/// Undoes Excel's own escapes in `text`, from `start` on. Each is a unit of UTF-16: `_x000D_` is a
+/// carriage return, `_xD83D__xDE00_` one emoji, and `_x005F_x0041_` the very text `_x0041_`.
+pub(super) fn unescape(text: &mut String, start: usize) {
+    const LENGTH: usize = "_x0000_".len();
+    fn unit(text: &str) -> Option<u16> {
+        let digits = text.get(..LENGTH)?.strip_prefix("_x")?.strip_suffix('_')?;
+        u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+    }
+
+    if !text[start..].contains("_x") {
+        return;
+    }
+    let escaped = text.split_off(start);
+    let mut rest = escaped.as_str();
+    while let Some(first) = rest.chars().next() {
+        let units = (0..2).map_while(|at| unit(rest.get(at * LENGTH..)?));
+        let (c, length) = match char::decode_utf16(units).next() {
+            Some(Ok(c)) => (c, c.len_utf16() * LENGTH),
+            // Half of a pair stays as it is spelled.
+            _ => (first, first.len_utf8()),
+        };
+        text.push(c);
+        rest = &rest[length..];
     }
 }
 
 pub(super) fn damaged(cause: impl fmt::Display) -> io::Error {
     let cause = colordex_parse::printable(&cause.to_string());
     io::Error::new(io::ErrorKind::InvalidData, format!("the workbook is damaged ({cause})"))
+}
+
+fn check_length(length: usize) -> io::Result<()> {
+    if length > MAX_NODE_BYTES { Err(too_long()) } else { Ok(()) }
 }
 
 fn too_long() -> io::Error {

@@ -189,6 +189,8 @@ fn canonical_text(value: Value) -> Option<String> {
 
 fn uuid(bytes: &[u8]) -> Option<String> {
     let mut text = format!("{:032x}", u128::from_be_bytes(bytes.try_into().ok()?));
-    [20, 16, 12, 8].into_iter().for_each(|at| text.insert(at, '-'));
+    for at in [20, 16, 12, 8] {
+        text.insert(at, '-');
+    }
     Some(text)
 }

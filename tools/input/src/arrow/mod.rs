@@ -1,7 +1,9 @@
-//! Rows from Arrow record batches, and so from Parquet.
+//! Rows from Arrow record batches, and so from Parquet and Arrow IPC.
 
 mod calendar;
 mod column;
+mod guard;
+pub(crate) mod ipc;
 mod meaning;
 pub(crate) mod parquet;
 mod path;
@@ -9,6 +11,7 @@ mod period;
 mod rows;
 mod source;
 mod values;
+mod wide;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, Schema};

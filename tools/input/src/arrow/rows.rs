@@ -68,7 +68,9 @@ fn rules<'a>(axes: &[Column], batch: &RecordBatch, stage: &mut Stage<'a>) -> Vec
     let evidence: Vec<_> = axes.iter().map(|axis| sample(axis, batch)).collect();
     let mut rules = Axis::all(options, &names, &evidence, Marks::AssumedPoint, |it| stage.note(it));
     for (at, (axis, rule)) in axes.iter().zip(&mut rules).enumerate() {
-        axis.ordinate.into_iter().for_each(|ordinate| rule.take_from_points(ordinate));
+        if let Some(ordinate) = axis.ordinate {
+            rule.take_from_points(ordinate);
+        }
         if let Meaning::Period(frequency) = axis.meaning
             && options.axis_type(at).to != Some(ColumnType::Start)
         {
@@ -89,7 +91,9 @@ fn sample(column: &Column, batch: &RecordBatch) -> Evidence {
         && let Ok(array) = column.slice(batch, 0, batch.num_rows().min(Evidence::ENOUGH))
         && let Some(cells) = values::strings(&array)
     {
-        cells.flatten().for_each(|cell| evidence.add(cell.as_bytes()));
+        for cell in cells.flatten() {
+            evidence.add(cell.as_bytes());
+        }
     }
     evidence
 }
@@ -102,16 +106,20 @@ fn coordinates(
 ) -> Result<()> {
     axis.clear();
     if let Some(cells) = values::spell_out(array) {
-        cells.for_each(|cell| {
-            rule.push_with(cell.unwrap_or_default().as_bytes(), Marks::Point, axis)
-        });
+        for cell in cells {
+            rule.push_with(cell.unwrap_or_default().as_bytes(), Marks::Point, axis);
+        }
     } else if let Some(cells) = values::strings(array) {
-        cells.for_each(|cell| rule.push(cell.unwrap_or_default().as_bytes(), axis));
+        for cell in cells {
+            rule.push(cell.unwrap_or_default().as_bytes(), axis);
+        }
     } else if let Some(cells) = column.ordinate.and(values::bytes(array)) {
-        cells.for_each(|cell| match cell {
-            Some(wkb) => rule.push_wkb(wkb, axis),
-            None => rule.push(b"", axis),
-        });
+        for cell in cells {
+            match cell {
+                Some(wkb) => rule.push_wkb(wkb, axis),
+                None => rule.push(b"", axis),
+            }
+        }
     } else {
         column.values(array, &mut axis.values)?;
         rule.adopt(axis, column.is_zoneless());

@@ -1,4 +1,4 @@
-//! CSV and JSON.
+//! CSV, JSON and logs.
 //!
 //! The head of the file settles its dialect. The rest goes through [`pipeline`] in chunks, and
 //! comes back here only if it shows that the dialect or the encoding may be another.
@@ -9,6 +9,7 @@ mod code_page;
 mod csv;
 mod head;
 mod json;
+mod log;
 mod output;
 mod pipeline;
 
@@ -20,6 +21,7 @@ use self::csv::Csv;
 pub use self::csv::{Record, Records};
 use self::head::{HEAD_BYTES, Head};
 use self::json::{Framing, Json, Splitter};
+use self::log::Log;
 use self::output::{Output, Rewind};
 use crate::error::{Error, Place, Result};
 use crate::format::Format;
@@ -37,6 +39,10 @@ pub(crate) fn read(
     let (text, mut charset) = Charset::open(stream, stage);
     let (mut stream, first_line) = below_skipped_lines(text, options.skip_rows)?;
     let head = Head::new(stream.head(), HEAD_BYTES, first_line);
+    if log::is_log(head, options) {
+        let log = Log::detect(head, partitions, stage)?;
+        return read_lines(&mut stream, &log, Output::new(charset, first_line, Place::Line), stage);
+    }
     if options.format.map_or_else(|| detect_format(head.text), Ok)? == Format::JsonLines {
         return read_json(stream, first_line, charset, partitions, stage);
     }
@@ -105,16 +111,25 @@ fn read_json(
     partitions: &[Partition],
     stage: &mut Stage<'_>,
 ) -> Result<()> {
-    let (json, framing) =
-        Json::detect(Head::new(stream.head(), HEAD_BYTES, first_line), partitions, stage)?;
-    admit(&json, stage)?;
-    let (text, mut output): (&mut dyn Read, _) = match framing {
+    let (json, framing) = Json::detect(&mut stream, first_line, partitions, stage)?;
+    let (text, output): (&mut dyn Read, _) = match framing {
         Framing::Lines => (&mut stream, Output::new(charset, first_line, Place::Line)),
         Framing::Document(holder) => {
             (&mut Splitter::new(stream, holder), Output::new(charset, 1, Place::Row))
         }
     };
-    pipeline::run(text, &json, &mut output, stage)?;
+    read_lines(text, &json, output, stage)
+}
+
+/// Reads text in which each line is a record.
+fn read_lines(
+    text: &mut dyn Read,
+    syntax: &dyn Syntax,
+    mut output: Output,
+    stage: &mut Stage<'_>,
+) -> Result<()> {
+    admit(syntax, stage)?;
+    pipeline::run(text, syntax, &mut output, stage)?;
     output.finish(stage);
     Ok(())
 }

@@ -4,13 +4,13 @@ use std::io::{Cursor, Write};
 
 use zip::write::{SimpleFileOptions, ZipWriter};
 
-use crate::files::{folder, gzip, read_path};
+use crate::files::{bzip2, folder, gzip, read_path};
 use crate::{options, options_with, read, read_with};
 
 const CSV: &[u8] = b"x,y,c\n1,2,a\n";
 const OTHER: &[u8] = b"x,y,c\n3,4,b\n";
 
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in members {
         let stored =
@@ -51,7 +51,7 @@ pub fn workbook(properties: &str, sheets: &[(&str, &str)]) -> Vec<u8> {
     files.extend([
         (
             "xl/workbook.xml".into(),
-            format!("<workbook><workbookPr {properties}/>{list}</workbook>"),
+            format!("<workbook><workbookPr {properties}/><calcPr {properties}/>{list}</workbook>"),
         ),
         ("xl/_rels/workbook.xml.rels".into(), format!("<all>{relations}</all>")),
         ("xl/styles.xml".into(), styles.into()),
@@ -61,7 +61,7 @@ pub fn workbook(properties: &str, sheets: &[(&str, &str)]) -> Vec<u8> {
 }
 
 /// A title, the header on row 3, and a row of `cells`.
-fn sheet(cells: &str) -> String {
+pub fn sheet(cells: &str) -> String {
     let header: String = (0..3).map(|at| format!("<c t=\"s\"><v>{at}</v></c>")).collect();
     format!(
         "<row>{}</row><row r=\"3\">{header}</row><row r=\"7\">{cells}</row>",
@@ -93,6 +93,58 @@ fn only_the_core_of_a_darwin_core_archive_is_read() {
         <core><files><location>occurrence.txt</location></files></core></archive>";
     read(zip(&[("meta.xml", meta), ("occurrence.txt", CSV), ("verbatim.txt", CSV)]))
         .gives(&["1|2|a"]);
+}
+
+#[test]
+fn each_darwin_core_archive_gives_its_core_and_other_files_their_rows() {
+    let meta = b"<archive><core><location>a.txt</location></core></archive>";
+    let two_files = b"<a><core><location>a.txt</location><location>b.txt</location></core></a>";
+    let mut members: Vec<(&str, &[u8])> = vec![
+        ("D/meta.xml", meta),
+        ("D/a.txt", CSV),
+        ("D/verbatim.txt", CSV),
+        ("d/meta.xml", meta),
+        ("d/a.txt", OTHER),
+        ("more.csv", b"x,y,c\n5,6,c\n"),
+    ];
+    read(zip(&members)).gives(&["1|2|a", "3|4|b", "5|6|c"]);
+    members[0].1 = two_files;
+    read(zip(&members)).fails(&["b.txt", "lacks"]);
+}
+
+#[test]
+fn a_member_is_read_or_named_whatever_its_path() {
+    for name in ["../a.csv", "./a.csv", "a/./b/../a.csv", "/a.csv", r"..\a.csv", "a.csv.1"] {
+        read(zip(&[(name, CSV), ("b.csv", OTHER)])).gives(&["1|2|a", "3|4|b"]);
+    }
+    for name in ["_a.csv", ".old/a.csv", "a.dat"] {
+        read(zip(&[(name, CSV), ("b.csv", OTHER)])).gives(&["3|4|b"]).notes(name);
+    }
+    read(zip(&[("a.csv", CSV), ("a.csv.bz2", &bzip2(CSV)), ("b.csv.bz2", &bzip2(OTHER))]))
+        .gives(&["1|2|a", "3|4|b"])
+        .notes("a.csv.bz2, as it is a copy of a.csv");
+    read(zip(&[("t/data/a.csv", CSV), ("t/metadata/v1.metadata.json", b"{}")])).fails(&["Iceberg"]);
+}
+
+#[test]
+fn names_in_code_page_437_stay_apart() {
+    let mut bytes = zip(&[("c=m#/a.csv", b"x,y\n1,2\n"), ("c=m$/a.csv", b"x,y\n3,4\n")]);
+    for (stand_in, byte) in [(b"c=m#", 0x81), (b"c=m$", 0x82)] {
+        while let Some(at) = bytes.windows(4).position(|it| it == stand_in) {
+            bytes[at + 3] = byte;
+        }
+    }
+    read(bytes).gives(&["3|4|mé", "1|2|mü"]);
+}
+
+#[test]
+fn members_may_be_stored_with_bzip2_or_zstd() {
+    for method in [zip::CompressionMethod::Bzip2, zip::CompressionMethod::Zstd] {
+        let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+        writer.start_file("a", SimpleFileOptions::default().compression_method(method)).unwrap();
+        writer.write_all(CSV).unwrap();
+        read(writer.finish().unwrap().into_inner()).gives(&["1|2|a"]);
+    }
 }
 
 #[test]

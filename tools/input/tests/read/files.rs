@@ -11,8 +11,18 @@ use crate::{Outcome, options, options_with, read, read_with};
 
 const CSV: &[u8] = b"x,y,c\n1,2,a\n";
 
+/// `CSV`, from `xz -C crc32`.
+const XZ: &[u8] = b"\xfd7zXZ\0\0\x01i\"\xde6\x02\0!\x01\x16\0\0\0t/\xe5\xa3\x01\0\x0b\
+    x,y,c\n1,2,a\n\0\xdd!\xc9}\0\x01 \x0c\xa2\xdd\xb4\xbc\x90B\x99\r\x01\0\0\0\0\x01YZ";
+
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
 }
@@ -51,6 +61,68 @@ fn compressed_streams_are_read_whole_or_refused() {
 }
 
 #[test]
+fn bzip2_and_xz_are_read_whole_or_refused() {
+    let joined = [bzip2(b""), bzip2(CSV), bzip2(b"3,4,b\n")].concat();
+    read(&joined).gives(&["1|2|a", "3|4|b"]);
+    read(XZ).gives(&["1|2|a"]);
+    let mut by_number = Options::new("1", Some("2"), "3");
+    by_number.no_header = true;
+    by_number.skip_bad_rows = 2;
+    read_with(by_number, [XZ, &[0; 4], XZ].concat()).gives(&["1|2|a"; 2]);
+    for (name, whole) in [("bzip2", &bzip2(CSV)[..]), ("xz", XZ)] {
+        for length in 10..whole.len() {
+            read(&whole[..length]).fails(&[name, "cut short"]);
+        }
+        read([whole, b"3,4,b\n"].concat()).fails(&[name]);
+        read(gzip(whole)).fails(&["compressed twice"]);
+    }
+}
+
+#[test]
+fn rotated_and_compressed_files_are_read_unless_they_are_copies() {
+    let row = |x: u8| format!("x,y,c\n{x},2,a\n").into_bytes();
+    let folder = folder(&[
+        ("a.csv", CSV),
+        ("a.csv.bz2", &bzip2(CSV)),
+        ("a.csv.xz", XZ),
+        ("b.csv", &row(2)),
+        ("b.csv.1", &row(3)),
+        ("b.csv.bz2", &bzip2(&row(4))),
+        ("c.log", &row(5)),
+        ("c.log-20240301.gz", &gzip(&row(6))),
+        ("c.log.1", &row(7)),
+        ("c.log.2024-03-01.bz2", &bzip2(&row(8))),
+        ("c_log.1", &row(9)),
+        ("error.log.2.gz", &gzip(b"started\n")),
+        ("old.tar.xz", XZ),
+    ]);
+    read_path(options(), &folder)
+        .gives(&Vec::from_iter((1..=9).map(|x| format!("{x}|2|a"))))
+        .notes("a.csv.bz2: skipped: it is a copy of")
+        .notes("a.csv.xz: skipped: it is a copy of")
+        .notes("error.log.2.gz: skipped")
+        .notes("old.tar.xz");
+}
+
+#[test]
+fn a_table_with_a_log_is_refused_by_any_of_its_folders() {
+    for (log, name) in [
+        ("_delta_log/0.json", "Delta Lake"),
+        (".hoodie/hoodie.properties", "Hudi"),
+        ("metadata/v3.metadata.json", "Iceberg"),
+        ("metadata/00001-4f.gz.metadata.json", "Iceberg"),
+    ] {
+        let lake = folder(&[("t/data/day=1/a.csv", CSV), (&format!("t/{log}"), b"{}")]);
+        for inner in ["", "t", "t/data", "t/data/day=1", "t/data/day=1/.."] {
+            read_path(options(), lake.path().join(inner)).fails(&[name, "deleted rows"]);
+        }
+        read_path(options(), lake.path().join("t/data/day=1/a.csv")).gives(&["1|2|a"]).notes(name);
+    }
+    let plain = folder(&[("data/a.csv", CSV), ("metadata/a.metadata.json", b"{}")]);
+    read_path(options(), plain.path().join("data")).gives(&["1|2|a"]);
+}
+
+#[test]
 fn other_files_are_named_for_what_they_are() {
     for (bytes, name) in [
         (&b"\xd0\xcf\x11\xe0"[..], "Excel workbook"),
@@ -86,7 +158,8 @@ fn a_folder_is_its_tables_in_order() {
     std::os::unix::fs::symlink(&folder, folder.path().join("b/loop")).unwrap();
     read_path(options(), &folder)
         .gives(&["1|2|a", "3|4|b", "5|6|c"])
-        .notes("README.md: skipped with 1 more");
+        .notes("not named like a table: README.md, empty.csv")
+        .notes("starts with . or _: _temporary");
 }
 
 #[test]

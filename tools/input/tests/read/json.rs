@@ -76,3 +76,27 @@ fn a_damaged_document_is_never_taken_for_a_shorter_one() {
     read_with(options_with(|it| it.skip_bad_rows = 1), format!("{{\"x\": 1, \"y\n{good}"))
         .gives(&["1|2|a"]);
 }
+
+#[test]
+fn the_first_row_may_be_as_long_as_any() {
+    let long = "a".repeat(3 << 19);
+    let first = format!(r#"{{"n": "{long}", "x": 1, "c": "a"}}"#);
+    let second = r#"{"x": 3, "y": 4, "c": "b"}"#;
+    for text in [
+        format!("{first}\n{second}\n"),
+        format!("[\n{first},\n{second}]"),
+        format!(r#"{{"data": [{first}, {second}]}}"#),
+        format!(r#"{{"about": "{long}", "data": [{{"x": 1, "c": "a"}}, {second}]}}"#),
+    ] {
+        read(&text).gives(&["1||a", "3|4|b"]);
+        read_with(Options::new("x", None, "z"), text).fails(&["no column \"z\""]);
+    }
+    read(format!(r#"{{"x": 1, "n": "{}"}}"#, long.repeat(12))).fails(&["16 MiB"]);
+}
+
+#[test]
+fn a_second_array_with_the_columns_is_named() {
+    read(r#"{"train": [{"x": 1, "y": 2, "c": "a"}], "test": [{"x": 3, "y": 4, "c": "b"}]}"#)
+        .gives(&["1|2|a"])
+        .notes("skipped the objects under \"test\"");
+}

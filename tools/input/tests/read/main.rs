@@ -7,11 +7,14 @@ mod csv;
 mod dialects;
 mod encodings;
 mod files;
+mod ipc;
 mod json;
 mod jsonl;
 mod large;
+mod logs;
 mod round_trip;
 mod stage;
+mod workbooks;
 
 use std::io::Read;
 

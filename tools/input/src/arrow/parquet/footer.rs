@@ -13,7 +13,7 @@ use parquet::file::metadata::{
 };
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 
-use super::guard::guarded;
+use super::guarded;
 use super::hints::Hints;
 use crate::arrow::calendar::Calendar;
 use crate::arrow::column::Column;

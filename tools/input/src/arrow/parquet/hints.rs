@@ -7,6 +7,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::FileMetaData;
 
 use crate::arrow::calendar::Calendar;
+use crate::arrow::wide::WideIntegers;
 
 /// Every Spark writes this key. Its version and its calendar came later.
 const SPARK_SCHEMA: &str = "org.apache.spark.sql.parquet.row.metadata";
@@ -15,15 +16,7 @@ pub(super) struct Hints {
     /// The columns' Arrow types, with the footer's keys and values.
     pub schema: Schema,
     has_arrow_schema: bool,
-    wide_integers: Vec<WideInteger>,
-}
-
-/// A field of 128-bit integers in an Arrow schema. Polars writes them, though Arrow has none.
-struct WideInteger {
-    path: Vec<String>,
-    signed: bool,
-    /// Where its width is in the schema's bytes.
-    offset: usize,
+    wide_integers: WideIntegers,
 }
 
 impl Hints {
@@ -44,7 +37,7 @@ impl Hints {
 
     /// Whether the integers at `path` have a sign, if they are of 128 bits.
     pub fn int128(&self, path: &[String]) -> Option<bool> {
-        self.wide_integers.iter().find(|field| field.path == path).map(|field| field.signed)
+        self.wide_integers.is_signed(path)
     }
 
     /// Whether the writer says of INT96 timestamps if they are instants.
@@ -94,28 +87,14 @@ impl Hints {
     }
 }
 
-/// Makes the 128-bit integers of an encoded Arrow schema 64 bits wide, since a single one would
-/// make all of it unreadable. The hint then does not fit its column, which is read as bytes.
-fn narrow_integers(encoded: &mut String) -> Option<Vec<WideInteger>> {
+/// Narrows the 128-bit integers of an encoded Arrow schema. The hint then does not fit its column,
+/// which is read as bytes.
+fn narrow_integers(encoded: &mut String) -> Option<WideIntegers> {
     let mut bytes = BASE64_STANDARD.decode(&*encoded).ok()?;
     let start = if bytes.starts_with(&[0xff; 4]) { 8 } else { 0 };
-    let schema = arrow_ipc::root_as_message(bytes.get(start..)?).ok()?.header_as_schema()?;
-    let mut found = Vec::new();
-    schema.fields()?.iter().for_each(|field| find_wide(field, &mut Vec::new(), &mut found));
-    for field in &found {
-        bytes[start + field.offset] = 64;
-    }
+    let message = bytes.get_mut(start..)?;
+    let found = WideIntegers::of(arrow_ipc::root_as_message(message).ok()?.header_as_schema()?);
+    found.narrow(message);
     *encoded = BASE64_STANDARD.encode(bytes);
     Some(found)
-}
-
-fn find_wide(field: arrow_ipc::Field<'_>, path: &mut Vec<String>, found: &mut Vec<WideInteger>) {
-    path.push(field.name().unwrap_or_default().into());
-    if let Some(int) = field.type_as_int().filter(|int| int.bitWidth() == 128) {
-        let offset =
-            int._tab.loc() + usize::from(int._tab.vtable().get(arrow_ipc::Int::VT_BITWIDTH));
-        found.push(WideInteger { path: path.clone(), signed: int.is_signed(), offset });
-    }
-    field.children().into_iter().flatten().for_each(|child| find_wide(child, path, found));
-    path.pop();
 }

@@ -4,24 +4,21 @@
 //! stay in their pages as views. With more than one thread, decoding runs ahead of the sink.
 
 mod footer;
-mod guard;
 mod hints;
 mod pages;
 
 use std::fs::File;
 use std::sync::{Arc, mpsc};
-use std::{iter, thread};
+use std::{fmt, iter, thread};
 
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 use parquet::file::metadata::RowGroupMetaData;
 
 use self::footer::Footer;
-use self::guard::damaged;
-pub(crate) use self::guard::guarded;
 use self::pages::Chunks;
-use super::rows;
-use crate::error::Result;
+use super::{guard, rows};
+use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::partition::Partition;
 use crate::stage::{ColorKind, Stage};
@@ -36,7 +33,9 @@ pub(crate) fn read(file: File, partitions: &[Partition], stage: &mut Stage<'_>) 
     let options = stage.options;
     let footer = Footer::read(&file)?;
     let columns = footer.find(partitions, options)?;
-    footer.remarks(&columns, options).into_iter().for_each(|note| stage.note(note));
+    for note in footer.remarks(&columns, options) {
+        stage.note(note);
+    }
     let mask = footer.mask(&columns);
     let groups = footer.metadata.row_groups();
     let batch_rows = groups.iter().map(|group| batch_rows(group, &mask)).min().unwrap_or(1);
@@ -94,4 +93,13 @@ fn batch_rows(group: &RowGroupMetaData, mask: &ProjectionMask) -> usize {
     let bytes = wanted.fold(0, |sum, (_, chunk)| chunk.uncompressed_size().saturating_add(sum));
     let row_bytes = if bytes > BATCH_BYTES { bytes / group.num_rows().max(1) } else { 0 };
     (BATCH_BYTES / row_bytes.max(1)).clamp(1, BATCH_ROWS) as usize
+}
+
+/// Runs a call into the parquet crate.
+pub(crate) fn guarded<T, E: fmt::Display>(call: impl FnOnce() -> Result<T, E>) -> Result<T> {
+    guard::guarded("Parquet", call)
+}
+
+fn damaged(cause: &str) -> Error {
+    guard::damaged("Parquet", cause)
 }

@@ -7,6 +7,7 @@ use super::header::{Header, directive};
 use super::quoting::Quoting;
 use super::scan::Scanner;
 use super::shape::{Shape, Verdict};
+use crate::archive::cell_fault;
 use crate::cell::Axis;
 use crate::columns::Columns;
 use crate::error::{Error, Result};
@@ -56,6 +57,11 @@ impl Csv<'_> {
 
     #[inline(always)]
     fn push(&self, fields: &[Field<'_>], dialect: &Dialect, batch: &mut Batch) {
+        if self.is_sheet
+            && let Some(error) = self.fault_in_sheet(fields)
+        {
+            return batch.reject(error);
+        }
         for ((axis, wanted), column) in self.axes.iter().zip(&self.wanted.axes).zip(&mut batch.axes)
         {
             let field = self.field(&wanted.source, fields);
@@ -79,14 +85,18 @@ impl Csv<'_> {
             batch.seen.quote |= field.quoted || field.raw.starts_with(b"\"");
             match (field.raw, field.quoted) {
                 (b"", _) | (br"\N", false) => batch.push_label(label, None, wanted),
-                ([b'=', ..], false) if self.is_sheet => {
-                    let message = "the formula has no saved value; open the workbook and save it";
-                    return batch.reject(Error::invalid(message).in_column(&wanted.name));
-                }
                 _ => batch.push_label(label, Some(&dialect.text(field)), wanted),
             }
         }
         batch.end_row();
+    }
+
+    /// A wanted cell may have an error, or a formula without a result.
+    fn fault_in_sheet(&self, fields: &[Field<'_>]) -> Option<Error> {
+        self.wanted.iter().find_map(|wanted| {
+            let field = Some(self.field(&wanted.source, fields)).filter(|field| !field.quoted)?;
+            Some(cell_fault(field.raw)?.in_column(&wanted.name))
+        })
     }
 
     /// A log that was joined from several may name other fields further down.

@@ -109,8 +109,9 @@ impl Keys {
         }
         let found = columns::find(path, &level.names)?;
         let name = &level.names[found.position];
-        let (key, mut name, values) =
-            (self.key(name, level), format!("{above}{name}"), level.values(name));
+        let key = self.key(name, level);
+        let values = level.values(name);
+        let mut name = format!("{above}{name}");
         let mut ordinate = None;
         if let Some(rest) = found.rest {
             let inner = Level::of(values.clone());
@@ -178,7 +179,9 @@ impl Key {
     }
 
     fn fill<'a>(&self, json: &'a str, cells: &mut [&'a str]) -> Result<()> {
-        self.cells.iter().for_each(|&cell| cells[cell] = json);
+        for &cell in &self.cells {
+            cells[cell] = json;
+        }
         let is_by_index = || self.inner.0.iter().all(|key| key.name.parse::<usize>().is_ok());
         match json.as_bytes() {
             _ if self.inner.0.is_empty() => Ok(()),

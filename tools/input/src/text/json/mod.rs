@@ -1,35 +1,30 @@
 //! Rows from JSON. Any document is first made JSON Lines, by the [`Splitter`].
 
+mod framing;
 mod keys;
 mod object;
 mod split;
 
 use std::borrow::Cow;
-use std::io::Read;
 
-use colordex_parse::json::{members, unquote};
+use colordex_parse::json::unquote;
 use colordex_parse::number::Marks;
 use colordex_parse::quoted;
 
-use self::keys::{Keys, Level};
-
+pub(super) use self::framing::Framing;
+use self::keys::Keys;
 pub(super) use self::split::Splitter;
-use super::batch::{Batch, Source, Syntax, Wanted};
-use super::head::{Head, lines};
+use super::batch::{Batch, MAX_RECORD_BYTES, Source, Syntax, Wanted};
+use super::head::{HEAD_BYTES, Head, lines};
 use crate::cell::{Axis, Evidence};
 use crate::columns::Columns;
 use crate::error::{Error, Result};
-use crate::options::Options;
 use crate::partition::Partition;
 use crate::stage::Stage;
+use crate::stream::Stream;
 
-/// Where the records of a JSON file are.
-pub(super) enum Framing {
-    Lines,
-    /// They are its outermost objects or in its outermost arrays, or else in the array under this
-    /// key of its outermost objects, as GeoJSON's are under `features`.
-    Document(Option<Vec<u8>>),
-}
+/// Room for the longest row.
+const MAX_HEAD_BYTES: usize = MAX_RECORD_BYTES + HEAD_BYTES;
 
 pub(super) struct Json<'a> {
     wanted: Columns<Wanted>,
@@ -38,47 +33,30 @@ pub(super) struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
-    /// Tries each framing until one gives objects with the wanted keys.
+    /// Looks ahead in `stream` until it has found objects with the wanted keys.
     pub fn detect(
-        head: Head<'_>,
+        stream: &mut Stream<'_>,
+        first_line: u64,
         partitions: &[Partition],
         stage: &mut Stage<'a>,
     ) -> Result<(Self, Framing)> {
-        let outermost = if is_in_lines(head) { Framing::Lines } else { Framing::Document(None) };
-        let is_single = matches!(outermost, Framing::Document(_)) || head.lines().nth(1).is_none();
-        let holders = split::holders(head.text).into_iter().map(|key| Framing::Document(Some(key)));
-        let mut failure = None;
-        for framing in [outermost].into_iter().chain(holders) {
-            let mut text = Cow::from(head.text);
-            if let Framing::Document(holder) = &framing {
-                let mut lines = Vec::new();
-                let split = Splitter::new(head.text, holder.clone()).read_to_end(&mut lines);
-                if let (Err(error), true, false) = (split, head.is_all, lines.contains(&b'\n')) {
-                    failure.get_or_insert(Error::invalid(error.to_string()));
-                    continue;
+        let mut length = HEAD_BYTES;
+        loop {
+            let head = Head::new(stream.head(), length, first_line);
+            match framing::choose(head, partitions, stage) {
+                Ok(found) => {
+                    let json = Json::new(found.wanted, found.keys, &found.objects, stage);
+                    return Ok((json, found.framing));
                 }
-                text = lines.into();
+                Err(error) if head.is_all || length == MAX_HEAD_BYTES => return Err(error),
+                // The first row may be longer than the head, or come after a long preamble.
+                Err(_) => length = MAX_HEAD_BYTES.min(4 * length + HEAD_BYTES),
             }
-            let objects = sample(Head { text: &text, ..head }, &framing);
-            match objects.and_then(|it| Ok((locate(&it, partitions, stage.options)?, it))) {
-                Ok(((wanted, keys), objects)) => {
-                    stage.note(framing.describe());
-                    return Ok((Json::new(wanted, keys, &objects, stage), framing));
-                }
-                // Of a single object, the records that it holds are the likelier table.
-                Err(error) if is_single || failure.is_none() => failure = Some(error),
-                Err(_) => (),
-            }
+            stream.look_ahead(Vec::new(), length)?;
         }
-        Err(failure.unwrap_or_else(no_object))
     }
 
-    fn new(
-        wanted: Columns<Wanted>,
-        keys: Keys,
-        objects: &[Cow<'_, str>],
-        stage: &mut Stage<'a>,
-    ) -> Self {
+    fn new(wanted: Columns<Wanted>, keys: Keys, objects: &[String], stage: &mut Stage<'a>) -> Self {
         let mut evidence: Vec<Evidence> = wanted.axes.iter().map(Wanted::evidence).collect();
         for object in objects.iter().take(Evidence::ENOUGH) {
             let mut cells = vec![""; wanted.iter().count()];
@@ -92,7 +70,9 @@ impl<'a> Json<'a> {
         let names = wanted.map(|column| column.name.clone()).axes;
         let mut axes =
             Axis::all(stage.options, &names, &evidence, Marks::AssumedPoint, |it| stage.note(it));
-        axes.iter_mut().zip(&wanted.axes).for_each(|(axis, wanted)| wanted.prepare(axis));
+        for (axis, wanted) in axes.iter_mut().zip(&wanted.axes) {
+            wanted.prepare(axis);
+        }
         Json { wanted, keys, axes }
     }
 
@@ -160,72 +140,4 @@ impl Syntax for Json<'_> {
         }
         Ok(())
     }
-}
-
-impl Framing {
-    fn describe(&self) -> String {
-        match self {
-            Framing::Lines => "JSON Lines".into(),
-            Framing::Document(None) => "JSON, an object for each row".into(),
-            Framing::Document(Some(key)) => {
-                format!(
-                    "JSON, an object for each row under {}",
-                    quoted(&String::from_utf8_lossy(key))
-                )
-            }
-        }
-    }
-}
-
-/// The object on `line`, if it is valid or can be made so.
-fn valid_object(line: &[u8]) -> Result<Cow<'_, str>> {
-    let object = object::on_line(line)?;
-    let object = object::with_quoted_floats(object).map_or(object.into(), Cow::from);
-    members(&object, |_, _| ())?;
-    Ok(object)
-}
-
-/// Whether the first line is a whole object, or a damaged one above a whole one.
-fn is_in_lines(head: Head<'_>) -> bool {
-    let mut filled = head.lines().filter(|line| !line.trim_ascii().is_empty());
-    let Some(first) = filled.next() else { return false };
-    let goes_on = matches!(first.trim_ascii(), [b'[', ..] | [.., b'[' | b'{' | b':']);
-    valid_object(first).is_ok()
-        || !goes_on && filled.next().is_some_and(|it| valid_object(it).is_ok())
-}
-
-/// The valid objects of `head`, or what is wrong with the first line if there are none.
-fn sample<'a>(head: Head<'a>, framing: &Framing) -> Result<Vec<Cow<'a, str>>> {
-    let mut filled =
-        (head.first_line..).zip(head.lines()).filter(|it| !it.1.trim_ascii().is_empty());
-    let objects: Vec<_> = filled.clone().filter_map(|(_, line)| valid_object(line).ok()).collect();
-    match filled.next().map(|(number, line)| (number, valid_object(line))) {
-        Some((number, Err(error))) if objects.is_empty() => Err(match framing {
-            Framing::Lines => error.at_line(number),
-            Framing::Document(_) => Error::no_table(format!("{error}; each row must be one")),
-        }),
-        _ => Ok(objects),
-    }
-}
-
-fn locate(
-    objects: &[Cow<'_, str>],
-    partitions: &[Partition],
-    options: &Options,
-) -> Result<(Columns<Wanted>, Keys)> {
-    let top = Level::of(objects.iter().map(AsRef::as_ref));
-    if top.names.is_empty() {
-        return Err(no_object());
-    }
-    let mut keys = Keys::default();
-    let mut cells = 0..;
-    let wanted = options
-        .columns
-        .try_map(|name| keys.add(name, cells.next().unwrap_or(0), &top, partitions))?;
-    wanted.labels().try_for_each(Wanted::check_is_no_ordinate)?;
-    Ok((wanted, keys))
-}
-
-fn no_object() -> Error {
-    Error::no_table("no object with a key is within the first 1 MiB")
 }

@@ -165,10 +165,13 @@ impl State {
             (0, _) => return Err("text stands outside its brackets"),
             (1, b'"') => self.key.clear(),
             (1, b'[') if self.holder.as_ref() == Some(&self.key) => {
-                (self.array, self.lacks_records) = (Some(2), false);
+                self.array = Some(2);
+                self.lacks_records = false;
             }
             (2, b'{') if self.last == b'[' && self.holders.len() < 16 => {
-                self.holders.push(self.key.clone())
+                if !self.holders.contains(&self.key) {
+                    self.holders.push(self.key.clone());
+                }
             }
             _ => (),
         }
