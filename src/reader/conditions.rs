@@ -51,8 +51,8 @@ impl Conditions {
             let ranges = axes.get(axis).into_iter().flatten().flatten().cloned();
             ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(ALL_KEYS)
         });
-        // An axis without a range of its own is searched, and cut into bins,
-        // as far as the shape goes.
+        // An axis without a range of its own is searched, and cut into bins, as far as the shape
+        // goes.
         let prepare =
             |shape| Result::Ok(Figure::new(shape, &schema.axes)?.for_data(extent(shards, 0)?));
         let figure = query.shape.as_ref().map(prepare).transpose()?;

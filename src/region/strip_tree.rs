@@ -259,8 +259,8 @@ impl Chain {
         self.children == NONE
     }
 
-    /// Whether the chord is to the right of `envelope`, at the chord_y that both have. `None` if the
-    /// chain may pass through the envelope.
+    /// Whether the chord is to the right of `envelope`, at the heights that both have. `None` if
+    /// the chain may pass through the envelope.
     #[inline]
     fn is_right_of(&self, [a, b]: [Position; 2], envelope: Envelope) -> Option<bool> {
         let [[left, right], [bottom, top]] = envelope.0;

@@ -23,10 +23,14 @@ pub(super) fn into_polygons(rings: Vec<Ring>) -> Vec<Vec<Ring>> {
     let mut owners = Vec::new();
     let mut strays = Vec::new();
     for (at, ring) in rings.iter().enumerate() {
-        let is_around = |&&shell: &&usize| ring.area > 0.0 && rings[shell].holds(ring);
+        let may_hold = |shell: &usize| ring.area > 0.0 && rings[*shell].spans(ring);
+        let mut around = Vec::from_iter(shells.iter().copied().filter(may_hold));
+        // With one candidate the test is not needed: the even-odd rule reads it rightly either way.
+        if around.len() > 1 {
+            around.retain(|&shell| rings[shell].holds(ring));
+        }
         // The areas are negative, so the greatest is the smallest.
-        let by_area = |a: &&usize, b: &&usize| rings[**a].area.total_cmp(&rings[**b].area);
-        let owner = shells.iter().filter(is_around).max_by(by_area).copied();
+        let owner = around.into_iter().max_by(|&a, &b| rings[a].area.total_cmp(&rings[b].area));
         if owner.is_none() && ring.area > 0.0 {
             strays.push(at);
         }
@@ -64,9 +68,14 @@ impl Measured {
         Measured { ring, area, envelope }
     }
 
-    fn holds(&self, other: &Measured) -> bool {
+    /// Whether its envelope holds that of `other`.
+    fn spans(&self, other: &Measured) -> bool {
         let [own, inner] = [self.envelope, other.envelope];
-        if (0..2).any(|at| inner[at][0] < own[at][0] || own[at][1] < inner[at][1]) {
+        (0..2).all(|at| own[at][0] <= inner[at][0] && inner[at][1] <= own[at][1])
+    }
+
+    fn holds(&self, other: &Measured) -> bool {
+        if !self.spans(other) {
             return false;
         }
         // The middle of an edge touches another ring more rarely than a vertex does.
