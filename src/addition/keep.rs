@@ -10,16 +10,16 @@ use crate::values::{AxisKind, Color, ColorKind, FileSchema, MAX_COLUMNS, Value, 
 /// The types of a row's values, as a file would spell them.
 type Kinds = [[u8; 2]; MAX_COLUMNS];
 
-pub(super) struct Keep {
+pub(super) struct RowFilter {
     schema: FileSchema,
     query: Query,
     /// Nothing where the types do not fit the query.
     conditions: HashMap<Kinds, Option<Conditions>, foldhash::fast::RandomState>,
 }
 
-impl Keep {
-    pub(super) fn new(schema: &FileSchema, query: &Query) -> Keep {
-        Keep { schema: schema.clone(), query: query.clone(), conditions: HashMap::default() }
+impl RowFilter {
+    pub(super) fn new(schema: &FileSchema, query: &Query) -> RowFilter {
+        RowFilter { schema: schema.clone(), query: query.clone(), conditions: HashMap::default() }
     }
 
     pub(super) fn into_query(self) -> Query {
@@ -28,7 +28,7 @@ impl Keep {
 
     /// A row that does not fit the index is not dropped, but left for the builder to refuse.
     pub(super) fn drops(&mut self, axes: &[Value], categories: &[Color<'_>]) -> bool {
-        let Keep { schema, query, conditions } = self;
+        let RowFilter { schema, query, conditions } = self;
         if (axes.len(), categories.len()) != (schema.axes.len(), schema.categories.len()) {
             return false;
         }
@@ -36,8 +36,8 @@ impl Keep {
         let mut keys = [None; MAX_COLUMNS];
         for (at, (&value, field)) in axes.iter().zip(&mut schema.axes).enumerate() {
             field.kind = if value.is_missing() { AxisKind::Empty } else { AxisKind::of(value) };
-            (kinds[at], keys[at]) =
-                (field.kind.to_bytes(), field.kind.key(value, &Zone::default()));
+            kinds[at] = field.kind.to_bytes();
+            keys[at] = field.kind.key(value, &Zone::default());
             if keys[at].is_none() && !value.is_missing() {
                 return false;
             }

@@ -4,22 +4,26 @@
 //! the old points are read back from the file, and go in as rows too.
 
 mod keep;
+mod lock;
 mod replay;
 mod texts;
-mod turn;
+mod typos;
 
 use std::fmt;
 use std::path::Path;
 
 use crate::builder::{Builder, Options, Summary};
+use crate::dictionary::Cursor;
 use crate::error::{Error, ErrorKind, Result};
 use crate::folder;
 use crate::reader::{Index, Query};
+use crate::succinct::space::ColorId;
 use crate::values::{Color, Settings, Value, Zone};
-use keep::Keep;
+use keep::RowFilter;
+use lock::{IndexLock, is_same_place};
 use replay::replay;
 use texts::replay_text;
-use turn::Turn;
+use typos::KeptValues;
 
 /// Adds rows to an index, without the files that it was built from.
 ///
@@ -44,11 +48,12 @@ use turn::Turn;
 pub struct Addition {
     pub(crate) builder: Builder,
     old: Index,
-    keep: Option<Keep>,
+    keep: Option<RowFilter>,
+    kept_values: KeptValues,
     dropped: u64,
     has_new_points: bool,
     /// If the old index is to be replaced.
-    turn: Option<Turn>,
+    lock: Option<IndexLock>,
 }
 
 impl Addition {
@@ -56,7 +61,8 @@ impl Addition {
     /// may be the same: then this waits until any other addition to it has ended.
     ///
     /// The columns in `options` are ignored. The layout, its settings, the number of shards and the
-    /// zone are the old index's, unless `options` sets them.
+    /// zone are the old index's, unless `options` sets them. A text can be
+    /// [normalized](Options::normalize) from now on.
     pub fn new(
         index: impl AsRef<Path>,
         output: impl AsRef<Path>,
@@ -65,9 +71,9 @@ impl Addition {
         let [index, output] =
             [index.as_ref(), output.as_ref()].map(|path| folder::named_by(path).unwrap_or(path));
         Index::open(index)?;
-        let is_in_place = same_file::is_same_file(index, output).unwrap_or(false);
-        let turn = is_in_place.then(|| Turn::wait(index, &options)).transpose()?;
-        let output = turn.as_ref().map_or(output, |turn| &turn.index);
+        let is_in_place = is_same_place(index, output);
+        let lock = is_in_place.then(|| IndexLock::wait(index, &options)).transpose()?;
+        let output = lock.as_ref().map_or(output, |lock| &lock.index);
         let old = Index::open(if is_in_place { output } else { index })?;
         if folder::is_shard(output) {
             let fault = "this is one shard of a folder; name the folder";
@@ -80,20 +86,77 @@ impl Addition {
         let shards = index.is_dir().then_some(old.shards.len() as u32);
         let options = options.inherit(&old.schema, largest.structure.tuning(), shards, settings)?;
         let builder = Builder::after(output, options, &old.schema)?;
-        if let Some(metadata) = turn.as_ref().and_then(Turn::metadata) {
+        if let Some(metadata) = lock.as_ref().and_then(IndexLock::metadata) {
             builder.copy_permissions(&metadata);
         }
-        Ok(Addition { builder, old, keep: None, dropped: 0, has_new_points: false, turn })
+        let kept_values = KeptValues::default();
+        Ok(Addition {
+            builder,
+            old,
+            keep: None,
+            kept_values,
+            dropped: 0,
+            has_new_points: false,
+            lock,
+        })
     }
 
     /// Keeps only the old points that meet `query`, and the rows from now on that do.
+    ///
+    /// A typo must not destroy rows. So unless the output is another index, a category's value is
+    /// refused if the old index lacks it, and has one that differs only by case, spaces or the
+    /// encoding of accents. If only new rows have such a one, [`finish`](Self::finish) fails.
     pub fn keep(self, query: &Query) -> Result<Addition> {
         if self.old.select(query)?.conditions.split_rows(&self.old.schema) {
             let fault =
                 "rows are kept whole, so what to keep cannot depend on a place in their text";
             return Err(Error::invalid_query(fault));
         }
-        Ok(Addition { keep: Some(Keep::new(&self.old.schema, query)), ..self })
+        let kept_values = KeptValues::new(&self.old, query)?;
+        if self.lock.is_some() {
+            kept_values.refuse_typos()?;
+        }
+        Ok(Addition { keep: Some(RowFilter::new(&self.old.schema, query)), kept_values, ..self })
+    }
+
+    /// What a user should be told about the values to keep, after the last new row.
+    #[doc(hidden)]
+    pub fn near_misses(&self) -> Vec<String> {
+        self.kept_values.near_misses()
+    }
+
+    /// The values to keep that no row has, old or new, unless they are near misses.
+    #[doc(hidden)]
+    pub fn unknown_values(&self) -> impl Iterator<Item = (&str, &Color<'static>)> {
+        self.kept_values.unknown()
+    }
+
+    /// Up to 65,536 evenly spaced values that the old index has, for each category and each part of
+    /// the color. `visit` also gets the number of that column among those.
+    #[doc(hidden)]
+    pub fn sample_labels(&self, mut visit: impl FnMut(usize, &Color<'_>)) -> Result<()> {
+        let most = ((1 << 16) / self.old.shards.len() as u32).max(1);
+        for shard in &self.old.shards {
+            for (column, dictionary) in shard.categories.iter().chain([&shard.colors]).enumerate() {
+                let mut cursor = Cursor::default();
+                let step = dictionary.len().div_ceil(most).max(1);
+                for id in (0..dictionary.len()).step_by(step as usize) {
+                    let value = dictionary.get(ColorId(id), &mut cursor)?;
+                    for (at, part) in value.parts().iter().enumerate() {
+                        visit(column + at, part);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a new row is to be left out.
+    fn drops(&mut self, axes: &[Value], categories: &[Color<'_>]) -> bool {
+        let Some(filter) = &mut self.keep else { return false };
+        let is_dropped = filter.drops(axes, categories);
+        self.kept_values.observe(categories, is_dropped);
+        is_dropped
     }
 
     /// The index that the rows are added to, as it is once any other addition has ended.
@@ -114,7 +177,7 @@ impl Addition {
         categories: &[Color<'_>],
         color: &[Color<'_>],
     ) -> Result<()> {
-        if self.keep.as_mut().is_some_and(|keep| keep.drops(axes, categories)) {
+        if self.drops(axes, categories) {
             self.dropped += 1;
             return Ok(());
         }
@@ -134,7 +197,7 @@ impl Addition {
     ) -> Result<()> {
         let all_axes = self.old.schema.with_offset(axes);
         let text = text.as_ref();
-        let is_dropped = self.keep.as_mut().is_some_and(|keep| keep.drops(&all_axes, categories));
+        let is_dropped = self.drops(&all_axes, categories);
         self.dropped += u64::from(is_dropped && !text.is_empty());
         let text = if is_dropped { &[] } else { text };
         self.builder.push_text(axes, categories, color, text)?;
@@ -145,10 +208,14 @@ impl Addition {
     /// Writes the index, syncs it, and puts it in place in one step. It fails rather than replace
     /// an index that something else has put there in the meantime, or empty the old one in place.
     pub fn finish(self) -> Result<Summary> {
-        let Addition { mut builder, old, keep, mut dropped, has_new_points, turn } = self;
-        let selection = old.select(&keep.map(Keep::into_query).unwrap_or_default())?;
+        let Addition { mut builder, old, keep, kept_values, mut dropped, has_new_points, lock } =
+            self;
+        if lock.is_some() {
+            kept_values.refuse_typos()?;
+        }
+        let selection = old.select(&keep.map(RowFilter::into_query).unwrap_or_default())?;
         let had_points = old.shards.iter().any(|shard| shard.schema.points > 0);
-        if turn.is_some() && had_points && !has_new_points && selection.count()? == 0 {
+        if lock.is_some() && had_points && !has_new_points && selection.count()? == 0 {
             return Err(Error::invalid_query(
                 "no row meets the conditions for keeping, so the index would be emptied; \
                  correct them, or name another output",
@@ -157,16 +224,15 @@ impl Addition {
         for (shard, region) in old.shards.iter().zip(&selection.regions) {
             dropped += match &shard.text {
                 Some(text) => replay_text(shard, text, &selection.conditions, &mut builder)?,
-                None => u64::from(shard.schema.points).saturating_sub(replay(
-                    shard,
-                    region,
-                    &mut builder,
-                )?),
+                None => {
+                    let kept = replay(shard, region, &mut builder)?;
+                    u64::from(shard.schema.points).saturating_sub(kept)
+                }
             };
         }
         drop(selection);
         drop(old);
-        let summary = builder.finish_if(&|| turn.as_ref().map_or(Ok(()), Turn::check))?;
+        let summary = builder.finish_if(&|| lock.as_ref().map_or(Ok(()), IndexLock::check))?;
         Ok(Summary { dropped, ..summary })
     }
 }

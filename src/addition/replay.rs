@@ -1,7 +1,7 @@
 //! Gives the points of an old file to a builder as rows.
 //!
 //! Points come in no order of color, so the dictionaries are decoded into tables
-//! first. If the colors do not fit one, the points of the later ones wait in *piles*,
+//! first. If the colors do not fit one, the points of the later ones wait in *partitions*,
 //! each for a table of its own.
 
 use crate::builder::{Builder, Intake};
@@ -17,13 +17,13 @@ use crate::values::{Color, ColorKind, FileSchema, MAX_COLUMNS, Value};
 /// In place of a provisional id.
 const NONE: u32 = u32::MAX;
 
-const MOST_PILES: u32 = 256;
+const MAX_PARTITIONS: u32 = 256;
 
 /// So many rows' colors are asked of the cache before the first is read.
 const AHEAD: usize = 16;
 
-/// Turns ids into values, and keys too if an axis has widened.
-struct Feeder<'a> {
+/// Turns old points into rows: ids become values, and so do keys if an axis has widened.
+struct Replayer<'a> {
     shard: &'a Shard,
     context: &'a Context,
     intake: &'a mut Intake,
@@ -32,54 +32,59 @@ struct Feeder<'a> {
     spelled: Vec<usize>,
     has_same_axes: bool,
     pass: Pass<'a>,
-    fed: u64,
+    pushed: u64,
 }
 
 /// Returns the number of points in `region`.
 pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> Result<u64> {
     let Builder { context, intake, .. } = builder;
     let expected = shard.structure.count(region)?;
-    let mut feeder = Feeder::new(shard, context, intake, expected)?;
+    let mut replayer = Replayer::new(shard, context, intake, expected)?;
     let memory = context.memory / 4;
     let width = shard.schema.names().count() + 1;
     let id = |row: &[i128]| row[width - 1] as u32;
 
     let colors = ColorTable::new(&shard.colors, 0, memory)?;
     let later = colors.ids.end..shard.colors.len();
-    let step = later.start.max((later.len() as u32).div_ceil(MOST_PILES)).max(1);
+    let step = later.start.max((later.len() as u32).div_ceil(MAX_PARTITIONS)).max(1);
     let firsts = later.clone().step_by(step as usize);
-    let mut piles: Vec<_> = firsts.clone().map(|_| context.stream(MOST_PILES as usize)).collect();
+    let mut partitions: Vec<_> =
+        firsts.clone().map(|_| context.stream(MAX_PARTITIONS as usize)).collect();
     let is_plain = later.is_empty()
-        && feeder.has_same_axes
-        && feeder.spelled.is_empty()
-        && feeder.intake.takes_keys_alone();
+        && replayer.has_same_axes
+        && replayer.spelled.is_empty()
+        && replayer.intake.takes_keys_alone();
     let mut interned =
         vec![NONE; if is_plain && colors.keys().is_none() { colors.ids.len() } else { 0 }];
     let mut passing = shard.colors.segment().passing();
     shard.structure.scan(region, memory, &mut |rows| {
         passing.advance();
         if is_plain {
-            return feeder.feed_in_bulk(rows, &colors, &mut interned);
+            return replayer.push_in_bulk(rows, &colors, &mut interned);
         }
         for row in rows.chunks_exact(width).filter(|row| later.contains(&id(row))) {
-            piles[((id(row) - later.start) / step) as usize].extend(row)?;
+            partitions[((id(row) - later.start) / step) as usize].extend(row)?;
         }
-        feeder.feed(rows, &colors, |id| !later.contains(&id))
+        replayer.push(rows, &colors, |id| !later.contains(&id))
     })?;
     drop(colors);
 
-    for (pile, mut first) in piles.into_iter().zip(firsts) {
-        let pile = pile.finish()?;
+    for (partition, mut first) in partitions.into_iter().zip(firsts) {
+        let partition = partition.finish()?;
         let end = later.end.min(first.saturating_add(step));
-        while first < end && !pile.is_empty() {
+        while first < end && !partition.is_empty() {
             let colors = ColorTable::new(&shard.colors, first, memory)?;
-            pile.scan(|rows| feeder.feed(rows, &colors, |id| colors.ids.contains(&id)))?;
+            partition.scan(|rows| replayer.push(rows, &colors, |id| colors.ids.contains(&id)))?;
             first = colors.ids.end;
         }
     }
-    let fed = feeder.fed;
-    ensure!(shard.colors.segment(), fed == expected, "{fed} points were read, not {expected}");
-    Ok(fed)
+    let pushed = replayer.pushed;
+    ensure!(
+        shard.colors.segment(),
+        pushed == expected,
+        "{pushed} points were read, not {expected}"
+    );
+    Ok(pushed)
 }
 
 /// Among the categories and the color's parts, those whose integers become text.
@@ -100,7 +105,7 @@ pub(super) fn spell(labels: &mut [Color<'_>], spelled: &[usize]) {
     }
 }
 
-impl<'a> Feeder<'a> {
+impl<'a> Replayer<'a> {
     fn new(
         shard: &'a Shard,
         context: &'a Context,
@@ -113,12 +118,12 @@ impl<'a> Feeder<'a> {
             let memory = context.memory / 8 / old.categories.len();
             Ok((ColorTable::new(dictionary, 0, memory)?, Cursor::default()))
         };
-        Ok(Feeder {
+        Ok(Replayer {
             spelled: spelled(old, now),
             has_same_axes: old.axes.iter().zip(&now.axes).all(|(old, now)| old.kind == now.kind),
             categories: shard.categories.iter().map(table).collect::<Result<_>>()?,
             pass: context.pass("reading the old points", points)?,
-            fed: 0,
+            pushed: 0,
             shard,
             context,
             intake,
@@ -127,7 +132,7 @@ impl<'a> Feeder<'a> {
 
     /// Rows for one file that have no label but their color need no more than its key. `interned`
     /// keeps the provisional id of each text, so that it is hashed once.
-    fn feed_in_bulk(
+    fn push_in_bulk(
         &mut self,
         rows: &mut [i128],
         colors: &ColorTable,
@@ -151,32 +156,32 @@ impl<'a> Feeder<'a> {
             };
         }
         self.intake.extend(rows)?;
-        self.fed += (rows.len() / width) as u64;
+        self.pushed += (rows.len() / width) as u64;
         self.pass.advance((rows.len() / width) as u64)
     }
 
     /// Takes those of `rows` whose color's id `is_due`. One that `colors` lacks is no color.
     #[inline(always)]
-    fn feed(
+    fn push(
         &mut self,
         rows: &[i128],
         colors: &ColorTable,
         is_due: impl Fn(u32) -> bool,
     ) -> Result<()> {
-        let Feeder { shard, context, intake, .. } = self;
+        let Replayer { shard, context, intake, .. } = self;
         let axes = shard.schema.axes.len();
         let categories = self.categories.len();
         let width = axes + categories + 1;
-        let mut fed = 0;
+        let mut pushed = 0;
         let mut values = [Value::Missing; MAX_COLUMNS];
         let mut labels = Vec::new();
         let (tables, mut cursors): (Vec<_>, Vec<_>) =
             self.categories.iter_mut().map(|it| (&it.0, &mut it.1)).unzip();
         labels.resize(categories + shard.schema.color_fields().len(), Color::Missing);
         for (at, row) in rows.chunks_exact(width).enumerate() {
-            rows.get((at + AHEAD + 1) * width - 1)
-                .into_iter()
-                .for_each(|&id| colors.prefetch(id as u32));
+            if let Some(&later_color) = rows.get((at + AHEAD + 1) * width - 1) {
+                colors.prefetch(later_color as u32);
+            }
             let keys = &row[..axes];
             let ids = &row[axes..width - 1];
             let color = row[width - 1] as u32;
@@ -204,9 +209,9 @@ impl<'a> Feeder<'a> {
                 }
                 intake.push(context, &values[..axes], categories, color)?;
             }
-            fed += 1;
+            pushed += 1;
         }
-        self.fed += fed;
-        self.pass.advance(fed)
+        self.pushed += pushed;
+        self.pass.advance(pushed)
     }
 }

@@ -1,8 +1,8 @@
 //! Turns rows into keys, widening each axis as far as its values need and no further.
 //!
 //! Integers widen to decimals, decimals to more places, and both to floats only if every value so
-//! far survives that. Singles widen to doubles, and dates to timestamps. A category, and a color
-//! that is not one integer, gets a provisional id.
+//! far survives that. Singles widen to the doubles that are spelled alike, and dates to timestamps.
+//! A category, and a color that is not one integer, gets a provisional id.
 
 use crate::dictionary::Interner;
 use crate::error::{Error, ErrorKind, Result};
@@ -46,7 +46,9 @@ impl Intake {
         let interner = |_| Interner::new(memory / shards / texts);
         let shard = |_| {
             let mut spool = Spool::new(context, schema.axes.len() + texts, zone.clone(), shards);
-            schema.axes.iter().enumerate().for_each(|(axis, field)| spool.widen(axis, field.kind));
+            for (axis, field) in schema.axes.iter().enumerate() {
+                spool.widen(axis, field.kind);
+            }
             Shard { spool, interners: (0..texts).map(interner).collect() }
         };
         let shards = (0..shards).map(shard).collect();
@@ -82,7 +84,9 @@ impl Intake {
         categories: &[Color<'_>],
         color: &[Color<'_>],
     ) -> Result<()> {
-        self.row.iter_mut().zip(keys).for_each(|(slot, &key)| *slot = key);
+        for (slot, &key) in self.row.iter_mut().zip(keys) {
+            *slot = key;
+        }
         self.take(context, &[], categories, color)
     }
 
@@ -123,7 +127,9 @@ impl Intake {
         let is_colored = !color.iter().any(|part| matches!(part, Color::Missing));
         if color.len() > 1 && is_colored {
             self.tuple.clear();
-            color.iter().for_each(|part| push_part(part, &mut self.tuple));
+            for part in color {
+                push_part(part, &mut self.tuple);
+            }
             if self.tuple.len() > MAX_COLOR_BYTES {
                 return Err(invalid(
                     &self.schema.color.name,
@@ -241,7 +247,9 @@ impl Intake {
         }
         for (number, (old, new)) in self.schema.axes.iter().zip(&schema.axes).enumerate() {
             if old.kind != new.kind {
-                self.shards.iter_mut().for_each(|shard| shard.spool.widen(number, new.kind));
+                for shard in &mut self.shards {
+                    shard.spool.widen(number, new.kind);
+                }
             }
         }
         self.schema = schema;

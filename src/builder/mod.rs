@@ -20,7 +20,7 @@ use crate::folder::{Manifest, Staging, replace_file};
 use crate::layouts;
 use crate::layouts::contract::{Keyed, Rows};
 use crate::values::{Color, Field, FileSchema, Value};
-use texts::{Share, Texts};
+use texts::{TextShard, Texts};
 
 /// Builds an index from any number of rows, in bounded memory.
 ///
@@ -77,13 +77,17 @@ impl Builder {
     /// turn out to be text. It leaves memory for reading the old points.
     pub(crate) fn after(path: &Path, options: Options, old: &FileSchema) -> Result<Builder> {
         let mut schema = options.schema()?;
-        schema.axes.iter_mut().zip(&old.axes).for_each(|(own, old)| own.kind = old.kind);
+        for (own, old) in schema.axes.iter_mut().zip(&old.axes) {
+            own.kind = old.kind;
+        }
         let labels =
             schema.categories.iter_mut().chain([&mut schema.color]).chain(&mut schema.parts);
         for (own, old) in labels.zip(old.unordered()).filter(|(_, old)| old.kind.is_text()) {
             own.kind = old.kind;
         }
-        schema.text.clone_from(&old.text);
+        if let (Some(own), Some(old)) = (&mut schema.text, &old.text) {
+            own.rows = old.rows;
+        }
         Builder::start(path, options, schema, 1)
     }
 
@@ -193,7 +197,7 @@ impl Builder {
                 .and_then(|()| texts.push(own, categories, color, text))
         };
         texts.rows = texts.rows.max(if pushed.is_ok() { own } else { 0 });
-        self.note(pushed)
+        self.track(pushed)
     }
 
     #[inline(always)]
@@ -210,11 +214,12 @@ impl Builder {
             ));
         }
         let pushed = self.intake.push(&self.context, axes, categories, color);
-        self.note(pushed)
+        self.track(pushed)
     }
 
+    /// Remembers whether a failure has lost rows.
     #[inline(always)]
-    fn note(&mut self, pushed: Result<()>) -> Result<()> {
+    fn track(&mut self, pushed: Result<()>) -> Result<()> {
         pushed.inspect_err(|error| self.broken |= error.kind() != ErrorKind::InvalidValue)
     }
 
@@ -234,7 +239,9 @@ impl Builder {
     }
 
     pub(crate) fn copy_permissions(&self, old: &Metadata) {
-        self.file.iter().for_each(|writer| writer.copy_permissions(old));
+        if let Some(writer) = &self.file {
+            writer.copy_permissions(old);
+        }
     }
 
     /// `may_replace` has the last word, when all is written.
@@ -246,10 +253,12 @@ impl Builder {
         let Builder { options, context, intake, texts, path, file, .. } = self;
         let asked = options.shards.unwrap_or(1) as usize;
         let (mut parts, workers) = match texts {
-            None => (intake.finish(&context)?.into_iter().map(Part::Rows).collect::<Vec<_>>(), 1),
+            None => {
+                (intake.finish(&context)?.into_iter().map(FileRows::Rows).collect::<Vec<_>>(), 1)
+            }
             Some(texts) => {
-                let (shares, workers) = texts.split(&context, intake, asked)?;
-                (shares.into_iter().map(Part::Text).collect(), workers)
+                let (shards, workers) = texts.split(&context, intake, asked)?;
+                (shards.into_iter().map(FileRows::Text).collect(), workers)
             }
         };
         let chosen_shards = if parts.len() > asked { parts.len() as u32 } else { 0 };
@@ -268,17 +277,17 @@ impl Builder {
 }
 
 /// The rows of one file.
-enum Part {
+enum FileRows {
     Rows(Rows),
-    Text(Share),
+    Text(TextShard),
 }
 
-impl Part {
+impl FileRows {
     /// Writes the file up to its publishing.
     fn write(self, context: &Context, options: &Options, writer: &mut Writer) -> Result<Summary> {
         let (axes, rows): (_, Keyed<'_>) = match self {
-            Part::Rows(rows) => (rows.schema.axes.len(), rows.begin(context, writer)?),
-            Part::Text(share) => (share.axes(), share.begin(context, writer)?),
+            FileRows::Rows(rows) => (rows.schema.axes.len(), rows.begin(context, writer)?),
+            FileRows::Text(shard) => (shard.axes(), shard.begin(context, writer)?),
         };
         let missing =
             |axis| rows.schema.axes[..axes].get(axis).map_or(0, |it: &Field<_>| it.missing);
@@ -289,7 +298,8 @@ impl Part {
             missing_color: rows.schema.color.missing.into(),
             ..Summary::default()
         };
-        let colors = layouts::write(context, &options.tuning, rows, writer)?.colors.into();
+        let tuning = options.tuning_for(&rows.schema);
+        let colors = layouts::write(context, &tuning, rows, writer)?.colors.into();
         options.settings().write(writer)?;
         context.pass("syncing the file", 1)?;
         Ok(Summary { colors, ..summary })
@@ -301,7 +311,7 @@ fn write_folder(
     context: &Context,
     options: &Options,
     folder: &Path,
-    parts: Vec<Part>,
+    parts: Vec<FileRows>,
     workers: usize,
     may_replace: &dyn Fn() -> io::Result<()>,
 ) -> Result<Summary> {

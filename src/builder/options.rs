@@ -30,8 +30,11 @@ pub struct Options {
     color: Vec<String>,
     text: Option<String>,
     folds_case: bool,
+    normalizes: bool,
     layout: Option<Layout>,
     pub(crate) tuning: Tuning,
+    /// Whether the block comes from an old index, which had fewer points.
+    inherits_block: bool,
     zone: Option<Zone>,
     /// How the tools read the rows.
     pub(crate) reading: Settings,
@@ -52,6 +55,8 @@ impl Default for Options {
             color: vec!["color".into()],
             text: None,
             folds_case: false,
+            normalizes: false,
+            inherits_block: false,
             layout: None,
             tuning: Tuning::default(),
             zone: None,
@@ -108,6 +113,12 @@ impl Options {
     /// Makes a search of the text caseless, by Unicode's full case folding.
     pub fn fold_case(self) -> Self {
         Options { folds_case: true, ..self }
+    }
+
+    /// Makes canonically equivalent text match, such as `é` and an `e` with a combining accent.
+    /// Text and patterns are compared in Unicode's Normalization Form C.
+    pub fn normalize(self) -> Self {
+        Options { normalizes: true, ..self }
     }
 
     /// Sets the zone in which a date starts, on an axis that also has timestamps.
@@ -199,7 +210,9 @@ impl Options {
             color: names(old.color_fields()),
             text: old.text.as_ref().map(|text| text.name.clone()),
             folds_case: old.text.as_ref().is_some_and(|text| text.folds_case),
+            normalizes: self.normalizes || old.text.as_ref().is_some_and(|text| text.normalizes),
             layout,
+            inherits_block: own.block.is_none(),
             tuning: Tuning {
                 block: own.block.or(kept.block),
                 fanout: own.fanout.or(kept.fanout),
@@ -211,6 +224,13 @@ impl Options {
             shards: self.shards.or(shards),
             ..self
         })
+    }
+
+    /// The tuning for one file. An inherited block grows as far as a grid of its points needs.
+    pub(super) fn tuning_for(&self, schema: &FileSchema) -> Tuning {
+        let may_grow = self.inherits_block && Layout::of(schema) == Some(Layout::Grid);
+        let least = if may_grow { schema.points.div_ceil(layouts::MAX_SLABS) } else { 0 };
+        Tuning { block: self.tuning.block.map(|block| block.max(least)), ..self.tuning }
     }
 
     /// Tells the callback of work outside the passes. Fails if it cancels the build.
@@ -232,7 +252,12 @@ impl Options {
             || if self.text.is_some() { ordered > 2 } else { !self.more_axes.is_empty() };
         let asked = self.layout.or(is_general.then_some(Layout::GENERAL));
         let layout = layouts::choose(asked, ordered, self.categories.len(), &self.tuning);
-        let text = |name| TextField { name, folds_case: self.folds_case, rows: 0 };
+        let text = |name| TextField {
+            name,
+            folds_case: self.folds_case,
+            normalizes: self.normalizes,
+            rows: 0,
+        };
         Ok(FileSchema {
             layout: layout.map_err(invalid)?.into(),
             points: 0,
@@ -265,6 +290,8 @@ impl Options {
             format!("the column {:?} is given twice as an axis or category", names[at])
         } else if self.folds_case && self.text.is_none() {
             "only a column of text has a case to fold".into()
+        } else if self.normalizes && self.text.is_none() {
+            "only a column of text can be normalized".into()
         } else if self.text.is_some()
             && names.iter().skip(axes.min(2) - 1).any(|it| *it == OFFSET_AXIS)
         {

@@ -5,13 +5,14 @@
 //! readers over, and no mixture of two builds ever opens. Opening reads a few pages of each shard
 //! and keeps no file open.
 
+mod lock;
 mod manifest;
 mod staging;
 mod upgrade;
 
+pub(crate) use lock::FileLock;
 pub(crate) use manifest::Manifest;
 pub use staging::Staging;
-pub(crate) use staging::means_no_locks;
 pub(crate) use upgrade::replace_file;
 
 use std::fmt::Display;

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use colordex_format::Container;
 use tempfile::TempDir;
 
+use super::lock::FileLock;
 use super::manifest::{Manifest, Pin, is_named_as_shard};
 use crate::error::{Error, ErrorKind, Result};
 use crate::layouts::read_schema;
@@ -25,7 +26,7 @@ const LOCK: &str = ".colordex-lock";
 /// it leaves nothing behind.
 pub struct Staging {
     // Dropped in this order.
-    _alive: File,
+    _alive: FileLock,
     hidden: TempDir,
     folder: Folder,
 }
@@ -72,7 +73,7 @@ impl Staging {
         let _ = fs::set_permissions(hidden.path(), path.metadata()?.permissions());
         // Named only once it is held, so that no other build finds it free.
         let unnamed = hidden.path().join("new");
-        let alive = lock(&unnamed)?;
+        let alive = FileLock::wait(&unnamed)?;
         fs::rename(unnamed, hidden.path().join(LOCK))?;
         remove_abandoned(path, hidden.path());
         Ok(Staging { _alive: alive, hidden, folder })
@@ -99,7 +100,7 @@ impl Staging {
         let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
         let manifest = manifest_of(folder, &staged)?;
 
-        let _alone = lock(&folder.join(LOCK)).map_err(cannot(folder, "lock the index"))?;
+        let _lock = FileLock::wait(&folder.join(LOCK)).map_err(cannot(folder, "lock the index"))?;
         let old = Manifest::read(folder).map(|old| file_names(&old)).unwrap_or_default();
         let mut added = Vec::new();
         let published = may_replace()
@@ -109,7 +110,9 @@ impl Staging {
         if published.is_ok() {
             remove_unlisted(folder, &file_names(&manifest), &old);
         } else if !Manifest::read(folder).is_ok_and(|current| current == manifest) {
-            added.iter().for_each(|path| drop(fs::remove_file(path)));
+            for path in added {
+                let _ = fs::remove_file(path);
+            }
         }
         Ok(published? + manifest.0.iter().map(|pin| pin.length()).sum::<u64>())
     }
@@ -175,32 +178,6 @@ fn remove_abandoned(folder: &Path, own: &Path) {
             let _ = fs::remove_dir_all(path);
         }
     }
-}
-
-/// Waits for the lock on a file. Where the file system has no locks, builds must take turns.
-fn lock(path: &Path) -> io::Result<File> {
-    // Windows locks no file that is open for appending alone.
-    let file =
-        File::options().create(true).read(true).append(true).open(path).or_else(|error| {
-            // Another user's file can still be locked, on a local disk.
-            File::open(path).map_err(|_| error)
-        })?;
-    loop {
-        match file.lock() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) if !means_no_locks(&error) => return Err(error),
-            _ => return Ok(file),
-        }
-    }
-}
-
-pub(crate) fn means_no_locks(error: &io::Error) -> bool {
-    // NFS says this when its lock service is not running.
-    #[cfg(unix)]
-    if rustix::io::Errno::from_io_error(error) == Some(rustix::io::Errno::NOLCK) {
-        return true;
-    }
-    error.kind() == io::ErrorKind::Unsupported
 }
 
 fn file_names(manifest: &Manifest) -> HashSet<String> {

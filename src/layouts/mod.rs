@@ -10,6 +10,8 @@ mod ranks;
 #[cfg(feature = "trees")]
 mod tree;
 
+pub(crate) use grid::MAX_SLABS;
+
 use std::fmt;
 use std::str::FromStr;
 

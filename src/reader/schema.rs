@@ -42,14 +42,16 @@ pub struct TextColumn {
     pub name: String,
     /// Whether a search is caseless.
     pub folds_case: bool,
+    /// Whether canonically equivalent text matches.
+    pub normalizes: bool,
     /// The number of the last row.
     pub rows: u64,
 }
 
 impl TextColumn {
     pub(super) fn of(schema: &FileSchema) -> Option<TextColumn> {
-        let TextField { name, folds_case, rows, .. } = schema.text.clone()?;
-        Some(TextColumn { name, folds_case, rows })
+        let TextField { name, folds_case, normalizes, rows } = schema.text.clone()?;
+        Some(TextColumn { name, folds_case, normalizes, rows })
     }
 }
 

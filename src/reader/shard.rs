@@ -64,7 +64,9 @@ impl Shard {
         match (segment, category) {
             (FileSchema::SEGMENT | FileSchema::PARTS_SEGMENT, _) => self.schema.decode(out)?,
             (FileSchema::TEXT_SEGMENT, _) if self.text.is_some() => self.schema.decode(out)?,
-            (Settings::SEGMENT, _) => Settings::read(&self.container)?.decode(out)?,
+            (Settings::SEGMENT | Settings::HINTS, _) => {
+                Settings::read(&self.container)?.decode(segment, out)?
+            }
             (Colors::SEGMENT, _) => self.colors.decode(out)?,
             (_, Some(number)) => self.categories[number].decode(out)?,
             _ if self.structure.decode(segment, out)? => {}

@@ -102,7 +102,7 @@ impl TextWriter {
         })?;
         RowTable::write(&cells, width, writer)?;
         let TextWriter { folding, symbols, pieces, rows, store } = self;
-        if let Some(table) = folding.0 {
+        if let Some(table) = folding.table {
             writer.segment(FOLDS).write(table)?;
         }
         let mut transform = Transform::new(context, store.len);

@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::{Folding, Place, StoreCursor, Text};
 use crate::error::Result;
 
-/// The most bytes that a character has, and that one folds to.
+/// The most bytes that a character has.
 const CHARACTER: usize = 4;
-const FOLDED: usize = 8;
 
 impl Text {
     /// The longest of `patterns` that starts at `place`, with up to `len` bytes of its row on each
@@ -20,34 +19,40 @@ impl Text {
         cursor: &mut StoreCursor,
     ) -> Result<Vec<u8>> {
         let folding = self.folding()?;
+        let patterns: Vec<_> = patterns.iter().map(|pattern| folding.bytes(pattern)).collect();
         let longest = patterns.iter().map(Vec::len).max().unwrap_or(0);
-        // Folding makes a pattern up to three times as long, and a text as little as a third.
-        let reach = longest * if folding.0.is_some() { 9 } else { 1 } + 2 * CHARACTER;
-        let narrow = |bytes: usize| u32::try_from(bytes.saturating_add(len)).unwrap_or(u32::MAX);
-        let from = position.saturating_sub(narrow(CHARACTER)).max(span.start);
-        let text =
-            self.store.read(from..position.saturating_add(narrow(reach)).min(span.end), cursor)?;
+        // Folding leaves at least a third of a text's bytes.
+        let reach = 3 * longest + 2 * CHARACTER;
+        let narrow = |bytes: usize| u32::try_from(bytes).unwrap_or(u32::MAX);
+        let row_up_to = |bytes| position.saturating_add(narrow(bytes)).min(span.end);
+        let ahead = self.read(position..row_up_to(reach), span.end, cursor)?;
+        let matched = match_len(folding, &ahead, &patterns);
 
-        let start = (position - from) as usize;
-        let end = start + match_len(folding, &text[start..text.len().min(start + reach)], patterns);
-        let (start, end) = (cut_at(&text, start).start, cut_at(&text, end).end);
+        let margin = len.saturating_add(2 * CHARACTER);
+        let from = position.saturating_sub(narrow(margin)).max(span.start);
+        let text = self.store.read(from..row_up_to(margin.saturating_add(matched)), cursor)?;
+        let offset = (position - from) as usize;
+        let start = cut_at(&text, offset).start;
+        let end = cut_at(&text, offset + matched).end;
         let before = start.saturating_sub(len);
         let after = end.saturating_add(len).min(text.len());
         Ok(text[cut_at(&text, before).end..cut_at(&text, after).start].to_vec())
     }
 }
 
-/// How much of `text`, from its first character on, the longest match takes: at least a byte.
+/// How much of `text`, from its first character on, the longest match of the folded `patterns`
+/// takes: at least a byte.
 fn match_len(folding: Folding<'_>, text: &[u8], patterns: &[Vec<u8>]) -> usize {
     let folded = folding.bytes(text);
     let offsets = folding.offsets(text);
-    let starts = offsets.iter().take(FOLDED).take_while(|&&offset| offset == 0).count();
+    let starts = offsets.iter().take_while(|&&offset| offset == 0).count();
     let last_byte = |pattern: &Vec<u8>| {
-        let pattern = folding.bytes(pattern);
-        let start = (0..starts).find(|&start| folded[start..].starts_with(&pattern))?;
+        let start = (0..starts).find(|&start| folded[start..].starts_with(pattern))?;
         offsets.get((start + pattern.len()).checked_sub(1)?).copied()
     };
-    patterns.iter().filter_map(last_byte).max().unwrap_or(0) + 1
+    // A match that ends within what a character or a cluster folds to takes all of that.
+    let last = patterns.iter().filter_map(last_byte).max().unwrap_or(0);
+    offsets.into_iter().find(|&offset| offset > last).unwrap_or(text.len())
 }
 
 /// The character that a cut before the byte `at` would split, or else the empty range there.

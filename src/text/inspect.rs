@@ -69,7 +69,7 @@ impl Text {
             }
             FOLDS => {
                 emit!(out, "character folded");
-                for fold in self.folding()?.0.unwrap_or_default() {
+                for fold in self.folding()?.table.unwrap_or_default() {
                     emit!(
                         out,
                         "U+{:04X} {:?}",

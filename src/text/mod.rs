@@ -5,6 +5,7 @@
 //! patterns into ranges and keys back into places, and any layout does the counting.
 
 mod build;
+mod clusters;
 mod context;
 mod folding;
 mod inspect;
@@ -24,6 +25,7 @@ use colordex_format::{Container, Segment};
 use crate::error::Result;
 use crate::region::KeyRange;
 use crate::values::FileSchema;
+use clusters::starts_cluster;
 use folding::Fold;
 use rows::RowTable;
 use store::Store;
@@ -37,6 +39,7 @@ pub(crate) struct Text {
     rows: RowTable,
     store: Store,
     folds: Option<Segment>,
+    normalizes: bool,
 }
 
 /// Where a point lies.
@@ -71,7 +74,7 @@ impl Text {
         let suffixes = Suffixes::open(container, schema.points, store.len)?;
         let rows = RowTable::open(container, suffixes.rows, schema.names().count() + 1, store.len)?;
         let folds = field.folds_case.then(|| container.segment(FOLDS)).transpose()?;
-        Ok(Some(Text { suffixes, rows, store, folds }))
+        Ok(Some(Text { suffixes, rows, store, folds, normalizes: field.normalizes }))
     }
 
     /// The keys of the points at which `pattern` starts. It is not empty.
@@ -113,6 +116,30 @@ impl Text {
 
     fn folding(&self) -> Result<Folding<'_>> {
         let len = |folds: &Segment| folds.len().div_ceil(size_of::<Fold>() as u64);
-        Ok(Folding(self.folds.as_ref().map(|folds| folds.slice(0, len(folds))).transpose()?))
+        let table = self.folds.as_ref().map(|folds| folds.slice(0, len(folds))).transpose()?;
+        Ok(Folding { table, normalizes: self.normalizes })
+    }
+
+    /// The text at `positions`, as far as its row goes, which is to `row_end`. In a normalized text
+    /// more may follow, so that the cluster that those positions end in is whole.
+    fn read(
+        &self,
+        positions: Range<u32>,
+        row_end: u32,
+        cursor: &mut StoreCursor,
+    ) -> Result<Vec<u8>> {
+        let mut more = if self.normalizes { 16 } else { 0 };
+        loop {
+            let end = positions.end.saturating_add(more).min(row_end);
+            let text = self.store.read(positions.start..end, cursor)?;
+            let has_next_cluster = || {
+                let mut beyond = text[positions.len()..].utf8_chunks();
+                beyond.any(|chunk| chunk.valid().chars().any(starts_cluster))
+            };
+            if !self.normalizes || end == row_end || has_next_cluster() {
+                return Ok(text);
+            }
+            more = more.saturating_mul(2);
+        }
     }
 }

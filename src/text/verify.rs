@@ -25,7 +25,7 @@ impl Text {
         colors: &Colors,
     ) -> Result<()> {
         let folding = self.folding()?;
-        if let Some((segment, table)) = self.folds.as_ref().zip(folding.0) {
+        if let Some((segment, table)) = self.folds.as_ref().zip(folding.table) {
             let is_sound = table.is_sorted_by(|a, b| a.from < b.from)
                 && table
                     .iter()
@@ -57,14 +57,16 @@ impl Text {
             let mut points = 0;
             ensure!(table, (1..=last).contains(&number), "there is no row {number}");
             folding.run(&text, |_, bytes| {
-                bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+                for &byte in bytes {
+                    counts[usize::from(byte)] += 1;
+                }
                 points += bytes.len() as u64;
             });
-            missing
-                .iter_mut()
-                .zip(keys)
-                .filter(|it| it.1 == MISSING)
-                .for_each(|it| *it.0 += points);
+            for (count, key) in missing.iter_mut().zip(keys) {
+                if key == MISSING {
+                    *count += points;
+                }
+            }
             stored += text.len() as u64;
         }
         ensure!(table, stored == self.store.len.into(), "its rows leave out some of the text");
@@ -87,8 +89,8 @@ impl Text {
         let positions = &self.suffixes.positions.segment;
         let (row, span) = self.rows.around(suffixes.position(key)?)?;
         // However it folds, a character that is cut here lies beyond the bytes that are compared.
-        let head = span.start..span.end.min(span.start.saturating_add(4 * BYTES as u32));
-        let head = self.store.read(head, &mut StoreCursor::default())?;
+        let head = span.start..span.start.saturating_add(4 * BYTES as u32);
+        let head = self.read(head, span.end, &mut StoreCursor::default())?;
         let folded = folding.bytes(&head);
         let mut rank = key as u32 + suffixes.rows;
         for (&byte, offset) in folded.iter().zip(folding.offsets(&head)).take(BYTES) {

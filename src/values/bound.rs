@@ -5,7 +5,7 @@ use std::fmt::LowerExp;
 use std::ops::Bound;
 
 use super::calendar::NANOS_A_DAY;
-use super::key::{AxisKind, POWERS_OF_TEN, float_key, nearest, normalized, shortest};
+use super::key::{AxisKind, POWERS_OF_TEN, float_key, nearest, normalized, shortest, widen};
 use super::value::Value;
 
 /// The ends of a range of values.
@@ -28,6 +28,12 @@ pub(crate) fn first_key_past(kind: AxisKind, value: Value, inclusive: bool) -> O
         (AxisKind::Timestamp, Some(nanos)) => Place { floor: nanos, exact: true },
         (AxisKind::Date, Some(nanos)) => divide(nanos, NANOS_A_DAY),
         (AxisKind::Exact { scale }, None) => rescale(digits(value), scale.into()),
+        (AxisKind::Float, None) if let Value::Float32(single) = value => {
+            // Among doubles a single is stored as it is spelled, unless the caller has cast it.
+            // The bound stands for both.
+            let [spelled, cast] = [widen(single), single.into()];
+            among_floats(value, if inclusive { spelled.max(cast) } else { spelled.min(cast) })
+        }
         (AxisKind::Float, None) => among_floats(value, as_double(value)),
         (AxisKind::Float32, None) => among_floats(value, as_single(value)),
         _ => return None,

@@ -76,7 +76,8 @@ impl AxisKind {
                 scale_up(units, scale.checked_sub(own)?)?
             }
             (AxisKind::Float, Value::Float(float)) => float_key(float),
-            (AxisKind::Float | AxisKind::Float32, Value::Float32(float)) => float_key(float.into()),
+            (AxisKind::Float32, Value::Float32(single)) => float_key(single.into()),
+            (AxisKind::Float, Value::Float32(single)) => float_key(widen(single)),
             (AxisKind::Float, Value::Int(int)) => float_key(as_float(int, 0)?),
             (AxisKind::Float, Value::Decimal { units, scale }) => {
                 float_key(as_float(units, scale)?)
@@ -208,6 +209,12 @@ fn scale_up(units: i128, digits: u8) -> Option<i128> {
 pub(super) fn float_key(float: f64) -> i128 {
     let size = i128::from(float.abs().to_bits());
     if float < 0.0 { -size } else { size }
+}
+
+/// The double that is spelled as `single` is: `0.3f32` gives 0.3, where a cast would give
+/// 0.30000001192092896. So the bounds that found a value still find it once its axis has widened.
+pub(super) fn widen(single: f32) -> f64 {
+    format!("{single:e}").parse().expect("a float reads back")
 }
 
 /// The double nearest to `units / 10^scale`.

@@ -47,6 +47,8 @@ pub(crate) struct FileSchema {
 pub(crate) struct TextField {
     pub(crate) name: String,
     pub(crate) folds_case: bool,
+    /// Whether the text is searched in Unicode's Normalization Form C.
+    pub(crate) normalizes: bool,
     /// The rows that all shards together have numbered.
     pub(crate) rows: u64,
 }
@@ -56,8 +58,12 @@ pub(crate) struct TextField {
 #[repr(C)]
 struct RawText {
     rows: U64,
-    folds_case: u8,
+    /// The sum of [`FOLDS_CASE`] and [`NORMALIZES`], as far as they hold.
+    folding: u8,
 }
+
+const FOLDS_CASE: u8 = 1;
+const NORMALIZES: u8 = 2;
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -120,8 +126,12 @@ impl FileSchema {
         let others = self.categories.iter_mut().chain([&mut self.color]);
         let counts =
             self.axes.iter_mut().map(|it| &mut it.missing).chain(others.map(|it| &mut it.missing));
-        counts.zip(missing).for_each(|(count, &missing)| *count = missing);
-        self.parts.iter_mut().for_each(|part| part.missing = self.color.missing);
+        for (count, &missing) in counts.zip(missing) {
+            *count = missing;
+        }
+        for part in &mut self.parts {
+            part.missing = self.color.missing;
+        }
         self.points = points;
     }
 
@@ -267,12 +277,10 @@ impl FileSchema {
         {
             emit!(out, "{role} {name:?}: {kind}, {missing} missing");
         }
-        if let Some(TextField { name, folds_case, rows }) = &self.text {
-            emit!(
-                out,
-                "text {name:?}: {rows} rows, case {}",
-                if *folds_case { "folded" } else { "kept" }
-            );
+        if let Some(TextField { name, folds_case, normalizes, rows }) = &self.text {
+            let case = if *folds_case { "folded" } else { "kept" };
+            let form = if *normalizes { ", normalized" } else { "" };
+            emit!(out, "text {name:?}: {rows} rows, case {case}{form}");
         }
         Ok(())
     }
@@ -280,20 +288,27 @@ impl FileSchema {
 
 impl TextField {
     fn write(&self, mut segment: SegmentWriter<'_>) -> Result<()> {
-        segment.write(&RawText { rows: self.rows.into(), folds_case: self.folds_case.into() })?;
+        let folding =
+            u8::from(self.folds_case) * FOLDS_CASE + u8::from(self.normalizes) * NORMALIZES;
+        segment.write(&RawText { rows: self.rows.into(), folding })?;
         Ok(segment.write(self.name.as_bytes())?)
     }
 
     fn read(container: &Container) -> Result<TextField> {
         let segment = container.segment(FileSchema::TEXT_SEGMENT)?;
         let start = size_of::<RawText>() as u64;
-        let &RawText { rows, folds_case } = segment.get(0, 0)?;
-        if folds_case > 1 {
-            return Err(container.unknown(format!("the folding {folds_case}")).into());
+        let &RawText { rows, folding } = segment.get(0, 0)?;
+        if folding > FOLDS_CASE + NORMALIZES {
+            return Err(container.unknown(format!("the folding {folding}")).into());
         }
         let name =
             String::from_utf8_lossy(segment.bytes(start, segment.len() - start)?).into_owned();
-        Ok(TextField { name, folds_case: folds_case == 1, rows: rows.get() })
+        Ok(TextField {
+            name,
+            folds_case: folding & FOLDS_CASE != 0,
+            normalizes: folding & NORMALIZES != 0,
+            rows: rows.get(),
+        })
     }
 }
 

@@ -13,42 +13,55 @@ pub(crate) struct Settings(pub(crate) Vec<(String, String)>);
 
 impl Settings {
     pub(crate) const SEGMENT: &str = "settings";
+    /// The segment of those that a program may ignore when it adds rows.
+    pub(crate) const HINTS: &str = "hints";
     pub(crate) const ZONE: &str = "zone";
+    /// How the names of those start.
+    const HINT_PREFIX: &str = "hint.";
 
-    /// A file without any has no such segment.
+    /// A segment that would be empty is left out.
     pub(crate) fn write(&self, writer: &mut Writer) -> Result<()> {
-        if self.0.is_empty() {
-            return Ok(());
-        }
-        let mut segment = writer.segment(Self::SEGMENT);
-        for text in self.0.iter().flat_map(|(name, value)| [name, value]) {
-            segment.write(&U32::new(text.len() as u32))?;
-            segment.write(text.as_bytes())?;
+        for name in [Self::SEGMENT, Self::HINTS] {
+            if self.of_segment(name).next().is_none() {
+                continue;
+            }
+            let mut segment = writer.segment(name);
+            for text in self.of_segment(name).flat_map(|(name, value)| [name, value]) {
+                segment.write(&U32::new(text.len() as u32))?;
+                segment.write(text.as_bytes())?;
+            }
         }
         Ok(())
     }
 
+    /// Those of both segments.
     pub(crate) fn read(container: &Container) -> Result<Settings> {
         let mut settings = Settings::default();
-        if !container.has(Self::SEGMENT) {
-            return Ok(settings);
-        }
-        let segment = container.segment(Self::SEGMENT)?;
-        let mut offset = 0;
-        while offset < segment.len() {
-            let mut text = || {
-                let bytes =
-                    segment.bytes(offset + 4, segment.get::<U32>(offset, 0)?.get().into())?;
-                offset += 4 + bytes.len() as u64;
-                String::from_utf8(bytes.to_vec()).map_err(|_| segment.damaged("it is not UTF-8"))
-            };
-            settings.0.push((text()?, text()?));
+        for name in [Self::SEGMENT, Self::HINTS].into_iter().filter(|name| container.has(name)) {
+            let segment = container.segment(name)?;
+            let mut offset = 0;
+            while offset < segment.len() {
+                let mut text = || {
+                    let len = segment.get::<U32>(offset, 0)?.get();
+                    let bytes = segment.bytes(offset + 4, len.into())?;
+                    offset += 4 + bytes.len() as u64;
+                    String::from_utf8(bytes.to_vec())
+                        .map_err(|_| segment.damaged("it is not UTF-8"))
+                };
+                settings.0.push((text()?, text()?));
+            }
         }
         Ok(settings)
     }
 
-    pub(crate) fn decode(&self, out: &mut dyn Write) -> Result<()> {
-        for (name, value) in &self.0 {
+    /// The names and values that belong in `segment`.
+    fn of_segment(&self, segment: &str) -> impl Iterator<Item = &(String, String)> {
+        let wants_hints = segment == Self::HINTS;
+        self.0.iter().filter(move |(name, _)| name.starts_with(Self::HINT_PREFIX) == wants_hints)
+    }
+
+    pub(crate) fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<()> {
+        for (name, value) in self.of_segment(segment) {
             emit!(out, "{} {value:?}", name.escape_debug());
         }
         Ok(())

@@ -266,6 +266,59 @@ fn a_rewrite_keeps_chosen_settings_and_takes_new_ones() {
 }
 
 #[test]
+fn an_inherited_block_grows_with_the_grid() {
+    let rows: Vec<_> = (0..600).map(|at| pair(at, at % 7)).collect();
+    let old = built(Options::default().block(2), &rows[..100]);
+    let refusal = add(&old.path, Options::default().block(2), &Query::all(), &rows[100..]);
+    assert!(refusal.unwrap_err().to_string().contains("at least 3"));
+    add(&old.path, Options::default(), &Query::all(), &rows[100..]).unwrap();
+    assert!(inspect(&old.path).unwrap().parameters.contains(&("block", 3)));
+    assert_eq!(Index::open(&old.path).unwrap().count(&Rect::all().x(50..150)).unwrap(), 100);
+}
+
+#[test]
+fn a_single_is_found_by_the_same_bounds_after_its_axis_has_widened() {
+    let singles = [0.1f32, 0.3, 0.7, 1e-30, 123_456_790.0, f32::MAX];
+    let old = built(Options::default(), &singles.map(|single| pair(single, 0)));
+    add(&old.path, Options::default(), &Query::all(), &[pair(0.2f64, 1)]).unwrap();
+    let index = Index::open(&old.path).unwrap();
+    for single in singles {
+        let double: f64 = single.to_string().parse().unwrap();
+        assert_eq!(index.count(&Rect::all().x(single..=single)).unwrap(), 1, "{single}");
+        assert_eq!(index.count(&Rect::all().x(double..=double)).unwrap(), 1, "{single}");
+    }
+}
+
+#[test]
+fn a_value_to_keep_that_is_nearly_right_is_refused() {
+    let row = |city: &'static str| (vec![1.into(), 1.into()], vec![city.into()], vec![1.into()]);
+    let cities = ["Oslo", "New York", "M\u{fc}nchen", "rome", "Rome"].map(row);
+    for (kept, new, outcome) in [
+        (&["oslo"][..], &[][..], Err("\"Oslo\"")),
+        (&["Oslo", " NewYork"], &[], Err("\"New York\"")),
+        (&["Oslo", "MU\u{308}NCHEN"], &[], Err("nchen")),
+        (&["oslo"], &["oslo"], Err("\"Oslo\"")),
+        (&["Oslo", "bern"], &["Bern"], Err("new rows have \"Bern\"")),
+        (&["Oslo", "oslo"], &["oslo"], Ok(4)),
+        (&["Oslo", "Bern"], &["bern", "Bern"], Ok(5)),
+        (&["Oslo", "Paris"], &[], Ok(4)),
+        (&["Rome"], &[], Ok(4)),
+    ] {
+        let old = built(Options::default().category("city").shards(2), &cities);
+        let keep = kept.iter().fold(Query::all(), |query, &city| query.is("city", city));
+        let new: Vec<_> = new.iter().copied().map(row).collect();
+        match (add(&old.path, Options::default(), &keep, &new), outcome) {
+            (Ok(dropped), Ok(expected)) => assert_eq!(dropped, expected, "{kept:?}"),
+            (Err(error), Err(words)) => {
+                assert!(error.to_string().contains(words), "{error}");
+                assert_eq!(points(&old.path).len(), cities.len());
+            }
+            (found, _) => panic!("{kept:?}: {found:?}"),
+        }
+    }
+}
+
+#[test]
 fn every_fixture_is_rewritten_with_all_its_points() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = tempfile::tempdir().unwrap();

@@ -1,5 +1,7 @@
 //! Indexes of text, against a scan of every row.
 
+mod normalized;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::Path;

@@ -35,7 +35,7 @@ pub(crate) struct Texts {
 }
 
 /// The rows of one shard.
-pub(super) struct Share {
+pub(super) struct TextShard {
     schema: FileSchema,
     records: Stream<u8>,
     /// Those of each row's axes.
@@ -47,7 +47,7 @@ impl Texts {
     pub(super) fn new(context: &Context, schema: &FileSchema) -> Option<Texts> {
         schema.text.as_ref().map(|text| Texts {
             rows: text.rows,
-            folding: Folding::new(text.folds_case),
+            folding: Folding::new(text),
             columns: schema.names().count() + 1,
             records: context.stream(8),
             weights: vec![0; BUCKETS],
@@ -66,21 +66,25 @@ impl Texts {
         let record = &mut self.record;
         let is_colored = !color.contains(&Color::Missing);
         record.labels.clear();
-        categories.iter().for_each(|label| record.push_label(label));
+        for label in categories {
+            record.push_label(label);
+        }
         let start = record.labels.len();
-        color
-            .iter()
-            .for_each(|part| record.push_label(if is_colored { part } else { &Color::Missing }));
+        for part in color {
+            record.push_label(if is_colored { part } else { &Color::Missing });
+        }
         // A row without a color may go to any shard.
         let hash = FixedState::default()
             .hash_one((&record.labels[start..], if is_colored { 0 } else { number }));
         let bucket = hash as usize % BUCKETS;
-        (record.head.number, record.head.bucket) = (number, bucket as u32);
+        record.head.number = number;
+        record.head.bucket = bucket as u32;
 
         let mut len = 0;
         let mut pieces = 0;
         self.folding.run(text, |piece, bytes| {
-            (len, pieces) = (len + bytes.len() as u64, pieces + u64::from(piece.is_some()));
+            len += bytes.len() as u64;
+            pieces += u64::from(piece.is_some());
         });
         self.weights[bucket] += memory_for(len, pieces, self.columns);
         record.write(text, &mut self.records)
@@ -92,9 +96,11 @@ impl Texts {
         context: &Context,
         intake: Intake,
         least: usize,
-    ) -> Result<(Vec<Share>, usize)> {
+    ) -> Result<(Vec<TextShard>, usize)> {
         let (mut schema, spool) = intake.into_keys()?;
-        schema.text.iter_mut().for_each(|text| text.rows = self.rows);
+        if let Some(text) = &mut schema.text {
+            text.rows = self.rows;
+        }
         let mut records = self.records.finish()?.into_reader();
         let mut record = self.record;
         let (heaviest, &weight) = (0..).zip(&self.weights).max_by_key(|it| it.1).expect("buckets");
@@ -125,22 +131,26 @@ impl Texts {
             }
             Ok(())
         })?;
-        let share = |(records, keys): (StreamWriter<_>, StreamWriter<_>)| {
-            Ok(Share { schema: schema.clone(), records: records.finish()?, keys: keys.finish()? })
+        let shard = |(records, keys): (StreamWriter<_>, StreamWriter<_>)| {
+            Ok(TextShard {
+                schema: schema.clone(),
+                records: records.finish()?,
+                keys: keys.finish()?,
+            })
         };
-        Ok((streams.into_iter().map(share).collect::<Result<_>>()?, at_once))
+        Ok((streams.into_iter().map(shard).collect::<Result<_>>()?, at_once))
     }
 }
 
-impl Share {
+impl TextShard {
     pub(super) fn axes(&self) -> usize {
         self.schema.axes.len()
     }
 
     /// Writes the schema, the dictionaries and the text, and returns the points for the layout.
     pub(super) fn begin<'a>(self, context: &'a Context, writer: &mut Writer) -> Result<Keyed<'a>> {
-        let Share { schema, records, keys } = self;
-        let folding = Folding::new(schema.text.as_ref().is_some_and(|text| text.folds_case));
+        let TextShard { schema, records, keys } = self;
+        let folding = Folding::new(schema.text.as_ref().expect("an index of text"));
         let mut texts = TextWriter::new(context, folding);
         let mut intake =
             Intake::new(context, schema.clone(), Zone::default(), 1, context.memory / 8);
@@ -159,10 +169,9 @@ impl Share {
             let len = texts.push(record.head.number, &record.text)?;
             let lacks = own_keys.iter().map(|&key| key == MISSING);
             let lacks = lacks.chain(labels.iter().map(|label| *label == Color::Missing));
-            missing
-                .iter_mut()
-                .zip(lacks)
-                .for_each(|(count, lacks)| *count += len * u32::from(lacks));
+            for (count, lacks) in missing.iter_mut().zip(lacks) {
+                *count += len * u32::from(lacks);
+            }
             points += len;
         }
         drop(record);

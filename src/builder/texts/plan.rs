@@ -90,7 +90,8 @@ fn deal(weights: &[u64], buckets: &[usize], shards: usize, limit: u64) -> Option
         if *load > 0 && *load + weights[bucket] > limit {
             return None;
         }
-        (*load, shard_of[bucket]) = (*load + weights[bucket], *shard);
+        *load += weights[bucket];
+        shard_of[bucket] = *shard;
         heaviest = heaviest.max(*load);
     }
     Some((shard_of, heaviest))

@@ -16,6 +16,8 @@ mod verify;
 
 pub(super) use build::write;
 
+pub(crate) use segments::geometry::MAX_SLABS;
+
 use std::io::Write;
 
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
