@@ -4,6 +4,8 @@ use colordex_parse::quoted;
 
 use crate::error::{Error, Result};
 
+const UNKNOWN: &str = "there is no column";
+
 /// One thing for each column that is read; by default its name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -137,5 +139,10 @@ pub(crate) fn unknown(wanted: &str, names: &[String]) -> Error {
     };
     let wanted = quoted(wanted);
     let list = list.join(", ");
-    Error::no_table(format!("there is no column {wanted}.{advice} The columns are {list}"))
+    Error::no_table(format!("{UNKNOWN} {wanted}.{advice} The columns are {list}"))
+}
+
+/// Whether `error` came from [`unknown`].
+pub(crate) fn is_unknown(error: &Error) -> bool {
+    error.is_no_table() && error.cause().to_string().starts_with(UNKNOWN)
 }

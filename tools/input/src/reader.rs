@@ -7,7 +7,7 @@ use arrow_array::RecordBatchReader;
 use colordex::{Color, Value};
 use colordex_parse::printable;
 
-use crate::columns::Columns;
+use crate::columns::{self, Columns};
 use crate::error::{BoxError, Result};
 use crate::files::Listing;
 use crate::format::Format;
@@ -25,7 +25,9 @@ use crate::{arrow, documents};
 pub struct Reader<'a> {
     pub(crate) options: Options,
     pub(crate) table: Table,
-    /// The settings that came from an index, until the first reading has told of them.
+    /// Whether the rows are added to an index.
+    is_addition: bool,
+    /// The settings that came from that index, until the first reading has told of them.
     recalled: Vec<String>,
     on_note: Box<dyn FnMut(&str) + 'a>,
 }
@@ -35,7 +37,7 @@ impl<'a> Reader<'a> {
     pub fn new(options: Options) -> Self {
         let table = Table::new(&options);
         let on_note = Box::new(|_: &str| ());
-        Reader { table, options, recalled: Vec::new(), on_note }
+        Reader { table, options, is_addition: false, recalled: Vec::new(), on_note }
     }
 
     /// Tells `on_note` what is detected or skipped, in lines fit for a terminal. What holds for
@@ -96,9 +98,11 @@ impl<'a> Reader<'a> {
         self.table.skipped
     }
 
-    /// Starts afresh, after the options have taken up these flags.
+    /// Starts afresh as the reader of an addition, after the options have taken up these flags.
     pub(crate) fn restart(&mut self, recalled: Vec<String>) {
-        (self.table, self.recalled) = (Table::new(&self.options), recalled);
+        self.table = Table::new(&self.options);
+        self.is_addition = true;
+        self.recalled = recalled;
     }
 
     fn run<E: Into<BoxError>>(
@@ -111,12 +115,16 @@ impl<'a> Reader<'a> {
             let flags = std::mem::take(&mut self.recalled).join(" ");
             (self.on_note)(&printable(&format!("rows are read as at the build, with {flags}")));
         }
-        read(&mut Stage {
+        let outcome = read(&mut Stage {
             options: &self.options,
             table: &mut self.table,
             input: String::new(),
             on_note: &mut *self.on_note,
             sink: &mut row_by_row(&self.options.columns, sink),
+        });
+        outcome.map_err(|error| match self.is_addition && columns::is_unknown(&error) {
+            true => error.advise("If the new rows call it otherwise, pass --rename OLD=NEW".into()),
+            false => error,
         })
     }
 }

@@ -15,7 +15,7 @@ use pyo3::types::PyIterator;
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
 use crate::query::{Queries, Question};
-use crate::settings::{Columns, Settings};
+use crate::settings::{Columns, Renames, Settings};
 use crate::stream;
 
 /// Rows between two looks at the clock, unless they have text.
@@ -65,12 +65,14 @@ pub fn build(
     }))
 }
 
-/// `plan` gets the zone, and returns the source and the question of what to keep.
+/// `plan` gets the zone and the names of the columns to read. It returns the source and the question
+/// of what to keep.
 #[pyfunction]
 pub fn add(
     py: Python<'_>,
     path: PathBuf,
     output: PathBuf,
+    renames: Renames,
     settings: Settings,
     plan: Bound<'_, PyAny>,
     on_note: Py<PyAny>,
@@ -78,14 +80,17 @@ pub fn add(
     let interrupt = Arc::new(Interrupt::new());
     let options = watched(&settings, &interrupt)?;
     let mut addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
+    let options = settings.for_reader(renames.for_reader(&addition.index().schema()?)?)?;
+    let colordex_input::Columns { axes, categories, color, text, .. } = &options.columns;
+    let names: Vec<_> = axes.iter().chain(categories).chain(color).chain(text).collect();
     let zone = addition.zone().to_string();
-    let (source, keep): (Option<Source>, Option<Question<'_>>) = plan.call1((zone,))?.extract()?;
+    let (source, keep): (Option<Source>, Option<Question<'_>>) =
+        plan.call1((zone, names))?.extract()?;
     if let Some(keep) = keep {
         let query = Queries::new(addition.index(), keep)?.get(0);
         addition = addition.keep(&query)?;
     }
     interrupt.or(py.detach(|| {
-        let options = settings.for_reader(colordex_input::Options::of_index(addition.index()))?;
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
         if let Some(source) = source {
             interrupt.or(read(
@@ -98,8 +103,14 @@ pub fn add(
                 },
             ))?;
         }
-        reader.record(internals::builder(&mut addition));
-        Ok(summary(reader.finish(), addition.finish()?))
+        reader.record_addition(&mut addition);
+        let skipped = reader.finish();
+        let notes = addition.near_misses();
+        let built = addition.finish()?;
+        for note in notes {
+            interrupt.attach(|py| on_note.call1(py, (note,)).map(drop));
+        }
+        Ok(summary(skipped, built))
     }))
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use colordex::{Options, Zone};
+use colordex::{Options, Schema, Zone};
 use pyo3::prelude::*;
 
 use crate::error::{Error, Result};
@@ -22,9 +22,19 @@ pub struct Columns {
     pub scales: Vec<u8>,
 }
 
+/// Those that only an addition has: what the new rows call the index's columns.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Renames {
+    x: Option<String>,
+    y: Option<String>,
+    rename: Vec<(String, String)>,
+}
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Settings {
+    normalize: bool,
     zone: Option<String>,
     layout: Option<String>,
     block: Option<u32>,
@@ -53,14 +63,22 @@ pub struct Settings {
 }
 
 impl Columns {
-    pub fn for_builder(&self, options: Options) -> Options {
-        let plane =
-            |options: Options, x: &String| options.columns(x, self.y.as_deref(), &self.color[0]);
-        let options = self.x.iter().fold(options, plane);
-        let options = self.text.iter().fold(options, |options, name| options.text(name));
-        let options = if self.fold_case { options.fold_case() } else { options };
-        let options = self.axis.iter().fold(options, |options, name| options.axis(name));
-        let options = self.category.iter().fold(options, |options, name| options.category(name));
+    pub fn for_builder(&self, mut options: Options) -> Options {
+        if let Some(x) = &self.x {
+            options = options.columns(x, self.y.as_deref(), &self.color[0]);
+        }
+        if let Some(text) = &self.text {
+            options = options.text(text);
+        }
+        if self.fold_case {
+            options = options.fold_case();
+        }
+        for name in &self.axis {
+            options = options.axis(name);
+        }
+        for name in &self.category {
+            options = options.category(name);
+        }
         options.color_parts(&self.color)
     }
 
@@ -71,6 +89,14 @@ impl Columns {
         options.columns.categories = self.category.clone();
         options.columns.color = self.color.clone();
         options
+    }
+}
+
+impl Renames {
+    pub fn for_reader(&self, schema: &Schema) -> Result<colordex_input::Options> {
+        let mut options = colordex_input::Options::of_schema(schema);
+        options.rename([self.x.as_deref(), self.y.as_deref()], &self.rename)?;
+        Ok(options)
     }
 }
 
@@ -88,6 +114,7 @@ impl Settings {
             value.into_iter().fold(options, setter)
         }
         let options = Options::default().memory(colordex_parse::parse_size(&self.memory)?);
+        let options = if self.normalize { options.normalize() } else { options };
         let options = set(options, self.zone()?, Options::zone);
         let layout = self.layout.as_deref().map(str::parse).transpose()?;
         let options = set(options, layout, Options::layout);
@@ -111,6 +138,7 @@ impl Settings {
         {
             Ok(word.as_deref().map(str::parse).transpose()?)
         }
+        options.normalize |= self.normalize;
         options.zone = self.zone()?.unwrap_or_default();
         options.x_type = parse(&self.x_type)?;
         options.y_type = parse(&self.y_type)?;

@@ -1,6 +1,9 @@
 """Adding rows to an index."""
 
 import datetime as dt
+import multiprocessing
+import os
+import signal
 
 import colordex
 import pandas as pd
@@ -44,3 +47,45 @@ def test_zones_and_the_kinds_of_labels_are_remembered(path, tmp_path):
     with pytest.raises(ValueError, match="every row"):
         colordex.add(path, keep={"time": []})
     assert points(path) == points(tmp_path / "fresh")
+
+
+def test_new_rows_may_call_the_columns_otherwise(path):
+    colordex.build({"LON": [1], "LAT": [2], "MMSI": [7]}, path, x="LON", y="LAT", color="MMSI")
+    new = pd.DataFrame({"longitude": [3], "latitude": [4], "ship": [8]})
+    colordex.add(path, new, x="longitude", y="latitude", rename={"MMSI": "ship"})
+    assert points(path)[1] == repr({"LON": 3, "LAT": 4, "MMSI": 8})
+    with pytest.raises(ValueError, match="index's name first"):
+        colordex.add(path, new, rename={"ship": "MMSI"})
+
+
+def test_a_typo_in_keep_destroys_nothing(path, tmp_path, caplog):
+    rows = {"x": [1, 2], "country": ["US", "DE"], "user": ["a", "b"]}
+    colordex.build(rows, path, x="x", category="country", color="user")
+    with pytest.raises(ValueError, match='"DE"'):
+        colordex.add(path, keep={"country": ["US", "de"]})
+    assert len(points(path)) == 2
+    colordex.add(path, keep={"country": ["US", "de"]}, output=tmp_path / "other")
+    assert '"DE"' in caplog.text
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_failed_add_leaves_no_lock_with_forked_workers(path):
+    import fcntl
+
+    colordex.build({"x": [1], "user": [7]}, path, x="x", color="user")
+    worker = multiprocessing.get_context("fork").Process(target=signal.pause)
+
+    def rows():
+        worker.start()
+        yield {"x": [2], "user": [8]}
+        raise KeyError("the source failed")
+
+    try:
+        with pytest.raises(KeyError):
+            colordex.add(path, rows())
+        with open(path, "rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    finally:
+        worker.kill()
+        worker.join()

@@ -100,3 +100,12 @@ def test_wrong_calls(posts, path, index):
     ]:
         with pytest.raises(error):
             colordex.open(path).distinct(contains=contains)
+
+
+def test_normalized_text_matches_in_either_form(path, caplog):
+    rows = {"post": ["caf\u00e9", "cafe\u0301"], "user": ["a", "b"]}
+    colordex.build(rows, path, text="post", color="user")
+    assert "normalize" in caplog.text
+    colordex.build(rows, path, text="post", color="user", normalize=True)
+    colordex.add(path, {"body": ["cafe\u0301s"], "user": ["c"]}, rename={"post": "body"})
+    assert colordex.open(path).distinct(contains="caf\u00e9") == 3

@@ -2,11 +2,11 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::internals::builder;
-use colordex::{Addition, Query, Summary};
-use colordex_input::{Options, Reader};
+use colordex::{Addition, Query, Schema, Summary};
+use colordex_input::{Columns, Options, Reader};
 
 use crate::building::{Flags, report, report_text};
+use crate::failure::WrongCall;
 use crate::progress::Meter;
 use crate::question::with_conditions;
 use crate::text::{counted, say};
@@ -20,6 +20,7 @@ use crate::text::{counted, say};
 Examples:
   idxtool add visits.cdx logs/2024-04-01.csv
   idxtool add ships.cdx today.parquet --keep time=2024-03-02..
+  idxtool add ships.cdx 2025.csv --x longitude --y latitude --rename MMSI=vessel
   idxtool add quakes.cdx -o small.cdx --layout kd")]
 pub struct Args {
     /// The index: a file, or a folder of shards
@@ -36,6 +37,22 @@ pub struct Args {
     /// Keep only the rows, old and new, that meet this condition, as in --where; can be repeated
     #[arg(long, value_name = "NAME=RANGE")]
     keep: Vec<String>,
+
+    /// What the new files call the column of x. The index keeps its names
+    #[arg(long, value_name = "COL")]
+    x: Option<String>,
+
+    /// What they call the column of y
+    #[arg(long, value_name = "COL")]
+    y: Option<String>,
+
+    /// What they call any column of the index; can be repeated
+    #[arg(long, value_name = "OLD=NEW")]
+    rename: Vec<String>,
+
+    /// Make the search of a text find accents however they are encoded, in the old rows too
+    #[arg(long)]
+    normalize: bool,
 
     #[command(flatten)]
     flags: Flags,
@@ -65,6 +82,7 @@ pub fn run(args: Args) -> Result<()> {
 fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let meter = Meter::start();
     let options = args.flags.index_options().progress(meter.passes());
+    let options = if args.normalize { options.normalize() } else { options };
     let mut addition = Addition::new(&args.index, output, options)?;
     if !args.keep.is_empty() {
         let zone = addition.zone();
@@ -72,7 +90,7 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
         let query = with_conditions(all, addition.index(), "--keep", &args.keep, &zone)?;
         addition = addition.keep(&query)?;
     }
-    let input = args.flags.input_options(Options::of_index(addition.index()), output)?;
+    let input = args.input_options(&addition.index().schema()?, output)?;
     let axes = input.columns.text.is_none().then_some(input.columns.axes.len());
     let mut rows = 0;
     let mut reader = Reader::new(input).on_note(|note| meter.note(note)).resume(&mut addition)?;
@@ -88,7 +106,35 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
             })
         })?;
     }
-    reader.record(builder(&mut addition));
+    reader.record_addition(&mut addition);
     reader.finish();
-    Ok((addition.finish()?, rows, axes))
+    let notes = addition.near_misses();
+    let summary = addition.finish()?;
+    for note in notes {
+        meter.note(&note);
+    }
+    Ok((summary, rows, axes))
+}
+
+impl Args {
+    fn input_options(&self, schema: &Schema, output: &Path) -> Result<Options> {
+        let mut options = Options::of_schema(schema);
+        options.normalize |= self.normalize;
+        let renames = self.rename.iter().map(|rename| split_rename(rename, &options));
+        let renames = renames.collect::<Result<Vec<_>>>()?;
+        let plane = [self.x.as_deref(), self.y.as_deref()];
+        options.rename(plane, &renames).map_err(|error| WrongCall(error.to_string()))?;
+        self.flags.input_options(options, output)
+    }
+}
+
+/// The parts of `OLD=NEW`. The old name ends at the first `=`, unless a column's name has that.
+fn split_rename(rename: &str, options: &Options) -> Result<(String, String)> {
+    let Columns { axes, categories, color, text, .. } = &options.columns;
+    let mut names = axes.iter().chain(categories).chain(color).chain(text);
+    let known =
+        names.find_map(|old| Some((old.as_str(), rename.strip_prefix(old)?.strip_prefix('=')?)));
+    let (old, new) = (known.or(rename.split_once('=')).filter(|(_, new)| !new.is_empty()))
+        .ok_or_else(|| WrongCall(format!("--rename {rename}: write OLD=NEW")))?;
+    Ok((old.into(), new.into()))
 }

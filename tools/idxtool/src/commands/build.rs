@@ -58,6 +58,10 @@ pub struct Args {
     #[arg(long, requires = "text")]
     fold_case: bool,
 
+    /// Make that search find accents however they are encoded: composed or combining
+    #[arg(long, requires = "text")]
+    normalize: bool,
+
     #[command(flatten)]
     flags: Flags,
 }
@@ -94,13 +98,25 @@ fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
 
 impl Args {
     fn index_options(&self) -> Options {
-        let options = self.x.iter().fold(self.flags.index_options(), |options, x| {
-            options.columns(x, self.y.as_deref(), &self.color[0])
-        });
-        let options = self.text.iter().fold(options, |options, name| options.text(name));
-        let options = if self.fold_case { options.fold_case() } else { options };
-        let options = self.axis.iter().fold(options, |options, name| options.axis(name));
-        let options = self.category.iter().fold(options, |options, name| options.category(name));
+        let mut options = self.flags.index_options();
+        if let Some(x) = &self.x {
+            options = options.columns(x, self.y.as_deref(), &self.color[0]);
+        }
+        if let Some(text) = &self.text {
+            options = options.text(text);
+        }
+        if self.fold_case {
+            options = options.fold_case();
+        }
+        if self.normalize {
+            options = options.normalize();
+        }
+        for name in &self.axis {
+            options = options.axis(name);
+        }
+        for name in &self.category {
+            options = options.category(name);
+        }
         options.color_parts(&self.color)
     }
 
@@ -110,6 +126,7 @@ impl Args {
         options.columns.axes.extend_from_slice(&self.axis);
         options.columns.categories = self.category.clone();
         options.columns.color = self.color.clone();
+        options.normalize = self.normalize;
         self.flags.input_options(options, &self.output)
     }
 }

@@ -9,8 +9,10 @@ use super::bytes::decode;
 use super::cast::{self, Cast};
 use super::evidence::Evidence;
 use super::geometry::{self, Coordinate, Ordinate};
+use super::notation::Notation;
 use crate::error::Error;
-use crate::options::{ColumnType, DecimalMark, Forced, Options};
+use crate::options::{ColumnType, Delimiter, Forced, Options};
+use crate::stage::Stage;
 
 /// Room for every digit of any double.
 const MAX_CELL_BYTES: usize = 4 << 10;
@@ -42,6 +44,8 @@ pub(crate) struct Axis<'a> {
     order: Option<DateOrder>,
     /// A year-month is its first day.
     takes_months: bool,
+    /// The sample has no number or time, so the column was hardly meant as an axis.
+    is_words: bool,
     /// The cells are points, and this coordinate is wanted.
     ordinate: Option<Ordinate>,
     /// A plain number is taken as it is.
@@ -49,42 +53,26 @@ pub(crate) struct Axis<'a> {
 }
 
 impl<'a> Axis<'a> {
-    /// The rules for the axes of these `names`, each from the options, or its own evidence, or
-    /// the others', or else `marks`. What is detected and not the usual goes to `note`.
+    /// The rules for the axes of these `names`, in a file with this `delimiter` if it has any. What
+    /// is detected and not the usual gets a note.
     pub fn all(
-        options: &'a Options,
+        stage: &mut Stage<'a>,
         names: &[String],
         evidence: &[Evidence],
-        marks: Marks,
-        mut note: impl FnMut(String),
+        delimiter: Option<Delimiter>,
     ) -> Vec<Self> {
+        let options = stage.options;
         let mut axes = Vec::new();
         for (at, (name, own)) in names.iter().zip(evidence).enumerate() {
-            let lean = |of: fn(&Evidence) -> isize| match of(own) {
-                0 => evidence.iter().map(|other| of(other).signum()).sum::<isize>().signum(),
-                own => own.signum(),
-            };
-            let marks = match (options.decimal, lean(|it| it.comma)) {
-                (Some(DecimalMark::Comma), _) | (None, 1) => Marks::Comma,
-                (Some(DecimalMark::Point), _) | (None, -1) => Marks::Point,
-                (None, _) => marks,
-            };
-            let order = options.date_order.or(match lean(|it| it.day_first) {
-                1 => Some(DateOrder::DayFirst),
-                -1 => Some(DateOrder::MonthFirst),
-                _ => None,
-            });
-            let column = quoted(name);
+            let notation = Notation { name, own, all: evidence, source: delimiter };
+            let marks = notation.marks(stage);
+            let order = notation.date_order(stage);
             let forced = options.axis_type(at);
-            if options.decimal.is_none() && own.comma > 0 {
-                note(format!("column {column} is written with decimal commas, as in 1.234,5"));
-            }
-            if options.date_order.is_none() && own.day_first != 0 {
-                let first = if own.day_first > 0 { "day" } else { "month" };
-                note(format!("column {column} has dates with the {first} first"));
-            }
             if own.is_months() && forced.to != Some(ColumnType::Start) {
-                note(format!("column {column} has year-months, and each is read as its first day"));
+                let column = quoted(name);
+                stage.note(format!(
+                    "column {column} has year-months, and each is read as its first day"
+                ));
             }
             axes.push(Axis {
                 options,
@@ -94,6 +82,7 @@ impl<'a> Axis<'a> {
                 marks,
                 order,
                 takes_months: own.is_months(),
+                is_words: own.is_words(),
                 ordinate: None,
             });
         }
@@ -102,7 +91,8 @@ impl<'a> Axis<'a> {
 
     /// Makes this the axis of one coordinate of the points that the cells hold.
     pub fn take_from_points(&mut self, ordinate: Ordinate) {
-        (self.ordinate, self.is_plain) = (Some(ordinate), false);
+        self.ordinate = Some(ordinate);
+        self.is_plain = false;
     }
 
     /// Adds a cell of text. For an axis of points, that is WKT, GeoJSON or hexadecimal WKB.
@@ -229,9 +219,16 @@ impl<'a> Axis<'a> {
 
     #[cold]
     fn refuse(&self, text: &str, fault: Fault) -> Error {
-        let why = match text.trim_start_matches('\u{feff}').trim() == self.column {
-            true => "repeats the header; give joined files one by one".into(),
-            false => fault.explain(&self.forced.flag),
+        let why = match fault {
+            _ if text.trim_start_matches('\u{feff}').trim() == self.column => {
+                "repeats the header; give joined files one by one".into()
+            }
+            Fault::Unreadable if self.is_words => format!(
+                "{}. A column of words cannot be an axis; give it to --category to match its \
+                 values, or to --text to search it",
+                fault.explain(&self.forced.flag)
+            ),
+            _ => fault.explain(&self.forced.flag),
         };
         Error::invalid(format!("{} {why}", quoted(text))).in_column(&self.column)
     }

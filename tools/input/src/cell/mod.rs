@@ -7,10 +7,14 @@
 mod axis;
 mod bytes;
 mod cast;
+mod conventions;
 mod evidence;
 mod geometry;
+mod notation;
 
 pub(crate) use self::axis::{Axis, Coordinates};
 pub(crate) use self::bytes::{decode, is_coordinate};
+pub(crate) use self::conventions::Conventions;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::geometry::Ordinate;
+pub(crate) use self::notation::check_earlier_marks;

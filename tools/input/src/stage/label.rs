@@ -9,6 +9,7 @@ use colordex::{Color, Type, Value};
 use colordex_parse::number::{self, Marks};
 use colordex_parse::{Literal, printable, quoted};
 
+use super::lookalikes::Lookalikes;
 use crate::cell::decode;
 use crate::error::{Error, Place, Result};
 use crate::options::{ColumnType, Forced, Options};
@@ -74,12 +75,7 @@ pub(super) struct Label {
     conversion: Conversion,
     /// The part's labels are text that someone may have typed.
     is_text: bool,
-    /// The first labels like `101` and like `101.0`.
-    integer: Option<String>,
-    whole_float: Option<String>,
-    /// The spellings of "missing" that have had their note.
-    noted: Vec<String>,
-    noted_twins: bool,
+    pub lookalikes: Lookalikes,
 }
 
 impl Label {
@@ -92,10 +88,7 @@ impl Label {
             follows_integers: false,
             conversion: Conversion::None,
             is_text: false,
-            integer: None,
-            whole_float: None,
-            noted: Vec::new(),
-            noted_twins: false,
+            lookalikes: Lookalikes::default(),
         }
     }
 
@@ -138,7 +131,8 @@ impl Label {
     /// Admits a part whose labels are of `kind`, and returns what is to be said about it.
     pub fn admit(&mut self, kind: Option<ColorKind>, input: &str) -> Result<Option<String>> {
         use ColorKind::{Bytes, Float, Integer, Text};
-        (self.conversion, self.is_text) = (Conversion::None, kind == Some(Text));
+        self.conversion = Conversion::None;
+        self.is_text = kind == Some(Text);
         let Some(kind) = kind else { return Ok(None) };
         let (settled, there) = self.kind.get_or_insert_with(|| (kind, printable(input)));
         let name = quoted(&self.name);
@@ -246,56 +240,10 @@ impl Label {
     }
 
     /// What is to be said about labels that are counted, but may not be meant so.
-    pub fn remarks(&mut self, labels: &[Color<'_>], place: &dyn Fn(usize) -> Place) -> Vec<String> {
-        let mut remarks = Vec::new();
-        if !self.is_text {
-            return remarks;
+    pub fn notes(&mut self, labels: &[Color<'_>], place: &dyn Fn(usize) -> Place) -> Vec<String> {
+        match self.is_text || matches!(self.conversion, Conversion::ToText { .. }) {
+            true => self.lookalikes.notes(&self.name, &self.forced, labels, place),
+            false => Vec::new(),
         }
-        for (row, label) in labels.iter().enumerate() {
-            let Color::Text(text) = label else { continue };
-            match text.as_bytes() {
-                b"NA" | b"N/A" | b"#N/A" | b"<NA>" | b"NULL" | b"null" | b"NaN" | b"nan"
-                | b"NaT" | b"None" | br"\N" => remarks.extend(self.like_null(text, place(row))),
-                [whole @ .., b'.', b'0'] | [whole @ .., b'.', b'0', b'0']
-                    if self.whole_float.is_none() && is_integer(whole) =>
-                {
-                    self.whole_float = Some(quoted(text));
-                }
-                digits if self.integer.is_none() && is_integer(digits) => {
-                    self.integer = Some(quoted(text));
-                }
-                _ => (),
-            }
-        }
-        if let (Some(integer), Some(float), None) =
-            (&self.integer, &self.whole_float, self.forced.to)
-            && !mem::replace(&mut self.noted_twins, true)
-        {
-            remarks.push(format!(
-                "column {} has whole numbers in two spellings, as in {integer} and {float}, which \
-                 count as different; pass {}integer to read them as numbers",
-                quoted(&self.name),
-                self.forced.flag
-            ));
-        }
-        remarks
     }
-
-    #[cold]
-    fn like_null(&mut self, text: &str, place: Place) -> Option<String> {
-        if self.noted.iter().any(|noted| noted == text) {
-            return None;
-        }
-        self.noted.push(text.into());
-        Some(format!(
-            "{text} in column {} counts like any other text, as on {place}; pass it to --null if \
-             it stands for a missing value",
-            quoted(&self.name)
-        ))
-    }
-}
-
-fn is_integer(text: &[u8]) -> bool {
-    let digits = text.strip_prefix(b"-").unwrap_or(text);
-    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
 }

@@ -6,6 +6,8 @@
 
 mod batch;
 mod label;
+mod lookalikes;
+mod notes;
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -13,16 +15,16 @@ use std::mem;
 use std::ops::Range;
 
 use colordex::{Color, Type, Value};
-use colordex_parse::time::NANOS_A_DAY;
 use colordex_parse::{printable, quoted};
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::label::ColorKind;
 use self::label::Label;
-use crate::cell::Coordinates;
-use crate::columns::Columns;
+use crate::cell::Conventions;
+use crate::columns::{Columns, fold};
 use crate::error::{BoxError, Error, ErrorKind, Place, Result};
-use crate::options::{ColumnType, Options};
+use crate::options::{Delimiter, Options};
+use crate::text::CodePages;
 
 /// How many of the rows that are left out get a note of their own.
 const NAMED_BAD_ROWS: u64 = 5;
@@ -81,13 +83,16 @@ pub(crate) struct Table {
     pub columns: Option<Columns>,
     /// How many bad rows were left out.
     pub skipped: u64,
-    /// The first guess at a code page. It is kept, so that the same bytes stay the same color.
-    pub code_page: Option<&'static encoding_rs::Encoding>,
+    pub code_pages: CodePages,
+    pub conventions: Conventions,
+    /// That of the latest CSV file.
+    pub delimiter: Option<Delimiter>,
     /// The text is not among them: no rule changes it.
     labels: Vec<Label>,
     noted: HashSet<String>,
     /// The axes whose years have had their note.
     absurd_axes: HashSet<usize>,
+    has_unnormalized_text: bool,
 }
 
 impl Table {
@@ -97,7 +102,10 @@ impl Table {
         Table {
             columns: None,
             skipped: 0,
-            code_page: None,
+            code_pages: CodePages { first: None, of_index: options.hints.encoding.map(|it| it.0) },
+            conventions: Conventions::default(),
+            delimiter: None,
+            has_unnormalized_text: false,
             labels: labels.map(|(at, name)| Label::new(name, options.label_type(at))).collect(),
             noted: HashSet::new(),
             absurd_axes: HashSet::new(),
@@ -107,6 +115,13 @@ impl Table {
     /// Tells of what an index has for a label: its type, and perhaps what its text spells.
     pub fn recall(&mut self, label: usize, kind: Type, spelling: Option<&str>) {
         self.labels[label].recall(kind, spelling);
+    }
+
+    /// Tells of a value that the index has for a label.
+    pub fn recall_value(&mut self, label: usize, value: &Color<'_>) {
+        if let Some(label) = self.labels.get_mut(label) {
+            label.lookalikes.recall(value);
+        }
     }
 
     /// For each label, what its text spells, unless it came as text.
@@ -147,10 +162,32 @@ impl Stage<'_> {
         }
     }
 
+    /// The one sheet to read of a workbook whose sheets have these `names`: that of the options, or
+    /// else the one that the index was built from, if it is there.
+    pub fn sheet<'n>(&mut self, mut names: impl Iterator<Item = &'n str>) -> Option<String> {
+        let Options { sheet: None, hints, .. } = self.options else {
+            return self.options.sheet.clone();
+        };
+        let earlier = hints.sheet.as_ref()?;
+        let is_there = names.any(|name| fold(name) == fold(earlier));
+        self.note(match is_there {
+            true => format!(
+                "only the sheet {} is read, as at the build; pass --sheet for another",
+                quoted(earlier)
+            ),
+            false => {
+                format!("there is no sheet {}, which the index was built from", quoted(earlier))
+            }
+        });
+        is_there.then(|| earlier.clone())
+    }
+
     /// Tells of the kinds of labels in the part `input`, before any part is read.
     pub fn foresee(&mut self, kinds: &[Option<ColorKind>], input: &str) {
         for (label, kind) in self.table.labels.iter_mut().zip(kinds) {
-            kind.iter().for_each(|&kind| label.foresee(kind, input));
+            if let Some(kind) = *kind {
+                label.foresee(kind, input);
+            }
         }
     }
 
@@ -176,12 +213,17 @@ impl Stage<'_> {
         let mut faults = mem::take(&mut batch.faults);
         for (at, column) in batch.axes.iter_mut().enumerate() {
             faults.append(&mut column.faults);
-            self.remark_on_times(at, column, place);
+            self.note_times(at, column, place);
         }
         for (at, column) in batch.labels.iter_mut().enumerate().take(self.table.labels.len()) {
             let label = &mut self.table.labels[at];
             label.convert(column, self.options, &mut faults);
-            label.remarks(column, place).into_iter().for_each(|note| self.note(note));
+            for note in label.notes(column, place) {
+                self.note(note);
+            }
+        }
+        if let Some(texts) = batch.labels.get(self.table.labels.len()) {
+            self.note_text(texts, place);
         }
         faults.sort_by_key(|fault| fault.0);
         faults.dedup_by_key(|fault| fault.0);
@@ -223,50 +265,4 @@ impl Stage<'_> {
         }
         Ok(())
     }
-
-    fn remark_on_times(
-        &mut self,
-        axis: usize,
-        column: &mut Coordinates,
-        place: &dyn Fn(usize) -> Place,
-    ) {
-        let name = || quoted(&self.options.columns.axes[axis]);
-        if let Some(row) = column.repeated_time.take() {
-            let note = format!(
-                "column {} has local times that occur twice as the clocks go back, and each is \
-                 read as the earlier; add offsets to tell them apart",
-                name()
-            );
-            if !self.table.noted.contains(&note) {
-                (self.on_note)(&printable(&format!("{}, {}: {note}", self.input, place(row))));
-                self.table.noted.insert(note);
-            }
-        }
-        let forced = self.options.axis_type(axis);
-        if forced.to.and_then(ColumnType::epoch_places).is_some()
-            && !self.table.absurd_axes.contains(&axis)
-            && let Some(row) = absurd_time(&column.values)
-        {
-            self.table.absurd_axes.insert(axis);
-            self.note(format!(
-                "column {} gives {} on {}; if that is wrong, check the unit of {}",
-                name(),
-                column.values[row],
-                place(row),
-                forced.name()
-            ));
-        }
-    }
-}
-
-/// A row that suggests a wrong unit: too coarse a one gives years far off, and too fine a one puts
-/// all times in the first weeks of 1970.
-fn absurd_time(values: &[Value]) -> Option<usize> {
-    const YEAR: u128 = 365 * NANOS_A_DAY as u128;
-    let distances = values.iter().enumerate().filter_map(|(row, value)| match value {
-        Value::Timestamp(nanos) => Some((nanos.unsigned_abs(), row)),
-        _ => None,
-    });
-    let (distance, row) = distances.max()?;
-    (distance > 0 && !(YEAR / 6..300 * YEAR).contains(&distance)).then_some(row)
 }

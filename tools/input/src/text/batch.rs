@@ -71,7 +71,9 @@ impl Wanted {
     }
 
     pub fn prepare(&self, axis: &mut Axis<'_>) {
-        self.ordinate.into_iter().for_each(|ordinate| axis.take_from_points(ordinate));
+        if let Some(ordinate) = self.ordinate {
+            axis.take_from_points(ordinate);
+        }
     }
 
     pub fn check_is_no_ordinate(&self) -> Result<()> {
@@ -173,7 +175,9 @@ impl Batch {
     pub fn reset(&mut self, wanted: &Columns<Wanted>) {
         let Batch { mut axes, mut labels, mut rows, .. } = mem::take(self);
         axes.resize_with(wanted.axes.len(), Coordinates::default);
-        axes.iter_mut().for_each(Coordinates::clear);
+        for axis in &mut axes {
+            axis.clear();
+        }
         labels.resize_with(wanted.labels().count(), Texts::default);
         for label in &mut labels {
             label.bytes.clear();
@@ -208,8 +212,12 @@ impl Batch {
     pub fn reject(&mut self, error: Error) {
         self.faults.push((self.rows.len(), error));
         self.end_row();
-        self.axes.iter_mut().for_each(|axis| axis.values.resize(self.rows.len(), Value::Missing));
-        self.labels.iter_mut().for_each(|label| label.lengths.resize(self.rows.len(), None));
+        for axis in &mut self.axes {
+            axis.values.resize(self.rows.len(), Value::Missing);
+        }
+        for label in &mut self.labels {
+            label.lengths.resize(self.rows.len(), None);
+        }
     }
 
     /// Counts `lines` for a remark about the record that is being parsed.

@@ -10,7 +10,9 @@ use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 
 use colordex_parse::quoted;
-use encoding_rs::{BIG5, DecoderResult, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{
+    BIG5, DecoderResult, Encoding, GB18030, GBK, ISO_2022_JP, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE,
+};
 
 use super::code_page;
 
@@ -29,6 +31,15 @@ pub(super) enum Charset {
     Guessed(&'static Encoding),
 }
 
+/// The code pages that go before a file's own guess, so that the same bytes stay the same color.
+#[derive(Default)]
+pub(crate) struct CodePages {
+    /// That of the table's first file that needed one.
+    pub first: Option<&'static Encoding>,
+    /// That of the index that the rows are added to.
+    pub of_index: Option<&'static Encoding>,
+}
+
 impl Charset {
     /// The text of `stream` without its byte-order mark, and how to read it.
     pub fn open<'a>(
@@ -41,7 +52,9 @@ impl Charset {
                 stream.start_at(length);
                 Some(encoding)
             }
-            None => given.or_else(|| detect_utf16(stream.head())),
+            None => given.or_else(|| detect_utf16(stream.head())).or_else(|| {
+                stage.table.code_pages.of_index.filter(|&it| shows_wide(it, stream.head()))
+            }),
         };
         match encoding {
             None => (Box::new(stream), Charset::Undecided),
@@ -62,7 +75,7 @@ impl Charset {
         &mut self,
         sample: &[u8],
         names: &[&str],
-        earlier: &mut Option<&'static Encoding>,
+        earlier: &mut CodePages,
     ) -> Option<String> {
         if *self != Charset::Undecided || sample.is_ascii() {
             return None;
@@ -81,10 +94,14 @@ impl Charset {
             || 2 * valid >= all && !code_page::is_like_chinese(sample)
         {
             *self = Charset::Utf8(UTF_8);
-            return None;
+            let name = earlier.of_index?.name();
+            return Some(format!(
+                "read as UTF-8, though the index's files were {name}; if that is wrong, pass --encoding"
+            ));
         }
         let guess = code_page::guess(sample, names);
-        let encoding = *earlier.get_or_insert(guess);
+        let of_index = earlier.of_index.filter(|&it| code_page::suits(sample, it, guess));
+        let encoding = *earlier.first.get_or_insert(of_index.unwrap_or(guess));
         *self = Charset::Guessed(encoding);
         let [name, guessed] = [encoding, guess].map(Encoding::name);
         let decode = |encoding: &'static Encoding| encoding.decode_without_bom_handling(sample).0;
@@ -104,7 +121,7 @@ impl Charset {
         length: usize,
     ) -> io::Result<Stream<'a>> {
         match *self {
-            Charset::Guessed(encoding) if [SHIFT_JIS, GBK, BIG5].contains(&encoding) => {
+            Charset::Guessed(encoding) if [SHIFT_JIS, GBK, GB18030, BIG5].contains(&encoding) => {
                 *self = Charset::Utf8(encoding);
                 Stream::new(Converter::new(stream, encoding), length)
             }
@@ -153,6 +170,17 @@ fn detect_utf16(head: &[u8]) -> Option<&'static Encoding> {
     };
     let little = mostly_ascii(u16::from_le_bytes).then_some(UTF_16LE);
     little.or_else(|| mostly_ascii(u16::from_be_bytes).then_some(UTF_16BE))
+}
+
+/// Whether `head` bears the marks of `encoding`, if that is one in which ASCII's bytes can mean
+/// something else: the zeros of UTF-16, or the escapes of ISO-2022-JP.
+fn shows_wide(encoding: &'static Encoding, head: &[u8]) -> bool {
+    match encoding {
+        _ if encoding == ISO_2022_JP => memchr::memmem::find(head, b"\x1b$").is_some(),
+        _ if encoding == UTF_16LE => head.as_chunks().0.contains(b"\n\0"),
+        _ if encoding == UTF_16BE => head.as_chunks().0.contains(b"\0\n"),
+        _ => false,
+    }
 }
 
 /// Whether `byte` can be the second of a character in Shift_JIS, GBK or Big5.

@@ -65,6 +65,38 @@ pub(super) fn guess(sample: &[u8], names: &[&str]) -> &'static Encoding {
     [guess, detected].iter().chain(&others).chain(&rarer).copied().find(has_names).unwrap_or(guess)
 }
 
+/// Whether `sample` may be in an `earlier` file's code page: unless that makes nonsense of it, and
+/// the `guess` does not.
+pub(super) fn suits(sample: &[u8], earlier: &'static Encoding, guess: &'static Encoding) -> bool {
+    // The sample may end within a character.
+    let lines = memchr::memrchr(b'\n', sample).map(|end| &sample[..end]);
+    let sample = lines.filter(|lines| !lines.is_ascii()).unwrap_or(sample);
+    let is_garbled_in =
+        |encoding: &'static Encoding| is_garbled(&encoding.decode_without_bom_handling(sample).0);
+    earlier.is_ascii_compatible() && (!is_garbled_in(earlier) || is_garbled_in(guess))
+}
+
+/// Whether most words beyond ASCII are such as no language has.
+fn is_garbled(text: &str) -> bool {
+    let is_latin = |c: char| c < '\u{250}' || ('\u{1e00}'..'\u{1f00}').contains(&c);
+    let is_odd = |word: &&str| {
+        let letters = || word.chars().filter(|c| c.is_alphabetic());
+        let ascii = letters().filter(char::is_ascii).count();
+        let foreign = letters().filter(|&c| !is_latin(c)).count();
+        let mut pairs = word.chars().zip(word.chars().skip(1));
+        word.contains(|c: char| c.is_control() || c == char::REPLACEMENT_CHARACTER)
+            // `Mьller` for `Müller`
+            || (1..=ascii).contains(&foreign)
+            // `Èâàí` for `Иван`
+            || ascii + foreign == 0 && letters().count() > 2
+            // `йЧБО` for `Иван`
+            || pairs.any(|(a, b)| a.is_lowercase() && b.is_uppercase() && !b.is_ascii())
+    };
+    let words =
+        text.split(|c: char| c.is_ascii() && !c.is_alphabetic()).filter(|it| !it.is_ascii());
+    2 * words.clone().filter(is_odd).count() > words.count()
+}
+
 /// The runs of bytes beyond ASCII.
 pub(super) fn runs(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(u8::is_ascii).filter(|run| !run.is_empty())

@@ -17,6 +17,7 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use self::batch::Syntax;
 use self::charset::Charset;
+pub(crate) use self::charset::CodePages;
 use self::csv::Csv;
 pub use self::csv::{Record, Records};
 use self::head::{HEAD_BYTES, Head};
@@ -38,6 +39,12 @@ pub(crate) fn read(
     let options = stage.options;
     let (text, mut charset) = Charset::open(stream, stage);
     let (mut stream, first_line) = below_skipped_lines(text, options.skip_rows)?;
+    if let (0, Some(lines)) = (options.skip_rows, options.hints.skip_rows) {
+        stage.note(format!(
+            "no line is skipped, though the index was built with --skip-rows {lines}; pass it again \
+             if it applies"
+        ));
+    }
     let head = Head::new(stream.head(), HEAD_BYTES, first_line);
     if log::is_log(head, options) {
         let log = Log::detect(head, partitions, stage)?;
@@ -46,7 +53,7 @@ pub(crate) fn read(
     if options.format.map_or_else(|| detect_format(head.text), Ok)? == Format::JsonLines {
         return read_json(stream, first_line, charset, partitions, stage);
     }
-    let given = options.delimiter.map(|delimiter| delimiter.0);
+    let given = options.delimiter.or(options.hints.delimiter).map(|delimiter| delimiter.0);
     let marks = [b'|', b'\\'].into_iter().chain(given.filter(|&it| charset::may_be_trail(it)));
     let has_marks = marks.into_iter().any(|mark| memchr::memchr(mark, head.text).is_some());
     stream = decide_encoding(stream, HEAD_BYTES, &mut charset, has_marks, stage)?;
@@ -96,10 +103,14 @@ fn read_csv(
         }
         let head = Head::new(stream.head(), length, output.line);
         let notes = csv.reconsider(head, output.seen).map_err(|error| output.locate(error))?;
-        notes.into_iter().for_each(|note| stage.note(note));
+        for note in notes {
+            stage.note(note);
+        }
         output.weighed = weighed(head);
     }
-    csv.open_questions(output.seen).into_iter().for_each(|note| stage.note(note));
+    for note in csv.open_questions(output.seen) {
+        stage.note(note);
+    }
     output.finish(stage);
     Ok(())
 }
@@ -155,7 +166,7 @@ fn decide_encoding<'a>(
 ) -> io::Result<Stream<'a>> {
     let names: Vec<&str> = stage.options.columns.iter().map(String::as_str).collect();
     let sample = Head::new(stream.head(), length, 0).text;
-    if let Some(note) = charset.decide(sample, &names, &mut stage.table.code_page) {
+    if let Some(note) = charset.decide(sample, &names, &mut stage.table.code_pages) {
         stage.note(note);
     }
     if has_marks { charset.convert_double_bytes(stream, length) } else { Ok(stream) }

@@ -138,7 +138,8 @@ impl Output {
             mem::swap(&mut self.remainder, &mut chunk.text);
         } else {
             chunk.batch.reset(syntax.wanted());
-            (chunk.batch.open_quote, chunk.parse_error) = (open_quote, None);
+            chunk.batch.open_quote = open_quote;
+            chunk.parse_error = None;
         }
     }
 
@@ -175,7 +176,8 @@ impl Output {
             *count += more;
         }
         self.line += u64::from(batch.lines);
-        (self.open_quote, self.seen) = (batch.open_quote, self.seen.and(batch.seen));
+        self.open_quote = batch.open_quote;
+        self.seen = self.seen.and(batch.seen);
         Ok(())
     }
 
@@ -190,7 +192,7 @@ impl Output {
     ) -> Vec<Color<'b>> {
         let is_stored = matches!(wanted.source, Source::Stored(_));
         if is_stored
-            && let Some(note) = self.charset.decide(&texts.bytes, &[], &mut stage.table.code_page)
+            && let Some(note) = self.charset.decide(&texts.bytes, &[], &mut stage.table.code_pages)
         {
             stage.note(note);
         }

@@ -1,5 +1,7 @@
 //! Quotes, escapes, comments, and headers that do not match their rows.
 
+mod splits;
+
 use colordex_input::Options;
 
 use crate::files::{folder, read_path};

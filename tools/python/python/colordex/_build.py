@@ -10,10 +10,11 @@ from typing import Any
 
 from . import _native, _sources
 from ._conditions import Question, Where, of_one
-from ._schema import read
 from ._settings import Layout, Names, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
+
+_Rows = list[Path] | Iterator[object]
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def build(
     color: Names,
     text: str | None = None,
     fold_case: bool = False,
+    normalize: bool = False,
     shards: int | None = None,
     memory: int | str = "2GiB",
     threads: int | None = None,
@@ -93,6 +95,7 @@ def build(
 
     `text` names a column to search with `contains`. `x` is then optional, and `"@offset"` is the
     position in the text. A text that is too large for `memory` becomes a folder of shards.
+    `fold_case` makes the search caseless, and `normalize` makes canonically equivalent text match.
 
     Whatever is at `path` stays as it is until the build has succeeded.
     """
@@ -110,7 +113,10 @@ def build(
         "color": parts,
     }
     columns |= {"text": text, "fold_case": fold_case, "scales": list(_scales)}
-    rows = _rows(source, [*axes, *categories, *parts], text)
+    names = [*axes, *categories, *parts]
+    if text is not None:
+        names = [name for name in names if name != "@offset"] + [text]
+    rows = _rows(source, names)
     return _summary(_native.build(rows, target, columns, settings, _log), target)
 
 
@@ -120,6 +126,10 @@ def add(
     *,
     output: StrPath | None = None,
     keep: Where = None,
+    x: str | None = None,
+    y: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    normalize: bool = False,
     shards: int | None = None,
     memory: int | str = "2GiB",
     threads: int | None = None,
@@ -152,27 +162,27 @@ def add(
     the rows, old and new, that do not meet it. The columns come from the index, and so do the
     structure and the keywords of `build` that gave values their meaning, unless they are given.
 
+    `x` and `y` say what `source` calls those axes, and `rename` maps any of the index's names to
+    those in `source`. The index keeps its own.
+
     After a failure the index is as it was. Two adds to one index take turns.
     """
     settings = for_native(locals())
-    old, target = (
-        _native.Index(Path(path), is_shard=False),
-        Path(path if output is None else output),
-    )
+    old = _native.Index(Path(path), is_shard=False)
+    target = Path(path if output is None else output)
     _protect(target)
-    schema = read(old.describe())
-    names = [*(it.name for it in (*schema.axes, *schema.categories)), *schema.color_parts]
     question = of_one(old, None, None, keep, False, None) if keep else None
     if question and not all(choices for _, choices in [*question.axes, *question.categories]):
         raise ValueError("an empty list in keep would leave out every row")
     # Windows replaces no file that is mapped.
     del old
 
-    def plan(zone: str) -> tuple[list[Path] | Iterator[object] | None, Question | None]:
-        rows = None if source is None else _rows(source, names, schema.text)
+    def plan(zone: str, names: list[str]) -> tuple[_Rows | None, Question | None]:
+        rows = None if source is None else _rows(source, names)
         return rows, question and question._replace(zone=zone)
 
-    return _summary(_native.add(Path(path), target, settings, plan, _log), target)
+    renames = {"x": x, "y": y, "rename": list((rename or {}).items())}
+    return _summary(_native.add(Path(path), target, renames, settings, plan, _log), target)
 
 
 def _summary(counts: list[int], path: Path) -> Summary:
@@ -182,12 +192,10 @@ def _summary(counts: list[int], path: Path) -> Summary:
     return Summary(*counts)
 
 
-def _rows(source: object, names: list[str], text: str | None) -> list[Path] | Iterator[object]:
+def _rows(source: object, names: list[str]) -> _Rows:
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if all(isinstance(part, str | os.PathLike) for part in sources):
         return [Path(part) for part in sources]
-    if text is not None:
-        names = [name for name in names if name != "@offset"] + [text]
     return _sources.batches(source, names)
 
 

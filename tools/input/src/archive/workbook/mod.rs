@@ -110,7 +110,7 @@ pub(super) fn read(
 
 fn choose(mut entries: Vec<Entry>, stage: &mut Stage<'_>) -> Result<Vec<Entry>> {
     let names = entries.iter().map(|entry| quoted(&entry.name)).collect::<Vec<_>>().join(", ");
-    if let Some(wanted) = &stage.options.sheet {
+    if let Some(wanted) = &stage.sheet(entries.iter().map(|entry| entry.name.as_str())) {
         match entries.iter().any(|entry| entry.name == *wanted) {
             true => entries.retain(|entry| entry.name == *wanted),
             false => entries.retain(|entry| fold(&entry.name) == fold(wanted)),

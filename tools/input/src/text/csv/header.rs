@@ -23,6 +23,8 @@ type Count<'a> = dyn Fn(&[String]) -> usize + 'a;
 /// What is known of the header that is sought.
 pub(super) struct Search<'a> {
     pub delimiter: Option<u8>,
+    /// One more to try, which wins a tie.
+    pub likely_delimiter: Option<u8>,
     /// The dialect to scan in, but for its delimiter.
     pub dialect: Dialect,
     pub charset: Charset,
@@ -83,9 +85,14 @@ impl Search<'_> {
             _ => (None, 0),
         };
         let given = self.delimiter.or(declared);
-        let candidates = given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
+        let candidates = match given {
+            Some(given) => vec![given],
+            None => self.likely_delimiter.into_iter().chain(DELIMITERS).collect(),
+        };
         let mut tables: Vec<_> = candidates.iter().map(|&it| self.rows(head, it)).collect();
-        tables.iter_mut().for_each(|rows| rows.retain(|row| row.start.0 >= head_start));
+        for rows in &mut tables {
+            rows.retain(|row| row.start.0 >= head_start);
+        }
         let regular = tables.iter().rev().max_by_key(|rows| regularity(rows))?;
 
         let first = match self.count {

@@ -3,12 +3,13 @@
 mod detect;
 mod dialect;
 mod header;
+mod locate;
 mod quoting;
 mod records;
+mod row_format;
 mod rows;
 mod sample;
 mod scan;
-mod shape;
 
 pub(super) use self::detect::detect;
 pub use self::records::{Record, Records};

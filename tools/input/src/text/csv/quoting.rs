@@ -6,15 +6,22 @@
 //! The lead may change only if that would not have changed a label that was already delivered.
 
 use super::dialect::{Dialect, Escape};
+use super::row_format::{RecordKind, RowFormat};
 use super::scan::Scanner;
-use super::shape::{Shape, Verdict};
 use crate::error::{Error, Result};
-use crate::options::{Mark, Options};
+use crate::options::Mark;
 use crate::text::batch::Seen;
 use crate::text::head::Head;
 
 /// A broken row weighs as much as this many rows that are only suspicious.
 const BROKEN: usize = 4;
+
+/// The quote and the escape, as far as the user has named them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct NamedMarks {
+    pub quote: Option<Mark>,
+    pub escape: Option<Mark>,
+}
 
 /// The ways in which a file may still be written. The first leads.
 pub(super) struct Quoting {
@@ -50,14 +57,14 @@ impl Quoting {
         Self::among([dialect], true)
     }
 
-    /// The candidates that the options leave. If `may_be_text`, quotes need not enclose fields.
-    pub fn new(delimiter: u8, may_be_text: bool, options: &Options) -> Self {
-        let quotes = match options.quote {
+    /// The candidates that `named` leaves. If `may_be_text`, quotes need not enclose fields.
+    pub fn new(delimiter: u8, may_be_text: bool, named: NamedMarks) -> Self {
+        let quotes = match named.quote {
             Some(Mark(quote)) => vec![quote],
             None if may_be_text => vec![Some(b'"'), None],
             None => vec![Some(b'"')],
         };
-        let escapes = match options.escape {
+        let escapes = match named.escape {
             Some(Mark(Some(escape))) if Some(escape) != quotes[0] => {
                 vec![Escape::Everywhere(escape), Escape::InQuotes(escape)]
             }
@@ -72,7 +79,7 @@ impl Quoting {
                 .filter(move |it| quote.is_some() || !matches!(it, Escape::InQuotes(_)));
             escapes.map(move |&escape| Dialect { delimiter, quote, escape })
         });
-        Self::among(all, options.escape.is_some())
+        Self::among(all, named.escape.is_some())
     }
 
     fn among(dialects: impl IntoIterator<Item = Dialect>, escape_is_given: bool) -> Self {
@@ -96,14 +103,14 @@ impl Quoting {
 
     /// Weighs the evidence of `head`, after labels in which `seen` were met. Returns what is to be
     /// said about the dialect.
-    pub fn weigh(&mut self, head: Head<'_>, shape: &Shape, seen: Seen) -> Result<Vec<String>> {
+    pub fn weigh(&mut self, head: Head<'_>, format: &RowFormat, seen: Seen) -> Result<Vec<String>> {
         let before = self.candidates[0];
         let escapes = Escapes::of(head.text, before.dialect.delimiter);
         self.is_dump |= escapes.has_null && before.dialect.delimiter == b'\t';
         if !self.is_contested(head.text) {
             return Ok(Vec::new());
         }
-        self.tally(head, shape);
+        self.tally(head, format);
         let is_troubled = self.candidates[0].tally.trouble() > before.tally.trouble();
         self.refute(&escapes);
         self.rank(&escapes);
@@ -154,12 +161,12 @@ impl Quoting {
         notes.into_iter().map(Into::into).collect()
     }
 
-    fn tally(&mut self, head: Head<'_>, shape: &Shape) {
+    fn tally(&mut self, head: Head<'_>, format: &RowFormat) {
         let mut known: Vec<(Dialect, Tally)> = Vec::new();
         for Candidate { dialect, tally, .. } in &mut self.candidates {
             let dialect = as_needed(*dialect, head.text);
             let same = known.iter().find(|known| known.0 == dialect);
-            let more = same.map_or_else(|| Tally::of(head, dialect, shape), |same| same.1);
+            let more = same.map_or_else(|| Tally::of(head, dialect, format), |same| same.1);
             known.push((dialect, more));
             tally.add(more);
         }
@@ -218,19 +225,19 @@ fn as_needed(dialect: Dialect, text: &[u8]) -> Dialect {
 }
 
 impl Tally {
-    fn of(head: Head<'_>, dialect: Dialect, shape: &Shape) -> Self {
+    fn of(head: Head<'_>, dialect: Dialect, format: &RowFormat) -> Self {
         let mut tally = Tally::default();
         let mut scanner = Scanner::new(head.text, dialect, head.is_all);
         loop {
             let start = (scanner.offset, scanner.lines);
-            match shape.next(&mut scanner) {
-                Verdict::Row => tally.add_row(&scanner, shape),
-                Verdict::Bad(_) => tally.broken += 1,
-                Verdict::Blank | Verdict::Comment => (),
-                Verdict::End { in_quotes } => {
+            match format.next(&mut scanner) {
+                RecordKind::Row => tally.add_row(&scanner, format),
+                RecordKind::Bad(_) => tally.broken += 1,
+                RecordKind::Blank | RecordKind::Comment => (),
+                RecordKind::End { in_quotes } => {
                     let rest = &head.text[start.0..];
                     let whole =
-                        if in_quotes { shape.whole_lines(rest, dialect.delimiter) } else { 0 };
+                        if in_quotes { format.whole_lines(rest, dialect.delimiter) } else { 0 };
                     tally.swallowed += whole.saturating_sub(1);
                     return tally;
                 }
@@ -238,10 +245,10 @@ impl Tally {
         }
     }
 
-    fn add_row(&mut self, scanner: &Scanner<'_>, shape: &Shape) {
+    fn add_row(&mut self, scanner: &Scanner<'_>, format: &RowFormat) {
         self.rows += 1;
         let Dialect { quote: Some(quote), escape, .. } = scanner.dialect else { return };
-        self.swallowed += shape.swallowed(scanner);
+        self.swallowed += format.swallowed(scanner);
         self.quoted_rows += usize::from(scanner.fields.iter().any(|field| field.quoted));
         for field in &scanner.fields {
             let first_quote = memchr::memchr(quote, field.raw);

@@ -12,12 +12,12 @@ use colordex_parse::number::Marks;
 
 use super::dialect::Dialect;
 use super::header::{ROWS, Search};
+use super::row_format::{RecordFault, RecordKind, RowFormat};
 use super::scan::Scanner;
-use super::shape::{Flaw, Shape, Verdict};
 use crate::cell::Evidence;
 use crate::error::{Error, Result};
 use crate::options::DecimalMark;
-use crate::text::charset::{self, Charset};
+use crate::text::charset::{self, Charset, CodePages};
 use crate::text::head::{HEAD_BYTES, Head, lines};
 
 const MAX_RECORD_BYTES: usize = 1 << 16;
@@ -85,7 +85,11 @@ impl Records {
             records.fill()?;
         }
         if !is_live {
-            records.notes.extend(records.charset.decide(&records.text, &[], &mut None));
+            records.notes.extend(records.charset.decide(
+                &records.text,
+                &[],
+                &mut CodePages::default(),
+            ));
         }
         records.find_header(is_known)?;
         Ok(records)
@@ -104,7 +108,7 @@ impl Records {
         } else if !self.is_live {
             let mut scanner = Scanner::new(&self.text[self.used..], self.dialect, self.has_ended);
             let mut evidence = Evidence::default();
-            while !matches!(self.shape().next(&mut scanner), Verdict::End { .. }) {
+            while !matches!(self.format().next(&mut scanner), RecordKind::End { .. }) {
                 let cells = self.numeric.iter().filter_map(|&column| scanner.fields.get(column));
                 cells.for_each(|cell| evidence.add(cell.raw));
             }
@@ -136,48 +140,48 @@ impl Records {
         }
     }
 
-    fn shape(&self) -> Shape {
-        Shape {
-            comment: self.numeric.contains(&0).then_some(Shape::BEFORE_NUMBERS),
-            ..Shape::exactly(self.header.1.len())
+    fn format(&self) -> RowFormat {
+        RowFormat {
+            comment: self.numeric.contains(&0).then_some(RowFormat::BEFORE_NUMBERS),
+            ..RowFormat::exactly(self.header.1.len())
         }
     }
 
     /// Uses up the next record, if there is one, and returns it if it is a row.
     fn scan(&mut self) -> Result<Option<Record>> {
         let text = &self.text[self.used..];
-        let shape = self.shape();
+        let format = self.format();
         let mut scanner = Scanner::new(text, self.dialect, self.has_ended);
-        let verdict = shape.next(&mut scanner);
+        let kind = format.next(&mut scanner);
         let line = self.line;
         let text = &text[..scanner.offset];
         self.is_after_return |= text.ends_with(b"\r");
         (self.used, self.line) = (self.used + text.len(), line + u64::from(scanner.lines));
-        match (verdict, scanner.fields.len()) {
-            (Verdict::End { .. }, _) | (Verdict::Blank, 1) => return Ok(None),
-            (Verdict::Comment, _) => {
+        match (kind, scanner.fields.len()) {
+            (RecordKind::End { .. }, _) | (RecordKind::Blank, 1) => return Ok(None),
+            (RecordKind::Comment, _) => {
                 self.notes.push(format!("line {line} is a comment, and gets no answer"));
                 return Ok(None);
             }
-            (Verdict::Bad(Flaw::Width(found)), _) | (Verdict::Blank, found)
-                if found != shape.width =>
+            (RecordKind::Bad(RecordFault::Width(found)), _) | (RecordKind::Blank, found)
+                if found != format.width =>
             {
                 return Err(Error::invalid(format!(
                     "the header has {} fields and this row {found}; an open side is an empty cell",
-                    shape.width
+                    format.width
                 )));
             }
-            (Verdict::Bad(_), _) => {
+            (RecordKind::Bad(_), _) => {
                 return Err(Error::invalid(
                     "a quote is misplaced or never closes; write one inside quotes as \"\"",
                 ));
             }
-            _ if scanner.lines > 1 && shape.swallowed(&scanner) > 0 => {
+            _ if scanner.lines > 1 && format.swallowed(&scanner) > 0 => {
                 self.notes.push(format!("quotes that open on line {line} hold lines that look like rows, which get no answers"));
             }
             _ => (),
         }
-        self.notes.extend(self.charset.decide(text, &[], &mut None));
+        self.notes.extend(self.charset.decide(text, &[], &mut CodePages::default()));
         let mut cells = String::new();
         let mut ends = Vec::new();
         let mut evidence = Evidence::default();
@@ -213,10 +217,16 @@ impl Records {
             }
             (length, searched) = (length + line.unwrap_or(0), searched + 1);
             let head = Head { text: &self.text[..length], first_line: 1, is_all: true };
-            self.notes.extend(self.charset.decide(head.text, &[], &mut None));
+            self.notes.extend(self.charset.decide(head.text, &[], &mut CodePages::default()));
             let Records { dialect, charset, .. } = *self;
-            let search =
-                Search { delimiter: None, dialect, charset, count: Some(&count), by_number: false };
+            let search = Search {
+                delimiter: None,
+                likely_delimiter: None,
+                dialect,
+                charset,
+                count: Some(&count),
+                by_number: false,
+            };
             match search.find(head) {
                 Some(header) if header.found > 0 => {
                     (self.used, self.line) = header.start;

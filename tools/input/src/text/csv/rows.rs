@@ -5,8 +5,8 @@ use colordex_parse::number::Marks;
 use super::dialect::{Dialect, Field};
 use super::header::{Header, directive};
 use super::quoting::Quoting;
+use super::row_format::{RecordKind, RowFormat};
 use super::scan::Scanner;
-use super::shape::{Shape, Verdict};
 use crate::archive::cell_fault;
 use crate::cell::Axis;
 use crate::columns::Columns;
@@ -18,7 +18,7 @@ pub(in crate::text) struct Csv<'a> {
     pub(super) wanted: Columns<Wanted>,
     pub(super) axes: Vec<Axis<'a>>,
     pub(super) quoting: Quoting,
-    pub(super) shape: Shape,
+    pub(super) format: RowFormat,
     pub(super) header: Header,
     pub(super) has_header: bool,
     /// The text stands for a workbook's sheet, in which only text cells are quoted.
@@ -32,7 +32,7 @@ impl Csv<'_> {
 
     /// Looks again at how the file quotes, by `head`. Returns what is to be said about it.
     pub fn reconsider(&mut self, head: Head<'_>, seen: Seen) -> Result<Vec<String>> {
-        self.quoting.weigh(head, &self.shape, seen)
+        self.quoting.weigh(head, &self.format, seen)
     }
 
     /// What is to be said at the end of the file.
@@ -128,12 +128,12 @@ impl Syntax for Csv<'_> {
         let mut scanner = Scanner::new(text, dialect, is_last);
         let mut last_label = &b""[..];
         while !batch.stops_early {
-            let verdict = self.shape.next(&mut scanner);
+            let kind = self.format.next(&mut scanner);
             let record = &text[batch.bytes..scanner.offset];
-            match verdict {
-                Verdict::Row => {
+            match kind {
+                RecordKind::Row => {
                     if scanner.lines > batch.lines + 1
-                        && let rows @ 1.. = self.shape.swallowed(&scanner)
+                        && let rows @ 1.. = self.format.swallowed(&scanner)
                     {
                         batch.remark(Remark::Swallowed, rows as u64);
                         batch.is_doubtful = true;
@@ -144,16 +144,18 @@ impl Syntax for Csv<'_> {
                     self.push(&scanner.fields, &dialect, batch);
                     last_label = scanner.fields[0].raw;
                 }
-                Verdict::Blank => batch.remark(Remark::Empty, u64::from(scanner.fields.len() > 1)),
-                Verdict::Comment => self.check_comment(record, batch)?,
-                Verdict::Bad(flaw) => {
+                RecordKind::Blank => {
+                    batch.remark(Remark::Empty, u64::from(scanner.fields.len() > 1))
+                }
+                RecordKind::Comment => self.check_comment(record, batch)?,
+                RecordKind::Bad(fault) => {
                     let first = if self.has_header { "header" } else { "first row" };
-                    batch.reject(flaw.error(self.shape.width, first));
+                    batch.reject(fault.error(self.format.width, first));
                     batch.is_doubtful = true;
                     // The lines that a quote has swallowed may be many chunks' worth.
                     batch.stops_early = text.len() - scanner.offset > 2 * CHUNK_BYTES;
                 }
-                Verdict::End { in_quotes } => {
+                RecordKind::End { in_quotes } => {
                     batch.open_quote = dialect.quote.filter(|_| in_quotes);
                     break;
                 }

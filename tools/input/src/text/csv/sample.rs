@@ -6,8 +6,8 @@ use colordex_parse::is_missing;
 
 use super::dialect::{Dialect, Field};
 use super::header::{Header, ROWS};
+use super::row_format::{RecordFault, RecordKind, RowFormat};
 use super::scan::Scanner;
-use super::shape::{Flaw, Shape, Verdict};
 use crate::cell::{decode, is_coordinate};
 use crate::error::{Error, Result};
 use crate::options::Options;
@@ -30,17 +30,17 @@ pub(super) enum Surplus {
 }
 
 impl<'a> Sample<'a> {
-    pub fn of(data: Head<'a>, dialect: Dialect, shape: &Shape) -> Self {
+    pub fn of(data: Head<'a>, dialect: Dialect, format: &RowFormat) -> Self {
         let mut scanner = Scanner::new(data.text, dialect, data.is_all);
         let mut sample = Sample { rows: Vec::new(), first: (0, (0, 0)) };
         let line = |scanner: &Scanner<'_>| data.first_line + u64::from(scanner.lines);
         while sample.rows.len() < ROWS {
             let start = line(&scanner);
-            match shape.next(&mut scanner) {
-                Verdict::Row | Verdict::Bad(Flaw::Width(_)) => {
+            match format.next(&mut scanner) {
+                RecordKind::Row | RecordKind::Bad(RecordFault::Width(_)) => {
                     sample.rows.push(scanner.fields.clone())
                 }
-                Verdict::End { .. } => break,
+                RecordKind::End { .. } => break,
                 _ => continue,
             }
             if sample.rows.len() == 1 {

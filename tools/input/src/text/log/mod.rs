@@ -2,7 +2,6 @@
 
 mod line;
 
-use colordex_parse::number::Marks;
 use colordex_parse::quoted;
 
 use self::line::{COLUMNS, COMMON_COLUMNS, Line};
@@ -74,8 +73,7 @@ impl<'a> Log<'a> {
             }
         }
         let names = wanted.map(|column| column.name.clone()).axes;
-        let axes =
-            Axis::all(stage.options, &names, &evidence, Marks::AssumedPoint, |it| stage.note(it));
+        let axes = Axis::all(stage, &names, &evidence, None);
         Ok(Log { wanted, axes })
     }
 

@@ -1,34 +1,20 @@
 //! What an index keeps of how its rows were read, so that added rows are read alike.
 //!
-//! It keeps the settings that give values their meaning. Those that tell one file's dialect, such
-//! as its delimiter or its encoding, are found anew for each file.
+//! The settings that give values their meaning bind every later file. What tells a file's dialect,
+//! such as its delimiter or its encoding, is only among the [`hints`].
 
-use colordex::{Addition, Builder, Index, Type, internals};
+mod columns;
+mod hints;
 
+use colordex::{Addition, Builder, Type, internals};
+
+pub(crate) use self::hints::DialectHints;
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::options::{ColumnType, Options};
 use crate::reader::Reader;
 
 impl Options {
-    /// Reads the columns of `index`, and detects the rest.
-    pub fn of_index(index: &Index) -> Options {
-        let about = internals::describe(index);
-        let names = |columns: &[internals::ColumnInfo]| -> Vec<String> {
-            columns.iter().map(|column| column.name.clone()).collect()
-        };
-        let axes = names(&about.axes);
-        let [x, y] = [0, 1].map(|at| axes.get(at).map(|it| &**it));
-        let text = about.text.as_ref();
-        let mut options = Options::with_text(text.map(|it| &*it.name), x, y, &about.color.name);
-        options.columns.axes.extend(axes.into_iter().skip(2));
-        options.columns.categories = names(&about.categories);
-        if !about.parts.is_empty() {
-            options.columns.color = names(&about.parts);
-        }
-        options
-    }
-
     /// Takes up a setting that has not been given, and returns it as a flag. One that this release
     /// does not know may change what values mean, and is an error.
     fn recall(&mut self, name: &str, value: &str) -> Result<Option<String>> {
@@ -51,6 +37,7 @@ impl Options {
                 return Ok(is_new.then(|| "--input-format files".into()));
             }
             ("labels", Some(_)) => false,
+            _ if name.starts_with(hints::PREFIX) => false,
             _ => return Err(Error::invalid(format!("the index's setting {name:?} is unknown"))),
         };
         Ok(is_new.then(|| format!("--{name} {value}").trim_end().into()))
@@ -59,20 +46,24 @@ impl Options {
 
 impl<'a> Reader<'a> {
     /// Makes this the reader of the rows for `addition`. Its options come from
-    /// [`Options::of_index`], and what they leave open is as it was at the build. Times are read in
+    /// [`Options::of_schema`], and what they leave open is as it was at the build. Times are read in
     /// the addition's zone.
     pub fn resume(mut self, addition: &mut Addition) -> Result<Self> {
         let schema = addition.index().schema().map_err(|error| Error::sink(error.into()))?;
         let zone = addition.zone();
-        let builder = internals::builder(addition);
-        let settings = internals::reading(builder);
+        let settings = internals::reading(internals::builder(addition)).clone();
         let mut flags = Vec::new();
         flags.extend((zone != self.options.zone).then(|| format!("--zone {zone}")));
         self.options.zone = zone;
-        for (name, value) in &*settings {
+        for (name, value) in &settings {
             flags.extend(self.options.recall(name, value)?);
         }
+        self.options.hints = DialectHints::read(&settings);
         self.restart(flags);
+        hints::read_conventions(&settings, &mut self.table);
+        let has_fractions = |kind| matches!(kind, Type::Decimal { .. } | Type::Float);
+        self.table.conventions.has_old_fractions = !self.table.conventions.has_any_comma()
+            && schema.axes.iter().any(|axis| has_fractions(axis.kind));
 
         let categories = schema.categories.iter().map(|column| column.kind);
         let kinds: Vec<Type> = categories.chain(schema.color_parts.iter().map(|it| it.1)).collect();
@@ -81,7 +72,15 @@ impl<'a> Reader<'a> {
             let spelling = all.filter_map(|(_, value)| numbered(value)).find(|it| it.0 == at);
             self.table.recall(at, kind, spelling.map(|it| it.1));
         }
+        addition
+            .sample_labels(|label, value| self.table.recall_value(label, value))
+            .map_err(|error| Error::sink(error.into()))?;
         Ok(self)
+    }
+
+    /// Has the new index of `addition` keep how the rows so far were read.
+    pub fn record_addition(&self, addition: &mut Addition) {
+        self.record(internals::builder(addition));
     }
 
     /// Has the index keep how the rows so far were read.
@@ -91,12 +90,19 @@ impl<'a> Reader<'a> {
         settings.clear();
         let mut add = |name: &str, value: String| settings.push((name.into(), value));
         for column in 0..options.columns.iter().count() {
-            let forced = options.column_type(column).to.map(ColumnType::word);
-            forced.into_iter().for_each(|word| add("type", format!("{column}={word}")));
+            if let Some(forced) = options.column_type(column).to.map(ColumnType::word) {
+                add("type", format!("{column}={forced}"));
+            }
         }
-        options.nulls.iter().for_each(|null| add("null", null.clone()));
-        options.decimal.iter().for_each(|mark| add("decimal", mark.word().into()));
-        options.date_order.iter().for_each(|order| add("date-order", order.word().into()));
+        for null in &options.nulls {
+            add("null", null.clone());
+        }
+        if let Some(mark) = options.decimal {
+            add("decimal", mark.word().into());
+        }
+        if let Some(order) = options.date_order {
+            add("date-order", order.word().into());
+        }
         if options.no_header {
             add("no-header", String::new());
         }
@@ -104,8 +110,11 @@ impl<'a> Reader<'a> {
             add("files", String::new());
         }
         for (at, spelling) in self.table.spellings().enumerate() {
-            spelling.into_iter().for_each(|name| add("labels", format!("{at}={name}")));
+            if let Some(name) = spelling {
+                add("labels", format!("{at}={name}"));
+            }
         }
+        settings.extend(hints::write(options, &self.table));
     }
 }
 

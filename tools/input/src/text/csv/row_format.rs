@@ -11,7 +11,7 @@ use crate::text::head::lines;
 
 /// What the rows of a table look like.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct RowFormat {
     /// The number of fields.
     pub width: usize,
     /// Fewer if the last columns have no names.
@@ -25,12 +25,12 @@ pub(super) struct Shape {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum RecordKind {
     Row,
     /// A record with nothing in any field.
     Blank,
     Comment,
-    Bad(Flaw),
+    Bad(RecordFault),
     /// No whole record is left.
     End {
         in_quotes: bool,
@@ -38,47 +38,47 @@ pub(super) enum Verdict {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub(super) enum RecordFault {
     Width(usize),
     StrayQuote,
     OpenQuote,
     EndlessQuote,
 }
 
-impl Shape {
+impl RowFormat {
     /// The start of a comment above a column of numbers, where `#N/A` is none.
     pub const BEFORE_NUMBERS: &[u8] = b"# ";
 
     pub fn exactly(width: usize) -> Self {
-        Shape { width, fewest: width, most: width, is_ragged: false, comment: None }
+        RowFormat { width, fewest: width, most: width, is_ragged: false, comment: None }
     }
 
     /// Scans the next record, and says what it is.
     #[inline(always)]
-    pub fn next(&self, scanner: &mut Scanner<'_>) -> Verdict {
+    pub fn next(&self, scanner: &mut Scanner<'_>) -> RecordKind {
         let start = (scanner.offset, scanner.lines);
         let has_hash = scanner.text.get(start.0) == Some(&b'#');
         if has_hash && self.comment.is_some_and(|it| scanner.text[start.0..].starts_with(it)) {
             return scanner
                 .skip_line(start)
-                .map_or(Verdict::End { in_quotes: false }, |()| Verdict::Comment);
+                .map_or(RecordKind::End { in_quotes: false }, |()| RecordKind::Comment);
         }
-        let flaw = match scanner.scan() {
-            Scanned::Record if scanner.is_blank() => return Verdict::Blank,
-            Scanned::Record if self.fits(&scanner.fields) => return Verdict::Row,
-            Scanned::Record => Flaw::Width(scanner.fields.len()),
-            Scanned::StrayQuote => Flaw::StrayQuote,
-            Scanned::OpenQuote if scanner.is_last => Flaw::OpenQuote,
+        let fault = match scanner.scan() {
+            Scanned::Record if scanner.is_blank() => return RecordKind::Blank,
+            Scanned::Record if self.fits(&scanner.fields) => return RecordKind::Row,
+            Scanned::Record => RecordFault::Width(scanner.fields.len()),
+            Scanned::StrayQuote => RecordFault::StrayQuote,
+            Scanned::OpenQuote if scanner.is_last => RecordFault::OpenQuote,
             Scanned::OpenQuote if scanner.text.len() - start.0 > MAX_RECORD_BYTES => {
-                Flaw::EndlessQuote
+                RecordFault::EndlessQuote
             }
-            end => return Verdict::End { in_quotes: end == Scanned::OpenQuote },
+            end => return RecordKind::End { in_quotes: end == Scanned::OpenQuote },
         };
-        let is_whole = matches!(flaw, Flaw::Width(_)) && self.swallowed(scanner) == 0;
+        let is_whole = matches!(fault, RecordFault::Width(_)) && self.swallowed(scanner) == 0;
         if (has_hash || !is_whole) && scanner.skip_line(start).is_none() {
-            return Verdict::End { in_quotes: true };
+            return RecordKind::End { in_quotes: true };
         }
-        if has_hash { Verdict::Comment } else { Verdict::Bad(flaw) }
+        if has_hash { RecordKind::Comment } else { RecordKind::Bad(fault) }
     }
 
     #[inline(always)]
@@ -127,26 +127,26 @@ fn fields_in(line: &[u8], delimiter: u8) -> usize {
     1 + memchr::memchr_iter(delimiter, line).count()
 }
 
-impl Flaw {
+impl RecordFault {
     /// `first` is what the table's `width` was taken from.
     pub fn error(self, width: usize, first: &str) -> Error {
         Error::invalid(match self {
-            Flaw::StrayQuote => {
+            RecordFault::StrayQuote => {
                 "text follows a closing quote; close the quote that this row opens and \
                 write a quote inside quotes as \"\", or pass --escape, or --quote none"
                     .into()
             }
-            Flaw::OpenQuote => {
+            RecordFault::OpenQuote => {
                 "a quote opens in this row and never closes; close or remove it, or \
                 pass --quote none"
                     .into()
             }
-            Flaw::EndlessQuote => {
+            RecordFault::EndlessQuote => {
                 "a quote opens in this row and does not close within the limit of \
                 16 MiB; close or remove it, or pass --quote none"
                     .into()
             }
-            Flaw::Width(found) => {
+            RecordFault::Width(found) => {
                 let remedy = match found < width {
                     true => "complete the row, or remove it if it is not data",
                     false => "put quotes around any value that holds the delimiter",

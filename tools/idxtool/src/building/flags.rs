@@ -1,21 +1,14 @@
-//! What `build` and `add` share: their flags, the care for the output, and the last words.
+//! The flags that say how rows are read, and how an index is written.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use colordex::internals::describe;
-use colordex::{Index, Layout, Options, Summary, Zone};
-use colordex_format::MAGIC;
+use colordex::{Layout, Options, Zone};
 use colordex_input::{ColumnType, DateOrder, DecimalMark, Delimiter, Encoding, Format, Mark};
-use indicatif::{HumanBytes, HumanCount};
-use same_file::Handle;
 
+use super::protect::protect;
 use crate::failure::WrongCall;
-use crate::text::{counted, say};
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -212,94 +205,4 @@ impl Flags {
         options.check().map_err(|error| WrongCall(error.to_string()))?;
         Ok(options)
     }
-}
-
-/// Tells what was written since `start`. The first `plane` axes are called x and y.
-pub fn report(
-    output: &Path,
-    summary: Summary,
-    plane: usize,
-    more: bool,
-    start: Instant,
-) -> Result<()> {
-    let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = summary;
-    say(format_args!(
-        "{}: {}, {}, {}, built in {:.1} s",
-        output.display(),
-        counted(points, "point"),
-        counted(colors, "color"),
-        HumanBytes(bytes),
-        start.elapsed().as_secs_f64()
-    ));
-    let [x, y, color] = [missing_x, missing_y, missing_color].map(HumanCount);
-    let y = if plane > 1 { format!(" {y} y,") } else { String::new() };
-    let mut others = String::new();
-    if more {
-        let about = describe(&Index::open(output)?);
-        for column in about.axes.iter().skip(plane).chain(&about.categories) {
-            others += &format!(" {} {},", HumanCount(column.missing), column.name);
-        }
-    }
-    say(format_args!("missing values: {x} x,{y}{others} {color} color"));
-    Ok(())
-}
-
-/// The same for an index of text.
-pub fn report_text(output: &Path, summary: Summary, start: Instant) -> Result<()> {
-    let about = describe(&Index::open(output)?);
-    let name = output.display();
-    if summary.chosen_shards > 0 {
-        say(format_args!(
-            "note: to sort the text within --memory, {name} is a folder of {} shards",
-            summary.chosen_shards
-        ));
-    }
-    say(format_args!(
-        "{name}: {} of text from {}, {}, {}, built in {:.1} s",
-        HumanBytes(summary.points),
-        counted(about.text.map_or(0, |text| text.rows), "row"),
-        counted(summary.colors, "color"),
-        HumanBytes(summary.bytes),
-        start.elapsed().as_secs_f64()
-    ));
-    let columns = about.axes.iter().chain(&about.categories).chain([&about.color]);
-    for column in columns.filter(|column| column.missing > 0) {
-        say(format_args!(
-            "missing values: {} of the text lack {}",
-            HumanBytes(column.missing),
-            column.name
-        ));
-    }
-    Ok(())
-}
-
-/// The builder judges a folder.
-fn protect(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let name = output.display();
-    if output == "-" {
-        bail!(WrongCall("an index cannot go to standard output; name a file with -o".into()));
-    }
-    if !output.is_file() {
-        return Ok(());
-    }
-    let mut head = Vec::new();
-    let existing = File::open(output)
-        .and_then(|file| (&file).take(MAGIC.len() as u64).read_to_end(&mut head).and(Ok(file)))
-        .and_then(Handle::from_file)
-        .with_context(|| format!("{name}: cannot check the file that is there"))?;
-    // Opening a named pipe would disturb its writer.
-    let identity = |input: &PathBuf| match input {
-        _ if input == "-" => Handle::stdin().ok(),
-        _ if input.is_file() => Handle::from_path(input).ok(),
-        _ => None,
-    };
-    if inputs.iter().filter_map(identity).any(|input| input == existing) {
-        bail!(WrongCall(format!("{name}: the output is also an input; name another file with -o")));
-    }
-    if !MAGIC.starts_with(&head) {
-        bail!(WrongCall(format!(
-            "{name}: a file that is not an index is there; name another with -o, or remove it"
-        )));
-    }
-    Ok(())
 }
