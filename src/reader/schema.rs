@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::shard::{Shard, extent, widest};
 use crate::dictionary::Colors;
 use crate::error::Result;
@@ -49,6 +51,18 @@ pub struct TextColumn {
 }
 
 impl TextColumn {
+    /// The composed and the decomposed form of `pattern`, as far as a search for it misses them.
+    #[doc(hidden)]
+    pub fn missed_forms(&self, pattern: &[u8]) -> Vec<String> {
+        let (Ok(pattern), false) = (str::from_utf8(pattern), self.normalizes) else {
+            return Vec::new();
+        };
+        let mut forms: Vec<String> = vec![pattern.nfc().collect(), pattern.nfd().collect()];
+        forms.retain(|form| form != pattern);
+        forms.dedup();
+        forms
+    }
+
     pub(super) fn of(schema: &FileSchema) -> Option<TextColumn> {
         let TextField { name, folds_case, normalizes, rows } = schema.text.clone()?;
         Some(TextColumn { name, folds_case, normalizes, rows })
