@@ -5,70 +5,60 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::Result;
-use colordex::Selection;
 use colordex::internals::answer_all;
+use colordex_request::Count;
 
-use crate::cell::Cell;
-use crate::conditions::Columns;
+use crate::conditions;
 use crate::ffi::{Call, Context, Scalar};
-use crate::statement::{Statement, Statements};
-
-type Answer = fn(&Selection<'_>) -> Result<u64, colordex::Error>;
+use crate::statement::{CallSite, Run, Statements};
 
 /// No index has so many points.
 const UNKNOWN: u64 = u64::MAX;
 
-pub struct Count {
-    statements: Arc<Statements>,
-    answer: Answer,
+pub struct Counter {
+    pub statements: Arc<Statements>,
+    pub count: Count,
 }
 
 pub struct State {
-    statement: Arc<Statement>,
+    run: Arc<Run>,
     context: Context,
     threads: usize,
 }
 
-impl Count {
-    pub fn new(statements: &Arc<Statements>, answer: Answer) -> Count {
-        Count { statements: statements.clone(), answer }
-    }
-}
-
-impl Scalar for Count {
+impl Scalar for Counter {
+    type Site = CallSite;
     type State = State;
 
-    fn start(&self, context: Context) -> State {
-        State { statement: self.statements.current(&context), threads: context.threads(), context }
+    fn start(&self, site: &CallSite, context: Context) -> State {
+        State { run: self.statements.join_at(site, &context), threads: context.threads(), context }
     }
 
     fn answer(
         &self,
-        State { statement, context, threads }: &State,
+        State { run, context, threads }: &State,
         calls: &[Call],
-    ) -> Result<Vec<Cell>> {
-        let mut indexes = HashMap::new();
+    ) -> Result<Vec<Option<u64>>> {
+        let Run(statement) = &**run;
+        let busy = statement.enter();
+        let mut catalogs = HashMap::new();
         for path in calls.iter().filter_map(|call| call.path.as_deref()) {
-            if !indexes.contains_key(path) {
-                indexes.insert(path, statement.index(context, path)?);
+            if !catalogs.contains_key(path) {
+                catalogs.insert(path, statement.index(context, path)?);
             }
         }
-        let indexes: HashMap<_, _> =
-            indexes.iter().map(|(&path, it)| (path, (it, Columns::of(it)))).collect();
         let answer = |at: usize| {
             let Call { path: Some(path), conditions } = &calls[at] else { return Ok(UNKNOWN) };
-            let (index, columns) = &indexes[path.as_str()];
-            let Some(query) = columns.query(conditions.as_ref())? else { return Ok(UNKNOWN) };
-            anyhow::Ok((self.answer)(&index.select(&query)?)?)
+            let catalog = &catalogs[path.as_str()];
+            let Some(filter) = conditions::filter(conditions.as_ref(), catalog)? else {
+                return Ok(UNKNOWN);
+            };
+            anyhow::Ok(self.count.run(&filter.select(catalog)?)?.low)
         };
-        let share = threads.div_ceil(statement.callers.fetch_add(1, Relaxed) + 1);
-        let answers = answer_all(calls.len(), Some(share), || false, answer);
-        statement.callers.fetch_sub(1, Relaxed);
-        let cell =
-            |count: u64| if count == UNKNOWN { Cell::Null } else { Cell::Value(count.into()) };
-        Ok(answers.map_err(|(_, error)| error)?.into_iter().map(cell).collect())
+        let counts = answer_all(calls.len(), Some(threads.div_ceil(busy.calls)), || false, answer);
+        let counts = counts.map_err(|(_, error)| error)?;
+        Ok(counts.into_iter().map(|count| (count != UNKNOWN).then_some(count)).collect())
     }
 }

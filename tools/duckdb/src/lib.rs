@@ -4,24 +4,37 @@
 //! `counts`, and one for the `listings`. Both read their `conditions` from a struct, and get their
 //! indexes from the `statement`.
 
-mod cell;
 mod conditions;
 mod counts;
 mod ffi;
 mod listings;
 mod statement;
+mod types;
 
 use std::sync::Arc;
 
-use counts::Count;
+use anyhow::Context;
+use colordex_request::{Count, Kind};
+
+use counts::Counter;
 use ffi::Connection;
-use listings::Listing;
+use listings::{Lister, NANOSECONDS};
 use statement::Statements;
+use types::SqlType::{BigInt, Boolean};
 
 fn register(connection: &Connection) -> anyhow::Result<()> {
     let statements = Arc::new(Statements::default());
-    connection.add_scalar(c"colordex_distinct", Count::new(&statements, |it| it.distinct()))?;
-    connection.add_scalar(c"colordex_count", Count::new(&statements, |it| it.count()))?;
-    connection.add_table(c"colordex_colors", Listing::colors(&statements))?;
-    connection.add_table(c"colordex_points", Listing::points(&statements))
+    for (name, count) in
+        [(c"colordex_distinct", Count::DISTINCT), (c"colordex_count", Count::POINTS)]
+    {
+        connection.add_scalar(name, Counter { statements: statements.clone(), count })?;
+    }
+    for (name, kind, options) in [
+        (c"colordex_colors", "colors", &[(c"counts", Boolean), (c"top", BigInt)]),
+        (c"colordex_points", "points", &[(NANOSECONDS, Boolean), (c"context", BigInt)]),
+    ] {
+        let kind = Kind::named(kind).context("no such query")?;
+        connection.add_table(name, Lister { statements: statements.clone(), kind, options })?;
+    }
+    Ok(())
 }

@@ -54,7 +54,8 @@ pub fn message(error: &anyhow::Error) -> String {
 
 fn kind(error: &anyhow::Error) -> Option<ErrorKind> {
     let of_system = || Some(ErrorKind::Io(error.downcast_ref::<io::Error>()?.kind()));
-    error.downcast_ref().map(colordex::Error::kind).or_else(of_system)
+    let of_request = || error.downcast_ref().map(colordex_request::Error::kind);
+    error.downcast_ref().map(colordex::Error::kind).or_else(of_request).or_else(of_system)
 }
 
 /// Help, the version, or a mistake in the arguments. clap quotes an argument as it is.

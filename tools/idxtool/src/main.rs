@@ -3,24 +3,31 @@
 //! Results go to standard output, and all else to standard error. The exit status is 0, 1 for a
 //! failure, or 2 for a wrong call.
 
+mod arguments;
 mod building;
+#[cfg(feature = "charts")]
 mod chart;
 mod commands;
+mod counts;
 mod digits;
 mod failure;
+mod listings;
 mod progress;
 mod queries;
-mod question;
 mod regions;
+#[cfg(feature = "serve")]
 mod serve;
 mod table;
 mod text;
 
+use std::env;
 use std::process::ExitCode;
 
+use clap::error::ContextKind;
+use clap::error::ErrorKind::UnknownArgument;
 use clap::{Parser, Subcommand};
 
-use commands::{add, bins, build, colors, completions, count, distinct, inspect, points, verify};
+use commands::{add, ask, build, completions, inspect, verify};
 
 /// Counts the different values of one column in any range of place, time or other columns, exactly.
 ///
@@ -43,11 +50,9 @@ struct Cli {
 enum Command {
     Build(Box<build::Args>),
     Add(Box<add::Args>),
-    Distinct(distinct::Args),
-    Count(count::Args),
-    Colors(colors::Args),
-    Points(points::Args),
-    Bins(bins::Args),
+    #[command(flatten)]
+    Ask(ask::Ask),
+    #[cfg(feature = "serve")]
     Serve(serve::Args),
     Inspect(inspect::Args),
     Verify(verify::Args),
@@ -55,9 +60,19 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match Cli::try_parse().map_err(anyhow::Error::from).and_then(run) {
+    match Cli::try_parse().map_err(with_advice).and_then(run) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => failure::report(&error),
+    }
+}
+
+/// A mistake in the arguments, or the right spelling of one that takes a column for a flag.
+fn with_advice(usage: clap::Error) -> anyhow::Error {
+    let flag = usage.get(ContextKind::InvalidArg).filter(|_| usage.kind() == UnknownArgument);
+    let command_line = Vec::from_iter(env::args_os());
+    match flag.and_then(|flag| arguments::advise_on_column(&flag.to_string(), &command_line)) {
+        Some(advice) => failure::WrongCall(advice).into(),
+        None => usage.into(),
     }
 }
 
@@ -65,11 +80,8 @@ fn run(cli: Cli) -> anyhow::Result<()> {
     match cli.command {
         Command::Build(args) => build::run(*args),
         Command::Add(args) => add::run(*args),
-        Command::Distinct(args) => distinct::run(args),
-        Command::Count(args) => count::run(args),
-        Command::Colors(args) => colors::run(args),
-        Command::Points(args) => points::run(args),
-        Command::Bins(args) => bins::run(args),
+        Command::Ask(ask) => ask::run(ask),
+        #[cfg(feature = "serve")]
         Command::Serve(args) => serve::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Verify(args) => verify::run(args),

@@ -4,14 +4,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use colordex::internals::answer_all;
-use colordex::{Color, Selection};
+use colordex::Color;
+use colordex_input::shapes::read_features;
 use colordex_parse::shapes::{Features, Property};
+use colordex_request::{Catalog, Count, Filter, Notes};
 
-use crate::failure::WrongCall;
-use crate::question::{Question, shapes};
-use crate::table::{self, Cell, Output, Table};
-use crate::text::safe_json;
+use crate::arguments::in_file;
+use crate::table::{self, Cell, Style, Table};
+use crate::text::{safe_json, say_notes};
 
 #[derive(clap::Args)]
 pub struct Regions {
@@ -37,23 +37,20 @@ enum Format {
 }
 
 impl Regions {
-    /// Writes each feature with `count` of it in a column called `name`, or nothing if one fails.
+    /// Writes each feature with its count, or nothing if one fails.
     pub fn answer(
         &self,
         path: &Path,
-        question: &Question,
+        count: Count,
+        filter: &Filter,
+        catalog: &Catalog<'_>,
+        notes: &Notes,
         threads: Option<usize>,
-        name: &str,
-        count: impl Fn(&Selection<'_>) -> Result<u64, colordex::Error> + Sync,
     ) -> Result<()> {
-        let (index, query) = question.open()?;
-        let features = shapes("--regions", path, Features::parse)?;
-        let answer = |at| {
-            let shape =
-                features.shape(at).map_err(|error| WrongCall(format!("--regions: {error}")))?;
-            anyhow::Ok(count(&index.select(&query.clone().inside(shape))?)?)
-        };
-        let counts = answer_all(features.len(), threads, || false, answer).map_err(|(_, it)| it)?;
+        let features = in_file("regions", read_features(path))?;
+        let counts = count.run_regions(&features, filter, catalog, notes, threads, || false)?;
+        say_notes(notes);
+        let name = count.name();
         Ok(match self.format.unwrap_or(Format::Csv) {
             Format::Csv => write_rows(&features, name, &counts, table::Format::Csv),
             Format::Jsonl => write_rows(&features, name, &counts, table::Format::Jsonl),
@@ -69,10 +66,9 @@ fn write_rows(
     counts: &[u64],
     format: table::Format,
 ) -> io::Result<()> {
-    let mut table = Table::new(
-        Output::stdout(format),
-        features.columns().iter().map(String::as_str).chain([name]),
-    )?;
+    let names = features.columns().iter().map(String::as_str).chain([name]);
+    let style = Style::for_stdout(format, names);
+    let mut table = Table::new(&style)?;
     for (at, &count) in counts.iter().enumerate() {
         let row: Vec<_> = (features.row(at))
             .map(|property| match property {

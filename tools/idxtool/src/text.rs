@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use colordex_parse::steers;
+use colordex_request::Notes;
 
 fn escaped<'a>(text: impl Into<Cow<'a, str>>, escape: fn(char) -> String) -> Cow<'a, str> {
     let text = text.into();
@@ -33,6 +34,13 @@ pub fn safe_json<'a>(json: impl Into<Cow<'a, str>>) -> Cow<'a, str> {
 pub fn say(line: impl Display) {
     let line = format!("{}\n", printable(&line.to_string()));
     let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// Writes the notes that have come since the last call.
+pub fn say_notes(notes: &Notes) {
+    for note in notes.take() {
+        say(format_args!("note: {note}"));
+    }
 }
 
 /// "1 point" or "1,707 points".

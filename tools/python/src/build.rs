@@ -14,7 +14,7 @@ use pyo3::types::PyIterator;
 
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
-use crate::query::{Queries, Question};
+use crate::query::{Arguments, read_query};
 use crate::settings::{Columns, Renames, Settings};
 use crate::stream;
 
@@ -84,10 +84,10 @@ pub fn add(
     let colordex_input::Columns { axes, categories, color, text, .. } = &options.columns;
     let names: Vec<_> = axes.iter().chain(categories).chain(color).chain(text).collect();
     let zone = addition.zone().to_string();
-    let (source, keep): (Option<Source>, Option<Question<'_>>) =
+    let (source, keep): (Option<Source>, Option<Arguments<'_>>) =
         plan.call1((zone, names))?.extract()?;
     if let Some(keep) = keep {
-        let query = Queries::new(addition.index(), keep)?.get(0);
+        let query = read_query(py, addition.index(), &keep)?;
         addition = addition.keep(&query)?;
     }
     interrupt.or(py.detach(|| {

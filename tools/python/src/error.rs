@@ -3,7 +3,10 @@
 use std::io;
 
 use colordex::ErrorKind;
-use pyo3::exceptions::{PyException, PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use colordex_request::{KINDS, Kind, Takes};
+use pyo3::exceptions::{
+    PyException, PyKeyboardInterrupt, PyRuntimeError, PyTypeError, PyValueError,
+};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -34,6 +37,9 @@ const FLAGS: &[(&str, &str)] = &[
     ("--sheet", "sheet"),
     ("--temp-dir", "temp_dir"),
     ("--zone", "zone"),
+    ("--normalize", "normalize=True"),
+    ("--rename OLD=NEW", "rename={OLD: NEW}"),
+    ("--rename", "rename"),
 ];
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -75,6 +81,16 @@ impl From<colordex_parse::Invalid> for Error {
     }
 }
 
+impl From<colordex_request::Error> for Error {
+    fn from(error: colordex_request::Error) -> Error {
+        let message = with_keywords(&error.to_string());
+        match error.is_misuse() {
+            true => PyTypeError::new_err(message).into(),
+            false => Error::of_kind(error.kind(), message),
+        }
+    }
+}
+
 impl Error {
     pub fn of_kind(kind: ErrorKind, message: String) -> Error {
         Error(match kind {
@@ -94,14 +110,30 @@ impl Error {
 
 /// `--date-order dmy` as `date_order=dmy`, and so on.
 pub fn with_keywords(message: &str) -> String {
-    FLAGS.iter().fold(with_types(message), |message, (flag, keyword)| {
+    let message = FLAGS.iter().fold(with_types(message), |message, (flag, keyword)| {
         let takes_value =
-            ["--x-type", "--y-type", "--color-type", "--decimal", "--date-order"].contains(flag);
+            ["--x-type", "--y-type", "--color-type", "--decimal", "--date-order", "--zone"]
+                .contains(flag);
         match takes_value {
             true => message.replace(&format!("{flag} "), &format!("{keyword}=")),
             false => message,
         }
         .replace(flag, keyword)
+    });
+    KINDS.iter().flat_map(Kind::parameters).fold(message, |message, parameter| {
+        let value = if parameter.takes == Takes::Switch { "=True" } else { "" };
+        let keyword = format!("{}{value}", parameter.name.replace('-', "_"));
+        replace_flag(&message, &format!("--{}", parameter.name), &keyword)
+    })
+}
+
+/// Replaces `flag` wherever it is not the start of a longer one.
+fn replace_flag(message: &str, flag: &str, keyword: &str) -> String {
+    let mut parts = message.split(flag);
+    let start = parts.next().unwrap_or_default().to_owned();
+    parts.fold(start, |message, rest| {
+        let is_longer = rest.starts_with(|c: char| c == '-' || c.is_alphanumeric());
+        message + if is_longer { flag } else { keyword } + rest
     })
 }
 

@@ -1,84 +1,55 @@
 //! An open index and its queries.
+//!
+//! Conditions are read while the GIL is held, so that a `fork` cannot catch a thread inside the
+//! cache of time zones. The work is done without it.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use colordex::{By, Schema, Selection, Zone, internals};
+use colordex::internals;
+use colordex_request::{Batch, Catalog, Count, Counted, Field, Header, Origin, Question};
+use once_cell::race::OnceBox;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::interrupt::Interrupt;
-use crate::listing::{Form, Listing};
-use crate::query::{Queries, Question};
+use crate::listing::Table;
+use crate::query::{Arguments, read_conditions, read_request, with_notes};
 use crate::schema::{self, Description};
 use crate::shape::Features;
 use crate::stream::{Batches, Stream};
 
 #[pyclass(frozen, module = "colordex._native")]
 pub struct Index {
-    index: colordex::Index,
+    index: Arc<colordex::Index>,
     /// Read when it is first needed, since it takes pages of every dictionary.
-    schema: OnceLock<Schema>,
+    catalog: OnceBox<Catalog<'static>>,
 }
 
-/// A column to cut into buckets: x or y by its number, or any by its name.
-#[derive(FromPyObject)]
-enum Cut {
-    Numbered(usize),
-    Named(String),
-}
-
-/// The fields of `_tables.What`.
-#[derive(FromPyObject)]
-struct What {
-    points: bool,
-    counts: bool,
-    top: Option<usize>,
-    context: Option<usize>,
-    limit: Option<usize>,
-}
-
-impl What {
-    fn form(&self) -> Form {
-        match self.points {
-            true => Form::Points(self.context),
-            false if self.counts || self.top.is_some() => Form::Counts(self.top),
-            false => Form::Colors,
-        }
-    }
-}
+/// A column of a batch's table: its number, the condition that it belongs to, the name of its column
+/// in the index, and 0 or 1 for the end of a range.
+type Meaning = (usize, &'static str, Option<String>, Option<u8>);
 
 impl Index {
-    fn schema(&self) -> Result<&Schema> {
-        if let Some(schema) = self.schema.get() {
-            return Ok(schema);
+    fn catalog(&self) -> Result<&Catalog<'static>> {
+        Ok(self.catalog.get_or_try_init(|| Catalog::new(self.index.clone()).map(Box::new))?)
+    }
+
+    fn ask(&self, py: Python<'_>, conditions: &Arguments<'_>, count: Count) -> Result<Counted> {
+        let catalog = self.catalog()?;
+        let conditions = read_conditions(conditions)?;
+        let filter = with_notes(py, |notes| Ok(conditions.resolve(catalog, notes)?))?;
+        Ok(py.detach(|| count.run(&filter.select(catalog)?))?)
+    }
+
+    fn plan(&self, py: Python<'_>, kind: &str, arguments: &Arguments<'_>) -> Result<Table> {
+        let request = read_request(kind, arguments)?;
+        match with_notes(py, |notes| Ok(request.resolve(self.catalog()?, notes)?))? {
+            (Question::Listing(listing), filter) => Ok(Table { listing, filter }),
+            _ => Err(PyTypeError::new_err(format!("{kind} gives no rows")).into()),
         }
-        let schema = self.index.schema()?;
-        Ok(self.schema.get_or_init(|| schema))
-    }
-
-    /// Answers one question, without the GIL.
-    fn ask<T: Send>(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        answer: impl FnOnce(Selection<'_>, &Zone) -> Result<T> + Send,
-    ) -> Result<T> {
-        let queries = Queries::new(&self.index, question)?;
-        py.detach(|| answer(self.index.select(&queries.get(0))?, &queries.zone))
-    }
-
-    fn gather(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        form: &Form,
-        limit: Option<usize>,
-    ) -> Result<Batches> {
-        self.ask(py, question, |selection, zone| {
-            Listing { selection, schema: self.schema()?, zone, form, limit }.gather().map(Batches)
-        })
     }
 }
 
@@ -91,74 +62,123 @@ impl Index {
             true => internals::open_shard(&path),
             false => colordex::Index::open(&path),
         })?;
-        Ok(Index { index, schema: OnceLock::new() })
+        Ok(Index { index: Arc::new(index), catalog: OnceBox::new() })
     }
 
     fn describe<'py>(&self, py: Python<'py>) -> Result<Description<'py>> {
-        Ok(Description::new(py, py.detach(|| self.schema())?)?)
+        Ok(Description::new(py, self.catalog()?.schema())?)
     }
 
     fn scales(&self) -> Result<Vec<Option<u8>>> {
-        Ok(schema::scales(self.schema()?))
+        Ok(schema::scales(self.catalog()?.schema()))
     }
 
     /// Whether the column that a query means by `name` is an axis, and not a category.
     fn is_axis(&self, name: &str) -> Result<bool> {
-        Ok(self.index.column(name)? < self.schema()?.axes.len())
+        Ok(self.catalog()?.is_axis(self.index.column(name)?))
     }
 
-    fn distinct(&self, py: Python<'_>, question: Question<'_>, up_to: Option<u64>) -> Result<u64> {
-        self.ask(py, question, |it, _| Ok(it.distinct_up_to(up_to.unwrap_or(u64::MAX))?))
+    /// The conditions among the columns of a data frame of queries.
+    fn header(&self, py: Python<'_>, names: Vec<String>) -> Result<Vec<Meaning>> {
+        let catalog = self.catalog()?;
+        let header =
+            with_notes(py, |notes| Ok(Header::new(catalog, &names, Origin::Frame, notes)?))?;
+        let name = |column| Some(catalog.name(column).to_owned());
+        let meaning = |(at, field)| match field {
+            Field::Bound { axis, is_upper, is_by_letter: true } => {
+                (at, ["x", "y"][axis], None, Some(is_upper.into()))
+            }
+            Field::Bound { axis, is_upper, .. } => (at, "where", name(axis), Some(is_upper.into())),
+            Field::Value(column) => (at, "where", name(column), None),
+            Field::Pattern => (at, "contains", None, None),
+        };
+        Ok(header.fields().map(meaning).collect())
     }
 
-    fn within(&self, py: Python<'_>, question: Question<'_>, tolerance: f64) -> Result<(u64, u64)> {
-        self.ask(py, question, |it, _| Ok(it.distinct_within(tolerance)?.into_inner()))
+    /// The distinct colors, or the points.
+    fn count(
+        &self,
+        py: Python<'_>,
+        conditions: Arguments<'_>,
+        of_points: bool,
+        up_to: Option<u64>,
+    ) -> Result<u64> {
+        Ok(self.ask(py, &conditions, exact(of_points, up_to))?.low)
     }
 
-    fn count(&self, py: Python<'_>, question: Question<'_>) -> Result<u64> {
-        self.ask(py, question, |it, _| Ok(it.count()?))
+    fn within(
+        &self,
+        py: Python<'_>,
+        conditions: Arguments<'_>,
+        tolerance: f64,
+    ) -> Result<(u64, u64)> {
+        let counted =
+            self.ask(py, &conditions, Count { within: Some(tolerance), ..Count::DISTINCT })?;
+        Ok((counted.low, counted.high.unwrap_or(counted.low)))
     }
 
-    /// The distinct colors, or the points, of `len` queries, as the bytes of 64-bit integers.
+    /// The counts of `len` queries, as the bytes of 64-bit integers.
     fn many<'py>(
         &self,
         py: Python<'py>,
-        question: Question<'py>,
+        conditions: Arguments<'py>,
         len: usize,
         of_points: bool,
         up_to: Option<u64>,
         threads: Option<usize>,
     ) -> Result<Bound<'py, PyByteArray>> {
-        let queries = Queries::new(&self.index, question)?;
-        answer_all(py, len, threads, |at| {
-            let answer =
-                self.index.select(&queries.get(at)).and_then(|it| count(&it, of_points, up_to));
-            answer.map_err(|error| Error::of_kind(error.kind(), format!("rectangle {at}: {error}")))
+        let catalog = self.catalog()?;
+        let conditions = read_conditions(&conditions)?;
+        with_notes(py, |notes| {
+            let batch = Batch::new(conditions, catalog, notes)?;
+            let select = |at| batch.filter(at, catalog, notes)?.select(catalog);
+            interruptible(py, |should_stop| {
+                let counts = exact(of_points, up_to).run_all(len, threads, should_stop, select);
+                counts.map_err(|(at, error)| error.about(format_args!("rectangle {at}")))
+            })
         })
     }
 
-    /// The same for the features, each together with `question`.
+    /// The same for the features, each together with the conditions.
     fn regions<'py>(
         &self,
         py: Python<'py>,
-        question: Question<'py>,
+        conditions: Arguments<'py>,
         features: &Features,
         of_points: bool,
         threads: Option<usize>,
     ) -> Result<Bound<'py, PyByteArray>> {
-        let query = Queries::new(&self.index, question)?.get(0);
-        answer_all(py, features.0.len(), threads, |at| {
-            let selection = self.index.select(&query.clone().inside(features.0.shape(at)?))?;
-            Ok(count(&selection, of_points, None)?)
+        let catalog = self.catalog()?;
+        let conditions = read_conditions(&conditions)?;
+        with_notes(py, |notes| {
+            let filter = conditions.resolve(catalog, notes)?;
+            // The points are counted after the colors, which have had their notes.
+            let quiet = colordex_request::Notes::ignored();
+            let notes = if of_points { &quiet } else { notes };
+            interruptible(py, |should_stop| {
+                exact(of_points, None).run_regions(
+                    &features.0,
+                    &filter,
+                    catalog,
+                    notes,
+                    threads,
+                    should_stop,
+                )
+            })
         })
     }
 
-    fn explain<'py>(&self, py: Python<'py>, question: Question<'py>) -> Result<Bound<'py, PyDict>> {
-        let work = self.ask(py, question, |it, _| Ok(it.explain()?))?;
+    fn explain<'py>(
+        &self,
+        py: Python<'py>,
+        conditions: Arguments<'py>,
+    ) -> Result<Bound<'py, PyDict>> {
+        let counted = self.ask(py, &conditions, Count { explain: true, ..Count::DISTINCT })?;
+        let work = counted.work.unwrap_or_default();
         let fields = PyDict::new(py);
         fields.set_item("plan", work.plan)?;
         for (name, count) in [
-            ("distinct", work.distinct),
+            ("distinct", counted.low),
             ("lists", work.lists),
             ("matrix_entries", work.matrix_entries),
             ("points_read", work.points_read),
@@ -173,21 +193,19 @@ impl Index {
         Ok(fields)
     }
 
-    /// The points, or the colors: with their `counts`, or only the `top` ones.
-    fn table(&self, py: Python<'_>, question: Question<'_>, what: What) -> Result<Batches> {
-        self.gather(py, question, &what.form(), what.limit)
+    /// The rows of a query of this kind.
+    fn table(&self, py: Python<'_>, kind: &str, arguments: Arguments<'_>) -> Result<Batches> {
+        let table = self.plan(py, kind, &arguments)?;
+        let catalog = self.catalog()?;
+        py.detach(|| table.gather(catalog).map(Batches))
     }
 
     /// The same as they come. The first batch has no rows.
-    fn stream(index: Py<Self>, question: Question<'_>, what: What) -> Result<Stream> {
-        let queries = Queries::new(&index.get().index, question)?;
+    fn stream(index: Bound<'_, Self>, kind: &str, arguments: Arguments<'_>) -> Result<Stream> {
+        let table = index.get().plan(index.py(), kind, &arguments)?;
+        let index = index.unbind();
         Ok(Stream::new(move |take| {
-            let index = index.get();
-            let zone = &queries.zone;
-            let form = &what.form();
-            let selection = index.index.select(&queries.get(0))?;
-            let schema = index.schema()?;
-            for batch in (Listing { selection, schema, zone, form, limit: what.limit }).stream()? {
+            for batch in table.stream(index.get().catalog()?)? {
                 if !take(batch?) {
                     break;
                 }
@@ -196,63 +214,26 @@ impl Index {
         })?)
     }
 
-    /// A step is a number of buckets or a unit of the calendar. A category has none.
-    fn bins(
-        &self,
-        py: Python<'_>,
-        question: Question<'_>,
-        by: Vec<(Cut, Option<String>)>,
-    ) -> Result<Batches> {
-        let Schema { axes, categories, .. } = self.schema()?;
-        let mut cuts = Vec::new();
-        let mut columns = Vec::new();
-        for (cut, step) in by {
-            let (number, name) = match &cut {
-                Cut::Numbered(axis) => (*axis, ["x", "y"][*axis]),
-                Cut::Named(name) => (self.index.column(name)?, name.as_str()),
-            };
-            cuts.push(match (&cut, step.as_deref().map(str::parse).transpose()?) {
-                (_, None) => By::category(name),
-                (Cut::Numbered(0), Some(step)) => By::x(step),
-                (Cut::Numbered(_), Some(step)) => By::y(step),
-                (Cut::Named(_), Some(step)) => By::axis(name, step),
-            });
-            match axes.get(number) {
-                Some(axis) => {
-                    columns.extend(["min", "max"].map(|end| (format!("{name}_{end}"), axis.kind)))
-                }
-                None => columns
-                    .extend(categories.get(number - axes.len()).map(|it| (name.into(), it.kind))),
-            }
-        }
-        self.gather(py, question, &Form::Bins(cuts, columns), None)
-    }
-
     fn verify(&self, py: Python<'_>) -> Result<()> {
         Ok(py.detach(|| self.index.verify())?)
     }
 }
 
-fn count(
-    selection: &Selection<'_>,
-    of_points: bool,
-    up_to: Option<u64>,
-) -> std::result::Result<u64, colordex::Error> {
-    if of_points { selection.count() } else { selection.distinct_up_to(up_to.unwrap_or(u64::MAX)) }
+fn exact(of_points: bool, up_to: Option<u64>) -> Count {
+    Count { of_points, up_to: up_to.unwrap_or(u64::MAX), ..Count::DISTINCT }
 }
 
-/// The answers as the bytes of 64-bit integers. They are found without the GIL.
-fn answer_all<'py>(
+/// The counts that `work` finds without the GIL, as the bytes of 64-bit integers. It can ask whether
+/// Ctrl-C has come.
+fn interruptible<'py>(
     py: Python<'py>,
-    len: usize,
-    threads: Option<usize>,
-    answer: impl Fn(usize) -> Result<u64> + Sync,
+    work: impl FnOnce(&dyn Fn() -> bool) -> std::result::Result<Vec<u64>, colordex_request::Error>
+    + Send,
 ) -> Result<Bound<'py, PyByteArray>> {
     let interrupt = Interrupt::new();
-    let answers =
-        py.detach(|| internals::answer_all(len, threads, || interrupt.is_raised(), &answer));
-    let answers = interrupt.or(answers.map_err(|(_, error)| error))?;
-    Ok(PyByteArray::new(py, &Vec::from_iter(answers.into_iter().flat_map(u64::to_ne_bytes))))
+    let counts = py.detach(|| work(&|| interrupt.is_raised()));
+    let counts = interrupt.or(counts.map_err(Into::into))?;
+    Ok(PyByteArray::new(py, &Vec::from_iter(counts.into_iter().flat_map(u64::to_ne_bytes))))
 }
 
 /// The files that a folder's manifest lists. `None` if `path` is not a folder.

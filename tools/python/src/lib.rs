@@ -24,6 +24,7 @@ mod _native {
         build::{Staging, add, build},
         error::BadIndexError,
         index::{Index, shard_files},
+        query::conditions,
         shape::{Features, Shape},
         stream::{Batches, Stream},
     };

@@ -1,247 +1,178 @@
-//! One query, or many, from Python's conditions. Text is read as `idxtool` reads it, and Arrow
-//! arrays as the builder reads them.
+//! Python's values as a request's. `_conditions.py` has brought them into a few plain forms.
 
 use std::convert::Infallible;
-use std::ops::Bound::{self as End, Excluded, Included, Unbounded};
+use std::path::PathBuf;
 
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use arrow_schema::DataType;
-use colordex::{Color, Index, Query, Shape, Value, Zone};
+use colordex::{Color, Index, Query, Value};
+use colordex_input::shapes::read_boundary;
 use colordex_input::{Options, Reader};
-use colordex_parse::{parse_lower_bound, parse_upper_bound};
+use colordex_parse::number::Marks;
+use colordex_parse::time::Time;
+use colordex_parse::{Literal, quoted};
+use colordex_request::{CONDITIONS, Catalog, Conditions, Datum, Kind, Notes, Request, Takes};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString};
+use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
-use crate::error::Result;
-use crate::{shape, stream};
+use crate::error::{Result, with_keywords};
+use crate::stream;
 
-/// A bound or a value that serves every query, or a list or a record batch of one for each. A
-/// record batch has them in its first column, and nulls in one called `nothing`.
-type Cells<'py> = Bound<'py, PyAny>;
+/// Parameters by their names.
+pub type Arguments<'py> = Vec<(String, Bound<'py, PyAny>)>;
 
-/// The fields of `_conditions.Question`.
+/// The dataclasses of `_conditions.py`, told apart by their fields.
 #[derive(FromPyObject)]
-pub struct Question<'py>(
-    /// The ranges of x and of y.
-    [[Cells<'py>; 2]; 2],
-    /// For each axis that is named, its ranges.
-    Vec<(String, Vec<[Cells<'py>; 2]>)>,
-    /// For each category that is named, its values.
-    Vec<(String, Vec<Cells<'py>>)>,
-    /// Whether x may wrap.
-    bool,
-    /// The zone.
-    Option<String>,
-    /// No shape, one for every query, or one for each.
-    Vec<Bound<'py, shape::Shape>>,
-    /// The patterns, of which a point must have one. Each is one for every query, or one for each.
-    Vec<Vec<Vec<u8>>>,
-);
-
-/// Something that a query has: the same for all, or one for each.
-enum Each<T> {
-    Same(T),
-    Own(Vec<T>),
+enum Wrapped<'py> {
+    Each { each: Bound<'py, PyAny> },
+    Bounds { bounds: Bound<'py, PyAny> },
+    Labels { labels: Bound<'py, PyAny> },
+    Label { label: Bound<'py, PyAny> },
+    Polygon { polygon: PathBuf },
 }
 
-impl<T> Each<T> {
-    fn get(&self, at: usize) -> &T {
-        match self {
-            Each::Same(same) => same,
-            Each::Own(own) => &own[at],
-        }
+/// The name of each condition, and of the sort of value that it takes.
+#[pyfunction]
+pub fn conditions() -> Vec<(&'static str, &'static str)> {
+    let sort = |takes| match takes {
+        Takes::Switch => "switch",
+        Takes::Word => "word",
+        Takes::Quantity => "quantity",
+        Takes::Range(_) => "range",
+        Takes::Columns => "columns",
+        Takes::Strings => "strings",
+        Takes::Polygon => "polygon",
+        Takes::Place => "place",
+    };
+    CONDITIONS.iter().map(|it| (it.parameter.name, sort(it.parameter.takes))).collect()
+}
+
+pub fn read_conditions(arguments: &Arguments<'_>) -> Result<Conditions> {
+    let mut conditions = Conditions::default();
+    for (name, value) in arguments {
+        conditions.add(name, datum(value)?)?;
     }
+    Ok(conditions)
 }
 
-struct Ranges([Each<End<Value>>; 2]);
-
-/// Queries, side by side.
-pub struct Queries {
-    pub zone: Zone,
-    /// What they have in common.
-    common: Query,
-    plane: [Ranges; 2],
-    axes: Vec<(String, Ranges)>,
-    categories: Vec<(String, Vec<Each<Color<'static>>>)>,
-    shapes: Vec<Shape>,
-    patterns: Vec<Vec<Vec<u8>>>,
-}
-
-impl Queries {
-    pub fn new(index: &Index, question: Question<'_>) -> Result<Queries> {
-        let Question([x, y], axes, categories, wrap, zone, shapes, patterns) = question;
-        let zone: Zone = zone.as_deref().map(str::parse).transpose()?.unwrap_or_default();
-        let common = Query::all().zone(zone.clone());
-        let mut queries = Queries {
-            common: if wrap { common.wrap() } else { common },
-            plane: [Ranges::new(&x, &zone)?, Ranges::new(&y, &zone)?],
-            axes: Vec::new(),
-            categories: Vec::new(),
-            shapes: shapes.iter().map(|shape| shape.get().0.clone()).collect(),
-            patterns,
-            zone,
-        };
-        for (name, ranges) in axes {
-            if ranges.is_empty() {
-                queries.common = with_none_of(queries.common, index, &name)?;
-            }
-            for range in ranges {
-                queries.axes.push((name.clone(), Ranges::new(&range, &queries.zone)?));
-            }
-        }
-        for (name, values) in categories {
-            if values.is_empty() {
-                queries.common = with_none_of(queries.common, index, &name)?;
-            }
-            queries.categories.push((name, values.iter().map(labels).collect::<Result<_>>()?));
-        }
-        Ok(queries)
+pub fn read_request(kind: &str, arguments: &Arguments<'_>) -> Result<Request> {
+    let unknown = || colordex_request::Error::misuse(format_args!("no query {}", quoted(kind)));
+    let mut request = Request::new(Kind::named(kind).ok_or_else(unknown)?);
+    for (name, value) in arguments {
+        request.add(name, datum(value)?)?;
     }
-
-    /// The query of this number. A missing value leaves its category open.
-    pub fn get(&self, at: usize) -> Query {
-        let mut query = self.common.clone().x(self.plane[0].get(at)).y(self.plane[1].get(at));
-        for (name, ranges) in &self.axes {
-            query = query.range(name, ranges.get(at));
-        }
-        for (name, values) in &self.categories {
-            let values = values.iter().map(|value| value.get(at));
-            if values.clone().all(|value| *value != Color::Missing) {
-                query = values.fold(query, |query, value| query.is(name, value.clone()));
-            }
-        }
-        query = self
-            .patterns
-            .iter()
-            .filter_map(|it| it.get(at).or(it.first()))
-            .fold(query, Query::contains);
-        self.shapes.get(at).or(self.shapes.first()).cloned().into_iter().fold(query, Query::inside)
-    }
+    Ok(request)
 }
 
-/// What an empty list means: a condition on the column that no point meets.
-fn with_none_of(query: Query, index: &Index, name: &str) -> Result<Query> {
-    let schema = index.schema()?;
-    let column = index.column(name)?;
-    Ok(match schema.axes.get(column) {
-        Some(axis) => {
-            let greatest = axis.extent.as_ref().map_or(Value::Int(0), |extent| *extent.end());
-            query.range(name, (Excluded(greatest), Unbounded))
+/// The query of some conditions, for an index that is asked nothing else.
+pub fn read_query(py: Python<'_>, index: &Index, arguments: &Arguments<'_>) -> Result<Query> {
+    let conditions = read_conditions(arguments)?;
+    with_notes(py, |notes| Ok(conditions.resolve(&Catalog::new(index)?, notes)?.into_query()?))
+}
+
+/// What `work` returns, once its notes have gone to the logger.
+pub fn with_notes<T>(py: Python<'_>, work: impl FnOnce(&Notes) -> Result<T>) -> Result<T> {
+    let notes = Notes::new();
+    let outcome = work(&notes)?;
+    for note in notes.take() {
+        let logger = py.import("logging")?.call_method1("getLogger", ("colordex",))?;
+        logger.call_method1("warning", (with_keywords(&note),))?;
+    }
+    Ok(outcome)
+}
+
+fn datum(value: &Bound<'_, PyAny>) -> Result<Datum> {
+    let items =
+        |list: &Bound<'_, PyAny>| list.try_iter()?.map(|it| datum(&it?)).collect::<Result<_>>();
+    Ok(if value.is_none() {
+        Datum::Null
+    } else if let Ok(truth) = value.cast::<PyBool>() {
+        Datum::Bool(truth.is_true())
+    } else if value.is_instance_of::<PyInt>() {
+        match value.extract::<i64>() {
+            Ok(int) => Datum::Value(int.into()),
+            Err(_) => value.str()?.to_str()?.into(),
         }
-        None => {
-            let extent = &schema.categories[column - schema.axes.len()].extent;
-            let greatest = extent.as_ref().map_or(&Color::Missing, |extent| extent.end());
-            query.is(name, format!("{greatest}\0"))
+    } else if let Ok(float) = value.cast::<PyFloat>() {
+        Datum::Value(float.value().into())
+    } else if let Ok(text) = value.cast::<PyString>() {
+        text.to_str()?.into()
+    } else if let Ok(bytes) = value.cast::<PyBytes>() {
+        Datum::Bytes(bytes.as_bytes().into())
+    } else if let Ok(pair) = value.cast::<PyTuple>() {
+        Datum::pair(datum(&pair.get_item(0)?)?, datum(&pair.get_item(1)?)?)
+    } else if value.is_instance_of::<PyList>() {
+        Datum::List(items(value)?)
+    } else if let Ok(fields) = value.cast::<PyDict>() {
+        let field = |(name, value): (Bound<'_, PyAny>, _)| Ok((name.extract()?, datum(&value)?));
+        Datum::Fields(fields.iter().map(field).collect::<Result<_>>()?)
+    } else {
+        match value.extract()? {
+            Wrapped::Each { each } => Datum::Each(items(&each)?),
+            Wrapped::Bounds { bounds } => Datum::Each(read_bounds(stream::import(&bounds)?)?),
+            Wrapped::Labels { labels } => Datum::Each(read_labels(stream::import(&labels)?)?),
+            Wrapped::Label { label } => read_labels(stream::import(&label)?)?.swap_remove(0),
+            Wrapped::Polygon { polygon } => {
+                Datum::Boundary(value.py().detach(|| read_boundary(&polygon))?)
+            }
         }
     })
 }
 
-impl Ranges {
-    fn new([low, high]: &[Cells<'_>; 2], zone: &Zone) -> Result<Ranges> {
-        Ok(Ranges([Side::Lower.ends(low, zone)?, Side::Upper.ends(high, zone)?]))
-    }
-
-    fn get(&self, at: usize) -> (End<Value>, End<Value>) {
-        (*self.0[0].get(at), *self.0[1].get(at))
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Side {
-    Lower,
-    Upper,
-}
-
-impl Side {
-    fn ends(self, bounds: &Cells<'_>, zone: &Zone) -> Result<Each<End<Value>>> {
-        each(
-            bounds,
-            |bound| self.end(bound, zone),
-            |batch| {
-                let is_zoneless =
-                    matches!(batch.column(0).data_type(), DataType::Timestamp(_, None));
-                let name = batch.schema().field(0).name().clone();
-                read(batch, Options::new(&name, None, "nothing"), |value, _| match (value, self) {
-                    (Value::Missing, _) => Unbounded,
-                    (Value::Float(float), _) if float.is_nan() => Unbounded,
-                    (Value::Timestamp(clock), Side::Lower) if is_zoneless => {
-                        Included(Value::Timestamp(zone.first_at(clock)))
-                    }
-                    (Value::Timestamp(clock), Side::Upper) if is_zoneless => {
-                        Included(Value::Timestamp(zone.last_at(clock)))
-                    }
-                    _ => Included(value),
-                })
-            },
-        )
-    }
-
-    /// `None`, a float, an integer, or the text of any other bound.
-    fn end(self, bound: &Bound<'_, PyAny>, zone: &Zone) -> Result<End<Value>> {
-        if bound.is_none() {
-            return Ok(Unbounded);
-        }
-        if let Ok(float) = bound.cast::<PyFloat>() {
-            return Ok(Included(float.value().into()));
-        }
-        if let Some(int) = bound.cast::<PyInt>().ok().and_then(|int| int.extract::<i64>().ok()) {
-            return Ok(Included(int.into()));
-        }
-        let text = bound.str()?;
-        Ok(match self {
-            Side::Lower => parse_lower_bound(text.to_str()?, zone)?,
-            Side::Upper => parse_upper_bound(text.to_str()?, zone)?,
-        })
-    }
-}
-
-/// Text, bytes and integers are themselves. Any other value comes in a record batch, to be spelled
-/// as it was at the build.
-fn labels(values: &Cells<'_>) -> Result<Each<Color<'static>>> {
-    let label = |value: &Bound<'_, PyAny>| match (value.cast::<PyString>(), value.cast::<PyBytes>())
-    {
-        (Ok(text), _) => Ok(text.to_str()?.to_owned().into()),
-        (_, Ok(bytes)) => Ok(Color::Bytes(bytes.as_bytes().to_vec().into())),
-        _ => Ok(value.extract::<i64>()?.into()),
-    };
-    each(values, label, |batch| {
-        let name = batch.schema().field(0).name().clone();
-        read(batch, Options::new("nothing", None, &name), |_, label| match label {
-            Color::Int(int) => Color::Int(*int),
-            Color::Text(text) => text.to_string().into(),
-            Color::Bytes(bytes) => Color::Bytes(bytes.to_vec().into()),
-            _ => Color::Missing,
-        })
+/// The first column of `batch`, read as the builder reads an axis.
+fn read_bounds(batch: RecordBatch) -> Result<Vec<Datum>> {
+    let is_zoneless = matches!(batch.column(0).data_type(), DataType::Timestamp(_, None));
+    let name = batch.schema().field(0).name().clone();
+    read(batch, Options::new(&name, None, "nothing"), |value, _| match value {
+        Value::Float(float) if float.is_nan() => Datum::Null,
+        Value::Timestamp(clock) if is_zoneless => Datum::Clock(clock),
+        value => value.into(),
     })
 }
 
-fn each<T>(
-    cells: &Cells<'_>,
-    of_one: impl Fn(&Bound<'_, PyAny>) -> Result<T>,
-    of_batch: impl FnOnce(RecordBatch) -> Result<Vec<T>>,
-) -> Result<Each<T>> {
-    let is_one = cells.is_none()
-        || cells.is_instance_of::<PyInt>()
-        || cells.is_instance_of::<PyFloat>()
-        || cells.is_instance_of::<PyString>()
-        || cells.is_instance_of::<PyBytes>();
-    if is_one {
-        return of_one(cells).map(Each::Same);
-    }
-    let mut all = match cells.cast::<PyList>() {
-        Ok(list) => list.iter().map(|cell| of_one(&cell)).collect::<Result<_>>()?,
-        Err(_) => of_batch(stream::import(cells)?)?,
+/// The first column of `batch`, read as the builder reads a category. That spells numbers and times
+/// as text, which is taken back to its value.
+fn read_labels(batch: RecordBatch) -> Result<Vec<Datum>> {
+    let kind = match batch.column(0).data_type() {
+        DataType::Dictionary(_, values) => (**values).clone(),
+        plain => plain.clone(),
     };
-    Ok(if all.len() == 1 { Each::Same(all.remove(0)) } else { Each::Own(all) })
+    let name = batch.schema().field(0).name().clone();
+    read(batch, Options::new("nothing", None, &name), |_, label| match label {
+        Color::Int(int) => Datum::Value(Value::Int(*int)),
+        Color::Text(text) => typed(text, &kind).unwrap_or_else(|| (&**text).into()),
+        Color::Bytes(bytes) => Datum::Bytes(bytes.to_vec()),
+        _ => Datum::Null,
+    })
+}
+
+fn typed(text: &str, kind: &DataType) -> Option<Datum> {
+    if *kind != DataType::Boolean && !kind.is_primitive() {
+        return None;
+    }
+    if let Ok(truth) = text.parse() {
+        return Some(Datum::Bool(truth));
+    }
+    Some(match Literal::parse(text, Marks::Point, None).ok()? {
+        Literal::Number(number) => Datum::Value(number.to_value()?),
+        Literal::Infinity(infinity) => Datum::Value(infinity.into()),
+        Literal::Time(reading) => match (reading.time, kind) {
+            (Time::Date(days), _) => Datum::Value(Value::Date(days)),
+            (Time::Instant(clock), DataType::Timestamp(_, None)) => Datum::Clock(clock),
+            (Time::Instant(instant), _) => Datum::Value(Value::Timestamp(instant)),
+            _ => return None,
+        },
+        Literal::Missing => return None,
+    })
 }
 
 /// What `convert` makes of each row's coordinate and color. A column of nulls, for the one that is
 /// not wanted, costs nothing.
-fn read<T>(
+fn read(
     batch: RecordBatch,
     options: Options,
-    convert: impl Fn(Value, &Color<'_>) -> T,
-) -> Result<Vec<T>> {
+    convert: impl Fn(Value, &Color<'_>) -> Datum,
+) -> Result<Vec<Datum>> {
     let schema = batch.schema();
     let mut all = Vec::with_capacity(batch.num_rows());
     let batches = RecordBatchIterator::new([Ok(batch)], schema);

@@ -1,12 +1,14 @@
 //! The connection on which a function runs, and its settings.
 
+use std::env;
 use std::ffi::{CStr, CString};
+use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 
 use anyhow::{Result, bail};
 use libduckdb_sys as sys;
 
-use super::Owned;
+use super::{Owned, take_string};
 
 /// It is used only while a statement runs on its connection.
 pub struct Context(Owned<sys::_duckdb_client_context>);
@@ -33,15 +35,25 @@ impl Context {
 
     /// The setting `threads`.
     pub fn threads(&self) -> usize {
-        // SAFETY: the handle is alive, and the value is ours.
+        self.setting(c"threads").and_then(|threads| threads.parse().ok()).unwrap_or(1).max(1)
+    }
+
+    /// `path` with a leading `~` replaced as in DuckDB's own paths.
+    pub fn expand_home(&self, path: &str) -> PathBuf {
+        let Ok(rest) = Path::new(path).strip_prefix("~") else { return path.into() };
+        let set = self.setting(c"home_directory").filter(|home| !home.is_empty());
+        let home = set.map(PathBuf::from).or_else(env::home_dir);
+        home.map_or_else(|| path.into(), |home| home.join(rest))
+    }
+
+    fn setting(&self, name: &CStr) -> Option<String> {
+        // SAFETY: the handle is alive, and the value and its text are ours.
         unsafe {
-            let value = sys::duckdb_client_context_get_config_option(
-                self.0.raw,
-                c"threads".as_ptr(),
-                null_mut(),
-            );
+            let value =
+                sys::duckdb_client_context_get_config_option(self.0.raw, name.as_ptr(), null_mut());
             let value = Owned::new(value, sys::duckdb_destroy_value);
-            if value.raw.is_null() { 1 } else { sys::duckdb_get_int64(value.raw).max(1) as usize }
+            let is_set = !value.raw.is_null() && !sys::duckdb_is_null_value(value.raw);
+            is_set.then(|| take_string(sys::duckdb_get_varchar(value.raw)))
         }
     }
 

@@ -22,9 +22,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
 use anyhow::{Result, anyhow, ensure};
+use colordex_request::Datum;
 use libduckdb_sys as sys;
-
-use crate::cell::Cell;
 
 /// The first version of the C interface that has a state for scalar functions.
 const INTERFACE: &str = "v1.5.6";
@@ -34,13 +33,13 @@ pub struct Call {
     /// Nothing for NULL.
     pub path: Option<String>,
     /// Nothing if they are left out.
-    pub conditions: Option<Cell>,
+    pub conditions: Option<Datum>,
 }
 
 impl Call {
-    fn new(mut arguments: impl Iterator<Item = Result<Cell>>) -> Result<Call> {
+    fn new(mut arguments: impl Iterator<Item = Result<Datum>>) -> Result<Call> {
         let path = match arguments.next().transpose()? {
-            Some(Cell::Text(path)) => Some(path),
+            Some(Datum::Text(path)) => Some(path),
             _ => None,
         };
         Ok(Call { path, conditions: arguments.next().transpose()? })
@@ -132,7 +131,17 @@ unsafe fn take_functions(
 fn guarded<T>(work: impl FnOnce() -> Result<T>, report: impl FnOnce(*const c_char)) -> Option<T> {
     let outcome =
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("an internal error")));
-    outcome.map_err(|error| report(c_string(&format!("colordex: {error:#}")).as_ptr())).ok()
+    outcome
+        .map_err(|error| report(c_string(&as_fields(&format!("colordex: {error:#}"))).as_ptr()))
+        .ok()
+}
+
+/// A message that names flags, with the names of fields in their place.
+fn as_fields(message: &str) -> String {
+    let parameters = colordex_request::KINDS.iter().flat_map(|kind| kind.parameters());
+    parameters.fold(message.into(), |message, it| {
+        message.replace(&format!(" --{}", it.name), &format!(" {}", it.name))
+    })
 }
 
 fn check(state: sys::duckdb_state, what: &CStr) -> Result<()> {

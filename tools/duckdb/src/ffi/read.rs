@@ -1,7 +1,8 @@
-//! From DuckDB's vectors to cells.
+//! From DuckDB's vectors to a request's values.
 
 use anyhow::{Result, bail, ensure};
 use colordex::Value;
+use colordex_request::Datum;
 use libduckdb_sys::{
     self as sys, DUCKDB_TYPE_DUCKDB_TYPE_ARRAY as ARRAY, DUCKDB_TYPE_DUCKDB_TYPE_BIGINT as BIGINT,
     DUCKDB_TYPE_DUCKDB_TYPE_BLOB as BLOB, DUCKDB_TYPE_DUCKDB_TYPE_BOOLEAN as BOOLEAN,
@@ -27,16 +28,15 @@ use libduckdb_sys::{
 
 use super::types::{Logical, own};
 use super::{Owned, take_string};
-use crate::cell::Cell;
 
 /// # Safety
 /// `value` is alive.
-pub(super) unsafe fn value(value: sys::duckdb_value) -> Result<Cell> {
+pub(super) unsafe fn value(value: sys::duckdb_value) -> Result<Datum> {
     // SAFETY: the type belongs to the value. The new vector has it,
     // and then the value as its row 0.
     unsafe {
         if value.is_null() || sys::duckdb_is_null_value(value) {
-            return Ok(Cell::Null);
+            return Ok(Datum::Null);
         }
         let vector = Owned::new(
             sys::duckdb_create_vector(sys::duckdb_get_value_type(value), 1),
@@ -50,7 +50,7 @@ pub(super) unsafe fn value(value: sys::duckdb_value) -> Result<Cell> {
 
 /// # Safety
 /// `vector` is alive and flat, and has this `row`.
-pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Cell> {
+pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Datum> {
     // SAFETY: each type's data is an array of what is read for it here, and a nested type has the
     // rows of its children that it refers to.
     unsafe {
@@ -59,25 +59,37 @@ pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Cell> {
         if id == SQLNULL
             || !sys::duckdb_validity_row_is_valid(sys::duckdb_vector_get_validity(vector), row)
         {
-            return Ok(Cell::Null);
+            return Ok(Datum::Null);
         }
         let ticks = |nanos: i128| i128::from(item::<i64>(vector, row)) * nanos;
-        let seconds = |units: i128, scale| Cell::Value(Value::Decimal { units, scale });
+        // An infinite date or time is the greatest that its type can hold, of either sign.
+        let infinity = |is_positive| {
+            Datum::Value(if is_positive { f64::INFINITY } else { f64::NEG_INFINITY }.into())
+        };
+        let instant = |nanos| Datum::Value(Value::Timestamp(nanos));
+        let time = |unit, finite: fn(i128) -> Datum| match ticks(1) {
+            count if count.abs() == i64::MAX.into() => infinity(count > 0),
+            count => finite(count * unit),
+        };
+        let seconds = |units: i128, scale| Datum::Value(Value::Decimal { units, scale });
         Ok(match id {
-            BOOLEAN => Cell::Bool(item::<u8>(vector, row) != 0),
-            FLOAT => Cell::Value(Value::Float32(item(vector, row))),
-            DOUBLE => Cell::Value(Value::Float(item(vector, row))),
+            BOOLEAN => Datum::Bool(item::<u8>(vector, row) != 0),
+            FLOAT => Datum::Value(Value::Float32(item(vector, row))),
+            DOUBLE => Datum::Value(Value::Float(item(vector, row))),
             DECIMAL => {
                 let units = integer(vector, row, sys::duckdb_decimal_internal_type(kind.raw))?;
-                Cell::Value(Value::Decimal { units, scale: sys::duckdb_decimal_scale(kind.raw) })
+                Datum::Value(Value::Decimal { units, scale: sys::duckdb_decimal_scale(kind.raw) })
             }
-            DATE => Cell::Value(Value::Date(item(vector, row))),
-            TIMESTAMP_TZ => Cell::Value(Value::Timestamp(ticks(1000))),
-            TIMESTAMP_TZ_NS => Cell::Value(Value::Timestamp(ticks(1))),
-            TIMESTAMP_S => Cell::Clock(ticks(1_000_000_000)),
-            TIMESTAMP_MS => Cell::Clock(ticks(1_000_000)),
-            TIMESTAMP => Cell::Clock(ticks(1000)),
-            TIMESTAMP_NS => Cell::Clock(ticks(1)),
+            DATE => match item::<i32>(vector, row) {
+                days if days.unsigned_abs() == i32::MAX.unsigned_abs() => infinity(days > 0),
+                days => Datum::Midnight(days),
+            },
+            TIMESTAMP_TZ => time(1000, instant),
+            TIMESTAMP_TZ_NS => time(1, instant),
+            TIMESTAMP_S => time(1_000_000_000, Datum::Clock),
+            TIMESTAMP_MS => time(1_000_000, Datum::Clock),
+            TIMESTAMP => time(1000, Datum::Clock),
+            TIMESTAMP_NS => time(1, Datum::Clock),
             TIME => seconds(ticks(1), 6),
             TIME_NS => seconds(ticks(1), 9),
             INTERVAL => {
@@ -85,17 +97,17 @@ pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Cell> {
                 ensure!(months == 0, "an interval of months has no number of seconds");
                 seconds(i128::from(days) * 86_400_000_000 + i128::from(micros), 6)
             }
-            VARCHAR => Cell::Text(String::from_utf8(bytes(vector, row))?),
-            BLOB => Cell::Bytes(bytes(vector, row)),
+            VARCHAR => Datum::Text(String::from_utf8(bytes(vector, row))?),
+            BLOB => Datum::Bytes(bytes(vector, row)),
             UUID => {
                 // DuckDB flips the top bit, so that they sort as integers.
                 let mut text = format!("{:032x}", integer(vector, row, HUGEINT)? ^ i128::MIN);
                 [20, 16, 12, 8].into_iter().for_each(|at| text.insert(at, '-'));
-                Cell::Text(text)
+                Datum::Text(text)
             }
             ENUM => {
                 let code = integer(vector, row, sys::duckdb_enum_internal_type(kind.raw))?;
-                Cell::Text(take_string(sys::duckdb_enum_dictionary_value(kind.raw, code as u64)))
+                Datum::Text(take_string(sys::duckdb_enum_dictionary_value(kind.raw, code as u64)))
             }
             LIST => {
                 let sys::duckdb_list_entry { offset, length } = item(vector, row);
@@ -106,7 +118,7 @@ pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Cell> {
                 items(sys::duckdb_array_vector_get_child(vector), row * length, length)?
             }
             STRUCT => fields(vector, row, &kind)?,
-            _ => Cell::Value(Value::Int(integer(vector, row, id)?)),
+            _ => Datum::Value(Value::Int(integer(vector, row, id)?)),
         })
     }
 }
@@ -157,17 +169,17 @@ unsafe fn bytes(vector: duckdb_vector, row: u64) -> Vec<u8> {
 
 /// # Safety
 /// As for [`cell`], for `len` rows from `start`.
-unsafe fn items(vector: duckdb_vector, start: u64, len: u64) -> Result<Cell> {
+unsafe fn items(vector: duckdb_vector, start: u64, len: u64) -> Result<Datum> {
     // SAFETY: the caller has promised it.
     (start..start + len)
         .map(|row| unsafe { cell(vector, row) })
         .collect::<Result<_>>()
-        .map(Cell::List)
+        .map(Datum::List)
 }
 
 /// # Safety
 /// As for [`cell`], and the vector has the struct type `kind`.
-unsafe fn fields(vector: duckdb_vector, row: u64, kind: &Logical) -> Result<Cell> {
+unsafe fn fields(vector: duckdb_vector, row: u64, kind: &Logical) -> Result<Datum> {
     // SAFETY: it has a child with the same rows for each of its type's.
     unsafe {
         let field = |at| {
@@ -177,6 +189,6 @@ unsafe fn fields(vector: duckdb_vector, row: u64, kind: &Logical) -> Result<Cell
         (0..sys::duckdb_struct_type_child_count(kind.raw))
             .map(field)
             .collect::<Result<_>>()
-            .map(Cell::Struct)
+            .map(Datum::Fields)
     }
 }

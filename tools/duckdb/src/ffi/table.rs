@@ -3,13 +3,15 @@
 use std::ffi::CStr;
 
 use anyhow::{Result, ensure};
+use colordex_request::{Datum, Page, Rows};
 use libduckdb_sys as sys;
 
 use super::types::{ARGUMENTS, logical};
+use super::write::Cell;
 use super::{
     Call, Connection, Context, Owned, c_string, check, guarded, hand_over, kept, read, write,
 };
-use crate::cell::{Cell, SqlType};
+use crate::types::SqlType;
 
 pub trait Table: Send + Sync + 'static {
     /// What is known once a statement is prepared, and what each run of it keeps.
@@ -17,17 +19,17 @@ pub trait Table: Send + Sync + 'static {
     type Stream: Send + Sync;
 
     /// The arguments that go by name.
-    fn options(&self) -> [(&'static CStr, SqlType); 2];
+    fn options(&self) -> &'static [(&'static CStr, SqlType)];
 
-    fn plan(&self, context: Context, call: Call, options: [Cell; 2]) -> Result<Self::Plan>;
+    fn plan(&self, context: Context, call: Call, options: Vec<Datum>) -> Result<Self::Plan>;
 
     /// They are the same at every call.
     fn columns(plan: &Self::Plan) -> &[(String, SqlType)];
 
-    fn start(&self, plan: &Self::Plan, batch_rows: usize) -> Result<Self::Stream>;
+    fn start(&self, plan: &Self::Plan, most_rows: usize) -> Result<Self::Stream>;
 
-    /// Up to `batch_rows` more rows, or none at the end.
-    fn next(stream: &Self::Stream) -> Result<Vec<Vec<Cell>>>;
+    /// Up to `most_rows` more rows, or none at the end.
+    fn next(stream: &Self::Stream) -> Result<Page>;
 }
 
 impl Connection {
@@ -38,10 +40,10 @@ impl Connection {
             let function =
                 Owned::new(sys::duckdb_create_table_function(), sys::duckdb_destroy_table_function);
             sys::duckdb_table_function_set_name(function.raw, name.as_ptr());
-            ARGUMENTS.iter().for_each(|&kind| {
-                sys::duckdb_table_function_add_parameter(function.raw, logical(kind).raw)
-            });
-            for (name, kind) in table.options() {
+            for kind in ARGUMENTS {
+                sys::duckdb_table_function_add_parameter(function.raw, logical(kind).raw);
+            }
+            for &(name, kind) in table.options() {
                 sys::duckdb_table_function_add_named_parameter(
                     function.raw,
                     name.as_ptr(),
@@ -68,12 +70,14 @@ unsafe extern "C" fn plan<T: Table>(info: sys::duckdb_bind_info) {
             let arguments = 0..sys::duckdb_bind_get_parameter_count(info);
             let call =
                 Call::new(arguments.map(|at| take(sys::duckdb_bind_get_parameter(info, at))))?;
-            let [first, second] = table
+            let options = table
                 .options()
-                .map(|it| take(sys::duckdb_bind_get_named_parameter(info, it.0.as_ptr())));
+                .iter()
+                .map(|it| take(sys::duckdb_bind_get_named_parameter(info, it.0.as_ptr())))
+                .collect::<Result<_>>()?;
             let context =
                 Context::new(|raw| sys::duckdb_table_function_get_client_context(info, raw));
-            let plan = table.plan(context, call, [first?, second?])?;
+            let plan = table.plan(context, call, options)?;
             for (name, kind) in T::columns(&plan) {
                 let kind = logical(*kind);
                 ensure!(!kind.raw.is_null(), "the column {name:?} has no type in SQL");
@@ -111,15 +115,15 @@ unsafe extern "C" fn next<T: Table>(
     unsafe {
         let work = || {
             let columns = T::columns(kept(sys::duckdb_function_get_bind_data(info))?);
-            let rows = T::next(kept(sys::duckdb_function_get_init_data(info))?)?;
-            ensure!(rows.len() as u64 <= sys::duckdb_vector_size(), "an internal error");
-            for (at, &(_, kind)) in columns.iter().enumerate() {
-                let vector = sys::duckdb_data_chunk_get_vector(output, at as u64);
-                rows.iter()
-                    .enumerate()
-                    .try_for_each(|(row, cells)| write::cell(vector, kind, row, &cells[at]))?;
+            let page = T::next(kept(sys::duckdb_function_get_init_data(info))?)?;
+            ensure!(page.rows() as u64 <= sys::duckdb_vector_size(), "an internal error");
+            for (at, (&(_, kind), column)) in (0..).zip(columns.iter().zip(&page.0)) {
+                let vector = sys::duckdb_data_chunk_get_vector(output, at);
+                for row in 0..page.rows() {
+                    write::cell(vector, kind, row, &Cell::of(column, row))?;
+                }
             }
-            sys::duckdb_data_chunk_set_size(output, rows.len() as u64);
+            sys::duckdb_data_chunk_set_size(output, page.rows() as u64);
             Ok(())
         };
         guarded(work, |message| sys::duckdb_function_set_error(info, message));

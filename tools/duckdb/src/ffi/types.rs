@@ -3,7 +3,7 @@
 use libduckdb_sys as sys;
 
 use super::Owned;
-use crate::cell::SqlType;
+use crate::types::SqlType;
 
 pub(super) type Logical = Owned<sys::_duckdb_logical_type>;
 

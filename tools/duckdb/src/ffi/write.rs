@@ -1,13 +1,38 @@
-//! From cells to DuckDB's vectors.
+//! From a result's columns to DuckDB's vectors.
 
 use anyhow::{Result, bail};
-use colordex::Value;
+use colordex::{Color, Value};
+use colordex_request::Column;
 use libduckdb_sys::{self as sys, duckdb_vector};
 
-use crate::cell::{Cell, SqlType};
+use crate::types::SqlType;
 
 /// DuckDB's decimals lie below this.
 const DECIMAL_LIMIT: u128 = 10u128.pow(38);
+
+/// One value on its way to SQL.
+#[derive(Debug)]
+pub(super) enum Cell<'a> {
+    Null,
+    Value(Value),
+    Bytes(&'a [u8]),
+}
+
+impl<'a> Cell<'a> {
+    pub(super) fn of(column: &'a Column, row: usize) -> Cell<'a> {
+        match column {
+            Column::Values(values) if values[row] == Value::Missing => Cell::Null,
+            Column::Values(values) => Cell::Value(values[row]),
+            Column::Counts(counts) => Cell::Value(counts[row].into()),
+            Column::Labels(labels) => match &labels[row] {
+                Color::Int(int) => Cell::Value(Value::Int(*int)),
+                Color::Text(text) => Cell::Bytes(text.as_bytes()),
+                Color::Bytes(bytes) => Cell::Bytes(bytes),
+                _ => Cell::Null,
+            },
+        }
+    }
+}
 
 /// Fails if the type cannot hold the cell exactly.
 ///
@@ -17,7 +42,7 @@ pub(super) unsafe fn cell(
     vector: duckdb_vector,
     kind: SqlType,
     row: usize,
-    cell: &Cell,
+    cell: &Cell<'_>,
 ) -> Result<()> {
     use SqlType as T;
     let wide = |int: i128| sys::duckdb_hugeint { lower: int as u64, upper: (int >> 64) as i64 };
@@ -32,8 +57,7 @@ pub(super) unsafe fn cell(
                     row as u64,
                 );
             }
-            (T::Varchar, Cell::Text(text)) => put_bytes(vector, row, text.as_bytes()),
-            (T::Blob, Cell::Bytes(bytes)) => put_bytes(vector, row, bytes),
+            (T::Varchar | T::Blob, Cell::Bytes(bytes)) => put_bytes(vector, row, bytes),
             (_, &Cell::Value(value)) => match (kind, value) {
                 (T::BigInt, Value::Int(int)) if let Ok(int) = i64::try_from(int) => {
                     put(vector, row, int)

@@ -2,13 +2,13 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::{Addition, Query, Schema, Summary};
+use colordex::{Addition, Schema, Summary};
 use colordex_input::{Columns, Options, Reader};
 
+use crate::arguments;
 use crate::building::{Flags, report, report_text};
 use crate::failure::WrongCall;
 use crate::progress::Meter;
-use crate::question::with_conditions;
 use crate::text::{counted, say};
 
 /// Make a new index from an old one's points and new rows
@@ -85,9 +85,7 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let options = if args.normalize { options.normalize() } else { options };
     let mut addition = Addition::new(&args.index, output, options)?;
     if !args.keep.is_empty() {
-        let zone = addition.zone();
-        let all = Query::all().zone(zone.clone());
-        let query = with_conditions(all, addition.index(), "--keep", &args.keep, &zone)?;
+        let query = arguments::columns("keep", &args.keep, addition.index(), &addition.zone())?;
         addition = addition.keep(&query)?;
     }
     let input = args.input_options(&addition.index().schema()?, output)?;

@@ -3,9 +3,10 @@ use std::iter;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use colordex::TextColumn;
 use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect};
+use colordex::{Index, TextColumn, Zone};
 use colordex_format::Header;
+use colordex_parse::quoted;
 use indicatif::{HumanBytes, HumanCount};
 use serde_json::{Map, Value, json};
 
@@ -14,8 +15,8 @@ use crate::text::{self, printable};
 
 /// Show an index's header, columns, parameters and segments
 ///
-/// Of a damaged file it shows what can still be read, and then fails. It does not read the
-/// segments' data: verify does.
+/// Of a damaged file it shows what can still be read, and then fails. It shows each axis's range
+/// and each category's first values, but does not check the segments' data: verify does.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -41,7 +42,9 @@ pub fn run(args: Args) -> Result<()> {
         Some(id) => decode_segment(&args.index, find_segment(&file.header, id)?, &mut out)?,
         None if args.json => writeln!(out, "{}", text::json(&to_json(&file)))?,
         None => {
-            write_summary(&file, &mut out)?;
+            // The values are in the segments' data, which may be damaged though the file opens.
+            let contents = Contents::of(&args.index).ok().filter(|_| file.problem.is_none());
+            write_summary(&file, contents.as_ref(), &mut out)?;
             match file.shards.is_empty() {
                 true => write_segments(&file.header, &mut out)?,
                 false => write_shards(&file, &mut out)?,
@@ -53,6 +56,36 @@ pub fn run(args: Args) -> Result<()> {
     Ok(flushed?)
 }
 
+/// What a question can name, for people to read.
+struct Contents {
+    /// The range of each axis, and then the first values of each category.
+    columns: Vec<String>,
+    zone: Zone,
+}
+
+impl Contents {
+    const FIRST_VALUES: usize = 8;
+
+    fn of(path: &Path) -> Result<Contents> {
+        let index = Index::open(path)?;
+        let schema = index.schema()?;
+        let mut columns = Vec::new();
+        for axis in &schema.axes {
+            let range = axis.extent.as_ref().map(|it| format!("{}..{}", it.start(), it.end()));
+            columns.push(range.unwrap_or_default());
+        }
+        for category in &schema.categories {
+            let mut values = index.category_values(&category.name)?;
+            let first =
+                values.by_ref().take(Self::FIRST_VALUES).map(|it| Ok(quoted(&it?.to_string())));
+            let mut first = first.collect::<Result<Vec<_>>>()?;
+            first.extend(values.next().map(|_| "...".into()));
+            columns.push(first.join(", "));
+        }
+        Ok(Contents { columns, zone: schema.zone })
+    }
+}
+
 fn find_segment<'a>(header: &'a Header, id: &str) -> Result<&'a str, WrongCall> {
     let kinds: Vec<_> = header.directory.iter().map(|entry| entry.name.as_str()).collect();
     let number = id.parse().ok().or_else(|| kinds.iter().position(|&kind| kind == id));
@@ -62,7 +95,11 @@ fn find_segment<'a>(header: &'a Header, id: &str) -> Result<&'a str, WrongCall> 
     })
 }
 
-fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
+fn write_summary(
+    file: &Inspection,
+    contents: Option<&Contents>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     let mut line = |name: &str, value: String| writeln!(out, "{name:<15} {}", printable(&value));
     let Header { version, required_features, fingerprint, .. } = file.header;
     let length = size(file);
@@ -81,9 +118,18 @@ fn write_summary(file: &Inspection, out: &mut impl Write) -> io::Result<()> {
         let others =
             iter::repeat("category").zip(&index.categories).chain([("color", &index.color)]);
         let parts = iter::repeat("color part").zip(&index.parts);
-        for (role, ColumnInfo { name, kind, scale, missing }) in axes.chain(others).chain(parts) {
+        for (at, (role, column)) in axes.chain(others).chain(parts).enumerate() {
+            let ColumnInfo { name, kind, scale, missing } = column;
             let places = if *scale > 0 { format!(" with scale {scale}") } else { String::new() };
             line(role, format!("{name}: {kind}{places}, {} missing", HumanCount(*missing)))?;
+            if let Some(values) =
+                contents.and_then(|it| it.columns.get(at)).filter(|it| !it.is_empty())
+            {
+                line("", values.clone())?;
+            }
+        }
+        if let Some(Contents { zone, .. }) = contents {
+            line("zone", zone.to_string())?;
         }
         if let Some(TextColumn { name, folds_case, rows, .. }) = &index.text {
             let case = if *folds_case { "folded" } else { "kept" };

@@ -4,11 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use colordex::Index;
+use anyhow::{Context, Result, anyhow};
 use colordex_input::{DecimalMark, Record, Records};
-
-use super::columns::{Columns, Names};
+use colordex_request::{Catalog, Field, Header, Notes, Origin};
 
 pub struct QueryFile {
     /// What messages call it.
@@ -21,9 +19,10 @@ pub struct QueryFile {
 impl QueryFile {
     pub fn open(
         path: &Path,
-        index: &Index,
+        catalog: &Catalog<'_>,
         mark: Option<DecimalMark>,
-    ) -> Result<(QueryFile, Columns)> {
+        notes: &Notes,
+    ) -> Result<(QueryFile, Header)> {
         let (name, bytes): (String, Box<dyn Read + Send>) = if path == "-" {
             ("standard input".into(), Box::new(io::stdin()))
         } else {
@@ -32,14 +31,16 @@ impl QueryFile {
                 File::open(path).with_context(|| format!("{name}: cannot open the queries"))?;
             (name, Box::new(file))
         };
-        let names = Names::of(index);
         let is_live = path == "-" || !path.is_file();
-        let mut records = Records::open(&name, bytes, is_live, &|cell| names.has(cell))?;
-        let (line, header) = records.header();
-        let columns =
-            Columns::new(names, header).with_context(|| format!("{name}, line {line}"))?;
-        records.expect_bounds(columns.fields_of_bounds(), mark);
-        Ok((QueryFile { name, records: Some(records), has_blank_row: false }, columns))
+        let mut records =
+            Records::open(&name, bytes, is_live, &|cell| Header::knows(catalog, cell))?;
+        let (line, names) = records.header();
+        // A bad header is a failure, as a bad row is.
+        let header = Header::new(catalog, names, Origin::File, notes)
+            .map_err(|error| anyhow!("{name}, line {line}: {error}"))?;
+        let bounds = header.fields().filter(|(_, field)| matches!(field, Field::Bound { .. }));
+        records.expect_bounds(bounds.map(|(at, _)| at).collect(), mark);
+        Ok((QueryFile { name, records: Some(records), has_blank_row: false }, header))
     }
 
     /// Up to `limit` rows, and the error that cut them short. It waits for the first row only.

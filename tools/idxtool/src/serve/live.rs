@@ -12,6 +12,7 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::Result;
 use colordex::Index;
 use colordex::internals::published_file;
+use colordex_request::Catalog;
 
 use super::refusal::Refusal;
 use crate::text::say;
@@ -27,7 +28,7 @@ pub struct Live {
 
 struct State {
     /// Nothing if its bytes have been overwritten, and no sound ones have come.
-    index: Option<Arc<Index>>,
+    index: Option<Arc<Catalog<'static>>>,
     /// The file that it was opened from, and the last one that was tried.
     served: Option<Stamp>,
     tried: Option<Stamp>,
@@ -60,18 +61,18 @@ impl Stamp {
 impl Live {
     pub fn open(path: PathBuf) -> Result<Arc<Live>> {
         let stamp = Stamp::of(&path);
-        let index = Arc::new(Index::open(&path)?);
+        let index = Arc::new(Catalog::new(Index::open(&path)?)?);
         // A query checks the pages that it reads. This spares the first ones that work.
         let own = index.clone();
         thread::Builder::new().spawn(move || {
-            own.verify_checksums().map_err(|error| say(format_args!("note: {error}")))
+            own.index().verify_checksums().map_err(|error| say(format_args!("note: {error}")))
         })?;
         let state = State { index: Some(index), served: stamp, tried: stamp, loading_since: None };
         Ok(Arc::new(Live { path, state: Mutex::new(state), loaded: Condvar::new() }))
     }
 
     /// The newest index that is known to be sound.
-    pub fn current(self: &Arc<Self>) -> Result<Arc<Index>, Refusal> {
+    pub fn current(self: &Arc<Self>) -> Result<Arc<Catalog<'static>>, Refusal> {
         let mut state = self.look();
         while let Some(since) = state.loading_since {
             let left = if state.index.is_some() {
@@ -115,6 +116,7 @@ impl Live {
     fn load(&self, stamp: Stamp) {
         let new =
             Index::open(&self.path).and_then(|index| index.verify_checksums().map(|()| index));
+        let new = new.map_err(Into::into).and_then(Catalog::new);
         let mut state = self.lock();
         let (note, old) = match new {
             Ok(index) => {

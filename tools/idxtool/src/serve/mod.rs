@@ -1,17 +1,17 @@
 //! `idxtool serve`: the query commands over HTTP, and a page that asks them.
 //!
-//! One thread keeps the [`connections`]. A request that passes the [`guard`] becomes the flags of a
-//! command ([`flags`]), waits for a thread ([`work`]), and gets its [`answers`] from the [`live`]
-//! index. No path ever comes from a request.
+//! One thread keeps the [`connections`]. A request that passes the [`guard`] waits for a thread
+//! ([`work`]). There its [`parameters`] are read, and get their [`answers`] from the [`live`] index.
+//! No path ever comes from a request.
 
 mod answers;
 mod body;
 mod connections;
-mod flags;
 mod guard;
 mod limits;
 mod live;
 mod page;
+mod parameters;
 mod refusal;
 mod routes;
 mod schema;

@@ -1,6 +1,6 @@
 //! Why a request gets no answer.
 
-use std::{fmt, io};
+use std::fmt;
 
 use hyper::StatusCode;
 
@@ -34,9 +34,7 @@ impl Refusal {
 /// What would be a wrong call on the command line is a bad request.
 impl From<anyhow::Error> for Refusal {
     fn from(error: anyhow::Error) -> Refusal {
-        let of_writer =
-            error.downcast_ref::<io::Error>().and_then(|it| it.get_ref()?.downcast_ref());
-        match error.downcast_ref::<Refusal>().or(of_writer) {
+        match error.downcast_ref::<Refusal>() {
             Some(refusal) => refusal.clone(),
             None if is_wrong_call(&error) => Refusal::wrong(message(&error)),
             None => Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, message(&error)),

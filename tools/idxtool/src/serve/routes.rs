@@ -3,24 +3,24 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
+use colordex_request::{KINDS, Kind};
 use http_body_util::Full;
 use hyper::body::Incoming;
 use hyper::header::{self, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
 use serde_json::json;
 
-use super::answers::Ask;
-use super::flags::Parameters;
+use super::answers::answer;
 use super::guard::Guard;
 use super::limits::Limits;
 use super::live::Live;
+use super::parameters::Parameters;
 use super::refusal::Refusal;
 use super::work::Pool;
 use super::{body, page, schema};
 use crate::text;
 
 const JSON: &str = "application/json";
-const QUERIES: [&str; 5] = ["distinct", "count", "colors", "points", "bins"];
 
 pub struct Server {
     pub guard: Guard,
@@ -86,30 +86,32 @@ impl Server {
         self.guard.check_token(&head.headers, parameters.take("token").as_deref())?;
         let live = self.live.clone();
         let max_rows = self.limits.max_rows;
-        let answer = match (name, QUERIES.into_iter().find(|&query| query == name)) {
+        let json = match (name, Kind::named(name)) {
             ("", _) => return Ok(page::index()),
             ("schema", _) => {
                 on_whole();
                 self.pool.run(move |_| Ok(schema::describe(&*live.current()?, &live.path)?)).await
             }
-            (_, Some(query)) => {
+            (_, Some(kind)) => {
                 let body = body::read(body, self.pool.reserve_request()).await?;
                 on_whole();
                 self.pool
                     .run(move |is_unwanted| {
-                        let ask = parameters.with_json(body.as_ref())?.parse::<Ask>(query)?;
-                        Ok(ask.answer(&*live.current()?, max_rows, is_unwanted)?)
+                        let parameters = parameters.with_json(body.as_ref())?;
+                        let catalog = live.current()?;
+                        let request = parameters.into_request(kind, &catalog)?;
+                        Ok(answer(&request, &catalog, max_rows, is_unwanted)?)
                     })
                     .await
             }
             _ => {
                 let message = format!(
                     "there is no such route; there are /, /schema, /{}",
-                    QUERIES.join(", /")
+                    Vec::from_iter(KINDS.iter().map(|kind| kind.name)).join(", /")
                 );
                 return Err(Refusal::new(StatusCode::NOT_FOUND, message));
             }
         };
-        Ok((JSON, answer?))
+        Ok((JSON, json?))
     }
 }

@@ -4,18 +4,20 @@ use std::path::Path;
 
 use anyhow::Result;
 use colordex::internals::layout_name;
-use colordex::{Color, Column, Index};
+use colordex::{Color, Column};
+use colordex_request::Catalog;
 use serde_json::{Value, json};
 
 /// A category lists up to so many of its values.
 const VALUES: usize = 200;
 
 /// Values are text, as a condition takes them.
-pub fn describe(index: &Index, path: &Path) -> Result<Vec<u8>> {
-    let schema = index.schema()?;
+pub fn describe(catalog: &Catalog<'_>, path: &Path) -> Result<Vec<u8>> {
+    let schema = catalog.schema();
     let category = |category: &Column<Color<'static>>| {
         let mut about = column(category);
-        let values = index
+        let values = catalog
+            .index()
             .category_values(&category.name)?
             .take(VALUES + 1)
             .collect::<Result<Vec<_>, _>>()?;

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from . import _native, _sources
-from ._conditions import Question, Where, of_one
+from ._bounds import is_array
+from ._conditions import Arguments, Where, of_one
 from ._settings import Layout, Names, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
@@ -171,15 +172,15 @@ def add(
     old = _native.Index(Path(path), is_shard=False)
     target = Path(path if output is None else output)
     _protect(target)
-    question = of_one(old, None, None, keep, False, None) if keep else None
-    if question and not all(choices for _, choices in [*question.axes, *question.categories]):
+    question = of_one(old, {"where": keep}) if keep else None
+    if keep and any(is_array(it) and not len(it) for it in keep.values()):
         raise ValueError("an empty list in keep would leave out every row")
     # Windows replaces no file that is mapped.
     del old
 
-    def plan(zone: str, names: list[str]) -> tuple[_Rows | None, Question | None]:
+    def plan(zone: str, names: list[str]) -> tuple[_Rows | None, Arguments | None]:
         rows = None if source is None else _rows(source, names)
-        return rows, question and question._replace(zone=zone)
+        return rows, question and [*question, ("zone", zone)]
 
     renames = {"x": x, "y": y, "rename": list((rename or {}).items())}
     return _summary(_native.add(Path(path), target, renames, settings, plan, _log), target)

@@ -1,27 +1,30 @@
 """An open index and its queries."""
 
-import datetime as dt
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from . import _native
-from ._conditions import Contains, Range, Ranges, Where, of_many, of_one
+from ._conditions import Arguments, of_many, of_one
 from ._schema import Column, Schema, read
 from ._settings import StrPath, as_list, check_counts
-from ._shapes import Near, Polygon, Radius, as_text, properties
-from ._tables import What, reader, table
+from ._shapes import Polygon, as_text, properties
+from ._tables import reader, table
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._conditions import Conditions
 
 Step: TypeAlias = int | Literal["hour", "day", "week", "month", "year"]
 By: TypeAlias = str | Sequence[str] | Mapping[str, Step | None]
-Zone: TypeAlias = str | dt.tzinfo | None
-
-BUCKETS = 20
 
 
 class Index:
@@ -35,9 +38,12 @@ class Index:
     which a point must meet one. `zone` is that of dates, and of times that have none.
 
     `polygon` is anything with `__geo_interface__`, or WKT, GeoJSON or the path of a file with
-    either. `near=(longitude, latitude)` goes with a `radius` in meters, or such as `"15km"`.
+    either. `near=(longitude, latitude)` goes with a `radius` in meters, or such as `"15km"`. With
+    `globe`, a polygon is in degrees, and its edges take the short way round.
 
     In an index of text, `contains` is a string or bytes to look for, or a list of which one will do.
+
+    Where a question is probably not what was meant, a note goes to the logger `colordex`.
     """
 
     def __init__(self, path: StrPath) -> None:
@@ -105,78 +111,27 @@ class Index:
         points, colors = self._schema.points, self._schema.colors
         return f"<colordex.Index {str(self.path)!r}: {points} points, {colors} colors>"
 
-    def distinct(
-        self,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-        up_to: int | None = None,
-    ) -> int:
+    def distinct(self, *, up_to: int | None = None, **conditions: Unpack[Conditions]) -> int:
         """The number of different colors among the points asked for, or `up_to` if that is less."""
         check_counts(0, up_to=up_to)
-        return self._native.distinct(
-            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius), up_to
-        )
+        return self._native.count(of_one(self._native, conditions), False, up_to)
 
     def distinct_within(
-        self,
-        tolerance: float,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
+        self, tolerance: float, **conditions: Unpack[Conditions]
     ) -> tuple[int, int]:
         """Certain bounds on the distinct count, with `high <= (1 + tolerance) * low`."""
-        return self._native.within(
-            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius),
-            tolerance,
-        )
+        return self._native.within(of_one(self._native, conditions), tolerance)
 
-    def count(
-        self,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-    ) -> int:
+    def count(self, **conditions: Unpack[Conditions]) -> int:
         """The number of points asked for."""
-        return self._native.count(
-            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        )
+        return self._native.count(of_one(self._native, conditions), True, None)
 
     def distinct_many(
         self,
         *,
-        x: Ranges = None,
-        y: Ranges = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
         up_to: int | None = None,
         threads: int | None = None,
+        **conditions: Unpack[Conditions],
     ) -> NDArray[np.int64]:
         """`distinct` for many queries, on every core unless `threads` says otherwise.
 
@@ -187,51 +142,31 @@ class Index:
         """
         check_counts(0, up_to=up_to)
         check_counts(1, threads=threads)
-        question, length = of_many(
-            self._native, x, y, where, wrap, zone, contains, polygon, near, radius
-        )
+        question, length = of_many(self._native, conditions)
         return np.frombuffer(self._native.many(question, length, False, up_to, threads), np.int64)
 
     def count_many(
-        self,
-        *,
-        x: Ranges = None,
-        y: Ranges = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-        threads: int | None = None,
+        self, *, threads: int | None = None, **conditions: Unpack[Conditions]
     ) -> NDArray[np.int64]:
         """`count` for many queries, which are given as for `distinct_many`."""
         check_counts(1, threads=threads)
-        question, length = of_many(
-            self._native, x, y, where, wrap, zone, contains, polygon, near, radius
-        )
+        question, length = of_many(self._native, conditions)
         return np.frombuffer(self._native.many(question, length, True, None, threads), np.int64)
 
     def regions(
         self,
         features: Polygon,
         *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        wrap: bool = False,
-        zone: Zone = None,
         counts: bool = False,
         threads: int | None = None,
+        **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """A row for each feature of a collection: its properties, and its `distinct` colors.
 
         `features` is given as a `polygon` is, as a GeoDataFrame for one. `counts` adds its points.
         """
         check_counts(1, threads=threads)
-        question = of_one(self._native, x, y, where, wrap, zone, contains)
+        question = of_one(self._native, conditions)
         native = _native.Features(as_text(features))
         columns = properties(native)
         for name, of_points in [("distinct", False), ("count", True)][: 1 + counts]:
@@ -244,86 +179,49 @@ class Index:
     def colors(
         self,
         *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
         counts: bool = False,
         top: int | None = None,
         limit: int | None = None,
+        **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """Each color once, a column for each part, in no set order. `counts` adds its points.
 
         `top` gives only so many with the most points, with counts: most first, ties by color.
         """
-        what = What(limit, counts=counts, top=top)
-        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        return table(self._native.table(question, what))
+        check_counts(0, limit=limit, top=top)
+        options = {"counts": bool(counts), "top": top, "limit": limit}
+        return table(self._native.table("colors", self._arguments(conditions, options)))
 
     def points(
         self,
         *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
         limit: int | None = None,
         context: int | None = None,
+        **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """The points, with every axis, category and part of the color, in no set order.
 
         In an index of text they are the occurrences, each with its `row`, from 1, and its `offset` in
         bytes. `context` adds the match, with up to so many bytes on each side.
         """
-        what = What(limit, points=True, context=context)
-        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        return table(self._native.table(question, what))
+        check_counts(0, limit=limit, context=context)
+        options = {"limit": limit, "context": context}
+        return table(self._native.table("points", self._arguments(conditions, options)))
 
     def stream_colors(
-        self,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-        counts: bool = False,
+        self, *, counts: bool = False, **conditions: Unpack[Conditions]
     ) -> pa.RecordBatchReader:
         """The rows of `colors`, in batches that are made as they are read."""
-        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        return reader(self._native.stream(question, What(None, counts=counts)))
+        arguments = self._arguments(conditions, {"counts": bool(counts)})
+        return reader(self._native.stream("colors", arguments))
 
     def stream_points(
-        self,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-        context: int | None = None,
+        self, *, context: int | None = None, **conditions: Unpack[Conditions]
     ) -> pa.RecordBatchReader:
         """The rows of `points`, in batches that are made as they are read."""
-        question = of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        return reader(self._native.stream(question, What(None, points=True, context=context)))
+        check_counts(0, context=context)
+        arguments = self._arguments(conditions, {"context": context})
+        return reader(self._native.stream("points", arguments))
 
     def bins(
         self,
@@ -331,15 +229,7 @@ class Index:
         y_bins: Step | None = None,
         *,
         by: By | None = None,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
+        **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """The distinct count in each bucket of x, of x and y, or of the one or two columns `by`.
 
@@ -347,47 +237,30 @@ class Index:
         of equal buckets, 20 by default, or by a unit of the calendar in `zone`. A category has a
         bucket for each value, and no step.
         """
-        cuts: list[tuple[int | str, str | None]]
-        if by is None:
-            cuts = [(0, str(BUCKETS if x_bins is None else x_bins))]
-            cuts += [] if y_bins is None else [(1, str(y_bins))]
-        elif x_bins is None and y_bins is None:
+        arguments = self._arguments(conditions, {"x-bins": x_bins, "y-bins": y_bins})
+        if by is not None:
             steps = by.items() if isinstance(by, Mapping) else [(it, None) for it in as_list(by)]
-            cuts = [(name, self._step(name, step)) for name, step in steps]
-        else:
-            raise TypeError("by takes the place of x_bins and y_bins; give the steps in it")
-        return table(
-            self._native.bins(
-                of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius), cuts
-            )
-        )
+            arguments += [("by", {name: _plain(step)}) for name, step in steps] or [("by", {})]
+        return table(self._native.table("bins", arguments))
 
-    def _step(self, name: str, step: Step | None) -> str | None:
-        if step is None:
-            return str(BUCKETS) if self._native.is_axis(name) else None
-        return str(step)
-
-    def explain(
-        self,
-        *,
-        x: Range = None,
-        y: Range = None,
-        where: Where = None,
-        contains: Contains = None,
-        polygon: Polygon = None,
-        near: Near = None,
-        radius: Radius = None,
-        wrap: bool = False,
-        zone: Zone = None,
-    ) -> dict[str, int | str]:
+    def explain(self, **conditions: Unpack[Conditions]) -> dict[str, int | str]:
         """The distinct count, with the plan and the work that found it."""
-        return self._native.explain(
-            of_one(self._native, x, y, where, wrap, zone, contains, polygon, near, radius)
-        )
+        return self._native.explain(of_one(self._native, conditions))
 
     def verify(self) -> None:
         """Read the whole index, and raise `BadIndexError` if any of it is damaged."""
         self._native.verify()
+
+    def _arguments(self, conditions: Mapping[str, Any], options: Mapping[str, object]) -> Arguments:
+        return [
+            *of_one(self._native, conditions),
+            *((name, _plain(it)) for name, it in options.items()),
+        ]
+
+
+def _plain(option: object) -> object:
+    """A number of any library goes on as its digits."""
+    return option if option is None or isinstance(option, bool) else str(option)
 
 
 def open(path: StrPath) -> Index:

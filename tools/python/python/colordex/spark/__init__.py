@@ -5,7 +5,6 @@ one ordinary build in each task, and a query is a sum over tasks that each read 
 The driver and all executors need colordex, and must see the folder under the same path.
 """
 
-import datetime as dt
 import functools
 import json
 import logging
@@ -26,7 +25,6 @@ except ModuleNotFoundError as error:
 
 from .. import _build, _native
 from .._build import Summary
-from .._conditions import Where
 from .._names import fold
 from .._settings import Names, StrPath, as_list, check_counts
 from . import _columns, _queries
@@ -95,31 +93,28 @@ def distinct(
     rectangles: DataFrame,
     path: StrPath,
     *,
-    where: Where = None,
-    wrap: bool = False,
-    zone: str | dt.tzinfo | None = None,
     name: str = "distinct",
+    **conditions: Any,
 ) -> DataFrame:
     """`rectangles` with one more column: the number of different colors in each.
 
     The conditions are the columns `NAME_min` and `NAME_max` for an axis, also as `x_min`, `x_max`,
-    `y_min` and `y_max`, and `NAME` for a category. A null is open. `where` holds for every row, and
-    `zone` is by default the session's. Rows come back in no set order.
+    `y_min` and `y_max`, `NAME` for a category, and `contains` for text. A null is open. The keywords
+    are those of `Index.distinct`, and hold for every row; `zone` is by default the session's. Rows
+    come back in no set order.
     """
-    return _queries.answer(rectangles, _local(path), name, False, where, wrap, zone)
+    return _queries.answer(rectangles, _local(path), name, False, conditions)
 
 
 def count(
     rectangles: DataFrame,
     path: StrPath,
     *,
-    where: Where = None,
-    wrap: bool = False,
-    zone: str | dt.tzinfo | None = None,
     name: str = "count",
+    **conditions: Any,
 ) -> DataFrame:
     """Like `distinct`, with the number of points in each rectangle."""
-    return _queries.answer(rectangles, _local(path), name, True, where, wrap, zone)
+    return _queries.answer(rectangles, _local(path), name, True, conditions)
 
 
 class _Written(NamedTuple):

@@ -1,6 +1,5 @@
 """A table of queries, answered by a sum over tasks that each read their own shards."""
 
-import datetime as dt
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,18 +12,17 @@ from .._conditions import Where, as_choices
 from .._index import Index
 from ._columns import as_in_where, check_collation, named, session_zone
 
-SIDES = ("x_min", "x_max", "y_min", "y_max")
-ENDS = ("min", "max")
-
 
 class Condition(NamedTuple):
     """What a column of the queries holds."""
 
     column: str
-    target: int | str
-    """x or y by its number, or any axis or category by its name."""
+    keyword: str
+    """The keyword of `Index.distinct_many` that takes it."""
+    name: str | None
+    """Within `where`, the name of the axis or category."""
     end: int | None
-    """0 for a lower bound, 1 for an upper one, and None for a category's value."""
+    """0 for a lower bound, 1 for an upper one, and None for a value."""
     type: str
 
 
@@ -40,26 +38,27 @@ def answer(
     path: Path,
     name: str,
     of_points: bool,
-    where: Where,
-    wrap: bool,
-    zone: str | dt.tzinfo | None,
+    common: dict[str, Any],
 ) -> DataFrame:
     index = Index(path)
     files = _native.shard_files(index.path)
     kind, files = (Shard, files) if files else (Index, [index.path])
 
     kinds = {field.name.lower(): field.dataType for field in queries.schema}
-    conditions = _conditions(index, set(kinds))
+    conditions = _conditions(index, list(kinds))
     if name.lower() in kinds:
         raise ValueError(f"the rectangles have a column {name!r} already; pass another name")
     for condition in conditions:
         check_collation(condition.column, kinds[condition.column])
-    follows_session = zone is None
-    if zone is None and _needs_zone(index, conditions, kinds, where):
-        zone = session_zone(queries)
+    follows_session = common.get("zone") is None
+    if follows_session and _needs_zone(index, conditions, kinds, common.get("where")):
+        common = common | {"zone": session_zone(queries)}
+    if common.get("contains") is not None and any(it.keyword == "contains" for it in conditions):
+        raise ValueError("the queries have strings of their own to look for; leave out contains=")
+    if common.get("x") is not None or common.get("y") is not None:
+        raise TypeError("give x and y in the queries' columns, or by their names in where")
     # A wrong condition or zone fails here, and not in a job.
-    index.distinct(where=where, wrap=wrap, zone=zone, up_to=0)
-    common = {column: as_choices(it) for column, it in (where or {}).items() if it is not None}
+    index.distinct(**common, up_to=0)
 
     def task(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         opened: dict[int, Index] = {}
@@ -71,7 +70,7 @@ def answer(
                 rows = batch.filter(numbers == number)
                 ask = opened[number].count_many if of_points else opened[number].distinct_many
                 keywords = _keywords(conditions, rows.columns[-len(conditions) :], common)
-                answers = ask(**keywords, wrap=wrap, zone=zone, threads=1)
+                answers = ask(**keywords, threads=1)
                 yield rows.select(keys).append_column("part", pa.array(answers))
 
     # Queries are told apart by their conditions: a made-up row number may change under a retry.
@@ -95,37 +94,20 @@ def answer(
     return queries.join(sums, same, "left").drop(*keys)
 
 
-def _conditions(index: Index, columns: set[str]) -> list[Condition]:
-    """The columns that say something of the index. A name wins over the x or y of a position,
-    unless these are all that the index has, and all there."""
-    kinds = [*(axis.type for axis in index.axes), "empty"]
-    by_position = [Condition(it, at // 2, at % 2, kinds[at // 2]) for at, it in enumerate(SIDES)]
-    by_name = [
-        Condition(f"{axis.name}_{end}".lower(), axis.name, at, axis.type)
-        for axis in index.axes
-        for at, end in enumerate(ENDS)
+def _conditions(index: Index, columns: list[str]) -> list[Condition]:
+    """The columns that say something of the index."""
+    by_letter = {letter: axis.type for letter, axis in zip("xy", index.axes, strict=False)}
+    by_name = {it.name: it.type for it in (*index.axes, *index.categories)}
+    return [
+        Condition(
+            columns[at],
+            keyword,
+            name,
+            end,
+            by_name[name] if name else by_letter.get(keyword, "empty"),
+        )
+        for at, keyword, name, end in index._native.header(columns)
     ]
-    by_name += [Condition(it.name.lower(), it.name, None, it.type) for it in index.categories]
-    named_ones = [it for it in by_name if it.column in columns]
-    if len({it.column for it in named_ones}) < len(named_ones) and len(by_name) > len(SIDES):
-        raise ValueError("two of the index's columns have names that Spark cannot tell apart")
-
-    if len(index.axes) <= 2 and not index.categories:
-        sides = SIDES if index.y or columns & set(SIDES[2:]) else SIDES[:2]
-        missing = [side for side in sides if side not in columns]
-        if not missing:
-            return by_position[: len(sides)]
-        if all(it.column in SIDES for it in named_ones):
-            raise ValueError(f"the rectangles have no column {', '.join(missing)}")
-
-    taken = {it.column for it in named_ones}
-    placed = [it for it in by_position[: 2 * len(index.axes)] if it.column in columns - taken]
-    for number, axis in enumerate(index.axes[:2]):
-        if {number, axis.name} <= {it.target for it in placed + named_ones}:
-            raise ValueError(f"the queries call one axis both {'xy'[number]} and {axis.name!r}")
-    if not placed and not named_ones:
-        raise ValueError(f"the queries have none of {', '.join(it.column for it in by_name)}")
-    return placed + named_ones
 
 
 def _needs_zone(
@@ -139,13 +121,23 @@ def _needs_zone(
 
 
 def _keywords(
-    conditions: list[Condition], cells: list[pa.Array], common: dict[str, list[Any]]
+    conditions: list[Condition], cells: list[pa.Array], common: dict[str, Any]
 ) -> dict[str, Any]:
-    """`x`, `y` and `where` for a batch."""
-    own: dict[int | str, Any] = {}
-    for (_, target, end, _), array in zip(conditions, cells, strict=True):
-        low, high = own.get(target, (None, None))
-        own[target] = array if end is None else (low, array) if end else (array, high)
-    where: dict[Any, Any] = {name: set(choices) for name, choices in common.items()}
-    where |= {it: [own[it], *common.get(it, [])] for it in own if isinstance(it, str)}
-    return {"x": own.get(0), "y": own.get(1), "where": where}
+    """The keywords of a batch. In them a set is "any of these", where a list may be one for each."""
+    own: dict[tuple[str, str | None], Any] = {}
+    for (_, keyword, name, end, _), array in zip(conditions, cells, strict=True):
+        low, high = own.get((keyword, name), (None, None))
+        own[keyword, name] = array if end is None else (low, array) if end else (array, high)
+    keywords = dict(common)
+    if isinstance(keywords.get("contains"), list | tuple):
+        keywords["contains"] = set(keywords["contains"])
+    given = {
+        name: as_choices(it) for name, it in (common.get("where") or {}).items() if it is not None
+    }
+    keywords["where"] = {name: set(choices) for name, choices in given.items()}
+    for (keyword, name), value in own.items():
+        if name is None:
+            keywords[keyword] = value
+        else:
+            keywords["where"][name] = [value, *given.get(name, [])]
+    return keywords
