@@ -8,7 +8,7 @@ use super::query::Query;
 use super::ranges::AxisReader;
 use super::shard::{Shard, extent};
 use crate::error::{Error, Result};
-use crate::region::{ALL_KEYS, Figure, KeyRange, KeyRanges, Region};
+use crate::region::{ALL_KEYS, KeyRange, KeyRanges, PreparedShape, Region};
 use crate::values::{Color, ColorKind, Field, FileSchema, UNBOUNDED, Value};
 
 /// What a query asks of each column, in terms that hold for all shards.
@@ -19,7 +19,7 @@ pub(crate) struct Conditions {
     /// The number of a category, and a value of its type. A missing one matches nothing.
     values: Vec<(usize, Color<'static>)>,
     pub(crate) patterns: Vec<Vec<u8>>,
-    figure: Option<Figure>,
+    shape: Option<PreparedShape>,
     /// The keys of x and of y that the query's own ranges span.
     asked: [KeyRange; 2],
 }
@@ -53,17 +53,17 @@ impl Conditions {
         });
         // An axis without a range of its own is searched, and cut into bins, as far as the shape
         // goes.
-        let prepare =
-            |shape| Result::Ok(Figure::new(shape, &schema.axes)?.for_data(extent(shards, 0)?));
-        let figure = query.shape.as_ref().map(prepare).transpose()?;
-        for (axis, figure) in figure.iter().flat_map(|figure| [(0, figure), (1, figure)]) {
+        let prepare = |shape| {
+            Result::Ok(PreparedShape::new(shape, &schema.axes)?.for_data(extent(shards, 0)?))
+        };
+        let shape = query.shape.as_ref().map(prepare).transpose()?;
+        for (axis, shape) in shape.iter().flat_map(|shape| [(0, shape), (1, shape)]) {
             let Field { name: label, .. } = &schema.axes[axis];
             let reader =
                 AxisReader { field: &schema.axes[axis], label, wrap: false, zone: &query.zone };
             let keys = |[low, high]: [Value; 2]| reader.keys(Included(low), Included(high));
             if axes[axis].is_none() {
-                axes[axis] =
-                    Some(figure.extent(axis).into_iter().map(keys).collect::<Result<_>>()?);
+                axes[axis] = Some(shape.extent(axis).into_iter().map(keys).collect::<Result<_>>()?);
             }
         }
 
@@ -78,7 +78,7 @@ impl Conditions {
         if query.patterns.iter().any(Vec::is_empty) {
             return Err(Error::invalid_query("the text to look for is empty"));
         }
-        Ok(Conditions { axes, values, patterns: query.patterns.clone(), figure, asked })
+        Ok(Conditions { axes, values, patterns: query.patterns.clone(), shape, asked })
     }
 
     /// Whether they can hold for some of a row's text, and not for the rest.
@@ -96,19 +96,19 @@ impl Conditions {
             let own = &categories[number];
             *own != Color::Missing && self.values.iter().any(|it| it.0 == number && it.1 == *own)
         };
-        let in_figure =
-            |figure: &Figure| matches!(*keys, [Some(x), Some(y), ..] if figure.covers([x, y]));
+        let in_shape =
+            |shape: &PreparedShape| matches!(*keys, [Some(x), Some(y), ..] if shape.covers([x, y]));
         self.axes.iter().zip(keys).all(in_ranges)
             && self.values.iter().all(is_met)
-            && self.figure.as_ref().is_none_or(in_figure)
+            && self.shape.as_ref().is_none_or(in_shape)
     }
 
     /// The conditions in the keys and ids of one shard.
     pub(super) fn region(&self, shard: &Shard) -> Result<Region> {
         let mut region = Region::default();
-        if let Some(figure) = &self.figure {
-            self.check_keys(figure, shard)?;
-            region.figure = Some(figure.clone());
+        if let Some(shape) = &self.shape {
+            self.check_keys(shape, shard)?;
+            region.shape = Some(shape.clone());
         }
         for (axis, ranges) in self.axes.iter().enumerate() {
             if let Some(ranges) = ranges {
@@ -131,12 +131,12 @@ impl Conditions {
     }
 
     /// Fails if a shape in degrees would meet values that are no longitudes or latitudes.
-    fn check_keys(&self, figure: &Figure, shard: &Shard) -> Result<()> {
-        for (axis, asked) in self.asked.iter().enumerate().filter(|_| figure.is_in_degrees()) {
+    fn check_keys(&self, shape: &PreparedShape, shard: &Shard) -> Result<()> {
+        for (axis, asked) in self.asked.iter().enumerate().filter(|_| shape.is_in_degrees()) {
             let Some([least, greatest]) = shard.structure.extent(axis)? else { continue };
             let ends = [least.max(asked.start), greatest.min(asked.end.saturating_sub(1))];
             if ends[0] <= ends[1] {
-                figure.check_degrees(axis, &shard.schema.axes[axis].name, ends)?;
+                shape.check_degrees(axis, &shard.schema.axes[axis].name, ends)?;
             }
         }
         Ok(())

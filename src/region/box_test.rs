@@ -5,8 +5,8 @@
 //! in singles, with a bound on the error. A point that is clear of every strip by that much gets
 //! its answer from them. The few others are tested exactly, by their keys.
 
-use super::figure::{Figure, KeyBox};
 use super::plane::{Envelope, Layer, Strip};
+use super::prepared::{KeyBox, PreparedShape};
 use crate::error::Result;
 use crate::succinct::ones;
 use crate::succinct::simd::{Block, positive};
@@ -36,7 +36,7 @@ struct UnitStrip {
 
 /// The test for one box after another. It keeps its buffers between them.
 pub(crate) struct BoxTest {
-    figure: Figure,
+    shape: PreparedShape,
     /// The current box.
     envelope: Envelope,
     /// What rounding adds to the error of a place, on each axis.
@@ -60,21 +60,21 @@ impl Places {
 }
 
 impl BoxTest {
-    pub(crate) fn new(figure: &Figure) -> BoxTest {
-        let figure = figure.clone();
+    pub(crate) fn new(shape: &PreparedShape) -> BoxTest {
+        let shape = shape.clone();
         let envelope = Envelope::at([0.0; 2]);
-        BoxTest { figure, envelope, rounding: [0.0; 2], strips: Vec::new(), cache: vec![None; 256] }
+        BoxTest { shape, envelope, rounding: [0.0; 2], strips: Vec::new(), cache: vec![None; 256] }
     }
 
     /// Makes the box with these keys the current one.
-    pub(crate) fn focus(&mut self, keys: KeyBox) {
-        let envelope @ Envelope([[left, _], [bottom, _]]) = self.figure.envelope(keys);
+    pub(crate) fn set_box(&mut self, keys: KeyBox) {
+        let envelope @ Envelope([[left, _], [bottom, _]]) = self.shape.envelope(keys);
         let size @ [width, height] = envelope.size();
         self.envelope = envelope;
         self.rounding =
-            [0, 1].map(|axis| (self.figure.tolerance[axis] / size[axis]) as f32 + SINGLE_ROUNDING);
+            [0, 1].map(|axis| (self.shape.tolerance[axis] / size[axis]) as f32 + SINGLE_ROUNDING);
         self.strips.clear();
-        self.figure.strips(envelope, |strip| {
+        self.shape.strips(envelope, |strip| {
             let Strip { origin, normal, offsets, y_range, chord_y, winding_step, layer } = strip;
             let corner = normal[0] * (left - origin[0]) + normal[1] * (bottom - origin[1]);
             let normal = [normal[0] * width, normal[1] * height];
@@ -94,19 +94,19 @@ impl BoxTest {
 
     /// Sets the place of the point in `lane`, whose key is known to lie within `keys`.
     #[inline]
-    pub(crate) fn estimate(&self, axis: usize, keys: [i128; 2], lane: usize, places: &mut Places) {
+    pub(crate) fn set_place(&self, axis: usize, keys: [i128; 2], lane: usize, places: &mut Places) {
         let [low, high] = keys.map(|key| (self.place(axis, key) as f32).clamp(0.0, MAX_PLACE));
         places.at[lane] = low;
         places.error = places.error.max(high - low);
     }
 
     /// The dequantizer of a column with keys within `ends`, whose tops are `step` keys apart.
-    pub(crate) fn gauge(&self, axis: usize, ends: [i128; 2], step: u128) -> Dequantizer {
+    pub(crate) fn dequantizer(&self, axis: usize, ends: [i128; 2], step: u128) -> Dequantizer {
         let [first, last] = ends.map(|key| self.place(axis, key));
         let even_step = (last - first) * step as f64 / (ends[1].abs_diff(ends[0]) as f64).max(1.0);
         // Far outside the square, singles are coarse.
         let far = first.abs().max(last.abs());
-        if self.figure.is_linear(axis, ends) && far < 1024.0 {
+        if self.shape.is_linear(axis, ends) && far < 1024.0 {
             let first = first as f32;
             let step = even_step as f32;
             Dequantizer::Linear { first, step, error: step + far as f32 * SINGLE_ROUNDING }
@@ -117,7 +117,7 @@ impl BoxTest {
 
     /// The places of the `picked` points that have these tops.
     #[inline(always)]
-    pub(crate) fn measure(&self, dequantizer: Dequantizer, tops: &Block, picked: u64) -> Places {
+    pub(crate) fn dequantize(&self, dequantizer: Dequantizer, tops: &Block, picked: u64) -> Places {
         let tops = tops.as_flattened();
         let mut places = Places::NONE;
         match dequantizer {
@@ -132,16 +132,16 @@ impl BoxTest {
                 for lane in ones([picked]) {
                     let top = u128::from(u16::from_le_bytes(tops[lane]));
                     let key = |top: u128| first.saturating_add_unsigned(top.saturating_mul(step));
-                    self.estimate(axis, [key(top), key(top + 1).min(last)], lane, &mut places);
+                    self.set_place(axis, [key(top), key(top + 1).min(last)], lane, &mut places);
                 }
             }
         }
         places
     }
 
-    /// Those of the `picked` points that are in the figure. `keys` gives a point's own.
+    /// Those of the `picked` points that are in the shape. `keys` gives a point's own.
     #[inline(always)]
-    pub(crate) fn sift(
+    pub(crate) fn filter(
         &mut self,
         [xs, ys]: &[Places; 2],
         picked: u64,
@@ -189,13 +189,13 @@ impl BoxTest {
             (keys[0] as u64 ^ (keys[1] as u64).rotate_left(32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         match &mut self.cache[(hash >> 56) as usize] {
             Some((own, is_inside)) if *own == keys => *is_inside,
-            slot => slot.insert((keys, self.figure.covers(keys))).1,
+            slot => slot.insert((keys, self.shape.covers(keys))).1,
         }
     }
 
     #[inline]
     fn place(&self, axis: usize, key: i128) -> f64 {
         let [low, high] = self.envelope.0[axis];
-        (self.figure.coordinate(axis, key) - low) / (high - low)
+        (self.shape.coordinate(axis, key) - low) / (high - low)
     }
 }

@@ -1,12 +1,12 @@
-//! A query as a layout sees it: some ranges of keys on each column, and perhaps a [`Figure`] on x
-//! and y.
+//! A query as a layout sees it: some ranges of keys on each column, and perhaps a [`PreparedShape`]
+//! on x and y.
 
 mod box_test;
 mod circle;
 mod exact;
-mod figure;
 mod globe;
 mod plane;
+mod prepared;
 mod shape;
 mod strip_tree;
 mod sweep;
@@ -14,8 +14,8 @@ mod sweep;
 pub use shape::Shape;
 
 pub(crate) use box_test::{BoxTest, Places};
-pub(crate) use figure::{Figure, KeyBox};
 pub(crate) use plane::Side;
+pub(crate) use prepared::{KeyBox, PreparedShape};
 
 use std::ops::Range;
 
@@ -34,7 +34,7 @@ pub(crate) const ALL_KEYS: KeyRange = i128::MIN..i128::MAX;
 pub(crate) struct Region {
     columns: SmallVec<[Option<KeyRanges>; 2]>,
     /// With one, x and y both have a condition, which keeps their missing values out.
-    pub(crate) figure: Option<Figure>,
+    pub(crate) shape: Option<PreparedShape>,
 }
 
 impl Region {

@@ -4,7 +4,7 @@
 //! start in one tile are first joined, and the points in their gaps are filtered out later. So any
 //! number of ranges takes a bounded number of windows, and at most one pass over the points.
 //!
-//! A figure splits a window further, along a quadtree of tiles: into squares that lie inside it,
+//! A shape splits a window further, along a quadtree of tiles: into squares that lie inside it,
 //! and single tiles on its edge, whose points are tested.
 
 use std::ops::Deref;
@@ -15,7 +15,7 @@ use smallvec::{SmallVec, smallvec};
 use super::axis::Axis;
 use super::point_filter::{Edge, PointFilter};
 use crate::error::Result;
-use crate::region::{Figure, Region, Side};
+use crate::region::{PreparedShape, Region, Side};
 use crate::succinct::space::{Span, Window};
 
 /// Asking for a window takes about as long as filtering so many points.
@@ -68,10 +68,10 @@ impl Parts {
         };
         let xs = spans(0)?;
         let ys = spans(1)?;
-        let figure = region.figure.as_ref().zip(axes.first_chunk());
+        let shape = region.shape.as_ref().zip(axes.first_chunk());
 
-        // A figure may split a span at every tile.
-        let pieces = |spans: &[Span]| match figure {
+        // A shape may split a span at every tile.
+        let pieces = |spans: &[Span]| match shape {
             Some(_) => spans.iter().map(|span| span.tiles(tile).count()).sum(),
             None => spans.len(),
         };
@@ -84,9 +84,9 @@ impl Parts {
         for x in xs.chunk_by(are_joined).map(Hull::of) {
             for y in &y_hulls {
                 let window = Window { x: x.span, y: y.span };
-                match figure {
+                match shape {
                     None => parts.push(window, [&x, y], None),
-                    Some((figure, axes)) => parts.split(figure, axes, window, [&x, y], tile)?,
+                    Some((shape, axes)) => parts.split(shape, axes, window, [&x, y], tile)?,
                 }
             }
         }
@@ -102,10 +102,10 @@ impl Parts {
         self.0.push(Part { window, filter });
     }
 
-    /// Adds the parts of such a window that `figure` meets.
+    /// Adds the parts of such a window that `shape` meets.
     fn split(
         &mut self,
-        figure: &Figure,
+        shape: &PreparedShape,
         axes: &[Axis; 2],
         window: Window,
         hulls: [&Hull; 2],
@@ -116,16 +116,16 @@ impl Parts {
         // of the quadtree that parts them. The tiles 5 to 6 give 101 ^ 110 = 011, so level 1: they
         // are split at the multiples of 2 tiles.
         let spread = |span: Span| (span.start.0 / tile) ^ ((span.end.0 - 1) / tile);
-        match (figure.side(keys), (spread(window.x) | spread(window.y)).checked_ilog2()) {
+        match (shape.side(keys), (spread(window.x) | spread(window.y)).checked_ilog2()) {
             (Side::Outside, _) => {}
             (Side::Inside, _) => self.push(window, hulls, None),
             (Side::Cut, None) => {
-                self.push(window, hulls, Some(Edge { figure: figure.clone(), keys }))
+                self.push(window, hulls, Some(Edge { shape: shape.clone(), keys }))
             }
             (Side::Cut, Some(level)) => {
                 for x in window.x.tiles(tile << level) {
                     for y in window.y.tiles(tile << level) {
-                        self.split(figure, axes, Window { x, y }, hulls, tile)?;
+                        self.split(shape, axes, Window { x, y }, hulls, tile)?;
                     }
                 }
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::axis::Axis;
 use crate::batches::Batches;
-use crate::region::{BoxTest, Figure, KeyBox, Places};
+use crate::region::{BoxTest, KeyBox, Places, PreparedShape};
 use crate::succinct::ones;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Point, Rank, Span};
@@ -15,9 +15,9 @@ pub(super) struct PointFilter {
     pub(super) edge: Option<Edge>,
 }
 
-/// A figure where it cuts a tile.
+/// A shape where it cuts a tile.
 pub(super) struct Edge {
-    pub(super) figure: Figure,
+    pub(super) shape: PreparedShape,
     pub(super) keys: KeyBox,
 }
 
@@ -51,11 +51,11 @@ fn holds(spans: Option<&[Span]>, rank: Rank) -> bool {
 }
 
 impl Edge {
-    /// Those of the tile's `points` that are in the figure.
+    /// Those of the tile's `points` that are in the shape.
     fn keep_inside<'a>(&self, axes: &'a [Axis], points: Batches<'a, Point>) -> Batches<'a, Point> {
-        let mut box_test = BoxTest::new(&self.figure);
+        let mut box_test = BoxTest::new(&self.shape);
         let keys = self.keys;
-        box_test.focus(keys);
+        box_test.set_box(keys);
         Box::new(points.map(move |batch| {
             let mut inside = Vec::new();
             for points in batch?.chunks(64) {
@@ -63,14 +63,14 @@ impl Edge {
                 for (lane, point) in points.iter().enumerate() {
                     for (axis, rank) in [point.x, point.y].into_iter().enumerate() {
                         let around = axes[axis].around(rank, keys[axis])?;
-                        box_test.estimate(axis, around, lane, &mut places[axis]);
+                        box_test.set_place(axis, around, lane, &mut places[axis]);
                     }
                 }
                 let own =
                     |lane: usize| Ok([axes[0].key(points[lane].x)?, axes[1].key(points[lane].y)?]);
                 let picked = Kernels::detect().run(
                     #[inline(always)]
-                    |_| box_test.sift(&places, u64::MAX >> (64 - points.len()), own),
+                    |_| box_test.filter(&places, u64::MAX >> (64 - points.len()), own),
                 )?;
                 inside.extend(ones([picked]).map(|lane| points[lane]));
             }

@@ -5,16 +5,16 @@ use smallvec::SmallVec;
 use crate::layouts::kd::segments::Forest;
 use crate::layouts::kd::segments::node::{Node, NodeFormat};
 use crate::layouts::kd::segments::scale::Scale;
-use crate::region::{Figure, KeyBox, Region, Side};
+use crate::region::{KeyBox, PreparedShape, Region, Side};
 use crate::values::MAX_COLUMNS;
 
 /// The conditions that some of a node's points may fail: a bit for each column, and one for the
-/// figure. Inside, none.
+/// shape. Inside, none.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Cuts(u16);
 
 impl Cuts {
-    const FIGURE: u16 = 1 << MAX_COLUMNS;
+    const SHAPE: u16 = 1 << MAX_COLUMNS;
 
     #[inline(always)]
     pub(super) fn is_inside(self) -> bool {
@@ -22,14 +22,14 @@ impl Cuts {
     }
 
     #[inline(always)]
-    pub(super) fn has_figure(self) -> bool {
-        self.0 & Cuts::FIGURE != 0
+    pub(super) fn has_shape(self) -> bool {
+        self.0 & Cuts::SHAPE != 0
     }
 
     #[inline(always)]
     pub(super) fn columns(self) -> impl Iterator<Item = usize> {
         // Each step clears the lowest one: 0110 gives column 1, and leaves 0110 & 0101 = 0100.
-        let mut left = self.0 & !Cuts::FIGURE;
+        let mut left = self.0 & !Cuts::SHAPE;
         std::iter::from_fn(move || {
             let column = (left != 0).then(|| left.trailing_zeros() as usize);
             left &= left.wrapping_sub(1);
@@ -40,17 +40,17 @@ impl Cuts {
     /// The columns that a test of the points reads.
     #[inline(always)]
     pub(super) fn columns_read(self) -> impl Iterator<Item = usize> {
-        Cuts(self.0 | if self.has_figure() { 0b11 } else { 0 }).columns()
+        Cuts(self.0 | if self.has_shape() { 0b11 } else { 0 }).columns()
     }
 }
 
-/// A figure, and the scales of x and y.
-pub(super) struct FigureFilter {
-    pub(super) figure: Figure,
+/// A shape, and the scales of x and y.
+pub(super) struct ShapeFilter {
+    pub(super) shape: PreparedShape,
     pub(super) scales: [Scale; 2],
 }
 
-impl FigureFilter {
+impl ShapeFilter {
     /// The keys in a box of codes, without those that are missing.
     #[inline]
     pub(super) fn keys(&self, codes: [[u128; 2]; 2]) -> KeyBox {
@@ -64,18 +64,18 @@ impl FigureFilter {
 pub(super) struct Filter {
     /// For each column, the first and last code of each range, ascending.
     ranges: Vec<SmallVec<[[u128; 2]; 1]>>,
-    pub(super) figure_filter: Option<FigureFilter>,
+    pub(super) shape_filter: Option<ShapeFilter>,
     /// The conditions that there are.
     pub(super) bounded: Cuts,
 }
 
 impl Filter {
     pub(super) fn new(forest: &Forest, region: &Region) -> Filter {
-        let both = region.figure.as_ref().zip(forest.scales.first_chunk());
-        let figure_filter =
-            both.map(|(figure, &scales)| FigureFilter { figure: figure.clone(), scales });
-        let bounded = Cuts(if figure_filter.is_some() { Cuts::FIGURE } else { 0 });
-        let mut filter = Filter { ranges: Vec::new(), figure_filter, bounded };
+        let both = region.shape.as_ref().zip(forest.scales.first_chunk());
+        let shape_filter =
+            both.map(|(shape, &scales)| ShapeFilter { shape: shape.clone(), scales });
+        let bounded = Cuts(if shape_filter.is_some() { Cuts::SHAPE } else { 0 });
+        let mut filter = Filter { ranges: Vec::new(), shape_filter, bounded };
         for (column, scale) in forest.scales.iter().enumerate() {
             let keys = region.ranges(column);
             filter.bounded.0 |= u16::from(keys.is_some()) << column;
@@ -112,13 +112,13 @@ impl Filter {
             // The column no longer cuts a node that lies within one of its ranges.
             cuts.0 ^= u16::from((first <= least) & (greatest <= last)) << column;
         }
-        if let Some(figure_filter) = self.figure_filter.as_ref().filter(|_| cuts.has_figure()) {
-            match figure_filter
-                .figure
-                .side(figure_filter.keys([node_format.ends(node, 0), node_format.ends(node, 1)]))
+        if let Some(shape_filter) = self.shape_filter.as_ref().filter(|_| cuts.has_shape()) {
+            match shape_filter
+                .shape
+                .side(shape_filter.keys([node_format.ends(node, 0), node_format.ends(node, 1)]))
             {
                 Side::Outside => return None,
-                Side::Inside => cuts.0 ^= Cuts::FIGURE,
+                Side::Inside => cuts.0 ^= Cuts::SHAPE,
                 Side::Cut => {}
             }
         }

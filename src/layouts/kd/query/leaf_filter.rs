@@ -1,6 +1,6 @@
 //! Picks out the points of a leaf that pass a filter, 64 at a time.
 
-use super::filter::{Cuts, FigureFilter, Filter};
+use super::filter::{Cuts, Filter, ShapeFilter};
 use crate::error::Result;
 use crate::layouts::kd::segments::leaf::{Leaf, low_bits};
 use crate::region::BoxTest;
@@ -39,48 +39,45 @@ impl LeafFilter {
             }
             std::mem::swap(&mut self.picked, &mut self.in_column);
         }
-        if let Some(figure_filter) = filter.figure_filter.as_ref().filter(|_| cuts.has_figure()) {
+        if let Some(shape_filter) = filter.shape_filter.as_ref().filter(|_| cuts.has_shape()) {
             kernels.run(
                 #[inline(always)]
-                |_| self.keep_inside(figure_filter, leaf),
+                |_| self.keep_inside(shape_filter, leaf),
             )?;
         }
         Ok(&self.picked)
     }
 
-    /// Drops the points that are not in the figure. Their tops tell, but for those near its edge.
+    /// Drops the points that are not in the shape. Their tops tell, but for those near its edge.
     #[inline(always)]
-    fn keep_inside(&mut self, figure_filter: &FigureFilter, leaf: &Leaf<'_>) -> Result<()> {
+    fn keep_inside(&mut self, shape_filter: &ShapeFilter, leaf: &Leaf<'_>) -> Result<()> {
         const CONSTANT: Block = [[[0; 2]; 16]; 4];
         if self.picked.iter().all(|&word| word == 0) {
             return Ok(());
         }
-        let box_test = self.box_test.get_or_insert_with(|| BoxTest::new(&figure_filter.figure));
+        let box_test = self.box_test.get_or_insert_with(|| BoxTest::new(&shape_filter.shape));
         let ends = [leaf.ends(0), leaf.ends(1)];
-        let keys = figure_filter.keys(ends);
-        box_test.focus(keys);
+        let keys = shape_filter.keys(ends);
+        box_test.set_box(keys);
         let column = |axis: usize| {
-            let step = figure_filter.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
+            let step = shape_filter.scales[axis].unit.saturating_mul(1 << low_bits(ends[axis]));
             let tops = if ends[axis][0] == ends[axis][1] { &[] } else { leaf.tops(axis)? };
-            Result::Ok((box_test.gauge(axis, keys[axis], step), tops))
+            Result::Ok((box_test.dequantizer(axis, keys[axis], step), tops))
         };
-        let (x_gauge, x_tops) = column(0)?;
-        let (y_gauge, y_tops) = column(1)?;
+        let (x_dequantizer, x_tops) = column(0)?;
+        let (y_dequantizer, y_tops) = column(1)?;
         for (word, picked) in self.picked.iter_mut().enumerate().filter(|(_, it)| **it != 0) {
             let tops = [x_tops, y_tops].map(|tops| tops.get(word).unwrap_or(&CONSTANT));
             let places = [
-                box_test.measure(x_gauge, tops[0], *picked),
-                box_test.measure(y_gauge, tops[1], *picked),
+                box_test.dequantize(x_dequantizer, tops[0], *picked),
+                box_test.dequantize(y_dequantizer, tops[1], *picked),
             ];
             let key = |axis: usize, lane: usize| {
                 let top = u16::from_le_bytes(tops[axis].as_flattened()[lane]);
-                Result::Ok(figure_filter.scales[axis].key(leaf.code(
-                    axis,
-                    64 * word + lane,
-                    top,
-                )?))
+                Result::Ok(shape_filter.scales[axis].key(leaf.code(axis, 64 * word + lane, top)?))
             };
-            *picked = box_test.sift(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
+            *picked =
+                box_test.filter(&places, *picked, |lane| Ok([key(0, lane)?, key(1, lane)?]))?;
         }
         Ok(())
     }

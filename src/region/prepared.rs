@@ -12,7 +12,7 @@ use crate::values::{AxisKind, Field, POWERS_OF_TEN, Value, as_double};
 pub(crate) type KeyBox = [[i128; 2]; 2];
 
 #[derive(Clone, Debug)]
-pub(crate) struct Figure {
+pub(crate) struct PreparedShape {
     shape: Shape,
     kinds: [AxisKind; 2],
     /// How far rounding can move a position or a vertex.
@@ -23,8 +23,8 @@ pub(crate) struct Figure {
     longitudes: [f64; 2],
 }
 
-impl Figure {
-    pub(crate) fn new(shape: &Shape, axes: &[Field<AxisKind>]) -> Result<Figure> {
+impl PreparedShape {
+    pub(crate) fn new(shape: &Shape, axes: &[Field<AxisKind>]) -> Result<PreparedShape> {
         let [x, y, ..] = axes else {
             return Err(Error::invalid_query("a polygon or a circle needs an index with x and y"));
         };
@@ -47,16 +47,22 @@ impl Figure {
             (share * envelope.0[axis][0].abs().max(envelope.0[axis][1].abs())).max(1e-40)
         });
         let clip = envelope.grown(tolerance.map(|tolerance| 4.0 * tolerance));
-        Ok(Figure { shape: shape.clone(), kinds, tolerance, clip, longitudes: globe::LONGITUDES })
+        Ok(PreparedShape {
+            shape: shape.clone(),
+            kinds,
+            tolerance,
+            clip,
+            longitudes: globe::LONGITUDES,
+        })
     }
 
     /// Takes the least and the greatest key of x in the index. They show whether it has longitudes
     /// from -180 to 180 or from 0 to 360, and so which [`extent`](Self::extent) a polygon on the
     /// globe has.
-    pub(crate) fn for_data(self, x_keys: Option<[i128; 2]>) -> Figure {
+    pub(crate) fn for_data(self, x_keys: Option<[i128; 2]>) -> PreparedShape {
         let Some(keys) = x_keys else { return self };
         let longitudes = globe::convention(keys.map(|key| as_double(self.kinds[0].value(key))));
-        Figure { longitudes, ..self }
+        PreparedShape { longitudes, ..self }
     }
 
     /// Some ranges of x or of y, both ends included, that hold the shape.
