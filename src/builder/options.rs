@@ -226,11 +226,12 @@ impl Options {
         })
     }
 
-    /// The tuning for one file. An inherited block grows as far as a grid of its points needs.
+    /// The tuning for one file. A grid that has outgrown an inherited block takes the default: the
+    /// least block that fits would give it the largest matrix that there can be.
     pub(super) fn tuning_for(&self, schema: &FileSchema) -> Tuning {
-        let may_grow = self.inherits_block && Layout::of(schema) == Some(Layout::Grid);
-        let least = if may_grow { schema.points.div_ceil(layouts::MAX_SLABS) } else { 0 };
-        Tuning { block: self.tuning.block.map(|block| block.max(least)), ..self.tuning }
+        let is_inherited = self.inherits_block && Layout::of(schema) == Some(Layout::Grid);
+        let least = if is_inherited { schema.points.div_ceil(layouts::MAX_SLABS) } else { 0 };
+        Tuning { block: self.tuning.block.filter(|&block| block >= least), ..self.tuning }
     }
 
     /// Tells the callback of work outside the passes. Fails if it cancels the build.

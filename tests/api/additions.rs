@@ -266,14 +266,15 @@ fn a_rewrite_keeps_chosen_settings_and_takes_new_ones() {
 }
 
 #[test]
-fn an_inherited_block_grows_with_the_grid() {
+fn a_grid_that_outgrows_an_inherited_block_takes_the_default() {
     let rows: Vec<_> = (0..600).map(|at| pair(at, at % 7)).collect();
-    let old = built(Options::default().block(2), &rows[..100]);
-    let refusal = add(&old.path, Options::default().block(2), &Query::all(), &rows[100..]);
+    let old = built(Options::default().block(2), &rows[..20]);
+    let refusal = add(&old.path, Options::default().block(2), &Query::all(), &rows[20..]);
     assert!(refusal.unwrap_err().to_string().contains("at least 3"));
-    add(&old.path, Options::default(), &Query::all(), &rows[100..]).unwrap();
-    assert!(inspect(&old.path).unwrap().parameters.contains(&("block", 3)));
-    assert_eq!(Index::open(&old.path).unwrap().count(&Rect::all().x(50..150)).unwrap(), 100);
+    add(&old.path, Options::default(), &Query::all(), &rows[20..]).unwrap();
+    let fresh = built(Options::default(), &rows);
+    assert_eq!(inspect(&old.path).unwrap().parameters, inspect(&fresh.path).unwrap().parameters);
+    assert_eq!(points(&old.path), points(&fresh.path));
 }
 
 #[test]
