@@ -16,7 +16,8 @@ from text import KEY_AXIS, TextIndex
 
 def indexes():
     """Each fixture's name, index, segments and answers."""
-    for path in sorted(FIXTURES.glob("v1-text/*.cdx")):
+    folders = [FIXTURES / "v1-text", FIXTURES / "v1-normalized"]
+    for path in (path for folder in folders for path in sorted(folder.glob("*.cdx"))):
         (index,), answers = fixtures()[path.stem]
         yield path.stem, index, read_container(path.read_bytes()), answers
 
@@ -164,7 +165,15 @@ class TextTest(unittest.TestCase):
         self.assertEqual(bytes(folded), "aàssk€".encode() + b"\xc3z")
         self.assertEqual(offsets, (0, 1, 2, 3, 3, 5, 8, 9, 10, 11, 12))
 
+    def test_normalized_bytes_have_positions(self):
+        segments = next(segments for _, index, segments, _ in indexes() if index.folds)
+        index = TextIndex({**segments, "text": bytes(8) + b"\3"})
+        text = "E\u0302\u0323\u00c9\u1112\u1161".encode() + b"\xff" + "\u0301".encode()
+        folded, offsets = zip(*index.fold(text), strict=True)
+        self.assertEqual(bytes(folded), "\u1ec7\u00e9\ud558".encode() + b"\xff\xcc\x81")
+        self.assertEqual(offsets, (0, 0, 0, 5, 6, 7, 7, 7, 13, 14, 15))
+
     def test_an_unknown_kind_of_folding_is_refused(self):
         _, _, segments, _ = next(indexes())
         with self.assertRaisesRegex(FormatError, "folding"):
-            TextIndex({**segments, "text": bytes(8) + b"\2"})
+            TextIndex({**segments, "text": bytes(8) + b"\4"})

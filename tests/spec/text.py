@@ -1,10 +1,13 @@
 """Indexes of text, from docs/spec-text.md."""
 
 import struct
+import sys
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import accumulate, pairwise
+from unicodedata import combining, decomposition, normalize
 
 from dictionaries import decompress_lz4
 from fields import Cursor, ceil_div, require
@@ -38,6 +41,35 @@ def inner_schema(segment: bytes) -> bytes:
 def read_folds(segment: bytes) -> dict[str, str]:
     entries = struct.iter_unpack("<I8s", segment)
     return {chr(point): folded.rstrip(b"\0").decode() for point, folded in entries}
+
+
+@cache
+def second_parts() -> set[str]:
+    """The characters that can be the second part of a primary composite."""
+    vowels_and_finals = [*range(0x1161, 0x1176), *range(0x11A8, 0x11C3)]  # Of Hangul syllables.
+    found = set(map(chr, vowels_and_finals))
+    for char in map(chr, range(sys.maxunicode + 1)):
+        parts = decomposition(char).split()
+        if len(parts) == 2 and not parts[0].startswith("<") and normalize("NFC", char) == char:
+            found.add(chr(int(parts[1], 16)))
+    return found
+
+
+def clusters(text: str) -> list[str]:
+    """A lone surrogate stands for a byte that is not well-formed."""
+    found: list[str] = []
+    for char in text:
+        first = normalize("NFD", char)[0]
+        continues = combining(first) or first in second_parts()
+        if continues and found and not "\udc80" <= found[-1] <= "\udcff":
+            found[-1] += char
+        else:
+            found.append(char)
+    return found
+
+
+def encode(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
 
 
 def read_store(segment: bytes) -> bytes:
@@ -91,11 +123,12 @@ class TextIndex(Schema):
         inner = {**segments, "schema": inner_schema(segments["schema"])}
         self.inner = KdIndex(inner) if self.layout == "text-kd" else RankIndex(inner)
         head = Cursor(segments["text"])
-        self.greatest_row, folded = head.fields("QB")
-        require(folded <= 1, "unknown kind of folding")
+        self.greatest_row, folding = head.fields("QB")
+        require(folding <= 3, "unknown kind of folding")
+        self.normalizes = bool(folding & 2)
         self.name = head.data[head.at :].decode()
         self.folds: dict[str, str] = {}
-        if folded:
+        if folding & 1:
             self.folds = {chr(c): chr(c).lower() for c in range(ord("A"), ord("Z") + 1)}
             self.folds |= read_folds(segments["text.folds"])
 
@@ -133,12 +166,28 @@ class TextIndex(Schema):
 
     def fold(self, text: bytes) -> list[tuple[int, int]]:
         """Each byte of the searched text, and its offset in `text`."""
-        folded: list[tuple[int, int]] = []
-        at = 0
         # This makes each byte that is not well-formed a character of its own.
-        for char in text.decode(errors="surrogateescape"):
+        chars = text.decode(errors="surrogateescape")
+        if not self.normalizes:
+            return self.fold_case(chars, 0)
+        searched: list[tuple[int, int]] = []
+        at = 0
+        for cluster in clusters(chars):
+            folded = "".join(self.folds.get(char, char) for char in normalize("NFD", cluster))
+            normal = encode(normalize("NFC", folded))
+            plain = self.fold_case(cluster, at)
+            is_same = normal == bytes(byte for byte, _ in plain)
+            searched += plain if is_same else [(byte, at) for byte in normal]
+            at += len(encode(cluster))
+        return searched
+
+    def fold_case(self, chars: str, at: int) -> list[tuple[int, int]]:
+        """The same without normalization, for characters that start at the offset `at`."""
+        folded: list[tuple[int, int]] = []
+        for char in chars:
             to = self.folds.get(char, char)
-            old, new = (c.encode(errors="surrogateescape") for c in (char, to))
+            old = encode(char)
+            new = encode(to)
             keeps = len(to) == 1 and len(new) == len(old)
             folded += ((byte, at + i if keeps else at) for i, byte in enumerate(new))
             at += len(old)
