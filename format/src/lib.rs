@@ -40,7 +40,7 @@ pub use header::{Entry, Header, MAGIC, VERSION, padded_name};
 pub use publish::folder_of;
 #[cfg(unix)]
 pub use publish::sync_folder;
-pub use segment::{Passing, ReadAhead, Segment, bytes_read};
+pub use segment::{PageReleaser, ReadAhead, Segment, bytes_read};
 pub use writer::{SegmentWriter, Writer};
 
 /// The alignment of segments, and the number of bytes that one checksum covers.

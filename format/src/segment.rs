@@ -53,12 +53,12 @@ impl ReadAhead<'_> {
 }
 
 /// Keeps a long pass over a file from filling the process's resident memory with its pages.
-pub struct Passing<'a> {
+pub struct PageReleaser<'a> {
     mapping: &'a Mapping,
     since: u64,
 }
 
-impl Passing<'_> {
+impl PageReleaser<'_> {
     /// Lets go of all the file's pages, if this thread has read some megabytes since it last did.
     #[inline]
     pub fn advance(&mut self) {
@@ -69,7 +69,7 @@ impl Passing<'_> {
     }
 }
 
-impl Drop for Passing<'_> {
+impl Drop for PageReleaser<'_> {
     fn drop(&mut self) {
         self.mapping.release();
     }
@@ -156,8 +156,8 @@ impl Segment {
     }
 
     /// A guide for a long pass over this segment, or others of its file.
-    pub fn passing(&self) -> Passing<'_> {
-        Passing { mapping: &self.mapping, since: bytes_read() }
+    pub fn passing(&self) -> PageReleaser<'_> {
+        PageReleaser { mapping: &self.mapping, since: bytes_read() }
     }
 
     /// Checks the pages that have not passed yet.

@@ -13,9 +13,9 @@ use crate::succinct::space::ColorId;
 use crate::values::{Color, ColorKind};
 
 /// The ids that are kept together.
-const RUN: u32 = 128;
+const CHUNK: u32 = 128;
 /// Texts that take more are not kept.
-const RUN_BYTES: usize = 6 << 10;
+const CHUNK_BYTES: usize = 6 << 10;
 const SLOTS: u32 = 10 << 10;
 
 pub(crate) enum Lookup<'a> {
@@ -26,20 +26,20 @@ pub(crate) enum Lookup<'a> {
 pub(crate) struct TextLookup<'a> {
     texts: &'a Texts,
     kinds: &'a [ColorKind],
-    /// A run has one place, unless another took it first.
-    slots: Box<[OnceLock<Option<Box<Run>>>]>,
+    /// A chunk has one place, unless another took it first.
+    slots: Box<[OnceLock<Option<Box<Chunk>>>]>,
 }
 
-struct Run {
+struct Chunk {
     number: u32,
     /// Where each text starts, and the last ends.
-    starts: [u16; RUN as usize + 1],
+    starts: [u16; CHUNK as usize + 1],
     bytes: Vec<u8>,
 }
 
 impl<'a> Lookup<'a> {
     pub(crate) fn new(colors: &'a Colors) -> Self {
-        Lookup::with_slots(colors, (colors.len() / RUN + 1).min(SLOTS))
+        Lookup::with_slots(colors, (colors.len() / CHUNK + 1).min(SLOTS))
     }
 
     /// For ids that ascend, and come once. It keeps no text.
@@ -101,28 +101,28 @@ impl TextLookup<'_> {
     }
 
     fn kept(&self, id: u32) -> Option<&[u8]> {
-        let number = id / RUN;
-        let at = (id % RUN) as usize;
+        let number = id / CHUNK;
+        let at = (id % CHUNK) as usize;
         let slot = self
             .slots
             .get((number % SLOTS) as usize)?
-            .get_or_init(|| Run::read(self.texts, number));
-        let run = slot.as_ref().filter(|run| run.number == number)?;
-        Some(&run.bytes[run.starts[at].into()..run.starts[at + 1].into()])
+            .get_or_init(|| Chunk::read(self.texts, number));
+        let chunk = slot.as_ref().filter(|chunk| chunk.number == number)?;
+        Some(&chunk.bytes[chunk.starts[at].into()..chunk.starts[at + 1].into()])
     }
 }
 
-impl Run {
+impl Chunk {
     /// `None` if it is too long, or damaged. A look-up by itself then tells of the damage.
-    fn read(texts: &Texts, number: u32) -> Option<Box<Run>> {
-        let mut run = Box::new(Run { number, starts: [0; _], bytes: Vec::new() });
+    fn read(texts: &Texts, number: u32) -> Option<Box<Chunk>> {
+        let mut chunk = Box::new(Chunk { number, starts: [0; _], bytes: Vec::new() });
         let mut cursor = TextCursor::default();
-        for (end, id) in run.starts[1..].iter_mut().zip(number * RUN..texts.len()) {
+        for (end, id) in chunk.starts[1..].iter_mut().zip(number * CHUNK..texts.len()) {
             let text = texts.get(ColorId(id), &mut cursor).ok()?;
-            (run.bytes.len() + text.len() <= RUN_BYTES).then(|| run.bytes.extend(text))?;
-            *end = run.bytes.len() as u16;
+            (chunk.bytes.len() + text.len() <= CHUNK_BYTES).then(|| chunk.bytes.extend(text))?;
+            *end = chunk.bytes.len() as u16;
         }
-        run.bytes.shrink_to_fit();
-        Some(run)
+        chunk.bytes.shrink_to_fit();
+        Some(chunk)
     }
 }

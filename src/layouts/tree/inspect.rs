@@ -96,7 +96,7 @@ type Lines = fn(&Labelled, &mut dyn Write) -> Result<()>;
 
 fn halves(tree: &Tree, columns: &str, out: &mut dyn Write, lines: Lines) -> Result<()> {
     emit!(out, "split half {columns}");
-    for split in tree.shape.splits() {
+    for split in tree.parameters.splits() {
         let (record, halves) = tree.split(split)?;
         for (lists, name) in halves.into_iter().zip(HALVES).filter(|(lists, _)| lists.half.len > 0)
         {
@@ -168,8 +168,8 @@ fn region(part: &Part) -> String {
 
 fn matrices(tree: &Tree, out: &mut dyn Write) -> Result<()> {
     emit!(out, "split row column shared-colors");
-    let blocks = |list: &LongRecord| u64::from(list.len.get() / tree.shape.block);
-    for split in tree.shape.splits() {
+    let blocks = |list: &LongRecord| u64::from(list.len.get() / tree.parameters.block);
+    for split in tree.parameters.splits() {
         let (record, [lower, upper]) = tree.split(split)?;
         let rows = lower.long_lists()?.iter().map(blocks).sum::<u64>();
         let columns = upper.long_lists()?;

@@ -12,9 +12,9 @@ use std::ops::Range;
 use super::boxes::{CanonicalBox, Region};
 use super::node::Stabbing;
 use super::node::{Child, MAX_VECTORS, Node, Pick};
+use super::parameters::Half;
 use super::records::{HalfRecord, NodeRecord, SplitRecord, list_key};
 use super::segments::Tree;
-use super::shape::Half;
 use crate::error::{Result, ensure};
 use crate::layouts::contract::Explanation;
 use crate::succinct::space::{ColorId, Window};
@@ -56,13 +56,13 @@ pub(super) struct Stabbed {
     /// Prefixes of bottom lists, none empty.
     pub(super) prefixes: Vec<Part>,
     /// The colors of the boxes found in buckets.
-    pub(super) loose: Vec<ColorId>,
+    pub(super) from_buckets: Vec<ColorId>,
 }
 
 impl Stabbed {
     pub(super) fn count(&self) -> u64 {
         self.prefixes.iter().map(|prefix| u64::from(prefix.range.end)).sum::<u64>()
-            + self.loose.len() as u64
+            + self.from_buckets.len() as u64
     }
 }
 
@@ -70,8 +70,8 @@ impl Tree {
     /// A split's record, and the structures of its lower and its upper half.
     pub(super) fn split(&self, split: u32) -> Result<(&SplitRecord, [Lists<'_>; 2])> {
         let record = self.splits.get::<SplitRecord>(0, split.into())?;
-        let halves = self.shape.halves(split);
-        let stabbing = &*self.structures[usize::from(self.shape.is_outer(split))];
+        let halves = self.parameters.halves(split);
+        let stabbing = &*self.structures[usize::from(self.parameters.is_outer(split))];
         Ok((
             record,
             [0, 1].map(|side| Lists {
@@ -102,7 +102,7 @@ impl Lists<'_> {
                         && candidate.region().meets(query)
                     {
                         found += 1;
-                        stabbed.loose.push(candidate.color);
+                        stabbed.from_buckets.push(candidate.color);
                     }
                     Ok(())
                 })?;
@@ -158,7 +158,7 @@ impl Lists<'_> {
 
     /// The `depth` boxes nearest to the split, at the top of the structure.
     fn root(&self, depth: u32) -> Part {
-        let node = Node::root(self.stabbing, self.tree.shape.points);
+        let node = Node::root(self.stabbing, self.tree.parameters.points);
         let place = Place::Inner(self.record.root.get());
         Part { node, bottom: None, key: 0, len: self.half.len, place, range: 0..depth }
     }
@@ -192,7 +192,7 @@ impl Lists<'_> {
         query: Option<Region>,
         parts: &mut Vec<Part>,
     ) -> Result<()> {
-        let Tree { nodes, bits, shape, .. } = self.tree;
+        let Tree { nodes, bits, parameters, .. } = self.tree;
         let record = nodes.get::<NodeRecord>(0, index)?;
         // The ones before the range, before its end, and in all.
         let marks = [parent.range.start, parent.range.end, parent.len];
@@ -212,7 +212,7 @@ impl Lists<'_> {
         for (number, &Child { node, pick, bottom }) in children.iter().enumerate() {
             let [start, end, len] =
                 [0, 1, 2].map(|mark| Pick::count(pick, marks[mark], ones[mark]));
-            let place = if node.is_stored(len, shape.bucket) {
+            let place = if node.is_stored(len, parameters.bucket) {
                 let first = entries;
                 entries += u64::from(len) * u64::from(self.half.entry_bits());
                 Place::Stored(first)
@@ -261,7 +261,7 @@ impl Lists<'_> {
     pub(super) fn canonical_box(&self, z: u32) -> Result<CanonicalBox> {
         let tree = self.tree;
         let y = self.half.y(z);
-        let width = tree.shape.rank_bits();
+        let width = tree.parameters.rank_bits();
         let first = self.record.first_box.get().saturating_add(z.into()).saturating_mul(2);
         let [from, to] =
             [0, 1].map(|end| field(&tree.boxes, (first | end).saturating_mul(width.into()), width));

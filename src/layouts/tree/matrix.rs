@@ -26,7 +26,7 @@ impl<'a> Lists<'a> {
 
     /// The full X-blocks of `prefix`, if it has any.
     pub(super) fn blocks(&self, prefix: &Part) -> Result<Option<Blocks<'a>>> {
-        let count = prefix.range.end / self.tree.shape.block;
+        let count = prefix.range.end / self.tree.parameters.block;
         if count == 0 {
             return Ok(None);
         }

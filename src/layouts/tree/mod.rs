@@ -1,7 +1,7 @@
 //! The tree layouts: the three solutions of Gao and He, "Space Efficient Two-Dimensional Orthogonal
 //! Colored Range Counting" (ESA 2021).
 //!
-//! A range tree on y ([`shape`]) splits a window into two three-sided halves. In a half, each
+//! A range tree on y ([`parameters`]) splits a window into two three-sided halves. In a half, each
 //! point has a canonical box ([`boxes`]), and a stabbing structure ([`stabbing`], [`node`],
 //! [`lists`]) gives the boxes that a query stabs, one for each color, as prefixes of bottom
 //! lists. The colors in both halves come from a [`matrix`] for the prefixes' full X-blocks, and
@@ -14,20 +14,20 @@ mod inspect;
 mod lists;
 mod matrix;
 mod node;
+mod parameters;
 mod points;
 mod query;
 mod records;
 mod runs;
 mod segments;
-mod shape;
 mod stabbing;
 mod verify;
 
 use std::io::Write;
 
 pub(super) use self::build::write;
+use self::parameters::Parameters;
 use self::segments::Tree;
-use self::shape::Shape;
 pub(super) use self::stabbing::Theorem;
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
 use super::ranks::{self, RankStructure};
@@ -53,15 +53,15 @@ impl RankStructure for Tree {
     }
 
     fn tile(&self) -> u32 {
-        self.shape.points / self.shape.points.isqrt().isqrt().max(1) + 1
+        self.parameters.points / self.parameters.points.isqrt().isqrt().max(1) + 1
     }
 
     fn tuning(&self) -> Tuning {
-        self.shape.tuning()
+        self.parameters.tuning()
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {
-        let Shape { block, fanout, leaf, bucket, .. } = self.shape;
+        let Parameters { block, fanout, leaf, bucket, .. } = self.parameters;
         vec![
             ("block", block.into()),
             ("fanout", fanout.into()),

@@ -115,9 +115,9 @@ impl Side {
         }
     }
 
-    /// Those, and `ends` itself.
+    /// The ranks of `ends`, and those [`beyond`](Self::beyond) it.
     #[inline]
-    fn reach(self, ends: Span, span: Span) -> Span {
+    fn onward(self, ends: Span, span: Span) -> Span {
         if self == Side::Low {
             Span { start: ends.start, ..span }
         } else {
@@ -276,7 +276,7 @@ impl Node {
                 Some(middle) => {
                     let halves = [Span::new(ends.start.0, middle), Span::new(middle, ends.end.0)];
                     for (pick, ends) in [Pick::Zeros(0), Pick::Ones(0)].into_iter().zip(halves) {
-                        let region = Region { a: a_side.reach(ends, region.a), ..region };
+                        let region = Region { a: a_side.onward(ends, region.a), ..region };
                         add(pick, Node { region, kind: Kind::Fan(Fan { ends, ..fan }) });
                     }
                 }

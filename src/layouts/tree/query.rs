@@ -27,14 +27,15 @@ struct Overlap {
     sum: u64,
     /// The colors of the half that has fewer.
     most: u64,
+    /// So many are known to be in both, and so many more may be.
     certain: u64,
-    open: u64,
+    undecided: u64,
 }
 
 impl Overlap {
     fn bounds(&self) -> Bounds {
         let less = |both: u64| self.sum - both.min(self.most);
-        Bounds { low: less(self.certain.saturating_add(self.open)), high: less(self.certain) }
+        Bounds { low: less(self.certain.saturating_add(self.undecided)), high: less(self.certain) }
     }
 }
 
@@ -45,7 +46,7 @@ impl Tree {
         goal: Goal,
         work: &mut Explanation,
     ) -> Result<Bounds> {
-        let Some(split) = self.shape.split_for(window.y) else {
+        let Some(split) = self.parameters.split_for(window.y) else {
             work.plan = "scan of a leaf's worth of points";
             return Ok(Bounds::exactly(self.scan(window, work)?.len() as u64));
         };
@@ -53,7 +54,7 @@ impl Tree {
         let stabbed = [halves[0].stab(window, work)?, halves[1].stab(window, work)?];
         let [lower, upper] = stabbed.each_ref().map(Stabbed::count);
         let overlap =
-            Overlap { sum: lower + upper, most: lower.min(upper), certain: 0, open: u64::MAX };
+            Overlap { sum: lower + upper, most: lower.min(upper), certain: 0, undecided: u64::MAX };
         if goal.is_met(overlap.bounds()) {
             work.plan = "stabbing counts alone";
             return Ok(overlap.bounds());
@@ -78,7 +79,7 @@ impl Tree {
         goal: Goal,
         work: &mut Explanation,
     ) -> Result<Bounds> {
-        let block = self.shape.block;
+        let block = self.parameters.block;
         let mut blocks = [Vec::new(), Vec::new()];
         for ((lists, stabbed), blocks) in halves.iter().zip(&mut blocks) {
             for prefix in &stabbed.prefixes {
@@ -94,14 +95,14 @@ impl Tree {
         let entries = blocks[0].len() as u64 * blocks[1].len() as u64;
         work.matrix_entries += entries;
         let in_blocks: u64 = blocks.iter().flatten().map(|it| u64::from(it.count * block)).sum();
-        overlap.open = overlap.sum - in_blocks;
+        overlap.undecided = overlap.sum - in_blocks;
         if goal.is_met(overlap.bounds()) {
             return Ok(overlap.bounds());
         }
 
         let mut remainders = [Vec::new(), Vec::new()];
         for ((lists, stabbed), colors) in halves.iter().zip(&mut remainders) {
-            colors.extend(&stabbed.loose);
+            colors.extend(&stabbed.from_buckets);
             for prefix in &stabbed.prefixes {
                 lists.report(
                     prefix,
@@ -117,7 +118,7 @@ impl Tree {
         for side in [0, 1].into_iter().filter(|side| blocks[1 - side].is_empty()) {
             remainders[side].clear();
         }
-        overlap.open = remainders.iter().map(|colors| colors.len() as u64).sum();
+        overlap.undecided = remainders.iter().map(|colors| colors.len() as u64).sum();
         for (colors, (other, _)) in remainders.iter().zip(halves.iter().rev()) {
             let part = Window { y: other.half.part_of(window.y), ..window };
             for &color in colors {
@@ -127,7 +128,7 @@ impl Tree {
                 work.probes += 1;
                 overlap.certain =
                     overlap.certain.saturating_add(self.runs.holds(color, part)?.into());
-                overlap.open -= 1;
+                overlap.undecided -= 1;
             }
         }
         Ok(overlap.bounds())
@@ -147,7 +148,7 @@ impl Tree {
     /// The colors in `window`, each at most once for each half.
     pub(super) fn list(&self, window: Window) -> Result<Batches<'_, ColorId>> {
         let mut work = Explanation::default();
-        let Some(split) = self.shape.split_for(window.y) else {
+        let Some(split) = self.parameters.split_for(window.y) else {
             let mut y = window.y;
             return Ok(batches(move |colors| {
                 let end = y.start.0 + y.len().min(BATCH[1]);
@@ -156,16 +157,16 @@ impl Tree {
                 Ok(y.len() > 0)
             }));
         };
-        let mut loose = Vec::new();
+        let mut from_buckets = Vec::new();
         let mut prefixes = Vec::new();
         for lists in self.split(split)?.1 {
             let stabbed = lists.stab(window, &mut work)?;
-            loose.extend(stabbed.loose);
+            from_buckets.extend(stabbed.from_buckets);
             prefixes.extend(stabbed.prefixes.into_iter().map(|prefix| (lists, prefix)));
         }
         let mut size = BATCH[0];
         Ok(batches(move |colors| {
-            colors.append(&mut loose);
+            colors.append(&mut from_buckets);
             if let Some((lists, prefix)) = prefixes.last_mut() {
                 let rest = prefix.range.end.saturating_sub(size);
                 lists.report(prefix, rest..prefix.range.end, &mut work, colors)?;

@@ -25,7 +25,7 @@ pub(super) const PANEL: u64 = 64;
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
-pub(super) struct Params {
+pub(super) struct ParamsRecord {
     pub(super) block: U32,
     pub(super) fanout: U32,
     pub(super) leaf: U32,

@@ -3,10 +3,10 @@
 use colordex_format::{Container, Segment};
 
 use super::node::Stabbing;
+use super::parameters::Parameters;
 use super::points::PointsByY;
-use super::records::{self, Params, SplitRecord};
+use super::records::{self, ParamsRecord, SplitRecord};
 use super::runs::Runs;
-use super::shape::Shape;
 use super::stabbing::Theorem;
 use crate::error::{Result, ensure};
 use crate::layouts::ranks::ColorColumn;
@@ -14,7 +14,7 @@ use crate::succinct::space::Counts;
 use crate::succinct::{BitVector, RangeTree};
 
 pub(crate) struct Tree {
-    pub(super) shape: Shape,
+    pub(super) parameters: Parameters,
     pub(super) counts: Counts,
     pub(super) structures: [Box<dyn Stabbing>; 2],
     pub(super) range_tree: RangeTree,
@@ -39,21 +39,21 @@ impl Tree {
         range_tree: RangeTree,
     ) -> Result<Tree> {
         let params = container.segment(records::PARAMS)?;
-        let Params { block, fanout, leaf, bucket } = *params.get(0, 0)?;
+        let ParamsRecord { block, fanout, leaf, bucket } = *params.get(0, 0)?;
         let [block, fanout, leaf, bucket] = [block, fanout, leaf, bucket].map(u32::from);
         ensure!(
             params,
             block > 0 && fanout > 1 && leaf > 0 && bucket > 0,
             "a parameter is out of range"
         );
-        let shape = Shape { theorem, points: counts.points, block, fanout, leaf, bucket };
+        let parameters = Parameters { theorem, points: counts.points, block, fanout, leaf, bucket };
         let splits = container.segment(records::SPLITS)?;
-        let expected = shape.splits().size_hint().0 as u64 * size_of::<SplitRecord>() as u64;
+        let expected = parameters.splits().size_hint().0 as u64 * size_of::<SplitRecord>() as u64;
         ensure!(splits, splits.len() == expected, "it has {} bytes, not {expected}", splits.len());
         Ok(Tree {
-            shape,
+            parameters,
             counts,
-            structures: shape.structures(),
+            structures: parameters.structures(),
             range_tree,
             colors: ColorColumn::open(container, counts)?,
             points: PointsByY::open(container, counts)?,

@@ -25,10 +25,10 @@ pub(super) fn all(tree: &Tree) -> Result<()> {
     tree.runs.tree.verify()?;
     points(tree)?;
     tree.bits.verify()?;
-    for split in tree.shape.splits() {
+    for split in tree.parameters.splits() {
         tree.split(split)?.1.iter().try_for_each(half)?;
     }
-    windows(tree.counts.points, tree.shape.leaf).try_for_each(|window| recount(tree, window))
+    windows(tree.counts.points, tree.parameters.leaf).try_for_each(|window| recount(tree, window))
 }
 
 fn points(tree: &Tree) -> Result<()> {
@@ -156,22 +156,22 @@ fn windows(points: u32, leaf: u32) -> impl Iterator<Item = Window> {
 
 fn recount(tree: &Tree, window: Window) -> Result<()> {
     let work = &mut Explanation::default();
-    let Some(split) = tree.shape.split_for(window.y) else { return Ok(()) };
+    let Some(split) = tree.parameters.split_for(window.y) else { return Ok(()) };
     let (record, halves) = tree.split(split)?;
     let mut samples = [Vec::new(), Vec::new()];
     for (lists, samples) in halves.iter().zip(&mut samples) {
         let stabbed = lists.stab(window, work)?;
-        let mut colors = stabbed.loose;
+        let mut colors = stabbed.from_buckets;
         for prefix in &stabbed.prefixes {
             let start = colors.len();
             lists.report(
                 prefix,
-                0..prefix.range.end / tree.shape.block * tree.shape.block,
+                0..prefix.range.end / tree.parameters.block * tree.parameters.block,
                 work,
                 &mut colors,
             )?;
             let in_blocks = &colors[start..];
-            if !tree.shape.is_outer(split) && samples.len() < PREFIXES {
+            if !tree.parameters.is_outer(split) && samples.len() < PREFIXES {
                 samples.extend(
                     lists.blocks(prefix)?.map(|blocks| (blocks, sorted(in_blocks.to_vec()))),
                 );

@@ -1,5 +1,5 @@
-//! The grid's pass by color. It surveys the cells of each color, in parallel,
-//! and files its points by x-slab.
+//! The grid's pass by color. It finds the witnesses and reach of each color's cells, in parallel,
+//! and writes the color's points to one stream for each x-slab.
 
 use std::mem;
 
@@ -7,17 +7,17 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::U32;
 
 use super::budget::workers;
+use super::color_cells::{ColorCells, Records, Rules, write_colorless};
 use super::floor::Sample;
 use super::footprints::{self, Footprints};
 use super::matrix::Table;
-use super::survey::{Records, Rules, Survey, write_colorless};
 use super::weights::WeightsWriter;
 use crate::error::Result;
 use crate::external::Context;
 use crate::external::{Stream, StreamWriter, map_in_order};
 use crate::layouts::contract::Tuning;
 use crate::layouts::grid::segments::geometry::{Slab, Slabs};
-use crate::layouts::grid::segments::groups::Census;
+use crate::layouts::grid::segments::groups::GroupCounts;
 use crate::layouts::grid::segments::reach::CLASSES;
 use crate::layouts::grid::segments::weights::Weights;
 use crate::succinct::simd::Kernels;
@@ -27,7 +27,7 @@ use crate::succinct::space::{ColorId, Point};
 const DEFAULT_CAP: u8 = 56;
 
 /// What the pass by color leaves for the pass by slab.
-pub(super) struct Gathered {
+pub(super) struct ColorPass {
     pub(super) slabs: Slabs,
     pub(super) weight_sums: Vec<U32>,
     /// The floor that the records were made with.
@@ -55,25 +55,25 @@ struct Done {
     records: Records,
     footprints: Vec<u8>,
     /// A spilled color's records do not fit in memory either, so the calling thread writes them.
-    spilled: Option<(Survey, Stream<Point>)>,
+    spilled: Option<(ColorCells, Stream<Point>)>,
 }
 
 struct Worker {
-    survey: Survey,
+    color_cells: ColorCells,
     table: Table,
-    census: Census,
+    group_counts: GroupCounts,
     capped_class: u8,
 }
 
 /// Runs the pass over `source`, whose first `colored` points have a color.
-pub(super) fn gather(
+pub(super) fn run(
     context: &Context,
     tuning: &Tuning,
     weights: WeightsWriter,
     sample: Sample,
     colored: u32,
     source: &mut Source<'_>,
-) -> Result<Gathered> {
+) -> Result<ColorPass> {
     let slabs = weights.slabs;
     let weight_sums = weights.into_sums();
     let floor = tuning.floor.unwrap_or(slabs.points / 256).max(1);
@@ -84,9 +84,9 @@ pub(super) fn gather(
 
     let job_len = (context.memory >> 14).clamp(16, 1 << 16);
     let worker = |_| Worker {
-        survey: Survey::default(),
+        color_cells: ColorCells::default(),
         table: Table::new(slabs, Slab(0)),
-        census: Census::new(),
+        group_counts: GroupCounts::new(),
         capped_class: 0,
     };
     let mut workers: Vec<_> =
@@ -118,9 +118,9 @@ pub(super) fn gather(
         |worker, job| worker.run(rules, job),
         |mut done| {
             footprints.extend(&done.footprints)?;
-            if let Some((mut survey, points)) = done.spilled {
+            if let Some((mut color_cells, points)) = done.spilled {
                 points.drain(|points| {
-                    survey.write(rules, points, &mut done.records);
+                    color_cells.write(rules, points, &mut done.records);
                     file(&mut done.records)
                 })?;
             }
@@ -129,19 +129,19 @@ pub(super) fn gather(
     )?;
 
     let merge = |mut all: Worker, other: Worker| {
-        all.table.absorb(other.table);
-        all.census.absorb(&other.census);
+        all.table.merge(other.table);
+        all.group_counts.merge(&other.group_counts);
         Worker { capped_class: all.capped_class.max(other.capped_class), ..all }
     };
-    let Worker { table, census, capped_class, .. } =
+    let Worker { table, group_counts, capped_class, .. } =
         workers.into_iter().reduce(merge).expect("at least one worker");
     let footprints = Footprints {
         records: footprints.finish()?,
-        listed_groups: census.choose(slabs, rules.weights),
+        listed_groups: group_counts.choose(slabs, rules.weights),
         capped_class,
     };
     let records = files.into_iter().map(StreamWriter::finish).collect::<Result<_>>()?;
-    Ok(Gathered { slabs, weight_sums, floor, cap, records, witnesses, table, footprints })
+    Ok(ColorPass { slabs, weight_sums, floor, cap, records, witnesses, table, footprints })
 }
 
 /// What a worker's two jobs in flight may take, for each point of a job's usual length.
@@ -216,23 +216,23 @@ impl Worker {
                 #[inline(always)]
                 |_| {
                     for points in points.chunk_by(|a, b| a.color == b.color) {
-                        self.survey.clear();
-                        self.survey.add(rules.slabs, points);
+                        self.color_cells.clear();
+                        self.color_cells.add(rules.slabs, points);
                         self.finish_color(rules, points[0].color, &mut done.footprints);
-                        self.survey.write(rules, points, &mut done.records);
+                        self.color_cells.write(rules, points, &mut done.records);
                     }
                 },
             ),
             Job::Spilled(points) => {
                 let mut color = ColorId(0);
-                self.survey.clear();
+                self.color_cells.clear();
                 points.scan(|points| {
                     color = points[0].color;
-                    self.survey.add(rules.slabs, points);
+                    self.color_cells.add(rules.slabs, points);
                     Ok(())
                 })?;
                 self.finish_color(rules, color, &mut done.footprints);
-                done.spilled = Some((mem::take(&mut self.survey), points));
+                done.spilled = Some((mem::take(&mut self.color_cells), points));
             }
         }
         Ok(done)
@@ -240,10 +240,10 @@ impl Worker {
 
     #[inline(always)]
     fn finish_color(&mut self, rules: Rules<'_>, color: ColorId, footprints: &mut Vec<u8>) {
-        self.survey.finish(rules, &mut self.table);
-        let cells = &self.survey.cells[..];
-        let capped_class = self.survey.capped_class;
-        self.census.add(color.0, cells, |_, _| {});
+        self.color_cells.finish(rules, &mut self.table);
+        let cells = &self.color_cells.cells[..];
+        let capped_class = self.color_cells.capped_class;
+        self.group_counts.add(color.0, cells, |_, _| {});
         self.capped_class = self.capped_class.max(capped_class);
         let head = footprints::Head {
             color: color.0.into(),

@@ -5,18 +5,20 @@ use colordex_format::Writer;
 use zerocopy::little_endian::U32;
 
 use super::budget::workers;
-use super::by_color::Gathered;
+use super::by_color::ColorPass;
 use super::floor;
 use super::list;
 use super::matrix::{MatrixWriter, Table};
-use super::order::{self, Keys, Order};
+use super::order::{self, Order, SortKeys};
 use super::pending_point::{CAPPED, East, Head, PendingPoint};
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
 use crate::external::{Stream, map_in_order};
 use crate::layouts::contract::Tuning;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
-use crate::layouts::grid::segments::list::{CELLS_SEGMENT, Entry, SEGMENT as LISTS_SEGMENT, Shape};
+use crate::layouts::grid::segments::list::{
+    CELLS_SEGMENT, Entry, SEGMENT as LISTS_SEGMENT, Widths,
+};
 use crate::layouts::grid::segments::patches::{self, Patch};
 use crate::layouts::grid::segments::reach::class;
 use crate::layouts::grid::segments::weights::{self, Weights};
@@ -28,11 +30,11 @@ pub(super) fn write(
     context: &Context,
     tuning: &Tuning,
     counts: Counts,
-    gathered: Gathered,
+    color_pass: ColorPass,
     writer: &mut Writer,
 ) -> Result<()> {
-    let Gathered { slabs, weight_sums, floor, cap, records, witnesses, table, footprints } =
-        gathered;
+    let ColorPass { slabs, weight_sums, floor, cap, records, witnesses, table, footprints } =
+        color_pass;
     let floor = if tuning.floor.is_some() {
         floor
     } else {
@@ -66,9 +68,9 @@ pub(super) fn write(
         (0..workers(context, each, room)?).map(|_| Worker::default()).collect();
     let ahead = usize::from((workers.len() + 1) * each <= room);
 
-    let shape = Shape::new(slabs, counts);
+    let widths = Widths::new(slabs, counts);
     let weights = Weights::new(&weight_sums, slabs);
-    let rules = Rules { shape, weights, least_class: class(floor) };
+    let rules = ListRules { widths, weights, least_class: class(floor) };
     let mut matrix = MatrixWriter::new(context, table, weights, floor, counts);
     let mut segment = writer.segment(LISTS_SEGMENT);
     let mut directory = Vec::new();
@@ -104,8 +106,8 @@ pub(super) fn write(
 }
 
 #[derive(Clone, Copy)]
-struct Rules<'a> {
-    shape: Shape,
+struct ListRules<'a> {
+    widths: Widths,
     weights: Weights<'a>,
     least_class: u8,
 }
@@ -135,8 +137,8 @@ struct Done {
 }
 
 impl Worker {
-    fn run(&mut self, rules: Rules<'_>, slab: Slab, records: Stream<u8>) -> Result<Done> {
-        let slabs = rules.shape.slabs;
+    fn run(&mut self, rules: ListRules<'_>, slab: Slab, records: Stream<u8>) -> Result<Done> {
+        let slabs = rules.widths.slabs;
         let below = |row| rules.weights.of(Area::new(slab.0..slab.0 + 1, 0..row)) as usize;
         let mut departures = Table::new(slabs, slab);
         self.records.clear();
@@ -161,7 +163,9 @@ impl Worker {
             let order = Order::new(slabs, &self.records, own, &mut self.scratch);
             let entry = Kernels::detect().run(
                 #[inline(always)]
-                |_| list::write(rules.shape, cell, &order, &self.records, &mut lists, &mut patches),
+                |_| {
+                    list::write(rules.widths, cell, &order, &self.records, &mut lists, &mut patches)
+                },
             );
             entries.push((entry, patches.len() as u32));
         }
@@ -171,10 +175,10 @@ impl Worker {
     /// Takes in a block of records, less the staircases of capped points,
     /// which only the matrix needs.
     #[inline(always)]
-    fn read(&mut self, rules: Rules<'_>, mut block: &[u8], departures: &mut Table) {
-        let slabs = rules.shape.slabs;
+    fn read(&mut self, rules: ListRules<'_>, mut block: &[u8], departures: &mut Table) {
+        let slabs = rules.widths.slabs;
         let mut rest = block;
-        let keys = Keys::new(slabs, rules.least_class);
+        let keys = SortKeys::new(slabs, rules.least_class);
         while !rest.is_empty() {
             let start = block.len() - rest.len();
             let (PendingPoint { head, east, cells }, after) = PendingPoint::split(rest);

@@ -4,8 +4,8 @@
 //! spilled them all by then. So a sample of whole colors foretells the floor,
 //! and the pass leaves out what is clearly under it.
 
+use super::color_cells::{ColorCells, Records, Rules};
 use super::matrix::Table;
-use super::survey::{Records, Rules, Survey};
 use crate::layouts::grid::segments::geometry::{Cell, Slab};
 use crate::layouts::grid::segments::reach::{CLASSES, least_weight};
 use crate::succinct::space::{ColorId, Point, Rank};
@@ -62,14 +62,14 @@ impl Sample {
         if self.zeros == 0 || colors.clone().count() < SAMPLE_COLORS {
             return rules.floor;
         }
-        let mut survey = Survey::default();
+        let mut color_cells = ColorCells::default();
         let mut table = Table::new(rules.slabs, Slab(0));
         let mut records = Records::new(rules.slabs, 0);
         for points in colors {
-            survey.clear();
-            survey.add(rules.slabs, points);
-            survey.finish(rules, &mut table);
-            survey.write(rules, points, &mut records);
+            color_cells.clear();
+            color_cells.add(rules.slabs, points);
+            color_cells.finish(rules, &mut table);
+            color_cells.write(rules, points, &mut records);
             records.slabs.iter_mut().for_each(Vec::clear);
         }
         // The sample must be too costly for its own points, and for the share that it should have.

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::external::{Context, Stream};
 use crate::layouts::grid::segments::footprints::SEGMENT;
 use crate::layouts::grid::segments::geometry::Cell;
-use crate::layouts::grid::segments::groups::{self, Census};
+use crate::layouts::grid::segments::groups::{self, GroupCounts};
 use crate::layouts::grid::segments::list_map::ListMapWriter;
 
 /// In a spill, followed by the cells.
@@ -41,7 +41,7 @@ impl Footprints {
         let mut footprints = ListMapWriter::new(context);
         let mut by_group = context.sorter(2);
         if self.listed_groups.is_some() || self.capped_class >= least_class {
-            let mut census = Census::new();
+            let mut group_counts = GroupCounts::new();
             let mut groups = Vec::new();
             let mut pass = context.pass("listing the colors of groups", self.records.len())?;
             self.records.drain(|mut block| {
@@ -54,7 +54,7 @@ impl Footprints {
                         footprints.extend(head.color.get(), cells)?;
                     }
                     if let Some(listed) = &self.listed_groups {
-                        census.add(head.color.get(), cells, |group, is_new| {
+                        group_counts.add(head.color.get(), cells, |group, is_new| {
                             groups.extend((is_new && listed[group.0 as usize]).then_some(group))
                         });
                         groups

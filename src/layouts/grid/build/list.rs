@@ -6,7 +6,7 @@ use zerocopy::little_endian::U32;
 use super::order::Order;
 use super::pending_point::{Head, PendingPoint};
 use crate::layouts::grid::segments::geometry::Cell;
-use crate::layouts::grid::segments::list::{Block, COLUMN, Entry, PATCH, Shape};
+use crate::layouts::grid::segments::list::{Block, COLUMN, Entry, PATCH, Widths};
 use crate::layouts::grid::segments::patches::Patch;
 use crate::succinct::BitWriter;
 use crate::succinct::simd::{LANES, prefetch};
@@ -15,7 +15,7 @@ use crate::succinct::simd::{LANES, prefetch};
 /// [`PendingPoint`]s.
 #[inline(always)]
 pub(super) fn write(
-    shape: Shape,
+    widths: Widths,
     cell: Cell,
     order: &Order<'_>,
     records: &[u8],
@@ -25,8 +25,8 @@ pub(super) fn write(
     let sorted = order.entries;
     let [listed, capped] = order.kinds();
     let mut patch = Patch::EMPTY;
-    let shift = Patch::shift(shape.slabs);
-    let origin = [cell.x, cell.y].map(|slab| shape.slabs.ranks(slab).start.0);
+    let shift = Patch::shift(widths.slabs);
+    let origin = [cell.x, cell.y].map(|slab| widths.slabs.ranks(slab).start.0);
 
     let offset = out.len();
     let columns = sorted.len().div_ceil(LANES);
@@ -37,16 +37,16 @@ pub(super) fn write(
     out.resize(first_witness, 0);
     let mut colors = BitWriter::default();
     let mut lows = BitWriter::default();
-    let low_mask = (1 << shape.low_bits) - 1;
+    let low_mask = (1 << widths.low_bits) - 1;
     let mut block_start = 0;
     for (index, &entry @ [_, at]) in sorted.iter().enumerate() {
         prefetch(records, sorted.get(index + 2 * LANES).map_or(0, |&[_, at]| at as usize + 8));
         let head = Head::at(records, at);
         let (x, y) = (head.x.get() - origin[0], head.y.get() - origin[1]);
-        out[xs + 2 * index..][..2].copy_from_slice(&((x >> shape.low_bits) as u16).to_le_bytes());
-        out[ys + 2 * index..][..2].copy_from_slice(&((y >> shape.low_bits) as u16).to_le_bytes());
-        lows.push((x & low_mask | (y & low_mask) << shape.low_bits).into(), 2 * shape.low_bits);
-        colors.push(head.color.get().into(), shape.color_bits);
+        out[xs + 2 * index..][..2].copy_from_slice(&((x >> widths.low_bits) as u16).to_le_bytes());
+        out[ys + 2 * index..][..2].copy_from_slice(&((y >> widths.low_bits) as u16).to_le_bytes());
+        lows.push((x & low_mask | (y & low_mask) << widths.low_bits).into(), 2 * widths.low_bits);
+        colors.push(head.color.get().into(), widths.color_bits);
         if order.has_patches {
             patch.add([x, y], Order::sides(entry), shift);
             if (index + 1) % PATCH == 0 || index + 1 == sorted.len() {

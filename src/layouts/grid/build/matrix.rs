@@ -89,7 +89,7 @@ impl Table {
     }
 
     /// Adds another table's differences.
-    pub(super) fn absorb(&mut self, mut other: Table) {
+    pub(super) fn merge(&mut self, mut other: Table) {
         other.flush_all();
         self.entries
             .iter_mut()

@@ -4,6 +4,7 @@
 mod budget;
 mod by_color;
 mod by_slab;
+mod color_cells;
 mod floor;
 mod footprints;
 mod list;
@@ -12,7 +13,6 @@ mod order;
 mod pending_point;
 mod reach;
 mod staircase;
-mod survey;
 mod weights;
 
 use colordex_format::Writer;
@@ -43,13 +43,13 @@ pub(crate) fn write(
         ys.push(y.0)
     })?;
     let ys = ys.finish()?;
-    let (range_tree, gathered) = join(
+    let (range_tree, color_pass) = join(
         context.threads > 1,
         || RangeTreeWriter::new(context, ys),
-        || by_color::gather(context, tuning, weights, sample, colored, &mut |it| ranked.read(it)),
+        || by_color::run(context, tuning, weights, sample, colored, &mut |it| ranked.read(it)),
     )?;
     range_tree.finish(writer)?;
     let counts = Counts { points, colors: ranked.finish(writer)? };
-    by_slab::write(context, tuning, counts, gathered, writer)?;
+    by_slab::write(context, tuning, counts, color_pass, writer)?;
     Ok(counts)
 }

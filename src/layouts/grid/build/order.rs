@@ -32,33 +32,33 @@ static CURVE: LazyLock<[[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS]> =
 /// A point's sort key, and where its record starts. From its highest bits down, the key has:
 ///
 /// ```text
-/// | rank: 7 | sides, or 0: 4 | witnesses: 6 | curve: 10 | sides: 4 |
+/// | section: 7 | sides, or 0: 4 | witnesses: 6 | curve: 10 | sides: 4 |
 /// ```
 ///
 /// Until the cell is sorted, the lowest bit tells whether the point before has the same color.
 pub(super) type Entry = [u32; 2];
 
-const RANK: u32 = 24;
+const SECTION: u32 = 24;
 const LEADING_SIDES: u32 = 20;
 const WITNESSES: u32 = 14;
 const PLACE: u32 = 4;
 
-/// The ranks before these are those of the classes, from the highest down.
-const RANK_CAPPED: u32 = CLASSES as u32;
-const RANK_UNLISTED: u32 = RANK_CAPPED + 1;
+/// The sections before these are those of the classes, from the highest down.
+const CAPPED_SECTION: u32 = CLASSES as u32;
+const UNLISTED_SECTION: u32 = CAPPED_SECTION + 1;
 
 /// What makes the keys of a slab's points.
-pub(super) struct Keys {
+pub(super) struct SortKeys {
     least_class: u8,
     /// Takes an offset in a cell to the curve's square, in 32 bits of fraction.
     scale: u64,
     curve: &'static [[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS],
 }
 
-impl Keys {
-    pub(super) fn new(slabs: Slabs, least_class: u8) -> Keys {
+impl SortKeys {
+    pub(super) fn new(slabs: Slabs, least_class: u8) -> SortKeys {
         let scale = (1 << (32 + CURVE_BITS)) / u64::from(slabs.width);
-        Keys { least_class, scale, curve: &CURVE }
+        SortKeys { least_class, scale, curve: &CURVE }
     }
 
     /// The direction of the witnesses alternates, to spare the block that spans two classes.
@@ -68,9 +68,9 @@ impl Keys {
             offsets.map(|it| ((u64::from(it) * self.scale) >> 32) as usize % (1 << CURVE_BITS));
         let witnesses = u32::from(head.witnesses.min(63)) ^ (u32::from(head.class % 2) * 63);
         let lead = match head.witnesses {
-            _ if head.class < self.least_class => RANK_UNLISTED << RANK,
-            CAPPED => RANK_CAPPED << RANK,
-            _ => (CLASSES as u32 - 1 - u32::from(head.class)) << RANK | witnesses << WITNESSES,
+            _ if head.class < self.least_class => UNLISTED_SECTION << SECTION,
+            CAPPED => CAPPED_SECTION << SECTION,
+            _ => (CLASSES as u32 - 1 - u32::from(head.class)) << SECTION | witnesses << WITNESSES,
         };
         lead | u32::from(self.curve[x][y]) << PLACE | u32::from(is_repeat)
     }
@@ -93,10 +93,11 @@ impl<'a> Order<'a> {
         let mut points = [0; 128];
         let mut repeats = [0; 128];
         for &[key, _] in &*entries {
-            points[(key >> RANK) as usize % 128] += 1;
-            repeats[(key >> RANK) as usize % 128] += key as usize & 1;
+            points[(key >> SECTION) as usize % 128] += 1;
+            repeats[(key >> SECTION) as usize % 128] += key as usize & 1;
         }
-        let in_counts = |by_rank: &[usize]| by_rank[..RANK_UNLISTED as usize].iter().sum::<usize>();
+        let in_counts =
+            |by_section: &[usize]| by_section[..UNLISTED_SECTION as usize].iter().sum::<usize>();
         let is_crowded =
             entries.len() as u64 * u64::from(slabs.count) >= 2 * u64::from(slabs.width);
         let is_repetitive = 2 * in_counts(&repeats) >= in_counts(&points).max(SMALL);
@@ -105,10 +106,10 @@ impl<'a> Order<'a> {
         if has_patches {
             find_sides(records, entries);
             for [key, _] in &mut *entries {
-                let rank = *key >> RANK;
-                let points = points[rank as usize];
-                let repeats = repeats[rank as usize];
-                if rank >= RANK_CAPPED || (points >= WORTH_SIDES && 4 * repeats >= points) {
+                let section = *key >> SECTION;
+                let points = points[section as usize];
+                let repeats = repeats[section as usize];
+                if section >= CAPPED_SECTION || (points >= WORTH_SIDES && 4 * repeats >= points) {
                     *key |= (*key & u32::from(ALL_SIDES)) << LEADING_SIDES;
                 }
             }
@@ -122,8 +123,9 @@ impl<'a> Order<'a> {
 
     /// The numbers of listed and of capped points.
     pub(super) fn kinds(&self) -> [usize; 2] {
-        let before = |rank: u32| self.entries.partition_point(|&[key, _]| key >> RANK < rank);
-        [before(RANK_CAPPED), before(RANK_UNLISTED) - before(RANK_CAPPED)]
+        let before =
+            |section: u32| self.entries.partition_point(|&[key, _]| key >> SECTION < section);
+        [before(CAPPED_SECTION), before(UNLISTED_SECTION) - before(CAPPED_SECTION)]
     }
 
     /// The sides on which a point is the outermost of its color, in a cell that has patches.
@@ -143,32 +145,32 @@ fn find_sides(records: &[u8], entries: &mut [Entry]) {
         for &[_, later] in entries.iter().skip(start + 32).take(len.min(32)) {
             prefetch(records, later as usize);
         }
-        let tenant = &mut entries[start..start + len];
+        let of_color = &mut entries[start..start + len];
         start += len;
-        if let [[key, _]] = tenant {
+        if let [[key, _]] = of_color {
             *key |= u32::from(ALL_SIDES);
             continue;
         }
         // Going east, the lowest bit comes to tell of earlier points both above and below.
         let (mut low, mut high) = (u32::MAX, 0);
-        for entry in &mut *tenant {
+        for entry in &mut *of_color {
             let y = y_of(entry);
             (low, high) = (low.min(y), high.max(y));
             entry[0] = entry[0] & !1 | u32::from((low < y) & (y < high));
         }
         let lowest = std::mem::replace(&mut low, u32::MAX);
         let highest = std::mem::take(&mut high);
-        for entry in tenant.iter_mut().rev() {
+        for entry in of_color.iter_mut().rev() {
             let y = y_of(entry);
             let key = entry[0];
             (low, high) = (low.min(y), high.max(y));
-            let unlisted = RANK_UNLISTED << RANK | key & !(u32::MAX << WITNESSES);
+            let unlisted = UNLISTED_SECTION << SECTION | key & !(u32::MAX << WITNESSES);
             let is_surrounded = (key & 1 == 1) & (low < y) & (y < high);
             entry[0] = if is_surrounded { unlisted } else { key } & !1;
             entry[0] |= (u32::from(y == lowest) * south) | (u32::from(y == highest) * north);
         }
-        tenant[0][0] |= west;
-        tenant[len - 1][0] |= east;
+        of_color[0][0] |= west;
+        of_color[len - 1][0] |= east;
     }
 }
 

@@ -65,7 +65,7 @@ impl Rows {
 
 /// What a cell sees to the west, or to the east.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Side {
+pub(super) struct Neighbours {
     start: u32,
     pub(super) up: u8,
     pub(super) down: u8,
@@ -73,9 +73,9 @@ pub(super) struct Side {
     pub(super) ray: u8,
 }
 
-/// The staircases of a color's cells on one side.
+/// The staircases of a color's cells on one found.
 pub(super) struct Staircases {
-    pub(super) sides: Vec<Side>,
+    pub(super) neighbours: Vec<Neighbours>,
     /// The steps of all cells, and after them room for the next cell's.
     steps: Vec<Cell>,
     len: usize,
@@ -87,7 +87,7 @@ pub(super) struct Staircases {
 impl Default for Staircases {
     fn default() -> Self {
         Staircases {
-            sides: Vec::new(),
+            neighbours: Vec::new(),
             steps: Vec::new(),
             len: 0,
             near: [0; 256],
@@ -99,7 +99,7 @@ impl Default for Staircases {
 const UP: usize = 0;
 const DOWN: usize = 1;
 
-impl Side {
+impl Neighbours {
     #[inline]
     pub(super) fn len(self) -> usize {
         usize::from(self.up) + usize::from(self.down)
@@ -110,16 +110,16 @@ impl Staircases {
     /// The steps above the cell's row and then those below, each by growing distance in y, and so
     /// by falling distance in x. At least 256 cells follow them.
     #[inline]
-    pub(super) fn steps_from(&self, side: Side) -> &[Cell] {
-        &self.steps[side.start as usize..]
+    pub(super) fn steps_from(&self, found: Neighbours) -> &[Cell] {
+        &self.steps[found.start as usize..]
     }
 
     /// Looks west from each of the sorted `cells`, or east if `EAST`.
     #[inline(always)]
     pub(super) fn sweep<const EAST: bool>(&mut self, cells: &[Cell]) {
         self.len = 0;
-        if self.sides.len() < cells.len() {
-            self.sides.resize(cells.len(), Side::default());
+        if self.neighbours.len() < cells.len() {
+            self.neighbours.resize(cells.len(), Neighbours::default());
         }
         let mut rows = Rows::default();
         let mut columns = cells.chunk_by(|a, b| a.x == b.x);
@@ -128,10 +128,10 @@ impl Staircases {
         while let Some(column) = if EAST { columns.next_back() } else { columns.next() } {
             let first = if EAST { cells.len() - done - column.len() } else { done };
             if let [cell] = column {
-                self.sides[first] = self.look::<true>(&rows, cell.y.0, nearest);
+                self.neighbours[first] = self.look::<true>(&rows, cell.y.0, nearest);
             } else {
                 for (index, cell) in column.iter().enumerate() {
-                    self.sides[first + index] = self.look::<false>(&rows, cell.y.0, nearest);
+                    self.neighbours[first + index] = self.look::<false>(&rows, cell.y.0, nearest);
                 }
                 self.relink(column, first);
             }
@@ -151,7 +151,7 @@ impl Staircases {
     /// Appends the staircases of the cell in row `y`. One that is `ALONE` in its column can relink
     /// its steps as it goes.
     #[inline(always)]
-    fn look<const ALONE: bool>(&mut self, rows: &Rows, y: u8, nearest: u8) -> Side {
+    fn look<const ALONE: bool>(&mut self, rows: &Rows, y: u8, nearest: u8) -> Neighbours {
         let start = self.len;
         let mut len = 0u8;
         if self.steps.len() < start + 512 {
@@ -176,18 +176,18 @@ impl Staircases {
         }
         self.len += usize::from(len);
         let ray = select_unpredictable(rows.contains(y), self.near[usize::from(y)], NONE);
-        Side { start: start as u32, up: ends[UP], down: ends[DOWN] - ends[UP], ray }
+        Neighbours { start: start as u32, up: ends[UP], down: ends[DOWN] - ends[UP], ray }
     }
 
     /// Links each step of a column's cells to the closest of those that saw it.
     fn relink(&mut self, column: &[Cell], first: usize) {
-        let seen = || column.iter().zip(&self.sides[first..first + column.len()]);
-        for (cell, side) in seen() {
-            let above = &self.steps[side.start as usize..][..side.up.into()];
+        let seen = || column.iter().zip(&self.neighbours[first..first + column.len()]);
+        for (cell, found) in seen() {
+            let above = &self.steps[found.start as usize..][..found.up.into()];
             above.iter().for_each(|step| self.links[DOWN][step.y.index()] = cell.y.0);
         }
-        for (cell, side) in seen().rev() {
-            let below = &self.steps[side.start as usize..][side.up.into()..side.len()];
+        for (cell, found) in seen().rev() {
+            let below = &self.steps[found.start as usize..][found.up.into()..found.len()];
             below.iter().for_each(|step| self.links[UP][step.y.index()] = cell.y.0);
         }
     }

@@ -144,7 +144,7 @@ impl<'a> Batch<'a> {
     /// Hands the points' color ids to `take`, some at a time, until it returns false.
     #[inline(always)]
     pub(super) fn ids(&self, mut take: impl FnMut(&[u32]) -> bool) -> Result<()> {
-        let Some(width) = self.filters.first().map(|it| it.list.shape.color_bits) else {
+        let Some(width) = self.filters.first().map(|it| it.list.widths.color_bits) else {
             return Ok(());
         };
         let how = Unpacking::of(width);

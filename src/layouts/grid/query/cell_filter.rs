@@ -57,7 +57,7 @@ impl TopRanges {
 impl<'a> CellFilter<'a> {
     /// For a list whose cell `window` meets.
     pub(super) fn new(list: List<'a>, window: Window, need: Need) -> Self {
-        let slabs = list.shape.slabs;
+        let slabs = list.widths.slabs;
         let mut cuts = 0;
         let mut facing = 0;
         let mut offsets = |axis: usize, span: Span, own: Span| {
@@ -78,7 +78,7 @@ impl<'a> CellFilter<'a> {
             (Need::EachColor, 1) => facing,
             _ => 0,
         };
-        let [by_tops, by_byte] = [list.shape.low_bits, Patch::shift(slabs)]
+        let [by_tops, by_byte] = [list.widths.low_bits, Patch::shift(slabs)]
             .map(|shift| offsets.map(|offsets| TopRanges::new(offsets, shift)));
         CellFilter { list, window, cuts, sides, by_tops, by_byte }
     }

@@ -63,14 +63,14 @@ impl Group {
 }
 
 /// Counts the colors of each group.
-pub(crate) struct Census {
+pub(crate) struct GroupCounts {
     /// The last color seen plus one, and the count.
     groups: Vec<[u32; 2]>,
 }
 
-impl Census {
+impl GroupCounts {
     pub(crate) fn new() -> Self {
-        Census { groups: vec![[0; 2]; Group::COUNT] }
+        GroupCounts { groups: vec![[0; 2]; Group::COUNT] }
     }
 
     /// Counts a color once in each group that has one of its cells. `visit` gets each cell's
@@ -91,7 +91,7 @@ impl Census {
     }
 
     /// Adds the counts of other colors.
-    pub(crate) fn absorb(&mut self, other: &Census) {
+    pub(crate) fn merge(&mut self, other: &GroupCounts) {
         self.groups.iter_mut().zip(&other.groups).for_each(|(own, other)| own[1] += other[1]);
     }
 

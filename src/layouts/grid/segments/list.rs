@@ -55,16 +55,16 @@ pub(crate) struct Block {
 
 /// The widths of the packed columns, which all lists share.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct Widths {
     pub(crate) slabs: Slabs,
     /// The bits of an offset below its top 16.
     pub(crate) low_bits: u32,
     pub(crate) color_bits: u32,
 }
 
-impl Shape {
-    pub(crate) fn new(slabs: Slabs, counts: Counts) -> Shape {
-        Shape {
+impl Widths {
+    pub(crate) fn new(slabs: Slabs, counts: Counts) -> Widths {
+        Widths {
             slabs,
             low_bits: bits_for(slabs.width - 1).saturating_sub(16),
             color_bits: bits_for(counts.colors),
@@ -78,7 +78,7 @@ pub(crate) struct List<'a> {
     segment: &'a Segment,
     pub(crate) entry: &'a Entry,
     pub(crate) cell: Cell,
-    pub(crate) shape: Shape,
+    pub(crate) widths: Widths,
     /// Those of x, and of y.
     tops: [u64; 2],
     witnesses: u64,
@@ -102,22 +102,22 @@ impl<'a> List<'a> {
         segment: &'a Segment,
         entry: &'a Entry,
         cell: Cell,
-        shape: Shape,
+        widths: Widths,
     ) -> Result<List<'a>> {
         let points = u64::from(entry.points.get());
         let listed = u64::from(entry.listed.get());
         let valid = entry.offset <= segment.len()
             && listed + u64::from(entry.capped.get()) <= points
-            && points <= shape.slabs.width.into();
+            && points <= widths.slabs.width.into();
         ensure!(segment, valid, "the list of cell ({}, {}) is out of bounds", cell.x.0, cell.y.0);
         let xs = entry.offset.get()
             + (listed.div_ceil(LANES as u64) * size_of::<Block>() as u64).next_multiple_of(COLUMN);
         let ys = xs + points.div_ceil(LANES as u64) * COLUMN;
         let witnesses = ys + (ys - xs);
         let colors = witnesses + u64::from(entry.columns.get()) * COLUMN;
-        let lows = colors + packed_bytes(points, shape.color_bits);
-        let end = (lows + packed_bytes(points, 2 * shape.low_bits)).next_multiple_of(COLUMN);
-        Ok(List { segment, entry, cell, shape, tops: [xs, ys], witnesses, colors, lows, end })
+        let lows = colors + packed_bytes(points, widths.color_bits);
+        let end = (lows + packed_bytes(points, 2 * widths.low_bits)).next_multiple_of(COLUMN);
+        Ok(List { segment, entry, cell, widths, tops: [xs, ys], witnesses, colors, lows, end })
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -186,7 +186,7 @@ impl<'a> List<'a> {
     /// A patch's packed colors and, unless the segment ends first, the slack to unpack them.
     #[inline(always)]
     pub(crate) fn color_bytes(&self, patch: usize) -> Result<&'a [u8]> {
-        let len = packed_bytes(PATCH as u64, self.shape.color_bits);
+        let len = packed_bytes(PATCH as u64, self.widths.color_bits);
         let offset = self.colors + len * patch as u64;
         let rest = self.segment.len().saturating_sub(offset);
         Ok(self.segment.bytes(offset, rest.min(len + Unpacking::SLACK))?)
@@ -213,7 +213,7 @@ impl<'a> List<'a> {
     #[inline(always)]
     pub(crate) fn hint_colors(&self, patch: usize, points: u64) {
         let byte =
-            |at: u32| (PATCH * patch + at as usize) as u64 * u64::from(self.shape.color_bits) / 8;
+            |at: u32| (PATCH * patch + at as usize) as u64 * u64::from(self.widths.color_bits) / 8;
         let first = byte(points.trailing_zeros());
         let last = byte(64 - points.leading_zeros());
         for offset in [first, last.min(first + 64), last.min(first + 128), last] {
@@ -225,7 +225,7 @@ impl<'a> List<'a> {
     /// leaves out what has been read before, and what a fault or two will fetch as soon.
     pub(crate) fn ask_disk(&self, points: Range<usize>, with_ranks: bool) {
         let [xs, ys] = self.tops;
-        let Shape { color_bits, low_bits, .. } = self.shape;
+        let Widths { color_bits, low_bits, .. } = self.widths;
         let parts = [(self.colors, color_bits), (xs, 16), (ys, 16), (self.lows, 2 * low_bits)];
         for &(start, width) in &parts[..if with_ranks { 4 } else { 1 }] {
             let start = start + packed_bytes(points.start as u64, width);
@@ -238,22 +238,22 @@ impl<'a> List<'a> {
 
     /// The colors of all points.
     pub(crate) fn colors(&self) -> Result<Packed<'a>> {
-        self.packed(self.colors, &(0..self.len()), self.shape.color_bits)
+        self.packed(self.colors, &(0..self.len()), self.widths.color_bits)
     }
 
     /// The points in `range`, which starts with a patch.
     pub(crate) fn points(&self, range: Range<usize>) -> Result<Points<'a>> {
         let columns = range.len().div_ceil(LANES) as u64;
-        let low_bits = self.shape.low_bits;
+        let low_bits = self.widths.low_bits;
         let tops =
             |axis: usize| self.segment.slice(self.tops[axis] + 2 * range.start as u64, columns);
         Ok(Points {
             xs: tops(0)?,
             ys: tops(1)?,
-            colors: self.packed(self.colors, &range, self.shape.color_bits)?,
+            colors: self.packed(self.colors, &range, self.widths.color_bits)?,
             lows: self.packed(self.lows, &range, 2 * low_bits)?,
             low_bits,
-            origin: [self.cell.x, self.cell.y].map(|slab| self.shape.slabs.ranks(slab).start),
+            origin: [self.cell.x, self.cell.y].map(|slab| self.widths.slabs.ranks(slab).start),
         })
     }
 

@@ -22,7 +22,7 @@ use crate::layouts::contract::Method;
 use crate::succinct::space::Counts;
 use crate::succinct::{ColorSets, RangeTree};
 use geometry::{Area, Cell, Slabs};
-use list::{Entry, List, Shape};
+use list::{Entry, List, Widths};
 use list_map::ListMap;
 use matrix::Matrix;
 use patches::Patches;
@@ -42,7 +42,7 @@ pub(crate) struct Grid {
     pub(super) counts: Counts,
     /// The points without a color, by the schema.
     pub(super) colorless: u32,
-    pub(super) shape: Shape,
+    pub(super) widths: Widths,
     /// The weight under which a core is scanned.
     pub(super) floor: u32,
     pub(super) cap: u32,
@@ -84,7 +84,7 @@ impl Grid {
         Ok(Grid {
             counts,
             colorless,
-            shape: Shape::new(slabs, counts),
+            widths: Widths::new(slabs, counts),
             floor: floor.get(),
             cap: cap.get(),
             method,
@@ -102,7 +102,7 @@ impl Grid {
     }
 
     pub(crate) fn slabs(&self) -> Slabs {
-        self.shape.slabs
+        self.widths.slabs
     }
 
     pub(crate) fn weights(&self) -> Result<Weights<'_>> {
@@ -119,7 +119,7 @@ impl Grid {
             &self.lists,
             self.cells.get(0, self.slabs().index(cell) as u64)?,
             cell,
-            self.shape,
+            self.widths,
         )
     }
 }

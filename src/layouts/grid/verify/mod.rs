@@ -20,13 +20,13 @@ use crate::succinct::Audit;
 use crate::succinct::ColorSet;
 use crate::succinct::simd::LANES;
 use crate::succinct::space::{ColorId, Point};
-use spot_check::{Member, SpotCheck};
+use spot_check::{SampledPoint, SpotCheck};
 
 /// No y-rank is this high.
 const VACANT: u32 = u32::MAX;
 
 /// What the pass over the lists carries from cell to cell.
-struct Pass<'a> {
+struct ListScan<'a> {
     grid: &'a Grid,
     /// The y-ranks of the current column, in x-order.
     ys: Vec<u32>,
@@ -72,7 +72,7 @@ impl Grid {
 
     /// Returns the digest of the points, and the sample.
     fn check_lists(&self, audit: &Audit<'_>) -> Result<(u64, SpotCheck)> {
-        let mut pass = Pass {
+        let mut scan = ListScan {
             grid: self,
             ys: Vec::new(),
             with_footprint: self.check_footprints()?,
@@ -81,21 +81,21 @@ impl Grid {
         let mut replay = audit.replay();
         let mut ahead = self.lists.read_ahead();
         for x in 0..self.slabs().count {
-            pass.ys.clear();
-            pass.ys.resize(self.slabs().ranks(Slab(x)).len() as usize, VACANT);
+            scan.ys.clear();
+            scan.ys.resize(self.slabs().ranks(Slab(x)).len() as usize, VACANT);
             let mut points = 0;
             for y in 0..self.slabs().count {
                 let list = self.list(Cell::new(x, y))?;
                 ahead.advance(list.entry.offset.get());
                 self.check_blocks(&list)?;
-                pass.read(&list)?;
+                scan.read(&list)?;
                 points += list.len();
             }
-            let once_each = points == pass.ys.len() && !pass.ys.contains(&VACANT);
+            let once_each = points == scan.ys.len() && !scan.ys.contains(&VACANT);
             ensure!(self.lists, once_each, "column {x} does not use each of its x-ranks once");
-            replay.extend(&pass.ys);
+            replay.extend(&scan.ys);
         }
-        Ok((replay.digest, pass.sample))
+        Ok((replay.digest, scan.sample))
     }
 
     fn check_colors(&self) -> Result<()> {
@@ -210,7 +210,7 @@ impl Grid {
     }
 }
 
-impl Pass<'_> {
+impl ListScan<'_> {
     fn read(&mut self, list: &List<'_>) -> Result<()> {
         let grid = self.grid;
         let Cell { x, y } = list.cell;
@@ -251,11 +251,12 @@ impl Pass<'_> {
                 );
                 if self.sample.wants(color) {
                     let cells = witnesses.iter().map(|column| column[index % LANES]);
-                    let member = Member::new(point, patch.map_or(ALL_SIDES, |patch| patch.sides));
+                    let sampled =
+                        SampledPoint::new(point, patch.map_or(ALL_SIDES, |patch| patch.sides));
                     self.sample.add(match block.filter(|_| index < listed) {
-                        Some(block) => member.listed(block.class, cells),
-                        None if is_capped => member.capped(),
-                        None => member,
+                        Some(block) => sampled.listed(block.class, cells),
+                        None if is_capped => sampled.capped(),
+                        None => sampled,
                     });
                 }
             }

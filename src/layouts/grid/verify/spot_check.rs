@@ -11,7 +11,7 @@ use foldhash::quality::FixedState;
 use crate::error::{Result, ensure};
 use crate::layouts::grid::segments::Grid;
 use crate::layouts::grid::segments::geometry::{Area, Cell, Slab};
-use crate::layouts::grid::segments::groups::Census;
+use crate::layouts::grid::segments::groups::GroupCounts;
 use crate::layouts::grid::segments::patches::SIDES;
 use crate::layouts::grid::segments::reach::class;
 use crate::succinct::space::{ColorId, Counts, Point};
@@ -25,10 +25,10 @@ pub(super) struct SpotCheck {
     /// A color is in the sample if its id has all of these bits.
     mask: u32,
     no_color: ColorId,
-    members: Vec<Member>,
+    samples: Vec<SampledPoint>,
 }
 
-pub(super) struct Member {
+pub(super) struct SampledPoint {
     point: Point,
     /// Those of its patch.
     sides: u8,
@@ -38,27 +38,27 @@ pub(super) struct Member {
     witnesses: Option<u32>,
 }
 
-impl Member {
+impl SampledPoint {
     /// An unlisted point.
-    pub(super) fn new(point: Point, sides: u8) -> Member {
-        Member { point, sides, class: 0, witnesses: None }
+    pub(super) fn new(point: Point, sides: u8) -> SampledPoint {
+        SampledPoint { point, sides, class: 0, witnesses: None }
     }
 
-    pub(super) fn capped(self) -> Member {
-        Member { class: u8::MAX, ..self }
+    pub(super) fn capped(self) -> SampledPoint {
+        SampledPoint { class: u8::MAX, ..self }
     }
 
     /// Takes its lane of its block's witnesses, padding included.
-    pub(super) fn listed(self, class: u8, lane: impl Iterator<Item = [u8; 2]>) -> Member {
+    pub(super) fn listed(self, class: u8, lane: impl Iterator<Item = [u8; 2]>) -> SampledPoint {
         let cells = lane.filter(|&pair| pair != [0xff; 2]).map(|[x, y]| Cell::new(x, y));
-        Member { class, witnesses: Some(digest(cells)), ..self }
+        SampledPoint { class, witnesses: Some(digest(cells)), ..self }
     }
 }
 
 impl SpotCheck {
     pub(super) fn new(counts: Counts) -> SpotCheck {
         let mask = counts.colors.div_ceil(MAX_COLORS).next_power_of_two() - 1;
-        SpotCheck { mask, no_color: counts.no_color(), members: Vec::new() }
+        SpotCheck { mask, no_color: counts.no_color(), samples: Vec::new() }
     }
 
     #[inline]
@@ -66,41 +66,41 @@ impl SpotCheck {
         color.0 & self.mask == self.mask && color < self.no_color
     }
 
-    pub(super) fn add(&mut self, member: Member) {
-        self.members.push(member);
-        while self.members.len() >= MAX_POINTS {
+    pub(super) fn add(&mut self, sampled: SampledPoint) {
+        self.samples.push(sampled);
+        while self.samples.len() >= MAX_POINTS {
             let mask = self.mask << 1 | 1;
-            self.members.retain(|member| member.point.color.0 & mask == mask);
+            self.samples.retain(|sampled| sampled.point.color.0 & mask == mask);
             self.mask = mask;
         }
     }
 
     pub(super) fn check(mut self, grid: &Grid) -> Result<()> {
-        let cell = |member: &Member| grid.slabs().cell(member.point.x, member.point.y);
-        self.members.sort_unstable_by_key(|it| (it.point.color, cell(it), it.point.x));
-        let work = self.members.len().saturating_mul(usize::from(grid.slabs().count).pow(2));
+        let cell = |sampled: &SampledPoint| grid.slabs().cell(sampled.point.x, sampled.point.y);
+        self.samples.sort_unstable_by_key(|it| (it.point.color, cell(it), it.point.x));
+        let work = self.samples.len().saturating_mul(usize::from(grid.slabs().count).pow(2));
         let mut turns = (0..work.div_ceil(MAX_WORK)).cycle();
-        // Only a file with group lists pays for a census.
-        let mut census = (grid.groups.count > 0).then(Census::new);
+        // Only a file with group lists pays for counting by group.
+        let mut group_counts = (grid.groups.count > 0).then(GroupCounts::new);
         let mut in_groups = BTreeSet::new();
         let listed: BTreeSet<_> = grid.groups.iter().map(|it| Ok(it?.0)).collect::<Result<_>>()?;
 
-        for members in self.members.chunk_by(|a, b| a.point.color == b.point.color) {
-            let ColorId(color) = members[0].point.color;
-            let tenants = || members.chunk_by(|a, b| cell(a) == cell(b));
-            let footprint: Vec<Cell> = tenants().map(|tenant| cell(&tenant[0])).collect();
+        for samples in self.samples.chunk_by(|a, b| a.point.color == b.point.color) {
+            let ColorId(color) = samples[0].point.color;
+            let by_cell = || samples.chunk_by(|a, b| cell(a) == cell(b));
+            let footprint: Vec<Cell> = by_cell().map(|in_cell| cell(&in_cell[0])).collect();
             let stored = grid.footprints.find(color)?;
             let agrees = stored.is_none_or(|stored| stored == footprint);
             ensure!(grid.footprints.segment, agrees, "color {color} has the wrong footprint");
-            if let Some(census) = &mut census {
-                census.add(color, &footprint, |group, is_new| {
+            if let Some(group_counts) = &mut group_counts {
+                group_counts.add(color, &footprint, |group, is_new| {
                     let is_listed = is_new && listed.contains(&group.0);
                     in_groups.extend(is_listed.then_some((group.0, color)))
                 });
             }
-            tenants().try_for_each(|tenant| check_sides(grid, tenant))?;
-            for (tenant, &cell) in tenants().zip(&footprint).filter(|_| turns.next() == Some(0)) {
-                check_tenant(grid, tenant, cell, &footprint)?;
+            by_cell().try_for_each(|in_cell| check_sides(grid, in_cell))?;
+            for (in_cell, &cell) in by_cell().zip(&footprint).filter(|_| turns.next() == Some(0)) {
+                check_cell(grid, in_cell, cell, &footprint)?;
             }
         }
         self.check_groups(grid, in_groups)
@@ -128,12 +128,13 @@ impl SpotCheck {
 }
 
 /// Checks that the outermost points of one color in one cell are in patches that say so.
-fn check_sides(grid: &Grid, members: &[Member]) -> Result<()> {
+fn check_sides(grid: &Grid, samples: &[SampledPoint]) -> Result<()> {
     let Some(segment) = &grid.patches.segment else { return Ok(()) };
     for (axis, [low, high]) in SIDES.into_iter().enumerate() {
-        let rank = |member: &&Member| [member.point.x, member.point.y][axis];
-        let ends = [members.iter().min_by_key(rank), members.iter().max_by_key(rank)];
-        for (Member { point, sides, .. }, side) in ends.into_iter().flatten().zip([low, high]) {
+        let rank = |sampled: &&SampledPoint| [sampled.point.x, sampled.point.y][axis];
+        let ends = [samples.iter().min_by_key(rank), samples.iter().max_by_key(rank)];
+        for (SampledPoint { point, sides, .. }, side) in ends.into_iter().flatten().zip([low, high])
+        {
             ensure!(segment, sides & side != 0, "the patch of x-rank {} lacks a side", point.x.0);
         }
     }
@@ -141,34 +142,34 @@ fn check_sides(grid: &Grid, members: &[Member]) -> Result<()> {
 }
 
 /// Checks the points, in x-order, that one color has in `cell`.
-fn check_tenant(grid: &Grid, members: &[Member], cell: Cell, footprint: &[Cell]) -> Result<()> {
-    let own = (members.len() > 1).then_some(cell);
+fn check_cell(grid: &Grid, samples: &[SampledPoint], cell: Cell, footprint: &[Cell]) -> Result<()> {
+    let own = (samples.len() > 1).then_some(cell);
     let witnesses = digest(nearest(cell, footprint).into_iter().chain(own));
     let reach = reach(grid, cell, footprint)?;
     let needed = if reach >= grid.floor { class(reach) } else { 0 };
 
-    let from_west = bracketed(members.iter());
-    let from_east = bracketed(members.iter().rev());
-    for (member, surrounded) in
-        members.iter().zip(from_west.iter().zip(from_east.iter().rev()).map(|(w, e)| *w && *e))
+    let from_west = bracketed(samples.iter());
+    let from_east = bracketed(samples.iter().rev());
+    for (sampled, surrounded) in
+        samples.iter().zip(from_west.iter().zip(from_east.iter().rev()).map(|(w, e)| *w && *e))
     {
-        let x = member.point.x.0;
-        let agrees = member.witnesses.is_none_or(|stored| stored == witnesses);
+        let x = sampled.point.x.0;
+        let agrees = sampled.witnesses.is_none_or(|stored| stored == witnesses);
         ensure!(grid.lists, agrees, "the point at x-rank {x} has the wrong witnesses");
-        let in_time = surrounded || member.class >= needed;
+        let in_time = surrounded || sampled.class >= needed;
         ensure!(grid.lists, in_time, "the point at x-rank {x} is too late for its reach, {reach}");
     }
     Ok(())
 }
 
 /// For each point, whether there are earlier ones both above and below it.
-fn bracketed<'a>(members: impl Iterator<Item = &'a Member>) -> Vec<bool> {
+fn bracketed<'a>(samples: impl Iterator<Item = &'a SampledPoint>) -> Vec<bool> {
     let (mut low, mut high) = (u32::MAX, 0);
     let between = |y| {
         (low, high) = (low.min(y), high.max(y));
         low < y && y < high
     };
-    members.map(|member| member.point.y.0).map(between).collect()
+    samples.map(|sampled| sampled.point.y.0).map(between).collect()
 }
 
 /// The cells of `footprint` that no other hides from `cell`, in each open quadrant and on each ray.

@@ -3,11 +3,11 @@
 //! The stack holds the points of the current color whose succ is still to come. They rise in both
 //! x and z, so a new point is the succ of those that it pops, and the one left on top is its pred.
 
-use super::pile::Pile;
+use super::spill_vec::SpillVec;
 use crate::error::Result;
 use crate::external::Context;
 use crate::layouts::tree::boxes::CanonicalBox;
-use crate::layouts::tree::shape::Half;
+use crate::layouts::tree::parameters::Half;
 use crate::succinct::space::{Counts, Point};
 
 /// The boxes of `points`, which are those of `half` in order of color and x.
@@ -15,10 +15,10 @@ pub(super) fn decompose<'a>(
     context: &'a Context,
     counts: Counts,
     half: Half,
-    points: &Pile<Point>,
-) -> Result<Pile<'a, CanonicalBox>> {
+    points: &SpillVec<Point>,
+) -> Result<SpillVec<'a, CanonicalBox>> {
     let mut by_z = context.sorter(4);
-    let mut stack = Pile::<CanonicalBox>::new(context);
+    let mut stack = SpillVec::<CanonicalBox>::new(context);
     points.for_each(|Point { x, y, color }| {
         let x = x.0;
         let z = half.z(y);
@@ -33,7 +33,7 @@ pub(super) fn decompose<'a>(
     })?;
     stack.for_each(|open| by_z.push(open))?;
     let mut by_z = by_z.finish()?;
-    let mut boxes = Pile::new(context);
+    let mut boxes = SpillVec::new(context);
     while let Some(next) = by_z.next()? {
         boxes.push(next)?;
     }
@@ -45,7 +45,7 @@ mod tests {
     use super::*;
     use crate::layouts::contract::Tuning;
     use crate::layouts::tree::boxes::Region;
-    use crate::layouts::tree::shape::Shape;
+    use crate::layouts::tree::parameters::Parameters;
     use crate::layouts::tree::stabbing::Theorem;
     use crate::succinct::space::{ColorId, Rank, Span};
 
@@ -63,11 +63,11 @@ mod tests {
         points.sort_by_key(|point| point.color);
         let context = Context::new(1 << 16, None, std::env::temp_dir(), None);
         let tuning = Tuning { leaf: Some(1), ..Tuning::default() };
-        let shape = Shape::choose(Theorem::Segment, &tuning, counts.points);
-        let mut pile = Pile::new(&context);
-        points.iter().for_each(|&point| pile.push(point).unwrap());
-        for half in [shape.halves(0)[1], shape.halves(shape.leaves())[0]] {
-            let found = decompose(&context, counts, half, &pile).unwrap();
+        let parameters = Parameters::choose(Theorem::Segment, &tuning, counts.points);
+        let mut array = SpillVec::new(&context);
+        points.iter().for_each(|&point| array.push(point).unwrap());
+        for half in [parameters.halves(0)[1], parameters.halves(parameters.leaves())[0]] {
+            let found = decompose(&context, counts, half, &array).unwrap();
             let mut boxes = Vec::new();
             found
                 .read(0..found.len(), &mut Default::default(), |piece| boxes.extend(piece))

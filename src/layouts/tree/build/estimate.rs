@@ -5,7 +5,7 @@
 //! a build that fills the disk all the same fails and loses nothing.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::layouts::tree::shape::Shape;
+use crate::layouts::tree::parameters::Parameters;
 use crate::layouts::tree::stabbing::Theorem;
 use crate::succinct::space::Counts;
 
@@ -18,30 +18,30 @@ struct Estimate {
 }
 
 impl Estimate {
-    fn new(shape: Shape, counts: Counts) -> Estimate {
+    fn new(parameters: Parameters, counts: Counts) -> Estimate {
         let n = f64::from(counts.points);
-        let rank_bits = f64::from(shape.rank_bits());
+        let rank_bits = f64::from(parameters.rank_bits());
         // The bytes for each point of a half of `len` points.
         let per_point = |theorem, len: f64| {
-            let depth = (len / f64::from(shape.bucket)).log2().max(1.0);
+            let depth = (len / f64::from(parameters.bucket)).log2().max(1.0);
             let structure = match theorem {
                 Theorem::Segment => 0.063 * depth * depth,
                 Theorem::Hybrid => 0.32 * depth,
-                _ => (0.1 + 0.2 / f64::from(shape.fanout).log2()) * depth,
+                _ => (0.1 + 0.2 / f64::from(parameters.fanout).log2()) * depth,
             };
             rank_bits * (0.25 + structure)
         };
         let mut estimate = Estimate { lists: n * rank_bits * 0.9, matrices: 0.0 };
-        if shape.leaves() > 1 {
+        if parameters.leaves() > 1 {
             estimate.lists += 2.0 * n * per_point(Theorem::Interval, n);
         }
-        let levels = std::iter::successors(Some(f64::from(shape.leaf)), |len| Some(2.0 * len));
+        let levels = std::iter::successors(Some(f64::from(parameters.leaf)), |len| Some(2.0 * len));
         for len in levels.take_while(|&len| len < n).map(|len| len.min(n / 2.0)) {
-            estimate.lists += n * per_point(shape.theorem, len);
+            estimate.lists += n * per_point(parameters.theorem, len);
             // A list has each color at most once, so with fewer than X colors none is long.
-            let blocks = len / f64::from(shape.block);
-            if counts.colors >= shape.block && blocks > 1.0 {
-                let factor = if shape.theorem == Theorem::Interval { 0.0008 } else { 0.0018 };
+            let blocks = len / f64::from(parameters.block);
+            if counts.colors >= parameters.block && blocks > 1.0 {
+                let factor = if parameters.theorem == Theorem::Interval { 0.0008 } else { 0.0018 };
                 estimate.matrices +=
                     n / (2.0 * len) * factor * (blocks * blocks.log2().powi(2)).powi(2);
             }
@@ -51,14 +51,18 @@ impl Estimate {
 }
 
 /// Refuses a build that would not fit in `free` bytes.
-pub(super) fn check_room(shape: Shape, counts: Counts, free: Option<u64>) -> Result<()> {
-    let Estimate { lists, matrices } = Estimate::new(shape, counts);
+pub(super) fn check_room(parameters: Parameters, counts: Counts, free: Option<u64>) -> Result<()> {
+    let Estimate { lists, matrices } = Estimate::new(parameters, counts);
     let Some(free) = free.map(|free| free as f64).filter(|&free| free < lists + matrices) else {
         return Ok(());
     };
-    let smallest = Shape { theorem: Theorem::Interval, ..shape };
+    let smallest = Parameters { theorem: Theorem::Interval, ..parameters };
     let remedy = if lists < free {
-        format!("a block above {} (the matrices take {}), or ", shape.block, in_units(matrices))
+        format!(
+            "a block above {} (the matrices take {}), or ",
+            parameters.block,
+            in_units(matrices)
+        )
     } else if let Estimate { lists, matrices } = Estimate::new(smallest, counts)
         && lists + matrices < free
     {
@@ -68,7 +72,7 @@ pub(super) fn check_room(shape: Shape, counts: Counts, free: Option<u64>) -> Res
     };
     let message = format!(
         "the {} layout of {} points would take about {}, and the disk has {} free; choose {remedy}the grid layout (about {})",
-        shape.theorem,
+        parameters.theorem,
         counts.points,
         in_units(lists + matrices),
         in_units(free),
@@ -89,8 +93,8 @@ mod tests {
     use crate::layouts::contract::Tuning;
     use crate::{Builder, Options};
 
-    fn shape(theorem: Theorem, block: Option<u32>, counts: Counts) -> Shape {
-        Shape::choose(theorem, &Tuning { block, ..Tuning::default() }, counts.points)
+    fn parameters(theorem: Theorem, block: Option<u32>, counts: Counts) -> Parameters {
+        Parameters::choose(theorem, &Tuning { block, ..Tuning::default() }, counts.points)
     }
 
     #[test]
@@ -103,7 +107,7 @@ mod tests {
                 let options = Options::default().layout(layout).block(block);
                 let mut rng = fastrand::Rng::with_seed(1);
                 let Estimate { lists, matrices } =
-                    Estimate::new(shape(theorem, Some(block), counts), counts);
+                    Estimate::new(parameters(theorem, Some(block), counts), counts);
                 let mut builder = Builder::new(folder.path().join("index"), options).unwrap();
                 builder
                     .extend((0..counts.points).map(|x| (x, rng.u32(..), rng.u32(..counts.colors))))
@@ -117,7 +121,8 @@ mod tests {
     #[test]
     fn a_refusal_gives_the_figure_and_what_would_fit() {
         let counts = Counts { points: 1 << 20, colors: 100_000 };
-        let check = |block, free| check_room(shape(Theorem::Segment, block, counts), counts, free);
+        let check =
+            |block, free| check_room(parameters(Theorem::Segment, block, counts), counts, free);
         assert!(check(None, None).is_ok() && check(None, Some(4 << 30)).is_ok());
         for (block, free, remedy) in [
             (None, 100 << 20, "has 100.0 MiB free; choose the grid layout (about 30.0 MiB)"),

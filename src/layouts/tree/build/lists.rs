@@ -1,21 +1,21 @@
 //! Writes a half's stabbing structure, depth first.
 //!
 //! A node marks its boxes, writes its bit vectors and the entries of its stored children, recurses
-//! into the other children, and writes its record. Only the piles on the current path are alive.
+//! into the other children, and writes its record. Only the current path is kept.
 
 use colordex_format::SegmentWriter;
 
 use super::matrix::LongLists;
-use super::pile::{Cache, Pile, chunk_len};
-use super::staged::{Bits, Staged};
+use super::spill_vec::{Cache, SpillVec, chunk_len};
+use super::spool::{Bits, Spool};
 use super::{position, too_large};
 use crate::error::Result;
 use crate::external::{Context, Pass};
 use crate::layouts::tree::boxes::CanonicalBox;
 use crate::layouts::tree::node::Stabbing;
 use crate::layouts::tree::node::{Child, MAX_VECTORS, Node, Pick};
+use crate::layouts::tree::parameters::Parameters;
 use crate::layouts::tree::records::{NodeRecord, list_key};
-use crate::layouts::tree::shape::Shape;
 
 /// The bits of 64 boxes in each vector.
 type Words = [u64; MAX_VECTORS];
@@ -23,13 +23,13 @@ type Words = [u64; MAX_VECTORS];
 /// The segments that hold stabbing structures. The largest goes straight to the file.
 pub(super) struct Output<'a> {
     pub(super) entries: Bits<SegmentWriter<'a>>,
-    pub(super) vectors: Bits<Staged<u8>>,
-    pub(super) nodes: Staged<NodeRecord>,
+    pub(super) vectors: Bits<Spool<u8>>,
+    pub(super) nodes: Spool<NodeRecord>,
 }
 
 pub(super) struct ListWriter<'a, 'b, 'c> {
     pub(super) context: &'a Context,
-    pub(super) shape: Shape,
+    pub(super) parameters: Parameters,
     pub(super) stabbing: &'b dyn Stabbing,
     pub(super) entry_bits: u32,
     pub(super) output: &'b mut Output<'c>,
@@ -42,8 +42,8 @@ pub(super) struct ListWriter<'a, 'b, 'c> {
 
 /// A node's boxes with their bits.
 struct Marked<'a, 'b> {
-    boxes: &'b Pile<'a, CanonicalBox>,
-    words: Pile<'a, Words>,
+    boxes: &'b SpillVec<'a, CanonicalBox>,
+    words: SpillVec<'a, Words>,
     ones: [u32; MAX_VECTORS],
 }
 
@@ -52,7 +52,7 @@ impl<'a> ListWriter<'a, '_, '_> {
     pub(super) fn write(
         &mut self,
         node: Node,
-        boxes: &Pile<'a, CanonicalBox>,
+        boxes: &SpillVec<'a, CanonicalBox>,
         mut steps: u64,
     ) -> Result<()> {
         let vectors = self.output.vectors.len;
@@ -62,7 +62,7 @@ impl<'a> ListWriter<'a, '_, '_> {
         let first_child = self.children.len();
         let mut inner_boxes = 0;
         node.children(self.stabbing, &mut self.children);
-        let Shape { block, bucket, .. } = self.shape;
+        let Parameters { block, bucket, .. } = self.parameters;
         for (number, child) in self.children[first_child..].iter().enumerate() {
             let len = marked.count(child.pick);
             if child.node.is_stored(len, bucket) {
@@ -89,8 +89,11 @@ impl<'a> ListWriter<'a, '_, '_> {
             if len as usize == boxes.len() {
                 self.write(node, boxes, share)?;
             } else {
-                let mut picked =
-                    Pile::with_chunks(&self.context.spill, chunk_len(self.context), len as usize);
+                let mut picked = SpillVec::with_chunks(
+                    &self.context.spill,
+                    chunk_len(self.context),
+                    len as usize,
+                );
                 marked.for_each(pick, |it| picked.push(*it))?;
                 self.write(node, &picked, share)?;
             }
@@ -109,9 +112,9 @@ impl<'a> ListWriter<'a, '_, '_> {
     fn mark<'b>(
         &mut self,
         node: Node,
-        boxes: &'b Pile<'a, CanonicalBox>,
+        boxes: &'b SpillVec<'a, CanonicalBox>,
     ) -> Result<Marked<'a, 'b>> {
-        let mut words = Pile::with_chunks(
+        let mut words = SpillVec::with_chunks(
             &self.context.spill,
             chunk_len(self.context) / 64,
             boxes.len().div_ceil(64),

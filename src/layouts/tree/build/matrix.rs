@@ -5,9 +5,9 @@
 //! gives a whole tile for about the cost of reading the list. If the words of all the colors do not
 //! fit in memory, the panel takes a pass for each slice of them.
 
-use super::pile::{Cache, Pile};
 use super::position;
-use super::staged::{Bits, Staged};
+use super::spill_vec::{Cache, SpillVec};
+use super::spool::{Bits, Spool};
 use crate::error::Result;
 use crate::external::Stream;
 use crate::external::{Context, Pass};
@@ -18,7 +18,7 @@ use crate::succinct::bits_for;
 /// The bottom lists of a half that have a full X-block.
 pub(super) struct LongLists<'a> {
     lists: Vec<LongList>,
-    colors: Pile<'a, u32>,
+    colors: SpillVec<'a, u32>,
     blocks: u64,
 }
 
@@ -33,7 +33,7 @@ struct LongList {
 
 impl<'a> LongLists<'a> {
     pub(super) fn new(context: &'a Context) -> Self {
-        LongLists { lists: Vec::new(), colors: Pile::new(context), blocks: 0 }
+        LongLists { lists: Vec::new(), colors: SpillVec::new(context), blocks: 0 }
     }
 
     /// Starts a list, and returns where to push its `len` colors.
@@ -43,7 +43,7 @@ impl<'a> LongLists<'a> {
         region: Region,
         len: u32,
         block: u32,
-    ) -> &mut Pile<'a, u32> {
+    ) -> &mut SpillVec<'a, u32> {
         let record =
             LongRecord { key: key.into(), first_block: self.blocks.into(), len: len.into() };
         let blocks = u64::from(len / block);
@@ -89,15 +89,15 @@ pub(super) struct MatrixWriter<'a> {
     colors: u32,
     /// The rows that hold each color of the current slice. All zero between passes.
     holders: Vec<u64>,
-    pub(super) tiles: Staged<Tile>,
-    pub(super) entries: Bits<Staged<u8>>,
+    pub(super) tiles: Spool<Tile>,
+    pub(super) entries: Bits<Spool<u8>>,
 }
 
 impl<'a> MatrixWriter<'a> {
     pub(super) fn new(context: &'a Context, block: u32, colors: u32) -> Self {
         let slice = (context.memory / 4 / size_of::<u64>()).max(64).min(colors as usize);
-        let tiles = Staged::new(context);
-        let entries = Bits::new(Staged::new(context));
+        let tiles = Spool::new(context);
+        let entries = Bits::new(Spool::new(context));
         MatrixWriter {
             context,
             block: block as usize,
@@ -153,7 +153,7 @@ impl<'a> MatrixWriter<'a> {
     /// A list has a color only once.
     fn toggle(
         &mut self,
-        colors: &Pile<u32>,
+        colors: &SpillVec<u32>,
         panel: &[(&LongList, u64)],
         top: u64,
         base: u32,
@@ -179,7 +179,7 @@ impl<'a> MatrixWriter<'a> {
     /// added to those for the `earlier` colors.
     fn count(
         &self,
-        colors: &Pile<u32>,
+        colors: &SpillVec<u32>,
         tiles: &[(&LongList, u64)],
         base: u32,
         earlier: Stream<u32>,
@@ -190,16 +190,16 @@ impl<'a> MatrixWriter<'a> {
         let holders =
             |color: u32| self.holders.get(color.wrapping_sub(base) as usize).copied().unwrap_or(0);
         for &(list, rows) in tiles.iter().filter(|(_, rows)| *rows != 0) {
-            let mut tally = Tally::default();
+            let mut counters = SlicedCounters::default();
             let width = bits_for(list.record.len.get());
             for index in 0..list.blocks {
                 colors.read(list.block(index, self.block), &mut cache, |colors| {
-                    tally.add(colors, holders)
+                    counters.add(colors, holders)
                 })?;
                 let mut rows = rows;
                 while rows != 0 {
                     counts.push(
-                        tally.get(rows.trailing_zeros(), width) + earlier.next()?.unwrap_or(0),
+                        counters.get(rows.trailing_zeros(), width) + earlier.next()?.unwrap_or(0),
                     )?;
                     rows &= rows - 1;
                 }
@@ -211,9 +211,9 @@ impl<'a> MatrixWriter<'a> {
 
 /// 64 counters, sliced: bit r of plane p is bit p of counter r.
 #[derive(Default)]
-struct Tally([u64; 32]);
+struct SlicedCounters([u64; 32]);
 
-impl Tally {
+impl SlicedCounters {
     /// Adds one to counter r for each color whose word has bit r.
     #[inline]
     fn add(&mut self, colors: &[u32], word: impl Fn(u32) -> u64) {

@@ -3,26 +3,26 @@
 //! The points arrive in order of color and x. Going down the range tree on y keeps that order in
 //! each half, which is what the stack pass of [`boxes`] needs. A half's boxes are sorted by z once,
 //! and every list below is a stable selection from them ([`lists`]). The long lists of two halves
-//! then give their [`matrix`]. Whatever can be long is a [`Pile`], which spills.
+//! then give their [`matrix`]. Whatever can be long is a [`SpillVec`], which spills.
 
 mod boxes;
 mod estimate;
 mod lists;
 mod matrix;
-mod pile;
 mod points;
-mod staged;
+mod spill_vec;
+mod spool;
 
 use colordex_format::Writer;
 
 use self::lists::{ListWriter, Output};
 use self::matrix::{LongLists, MatrixWriter};
-use self::pile::Pile;
-use self::staged::{Bits, Staged};
+use self::spill_vec::SpillVec;
+use self::spool::{Bits, Spool};
 use super::node::Node;
 use super::node::Stabbing;
-use super::records::{self, HalfRecord, LongRecord, Params, SplitRecord, U48};
-use super::shape::Shape;
+use super::parameters::Parameters;
+use super::records::{self, HalfRecord, LongRecord, ParamsRecord, SplitRecord, U48};
 use super::stabbing::Theorem;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Stream;
@@ -39,7 +39,7 @@ pub(crate) fn write(
     rows: Keyed<'_>,
     writer: &mut Writer,
 ) -> Result<Counts> {
-    let shape = Shape::choose(theorem, tuning, rows.schema.points);
+    let parameters = Parameters::choose(theorem, tuning, rows.schema.points);
     let mut ys = context.stream(64);
     let mut ranked = ranks::rank(context, rows, writer, |_, y, _| ys.push(y.0))?;
     RangeTreeWriter::new(context, ys.finish()?)?.finish(writer)?;
@@ -49,56 +49,56 @@ pub(crate) fn write(
         by_x.push([point.x.0, point.color.0])?;
         points.push(point)
     })?;
-    let counts = Counts { points: shape.points, colors: ranked.finish(writer)? };
+    let counts = Counts { points: parameters.points, colors: ranked.finish(writer)? };
     let mut by_x = by_x.finish()?;
     ColorColumn::write(|| Ok(by_x.next()?.map(|[_, color]| color)), counts, writer)?;
     drop(by_x);
-    write_own(context, shape, counts, points.finish()?, writer)?;
+    write_own(context, parameters, counts, points.finish()?, writer)?;
     Ok(counts)
 }
 
 /// Writes the segments that only the tree layouts have. `points` are in order of color and x.
 fn write_own(
     context: &Context,
-    shape: Shape,
+    parameters: Parameters,
     counts: Counts,
     points: Stream<Point>,
     writer: &mut Writer,
 ) -> Result<()> {
-    estimate::check_room(shape, counts, writer.free_space())?;
+    estimate::check_room(parameters, counts, writer.free_space())?;
     let [block, fanout, leaf, bucket] =
-        [shape.block, shape.fanout, shape.leaf, shape.bucket].map(Into::into);
-    writer.segment(records::PARAMS).write(&Params { block, fanout, leaf, bucket })?;
+        [parameters.block, parameters.fanout, parameters.leaf, parameters.bucket].map(Into::into);
+    writer.segment(records::PARAMS).write(&ParamsRecord { block, fanout, leaf, bucket })?;
     let points = points::write(context, counts, points, writer)?;
 
-    let steps = shape
+    let steps = parameters
         .splits()
-        .flat_map(|split| shape.halves(split))
+        .flat_map(|split| parameters.halves(split))
         .map(|half| 2 * u64::from(half.len))
         .sum();
     let mut splits = SplitWriter {
         context,
-        shape,
+        parameters,
         counts,
-        structures: shape.structures(),
+        structures: parameters.structures(),
         pass: context.pass("building bottom lists and matrices", steps)?,
         output: Output {
             entries: Bits::new(writer.segment(records::LISTS)),
-            vectors: Bits::new(Staged::new(context)),
-            nodes: Staged::new(context),
+            vectors: Bits::new(Spool::new(context)),
+            nodes: Spool::new(context),
         },
-        matrices: MatrixWriter::new(context, shape.block, counts.colors),
-        boxes: Bits::new(Staged::new(context)),
-        long: Staged::new(context),
-        records: Staged::new(context),
+        matrices: MatrixWriter::new(context, parameters.block, counts.colors),
+        boxes: Bits::new(Spool::new(context)),
+        long: Spool::new(context),
+        records: Spool::new(context),
     };
-    if shape.leaves() > 1 {
-        let none = Pile::new(context);
-        let last = shape.leaves();
+    if parameters.leaves() > 1 {
+        let none = SpillVec::new(context);
+        let last = parameters.leaves();
         let first = splits.split(0, [&none, &points])?;
         let last = splits.split(last, [&points, &none])?;
         splits.records.push(first)?;
-        splits.subtree(0, (shape.leaves() - 1).ilog2() + 1, points)?;
+        splits.subtree(0, (parameters.leaves() - 1).ilog2() + 1, points)?;
         splits.records.push(last)?;
     }
 
@@ -122,28 +122,28 @@ fn write_own(
 
 struct SplitWriter<'a, 'b> {
     context: &'a Context,
-    shape: Shape,
+    parameters: Parameters,
     counts: Counts,
     structures: [Box<dyn Stabbing>; 2],
     pass: Pass<'a>,
     output: Output<'b>,
     matrices: MatrixWriter<'a>,
-    boxes: Bits<Staged<u8>>,
-    long: Staged<LongRecord>,
-    records: Staged<SplitRecord>,
+    boxes: Bits<Spool<u8>>,
+    long: Spool<LongRecord>,
+    records: Spool<SplitRecord>,
 }
 
 impl<'a> SplitWriter<'a, '_> {
     /// Writes the splits within the `2^height` leaves from `first_leaf`, which hold `points`.
-    fn subtree(&mut self, first_leaf: u32, height: u32, points: Pile<'a, Point>) -> Result<()> {
+    fn subtree(&mut self, first_leaf: u32, height: u32, points: SpillVec<'a, Point>) -> Result<()> {
         let Some(height) = height.checked_sub(1) else { return Ok(()) };
         let split = first_leaf.saturating_add(1 << height);
-        if split >= self.shape.leaves() {
+        if split >= self.parameters.leaves() {
             return self.subtree(first_leaf, height, points);
         }
-        let mut halves = [Pile::new(self.context), Pile::new(self.context)];
+        let mut halves = [SpillVec::new(self.context), SpillVec::new(self.context)];
         points.for_each(|point| {
-            halves[usize::from(point.y.0 >= split * self.shape.leaf)].push(point)
+            halves[usize::from(point.y.0 >= split * self.parameters.leaf)].push(point)
         })?;
         drop(points);
         let record = self.split(split, halves.each_ref())?;
@@ -154,18 +154,18 @@ impl<'a> SplitWriter<'a, '_> {
     }
 
     /// Writes the boxes and the structure of each half of a split, and its matrix.
-    fn split(&mut self, split: u32, points: [&Pile<Point>; 2]) -> Result<SplitRecord> {
+    fn split(&mut self, split: u32, points: [&SpillVec<Point>; 2]) -> Result<SplitRecord> {
         let context = self.context;
-        let shape = self.shape;
-        let is_outer = self.shape.is_outer(split);
+        let parameters = self.parameters;
+        let is_outer = self.parameters.is_outer(split);
         let mut record =
             SplitRecord { first_tile: self.matrices.tiles.len.into(), ..SplitRecord::default() };
         let mut long = [LongLists::new(context), LongLists::new(context)];
         for (side, half) in
-            shape.halves(split).into_iter().enumerate().filter(|(_, half)| half.len > 0)
+            parameters.halves(split).into_iter().enumerate().filter(|(_, half)| half.len > 0)
         {
             let boxes = boxes::decompose(context, self.counts, half, points[side])?;
-            let width = shape.rank_bits();
+            let width = parameters.rank_bits();
             let first_long = self.long.len;
             let first_box = self.boxes.len / u64::from(2 * width);
             boxes.for_each(|it| {
@@ -174,7 +174,7 @@ impl<'a> SplitWriter<'a, '_> {
             let stabbing = &*self.structures[usize::from(is_outer)];
             let mut lists = ListWriter {
                 context,
-                shape,
+                parameters,
                 stabbing,
                 entry_bits: half.entry_bits(),
                 output: &mut self.output,
@@ -182,7 +182,7 @@ impl<'a> SplitWriter<'a, '_> {
                 long: (!is_outer).then_some(&mut long[side]),
                 children: Vec::new(),
             };
-            lists.write(Node::root(stabbing, shape.points), &boxes, half.len.into())?;
+            lists.write(Node::root(stabbing, parameters.points), &boxes, half.len.into())?;
             long[side].records().try_for_each(|list| self.long.push(list))?;
             record.halves[side] = HalfRecord {
                 first_box: first_box.into(),

@@ -2,8 +2,8 @@
 
 use colordex_format::Writer;
 
-use super::pile::Pile;
-use super::staged::{Bits, Staged};
+use super::spill_vec::SpillVec;
+use super::spool::{Bits, Spool};
 use crate::error::Result;
 use crate::external::Context;
 use crate::external::Stream;
@@ -17,30 +17,30 @@ pub(super) fn write<'a>(
     counts: Counts,
     points: Stream<Point>,
     writer: &mut Writer,
-) -> Result<Pile<'a, Point>> {
+) -> Result<SpillVec<'a, Point>> {
     let width = bits_for(counts.points);
     let mut pass = context.pass("ordering the points", 2 * u64::from(counts.points))?;
     let mut points = points.into_reader();
-    let mut pile = Pile::new(context);
+    let mut array = SpillVec::new(context);
     let mut by_y = context.sorter(2);
     let mut ys = context.stream(16);
-    let [mut starts, mut run_x, mut run_y] = [(); 3].map(|()| Bits::new(Staged::new(context)));
+    let [mut starts, mut run_x, mut run_y] = [(); 3].map(|()| Bits::new(Spool::new(context)));
     let mut runs = 0..u64::from(counts.colors) + 2;
     while let Some(point @ Point { x, y, color }) = points.next()? {
         while runs.start <= color.0.into() && runs.next().is_some() {
-            starts.push(pile.len() as u64, width)?;
+            starts.push(array.len() as u64, width)?;
         }
         run_x.push(x.0.into(), width)?;
         run_y.push(y.0.into(), width)?;
         ys.push(y.0)?;
         by_y.push([y.0, x.0, color.0])?;
-        pile.push(point)?;
+        array.push(point)?;
         pass.advance(1)?;
     }
     runs.try_for_each(|_| starts.push(counts.points.into(), width))?;
 
     let mut by_y = by_y.finish()?;
-    let [mut xs, mut colors] = [(); 2].map(|()| Bits::new(Staged::new(context)));
+    let [mut xs, mut colors] = [(); 2].map(|()| Bits::new(Spool::new(context)));
     while let Some([_, x, color]) = by_y.next()? {
         xs.push(x.into(), width)?;
         colors.push(color.into(), bits_for(counts.colors))?;
@@ -52,5 +52,5 @@ pub(super) fn write<'a>(
         bits.finish()?.copy_to(writer, name)?;
     }
     RangeTreeWriter::new(context, ys.finish()?)?.finish_named(writer, RUN_TREE)?;
-    Ok(pile)
+    Ok(array)
 }

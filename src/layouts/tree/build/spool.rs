@@ -12,14 +12,14 @@ use crate::succinct::BitWriter;
 const FLUSH_BITS: u64 = 1 << 16;
 
 /// Records that wait for their turn.
-pub(super) struct Staged<T> {
+pub(super) struct Spool<T> {
     stream: StreamWriter<T>,
     pub(super) len: u64,
 }
 
-impl<T: Plain> Staged<T> {
+impl<T: Plain> Spool<T> {
     pub(super) fn new(context: &Context) -> Self {
-        Staged { stream: context.stream(16), len: 0 }
+        Spool { stream: context.stream(16), len: 0 }
     }
 
     #[inline]
@@ -41,7 +41,7 @@ pub(super) trait Sink {
     fn put(&mut self, bytes: &[u8]) -> Result<()>;
 }
 
-impl Sink for Staged<u8> {
+impl Sink for Spool<u8> {
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.len += bytes.len() as u64;
         self.stream.extend(bytes)

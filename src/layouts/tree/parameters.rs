@@ -19,7 +19,7 @@ const BUCKET: u32 = 16;
 const MIN_BLOCK: u32 = 2 * BUCKET;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
+pub(super) struct Parameters {
     pub(super) theorem: Theorem,
     pub(super) points: u32,
     /// X, the length of an X-block.
@@ -66,8 +66,8 @@ impl Half {
     }
 }
 
-impl Shape {
-    pub(super) fn choose(theorem: Theorem, tuning: &Tuning, points: u32) -> Shape {
+impl Parameters {
+    pub(super) fn choose(theorem: Theorem, tuning: &Tuning, points: u32) -> Parameters {
         // Integer arithmetic, so that every machine chooses alike.
         let n = u64::from(points);
         let lg = u64::from(bits_for(points.saturating_sub(1))).max(1);
@@ -79,7 +79,7 @@ impl Shape {
             Theorem::Hybrid => n.isqrt() * lg / 64,
             _ => (n * lg * lg / u64::from(fanout.ilog2())).isqrt() / 32,
         };
-        Shape {
+        Parameters {
             theorem,
             points,
             block: tuning.block.unwrap_or(MIN_BLOCK.max(block as u32)),
@@ -89,9 +89,9 @@ impl Shape {
         }
     }
 
-    /// The least that [`choose`](Self::choose) must be told to come to this shape.
+    /// The least that [`choose`](Self::choose) must be told to come to these parameters.
     pub(super) fn tuning(self) -> Tuning {
-        let usual = |tuning| Shape::choose(self.theorem, &tuning, self.points);
+        let usual = |tuning| Parameters::choose(self.theorem, &tuning, self.points);
         let mut tuning = Tuning::default();
         tuning.leaf = Some(self.leaf).filter(|&leaf| leaf != LEAF);
         tuning.fanout = Some(self.fanout).filter(|&fanout| fanout != usual(tuning).fanout);
@@ -121,9 +121,9 @@ impl Shape {
     /// The lower and the upper half of a split.
     pub(super) fn halves(self, split: u32) -> [Half; 2] {
         let border = split.saturating_mul(self.leaf).min(self.points);
-        let reach =
+        let height =
             if self.is_outer(split) { self.points } else { self.leaf << split.trailing_zeros() };
-        let half = |is_upper, room: u32| Half { border, is_upper, len: reach.min(room) };
+        let half = |is_upper, room: u32| Half { border, is_upper, len: height.min(room) };
         [half(false, border), half(true, self.points - border)]
     }
 

@@ -37,9 +37,9 @@ impl Records {
 }
 
 /// The points of the color in one cell.
-struct Tenant {
+struct OccupiedCell {
     cell: Cell,
-    crowded: bool,
+    has_several: bool,
     written: bool,
     /// The points that lie furthest north-east, south-east, north-west and south-west.
     corners: [[u32; 2]; 4],
@@ -48,18 +48,18 @@ struct Tenant {
     place: u16,
 }
 
-impl Tenant {
+impl OccupiedCell {
     #[inline]
     fn add(&mut self, point: [u32; 2]) {
-        let lean = |[x, y]: [u32; 2], (east, north): (i64, i64)| {
+        let extent = |[x, y]: [u32; 2], (east, north): (i64, i64)| {
             east * i64::from(x) + north * i64::from(y)
         };
         for (corner, towards) in self.corners.iter_mut().zip([(1, 1), (1, -1), (-1, 1), (-1, -1)]) {
-            if lean(point, towards) > lean(*corner, towards) {
+            if extent(point, towards) > extent(*corner, towards) {
                 *corner = point;
             }
         }
-        self.crowded = true;
+        self.has_several = true;
     }
 
     /// A query with a core holds a whole quadrant of any point that it holds in a ring cell. So a
@@ -67,7 +67,7 @@ impl Tenant {
     #[inline]
     fn surrounds(&self, [x, y]: [u32; 2]) -> bool {
         let [ne, se, nw, sw] = self.corners;
-        self.crowded
+        self.has_several
             && ne[0].min(se[0]) > x
             && nw[0].max(sw[0]) < x
             && ne[1].min(nw[1]) > y
@@ -75,11 +75,11 @@ impl Tenant {
     }
 }
 
-pub(super) struct Survey {
-    tenants: Vec<Tenant>,
-    /// By cell, an index into `tenants`. Stale entries point at another cell or past the end.
+pub(super) struct ColorCells {
+    occupied: Vec<OccupiedCell>,
+    /// By cell, an index into `occupied`. Stale entries point at another cell or past the end.
     slots: Box<[u16; 1 << 16]>,
-    /// Sorted, once the survey is finished.
+    /// Sorted, once `finish` has run.
     pub(super) cells: Vec<Cell>,
     east: Staircases,
     west: Staircases,
@@ -88,11 +88,11 @@ pub(super) struct Survey {
     pub(super) capped_class: u8,
 }
 
-impl Default for Survey {
+impl Default for ColorCells {
     fn default() -> Self {
-        let (tenants, cells, east, west, reaches) = Default::default();
-        Survey {
-            tenants,
+        let (occupied, cells, east, west, reaches) = Default::default();
+        ColorCells {
+            occupied,
             slots: vec![0; 1 << 16].try_into().expect("the same length"),
             cells,
             east,
@@ -103,10 +103,10 @@ impl Default for Survey {
     }
 }
 
-impl Survey {
+impl ColorCells {
     #[inline(always)]
     pub(super) fn clear(&mut self) {
-        self.tenants.clear();
+        self.occupied.clear();
         self.cells.clear();
         self.capped_class = 0;
     }
@@ -117,13 +117,13 @@ impl Survey {
             let cell = slabs.cell(point.x, point.y);
             let at = [point.x.0, point.y.0];
             let slot = &mut self.slots[usize::from(cell.key())];
-            match self.tenants.get_mut(usize::from(*slot)) {
-                Some(tenant) if tenant.cell == cell => tenant.add(at),
+            match self.occupied.get_mut(usize::from(*slot)) {
+                Some(entry) if entry.cell == cell => entry.add(at),
                 _ => {
-                    *slot = self.tenants.len() as u16;
-                    self.tenants.push(Tenant {
+                    *slot = self.occupied.len() as u16;
+                    self.occupied.push(OccupiedCell {
                         cell,
-                        crowded: false,
+                        has_several: false,
                         written: false,
                         corners: [at; 4],
                         class: 0,
@@ -151,10 +151,12 @@ impl Survey {
         }
         self.west.sweep::<false>(&self.cells);
         for (place, cell) in self.cells.iter().enumerate() {
-            let tenant = &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])];
-            (tenant.class, tenant.place) = (self.reaches.class(place), place as u16);
-            if self.east.sides[place].len() + self.west.sides[place].len() > rules.cap.into() {
-                self.capped_class = self.capped_class.max(tenant.class);
+            let entry = &mut self.occupied[usize::from(self.slots[usize::from(cell.key())])];
+            (entry.class, entry.place) = (self.reaches.class(place), place as u16);
+            if self.east.neighbours[place].len() + self.west.neighbours[place].len()
+                > rules.cap.into()
+            {
+                self.capped_class = self.capped_class.max(entry.class);
             }
         }
     }
@@ -168,9 +170,9 @@ impl Survey {
         self.reaches.reset(&self.cells);
         for (place, &Cell { x: Slab(x), y: Slab(y) }) in self.cells.iter().enumerate() {
             column_start = if self.cells[column_start].x.0 == x { column_start } else { place };
-            let side = self.east.sides[place];
-            let (above, below) = self.east.steps_from(side)[..side.len()].split_at(side.up.into());
-            let limits = Area::new(x + 1..side.ray.min(count), 0..count);
+            let east = self.east.neighbours[place];
+            let (above, below) = self.east.steps_from(east)[..east.len()].split_at(east.up.into());
+            let limits = Area::new(x + 1..east.ray.min(count), 0..count);
             walk_east(
                 above,
                 below,
@@ -199,18 +201,18 @@ impl Survey {
     pub(super) fn write(&mut self, rules: Rules<'_>, points: &[Point], records: &mut Records) {
         for point in points {
             let cell = rules.slabs.cell(point.x, point.y);
-            let tenant = &mut self.tenants[usize::from(self.slots[usize::from(cell.key())])];
+            let entry = &mut self.occupied[usize::from(self.slots[usize::from(cell.key())])];
             let out = &mut records.slabs[cell.x.index()];
             let mut head = unlisted(*point);
-            if tenant.class == 0 || tenant.surrounds([point.x.0, point.y.0]) {
+            if entry.class == 0 || entry.surrounds([point.x.0, point.y.0]) {
                 out.extend_from_slice(head.as_bytes());
                 continue;
             }
             // The first point is the westmost, which nothing surrounds.
-            let is_first = !std::mem::replace(&mut tenant.written, true);
-            let place = usize::from(tenant.place);
-            let east = self.east.sides[place];
-            let west = self.west.sides[place];
+            let is_first = !std::mem::replace(&mut entry.written, true);
+            let place = usize::from(entry.place);
+            let east = self.east.neighbours[place];
+            let west = self.west.neighbours[place];
             let (x, y) = (cell.x.0, cell.y.0);
             let in_column = |at: usize| {
                 self.cells
@@ -226,7 +228,7 @@ impl Survey {
                 (west.ray, y),
                 (x, north),
                 (x, south),
-                (x, if tenant.crowded { y } else { NONE }),
+                (x, if entry.has_several { y } else { NONE }),
             ] {
                 others[len] = Cell::new(x, y);
                 len += usize::from((x != NONE) & (y != NONE));
@@ -234,7 +236,7 @@ impl Survey {
 
             let is_capped = east.len() + west.len() > rules.cap.into();
             (head.class, head.witnesses) = (
-                tenant.class,
+                entry.class,
                 if is_capped { CAPPED } else { (east.len() + west.len() + len) as u8 },
             );
             let for_matrix = East {

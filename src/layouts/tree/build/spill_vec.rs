@@ -1,7 +1,7 @@
 //! A growing array that keeps only its last chunk in memory.
 //!
-//! The builder recurses over millions of short lists and a few long ones. A short pile is a `Vec`
-//! and costs no more; a long one spills its full chunks.
+//! The builder recurses over millions of short lists and a few long ones. A short array is a
+//! plain `Vec` and costs no more. A long one spills its full chunks.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::external::Context;
 use crate::external::{Plain, Spill, Stream};
 
-pub(super) struct Pile<'a, T> {
+pub(super) struct SpillVec<'a, T> {
     spill: &'a Spill,
     chunk_len: usize,
     /// Each is one block of `chunk_len` values.
@@ -26,20 +26,25 @@ impl<T> Default for Cache<T> {
     }
 }
 
-/// The values in a chunk: a multiple of 64, and so few that a path of piles from the root to the
-/// deepest node takes a small part of the memory.
+/// The values in a chunk: a multiple of 64, and so few that the arrays on a path from the root to
+/// the deepest node take a small part of the memory.
 pub(super) fn chunk_len(context: &Context) -> usize {
     (context.block_bytes(64) / 16).max(1024)
 }
 
-impl<'a, T: Plain> Pile<'a, T> {
+impl<'a, T: Plain> SpillVec<'a, T> {
     pub(super) fn new(context: &'a Context) -> Self {
-        Pile::with_chunks(&context.spill, chunk_len(context), 0)
+        SpillVec::with_chunks(&context.spill, chunk_len(context), 0)
     }
 
-    /// A pile that is expected to take `len` values.
+    /// An array that is expected to take `len` values.
     pub(super) fn with_chunks(spill: &'a Spill, chunk_len: usize, len: usize) -> Self {
-        Pile { spill, chunk_len, spilled: Vec::new(), tail: Vec::with_capacity(len.min(chunk_len)) }
+        SpillVec {
+            spill,
+            chunk_len,
+            spilled: Vec::new(),
+            tail: Vec::with_capacity(len.min(chunk_len)),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
