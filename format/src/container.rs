@@ -53,7 +53,7 @@ impl Container {
         self.verify_with(|| Ok(()))
     }
 
-    /// The same, with a check of `meaning` midway.
+    /// Like [`verify`](Self::verify), and also runs `meaning`, a check of the contents.
     ///
     /// The pages that it reads are checked as it goes and not read again, so
     /// that a file larger than memory comes from disk once.
@@ -64,8 +64,10 @@ impl Container {
         self.verify_frame()?;
         self.0.forget_checks();
         meaning()?;
-        let mut segments = 0..self.header().directory.len();
-        Ok(segments.try_for_each(|index| Segment::new(self.0.clone(), index).check_all())?)
+        for index in 0..self.header().directory.len() {
+            Segment::new(self.0.clone(), index).check_all()?;
+        }
+        Ok(())
     }
 
     /// Checks what lies outside the segments: the header and the checksum table.

@@ -23,7 +23,7 @@ pub(crate) struct Mapping {
 impl Mapping {
     /// Maps a file. If its header is not to be trusted, the reason comes with it.
     pub(crate) fn open(path: &Path) -> Result<(Mapping, Option<Error>)> {
-        // Before opening, which would wait for ever on a named pipe.
+        // This comes first, because opening a named pipe would wait for ever.
         if !path.metadata().map_err(Error::io(path, "open the index"))?.is_file() {
             return Err(Error::new(path, Problem::NotAnIndex("it is not a regular file")));
         }
@@ -57,6 +57,8 @@ impl Mapping {
         self.are_checked(first, last)
     }
 
+    /// Compares a word at a time. For the pages 62 to 65, `wanted` is bits 62 and 63 of word 0, and
+    /// then bits 0 and 1 of word 1.
     fn are_checked(&self, first: usize, last: usize) -> bool {
         let mut wanted = u64::MAX << (first % 64);
         for word in &self.checked[first / 64..last / 64] {
@@ -96,9 +98,11 @@ impl Mapping {
         Ok(())
     }
 
-    /// Has every page checked again when it is next read.
+    /// Makes the next read of every page check it again.
     pub(crate) fn forget_checks(&self) {
-        self.checked.iter().for_each(|word| word.store(0, Relaxed));
+        for word in &self.checked {
+            word.store(0, Relaxed);
+        }
     }
 
     /// Takes the file's pages out of this process's resident memory. The kernel's cache keeps them.

@@ -37,11 +37,11 @@ pub struct ReadAhead<'a> {
     asked: u64,
 }
 
-/// What a pass asks for at a time. It stays several strides ahead.
+/// The bytes that a pass prefetches at a time. It stays seven to eight strides ahead.
 const STRIDE: u64 = 2 << 20;
 
 impl ReadAhead<'_> {
-    /// Tells that the pass has come to `offset`. Nearly every call is one comparison.
+    /// Notes that the pass has reached `offset`. Nearly every call is one comparison.
     #[inline]
     pub fn advance(&mut self, offset: u64) {
         if offset.saturating_add(7 * STRIDE) > self.asked {
@@ -59,7 +59,7 @@ pub struct PageReleaser<'a> {
 }
 
 impl PageReleaser<'_> {
-    /// Lets go of all the file's pages, if this thread has read some megabytes since it last did.
+    /// Releases all the file's pages, if this thread has read some megabytes since it last did.
     #[inline]
     pub fn advance(&mut self) {
         if bytes_read().wrapping_sub(self.since) > 2 * STRIDE {
@@ -150,12 +150,12 @@ impl Segment {
         (self.mapping.bytes.as_ptr().addr() + self.start).wrapping_add(offset as usize)
     }
 
-    /// A guide for reading the segment, or a part of it, from front to back.
+    /// Starts a pass over the segment, or a part of it, from front to back.
     pub fn read_ahead(&self) -> ReadAhead<'_> {
         ReadAhead { segment: self, asked: 0 }
     }
 
-    /// A guide for a long pass over this segment, or others of its file.
+    /// Starts a long pass over this segment's file, whose pages are not to stay resident.
     pub fn passing(&self) -> PageReleaser<'_> {
         PageReleaser { mapping: &self.mapping, since: bytes_read() }
     }

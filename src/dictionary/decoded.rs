@@ -24,7 +24,7 @@ pub(crate) struct KeyTable {
 }
 
 impl KeyTable {
-    /// It leaves none of the file in this process's memory.
+    /// Decodes the keys, and leaves none of the file in this process's memory.
     pub(crate) fn new(keys: &Keys, ranks: Range<u32>) -> Result<KeyTable> {
         let mut passing = keys.segment().passing();
         KeyTable::empty(keys, ranks)?.fill(keys, || passing.advance())
@@ -40,7 +40,7 @@ impl KeyTable {
         prefetch(&self.offsets[..], self.index(rank) * self.width as usize / 8);
     }
 
-    /// A rank that it does not have gives any key.
+    /// For a rank outside the table, the result is arbitrary.
     #[inline(always)]
     pub(crate) fn get(&self, rank: u32) -> i128 {
         let at = self.index(rank);
@@ -104,7 +104,7 @@ impl KeyTable {
 pub(crate) struct KeyCache<'a> {
     keys: &'a Keys,
     pub(crate) ranks: Range<u32>,
-    /// It makes no larger table.
+    /// The most bytes that the table may take.
     memory: usize,
     asked: AtomicUsize,
     table: OnceLock<KeyTable>,
@@ -136,7 +136,9 @@ impl<'a> KeyCache<'a> {
     ) -> Result<()> {
         const AHEAD: usize = 24;
         let Some(table) = self.table(ranks.len())? else { return self.keys.get_many(ranks, put) };
-        ranks.iter().take(AHEAD).for_each(|&rank| table.prefetch(rank));
+        for &rank in ranks.iter().take(AHEAD) {
+            table.prefetch(rank);
+        }
         for (at, &rank) in ranks.iter().enumerate() {
             table.prefetch(ranks[(at + AHEAD).min(ranks.len() - 1)]);
             put(at, table.ranks.contains(&rank).then(|| table.get(rank)));

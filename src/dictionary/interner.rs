@@ -52,8 +52,14 @@ pub(crate) struct TextRuns {
 
 impl Interner {
     pub(crate) fn new(memory: usize) -> Self {
-        let (hasher, table, records, spilled) = Default::default();
-        Interner { memory: memory.min(1 << 31), hasher, table, records, next_id: 0, spilled }
+        Interner {
+            memory: memory.min(1 << 31),
+            hasher: Default::default(),
+            table: HashTable::new(),
+            records: Vec::new(),
+            next_id: 0,
+            spilled: TextRuns::default(),
+        }
     }
 
     /// The provisional id of `text`.
@@ -87,7 +93,8 @@ impl Interner {
 
     fn spill(&mut self, context: &Context) -> Result<()> {
         let text = |at: u32| parse(&self.records[at as usize..]).1;
-        // Most comparisons end within the first 12 bytes, which travel with the offset.
+        // Most comparisons end within the first 12 bytes, which are packed above the offset:
+        // "gull" at offset 0x28 becomes 0x6775_6c6c_0000_0000_0000_0000_0000_0028.
         let keyed = |at: u32| {
             let mut key = [0; 16];
             let text = text(at);

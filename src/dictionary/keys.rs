@@ -28,6 +28,20 @@ struct Entry {
     gaps: U64,
 }
 
+impl Entry {
+    /// Where the gaps start. In `0x03_0c_0000_0000_1000` that is 0x1000, and they have 12 bits
+    /// each and a unit of 10^3.
+    #[inline(always)]
+    fn offset(self) -> u64 {
+        self.gaps.get() & ((1 << 48) - 1)
+    }
+
+    #[inline(always)]
+    fn width(self) -> u8 {
+        (self.gaps.get() >> 48) as u8
+    }
+}
+
 pub(crate) struct Keys {
     segment: Segment,
     len: u32,
@@ -66,7 +80,8 @@ impl Block<'_> {
         })
     }
 
-    /// The low 32 bits of each key's distance from `base`. Those past the last key are any.
+    /// The low 32 bits of each key's distance from `base`. Past the last key they are
+    /// arbitrary.
     #[inline(always)]
     pub(super) fn narrow_offsets(&self, kernels: Kernels, base: i128) -> [U32; BLOCK as usize] {
         let mut gaps = [0; BLOCK as usize];
@@ -78,7 +93,8 @@ impl Block<'_> {
         let mut offsets = [U32::ZERO; _];
         let mut next = self.first.wrapping_sub(base) as u32;
         for (offset, gap) in offsets.iter_mut().zip(gaps) {
-            (*offset, next) = (next.into(), next.wrapping_add(gap.wrapping_mul(self.unit as u32)));
+            *offset = next.into();
+            next = next.wrapping_add(gap.wrapping_mul(self.unit as u32));
         }
         offsets
     }
@@ -134,7 +150,7 @@ impl Keys {
         self.get_with(rank, &mut KeyCursor::default())
     }
 
-    /// The same, which walks on from the last key if that is a little before.
+    /// Like [`get`](Self::get), but goes on from the cursor's key if that is earlier in the block.
     pub(crate) fn get_with(&self, rank: u32, cursor: &mut KeyCursor) -> Result<i128> {
         ensure!(self.segment, rank < self.len, "it has no key {rank}");
         let block = self.block(rank / BLOCK)?;
@@ -145,17 +161,17 @@ impl Keys {
         Ok(key)
     }
 
-    /// Gives `put` the place and the key of each of `ranks`, or `None` if it
-    /// has none. Their order is of no matter: the entries, and then the gaps,
-    /// of some are all asked for before any is read.
+    /// Calls `put` with the position in `ranks` and the key of each rank, or `None` if it has none.
+    /// The ranks may come in any order. Their entries are prefetched two batches ahead, and their
+    /// gaps one batch ahead.
     #[inline]
     pub(crate) fn get_many(
         &self,
         ranks: &[u32],
         mut put: impl FnMut(usize, Option<i128>),
     ) -> Result<()> {
-        const SOME: usize = 64;
-        let ask_entry = |&rank: &u32| {
+        const BATCH: usize = 64;
+        let prefetch_entry = |&rank: &u32| {
             let entry = self.directory + u64::from(rank / BLOCK) * size_of::<Entry>() as u64;
             prefetch_lines::<1>(self.segment.address(entry + size_of::<I128>() as u64));
             prefetch_lines::<1>(self.segment.address(entry));
@@ -164,14 +180,16 @@ impl Keys {
             #[inline(always)]
             |kernels| {
                 let mut last = (u32::MAX, None);
-                for (start, some) in (0..).step_by(SOME).zip(ranks.chunks(SOME)) {
-                    ranks.iter().skip(start + 2 * SOME).take(SOME).for_each(ask_entry);
+                for (start, some) in (0..).step_by(BATCH).zip(ranks.chunks(BATCH)) {
+                    for rank in ranks.iter().skip(start + 2 * BATCH).take(BATCH) {
+                        prefetch_entry(rank);
+                    }
                     for &rank in
-                        ranks.iter().skip(start + SOME).take(SOME).filter(|&&it| it < self.len)
+                        ranks.iter().skip(start + BATCH).take(BATCH).filter(|&&it| it < self.len)
                     {
-                        let place = self.entry(rank / BLOCK)?.gaps.get();
-                        let first = self.segment.address(place << 16 >> 16);
-                        let bytes = (rank % BLOCK * u32::from((place >> 48) as u8) / 8) as usize;
+                        let entry = self.entry(rank / BLOCK)?;
+                        let first = self.segment.address(entry.offset());
+                        let bytes = (rank % BLOCK * u32::from(entry.width()) / 8) as usize;
                         for offset in [0, bytes / 2, bytes + 16] {
                             prefetch_lines::<1>(first.wrapping_add(offset));
                         }
@@ -206,7 +224,7 @@ impl Keys {
         let [mut entries, mut data] = [(); 2].map(|()| self.segment.read_ahead());
         for index in 0..self.len.div_ceil(BLOCK) {
             entries.advance(self.directory + u64::from(index) * size_of::<Entry>() as u64);
-            data.advance(self.entry(index)?.gaps.get() << 16 >> 16);
+            data.advance(self.entry(index)?.offset());
             let Block { first, unit, gaps, width, len } = self.block(index)?;
             let follows = last.is_none_or(|last| last < first || (last == first && !strict));
             // Gaps have no sign, so only a zero or an overflow can break the order within a block.
@@ -235,10 +253,9 @@ impl Keys {
     fn for_each(&self, mut visit: impl FnMut(u32, i128) -> Result<()>) -> Result<()> {
         for index in 0..self.len.div_ceil(BLOCK) {
             let block = self.block(index)?;
-            block
-                .keys()
-                .zip(index * BLOCK..self.len)
-                .try_for_each(|(key, rank)| visit(rank, key))?;
+            for (key, rank) in block.keys().zip(index * BLOCK..self.len) {
+                visit(rank, key)?;
+            }
         }
         Ok(())
     }
@@ -258,7 +275,7 @@ impl Keys {
             "block {index} has no valid width and unit"
         );
         let len = BLOCK.min(self.len - index * BLOCK);
-        let offset = entry.gaps.get() << 16 >> 16;
+        let offset = entry.offset();
         let bytes = packed_bytes((len - 1).into(), width.into());
         let slack = self.segment.len().saturating_sub(offset + bytes).min(Unpacking::SLACK);
         let gaps = self.segment.bytes(offset, bytes + slack)?;
@@ -299,7 +316,8 @@ impl KeysWriter {
         for gap in gaps() {
             unit = POWERS_OF_TEN[exponent as usize].unsigned_abs();
             while exponent > 0 && gap % unit != 0 {
-                (exponent, unit) = (exponent - 1, unit / 10);
+                exponent -= 1;
+                unit /= 10;
             }
             if exponent == 0 {
                 break;
@@ -307,8 +325,9 @@ impl KeysWriter {
         }
         let width = bits_for(widest / unit);
         let mut packed = BitWriter::after(Vec::with_capacity(16 * width as usize));
-        gaps()
-            .for_each(|gap| packed.push_wide(if exponent == 0 { gap } else { gap / unit }, width));
+        for gap in gaps() {
+            packed.push_wide(if exponent == 0 { gap } else { gap / unit }, width);
+        }
 
         let place = self.staged.position() | u64::from(width) << 48 | u64::from(exponent) << 56;
         self.staged.directory.push(Entry { first: first.into(), gaps: place.into() })?;

@@ -26,7 +26,7 @@ pub(crate) enum Lookup<'a> {
 pub(crate) struct TextLookup<'a> {
     texts: &'a Texts,
     kinds: &'a [ColorKind],
-    /// A chunk has one place, unless another took it first.
+    /// Each chunk maps to one slot. The first chunk to ask for a slot keeps it.
     slots: Box<[OnceLock<Option<Box<Chunk>>>]>,
 }
 
@@ -113,13 +113,16 @@ impl TextLookup<'_> {
 }
 
 impl Chunk {
-    /// `None` if it is too long, or damaged. A look-up by itself then tells of the damage.
+    /// `None` if it is too long, or damaged. A direct look-up then reports the damage.
     fn read(texts: &Texts, number: u32) -> Option<Box<Chunk>> {
         let mut chunk = Box::new(Chunk { number, starts: [0; _], bytes: Vec::new() });
         let mut cursor = TextCursor::default();
         for (end, id) in chunk.starts[1..].iter_mut().zip(number * CHUNK..texts.len()) {
             let text = texts.get(ColorId(id), &mut cursor).ok()?;
-            (chunk.bytes.len() + text.len() <= CHUNK_BYTES).then(|| chunk.bytes.extend(text))?;
+            if chunk.bytes.len() + text.len() > CHUNK_BYTES {
+                return None;
+            }
+            chunk.bytes.extend(text);
             *end = chunk.bytes.len() as u16;
         }
         chunk.bytes.shrink_to_fit();

@@ -1,4 +1,4 @@
-//! The shape of segment that every dictionary has.
+//! The form of segment that every dictionary has: data, a directory, and a count.
 
 use colordex_format::{Segment, SegmentWriter};
 use zerocopy::little_endian::U32;
@@ -6,7 +6,7 @@ use zerocopy::little_endian::U32;
 use crate::error::{Result, ensure};
 use crate::external::{Context, Plain, StreamWriter};
 
-/// The shape that both dictionaries, and the grid's maps of lists, share:
+/// Reads the end of a segment of the form that both dictionaries and the grid's maps share:
 ///
 /// ```text
 /// | data | directory of fixed-size entries | count: u32 |
@@ -23,7 +23,7 @@ pub(crate) fn read_trailer(
     Ok((count, segment.len() - trailer))
 }
 
-/// Stages a segment of that shape, so that another can be written meanwhile.
+/// Keeps a segment of that form in the spill store, so that another can be written meanwhile.
 pub(crate) struct Staged<E> {
     data: StreamWriter<u8>,
     len: u64,

@@ -125,7 +125,8 @@ impl Texts {
             found.is_ok_and(|found| found == size),
             "block {index} does not decompress"
         );
-        (cursor.ahead, cursor.position) = (ids, 0);
+        cursor.ahead = ids;
+        cursor.position = 0;
         cursor.text.clear();
         Ok(())
     }
@@ -135,7 +136,9 @@ impl TextCursor {
     fn step(&mut self) -> Option<()> {
         let shared = self.varint()?;
         let added = self.varint()?;
-        (shared <= self.text.len()).then_some(())?;
+        if shared > self.text.len() {
+            return None;
+        }
         self.text.truncate(shared);
         self.text.extend_from_slice(self.block.get(self.position..self.position + added)?);
         self.position += added;
@@ -143,6 +146,7 @@ impl TextCursor {
         Some(())
     }
 
+    /// Reads LEB128: seven bits a byte, lowest first. The bytes 0xac, 0x02 are 0x2c + (2 << 7).
     fn varint(&mut self) -> Option<usize> {
         let mut value = 0;
         for shift in [0, 7, 14] {
@@ -213,7 +217,8 @@ impl TextsWriter {
         self.push_entry()?;
         self.staged.append(&lz4_flex::block::compress(&self.block))?;
         self.block.clear();
-        (self.ids.start, self.blocks) = (self.ids.end, self.blocks + 1);
+        self.ids.start = self.ids.end;
+        self.blocks += 1;
         Ok(())
     }
 

@@ -127,6 +127,9 @@ impl Pass<'_> {
     #[cold]
     pub(super) fn report(&mut self) -> Result<()> {
         self.due = self.progress.done + REPORT_EVERY.min(self.progress.total / 256);
-        self.context.progress.iter().try_for_each(|callback| callback.report(self.progress))
+        match &self.context.progress {
+            Some(callback) => callback.report(self.progress),
+            None => Ok(()),
+        }
     }
 }

@@ -24,7 +24,8 @@ impl<T: Record> Sorted<T> {
         }
         for node in (1..count).rev() {
             let (left, right) = (winners[2 * node], winners[2 * node + 1]);
-            (winners[node], tree[node]) = (left.min(right), left.max(right));
+            winners[node] = left.min(right);
+            tree[node] = left.max(right);
         }
         tree[0] = winners[count.min(1)];
         Ok(Sorted { runs, tree })
@@ -39,7 +40,8 @@ impl<T: Record> Sorted<T> {
         let mut winner = head(run, index)?;
         while node > 0 {
             let other = self.tree[node];
-            (winner, self.tree[node]) = (winner.min(other), winner.max(other));
+            self.tree[node] = winner.max(other);
+            winner = winner.min(other);
             node /= 2;
         }
         self.tree[0] = winner;

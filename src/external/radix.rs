@@ -58,10 +58,13 @@ fn distribute<T: Record>(
     shift: u32,
     width: u32,
 ) -> [u32; 1 << DIGIT_BITS] {
+    // The second term changes nothing, but shows the compiler that a digit is within `next`.
     let mask = ((1 << width) - 1) & ((1 << DIGIT_BITS) - 1);
     let digit = |record: &T| (record.key() - min).bits_from(shift) as usize & mask;
     let mut next = [0; 1 << DIGIT_BITS];
-    from.iter().for_each(|record| next[digit(record)] += 1);
+    for record in from {
+        next[digit(record)] += 1;
+    }
     let mut start = 0;
     for slot in &mut next[..=mask] {
         start += std::mem::replace(slot, start);

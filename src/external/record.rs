@@ -33,8 +33,8 @@ impl<W: Word, const N: usize> Record for [W; N] {
 pub(crate) trait Word: Plain + Ord + Sub<Output = Self> + From<u32> + Into<u128> {
     const MAX: Self;
 
-    /// A word and a tag that breaks its ties. One machine integer where there is one that wide, so
-    /// that merging takes no branches.
+    /// A word and a tag that breaks its ties. It is one machine integer if one is wide enough, so
+    /// that merging takes no branches: the `u32` 7 with the tag 2 is `0x7_0000_0002`.
     type Tagged: Copy + Ord + Send;
 
     fn tagged(self, tag: u32) -> Self::Tagged;

@@ -57,7 +57,8 @@ impl<T: Record> Sorter<T> {
     /// The records by key, equal keys in the order pushed.
     pub(crate) fn finish(mut self) -> Result<Sorted<T>> {
         self.end_run(false)?;
-        (self.buffer, self.spare) = Default::default();
+        self.buffer = Vec::new();
+        self.spare = Buffers::default();
         let spill = &self.spill;
         let block_bytes = self.block_bytes;
         Sorted::merge(reduce(mem::take(&mut self.runs), self.fan_in, |group| {
@@ -72,7 +73,9 @@ impl<T: Record> Sorter<T> {
 
     #[cold]
     fn end_run(&mut self, in_background: bool) -> Result<()> {
-        self.busy.wait()?.into_iter().for_each(|run| self.keep(run));
+        if let Some(run) = self.busy.wait()? {
+            self.keep(run);
+        }
         let (empty, mut scratch) = mem::take(&mut self.spare);
         let mut records = mem::replace(&mut self.buffer, empty);
         let spill = self.spill.clone();
@@ -81,7 +84,9 @@ impl<T: Record> Sorter<T> {
             scratch.resize(records.len(), T::new_zeroed());
             radix::sort(&mut records, &mut scratch);
             let mut run = Stream::default();
-            records.chunks(block_len).try_for_each(|block| run.push_block(&spill, block))?;
+            for block in records.chunks(block_len) {
+                run.push_block(&spill, block)?;
+            }
             records.clear();
             Ok((run, (records, scratch)))
         };
@@ -124,7 +129,9 @@ mod tests {
         let spill = Spill::new(std::env::temp_dir(), memory);
         let mut expected: Vec<[W; 2]> = (0..len).map(|index| [key(), index.into()]).collect();
         let mut sorter = Sorter::new(&spill, memory, threads);
-        expected.iter().for_each(|&record| sorter.push(record).unwrap());
+        for &record in &expected {
+            sorter.push(record).unwrap();
+        }
         let mut sorted = sorter.finish().unwrap();
         let found: Vec<_> = std::iter::from_fn(|| sorted.next().unwrap()).collect();
         expected.sort_by_key(|record| record[0]);

@@ -134,9 +134,9 @@ impl Block {
     pub(super) fn read(&self, into: &mut [u8]) -> Result<()> {
         match self.place {
             Place::Memory(ref pages) => {
-                into.chunks_mut(POOL_PAGE)
-                    .zip(pages)
-                    .for_each(|(to, page)| to.copy_from_slice(page));
+                for (to, page) in into.chunks_mut(POOL_PAGE).zip(pages) {
+                    to.copy_from_slice(page);
+                }
                 Ok(())
             }
             Place::Disk { offset, stored } => self

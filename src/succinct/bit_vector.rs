@@ -28,10 +28,13 @@ impl BitVector {
         ranks.write(&U64::ZERO)?;
         bytes.scan(|mut block| {
             while let Some((head, tail)) = block.split_at_checked(STRIDE_BYTES as usize - seen) {
-                (ones, seen, block) = (ones + popcount(head), 0, tail);
+                ones += popcount(head);
+                seen = 0;
+                block = tail;
                 ranks.write(&U64::new(ones))?;
             }
-            (ones, seen) = (ones + popcount(block), seen + block.len());
+            ones += popcount(block);
+            seen += block.len();
             Ok(())
         })?;
         bytes.copy_to(&mut writer.segment(names[0]))
@@ -99,6 +102,8 @@ impl BitVector {
         Ok(before.wrapping_add(self.count(end - end % STRIDE, end % STRIDE)?))
     }
 
+    /// Counts whole bytes, less the bits outside the range. For the bits `3..10`, those are the low
+    /// 3 bits of byte 0 and the high 6 bits of byte 1.
     #[inline]
     fn count(&self, start: u64, len: u64) -> Result<u64> {
         if len == 0 {
@@ -140,7 +145,9 @@ mod tests {
             let bytes: Vec<u8> = (0..len).map(|_| rng.u8(..)).collect();
             let spill = Spill::new(folder.path().into(), 1 << 20);
             let mut stream = Stream::default();
-            bytes.chunks(300).for_each(|block| stream.push_block(&spill, block).unwrap());
+            for block in bytes.chunks(300) {
+                stream.push_block(&spill, block).unwrap();
+            }
             let path = folder.path().join("bits");
             let mut writer = Writer::create(&path).unwrap();
             BitVector::write(stream, &mut writer, ["bits", "ranks"]).unwrap();

@@ -53,6 +53,10 @@ pub(super) struct Ranks {
 }
 
 /// One bit for each digit of `group` that is below `digit`, and one for each that equals it.
+///
+/// All 64 digits are compared at once, from the highest bit down. Against 0b0110, the digit 0b0100
+/// stays in `equal` for bits 3 and 2. At bit 1 it has a zero where a one is wanted, so it moves to
+/// `below`.
 #[inline(always)]
 fn compare(group: &Group, digit: u32) -> (u64, u64) {
     let mut below = 0;
@@ -92,6 +96,8 @@ impl Digits {
         let (block, middle) = self.middle(segment, digit, index)?;
         let group = (within / GROUP) as usize;
         let head = (1 << (within % GROUP)) - 1;
+        // After the counters, add the digits from them up to the position. Before them, subtract
+        // the digits from the position up to them: times `u32::MAX` is times -1.
         let (whole, part, sign) = match group.checked_sub(BEFORE) {
             Some(after) => (&block.after[..after], head, 1),
             None => (&block.before[group + 1..], !head, u32::MAX),
@@ -137,7 +143,10 @@ impl Digits {
                     left = rest;
                     continue;
                 }
-                (0..left).for_each(|_| equal &= equal - 1);
+                // Each step clears the lowest one: 0b10110 becomes 0b10100.
+                for _ in 0..left {
+                    equal &= equal - 1;
+                }
                 let position =
                     index * BLOCK + group as u64 * GROUP + u64::from(equal.trailing_zeros());
                 ensure!(segment, within.contains(&position), "a digit lies outside its node");
@@ -163,7 +172,9 @@ impl Digits {
     pub(super) fn unpack(self, segment: &Segment, position: u64) -> Result<[u8; GROUP as usize]> {
         let block: &Block = segment.get(self.offset(position), 0)?;
         let planes = block.group((position % BLOCK / GROUP) as usize).map(U64::to_bytes);
-        // Spreads the bits of a byte over eight bytes.
+        // Spreads the bits of a byte over eight bytes. The product has a copy in each byte, and the
+        // mask keeps bit i in byte i: 0b101 becomes 0x04_00_01. Adding 0x7f carries any such bit
+        // into bit 7, from where it is shifted down: 0x01_00_01.
         let spread = |byte: u8| {
             let picked = (u64::from(byte) * 0x0101_0101_0101_0101) & 0x8040_2010_0804_0201;
             (picked + 0x7f7f_7f7f_7f7f_7f7f) >> 7 & 0x0101_0101_0101_0101
@@ -282,6 +293,7 @@ impl DigitsWriter {
     }
 }
 
+/// Word b of the result has bit b of each digit.
 fn transpose(digits: &[u8; 64]) -> Group {
     std::array::from_fn(|bit| {
         let eights = digits.as_chunks::<8>().0;

@@ -26,6 +26,7 @@ pub(crate) fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item =
     words.into_iter().enumerate().flat_map(|(at, mut word)| {
         std::iter::from_fn(move || {
             let bit = (word != 0).then(|| 64 * at + word.trailing_zeros() as usize);
+            // Clears the lowest one: 0b10110 becomes 0b10100.
             word &= word.wrapping_sub(1);
             bit
         })
@@ -46,7 +47,8 @@ impl BitWriter {
         BitWriter { bytes, ..BitWriter::default() }
     }
 
-    /// Appends `value`, which fits `width` <= 56 bits.
+    /// Appends `value`, which fits `width` <= 56 bits. If 60 bits are pending and the 8 bits 0xab
+    /// come, then 0xb completes the word and 0xa starts the next.
     #[inline]
     pub(crate) fn push(&mut self, value: u64, width: u32) {
         debug_assert!(width <= NARROW && value >> width == 0);
@@ -64,7 +66,8 @@ impl BitWriter {
     pub(crate) fn push_wide(&mut self, mut value: u128, mut width: u32) {
         while width > NARROW {
             self.push(value as u64 & mask(NARROW), NARROW);
-            (value, width) = (value >> NARROW, width - NARROW);
+            value >>= NARROW;
+            width -= NARROW;
         }
         self.push(value as u64, width);
     }
@@ -214,7 +217,9 @@ mod tests {
             let max = u128::MAX.checked_shr(128 - width).unwrap_or(0);
             let values: Vec<_> = (0..67).map(|_| rng.u128(..=max)).chain([max]).collect();
             let mut writer = BitWriter::default();
-            values.iter().for_each(|&value| writer.push_wide(value, width));
+            for &value in &values {
+                writer.push_wide(value, width);
+            }
             let bytes = writer.finish();
             assert_eq!(bytes.len() as u64, packed_bytes(68, width));
             for (index, &value) in values.iter().enumerate() {

@@ -189,7 +189,9 @@ impl RangeTree {
             ahead.advance(self.leaves + u64::from(leaf.start.0));
             let mut seen = [false; 1 << LEAF_BITS];
             let cursor = Cursor { node: leaf.start.0, ends: [leaf.start.0, leaf.end.0] };
-            self.leaf(cursor)?.iter().for_each(|&low| seen[usize::from(low)] = true);
+            for &low in self.leaf(cursor)? {
+                seen[usize::from(low)] = true;
+            }
             let whole = !seen[..leaf.len() as usize].contains(&false);
             ensure!(
                 self.segment,
@@ -218,6 +220,8 @@ impl RangeTree {
         let from = self.levels[level].rank(&self.segment, digit, cursor.ends[0])?;
         let to = self.levels[level].rank(&self.segment, digit, cursor.ends[1])?;
         let node = cursor.node | digit << self.shift(level);
+        // A rank counts from the start of the level, and the nodes before this one hold each digit
+        // equally often. If the node starts at 4,096, then 256 of each digit come before it.
         let ends = [from, to].map(|ranks| (node - cursor.node / 16).wrapping_add(ranks.equal));
         Ok((Cursor { node, ends }, to.below.wrapping_sub(from.below)))
     }
@@ -266,7 +270,9 @@ impl<'a> RangeTreeWriter<'a> {
 
     pub(crate) fn finish_named(self, writer: &mut Writer, name: &str) -> Result<()> {
         let mut segment = writer.segment(name);
-        self.levels.into_iter().try_for_each(|level| level.finish(&mut segment))?;
+        for level in self.levels {
+            level.finish(&mut segment)?;
+        }
         self.leaves.finish()?.copy_to(&mut segment)
     }
 
@@ -286,17 +292,25 @@ impl<'a> RangeTreeWriter<'a> {
         let mut children = [(); 16].map(|()| self.context.stream(64));
         node.drain(|ys| {
             self.levels[level].extend(ys, shift)?;
-            ys.iter().try_for_each(|&y| children[(y >> shift) as usize % 16].push(y))
+            for &y in ys {
+                children[(y >> shift) as usize % 16].push(y)?;
+            }
+            Ok(())
         })?;
         let children: Vec<_> =
             children.into_iter().map(StreamWriter::finish).collect::<Result<_>>()?;
-        children.into_iter().try_for_each(|child| self.split_stream(child, level + 1))
+        for child in children {
+            self.split_stream(child, level + 1)?;
+        }
+        Ok(())
     }
 
     fn split_slice(&mut self, node: &mut [u32], scratch: &mut [u32], level: usize) -> Result<()> {
         if level == self.levels.len() {
             let mut leaf = [0; 1 << LEAF_BITS];
-            leaf.iter_mut().zip(&*node).for_each(|(low, &y)| *low = y as u8);
+            for (low, &y) in leaf.iter_mut().zip(&*node) {
+                *low = y as u8;
+            }
             return self.leaves.extend(&leaf[..node.len()]);
         }
         let shift = shift(level, self.levels.len());
@@ -307,7 +321,10 @@ impl<'a> RangeTreeWriter<'a> {
             scratch[*slot] = y;
             *slot += 1;
         }
-        let mut children = scratch.chunks_mut(1 << shift).zip(node.chunks_mut(1 << shift));
-        children.try_for_each(|(child, scratch)| self.split_slice(child, scratch, level + 1))
+        let children = scratch.chunks_mut(1 << shift).zip(node.chunks_mut(1 << shift));
+        for (child, scratch) in children {
+            self.split_slice(child, scratch, level + 1)?;
+        }
+        Ok(())
     }
 }

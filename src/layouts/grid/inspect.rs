@@ -57,7 +57,9 @@ impl Grid {
             }
             list::SEGMENT => {
                 emit!(out, "column row x-rank y-rank color-id class witnesses");
-                all.cells().try_for_each(|cell| self.decode_list(cell, out))?;
+                for cell in all.cells() {
+                    self.decode_list(cell, out)?;
+                }
             }
             patches::SEGMENT => {
                 emit!(out, "column row patch x y sides");

@@ -203,7 +203,8 @@ impl Lists<'_> {
             let mut sum = 0;
             for (mark, ones) in marks.into_iter().zip(&mut ones) {
                 let to = start + u64::from(mark);
-                (sum, from) = (sum + bits.ones(from..to)? as u32, to);
+                sum += bits.ones(from..to)? as u32;
+                from = to;
                 ones[vector] = sum;
             }
         }
@@ -251,11 +252,11 @@ impl Lists<'_> {
         let width = self.half.entry_bits();
         let count = range.len() as u64;
         work.points_read += count;
-        fields(lists, start + u64::from(range.start) * u64::from(width), width, count)?
-            .try_for_each(|z| {
-                ensure!(lists, z < self.half.len.into(), "it names box {z} of {}", self.half.len);
-                visit(z as u32)
-            })
+        for z in fields(lists, start + u64::from(range.start) * u64::from(width), width, count)? {
+            ensure!(lists, z < self.half.len.into(), "it names box {z} of {}", self.half.len);
+            visit(z as u32)?;
+        }
+        Ok(())
     }
 
     pub(super) fn canonical_box(&self, z: u32) -> Result<CanonicalBox> {

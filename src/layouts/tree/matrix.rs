@@ -63,6 +63,8 @@ impl<'a> Lists<'a> {
             "row {row} has no entries for list {}",
             upper.number
         );
+        // Only the rows with a one have entries. If `rows` is 0b10110, a column has three entries,
+        // and that of row 4 is the third.
         let entry = u64::from(upper.count - 1) * u64::from(rows.count_ones())
             + u64::from((rows & (bit - 1)).count_ones());
         let width = bits_for(upper.list.len.get());

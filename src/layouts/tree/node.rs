@@ -184,7 +184,9 @@ impl Node {
     pub(super) fn mark(&self, boxes: &[CanonicalBox], marks: &mut [u8]) {
         #[inline(always)]
         fn each(boxes: &[CanonicalBox], marks: &mut [u8], mark: impl Fn(Region) -> u8) {
-            marks.iter_mut().zip(boxes).for_each(|(slot, it)| *slot = mark(it.region()));
+            for (slot, it) in marks.iter_mut().zip(boxes) {
+                *slot = mark(it.region());
+            }
         }
         let three = |first: bool, second: bool, third: bool| {
             u8::from(first) | u8::from(!first & second) << 1 | u8::from(!first & third) << 2

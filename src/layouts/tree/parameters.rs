@@ -147,6 +147,7 @@ impl Parameters {
         } else if fits(self.halves(last + 1)[0], y.end) {
             last + 1
         } else {
+            // The highest bit in which the leaves differ. For 0b101 and 0b110, the split is 0b110.
             let height = (first ^ last).ilog2();
             last >> height << height
         })

@@ -170,7 +170,8 @@ impl Tree {
             if let Some((lists, prefix)) = prefixes.last_mut() {
                 let rest = prefix.range.end.saturating_sub(size);
                 lists.report(prefix, rest..prefix.range.end, &mut work, colors)?;
-                (prefix.range.end, size) = (rest, BATCH[1].min(size * 2));
+                prefix.range.end = rest;
+                size = BATCH[1].min(size * 2);
             }
             prefixes.pop_if(|(_, prefix)| prefix.range.is_empty());
             Ok(!prefixes.is_empty())
@@ -179,11 +180,15 @@ impl Tree {
 }
 
 /// Removes from two sorted lists the colors that both have, and returns their number.
+///
+/// Each step copies both heads and moves on without a branch. A head is kept only if it is the
+/// smaller, so `[1, 3]` and `[3, 4]` become `[1]` and `[4]`.
 pub(super) fn remove_common([one, other]: &mut [Vec<ColorId>; 2]) -> u64 {
     let [mut next_one, mut next_other] = [0; 2];
     let [mut kept_one, mut kept_other] = [0; 2];
     while let (Some(&left), Some(&right)) = (one.get(next_one), other.get(next_other)) {
-        (one[kept_one], other[kept_other]) = (left, right);
+        one[kept_one] = left;
+        other[kept_other] = right;
         kept_one += usize::from(left < right);
         kept_other += usize::from(right < left);
         next_one += usize::from(left <= right);

@@ -26,9 +26,14 @@ pub(super) fn all(tree: &Tree) -> Result<()> {
     points(tree)?;
     tree.bits.verify()?;
     for split in tree.parameters.splits() {
-        tree.split(split)?.1.iter().try_for_each(half)?;
+        for lists in &tree.split(split)?.1 {
+            half(lists)?;
+        }
     }
-    windows(tree.counts.points, tree.parameters.leaf).try_for_each(|window| recount(tree, window))
+    for window in windows(tree.counts.points, tree.parameters.leaf) {
+        recount(tree, window)?;
+    }
+    Ok(())
 }
 
 fn points(tree: &Tree) -> Result<()> {

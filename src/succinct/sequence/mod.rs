@@ -37,13 +37,17 @@ impl Sequence {
     ) -> Result<()> {
         let mut counts = [0; SYMBOLS];
         symbols.scan(|block| {
-            block.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+            for &symbol in block {
+                counts[usize::from(symbol)] += 1;
+            }
             Ok(())
         })?;
         let tree = Tree::best(&counts);
         let mut shape = writer.segment(shape);
         shape.write(&counts.map(U32::new))?;
-        tree.nodes.iter().try_for_each(|node| shape.write(&U16::new(node.split)))?;
+        for node in &tree.nodes {
+            shape.write(&U16::new(node.split))?;
+        }
 
         let paths: Vec<Vec<_>> = (0..SYMBOLS as u16).map(|it| tree.path(it).collect()).collect();
         let mut next: Vec<_> = tree.nodes.iter().map(|node| node.bits.start).collect();
@@ -54,8 +58,11 @@ impl Sequence {
                 for &(node, is_right) in &paths[usize::from(run[0])] {
                     let bits = next[node]..next[node] + run.len() as u64;
                     next[node] = bits.end;
-                    bits.filter(|_| is_right)
-                        .for_each(|at| bytes[at as usize / 8] |= 1 << (at % 8));
+                    if is_right {
+                        for at in bits {
+                            bytes[at as usize / 8] |= 1 << (at % 8);
+                        }
+                    }
                 }
             }
             pass.advance(block.len() as u64)
@@ -104,7 +111,8 @@ impl Sequence {
                 Child::Node(number) => &self.tree.nodes[usize::from(number)],
             };
             let side = usize::from(self.bits.get(node.bits.start + u64::from(position))?);
-            (child, position) = (node.children[side], self.split(node, position)?[side]);
+            child = node.children[side];
+            position = self.split(node, position)?[side];
             ensure!(self.bits.ranks, position < node.lens[side], "a position leaves its node");
         }
     }

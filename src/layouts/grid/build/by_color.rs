@@ -95,20 +95,20 @@ pub(super) fn run(
             .collect();
     let mut jobs =
         Jobs { context, source, job_len, colored: colored as usize, pending: Vec::new() };
-    let mut files: Vec<StreamWriter<u8>> =
+    let mut streams: Vec<StreamWriter<u8>> =
         (0..slabs.count).map(|_| context.stream(slabs.count.into())).collect();
     let mut witnesses = [0; CLASSES];
     let mut footprints = context.stream(32);
 
-    let mut file = |records: &mut Records| {
-        witnesses
-            .iter_mut()
-            .zip(&mut records.witnesses)
-            .for_each(|(all, more)| *all += mem::take(more));
-        files
-            .iter_mut()
-            .zip(&mut records.slabs)
-            .try_for_each(|(file, slab)| file.extend(slab).map(|()| slab.clear()))
+    let mut spill = |records: &mut Records| {
+        for (all, more) in witnesses.iter_mut().zip(&mut records.witnesses) {
+            *all += mem::take(more);
+        }
+        for (stream, slab) in streams.iter_mut().zip(&mut records.slabs) {
+            stream.extend(slab)?;
+            slab.clear();
+        }
+        Result::Ok(())
     };
     let ahead = workers.len();
     map_in_order(
@@ -121,10 +121,10 @@ pub(super) fn run(
             if let Some((mut color_cells, points)) = done.spilled {
                 points.drain(|points| {
                     color_cells.write(rules, points, &mut done.records);
-                    file(&mut done.records)
+                    spill(&mut done.records)
                 })?;
             }
-            file(&mut done.records)
+            spill(&mut done.records)
         },
     )?;
 
@@ -140,7 +140,7 @@ pub(super) fn run(
         listed_groups: group_counts.choose(slabs, rules.weights),
         capped_class,
     };
-    let records = files.into_iter().map(StreamWriter::finish).collect::<Result<_>>()?;
+    let records = streams.into_iter().map(StreamWriter::finish).collect::<Result<_>>()?;
     Ok(ColorPass { slabs, weight_sums, floor, cap, records, witnesses, table, footprints })
 }
 
@@ -193,7 +193,9 @@ impl Jobs<'_, '_> {
         let mut spilled = self.context.stream(64);
         loop {
             let len = self.pending.partition_point(|point| point.color == color);
-            self.pending.drain(..len).try_for_each(|point| spilled.push(point))?;
+            for point in self.pending.drain(..len) {
+                spilled.push(point)?;
+            }
             self.colored -= len;
             if !self.pending.is_empty() || !(self.source)(&mut self.pending)? {
                 return spilled.finish().map(Job::Spilled);

@@ -90,14 +90,13 @@ pub(super) struct ColorCells {
 
 impl Default for ColorCells {
     fn default() -> Self {
-        let (occupied, cells, east, west, reaches) = Default::default();
         ColorCells {
-            occupied,
+            occupied: Vec::new(),
             slots: vec![0; 1 << 16].try_into().expect("the same length"),
-            cells,
-            east,
-            west,
-            reaches,
+            cells: Vec::new(),
+            east: Staircases::default(),
+            west: Staircases::default(),
+            reaches: Reaches::default(),
             capped_class: 0,
         }
     }
@@ -140,9 +139,9 @@ impl ColorCells {
     #[inline(always)]
     pub(super) fn finish(&mut self, rules: Rules<'_>, table: &mut Table) {
         if !self.cells.is_sorted_by_key(|cell| cell.key()) {
-            self.cells
-                .chunk_by_mut(|a, b| a.x == b.x)
-                .for_each(|column| column.sort_unstable_by_key(|cell| cell.y));
+            for column in self.cells.chunk_by_mut(|a, b| a.x == b.x) {
+                column.sort_unstable_by_key(|cell| cell.y);
+            }
         }
         self.east.sweep::<true>(&self.cells);
         self.weigh_empty_areas(rules, table);
@@ -152,7 +151,8 @@ impl ColorCells {
         self.west.sweep::<false>(&self.cells);
         for (place, cell) in self.cells.iter().enumerate() {
             let entry = &mut self.occupied[usize::from(self.slots[usize::from(cell.key())])];
-            (entry.class, entry.place) = (self.reaches.class(place), place as u16);
+            entry.class = self.reaches.class(place);
+            entry.place = place as u16;
             if self.east.neighbours[place].len() + self.west.neighbours[place].len()
                 > rules.cap.into()
             {
@@ -235,10 +235,8 @@ impl ColorCells {
             }
 
             let is_capped = east.len() + west.len() > rules.cap.into();
-            (head.class, head.witnesses) = (
-                entry.class,
-                if is_capped { CAPPED } else { (east.len() + west.len() + len) as u8 },
-            );
+            head.class = entry.class;
+            head.witnesses = if is_capped { CAPPED } else { (east.len() + west.len() + len) as u8 };
             let for_matrix = East {
                 up: east.up,
                 down: east.down,

@@ -1,7 +1,7 @@
 //! Chooses the floor: the lowest at which the witnesses fit their allowance.
 //!
 //! Their number is known only after the pass by color, which would have
-//! spilled them all by then. So a sample of whole colors foretells the floor,
+//! spilled them all by then. So a sample of whole colors predicts the floor,
 //! and the pass leaves out what is clearly under it.
 
 use super::color_cells::{ColorCells, Records, Rules};
@@ -14,7 +14,7 @@ use crate::succinct::space::{ColorId, Point, Rank};
 const WITNESS_BYTES: u64 = 12;
 
 const SAMPLE_POINTS: usize = 1 << 17;
-/// A sample of fewer colors foretells nothing.
+/// A sample of fewer colors predicts nothing.
 const SAMPLE_COLORS: usize = 32;
 
 /// The lowest floor at which so many `witnesses`, by class, fit the allowance of so many `points`.
@@ -27,7 +27,8 @@ pub(super) fn affordable(witnesses: &[u64; CLASSES], points: u64) -> u32 {
     too_many.map_or(0, |class| least_weight(class as u8 + 1))
 }
 
-/// The points of those colors whose hash starts with so many zeros that they fit.
+/// The points of the colors whose hash starts with `zeros` zero bits. With 3, that is about every
+/// eighth color. `zeros` grows whenever the sample is full.
 #[derive(Default)]
 pub(super) struct Sample {
     zeros: u32,
@@ -70,7 +71,9 @@ impl Sample {
             color_cells.add(rules.slabs, points);
             color_cells.finish(rules, &mut table);
             color_cells.write(rules, points, &mut records);
-            records.slabs.iter_mut().for_each(Vec::clear);
+            for slab in &mut records.slabs {
+                slab.clear();
+            }
         }
         // The sample must be too costly for its own points, and for the share that it should have.
         let points = u64::from(rules.slabs.points >> self.zeros).max(self.points.len() as u64);

@@ -55,11 +55,13 @@ impl Footprints {
                     }
                     if let Some(listed) = &self.listed_groups {
                         group_counts.add(head.color.get(), cells, |group, is_new| {
-                            groups.extend((is_new && listed[group.0 as usize]).then_some(group))
+                            if is_new && listed[group.0 as usize] {
+                                groups.push(group);
+                            }
                         });
-                        groups
-                            .drain(..)
-                            .try_for_each(|group| by_group.push([group.0, head.color.get()]))?;
+                        for group in groups.drain(..) {
+                            by_group.push([group.0, head.color.get()])?;
+                        }
                     }
                     block = rest;
                 }

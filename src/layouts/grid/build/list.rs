@@ -59,7 +59,8 @@ pub(super) fn write(
         let block = offset + index / LANES * size_of::<Block>();
         let lane = index % LANES;
         if lane == 0 {
-            (out[block], block_start) = (head.class, out.len());
+            out[block] = head.class;
+            block_start = out.len();
         }
         if head.witnesses > out[block + 1] {
             out[block + 1] = head.witnesses;

@@ -1,7 +1,7 @@
 //! The matrix is built west to east, one [`Table`] of t^3 / 2 counts at a time. The first table
 //! counts the areas that start at column 0. Each next one is the last less the colors that its
-//! areas hold in their first column only. Points under the floor would change only areas lighter
-//! than the floor, which no query reads and which are stored as 0.
+//! areas hold in their first column only: that column's *departures*. Points under the floor would
+//! change only areas lighter than the floor, which no query reads and which are stored as 0.
 
 use super::pending_point::East;
 use super::staircase::walk_east;
@@ -91,10 +91,9 @@ impl Table {
     /// Adds another table's differences.
     pub(super) fn merge(&mut self, mut other: Table) {
         other.flush_all();
-        self.entries
-            .iter_mut()
-            .zip(other.entries)
-            .for_each(|(own, other)| *own = own.wrapping_add(other));
+        for (own, other) in self.entries.iter_mut().zip(other.entries) {
+            *own = own.wrapping_add(other);
+        }
     }
 
     pub(super) fn sum_up(&mut self) {
@@ -102,7 +101,9 @@ impl Table {
         let mut sums = vec![0u32; Table::plane_len(self.slabs)];
         let mut wider = [0u32; 256];
         for plane in self.entries.chunks_mut(sums.len()) {
-            sums.iter_mut().zip(&*plane).for_each(|(sum, entry)| *sum = sum.wrapping_add(*entry));
+            for (sum, entry) in sums.iter_mut().zip(&*plane) {
+                *sum = sum.wrapping_add(*entry);
+            }
             wider.fill(0);
             for end in (1..=self.slabs).rev() {
                 let row = runs(end)..runs(end) + usize::from(end);
@@ -124,7 +125,9 @@ impl Table {
     }
 
     fn flush_all(&mut self) {
-        (0..self.pending.len()).for_each(|plane| self.flush(plane));
+        for plane in 0..self.pending.len() {
+            self.flush(plane);
+        }
         self.pending = Vec::new();
     }
 
@@ -206,10 +209,9 @@ impl<'a> MatrixWriter<'a> {
                 }
                 self.packed.drain(|bytes| self.stream.extend(bytes))?;
             }
-            plane
-                .iter_mut()
-                .zip(departed)
-                .for_each(|(count, departed)| *count = count.wrapping_sub(*departed));
+            for (count, departed) in plane.iter_mut().zip(departed) {
+                *count = count.wrapping_sub(*departed);
+            }
         }
         Ok(())
     }

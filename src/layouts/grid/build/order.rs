@@ -8,8 +8,6 @@
 //! - where the cell has patches, along a Hilbert curve, so that a patch is small;
 //! - by color, so that a scan goes through its bitset from front to back.
 
-use std::sync::LazyLock;
-
 use super::pending_point::{CAPPED, Head};
 use crate::external::radix_sort;
 use crate::layouts::grid::segments::geometry::Slabs;
@@ -26,8 +24,18 @@ const WORTH_SIDES: usize = 16 * PATCH;
 /// The curve runs through a square of 2^5 by 2^5.
 const CURVE_BITS: u32 = 5;
 
-static CURVE: LazyLock<[[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS]> =
-    LazyLock::new(|| std::array::from_fn(|x| std::array::from_fn(|y| hilbert(x as u16, y as u16))));
+/// For each place in the square, how far along the curve it is.
+static CURVE: [[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS] = {
+    let mut curve = [[0; 1 << CURVE_BITS]; 1 << CURVE_BITS];
+    let mut place = 0;
+    while place < 1 << (2 * CURVE_BITS) {
+        let x = place >> CURVE_BITS;
+        let y = place % (1 << CURVE_BITS);
+        curve[x][y] = hilbert(x as u16, y as u16);
+        place += 1;
+    }
+    curve
+};
 
 /// A point's sort key, and where its record starts. From its highest bits down, the key has:
 ///
@@ -38,30 +46,31 @@ static CURVE: LazyLock<[[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS]> =
 /// Until the cell is sorted, the lowest bit tells whether the point before has the same color.
 pub(super) type Entry = [u32; 2];
 
+// The bit at which each field of the key starts.
 const SECTION: u32 = 24;
 const LEADING_SIDES: u32 = 20;
 const WITNESSES: u32 = 14;
 const PLACE: u32 = 4;
 
-/// The sections before these are those of the classes, from the highest down.
+/// A list has a section for each class, from the highest down, and then these two.
 const CAPPED_SECTION: u32 = CLASSES as u32;
 const UNLISTED_SECTION: u32 = CAPPED_SECTION + 1;
 
-/// What makes the keys of a slab's points.
+/// Makes the sort keys of a slab's points.
 pub(super) struct SortKeys {
     least_class: u8,
     /// Takes an offset in a cell to the curve's square, in 32 bits of fraction.
     scale: u64,
-    curve: &'static [[u16; 1 << CURVE_BITS]; 1 << CURVE_BITS],
 }
 
 impl SortKeys {
     pub(super) fn new(slabs: Slabs, least_class: u8) -> SortKeys {
         let scale = (1 << (32 + CURVE_BITS)) / u64::from(slabs.width);
-        SortKeys { least_class, scale, curve: &CURVE }
+        SortKeys { least_class, scale }
     }
 
-    /// The direction of the witnesses alternates, to spare the block that spans two classes.
+    /// In odd classes the number of witnesses is inverted (5 becomes 58), so the order by witnesses
+    /// alternates. A block that spans two classes then has points with about as many witnesses.
     #[inline(always)]
     pub(super) fn of(&self, head: &Head, offsets: [u32; 2], is_repeat: bool) -> u32 {
         let [x, y] =
@@ -72,7 +81,7 @@ impl SortKeys {
             CAPPED => CAPPED_SECTION << SECTION,
             _ => (CLASSES as u32 - 1 - u32::from(head.class)) << SECTION | witnesses << WITNESSES,
         };
-        lead | u32::from(self.curve[x][y]) << PLACE | u32::from(is_repeat)
+        lead | u32::from(CURVE[x][y]) << PLACE | u32::from(is_repeat)
     }
 }
 
@@ -114,7 +123,10 @@ impl<'a> Order<'a> {
                 }
             }
         } else {
-            entries.iter_mut().for_each(|[key, _]| *key &= u32::MAX << WITNESSES);
+            // Without patches, the curve and the sides play no part.
+            for [key, _] in &mut *entries {
+                *key &= u32::MAX << WITNESSES;
+            }
         }
         scratch.resize(scratch.len().max(entries.len()), [0; 2]);
         radix_sort(entries, &mut scratch[..entries.len()]);
@@ -151,19 +163,22 @@ fn find_sides(records: &[u8], entries: &mut [Entry]) {
             *key |= u32::from(ALL_SIDES);
             continue;
         }
-        // Going east, the lowest bit comes to tell of earlier points both above and below.
+        // Going east, set the lowest bit of a point that has earlier points both above and below.
         let (mut low, mut high) = (u32::MAX, 0);
         for entry in &mut *of_color {
             let y = y_of(entry);
-            (low, high) = (low.min(y), high.max(y));
+            low = low.min(y);
+            high = high.max(y);
             entry[0] = entry[0] & !1 | u32::from((low < y) & (y < high));
         }
+        // Going west, a point with that bit and with later points above and below is surrounded.
         let lowest = std::mem::replace(&mut low, u32::MAX);
         let highest = std::mem::take(&mut high);
         for entry in of_color.iter_mut().rev() {
             let y = y_of(entry);
             let key = entry[0];
-            (low, high) = (low.min(y), high.max(y));
+            low = low.min(y);
+            high = high.max(y);
             let unlisted = UNLISTED_SECTION << SECTION | key & !(u32::MAX << WITNESSES);
             let is_surrounded = (key & 1 == 1) & (low < y) & (y < high);
             entry[0] = if is_surrounded { unlisted } else { key } & !1;
@@ -174,16 +189,21 @@ fn find_sides(records: &[u8], entries: &mut [Entry]) {
     }
 }
 
-/// How far along the curve a place is.
-fn hilbert(mut x: u16, mut y: u16) -> u16 {
-    (0..CURVE_BITS).rev().fold(0, |distance, bit| {
+/// How far along the curve a place is. Each bit of x and y picks a quadrant, in the order (0, 0),
+/// (0, 1), (1, 1), (1, 0), and the two lower quadrants mirror the curve inside them.
+const fn hilbert(mut x: u16, mut y: u16) -> u16 {
+    let mut distance = 0;
+    let mut bit = CURVE_BITS;
+    while bit > 0 {
+        bit -= 1;
         let right = x >> bit & 1;
         let up = y >> bit & 1;
         if up == 0 {
             (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
         }
-        distance << 2 | ((3 * right) ^ up)
-    })
+        distance = distance << 2 | ((3 * right) ^ up);
+    }
+    distance
 }
 
 #[cfg(test)]

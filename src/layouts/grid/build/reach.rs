@@ -32,7 +32,8 @@ impl Reaches {
         );
         for (place, cell) in cells.iter().enumerate() {
             let chunk = &mut self.chunks[place / CHUNK];
-            (chunk.xs[place % CHUNK], chunk.ys[place % CHUNK]) = (cell.x.0, cell.y.0);
+            chunk.xs[place % CHUNK] = cell.x.0;
+            chunk.ys[place % CHUNK] = cell.y.0;
         }
     }
 
@@ -44,6 +45,8 @@ impl Reaches {
         for chunk in
             self.chunks[first / CHUNK..].iter_mut().take_while(|chunk| chunk.xs[0] <= area.x.end)
         {
+            // This has no branch, so it vectorizes. A cell left of `left` wraps to a large
+            // distance, and `touches` becomes the mask 0xff or 0.
             for lane in 0..CHUNK {
                 let touches = (chunk.xs[lane].wrapping_sub(left) <= width)
                     & (chunk.ys[lane].wrapping_sub(bottom) <= height);

@@ -44,6 +44,7 @@ impl Rows {
     #[inline]
     pub(super) fn above(&self, row: u8) -> u8 {
         let [low, high] = self.halves();
+        // The rows above it in its half. For row 2 that is 0b..1111_1000.
         let past = !1 << (row % 128);
         let (low, high) = if row < 128 { (low & past, high) } else { (0, high & past) };
         // With both halves empty this is 256.
@@ -55,30 +56,34 @@ impl Rows {
     #[inline]
     pub(super) fn below(&self, row: u8) -> u8 {
         let [low, high] = self.halves();
+        // The rows below it in its half. For row 2 that is 0b11.
         let before = (1 << (row % 128)) - 1;
         let (low, high) = if row < 128 { (low & before, 0) } else { (low, high & before) };
+        // With both halves empty this is 255 less 256 as a byte, which is `NONE`.
         255u8.wrapping_sub(
             (high.leading_zeros() + if high == 0 { low.leading_zeros() } else { 0 }).min(256) as u8,
         )
     }
 }
 
-/// What a cell sees to the west, or to the east.
+/// A cell's nearest cells of its color to the west, or to the east.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Neighbours {
     start: u32,
+    /// The lengths of the staircases above and below its row.
     pub(super) up: u8,
     pub(super) down: u8,
     /// The nearest column with the color in the cell's own row, or [`NONE`].
     pub(super) ray: u8,
 }
 
-/// The staircases of a color's cells on one found.
+/// The staircases of a color's cells on one side.
 pub(super) struct Staircases {
     pub(super) neighbours: Vec<Neighbours>,
     /// The steps of all cells, and after them room for the next cell's.
     steps: Vec<Cell>,
     len: usize,
+    /// For each row, the last column in which the sweep saw the color.
     near: [u8; 256],
     /// For each row, the next row up, and the next down, that is at least as near.
     links: [[u8; 256]; 2],
@@ -138,13 +143,15 @@ impl Staircases {
             let mut previous = NONE;
             for &Cell { x: Slab(x), y: Slab(y) } in column {
                 // Row NONE has links too, which nobody follows.
-                (self.near[usize::from(y)], self.links[UP][usize::from(previous)]) = (x, y);
-                (self.links[DOWN][usize::from(y)], self.links[UP][usize::from(y)]) =
-                    (previous, NONE);
+                self.near[usize::from(y)] = x;
+                self.links[UP][usize::from(previous)] = y;
+                self.links[DOWN][usize::from(y)] = previous;
+                self.links[UP][usize::from(y)] = NONE;
                 rows.insert(y);
                 previous = y;
             }
-            (done, nearest) = (done + column.len(), column[0].x.0);
+            done += column.len();
+            nearest = column[0].x.0;
         }
     }
 
@@ -170,7 +177,8 @@ impl Staircases {
                     let step = select_unpredictable(column != last, row, NONE);
                     self.links[1 - direction][usize::from(step)] = y;
                 }
-                (last, row) = (column, self.links[direction][usize::from(row)]);
+                last = column;
+                row = self.links[direction][usize::from(row)];
             }
             ends[direction] = len;
         }
@@ -184,11 +192,15 @@ impl Staircases {
         let seen = || column.iter().zip(&self.neighbours[first..first + column.len()]);
         for (cell, found) in seen() {
             let above = &self.steps[found.start as usize..][..found.up.into()];
-            above.iter().for_each(|step| self.links[DOWN][step.y.index()] = cell.y.0);
+            for step in above {
+                self.links[DOWN][step.y.index()] = cell.y.0;
+            }
         }
         for (cell, found) in seen().rev() {
             let below = &self.steps[found.start as usize..][found.up.into()..found.len()];
-            below.iter().for_each(|step| self.links[UP][step.y.index()] = cell.y.0);
+            for step in below {
+                self.links[UP][step.y.index()] = cell.y.0;
+            }
         }
     }
 }
@@ -212,6 +224,7 @@ pub(super) fn walk_east(above: &[Cell], below: &[Cell], limits: Area, mut visit:
         let meets_lower = lower.x.0 == end;
         rows.end = select_unpredictable(meets_upper, upper.y.0, rows.end);
         rows.start = select_unpredictable(meets_lower, rows.start.max(lower.y.0 + 1), rows.start);
-        (a, b) = (a.wrapping_sub(meets_upper.into()), b.wrapping_sub(meets_lower.into()));
+        a = a.wrapping_sub(meets_upper.into());
+        b = b.wrapping_sub(meets_lower.into());
     }
 }

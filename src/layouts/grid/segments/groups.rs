@@ -21,6 +21,8 @@ impl Group {
     const FIRST_CELL: u32 = (4u32.pow(DEPTH) - 1) / 3;
     const COUNT: usize = 4 * Group::FIRST_CELL as usize + 1;
 
+    /// The leaves are in Morton order. `spread` puts a zero between the bits of a slab, so 0b1011
+    /// becomes 0b1000101, and the two results are interleaved.
     #[inline]
     fn of(cell: Cell) -> Group {
         let spread = |slab: u8| {
@@ -48,8 +50,10 @@ impl Group {
         let mut group = self;
         while let Some(parent) = group.parent() {
             let quadrant = (group.0 - 1) % 4;
-            (x, y, depth, group) =
-                (x | (quadrant / 2) << depth, y | (quadrant % 2) << depth, depth + 1, parent);
+            x |= (quadrant / 2) << depth;
+            y |= (quadrant % 2) << depth;
+            depth += 1;
+            group = parent;
         }
         let clip = |at: u32, start: u8, end: u8| {
             ((at << DEPTH >> depth).clamp(start.into(), end.into())) as u8
@@ -92,7 +96,9 @@ impl GroupCounts {
 
     /// Adds the counts of other colors.
     pub(crate) fn merge(&mut self, other: &GroupCounts) {
-        self.groups.iter_mut().zip(&other.groups).for_each(|(own, other)| own[1] += other[1]);
+        for (own, other) in self.groups.iter_mut().zip(&other.groups) {
+            own[1] += other[1];
+        }
     }
 
     /// For each group, whether it keeps a list. `None` if none does.

@@ -53,7 +53,7 @@ pub(crate) struct Block {
     pub(crate) columns: u8,
 }
 
-/// The widths of the packed columns, which all lists share.
+/// The widths of the slabs and of the packed columns, which all lists share.
 #[derive(Clone, Copy)]
 pub(crate) struct Widths {
     pub(crate) slabs: Slabs,
@@ -79,7 +79,7 @@ pub(crate) struct List<'a> {
     pub(crate) entry: &'a Entry,
     pub(crate) cell: Cell,
     pub(crate) widths: Widths,
-    /// Those of x, and of y.
+    /// Where the top bits of x start, and those of y.
     tops: [u64; 2],
     witnesses: u64,
     colors: u64,
@@ -87,7 +87,7 @@ pub(crate) struct List<'a> {
     pub(crate) end: u64,
 }
 
-/// Some points in a row of a list.
+/// Some consecutive points of a list.
 pub(crate) struct Points<'a> {
     xs: &'a [Column],
     ys: &'a [Column],
@@ -160,7 +160,7 @@ impl<'a> List<'a> {
         Ok(self.segment.slice(self.witnesses + first * COLUMN, count)?)
     }
 
-    /// The top bits of a patch's offsets on one axis. Those past the last point are any.
+    /// The top bits of a patch's offsets on one axis. Past the last point they are arbitrary.
     #[inline(always)]
     pub(crate) fn tops(&self, axis: usize, patch: usize) -> Result<simd::Block> {
         let offset = self.tops[axis] + (2 * PATCH * patch) as u64;
@@ -171,7 +171,7 @@ impl<'a> List<'a> {
         Ok(std::array::from_fn(|at| last.get(at).copied().unwrap_or_default()))
     }
 
-    /// The same in place for some `patches`, but not for one that the list's end cuts short.
+    /// The top bits of some `patches`, without a copy. It omits one that the list's end cuts short.
     #[inline(always)]
     pub(crate) fn whole_tops(
         &self,
@@ -269,6 +269,8 @@ impl<'a> List<'a> {
 }
 
 impl Points<'_> {
+    /// Joins the top and the low bits. With 2 low bits, the value 0b11_01 has 0b01 for x and 0b11
+    /// for y.
     #[inline]
     pub(crate) fn point(&self, index: usize) -> Point {
         let lows = self.lows.get(index) as u32;

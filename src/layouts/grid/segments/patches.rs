@@ -45,7 +45,8 @@ impl Patch {
     #[inline(always)]
     pub(crate) fn add(&mut self, offsets: [u32; 2], sides: u8, shift: u32) {
         for ([low, high], top) in self.ends.iter_mut().zip(offsets.map(|it| (it >> shift) as u8)) {
-            (*low, *high) = (top.min(*low), top.max(*high));
+            *low = top.min(*low);
+            *high = top.max(*high);
         }
         self.sides |= sides;
     }

@@ -1,6 +1,9 @@
 //! The classes of reach, by which a bottom list is ordered.
 
 /// Bottom lists order points by class of reach: two classes to each doubling. Class 0 is weight 0.
+///
+/// The highest bit picks the doubling, and the next bit the half of it. So 4 and 5 (0b10x) have
+/// class 5, and 6 and 7 (0b11x) class 6.
 #[inline]
 pub(crate) fn class(weight: u32) -> u8 {
     weight
@@ -10,7 +13,7 @@ pub(crate) fn class(weight: u32) -> u8 {
 
 pub(crate) const CLASSES: usize = 65;
 
-/// The least weight whose class is `class` or higher.
+/// The least weight whose class is `class` or higher: 4 for class 5, and 6 for class 6.
 pub(crate) fn least_weight(class: u8) -> u32 {
     let Some(steps) = class.checked_sub(1) else { return 0 };
     ((2 + u64::from(steps % 2)) << (steps / 2)).div_ceil(2).min(u32::MAX.into()) as u32

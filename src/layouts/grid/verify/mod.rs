@@ -48,7 +48,9 @@ impl Grid {
 
     /// The lists follow each other without gaps, and are as long as their cells weigh.
     fn check_directory(&self) -> Result<()> {
-        self.patches.segment.iter().chain([&self.cells]).for_each(|it| it.prefetch(0, it.len()));
+        for it in self.patches.segment.iter().chain([&self.cells]) {
+            it.prefetch(0, it.len());
+        }
         let weights = self.weights()?;
         let mut end = 0;
         for cell in self.slabs().all().cells() {
@@ -115,12 +117,14 @@ impl Grid {
     ) -> Result<()> {
         let mut ahead = area.cells();
         let mut lead = usize::from(area.y.end - area.y.start);
-        area.cells().try_for_each(|cell| {
+        for cell in area.cells() {
             for later in ahead.by_ref().take(1 + std::mem::take(&mut lead)) {
-                self.list(later).map(|list| list.ask_disk(0..list.len(), false))?;
+                let list = self.list(later)?;
+                list.ask_disk(0..list.len(), false);
             }
-            visit(&self.list(cell)?)
-        })
+            visit(&self.list(cell)?)?;
+        }
+        Ok(())
     }
 
     fn check_blocks(&self, list: &List<'_>) -> Result<()> {

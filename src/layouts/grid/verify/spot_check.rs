@@ -22,7 +22,7 @@ const MAX_POINTS: usize = 1 << 21;
 const MAX_WORK: usize = 1 << 30;
 
 pub(super) struct SpotCheck {
-    /// A color is in the sample if its id has all of these bits.
+    /// A color is in the sample if its id has all of these bits. With 0b11, that is 3, 7, 11, ...
     mask: u32,
     no_color: ColorId,
     samples: Vec<SampledPoint>,
@@ -94,11 +94,14 @@ impl SpotCheck {
             ensure!(grid.footprints.segment, agrees, "color {color} has the wrong footprint");
             if let Some(group_counts) = &mut group_counts {
                 group_counts.add(color, &footprint, |group, is_new| {
-                    let is_listed = is_new && listed.contains(&group.0);
-                    in_groups.extend(is_listed.then_some((group.0, color)))
+                    if is_new && listed.contains(&group.0) {
+                        in_groups.insert((group.0, color));
+                    }
                 });
             }
-            by_cell().try_for_each(|in_cell| check_sides(grid, in_cell))?;
+            for in_cell in by_cell() {
+                check_sides(grid, in_cell)?;
+            }
             for (in_cell, &cell) in by_cell().zip(&footprint).filter(|_| turns.next() == Some(0)) {
                 check_cell(grid, in_cell, cell, &footprint)?;
             }
@@ -166,7 +169,8 @@ fn check_cell(grid: &Grid, samples: &[SampledPoint], cell: Cell, footprint: &[Ce
 fn bracketed<'a>(samples: impl Iterator<Item = &'a SampledPoint>) -> Vec<bool> {
     let (mut low, mut high) = (u32::MAX, 0);
     let between = |y| {
-        (low, high) = (low.min(y), high.max(y));
+        low = low.min(y);
+        high = high.max(y);
         low < y && y < high
     };
     samples.map(|sampled| sampled.point.y.0).map(between).collect()
@@ -204,7 +208,9 @@ fn reach(grid: &Grid, cell: Cell, footprint: &[Cell]) -> Result<u32> {
         let mut end = slabs;
         let mut free = true;
         for (last, column) in (first..slabs).zip(&columns[first.into()..]) {
-            (start, end, free) = (start.max(column.0), end.min(column.1), free && column.2);
+            start = start.max(column.0);
+            end = end.min(column.1);
+            free = free && column.2;
             if last + 1 >= x {
                 let weigh = |rows| weights.of(Area::new(first..last + 1, rows));
                 let best =

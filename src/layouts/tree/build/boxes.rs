@@ -65,7 +65,9 @@ mod tests {
         let tuning = Tuning { leaf: Some(1), ..Tuning::default() };
         let parameters = Parameters::choose(Theorem::Segment, &tuning, counts.points);
         let mut array = SpillVec::new(&context);
-        points.iter().for_each(|&point| array.push(point).unwrap());
+        for &point in &points {
+            array.push(point).unwrap();
+        }
         for half in [parameters.halves(0)[1], parameters.halves(parameters.leaves())[0]] {
             let found = decompose(&context, counts, half, &array).unwrap();
             let mut boxes = Vec::new();
@@ -109,7 +111,9 @@ mod tests {
                 for x in
                     (0..24).flat_map(|start| (start + 1..=24).map(move |end| Span::new(start, end)))
                 {
-                    (0..=24).for_each(|depth| assert_exact(half, points, boxes, colors, x, depth));
+                    for depth in 0..=24 {
+                        assert_exact(half, points, boxes, colors, x, depth);
+                    }
                 }
             });
         }

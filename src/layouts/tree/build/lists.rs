@@ -16,6 +16,7 @@ use crate::layouts::tree::node::Stabbing;
 use crate::layouts::tree::node::{Child, MAX_VECTORS, Node, Pick};
 use crate::layouts::tree::parameters::Parameters;
 use crate::layouts::tree::records::{NodeRecord, list_key};
+use crate::succinct::simd::lowest_bits;
 
 /// The bits of 64 boxes in each vector.
 type Words = [u64; MAX_VECTORS];
@@ -85,7 +86,8 @@ impl<'a> ListWriter<'a, '_, '_> {
                 continue;
             }
             let share = steps * u64::from(len) / inner_boxes;
-            (steps, inner_boxes) = (steps - share, inner_boxes - u64::from(len));
+            steps -= share;
+            inner_boxes -= u64::from(len);
             if len as usize == boxes.len() {
                 self.write(node, boxes, share)?;
             } else {
@@ -133,7 +135,8 @@ impl<'a> ListWriter<'a, '_, '_> {
             words.for_each(|words: Words| {
                 let word = words[vector];
                 let len = left.min(64) as u32;
-                (*ones, left) = (*ones + word.count_ones(), left - len as usize);
+                *ones += word.count_ones();
+                left -= len as usize;
                 self.output.vectors.push(word & u64::from(u32::MAX), len.min(32))?;
                 self.output.vectors.push(word >> 32, len.saturating_sub(32))
             })?;
@@ -142,15 +145,13 @@ impl<'a> ListWriter<'a, '_, '_> {
     }
 }
 
-/// Bit i of word v is bit v of mark i.
+/// Bit i of word v is bit v of mark i. The marks 0b001, 0b011 give the words 0b11, 0b10, 0b00.
 #[inline]
 fn transpose(marks: &[u8]) -> Words {
     let mut words = Words::default();
     for (index, &eight) in marks.as_chunks().0.iter().enumerate() {
         for (vector, word) in words.iter_mut().enumerate() {
-            // The product gathers the lowest bit of each byte in the top byte.
-            let lowest = u64::from_le_bytes(eight) >> vector & 0x0101_0101_0101_0101;
-            *word |= lowest.wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * index);
+            *word |= u64::from(lowest_bits(u64::from_le_bytes(eight) >> vector)) << (8 * index);
         }
     }
     words
@@ -167,7 +168,8 @@ impl Marked<'_, '_> {
         pick: Pick,
         mut visit: impl FnMut(&CanonicalBox) -> Result<()>,
     ) -> Result<()> {
-        let (mut box_cache, mut word_cache) = Default::default();
+        let mut box_cache = Cache::default();
+        let mut word_cache = Cache::default();
         for index in 0..self.boxes.chunks() {
             let groups = self.boxes.chunk(index, &mut box_cache)?.chunks(64);
             for (group, words) in groups.zip(self.words.chunk(index, &mut word_cache)?) {

@@ -78,7 +78,8 @@ impl LongList {
     }
 }
 
-/// The rows from `row` on, in the panel from row `top`.
+/// The rows from `row` on, in the panel from row `top`. Row 66 in the panel from 64 gives all bits
+/// but the lowest two.
 fn rows_from(row: u64, top: u64) -> u64 {
     u64::MAX.unbounded_shl(row.saturating_sub(top).min(PANEL) as u32)
 }
@@ -209,7 +210,8 @@ impl<'a> MatrixWriter<'a> {
     }
 }
 
-/// 64 counters, sliced: bit r of plane p is bit p of counter r.
+/// 64 counters, sliced: bit r of plane p is bit p of counter r. If plane 0 is 0b01 and plane 1 is
+/// 0b11, then counter 0 is 3 and counter 1 is 2.
 #[derive(Default)]
 struct SlicedCounters([u64; 32]);
 
@@ -218,7 +220,9 @@ impl SlicedCounters {
     #[inline]
     fn add(&mut self, colors: &[u32], word: impl Fn(u32) -> u64) {
         let (groups, rest) = colors.as_chunks::<64>();
-        groups.iter().for_each(|group| self.add_words(group.map(&word)));
+        for group in groups {
+            self.add_words(group.map(&word));
+        }
         if !rest.is_empty() {
             self.add_words(std::array::from_fn(|index| {
                 rest.get(index).map_or(0, |&color| word(color))
@@ -227,11 +231,12 @@ impl SlicedCounters {
     }
 
     /// Harley and Seal's method: each plane takes its words in pairs,
-    /// and passes on half as many carries.
+    /// and passes on half as many carries. Each bit is a full adder: if the plane has a 1 and the
+    /// pair a 1 and a 0, the plane becomes 0 and the carry is 1.
     #[inline(always)]
     fn add_words(&mut self, words: [u64; 64]) {
         #[inline(always)]
-        fn absorb<const N: usize>(plane: &mut u64, words: &[u64]) -> [u64; N] {
+        fn add_pairs<const N: usize>(plane: &mut u64, words: &[u64]) -> [u64; N] {
             std::array::from_fn(|pair| {
                 let either = words[pair] ^ words[pair + N];
                 let both = words[pair] & words[pair + N];
@@ -241,9 +246,9 @@ impl SlicedCounters {
             })
         }
         let [ones, twos, fours, eights, sixteens, thirty_twos, higher @ ..] = &mut self.0;
-        let carries = absorb::<8>(fours, &absorb::<16>(twos, &absorb::<32>(ones, &words)));
+        let carries = add_pairs::<8>(fours, &add_pairs::<16>(twos, &add_pairs::<32>(ones, &words)));
         let [mut carry] =
-            absorb(thirty_twos, &absorb::<2>(sixteens, &absorb::<4>(eights, &carries)));
+            add_pairs(thirty_twos, &add_pairs::<2>(sixteens, &add_pairs::<4>(eights, &carries)));
         for plane in higher {
             (*plane, carry) = (*plane ^ carry, *plane & carry);
             if carry == 0 {

@@ -169,7 +169,8 @@ impl<'a> SplitWriter<'a, '_> {
             let first_long = self.long.len;
             let first_box = self.boxes.len / u64::from(2 * width);
             boxes.for_each(|it| {
-                [it.from, it.to].into_iter().try_for_each(|end| self.boxes.push(end.into(), width))
+                self.boxes.push(it.from.into(), width)?;
+                self.boxes.push(it.to.into(), width)
             })?;
             let stabbing = &*self.structures[usize::from(is_outer)];
             let mut lists = ListWriter {
@@ -183,7 +184,9 @@ impl<'a> SplitWriter<'a, '_> {
                 children: Vec::new(),
             };
             lists.write(Node::root(stabbing, parameters.points), &boxes, half.len.into())?;
-            long[side].records().try_for_each(|list| self.long.push(list))?;
+            for list in long[side].records() {
+                self.long.push(list)?;
+            }
             record.halves[side] = HalfRecord {
                 first_box: first_box.into(),
                 root: (self.output.nodes.len - 1).into(),

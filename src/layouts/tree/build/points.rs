@@ -37,7 +37,9 @@ pub(super) fn write<'a>(
         array.push(point)?;
         pass.advance(1)?;
     }
-    runs.try_for_each(|_| starts.push(counts.points.into(), width))?;
+    for _ in runs {
+        starts.push(counts.points.into(), width)?;
+    }
 
     let mut by_y = by_y.finish()?;
     let [mut xs, mut colors] = [(); 2].map(|()| Bits::new(Spool::new(context)));

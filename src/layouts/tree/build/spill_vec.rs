@@ -110,9 +110,12 @@ impl<'a, T: Plain> SpillVec<'a, T> {
 
     pub(super) fn for_each(&self, mut visit: impl FnMut(T) -> Result<()>) -> Result<()> {
         let mut cache = Cache::default();
-        (0..self.chunks()).try_for_each(|index| {
-            self.chunk(index, &mut cache)?.iter().copied().try_for_each(&mut visit)
-        })
+        for index in 0..self.chunks() {
+            for &value in self.chunk(index, &mut cache)? {
+                visit(value)?;
+            }
+        }
+        Ok(())
     }
 
     #[cold]
