@@ -164,6 +164,60 @@ class Sql(unittest.TestCase):
             self.assertIsNone(self.one(f"colordex_count({unknown})"))
         self.assertEqual(self.rows(f"FROM colordex_colors({self.path}, {{k: NULL}})"), [])
 
+    def test_a_category_matches_by_value(self):
+        columns = """i AS a, ['True', 'False'][1 + i % 2] AS paid, (i % 4 / 2)::DECIMAL(4, 2) AS price,
+            TIMESTAMPTZ '2024-01-30 23:00:00+00' + to_hours(i % 3) AS seen"""
+        for as_csv in (False, True):
+            flags = [f"--category={name}" for name in ("paid", "price", "seen")]
+            self.build(columns, "--x=a", *flags, as_csv=as_csv)
+            for conditions, where in [
+                ("paid: true", "paid = 'True'"),
+                ("price: 1.0", "price = 1"),
+                ("price: [0.5::DOUBLE, 1]", "price IN (0.5, 1)"),
+                ("seen: DATE '2024-01-31'", "seen = '2024-01-31 00:00:00Z'"),
+                ("seen: DATE '2024-01-31', zone: 'Europe/Paris'", "seen = DATE '2024-01-31'"),
+                ("seen: TIMESTAMP '2024-01-31 02:00', zone: 'Europe/Paris'", "hour(seen) = 2"),
+            ]:
+                expected = self.one(f"count(*) FROM t WHERE {where}")
+                self.assertGreater(expected, 0)
+                self.assertEqual(
+                    self.one(f"colordex_count({self.path}, {{{conditions}}})"), expected, conditions
+                )
+        for nothing in ("{paid: []}", "{a: []}"):
+            self.assertEqual(self.one(f"colordex_count({self.path}, {nothing})"), 0)
+
+    def test_infinities(self):
+        kinds = ("DATE", "TIMESTAMP", "TIMESTAMPTZ", "TIMESTAMP_NS", "TIMESTAMP_S")
+        for axis in kinds[:4]:
+            times = (
+                "['-infinity', '1700-01-01', '2024-01-31', '2200-01-01', 'infinity', NULL][1 + i]"
+            )
+            self.build(f"{times}::{axis} AS a", "--x=a", count=6)
+            for kind in (*kinds, "VARCHAR"):
+                for low, high, expected in [
+                    ("-infinity", "infinity", 5),
+                    ("2024-01-01", "infinity", 3),
+                    ("-infinity", "2024-01-01", 2),
+                    ("infinity", "infinity", 1),
+                    ("-infinity", "-infinity", 1),
+                ]:
+                    conditions = f"{{a: ['{low}'::{kind}, '{high}'::{kind}], zone: 'Asia/Tokyo'}}"
+                    self.assertEqual(
+                        self.one(f"colordex_count({self.path}, {conditions})"),
+                        expected,
+                        (axis, conditions),
+                    )
+
+    def test_a_date_whose_midnight_is_skipped_is_its_first_instant(self):
+        self.build("TIMESTAMPTZ '2024-04-25 20:00:00+00' + to_hours(i) AS a", "--x=a", count=6)
+        self.db.execute("SET TimeZone = 'Africa/Cairo'")
+        self.assertEqual(
+            self.one(
+                f"colordex_count({self.path}, {{a: [NULL, DATE '2024-04-26'], zone: 'Africa/Cairo'}})"
+            ),
+            self.one("count(*) FROM t WHERE a <= DATE '2024-04-26'"),
+        )
+
     def test_shapes_and_text(self):
         self.build("i % 40 - 20 AS lon, i // 40 AS lat", "--x=lon", "--y=lat", "--shards=2")
         triangle = "'POLYGON((0 0, 10 0, 0 10, 0 0))'"
@@ -248,6 +302,38 @@ class Sql(unittest.TestCase):
         self.build("i / 2 AS a", "--x=a")
         self.assertEqual(self.rows("EXECUTE counted"), [(1000,)])
 
+    def test_a_plan_that_keeps_its_state_holds_no_other_statement_back(self):
+        self.build("i AS a", "--x=a", count=5)
+        count = f"colordex_count({self.path})"
+        window = f"SELECT lag({count}) OVER () FROM range(2) OFFSET 1"
+        self.db.execute(f"PREPARE kept AS {window}; PREPARE other AS SELECT {count}")
+        for rows in (7, 9):
+            self.rows("EXECUTE kept")
+            self.build("i AS a", "--x=a", count=rows)
+            listed = f"SELECT count(*) FROM colordex_points({self.path}, true)"
+            for sql in (
+                "EXECUTE other",
+                f"SELECT {count}",
+                listed,
+                "EXECUTE kept",
+                "EXECUTE other",
+            ):
+                self.assertEqual(self.rows(sql), [(rows,)], sql)
+        self.db.execute("SET enable_external_access = false")
+        for sql in (f"SELECT {count}", "EXECUTE other", "EXECUTE kept"):
+            self.assert_fails(sql, "disabled by configuration")
+
+    def test_a_count_is_filtered_by_its_alias_from_outside(self):
+        self.build("i AS a", "--x=a")
+        counted = f"SELECT colordex_count({self.path}, {{a: [0, i]}}) AS n FROM range(3) r(i)"
+        self.assertEqual(self.rows(f"FROM ({counted}) WHERE n > 1 ORDER BY n"), [(2,), (3,)])
+
+    def test_a_path_may_start_at_home(self):
+        self.build("i AS a", "--x=a", count=5)
+        self.db.execute(f"SET home_directory = '{self.folder}'")
+        self.assertEqual(self.one("colordex_count('~/i.cdx')"), 5)
+        self.assertEqual(self.one("count(*) FROM colordex_points('~/i.cdx', true)"), 5)
+
     def test_every_error_is_one_of_sql(self):
         self.build("i AS a, i AS b, 'k' AS k", "--x=a", "--y=b", "--category=k")
         for conditions, words in [
@@ -259,9 +345,9 @@ class Sql(unittest.TestCase):
             ("{a: ['NaN'::DOUBLE, NULL]}", "NaN does not fit"),
             ("{a: MAP {1: 2}}", "cannot be read"),
             ("{a: INTERVAL 1 MONTH}", "months"),
-            ("{k: []}", "is empty"),
+            ("{contains: []}", "is empty"),
             ("{polygon: 'POLYGON((0 0, 1 1))'}", "polygon"),
-            ("{near: [1, 2]}", "with a radius"),
+            ("{near: [1, 2]}", "near with a radius"),
             ("{contains: 'a'}", "no text"),
             ("{zone: 'Mars'}", "Mars"),
         ]:

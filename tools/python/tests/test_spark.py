@@ -222,6 +222,22 @@ def test_times_are_in_the_sessions_zone(spark, path, axis):
         assert colordex.spark.count(day, path).first()["count"] == 25 * 3
 
 
+def test_the_queries_may_have_strings_to_look_for(spark, path):
+    posts = {"day": [1, 2, 3], "body": ["a gull", "gulls, a tern", "a tern"], "by": ["a", "b", "c"]}
+    colordex.build(posts, path, x="day", text="body", color="by", shards=2)
+    queries = [(1, "gull"), (2, "gull"), (1, "skua"), (2, None)]
+    asked = spark.createDataFrame(queries, "day_min int, contains string")
+    answered = colordex.spark.distinct(asked, path).collect()
+    assert {row[:2]: row[2] for row in answered} == dict(zip(queries, [2, 1, 0, 2], strict=True))
+    days = asked.select("day_min").distinct()
+    assert dict(colordex.spark.distinct(days, path, contains=["tern", "skua"]).collect()) == {
+        1: 2,
+        2: 2,
+    }
+    with pytest.raises(ValueError, match="strings of their own"):
+        colordex.spark.distinct(asked, path, contains="tern")
+
+
 def test_collations_are_refused(spark, path):
     rows = spark.sql("SELECT 1 x, 'a' COLLATE UTF8_LCASE c, 'a' k")
     for columns in [{"color": "c"}, {"color": "x", "category": "c"}]:

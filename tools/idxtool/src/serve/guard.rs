@@ -12,6 +12,7 @@ use hyper::http::uri::Authority;
 
 use super::refusal::Refusal;
 use crate::failure::WrongCall;
+use crate::text::say;
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; \
                       img-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -24,8 +25,8 @@ pub struct Guard {
     token: Option<String>,
 
     /// A name by which requests may call the server, on any port or on this one; can be repeated
-    #[arg(long, value_name = "NAME[:PORT]", value_parser = allowed_host)]
-    allow_host: Vec<Host>,
+    #[arg(long, value_name = "NAME[:PORT]")]
+    allow_host: Vec<String>,
 
     /// A site whose pages may read the answers, such as `https://example.org`; can be repeated
     #[arg(long, value_name = "ORIGIN", value_parser = origin)]
@@ -66,6 +67,12 @@ impl Host {
 
 impl Guard {
     pub fn for_address(self, address: IpAddr) -> Result<Guard> {
+        for host in self.allow_host.iter().filter(|host| allowed_host(host).is_none()) {
+            say(format_args!(
+                "note: --allow-host {host} matches no request; write a name without a scheme or a \
+                 wildcard, such as example.org or example.org:81"
+            ));
+        }
         match &self.token {
             None if !address.is_loopback() => bail!(WrongCall(format!(
                 "others can reach --host {address}, so it needs a secret in --token or IDXTOOL_TOKEN"
@@ -83,7 +90,11 @@ impl Guard {
                 let address = host.name.trim_matches(['[', ']']).parse::<IpAddr>();
                 address.is_ok_and(|it| it.is_loopback() || !self.is_loopback)
                     || host.name == "localhost"
-                    || self.allow_host.iter().any(|allowed| allowed.allows(&host))
+                    || self
+                        .allow_host
+                        .iter()
+                        .filter_map(|it| allowed_host(it))
+                        .any(|it| it.allows(&host))
             })
         };
         match Vec::from_iter(headers.get_all(header::HOST))[..] {
@@ -133,12 +144,11 @@ impl Guard {
     }
 }
 
-fn allowed_host(text: &str) -> Result<Host, &'static str> {
-    let host = match text.parse::<Ipv6Addr>() {
+fn allowed_host(text: &str) -> Option<Host> {
+    match text.parse::<Ipv6Addr>() {
         Ok(address) => Host::parse(&format!("[{address}]")),
         Err(_) => Host::parse(text),
-    };
-    host.ok_or("write a name without a scheme or a wildcard, such as example.org or example.org:81")
+    }
 }
 
 /// As a browser spells it: in lower case, and without the scheme's default port.

@@ -63,8 +63,9 @@ fn an_allowed_host_may_have_a_port() {
         assert_eq!(reply.status, status, "{host}");
     }
     for never_matches in ["https://maps.test", "*.test", "maps.test:http", "maps.test/", ":80"] {
-        let call = format!("serve i.cdx --port 0 --allow-host {never_matches}");
-        folder.run(&call).fails(2, &["write a name"]);
+        // The port is taken, so that the call ends after its note.
+        let call = format!("serve i.cdx --port {} --allow-host {never_matches}", server.port);
+        folder.run(&call).fails(1, &["note: --allow-host", "write a name"]);
     }
 }
 

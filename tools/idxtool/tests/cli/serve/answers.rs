@@ -104,3 +104,36 @@ fn no_request_names_a_file() {
             && page.head.contains("content-security-policy: default-src 'none'")
     );
 }
+
+#[test]
+fn an_answer_has_notes_only_where_there_are_some() {
+    let folder = Folder::new();
+    folder.write("in.csv", CSV);
+    folder.ok(&format!("build in.csv -o i.cdx {XYC} --category kind"));
+    let server = Server::start(&folder, "");
+    let notes = json!([r#""kind" has no value "Tug"; the nearest is "tug""#]);
+    assert_eq!(server.get("/count?where=kind%3DTug").ok(), json!({ "count": 0, "notes": notes }));
+    assert_eq!(server.get("/points?where=kind%3DTug").ok(), json!({ "rows": [], "notes": notes }));
+    assert_eq!(server.get("/count?where=kind%3Dtug").ok(), json!({ "count": 2 }));
+    server.get("/count?kind=tug").fails(400, "where=kind=VALUE");
+}
+
+#[test]
+fn no_part_of_a_json_body_is_dropped() {
+    let folder = Folder::indexed(CSV);
+    let server = Server::start(&folder, "");
+    let post = |body: &str| server.send("POST /count", "", body);
+    for range in [
+        r#"{"x": [null, 3]}"#,
+        r#"{"x": [3, null]}"#,
+        r#"{"x": [1, 3]}"#,
+        r#"{"x": "1", "x": "2"}"#,
+    ] {
+        post(range).fails(400, "one range");
+    }
+    assert_eq!(
+        post(r#"{"where": "x=..3", "where": "y=2..", "x": null}"#).ok(),
+        json!({ "count": 2 })
+    );
+    post(r#"{"zone": "UTC", "zone": "Asia/Tokyo"}"#).fails(400, "twice");
+}
