@@ -29,7 +29,8 @@ pub(crate) fn describe_lack(values: &Values, value: &Color<'_>, index: &Index) -
 }
 
 fn nearest(values: &Values, wanted: &str, index: &Index) -> Result<Option<String>> {
-    let trimmed = wanted.trim();
+    // What is left of `==` or of quotes is a likely slip too.
+    let trimmed = wanted.trim().trim_start_matches('=').trim_matches(['"', '\'']);
     for variant in [trimmed.into(), trimmed.to_lowercase(), trimmed.to_uppercase()] {
         if index.has_value(&values.name, &*variant)? {
             return Ok(Some(variant));
@@ -44,7 +45,7 @@ fn nearest(values: &Values, wanted: &str, index: &Index) -> Result<Option<String
         let by_value = meanings.first().and_then(|wanted| {
             closeness(wanted, Meaning::of_text(&text, values.notation).first()?)
         });
-        let likeness = by_value.unwrap_or_else(|| strsim::jaro_winkler(&folded, &fold(&text)));
+        let likeness = by_value.unwrap_or_else(|| likeness(&folded, &fold(&text)));
         if best.as_ref().is_none_or(|best| likeness > best.0) {
             best = Some((likeness, text));
         }
@@ -63,6 +64,11 @@ fn closeness(wanted: &Meaning, other: &Meaning) -> Option<f64> {
         _ => return None,
     };
     Some(0.5 / (1.0 + distance))
+}
+
+/// From 0 to 1. Jaro and Winkler's measure favors a common start, but fails on very short texts.
+fn likeness(a: &str, b: &str) -> f64 {
+    strsim::jaro_winkler(a, b).max(strsim::normalized_damerau_levenshtein(a, b))
 }
 
 fn fold(text: &str) -> String {

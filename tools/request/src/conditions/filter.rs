@@ -5,8 +5,8 @@ use std::ops::Bound;
 
 use colordex::{Query, Selection, Shape, Value, Zone};
 use colordex_parse::bounds::Side;
-use colordex_parse::quoted;
 use colordex_parse::shapes::{Boundary, parse_distance};
+use colordex_parse::{printable, quoted};
 
 use crate::catalog::Catalog;
 use crate::datum::Datum;
@@ -84,9 +84,9 @@ impl Resolver<'_> {
     /// `NAME=RANGE` or `NAME=VALUE`, or the same as fields.
     pub(super) fn columns(&mut self, columns: &Datum) -> Result<()> {
         match columns {
-            Datum::Text(text) => {
-                self.column_in_text(text).map_err(|error| error.about(quoted(text)))
-            }
+            Datum::Text(text) => self
+                .column_in_text(text)
+                .map_err(|error| error.about(format_args!("--where {}", printable(text)))),
             Datum::Fields(fields) => {
                 for (name, value) in fields {
                     let column = self.catalog.index().column(name)?;

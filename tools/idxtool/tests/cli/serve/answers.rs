@@ -73,7 +73,7 @@ fn a_post_takes_the_same_as_json() {
     post("/count", "[1]").fails(400, "not a JSON object");
     post("/count", r#"{"where": []}"#).fails(400, "is empty");
     server.get("/count?x=1...2").fails(400, "LO..HI");
-    server.get("/count?x=1&x=2").fails(400, "multiple times");
+    server.get("/count?x=1&x=2").fails(400, "one range");
     server.get("/count?where=sort%3D1").fails(400, "\"kind\"");
     server.get("/count?where=kind%3D%ff").fails(400, "UTF-8");
     server.get("/count?wrap=maybe").fails(400, "true or false");
