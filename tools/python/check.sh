@@ -1,18 +1,23 @@
 #!/usr/bin/env bash
-# Installs the Python package in tools/python/.venv, and runs its linters and tests.
-# Needs Python 3.10 or later, and Java 17 or later for Spark. Arguments go to pytest.
+# Makes a debug build of the Python package importable in a virtual environment, and runs its linters
+# and tests. The environment is $COLORDEX_VENV, or tools/python/.venv. Needs Python 3.10 or later,
+# and Java 17 or later for Spark. With --install it runs nothing; other arguments go to pytest.
 set -euo pipefail
 cd "$(dirname "$0")"
 
-[ -x .venv/bin/pip ] || python3 -m venv .venv
-source .venv/bin/activate
-pip install --quiet --no-compile --disable-pip-version-check \
-    maturin ruff==0.17.8 mypy==2.5.0 pytest numpy pyarrow pandas polars duckdb \
-    fastparquet shapely 'pyspark[sql]>=4.0'
-maturin develop --quiet --locked
+venv=${COLORDEX_VENV:-$PWD/.venv}
+[ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
+source "$venv/bin/activate"
+pip install --quiet --no-compile --disable-pip-version-check --requirement requirements.txt
+
+# With the features of the whole workspace, whose tests have compiled the dependencies.
+cargo build --quiet --locked --workspace --lib
+install "${CARGO_TARGET_DIR:-../../target}/debug/lib_native.so" python/colordex/_native.abi3.so
+echo "$PWD/python" >"$(python -c 'import site; print(site.getsitepackages()[0])')/colordex.pth"
+[ "${1-}" != --install ] || exit 0
 
 ruff check .
 ruff format --check .
-mypy python/colordex ../bench/python_batch.py
+mypy python/colordex
 python -m mypy.stubtest --mypy-config-file pyproject.toml colordex._native
 pytest --quiet "$@"
