@@ -147,12 +147,6 @@ pub(crate) trait Structure: Send + Sync {
 
     /// Checks the meaning of the layout's segments. Pages are checked as it reads them.
     fn verify(&self) -> Result<()>;
-
-    /// The range tree, if the layout has one, for benchmarks of it alone.
-    #[cfg(feature = "testing")]
-    fn range_tree(&self) -> Option<&crate::succinct::RangeTree> {
-        None
-    }
 }
 
 /// Whether reading `bytes` since `start` took so long that they must have come from the disk. In

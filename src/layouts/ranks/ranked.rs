@@ -285,9 +285,4 @@ impl Structure for Ranked {
         };
         both(self.counts, shared, || self.inner.verify()).map(drop)
     }
-
-    #[cfg(feature = "testing")]
-    fn range_tree(&self) -> Option<&RangeTree> {
-        Some(&self.range_tree)
-    }
 }
