@@ -88,9 +88,9 @@ fn buckets_of_a_kd_tree_are_as_wide_as_the_finite_values() {
         first.buckets,
         [Bucket::Range(Value::Float(-3.0)..=Value::Float((-1.5f64).next_down()))]
     );
-    assert!(
-        all.bins(&[]).is_err() && all.bins(&[By::category("kind"), By::category("KIND")]).is_err()
-    );
+    for by in [&[][..], &[By::category("kind"), By::category("KIND")]] {
+        assert_eq!(all.bins(by).err().map(|error| error.kind()), Some(ErrorKind::InvalidQuery));
+    }
 }
 
 #[test]

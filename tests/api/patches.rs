@@ -55,7 +55,8 @@ fn a_cell_that_is_cut_on_one_side_is_read_for_a_point_or_two_a_color() {
     let rect = Rect::all().x(..110_000);
     let read = |index: &Index| index.explain(&rect).unwrap().points_read;
     let all = read(&open_with(&built.path, Method::Scan).unwrap());
-    assert!(4 * read(&built.index) < all, "{} of {all}", read(&built.index));
+    let tuned = read(&built.index);
+    assert!(tuned > 0 && 4 * tuned < all, "{tuned} of {all}");
 }
 
 #[test]

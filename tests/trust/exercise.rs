@@ -1,32 +1,42 @@
 //! Does all that can be done with a file, whatever it holds. The fuzz target shares this module.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use colordex::internals::{decode_segment, describe, inspect};
 use colordex::testing::{Method, open_with};
-use colordex::{By, Error, Index, Query, Rect, Shape, Step, Value};
+use colordex::{By, Color, Column, Error, ErrorKind, Index, Query, Rect, Shape, Step, Value};
 
 /// Rectangles with corners at some points of a sound index.
 pub fn rectangles(sound: &Index) -> Vec<Rect> {
     let points: Vec<_> = sound.points(&Rect::all()).unwrap().map(Result::unwrap).collect();
+    let fits = |rect: &Rect| match sound.count(rect) {
+        Ok(_) => true,
+        Err(error) if is_misfit(&error) => false,
+        Err(error) => panic!("{error}"),
+    };
     let range = |a: Value, b: Value, set: fn(Rect, Value, Value) -> Rect, rect: Rect| {
         let mut both = [set(rect, a, b), set(rect, b, a)].into_iter();
-        both.find(|rect| sound.count(rect).is_ok()).unwrap_or(rect)
+        both.find(fits).unwrap_or(rect)
     };
     let between = |(a, b): (usize, usize)| {
         let [a, b] = [a, b].map(|percent| points.get(percent * points.len() / 100));
         let (a, b) = a.zip(b)?;
         let rect = range(a.1, b.1, |rect, low, high| rect.y(low..=high), Rect::all());
         let wrapped = rect.x(a.0..=b.0).wrap();
-        Some(if sound.count(&wrapped).is_ok() { wrapped } else { rect })
+        Some(if fits(&wrapped) { wrapped } else { rect })
     };
     let corners = [(3, 80), (12, 67), (30, 88), (45, 52), (8, 41), (71, 22)];
     corners.into_iter().filter_map(between).chain([Rect::all()]).collect()
 }
 
+/// Whether an error says that a question does not fit the columns, and not that the file is bad.
+fn is_misfit(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::InvalidQuery | ErrorKind::ReversedRange)
+}
+
 /// Errors and wrong answers are allowed. Returns `None` if the file does not pass verification, and
-/// else whether its counts and listings agree with its points.
+/// else whether it answers every question, with counts and listings that agree with its points.
 pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<bool> {
     let _ = inspect(path);
     for segment in decode {
@@ -34,77 +44,126 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
         let _ = decode_segment(path, segment, &mut &mut [0; 1 << 15][..]);
     }
     let index = Index::open(path).ok()?;
-    let y = describe(&index).axes.get(1).map(|_| Step::Equal(2));
-    let _ = index.bins(&Rect::all(), Step::Equal(2), y).map(Iterator::count);
-    let _ = ask_each_column(&index);
-    let _ = ask_shapes(&index);
-    let _ = ask_text(&index);
-    let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
-    let agree = rectangles.iter().map(|rect| is_consistent(&index, &others, rect));
-    // A forged type makes a bound an error.
-    let disagreements = agree.filter(|agrees| matches!(agrees, Ok(false))).count();
-    index.verify().ok().map(|()| disagreements == 0)
+    let outcomes = ask_everything(path, &index, rectangles);
+    index.verify().ok()?;
+    // Forged types or names can be sound in themselves, and no longer fit the questions.
+    Some(outcomes.iter().all(|outcome| outcome.as_ref().map_or_else(is_misfit, |&agrees| agrees)))
 }
 
-fn ask_each_column(index: &Index) -> Result<(), Error> {
+/// For each kind of question, whether its answers agree. On a sound file all are `Ok(true)`.
+pub fn ask_everything(path: &Path, index: &Index, rectangles: &[Rect]) -> Vec<Result<bool, Error>> {
+    let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
+    let mut outcomes = vec![ask_bins(index), ask_categories(index), ask_text(index)];
+    outcomes.extend(shapes(index).iter().map(|query| ask_shape(index, query)));
+    outcomes.extend(rectangles.iter().map(|&rect| is_consistent(index, &others, &rect.into())));
+    outcomes
+}
+
+/// Whether no bin has more colors than the whole.
+fn ask_bins(index: &Index) -> Result<bool, Error> {
     let schema = index.schema()?;
     let all = index.select(&Query::all())?;
-    for axis in schema.axes.iter().skip(2) {
-        let _ = all.bins(&[By::axis(&axis.name, Step::Equal(3))]).map(Iterator::count);
+    let by_axis = |axis: &Column<Value>| By::axis(&axis.name, Step::Equal(2));
+    let mut ways = vec![Vec::from_iter(schema.axes.iter().take(2).map(by_axis))];
+    ways.extend(schema.axes.iter().skip(2).map(|axis| vec![by_axis(axis)]));
+    ways.extend(schema.categories.iter().map(|category| vec![By::category(&category.name)]));
+    let mut most = 0;
+    for by in ways.iter().filter(|by| !by.is_empty()) {
+        for bin in all.bins(by)? {
+            most = bin?.distinct.max(most);
+        }
     }
-    for category in &schema.categories {
-        let _ = all.bins(&[By::category(&category.name)]).map(Iterator::count);
+    Ok(most <= all.distinct()?)
+}
+
+/// Whether the greatest value of each category has as many points as are listed.
+fn ask_categories(index: &Index) -> Result<bool, Error> {
+    let mut agrees = true;
+    for category in &index.schema()?.categories {
         let Some(values) = &category.extent else { continue };
-        index.select(&Query::all().is(&category.name, values.end().clone()))?.points()?.count();
+        let selection = index.select(&Query::all().is(&category.name, values.end().clone()))?;
+        agrees &= finite(selection.points()?, index)?.len() as u64 == selection.count()?;
     }
-    Ok(())
+    Ok(agrees)
 }
 
-fn ask_shapes(index: &Index) -> Result<(), Error> {
-    let wedge = Shape::polygon([[[-1e30, -3e3], [1e30, 3e3], [10.0, 1e9], [20.0, 9.0]]])?;
-    let circle = Query::all().x(-180..=180).y(-90..=90).inside(Shape::circle(0.0, 10.0, 3e6)?);
-    for query in [Query::all().inside(wedge), circle] {
-        let selection = index.select(&query)?;
-        let _ = (selection.distinct(), selection.count(), selection.top_colors(3));
-    }
-    Ok(())
+/// A polygon and a circle, where the index can be asked for them.
+fn shapes(index: &Index) -> Vec<Query> {
+    let wedge = Shape::polygon([[[-1e30, -3e3], [1e30, 3e3], [10.0, 1e9], [20.0, 9.0]]]).unwrap();
+    let circle = Shape::circle(0.0, 10.0, 3e6).unwrap();
+    let mut queries =
+        vec![Query::all().inside(wedge), Query::all().x(-180..=180).y(-90..=90).inside(circle)];
+    queries.retain(|query| !index.select(query).is_err_and(|error| is_misfit(&error)));
+    queries
 }
 
-fn ask_text(index: &Index) -> Result<(), Error> {
+/// Whether a shape's points can have its colors.
+fn ask_shape(index: &Index, query: &Query) -> Result<bool, Error> {
+    let selection = index.select(query)?;
+    // Every query runs, whichever of them fail.
+    let distinct = selection.distinct();
+    let count = selection.count();
+    let top = selection.top_colors(3)?;
+    let in_top: u64 = top.iter().map(|(_, points)| points).sum();
+    Ok(top.len() as u64 == distinct?.min(3) && in_top <= count?)
+}
+
+/// Whether each pattern has as many places as points.
+fn ask_text(index: &Index) -> Result<bool, Error> {
+    if index.schema()?.text.is_none() {
+        return Ok(true);
+    }
+    let mut agrees = true;
     for query in [Query::all().contains("ull").contains("K\u{df}"), Query::all().contains([0])] {
         let selection = index.select(&query)?;
-        let _ = (selection.distinct(), selection.occurrences(Some(3))?.take(1000).count());
+        let distinct = selection.distinct();
+        let places = finite(selection.occurrences(Some(3))?.take(1000), index)?.len() as u64;
+        let count = selection.count()?;
+        agrees &= places == count.min(1000) && distinct? <= count;
     }
-    Ok(())
+    Ok(agrees)
 }
 
-fn is_consistent(index: &Index, others: &[Index], rect: &Rect) -> Result<bool, Error> {
+fn is_consistent(index: &Index, others: &[Index], query: &Query) -> Result<bool, Error> {
+    let selection = index.select(query)?;
     // Every query runs, whichever of them fail.
-    let distinct: Vec<_> = others.iter().chain([index]).map(|it| it.distinct(rect)).collect();
-    let count = index.count(rect);
-    let within = index.distinct_within(rect, 0.1);
-    let up_to = index.distinct_up_to(rect, 5);
-    let limit = 1000 * (describe(index).points as usize + 1);
-    let points = index.points(rect).and_then(|points| finite(points, limit));
-    let colors = index.colors(rect).and_then(|colors| finite(colors, limit));
-    let counts = index.color_counts(rect).and_then(|counts| finite(counts, limit));
+    let distinct = others.iter().chain([index]).map(|it| it.select(query)?.distinct());
+    let distinct = Vec::from_iter(distinct);
+    let count = selection.count();
+    let within = selection.distinct_within(0.1);
+    let up_to = selection.distinct_up_to(5);
+    let points = selection.points().and_then(|points| finite(points, index));
+    let colors = selection.colors().and_then(|colors| finite(colors, index));
+    let counts = selection.color_counts().and_then(|counts| finite(counts, index));
 
     let points = points?;
-    if let Some((x, y, color)) = points.last() {
-        assert!(!format!("{x},{y},{color}").is_empty());
+    // Spelling a forged value must not panic.
+    if let Some(point) = points.last() {
+        let axes = point.axes.iter().map(Value::to_string);
+        std::hint::black_box((Vec::from_iter(axes), point.color.to_string()));
     }
-    let mut expected: BTreeSet<_> = points.iter().map(|point| &point.2).collect();
-    expected.remove(&colordex::Color::Missing);
+    let mut expected = BTreeMap::new();
+    for point in points.iter().filter(|point| point.color != Color::Missing) {
+        *expected.entry(&point.color).or_insert(0) += 1;
+    }
     let len = expected.len() as u64;
-    Ok(distinct.iter().all(|found| found.as_ref().is_ok_and(|&found| found == len))
+    let mut colors = colors?;
+    let mut counts = counts?;
+    colors.sort();
+    counts.sort();
+    Ok(distinct.into_iter().collect::<Result<Vec<_>, _>>()?.iter().all(|&found| found == len)
         && count? == points.len() as u64
         && within?.contains(&len)
         && up_to? == len.min(5)
-        && colors?.iter().collect::<BTreeSet<_>>() == expected
-        && counts?.len() == expected.len())
+        && colors.iter().eq(expected.keys().copied())
+        && counts.iter().map(|(color, points)| (color, *points)).eq(expected))
 }
 
-fn finite<T>(items: impl Iterator<Item = Result<T, Error>>, limit: usize) -> Result<Vec<T>, Error> {
+fn finite<T>(
+    items: impl Iterator<Item = Result<T, Error>>,
+    index: &Index,
+) -> Result<Vec<T>, Error> {
+    let limit = 1000 * (describe(index).points as usize + 1);
     let items: Vec<_> = items.take(limit).collect();
     assert!(items.len() < limit, "a listing does not end");
     items.into_iter().collect()

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use crate::Scratch;
 use crate::cases::{Case, Kind, fixtures};
-use crate::exercise::{exercise, rectangles};
+use crate::exercise::{ask_everything, exercise, rectangles};
 use crate::forge::{EDIT, Forgery};
 
 /// A block of colors may claim a little over 1 MiB, and nothing else in a fixture comes near that.
@@ -45,14 +45,20 @@ fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
     for case in fixtures().into_iter().filter(|case| case.kind != Kind::Shards && pick(case)) {
         let sound = Forgery::of(fs::read(case.fixture()).unwrap());
         assert!(sound.clone().sealed() == sound.bytes);
-        let rectangles = rectangles(&Index::open(case.fixture()).unwrap());
+        let index = Index::open(case.fixture()).unwrap();
+        let rectangles = rectangles(&index);
+        for outcome in ask_everything(&case.fixture(), &index, &rectangles) {
+            assert!(matches!(outcome, Ok(true)), "{}: {outcome:?}", case.name);
+        }
         assert_eq!(exercise(&case.fixture(), &rectangles, &[]), Some(true));
         let mut refused = 0;
         for _ in 0..rounds {
             let edits: Vec<[u8; EDIT]> =
                 (0..rng.usize(1..4)).map(|_| rng.u64(..).to_le_bytes()).collect();
             let mut forgery = sound.clone();
-            edits.iter().for_each(|&edit| forgery.edit(edit));
+            for &edit in &edits {
+                forgery.edit(edit);
+            }
             let decode = forgery.changed(&sound);
             let what = format!("{} with {edits:?}", case.name);
             let path = scratch.set(&forgery.sealed());

@@ -6,6 +6,12 @@ use crate::cases::{Case, Kind, WITH_PATCHES};
 use crate::forge::Forgery;
 use crate::{Scratch, forgery_of};
 
+/// `message` with a `#` for each word that is a number.
+fn without_numbers(message: &str) -> String {
+    let words = message.split(' ').map(|word| if word.parse::<u64>().is_ok() { "#" } else { word });
+    Vec::from_iter(words).join(" ")
+}
+
 /// Changes bytes of `segment`, one at a time, until `verify` has made each of the `complaints`.
 fn provoke(sound: &Forgery, segment: &str, complaints: &[&str]) {
     let scratch = Scratch::new();
@@ -18,7 +24,8 @@ fn provoke(sound: &Forgery, segment: &str, complaints: &[&str]) {
         *byte = [0, rng.u8(..), *byte ^ 1 << rng.u8(..8)][rng.usize(..3)];
         let verified = Index::open(scratch.set(&forgery.sealed())).and_then(|it| it.verify());
         if let Some(error) = verified.err().filter(|error| error.kind() == ErrorKind::Damaged) {
-            left.retain(|complaint| !error.to_string().contains(complaint));
+            let pattern = without_numbers(&error.to_string());
+            left.retain(|complaint| !pattern.contains(complaint));
         }
         if left.is_empty() {
             return;
@@ -58,7 +65,13 @@ fn the_grid_is_checked_against_its_points() {
 #[test]
 fn a_kd_tree_is_checked_against_its_points() {
     let kd = forgery_of("columns-float-decimal-tuple");
-    let in_nodes = ["another box", "impossible counts", "more than one path", " points", " colors"];
+    let in_nodes = [
+        "another box",
+        "impossible counts",
+        "more than one path",
+        "node # has # points",
+        "node # has # colors",
+    ];
     provoke(&kd, "kd.nodes", &in_nodes);
     provoke(
         &kd,
