@@ -1,7 +1,7 @@
 //! Lends the idle cores to a query that turns out to be heavy.
 //!
-//! The calling thread starts on the jobs alone, and starts helpers only if at its pace the rest will
-//! take long. So a light query starts no thread, and nothing has to foresee what a job costs.
+//! The calling thread starts on the jobs alone, and starts helpers only if at its pace the rest
+//! will take long. So a light query starts no thread, and nothing has to foresee what a job costs.
 //!
 //! A process may fork at any moment, and the child gets none of its other threads. So the helpers
 //! end with their jobs, and what queries share here is neither a lock nor a count that a child

@@ -10,7 +10,7 @@ pub(crate) const MOST_COUNTERS: u32 = 1 << 24;
 pub(crate) struct Counters {
     first: u32,
     lows: Vec<u8>,
-    /// What has been carried out of `lows`. A count of 700 = 2 * 256 + 188 has 2 here, and 188 there.
+    /// What has been carried out of `lows`. 700 = 2 * 256 + 188 has 2 here, and 188 there.
     highs: Vec<u32>,
     /// The places that have points, perhaps repeated, until it is quicker to look at all.
     touched: Vec<u32>,

@@ -23,9 +23,9 @@ fn every_query_on_every_shape_and_size() {
             let built = build(one_axis().memory(1 << 16), rows.clone());
             built.index.verify().unwrap();
             check(&built.index, &rows, Query { x: ANY, y: ANY, wraps: false });
-            (0..15).for_each(|_| {
-                check(&built.index, &rows, Query { y: ANY, ..Query::random(&rows, &mut rng) })
-            });
+            for _ in 0..15 {
+                check(&built.index, &rows, Query { y: ANY, ..Query::random(&rows, &mut rng) });
+            }
         }
     }
 }

@@ -149,7 +149,9 @@ pub fn check(index: &Index, rows: &[Row], query: Query) {
 pub fn check_random(index: &Index, rows: &[Row], rounds: usize, rng: &mut Rng) {
     index.verify().unwrap();
     check(index, rows, Query { x: ANY, y: ANY, wraps: false });
-    (0..rounds).for_each(|_| check(index, rows, Query::random(rows, rng)));
+    for _ in 0..rounds {
+        check(index, rows, Query::random(rows, rng));
+    }
 }
 
 pub fn sorted<T: Ord>(items: impl Iterator<Item = Result<T, colordex::Error>>) -> Vec<T> {

@@ -233,9 +233,9 @@ impl Table {
 /// The number of rows of each color.
 fn tally(rows: &[&[Cell]]) -> BTreeMap<i128, u64> {
     let mut counts = BTreeMap::new();
-    rows.iter()
-        .filter_map(|row| row[row.len() - 1])
-        .for_each(|id| *counts.entry(id).or_insert(0) += 1);
+    for id in rows.iter().filter_map(|row| row[row.len() - 1]) {
+        *counts.entry(id).or_insert(0) += 1;
+    }
     counts
 }
 

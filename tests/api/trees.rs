@@ -204,7 +204,9 @@ fn the_work_of_a_large_query_is_far_from_linear() {
                     work.matrix_entries,
                     work.bytes_read,
                 ];
-                sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+                for (sum, count) in sums.iter_mut().zip(counts) {
+                    *sum += count;
+                }
             }
             sums.map(|sum| sum / 20)
         });
@@ -272,7 +274,9 @@ fn sizes_order_as_the_theorems_say() {
             interval < hybrid && hybrid < segment,
             "{workload:?}: {interval} {hybrid} {segment}"
         );
-        builds.iter().for_each(|built| check_random(&built.index, &rows, 3, &mut rng));
+        for built in &builds {
+            check_random(&built.index, &rows, 3, &mut rng);
+        }
     }
 }
 
@@ -310,7 +314,9 @@ fn forged(
     for entry in &original.header().directory {
         let mut bytes =
             original.segment(&entry.name).unwrap().bytes(0, entry.length).unwrap().to_vec();
-        change.take_if(|_| entry.name == target).into_iter().for_each(|change| change(&mut bytes));
+        if let Some(change) = change.take_if(|_| entry.name == target) {
+            change(&mut bytes);
+        }
         writer.segment(&entry.name).write(&bytes[..]).unwrap();
     }
     writer.publish().unwrap();
@@ -337,7 +343,9 @@ fn verify_finds_wrong_contents_under_right_checksums() {
         }
         for name in ["splits", "nodes", "lists", "long", "tiles", "matrix"] {
             assert_found(&format!("tree.{name}"), |bytes| {
-                bytes.iter_mut().step_by(5).for_each(|byte| *byte ^= 1)
+                for byte in bytes.iter_mut().step_by(5) {
+                    *byte ^= 1;
+                }
             });
         }
     }
@@ -358,7 +366,9 @@ fn wrong_contents_give_an_answer_or_damage_and_no_panic() {
             let scramble = |bytes: &mut [u8]| {
                 for _ in 0..count.min(bytes.len()) {
                     let start = rng.usize(..bytes.len());
-                    bytes[start..].iter_mut().take(rng.usize(1..9)).for_each(|byte| *byte = fill);
+                    for byte in bytes[start..].iter_mut().take(rng.usize(1..9)) {
+                        *byte = fill;
+                    }
                 }
             };
             let mut outcomes = Vec::new();

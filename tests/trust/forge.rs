@@ -59,7 +59,11 @@ impl Forgery {
             0 | 1 => part[at] ^= 1 << (value[0] % 8),
             2 => part[at] = part[at].wrapping_add([1, 0xff][usize::from(value[0] % 2)]),
             3 => part[at] = value[0],
-            4 => part[at..].iter_mut().zip(value).for_each(|(byte, new)| *byte = new),
+            4 => {
+                for (byte, new) in part[at..].iter_mut().zip(value) {
+                    *byte = new;
+                }
+            }
             5 => part[run].fill([0, 0xff][usize::from(value[0] % 2)]),
             6 => part.swap(at, run.end - 1),
             _ => {

@@ -35,8 +35,16 @@ fn an_open_index_is_one_whole_build_however_often_it_is_replaced() {
             thread::sleep(Duration::from_millis(20));
         };
         thread::scope(|scope| {
-            (0..16).for_each(|_| drop(scope.spawn(read)));
-            let rebuild = |case| scope.spawn(move || (0..4).for_each(|_| Case::build(case, path)));
+            for _ in 0..16 {
+                scope.spawn(read);
+            }
+            let rebuild = |case| {
+                scope.spawn(move || {
+                    for _ in 0..4 {
+                        Case::build(case, path);
+                    }
+                })
+            };
             let built = cases.each_ref().map(rebuild).map(|builder| builder.join());
             done.store(true, Relaxed);
             assert!(built.iter().all(Result::is_ok));

@@ -119,7 +119,9 @@ impl Spool {
 
     #[inline]
     pub(crate) fn push(&mut self, row: &[i128]) -> Result<()> {
-        row.iter().for_each(|&key| self.pending.push(key));
+        for &key in row {
+            self.pending.push(key);
+        }
         self.len += 1;
         if self.pending.len() == self.block_keys {
             self.end_block(self.is_parallel)
@@ -197,7 +199,7 @@ impl Spool {
         }
     }
 
-    /// Shows `visit` the flushed rows in order, in the types of today, until it returns false.
+    /// Shows `visit` the flushed rows in order, in their current types, until it returns false.
     pub(crate) fn scan(&self, mut visit: impl FnMut(&[i128]) -> bool) -> Result<()> {
         let mut keys = Vec::new();
         self.blocks.scan_while(|block| {
@@ -240,7 +242,9 @@ fn encode(mut buffer: Vec<i128>, kinds: &[AxisKind], spill: &Spill) -> Result<Bl
             Head { min: extent.min, absent: extent.absent(), rows, width, kind }.as_bytes(),
         );
         let mut packed = BitWriter::after(block);
-        keys.for_each(|key| packed.push_wide(extent.code(key), width));
+        for key in keys {
+            packed.push_wide(extent.code(key), width);
+        }
         block = packed.finish();
         columns.push((extent, missing));
     }
@@ -261,7 +265,9 @@ fn decode(mut block: &[u8], kinds: &[AxisKind], zone: &Zone, keys: &mut Vec<i128
         let old = AxisKind::from_bytes(head.kind).expect("a type that was written");
         if old != kind {
             let own = keys[column..].iter_mut().step_by(kinds.len()).filter(|key| **key != MISSING);
-            own.for_each(|key| *key = old.convert(*key, kind, zone).expect("it fits"));
+            for key in own {
+                *key = old.convert(*key, kind, zone).expect("it fits");
+            }
         }
         block = &codes[packed_bytes(head.rows.into(), width) as usize..];
     }

@@ -72,7 +72,7 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
     }
 
     fn split(&mut self, Part { rows, level, ancestry }: Part<[W; N]>) -> Result<()> {
-        // With a quarter to spare, few parts level out too large.
+        // With a quarter to spare, few parts turn out too large.
         let len = rows.len() as usize;
         let levels =
             (len + len / 4).div_ceil(self.most_rows).next_power_of_two().ilog2().min(MAX_LEVELS);
