@@ -90,6 +90,7 @@ impl<T: Plain> Stream<T> {
     }
 
     /// Replaces `values` by the first block, if there is one, and keeps it.
+    #[cfg(feature = "trees")]
     pub(crate) fn load_first(&self, values: &mut Vec<T>) -> Result<()> {
         self.blocks.front().map_or(Ok(()), |block| load(block, values))
     }

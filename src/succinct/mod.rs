@@ -17,9 +17,9 @@ pub(crate) use audit::Audit;
 pub(crate) use bit_vector::BitVector;
 pub(crate) use color_set::{ColorSet, ColorSets};
 pub(crate) use counters::{Counters, MOST_COUNTERS};
-pub(crate) use packed::{
-    BitWriter, Packed, PackedArray, bits_for, field, fields, ones, packed_bytes, read_wide,
-};
+pub(crate) use packed::{BitWriter, Packed, PackedArray, bits_for, ones, packed_bytes, read_wide};
+#[cfg(any(feature = "trees", feature = "testing"))]
+pub(crate) use packed::{field, fields};
 pub(crate) use range_tree::{RangeTree, RangeTreeWriter};
 pub(crate) use search::partition_point;
 pub(crate) use sequence::{SYMBOLS, Sequence};

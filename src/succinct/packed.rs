@@ -2,6 +2,7 @@
 //!
 //! Any value of up to 56 bits is one unaligned load, a shift and a mask.
 
+#[cfg(feature = "trees")]
 use std::ops::Range;
 
 use colordex_format::{Container, Segment};
@@ -152,6 +153,7 @@ impl PackedArray {
 
     /// The values `range`, checked once for all.
     #[inline]
+    #[cfg(feature = "trees")]
     pub(crate) fn values(&self, range: Range<u32>) -> Result<impl Iterator<Item = u64>> {
         let bit = u64::from(range.start) * u64::from(self.width);
         fields(&self.segment, bit, self.width, range.len() as u64)
@@ -166,6 +168,7 @@ pub(crate) fn field(segment: &Segment, bit: u64, width: u32) -> Result<u64> {
 
 /// `count` such values from `bit` on.
 #[inline]
+#[cfg(any(feature = "trees", feature = "testing"))]
 pub(crate) fn fields(
     segment: &Segment,
     bit: u64,
