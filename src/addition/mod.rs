@@ -125,12 +125,6 @@ impl Addition {
         self.kept_values.near_misses()
     }
 
-    /// The values to keep that no row has, old or new, unless they are near misses.
-    #[doc(hidden)]
-    pub fn unknown_values(&self) -> impl Iterator<Item = (&str, &Color<'static>)> {
-        self.kept_values.unknown()
-    }
-
     /// Up to 65,536 evenly spaced values that the old index has, for each category and each part of
     /// the color. `visit` also gets the number of that column among those.
     #[doc(hidden)]

@@ -29,7 +29,6 @@ struct Category {
 }
 
 struct KeptValue {
-    value: Color<'static>,
     spelling: String,
     old: Occurrence,
     new: Occurrence,
@@ -49,7 +48,7 @@ impl KeptValues {
             .map(|(number, field)| Category::new(&field.name, number))
             .collect();
         for (name, value) in &query.values {
-            let is_present = old.select(&Query::all().is(name, value.clone()))?.count()? > 0;
+            let is_present = old.has_value(name, value.clone())?;
             categories[old.schema.find(name)? - old.schema.axes.len()].push(value, is_present);
         }
         categories.retain(|category| !category.values.is_empty());
@@ -80,7 +79,7 @@ impl KeptValues {
     /// Fails if a value has a near miss, and nothing shows that it was meant as it is spelled. New
     /// rows cannot show that for a near miss among the old ones.
     pub(super) fn refuse_typos(&self) -> Result<()> {
-        for (name, KeptValue { spelling, old, new, .. }) in self.all() {
+        for (name, KeptValue { spelling, old, new }) in self.all() {
             let among_new = new.near_miss.as_ref().filter(|_| !new.is_present);
             let (holder, near_miss) = match (&old.near_miss, among_new) {
                 _ if old.is_present => continue,
@@ -99,7 +98,7 @@ impl KeptValues {
     /// A sentence for each value that has a near miss.
     pub(super) fn near_misses(&self) -> Vec<String> {
         let describe = |(name, kept): (&str, &KeptValue)| {
-            let near_miss = kept.near_miss()?;
+            let near_miss = kept.old.near_miss.as_ref().or(kept.new.near_miss.as_ref())?;
             let spelling = &kept.spelling;
             Some(format!(
                 "the rows with {near_miss:?} in {name:?} are left out, since that is not spelled \
@@ -109,21 +108,8 @@ impl KeptValues {
         self.all().filter_map(describe).collect()
     }
 
-    /// The values that no row has or nearly has, each with its category's name.
-    pub(super) fn unknown(&self) -> impl Iterator<Item = (&str, &Color<'static>)> {
-        self.all()
-            .filter(|(_, it)| !it.old.is_present && !it.new.is_present && it.near_miss().is_none())
-            .map(|(name, kept)| (name, &kept.value))
-    }
-
     fn all(&self) -> impl Iterator<Item = (&str, &KeptValue)> {
         self.0.iter().flat_map(|it| it.values.iter().map(|value| (it.name.as_str(), value)))
-    }
-}
-
-impl KeptValue {
-    fn near_miss(&self) -> Option<&String> {
-        self.old.near_miss.as_ref().or(self.new.near_miss.as_ref())
     }
 }
 
@@ -138,12 +124,7 @@ impl Category {
         loose_key(&spelling, &mut self.key);
         self.by_key.entry(self.key.clone()).or_default().push(self.values.len());
         let old = Occurrence { is_present, near_miss: None };
-        self.values.push(KeptValue {
-            value: value.clone(),
-            spelling,
-            old,
-            new: Occurrence::default(),
-        });
+        self.values.push(KeptValue { spelling, old, new: Occurrence::default() });
     }
 
     /// Records that some `rows`, old or new, have the value `found`.

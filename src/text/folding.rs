@@ -110,8 +110,8 @@ impl Folding<'_> {
     }
 
     /// The same in the normal form. A cluster is decomposed, folded and composed again, as Unicode
-    /// asks for a canonical caseless match. If that gives no more than folding alone does, its bytes
-    /// keep the offsets that they would have had. Otherwise all lie at its start.
+    /// asks for a canonical caseless match. If that gives no more than folding alone does, its
+    /// bytes keep the offsets that they would have had. Otherwise all lie at its start.
     fn normalize(self, text: &str, start: usize, emit: &mut impl FnMut(usize, &[u8])) {
         if text.is_ascii()
             || self.table.is_none() && is_nfc_quick(text.chars()) == IsNormalized::Yes

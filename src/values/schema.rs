@@ -5,10 +5,11 @@ use std::io::Write;
 
 use colordex_format::{Container, Segment, SegmentWriter, Writer, padded_name};
 use smallvec::SmallVec;
-use zerocopy::little_endian::{U16, U32, U64};
+use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::key::{AxisKind, ColorKind};
+use super::text_field::TextField;
 use super::value::Value;
 use crate::error::{Error, Result, emit, ensure};
 
@@ -42,29 +43,6 @@ pub(crate) struct FileSchema {
     pub(crate) text: Option<TextField>,
 }
 
-/// The column of an index whose points are the positions in each row's text.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct TextField {
-    pub(crate) name: String,
-    pub(crate) folds_case: bool,
-    /// Whether the text is searched in Unicode's Normalization Form C.
-    pub(crate) normalizes: bool,
-    /// The rows that all shards together have numbered.
-    pub(crate) rows: u64,
-}
-
-/// Followed by the name.
-#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
-#[repr(C)]
-struct RawText {
-    rows: U64,
-    /// The sum of [`FOLDS_CASE`] and [`NORMALIZES`], as far as they hold.
-    folding: u8,
-}
-
-const FOLDS_CASE: u8 = 1;
-const NORMALIZES: u8 = 2;
-
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
 struct Head {
@@ -85,7 +63,7 @@ struct RawField {
 impl FileSchema {
     pub(crate) const SEGMENT: &str = "schema";
     pub(crate) const PARTS_SEGMENT: &str = "color.parts";
-    pub(crate) const TEXT_SEGMENT: &str = "text";
+    pub(crate) const TEXT_SEGMENT: &str = TextField::SEGMENT;
 
     /// The layout's name as the file has it.
     pub(crate) fn full_layout(&self) -> String {
@@ -283,32 +261,6 @@ impl FileSchema {
             emit!(out, "text {name:?}: {rows} rows, case {case}{form}");
         }
         Ok(())
-    }
-}
-
-impl TextField {
-    fn write(&self, mut segment: SegmentWriter<'_>) -> Result<()> {
-        let folding =
-            u8::from(self.folds_case) * FOLDS_CASE + u8::from(self.normalizes) * NORMALIZES;
-        segment.write(&RawText { rows: self.rows.into(), folding })?;
-        Ok(segment.write(self.name.as_bytes())?)
-    }
-
-    fn read(container: &Container) -> Result<TextField> {
-        let segment = container.segment(FileSchema::TEXT_SEGMENT)?;
-        let start = size_of::<RawText>() as u64;
-        let &RawText { rows, folding } = segment.get(0, 0)?;
-        if folding > FOLDS_CASE + NORMALIZES {
-            return Err(container.unknown(format!("the folding {folding}")).into());
-        }
-        let name =
-            String::from_utf8_lossy(segment.bytes(start, segment.len() - start)?).into_owned();
-        Ok(TextField {
-            name,
-            folds_case: folding & FOLDS_CASE != 0,
-            normalizes: folding & NORMALIZES != 0,
-            rows: rows.get(),
-        })
     }
 }
 

@@ -67,23 +67,25 @@ impl Fault {
             Fault::NamedZone => "has a zone's name where an offset such as +01:00 or Z is needed",
             Fault::TooFine => "is finer than a nanosecond; round it first",
             Fault::TooLong => "is longer than the limit of 4 KiB on a coordinate",
-Fault::SkippedTime => {
- "is a time that the clocks of --zone skip; correct it, or give its offset"
-}
-Fault::NoGeometry => "is not a point in WKT, WKB or GeoJSON",
-Fault::NoPoint => "is a shape other than a point; export the shapes' centroids",
-Fault::TooManyDigits => {
- return format!("fits neither 38 digits nor a double; pass {flag}float to round it");
-}
-Fault::TimeOfDay => {
- return format!("is a time without a date; pass {flag}time to read it as seconds since midnight");
-}
-Fault::Period => {
- return format!("is a period; pass {flag}start to read each as its first instant");
-}
-Fault::NotOfType => {
- return format!("does not fit the type given by {}", flag.trim_end_matches([' ', '=']));
-}
+            Fault::SkippedTime => {
+                "is a time that the clocks of --zone skip; correct it, or give its offset"
+            }
+            Fault::NoGeometry => "is not a point in WKT, WKB or GeoJSON",
+            Fault::NoPoint => "is a shape other than a point; export the shapes' centroids",
+            Fault::TooManyDigits => {
+                return format!("fits neither 38 digits nor a double; pass {flag}float to round it");
+            }
+            Fault::TimeOfDay => {
+                let remedy = "to read it as seconds since midnight";
+                return format!("is a time without a date; pass {flag}time {remedy}");
+            }
+            Fault::Period => {
+                return format!("is a period; pass {flag}start to read each as its first instant");
+            }
+            Fault::NotOfType => {
+                let flag = flag.trim_end_matches([' ', '=']);
+                return format!("does not fit the type given by {flag}");
+            }
         }
         .into()
     }

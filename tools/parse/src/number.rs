@@ -61,7 +61,9 @@ pub fn parse_plain(cell: &[u8], marks: Marks) -> Option<Value> {
 fn append_digits(text: &mut &[u8], units: &mut u64) -> usize {
     const EACH_BYTE: u64 = u64::MAX / 0xff;
     let length = text.len();
-    // Eight at a time: join neighbours into pairs, the pairs into fours, and the fours.
+    // Eight at a time, the first in the lowest byte. For "12345678", `ones` has the bytes 1 to 8; a
+    // byte is a digit if neither it nor it plus 6 is above 15. Each step multiplies every lane and
+    // adds the next one: `pairs` has 12, 34, 56 and 78, and `fours` has 1234 and 5678.
     while let Some((word, rest)) = text.split_first_chunk()
         && let ones = u64::from_le_bytes(*word) ^ (0x30 * EACH_BYTE)
         && (ones | ones.wrapping_add(6 * EACH_BYTE)) & (0xf0 * EACH_BYTE) == 0
@@ -69,10 +71,12 @@ fn append_digits(text: &mut &[u8], units: &mut u64) -> usize {
         let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
         let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
         let eight = (fours & 0xffff) * 10_000 + (fours >> 32);
-        (*units, *text) = (units.wrapping_mul(100_000_000).wrapping_add(eight), rest);
+        *units = units.wrapping_mul(100_000_000).wrapping_add(eight);
+        *text = rest;
     }
     while let [digit @ b'0'..=b'9', rest @ ..] = text {
-        (*units, *text) = (units.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), rest);
+        *units = units.wrapping_mul(10).wrapping_add(u64::from(digit - b'0'));
+        *text = rest;
     }
     length - text.len()
 }

@@ -65,8 +65,8 @@ pub fn build(
     }))
 }
 
-/// `plan` gets the zone and the names of the columns to read. It returns the source and the question
-/// of what to keep.
+/// `plan` gets the zone and the names of the columns to read. It returns the source and the
+/// conditions for keeping a row.
 #[pyfunction]
 pub fn add(
     py: Python<'_>,

@@ -40,6 +40,8 @@ const FLAGS: &[(&str, &str)] = &[
     ("--normalize", "normalize=True"),
     ("--rename OLD=NEW", "rename={OLD: NEW}"),
     ("--rename", "rename"),
+    ("--category", "category"),
+    ("--text", "text"),
 ];
 
 pub type Result<T> = std::result::Result<T, Error>;

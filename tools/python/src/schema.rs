@@ -21,6 +21,7 @@ pub struct Description<'py> {
     color_parts: Vec<String>,
     text: Option<String>,
     fold_case: bool,
+    normalize: bool,
 }
 
 impl<'py> Description<'py> {
@@ -37,6 +38,7 @@ impl<'py> Description<'py> {
             color_parts: schema.color_parts.iter().map(|(name, _)| name.clone()).collect(),
             text: schema.text.as_ref().map(|text| text.name.clone()),
             fold_case: schema.text.as_ref().is_some_and(|text| text.folds_case),
+            normalize: schema.text.as_ref().is_some_and(|text| text.normalizes),
         })
     }
 }

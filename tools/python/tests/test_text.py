@@ -109,3 +109,4 @@ def test_normalized_text_matches_in_either_form(path, caplog):
     colordex.build(rows, path, text="post", color="user", normalize=True)
     colordex.add(path, {"body": ["cafe\u0301s"], "user": ["c"]}, rename={"post": "body"})
     assert colordex.open(path).distinct(contains="caf\u00e9") == 3
+    assert colordex.open(path).normalize

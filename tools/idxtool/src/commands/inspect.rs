@@ -131,9 +131,10 @@ fn write_summary(
         if let Some(Contents { zone, .. }) = contents {
             line("zone", zone.to_string())?;
         }
-        if let Some(TextColumn { name, folds_case, rows, .. }) = &index.text {
+        if let Some(TextColumn { name, folds_case, normalizes, rows, .. }) = &index.text {
             let case = if *folds_case { "folded" } else { "kept" };
-            line("text", format!("{name}: {}, case {case}", text::counted(*rows, "row")))?;
+            let form = if *normalizes { ", normalized" } else { "" };
+            line("text", format!("{name}: {}, case {case}{form}", text::counted(*rows, "row")))?;
         }
     }
     file.parameters.iter().try_for_each(|(name, value)| line(name, HumanCount(*value).to_string()))
@@ -225,8 +226,11 @@ fn to_json(file: &Inspection) -> Value {
         for (key, columns) in lists.into_iter().filter(|(_, columns)| !columns.is_empty()) {
             about[key] = columns.iter().map(column).collect();
         }
-        if let Some(TextColumn { name, folds_case, rows, .. }) = &index.text {
+        if let Some(TextColumn { name, folds_case, normalizes, rows, .. }) = &index.text {
             about["text"] = json!({ "name": name, "fold_case": folds_case, "rows": rows });
+            if *normalizes {
+                about["text"]["normalize"] = true.into();
+            }
         }
     }
     about

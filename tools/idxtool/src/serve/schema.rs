@@ -25,7 +25,13 @@ pub fn describe(catalog: &Catalog<'_>, path: &Path) -> Result<Vec<u8>> {
         about["values"] = values.iter().take(VALUES).map(ToString::to_string).collect();
         Ok(about)
     };
-    let text = |it: &colordex::TextColumn| json!({ "name": it.name, "fold_case": it.folds_case, "rows": it.rows });
+    let text = |it: &colordex::TextColumn| {
+        let mut about = json!({ "name": it.name, "fold_case": it.folds_case, "rows": it.rows });
+        if it.normalizes {
+            about["normalize"] = true.into();
+        }
+        about
+    };
     let about = json!({
         "index": path.to_string_lossy(),
         "layout": layout_name(schema.layout),

@@ -46,8 +46,8 @@ impl Options {
 
 impl<'a> Reader<'a> {
     /// Makes this the reader of the rows for `addition`. Its options come from
-    /// [`Options::of_schema`], and what they leave open is as it was at the build. Times are read in
-    /// the addition's zone.
+    /// [`Options::of_schema`], and what they leave open is as it was at the build. Times are read
+    /// in the addition's zone.
     pub fn resume(mut self, addition: &mut Addition) -> Result<Self> {
         let schema = addition.index().schema().map_err(|error| Error::sink(error.into()))?;
         let zone = addition.zone();

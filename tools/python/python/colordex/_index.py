@@ -104,6 +104,11 @@ class Index:
         """Whether that search is caseless."""
         return self._schema.fold_case
 
+    @property
+    def normalize(self) -> bool:
+        """Whether canonically equivalent text matches in that search."""
+        return self._schema.normalize
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path,)
 

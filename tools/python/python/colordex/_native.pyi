@@ -89,8 +89,11 @@ def build(
 def add(
     path: Path,
     output: Path,
+    renames: Mapping[str, object],
     settings: Mapping[str, object],
-    plan: Callable[[str], tuple[Iterator[object] | Sequence[Path] | None, _Arguments | None]],
+    plan: Callable[
+        [str, list[str]], tuple[Iterator[object] | Sequence[Path] | None, _Arguments | None]
+    ],
     on_note: Callable[[str], object],
 ) -> list[int]: ...
 def conditions() -> list[tuple[str, str]]: ...

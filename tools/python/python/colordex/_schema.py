@@ -44,6 +44,7 @@ class Schema:
     color_parts: tuple[str, ...]
     text: str | None
     fold_case: bool
+    normalize: bool
 
 
 def read(description: dict[str, Any]) -> Schema:

@@ -128,6 +128,26 @@ impl Resolver<'_> {
                 _ => return Err(Error::misuse("--contains takes text or bytes")),
             };
             self.update(|query| query.contains(bytes));
+            self.note_missed_forms(bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Says so if the text has `pattern` in a form that looks the same, and is not found.
+    fn note_missed_forms(&self, pattern: &[u8]) -> Result<()> {
+        let text = self.catalog.schema().text.as_ref();
+        let Some(text) = text.filter(|_| self.notes.are_wanted() && !pattern.is_ascii()) else {
+            return Ok(());
+        };
+        for form in text.missed_forms(pattern) {
+            if self.catalog.index().select(&Query::all().contains(form))?.count()? > 0 {
+                let note = format!(
+                    "the text also has {} with its accents encoded in another way, which this \
+                     search misses; to find both, rewrite the index by `add` with --normalize",
+                    quoted(&String::from_utf8_lossy(pattern))
+                );
+                self.notes.add("patterns", note);
+            }
         }
         Ok(())
     }

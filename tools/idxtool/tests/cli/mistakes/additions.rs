@@ -153,8 +153,10 @@ fn a_typo_in_keep_destroys_nothing() {
 
     let french = "time,country,user\n2024-04-01,FR,e\n";
     folder.pipe("add i - --keep country=US --keep country=fr", french).fails(2, &["\"FR\""]);
-    let added = folder.pipe("add i - --keep country=US --keep country=FR", french);
-    assert!(!added.err.contains("\"FR\""), "{added:?}");
+    folder.pipe("add i - --keep country=US --keep country=FR", french).ok();
+    folder
+        .run("add i --keep country=US --keep country=FR --keep country=FRA")
+        .notes(&["\"FRA\"", "\"FR\""]);
     assert_eq!(folder.ok("count i"), "3\n");
 }
 
@@ -189,12 +191,17 @@ fn accents_match_in_either_encoding_once_normalized() {
     let folder = with_cases(&["posts.csv"]);
     let build = "build posts.csv --text body --fold-case --color author";
     folder.run(&format!("{build} -o i")).notes(&["--normalize"]);
-    assert_eq!(folder.ok("distinct i --contains Vi\u{1ec7}t"), "1\n");
+    for pattern in ["Vi\u{1ec7}t", "Vie\u{323}\u{302}t"] {
+        let found = folder.run(&format!("distinct i --contains {pattern}"));
+        assert_eq!(found.notes(&["--normalize"]), "1\n");
+    }
+    assert_eq!(folder.run("distinct i --contains g\u{fc}zel").err, "");
     assert!(!folder.run(&format!("{build} -o j --normalize")).err.contains("NFC"));
     folder.ok("add i --normalize");
     for index in ["i", "j"] {
         let added = folder.pipe(&format!("add {index} -"), "author,body\nh,VIE\u{302}\u{323}T\n");
         assert!(!added.err.contains("NFC"), "{added:?}");
+        assert!(folder.ok(&format!("inspect {index}")).contains("case folded, normalized"));
         assert_eq!(folder.ok(&format!("distinct {index} --contains Vi\u{1ec7}t")), "3\n");
     }
     built("x,c\n1,a\n", "").run("add i --normalize").fails(2, &["column of text"]);

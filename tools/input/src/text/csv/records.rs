@@ -4,10 +4,7 @@
 //! decimal mark and the encoding, is settled by the first record that shows it.
 
 use std::io::{self, Read};
-use std::ops::Bound;
 
-use colordex::{Value, Zone};
-use colordex_parse::bounds::{self, Side};
 use colordex_parse::number::Marks;
 
 use super::dialect::Dialect;
@@ -110,7 +107,9 @@ impl Records {
             let mut evidence = Evidence::default();
             while !matches!(self.format().next(&mut scanner), RecordKind::End { .. }) {
                 let cells = self.numeric.iter().filter_map(|&column| scanner.fields.get(column));
-                cells.for_each(|cell| evidence.add(cell.raw));
+                for cell in cells {
+                    evidence.add(cell.raw);
+                }
             }
             self.settle(evidence);
         }
@@ -272,15 +271,5 @@ impl Record {
     /// Whether the row is nothing but delimiters.
     pub fn is_blank(&self) -> bool {
         self.text.trim().is_empty()
-    }
-
-    /// A cell as by [`parse_lower_bound`](crate::parse_lower_bound), with the file's decimal mark.
-    pub fn lower_bound(&self, column: usize, zone: &Zone) -> Result<Bound<Value>> {
-        Ok(bounds::parse(self.cell(column), Side::Lower, Some(self.marks), zone)?)
-    }
-
-    /// A cell as by [`parse_upper_bound`](crate::parse_upper_bound), with the file's decimal mark.
-    pub fn upper_bound(&self, column: usize, zone: &Zone) -> Result<Bound<Value>> {
-        Ok(bounds::parse(self.cell(column), Side::Upper, Some(self.marks), zone)?)
     }
 }

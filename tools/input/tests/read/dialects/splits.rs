@@ -9,6 +9,8 @@ use colordex_input::{Options, Reader};
 use encoding_rs::{Encoding, KOI8_R, SHIFT_JIS, UTF_8, WINDOWS_1251, WINDOWS_1252};
 use fastrand::Rng;
 
+use crate::archives::{sheet, workbook};
+
 /// Encodings, each with names that it can write.
 const ALPHABETS: [(&Encoding, [&str; 3]); 5] = [
     (UTF_8, ["Zoë", "Ян", "表"]),
@@ -127,7 +129,9 @@ fn index(
 ) -> Result<Vec<String>, Box<dyn Error>> {
     let on_note = |note: &str| notes.borrow_mut().push_str(note);
     let resources = || colordex::Options::default().threads(1);
-    let columns = resources().columns("size", Some("day"), "name").layout(colordex::Layout::Kd);
+    let [x, y] = [0, 1].map(|at| options.columns.axes[at].as_str());
+    let columns =
+        resources().columns(x, Some(y), &options.columns.color[0]).layout(colordex::Layout::Kd);
     let mut builder = Builder::new(path, columns)?;
     let mut reader = Reader::new(options).on_note(on_note);
     for file in &groups[0] {
@@ -185,7 +189,8 @@ fn any_split_answers_as_one_build_or_is_refused() {
                 groups.push(Vec::new());
             }
             // An addition may come from another program.
-            let is_foreign = groups.len() > 1 && rng.u8(..5) == 0;
+            let is_telling = part.iter().any(|row| row.day == 25);
+            let is_foreign = groups.len() > 1 && !is_telling && rng.u8(..4) == 0;
             let file = if is_foreign { as_json(part) } else { writer.write(part) };
             groups.last_mut().unwrap().push(file);
         }
@@ -193,15 +198,30 @@ fn any_split_answers_as_one_build_or_is_refused() {
         let Ok(points) = index(&path, writer.options(), &groups, &notes) else { continue };
         let notes = notes.take();
         // An index does not keep that a comma-separated file had the usual points, so only a note
-        // can tell of commas that come later. And the telling row may have come as JSON.
+        // can tell of commas that come later.
         let is_doubted = notes.contains("build again with --decimal comma");
-        let shows_nothing = writer.has_decimal_comma && !notes.contains("decimal commas");
         assert!(
-            points == expected || is_doubted && writer.delimiter == ',' || shows_nothing,
+            points == expected || is_doubted && writer.delimiter == ',',
             "seed {seed}, {writer:?}: {points:?}, not {expected:?}; {notes}"
         );
         answered += u32::from(points == expected);
         by_precedent += u32::from(notes.contains("first, like an") || notes.contains("is 1234"));
     }
     assert!(answered > 150 && by_precedent > 50, "{answered}, {by_precedent}");
+}
+
+#[test]
+fn a_named_sheet_holds_for_workbooks_that_have_it() {
+    let [one, two, three, four] = [1, 2, 3, 4].map(|x| sheet(&format!("<c><v>{x}</v></c>")));
+    let files = [
+        workbook("", &[("data", &one), ("draft", &four)]),
+        workbook("", &[("draft", &four), ("Data", &two)]),
+        workbook("", &[("renamed", &three)]),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    let options = crate::options_with(|options| options.sheet = Some("data".into()));
+    let notes = RefCell::default();
+    let points = index(&folder.path().join("index"), options, &files.map(|it| vec![it]), &notes);
+    assert_eq!(points.unwrap(), ["1  ", "2  ", "3  "]);
+    assert!(notes.take().contains("there is no sheet \"data\""));
 }
