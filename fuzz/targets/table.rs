@@ -1,46 +1,61 @@
-//! Any bytes as a text table, with its encoding, format, dialect and types left to detection.
+//! Any bytes as a table of text: CSV, JSON or a log, with its encoding, format, dialect and types
+//! left to detection, and perhaps with points in its cells. Or as a batch of queries.
+//!
 //! The outcome does not depend on how the bytes arrive, and no message holds a control character.
 
 #![no_main]
 
-use std::io::Read;
+mod reading;
 
-use colordex_input::{Error, Options, Reader};
+use std::io::{Cursor, Read};
+
+use colordex_input::{Error, Records};
 use libfuzzer_sys::Corpus;
 
-/// Parquet, zip, gzip and zstd go to other projects' parsers.
-const FOREIGN: [&[u8]; 4] = [b"PAR1", b"PK", b"\x1f\x8b", b"\x28\xb5\x2f\xfd"];
-const TYPES: [&str; 8] =
-    ["integer", "decimal", "float", "date", "timestamp", "time", "start", "epoch-ms"];
+use self::reading::{check_is_printable, options, read};
 
-fn options(choice: u8) -> Options {
-    let no_header = choice & 0x10 != 0;
-    let [x, y, color] = if no_header { ["1", "2", "3"] } else { ["x", "y", "c"] };
-    let mut options = Options::new(x, (choice & 0x80 == 0).then_some(y), color);
-    options.x_type = TYPES.get(usize::from(choice & 0x0f)).map(|name| name.parse().unwrap());
-    options.no_header = no_header;
-    options.skip_rows = u64::from(choice & 0x40 != 0);
-    options.skip_bad_rows = if choice & 0x20 == 0 { 0 } else { 100 };
-    options.threads = 1;
-    options
-}
+/// These have targets of their own, or go to other projects' decoders.
+const BINARY: [&[u8]; 8] = [
+    b"PAR1",
+    b"ARROW1",
+    b"\xff\xff\xff\xff",
+    b"PK",
+    b"\x1f\x8b",
+    b"\x28\xb5\x2f\xfd",
+    b"BZh",
+    b"\xfd7zXZ",
+];
 
-fn read(options: Options, input: impl Read) -> (Vec<String>, Option<String>) {
-    let is_printable = |text: &str| assert!(!text.contains(char::is_control), "{text:?}");
-    let mut rows = Vec::new();
-    let outcome =
-        Reader::new(options).on_note(is_printable).read("table", input, |axes, _, color, _| {
-            rows.push(format!("{axes:?} {color:?}"));
-            Ok::<_, Error>(())
-        });
-    (rows, outcome.err().map(|error| error.to_string()).inspect(|text| is_printable(text)))
+fn read_queries(text: &[u8], is_live: bool) -> Result<(), Error> {
+    let is_known = |name: &str| name.ends_with("_min") || name.ends_with("_max");
+    let mut records = Records::open("queries", Cursor::new(text.to_vec()), is_live, &is_known)?;
+    let (mut line, names) = records.header();
+    let columns = 0..names.len();
+    records.expect_bounds(columns.clone().collect(), None);
+    while let Some(record) = records.read(true)? {
+        assert!(record.line > line);
+        line = record.line;
+        for note in &record.notes {
+            check_is_printable(note);
+        }
+        for column in columns.clone() {
+            assert!(record.cell(column).len() <= 3 * text.len());
+        }
+    }
+    Ok(())
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| -> Corpus {
-    let Some((&choice, text)) = data.split_first() else { return Corpus::Reject };
+    let Some((&choice, text)) = data.split_first_chunk() else { return Corpus::Reject };
     let is_skippable_frame = matches!(text, [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..]);
-    if is_skippable_frame || FOREIGN.iter().any(|magic| text.starts_with(magic)) {
+    if is_skippable_frame || BINARY.iter().any(|magic| text.starts_with(magic)) {
         return Corpus::Reject;
+    }
+    if let [is_live, b'q'] = choice {
+        if let Err(error) = read_queries(text, is_live % 2 == 1) {
+            check_is_printable(&error.to_string());
+        }
+        return Corpus::Keep;
     }
     let whole = read(options(choice), text);
     if text.len() > 1024 {
