@@ -41,8 +41,8 @@ impl Copies {
         })
     }
 
-    /// A table in another format that has this file's name, as `a.csv` has that of `a.xlsx`. One was
-    /// most likely unpacked or exported from the other.
+    /// A table in another format that has this file's name, as `a.csv` has that of `a.xlsx`. One
+    /// was most likely unpacked or exported from the other.
     pub fn namesake(&self, file: usize) -> Option<usize> {
         let name = &self.names[file];
         self.by_stem[&name.stem].iter().copied().find(|&at| {

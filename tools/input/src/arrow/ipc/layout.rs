@@ -1,6 +1,6 @@
 //! Which of a batch's buffers belong to which field.
 //!
-//! A batch lists its arrays and their buffers depth first, and only the types say how many each has.
+//! A batch lists its arrays and their buffers depth first, and only a type says how many it has.
 
 use std::ops::RangeFrom;
 
