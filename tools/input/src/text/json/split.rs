@@ -7,6 +7,8 @@ use std::io::{self, BufRead, BufReader, Read};
 
 /// Longer than any key that holds records.
 const MAX_KEY_BYTES: usize = 256;
+/// How many keys are tried for the records.
+const MAX_HOLDERS: usize = 16;
 
 /// Reads as JSON Lines the records of a sequence of JSON values: objects, and arrays of them.
 pub(in crate::text) struct Splitter<R> {
@@ -168,14 +170,16 @@ impl State {
                 self.array = Some(2);
                 self.lacks_records = false;
             }
-            (2, b'{') if self.last == b'[' && self.holders.len() < 16 => {
-                if !self.holders.contains(&self.key) {
-                    self.holders.push(self.key.clone());
-                }
+            (2, b'{') if self.last == b'[' && self.is_new_holder() => {
+                self.holders.push(self.key.clone());
             }
             _ => (),
         }
         Ok(())
+    }
+
+    fn is_new_holder(&self) -> bool {
+        self.holders.len() < MAX_HOLDERS && !self.holders.contains(&self.key)
     }
 
     fn end_record(&mut self, lines: &mut Vec<u8>) {
