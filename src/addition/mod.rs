@@ -125,6 +125,13 @@ impl Addition {
         self.kept_values.near_misses()
     }
 
+    /// Each category with the spelling of a value to keep that new rows have, or that has a near
+    /// miss. It is no news that the index lacks those.
+    #[doc(hidden)]
+    pub fn explained_values(&self) -> Vec<(String, String)> {
+        self.kept_values.explained()
+    }
+
     /// Up to 65,536 evenly spaced values that the old index has, for each category and each part of
     /// the color. `visit` also gets the number of that column among those.
     #[doc(hidden)]

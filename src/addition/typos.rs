@@ -101,11 +101,20 @@ impl KeptValues {
             let near_miss = kept.old.near_miss.as_ref().or(kept.new.near_miss.as_ref())?;
             let spelling = &kept.spelling;
             Some(format!(
-                "the rows with {near_miss:?} in {name:?} are left out, since that is not spelled \
-                 exactly as {spelling:?}"
+                "some rows have {near_miss:?} in {name:?}, which is not spelled exactly as \
+                 {spelling:?}, and so is not among the values to keep"
             ))
         };
         self.all().filter_map(describe).collect()
+    }
+
+    /// The values that new rows have, or that have a near miss, each with its category's name.
+    pub(super) fn explained(&self) -> Vec<(String, String)> {
+        let is_explained = |KeptValue { old, new, .. }: &KeptValue| {
+            new.is_present || old.near_miss.is_some() || new.near_miss.is_some()
+        };
+        let explained = self.all().filter(|(_, kept)| is_explained(kept));
+        explained.map(|(name, kept)| (name.into(), kept.spelling.clone())).collect()
     }
 
     fn all(&self) -> impl Iterator<Item = (&str, &KeptValue)> {

@@ -5,13 +5,12 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
-use colordex::{Index, Query, Zone};
+use colordex::Index;
 use colordex_input::ErrorKind;
 use colordex_input::shapes::read_boundary;
-use colordex_request::{Catalog, Conditions, Datum, Kind, Notes, Parameter, Request, Takes};
+use colordex_request::{Catalog, Datum, Kind, Parameter, Request, Takes};
 
 use crate::failure::WrongCall;
-use crate::text::say_notes;
 
 pub fn flag(parameter: &'static Parameter) -> Arg {
     let flag = Arg::new(parameter.name).long(parameter.name).help(parameter.help);
@@ -48,19 +47,6 @@ pub fn request(kind: &'static Kind, flags: &ArgMatches) -> Result<Request> {
         }
     }
     Ok(request)
-}
-
-/// The query of some `NAME=RANGE` and `NAME=VALUE` that were given to the flag `name`.
-pub fn columns(name: &str, columns: &[String], index: &Index, zone: &Zone) -> Result<Query> {
-    let mut conditions = Conditions::default();
-    conditions.add("zone", Datum::Text(zone.to_string()))?;
-    for column in columns {
-        conditions.add("where", column.as_str().into())?;
-    }
-    let notes = Notes::new();
-    let filter = conditions.resolve(&Catalog::new(index)?, &notes);
-    say_notes(&notes);
-    Ok(filter.map_err(|error| error.about(format_args!("--{name}")))?.into_query()?)
 }
 
 /// What was read from the argument of the flag `name`. A file that cannot be read is a failure, and

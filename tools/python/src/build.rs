@@ -14,7 +14,7 @@ use pyo3::types::PyIterator;
 
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
-use crate::query::{Arguments, read_query};
+use crate::query::{Arguments, read_conditions, with_notes};
 use crate::settings::{Columns, Renames, Settings};
 use crate::stream;
 
@@ -86,9 +86,9 @@ pub fn add(
     let zone = addition.zone().to_string();
     let (source, keep): (Option<Source>, Option<Arguments<'_>>) =
         plan.call1((zone, names))?.extract()?;
-    if let Some(keep) = keep {
-        let query = read_query(py, addition.index(), &keep)?;
-        addition = addition.keep(&query)?;
+    let keep = keep.as_ref().map(read_conditions).transpose()?;
+    if let Some(conditions) = &keep {
+        addition = conditions.keep(addition)?;
     }
     interrupt.or(py.detach(|| {
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
@@ -105,12 +105,12 @@ pub fn add(
         }
         reader.record_addition(&mut addition);
         let skipped = reader.finish();
-        let notes = addition.near_misses();
-        let built = addition.finish()?;
-        for note in notes {
-            interrupt.attach(|py| on_note.call1(py, (note,)).map(drop));
+        if let Some(conditions) = &keep {
+            Python::attach(|py| {
+                with_notes(py, |notes| Ok(conditions.note_kept(&addition, notes)?))
+            })?;
         }
-        Ok(summary(skipped, built))
+        Ok(summary(skipped, addition.finish()?))
     }))
 }
 

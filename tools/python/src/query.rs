@@ -5,13 +5,13 @@ use std::path::PathBuf;
 
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
 use arrow_schema::DataType;
-use colordex::{Color, Index, Query, Value};
+use colordex::{Color, Value};
 use colordex_input::shapes::read_boundary;
 use colordex_input::{Options, Reader};
 use colordex_parse::number::Marks;
 use colordex_parse::time::Time;
 use colordex_parse::{Literal, quoted};
-use colordex_request::{CONDITIONS, Catalog, Conditions, Datum, Kind, Notes, Request, Takes};
+use colordex_request::{CONDITIONS, Conditions, Datum, Kind, Notes, Request, Takes};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
@@ -62,12 +62,6 @@ pub fn read_request(kind: &str, arguments: &Arguments<'_>) -> Result<Request> {
         request.add(name, datum(value)?)?;
     }
     Ok(request)
-}
-
-/// The query of some conditions, for an index that is asked nothing else.
-pub fn read_query(py: Python<'_>, index: &Index, arguments: &Arguments<'_>) -> Result<Query> {
-    let conditions = read_conditions(arguments)?;
-    with_notes(py, |notes| Ok(conditions.resolve(&Catalog::new(index)?, notes)?.into_query()?))
 }
 
 /// What `work` returns, once its notes have gone to the logger.

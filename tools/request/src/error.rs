@@ -41,6 +41,14 @@ impl Error {
     pub fn about(self, subject: impl Display) -> Error {
         Error { message: format!("{subject}: {}", self.message), ..self }
     }
+
+    /// The same error, if it is about the flag `usual`, for a value that was given to `actual`.
+    pub(crate) fn for_flag(self, usual: &str, actual: &str) -> Error {
+        match self.message.strip_prefix(usual) {
+            Some(rest) => Error { message: format!("{actual}{rest}"), ..self },
+            None => self,
+        }
+    }
 }
 
 impl From<colordex::Error> for Error {

@@ -42,6 +42,7 @@ mod conditions;
 mod batch;
 mod header;
 
+mod keep;
 mod kinds;
 
 pub use batch::Batch;

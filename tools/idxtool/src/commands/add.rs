@@ -2,10 +2,10 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::{Addition, Schema, Summary};
+use colordex::{Addition, Schema, Summary, Zone};
 use colordex_input::{Columns, Options, Reader};
+use colordex_request::{Conditions, Datum, Notes};
 
-use crate::arguments;
 use crate::building::{Flags, report, report_text};
 use crate::failure::WrongCall;
 use crate::progress::Meter;
@@ -84,9 +84,9 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let options = args.flags.index_options().progress(meter.passes());
     let options = if args.normalize { options.normalize() } else { options };
     let mut addition = Addition::new(&args.index, output, options)?;
+    let conditions = args.conditions(&addition.zone())?;
     if !args.keep.is_empty() {
-        let query = arguments::columns("keep", &args.keep, addition.index(), &addition.zone())?;
-        addition = addition.keep(&query)?;
+        addition = conditions.keep(addition)?;
     }
     let input = args.input_options(&addition.index().schema()?, output)?;
     let axes = input.columns.text.is_none().then_some(input.columns.axes.len());
@@ -106,15 +106,24 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     }
     reader.record_addition(&mut addition);
     reader.finish();
-    let notes = addition.near_misses();
-    let summary = addition.finish()?;
-    for note in notes {
+    let notes = Notes::new();
+    conditions.note_kept(&addition, &notes)?;
+    for note in notes.take() {
         meter.note(&note);
     }
-    Ok((summary, rows, axes))
+    Ok((addition.finish()?, rows, axes))
 }
 
 impl Args {
+    fn conditions(&self, zone: &Zone) -> Result<Conditions> {
+        let mut conditions = Conditions::default();
+        conditions.add("zone", Datum::Text(zone.to_string()))?;
+        for column in &self.keep {
+            conditions.add("where", column.as_str().into())?;
+        }
+        Ok(conditions)
+    }
+
     fn input_options(&self, schema: &Schema, output: &Path) -> Result<Options> {
         let mut options = Options::of_schema(schema);
         options.normalize |= self.normalize;

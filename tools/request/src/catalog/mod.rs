@@ -26,13 +26,20 @@ pub struct Catalog<'a> {
     schema: Schema,
     /// How each category spells its values. No lock guards it, so a `fork` cannot inherit one.
     values: OnceBox<Vec<Values>>,
+    /// Categories with the spelling of a value that needs no note, though the index lacks it.
+    pub(crate) explained: Vec<(String, String)>,
 }
 
 impl<'a> Catalog<'a> {
     /// Reads the columns of an index, which it owns, shares or borrows.
     pub fn new(index: impl Borrow<Index> + Send + Sync + 'a) -> Result<Self> {
         let schema = index.borrow().schema()?;
-        Ok(Catalog { index: Box::new(index), schema, values: OnceBox::new() })
+        Ok(Catalog {
+            index: Box::new(index),
+            schema,
+            values: OnceBox::new(),
+            explained: Vec::new(),
+        })
     }
 
     /// The index.

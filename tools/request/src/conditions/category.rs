@@ -36,7 +36,10 @@ impl Resolver<'_> {
 
     fn has_any(&self, category: &str, values: &[Color<'static>]) -> Result<bool> {
         for value in values {
-            if self.catalog.index().has_value(category, value.clone())? {
+            let is_it = |it: &(String, String)| it.0 == category && it.1 == value.to_string();
+            if self.catalog.explained.iter().any(is_it)
+                || self.catalog.index().has_value(category, value.clone())?
+            {
                 return Ok(true);
             }
         }

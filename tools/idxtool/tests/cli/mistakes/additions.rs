@@ -153,7 +153,8 @@ fn a_typo_in_keep_destroys_nothing() {
 
     let french = "time,country,user\n2024-04-01,FR,e\n";
     folder.pipe("add i - --keep country=US --keep country=fr", french).fails(2, &["\"FR\""]);
-    folder.pipe("add i - --keep country=US --keep country=FR", french).ok();
+    let added = folder.pipe("add i - --keep country=US --keep country=FR", french);
+    assert!(!added.err.contains("\"FR\""), "{added:?}");
     folder
         .run("add i --keep country=US --keep country=FR --keep country=FRA")
         .notes(&["\"FRA\"", "\"FR\""]);
