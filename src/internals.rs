@@ -7,7 +7,7 @@ pub use crate::builder::check_text_fits;
 pub use crate::folder::{Staging, shard_files};
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{
-    ColumnInfo, Description, Inspection, decode_segment, describe, inspect,
+    ColumnInfo, Description, Inspection, decode_segment, inspect,
 };
 pub use crate::values::{OFFSET_AXIS, calendar};
 
@@ -17,16 +17,11 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::layouts::contract::{Explanation, Goal, Method};
 use crate::values::Settings;
-use crate::{Addition, Builder, Index, Layout, Selection, Threads, folder};
+use crate::{Addition, Builder, Index, Selection, Threads, folder};
 
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
 pub fn open_shard(path: &Path) -> Result<Index> {
     Index::of_files(path, vec![folder::open_shard(path)?], Method::default())
-}
-
-/// The name of a schema's layout, also of the one for one axis.
-pub fn layout_name(layout: Option<Layout>) -> &'static str {
-    Layout::name_of(layout)
 }
 
 /// The file that is replaced when the index at `path` is: itself, or a folder's manifest.

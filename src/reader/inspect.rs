@@ -105,7 +105,7 @@ impl Description {
 }
 
 /// Describes an open index, all its shards together.
-pub fn describe(index: &Index) -> Description {
+fn describe(index: &Index) -> Description {
     let shards: Vec<_> = index.shards.iter().map(|shard| &shard.schema).collect();
     let colors = index.shards.iter().map(|shard| u64::from(shard.colors.len())).sum();
     Description::new(&index.schema, &shards, Some(colors))

@@ -114,6 +114,11 @@ pub enum Type {
 }
 
 impl Schema {
+    /// The name of the layout, which is `line` for the structure of one axis.
+    pub fn layout_name(&self) -> &'static str {
+        Layout::name_of(self.layout)
+    }
+
     pub(super) fn new(schema: &FileSchema, shards: &[Shard]) -> Result<Schema> {
         let sum = |count: &dyn Fn(&Shard) -> u32| {
             shards.iter().map(|shard| u64::from(count(shard))).sum()

@@ -1,6 +1,5 @@
 //! An index's schema as Python's values.
 
-use colordex::internals::layout_name;
 use colordex::{Color, Column, Schema, Type, Value};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -29,7 +28,7 @@ impl<'py> Description<'py> {
         let axis = |it| describe(it, |value: &Value| value.to_string().into_bound_py_any(py));
         let other = |it| describe(it, |color| label(py, color));
         Ok(Description {
-            layout: layout_name(schema.layout),
+            layout: schema.layout_name(),
             points: schema.points,
             colors: schema.colors,
             axes: schema.axes.iter().map(axis).collect::<PyResult<_>>()?,

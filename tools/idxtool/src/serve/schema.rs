@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::Result;
-use colordex::internals::layout_name;
 use colordex::{Color, Column};
 use colordex_request::Catalog;
 use serde_json::{Value, json};
@@ -34,7 +33,7 @@ pub fn describe(catalog: &Catalog<'_>, path: &Path) -> Result<Vec<u8>> {
     };
     let about = json!({
         "index": path.to_string_lossy(),
-        "layout": layout_name(schema.layout),
+        "layout": schema.layout_name(),
         "points": schema.points,
         "colors": schema.colors,
         "axes": schema.axes.iter().map(column).collect::<Value>(),
