@@ -6,9 +6,7 @@
 pub use crate::builder::check_text_fits;
 pub use crate::folder::{Staging, shard_files};
 pub use crate::reader::batch::answer_all;
-pub use crate::reader::inspect::{
-    ColumnInfo, Description, Inspection, decode_segment, inspect,
-};
+pub use crate::reader::inspect::{ColumnInfo, Description, Inspection, decode_segment, inspect};
 pub use crate::values::{OFFSET_AXIS, calendar};
 
 use std::collections::BTreeSet;

@@ -1,12 +1,14 @@
-//! Any text as a range, against an axis of each type. A bound that parses splits the axis cleanly.
+//! Any text as a range, against an axis of each type: a bound that parses splits the axis cleanly.
+//! Then the same text as each parameter of a request, and as the header of a batch.
 
 #![no_main]
 
 use std::ops::Bound::{self, Included, Unbounded};
 use std::sync::LazyLock;
 
-use colordex::{Builder, ErrorKind, Index, Options, Rect, Value, Zone};
+use colordex::{Builder, ErrorKind, Index, Options, Rect, Value, Zone, internals};
 use colordex_parse::{parse_lower_bound, parse_range, parse_upper_bound};
+use colordex_request::{Catalog, Count, Header, KINDS, Notes, Origin, Request, Takes};
 
 const STEPS: [i32; 9] = [i32::MIN, -1000, -1, 0, 1, 15, 1000, 19_753, i32::MAX];
 
@@ -32,6 +34,55 @@ static AXES: LazyLock<[Index; 6]> = LazyLock::new(|| {
     })
 });
 
+/// An index with a category of each type that the readers spell.
+static CATALOG: LazyLock<Catalog> = LazyLock::new(|| {
+    let categories = [
+        ("doubles", "7.5"),
+        ("booleans", "true"),
+        ("dates", "2024-01-31"),
+        ("timestamps", "2024-01-31T08:00:00Z"),
+        ("months", "2024-01-01"),
+    ];
+    let options = Options::default().columns("t", Some("x"), "c").zone(ZONE.clone());
+    let options = categories.iter().fold(options, |options, it| options.category(it.0));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("columns.cdx");
+    let mut builder = Builder::new(&path, options.category("k")).unwrap();
+    let spellings = categories.iter().enumerate().map(|(at, it)| format!("{at}={}", it.0));
+    internals::reading(&mut builder).extend(spellings.map(|it| ("labels".into(), it)));
+    let labels = Vec::from_iter(categories.iter().map(|it| it.1.into()).chain(["1,5".into()]));
+    builder.push_row(&[Value::Timestamp(0), 1.into()], &labels, &[1.into()]).unwrap();
+    builder.finish().unwrap();
+    Catalog::new(Index::open(&path).unwrap()).unwrap()
+});
+
+/// Each gives an answer or an error, and no note or message can steer a terminal.
+fn request(text: &str) {
+    let catalog = &*CATALOG;
+    let notes = Notes::new();
+    let mut messages = Vec::new();
+    let kinds = KINDS.iter().flat_map(|kind| kind.options.iter().map(move |it| (kind, it)));
+    for (kind, parameter) in KINDS[0].parameters().map(|it| (&KINDS[0], it)).chain(kinds) {
+        if parameter.takes == Takes::Switch {
+            continue;
+        }
+        let mut request = Request::new(kind);
+        request.add(parameter.name, text.into()).unwrap();
+        match request.resolve(catalog, &notes).and_then(|(_, filter)| filter.select(catalog)) {
+            Ok(selection) => assert!(Count::POINTS.run(&selection).unwrap().low <= 1),
+            Err(error) => messages.push(error.to_string()),
+        }
+    }
+    let names = Vec::from_iter(text.split(',').map(String::from));
+    for origin in [Origin::File, Origin::Frame] {
+        messages
+            .extend(Header::new(catalog, &names, origin, &notes).err().map(|it| it.to_string()));
+    }
+    for message in messages.into_iter().chain(notes.take()) {
+        assert!(!message.contains(char::is_control), "{message:?}");
+    }
+}
+
 /// `None` if the range does not fit the axis.
 fn count(index: &Index, range: (Bound<Value>, Bound<Value>)) -> Option<u64> {
     match index.count(&Rect::all().x(range).wrap()) {
@@ -41,6 +92,7 @@ fn count(index: &Index, range: (Bound<Value>, Bound<Value>)) -> Option<u64> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    request(text);
     match parse_range(text, &ZONE) {
         Ok(range) => {
             assert!(AXES.iter().filter_map(|index| count(index, range)).all(|points| points <= 9))

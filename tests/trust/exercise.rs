@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use colordex::internals::{decode_segment, describe, inspect};
+use colordex::internals::{decode_segment, inspect};
 use colordex::testing::{Method, open_with};
 use colordex::{By, Color, Column, Error, ErrorKind, Index, Query, Rect, Shape, Step, Value};
 
@@ -163,7 +163,9 @@ fn finite<T>(
     items: impl Iterator<Item = Result<T, Error>>,
     index: &Index,
 ) -> Result<Vec<T>, Error> {
-    let limit = 1000 * (describe(index).points as usize + 1);
+    // No fixture has more points than this, and a damaged one may not tell its own.
+    let points = index.schema().map_or(10_000, |schema| schema.points);
+    let limit = 1000 * (points as usize + 1);
     let items: Vec<_> = items.take(limit).collect();
     assert!(items.len() < limit, "a listing does not end");
     items.into_iter().collect()

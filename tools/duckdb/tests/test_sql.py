@@ -347,7 +347,7 @@ class Sql(unittest.TestCase):
             ("{a: INTERVAL 1 MONTH}", "months"),
             ("{contains: []}", "is empty"),
             ("{polygon: 'POLYGON((0 0, 1 1))'}", "polygon"),
-            ("{near: [1, 2]}", "near with a radius"),
+            ("{near: [1, 2]}", "near and radius go together"),
             ("{contains: 'a'}", "no text"),
             ("{zone: 'Mars'}", "Mars"),
         ]:

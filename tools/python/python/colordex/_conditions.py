@@ -26,13 +26,17 @@ if TYPE_CHECKING:
 
     from typing_extensions import TypedDict
 
-    class Conditions(TypedDict, total=False, extra_items=Any):
-        """The commonest keywords, for editors and type checkers."""
+    class Conditions(TypedDict, total=False, extra_items=Any):  # type: ignore[call-arg]
+        """Hints for editors. Any other condition of the native module is taken too."""
 
         x: Range | Ranges
         y: Range | Ranges
         where: Where
         contains: str | bytes | Iterable[str | bytes] | None
+        polygon: Any
+        globe: bool
+        near: Any
+        radius: Any
         wrap: bool
         zone: str | tzinfo | None
 

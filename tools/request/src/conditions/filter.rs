@@ -42,7 +42,11 @@ impl Filter {
             (None, Some([longitude, latitude]), Some(meters)) => {
                 self.query.inside(Shape::circle(longitude, latitude, meters)?)
             }
-            _ => return Err(Error::misuse("give either a --polygon, or --near with a --radius")),
+            _ => {
+                return Err(Error::misuse(
+                    "--near and --radius go together, and not with --polygon",
+                ));
+            }
         })
     }
 
