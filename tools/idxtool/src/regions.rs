@@ -1,4 +1,4 @@
-//! One count for each feature of a GeoJSON file.
+//! One count for each feature of a file of boundaries.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -15,7 +15,8 @@ use crate::text::{safe_json, say_notes};
 
 #[derive(clap::Args)]
 pub struct Regions {
-    /// Answer for each feature of a GeoJSON file, in a row with its properties
+    /// Answer for each feature of a file, in a row with its properties: GeoJSON, TopoJSON, a
+    /// Shapefile, GeoParquet, or a table with a column of WKT
     #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "polygon", "near", "radius"])]
     pub regions: Option<PathBuf>,
 

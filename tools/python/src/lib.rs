@@ -25,7 +25,7 @@ mod _native {
         error::BadIndexError,
         index::{Index, shard_files},
         query::conditions,
-        shape::{Features, Shape},
+        shape::Features,
         stream::{Batches, Stream},
     };
 

@@ -1,49 +1,22 @@
-//! Polygons, circles and features, from the text that the Python side makes of them.
+//! The features of `Index.regions`, from the text or the path that the Python side gives.
 
 use std::path::PathBuf;
 
-use colordex_input::shapes::read_shapes;
-use colordex_parse::shapes::{Property, parse_distance, parse_polygon};
+use colordex_input::shapes::read_features;
+use colordex_parse::shapes::Property;
 use pyo3::prelude::*;
 
 use crate::error::Result;
-
-#[pyclass(frozen, module = "colordex._native")]
-pub struct Shape(pub colordex::Shape);
-
-#[derive(FromPyObject)]
-enum Radius {
-    Meters(f64),
-    Text(String),
-}
-
-#[pymethods]
-impl Shape {
-    /// WKT or GeoJSON, or the path of a file with either.
-    #[staticmethod]
-    fn polygon(py: Python<'_>, source: PathBuf) -> Result<Shape> {
-        Ok(Shape(py.detach(|| read_shapes(&source, parse_polygon))?))
-    }
-
-    #[staticmethod]
-    fn circle(longitude: f64, latitude: f64, radius: Radius) -> Result<Shape> {
-        let meters = match radius {
-            Radius::Meters(meters) => meters,
-            Radius::Text(text) => parse_distance(&text)?,
-        };
-        Ok(Shape(colordex::Shape::circle(longitude, latitude, meters)?))
-    }
-}
 
 #[pyclass(frozen, module = "colordex._native")]
 pub struct Features(pub colordex_parse::shapes::Features);
 
 #[pymethods]
 impl Features {
-    /// GeoJSON, or the path of a file with it.
+    /// Shapes as text, or the path of a file with them.
     #[new]
     fn new(py: Python<'_>, source: PathBuf) -> Result<Features> {
-        Ok(Features(py.detach(|| read_shapes(&source, colordex_parse::shapes::Features::parse))?))
+        Ok(Features(py.detach(|| read_features(&source))?))
     }
 
     fn columns(&self) -> Vec<String> {

@@ -1,10 +1,13 @@
 """Polygons against Shapely, circles against the haversine formula, regions and top colors."""
 
+import gzip
 import json
 
 import colordex
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import shapely
 
@@ -99,6 +102,71 @@ def test_regions_come_with_their_properties(birds, sightings, blobs):
     assert birds.count(polygon=Counties(), x=(0, None)) == len(
         set().union(*(it.index for it in rows))
     )
+
+
+@pytest.mark.parametrize(
+    "flavor",
+    [{}, {"byte_order": 0}, {"flavor": "iso"}, {"include_srid": True}, "wkt", "geoarrow"],
+    ids=str,
+)
+def test_regions_come_from_parquet_and_compressed_tables(birds, sightings, blobs, tmp_path, flavor):
+    parts = [shapely.multipolygons(shapely.get_parts(it)) for it in blobs]
+    raised = shapely.set_srid(shapely.force_3d(parts, 7), 4326)
+    if flavor == "geoarrow":
+        _, places, offsets = shapely.to_ragged_array(parts)
+        geometry = pa.StructArray.from_arrays(list(places.T.copy()), ["x", "y"])
+        for level in offsets:
+            geometry = pa.ListArray.from_arrays(level, geometry)
+    elif flavor == "wkt":
+        geometry = pa.array(shapely.to_wkt(raised, rounding_precision=-1))
+    else:
+        geometry = pa.array(shapely.to_wkb(raised, **flavor))
+    times = pa.array([10**18] * 12, pa.timestamp("ns"))
+    table = pa.table({"n": range(12), "at": times, "tags": [["a"]] * 12, "border": geometry})
+    if flavor != "wkt":
+        about = {"encoding": "multipolygon" if flavor == "geoarrow" else "WKB"}
+        geo = {"primary_column": "border", "columns": {"border": about}}
+        table = table.replace_schema_metadata({"geo": json.dumps(geo)})
+    pq.write_table(table, tmp_path / "zones.parquet")
+    if flavor == "wkt":
+        parts = shapely.from_wkt(geometry.to_pylist())
+    expected = [covered(sightings, it).species.nunique() for it in parts]
+    assert birds.regions(tmp_path / "zones.parquet").to_pydict() == {
+        "n": list(range(12)),
+        "at": ["2001-09-09T01:46:40Z"] * 12,
+        "tags": [["a"]] * 12,
+        "distinct": expected,
+    }
+    if flavor != "geoarrow":
+        cells = [it if flavor == "wkt" else it.hex() for it in geometry.to_pylist()]
+        (tmp_path / "z.gz").write_bytes(gzip.compress("\n".join(["geom", *cells]).encode()))
+        assert birds.regions(tmp_path / "z.gz")["distinct"].to_pylist() == expected
+
+
+def test_flaws_and_misses_are_logged(birds, sightings, caplog):
+    knot = shapely.Polygon([(-9, -9), (9, 9), (9, -9), (-9, 9)])
+    with_line = shapely.GeometryCollection([knot, shapely.LineString([(0, 0), (0, 9)])])
+    assert birds.count(polygon=with_line) == len(covered(sightings, shapely.make_valid(knot)))
+    assert "even-odd" in caplog.text
+    assert "passed over" in caplog.text
+
+    class Projected:
+        crs = "EPSG:3857"
+        __geo_interface__ = shapely.box(1e6, 1e6, 2e6, 2e6).__geo_interface__
+
+    assert birds.regions(Projected())["distinct"].to_pylist() == [0]
+    assert "EPSG:3857" in caplog.text
+
+
+def test_the_globe_joins_longitudes_that_are_360_apart(birds, sightings, caplog):
+    zone = shapely.box(355, -5, 5, 5)
+    expected = len(covered(sightings, shapely.box(-5, -5, 5, 5)))
+    assert birds.count(polygon=zone, globe=True) == expected
+    assert birds.count_many(polygon=[zone, zone], globe=True).tolist() == [expected] * 2
+    assert birds.regions(zone, globe=True, counts=True)["count"].to_pylist() == [expected]
+    assert not caplog.text
+    birds.count(polygon=zone)
+    assert "globe" in caplog.text
 
 
 def test_top_colors(birds, sightings):

@@ -103,6 +103,7 @@ fn bad_shapes_are_refused_with_their_reason() {
     folder.run("count i.cdx --near 1,2").fails(2, &["--radius"]);
     folder.run("count i.cdx --near 1,2 --radius 15").fails(2, &["such as 15km"]);
     folder.run("count i.cdx --near 37,-122 --radius 1km").fails(2, &["latitude from -90 to 90"]);
+    folder.write("t.wkt", TRIANGLE);
     folder.run("count i.cdx --near 1,2 --radius 1km --polygon t.wkt").fails(2, &["cannot be used"]);
     let open = REGIONS.replace("[0.2, 1], [0.2, 0]", "[0.2, 1]");
     assert_eq!(

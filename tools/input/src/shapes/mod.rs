@@ -13,7 +13,6 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use colordex_parse::Invalid;
 use colordex_parse::shapes::{Boundary, Features, is_text_of_shapes, unread_format};
 use encoding_rs::{Encoding, UTF_8};
 
@@ -41,24 +40,6 @@ pub fn read_features(argument: &Path) -> Result<Features> {
         return Ok(Features::parse(text)?);
     }
     files::at(argument, || read_path(argument))
-}
-
-/// What `parse` makes of a file's text, or of the argument itself.
-pub fn read_shapes<T>(
-    argument: &Path,
-    parse: impl FnOnce(&str) -> Result<T, Invalid>,
-) -> Result<T> {
-    if let Some(text) = inline(argument) {
-        return Ok(parse(text)?);
-    }
-    files::at(argument, || {
-        let bytes = if files::is_stdin(argument) {
-            load(io::stdin())?
-        } else {
-            load(File::open(argument)?)?
-        };
-        Ok(parse(&String::from_utf8_lossy(&bytes))?)
-    })
 }
 
 fn inline(argument: &Path) -> Option<&str> {

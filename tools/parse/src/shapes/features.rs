@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use colordex::{Schema, Shape};
+use colordex::Schema;
 use geojson::GeometryValue;
 
 use super::boundary::Boundary;
@@ -122,11 +122,6 @@ impl Features {
                 json => Property::Json(json),
             }
         })
-    }
-
-    /// A feature's polygons as a shape in the plane.
-    pub fn shape(&self, at: usize) -> Result<Shape> {
-        self.boundary(at)?.shape(false)
     }
 
     /// A feature's polygons. It may have none, unless all features are only points and lines.

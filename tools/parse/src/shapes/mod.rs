@@ -25,11 +25,6 @@ pub use text::{is_text_of_shapes, unread_format};
 use crate::invalid::{Invalid, Result};
 use crate::quoting::quoted;
 
-/// The union of all the polygons in a text, in the plane.
-pub fn parse_polygon(text: &str) -> Result<colordex::Shape> {
-    Boundary::parse(text)?.shape(false)
-}
-
 /// Parses a distance to meters. It needs its unit.
 ///
 /// ```

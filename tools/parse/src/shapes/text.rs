@@ -42,16 +42,29 @@ impl Features {
             [first, ..] if geojson::is_geojson(first) => geojson::parse(objects),
             _ if is_json => Features::from_rows(objects, None),
             _ if text.trim_start().starts_with('<') => Err(refuse_markup(text)),
-            _ if wkt::is_wkt(text) || wkb::is_wkb(text) => {
-                let (geometry, srid) = table::geometry(text)?;
-                let mut features =
-                    Features::new(vec![Feature::with_id(None, Vec::new(), geometry)]);
-                features.declare_srid(srid);
-                Ok(features)
+            _ if text.split_whitespace().next().is_some_and(wkb::is_wkb) || wkt::is_wkt(text) => {
+                bare_geometries(text)
             }
             _ => table::parse_csv(text),
         }
     }
+}
+
+/// WKT or WKB: one geometry, or one on each line.
+fn bare_geometries(text: &str) -> Result<Features> {
+    let lines = text.lines().filter(|line| !line.trim().is_empty());
+    let geometries = match table::geometry(text) {
+        Ok(only) => vec![only],
+        Err(_) if lines.clone().all(|line| wkt::is_wkt(line) || wkb::is_wkb(line)) => {
+            lines.map(table::geometry).collect::<Result<_>>()?
+        }
+        Err(error) => return Err(error),
+    };
+    let srid = geometries.iter().find_map(|it| it.1);
+    let feature = |(geometry, _)| Feature::with_id(None, Vec::new(), geometry);
+    let mut features = Features::new(geometries.into_iter().map(feature).collect());
+    features.declare_srid(srid);
+    Ok(features)
 }
 
 /// The objects of a JSON text: one, a sequence of them, or those of an array.

@@ -10,7 +10,6 @@ __all__ = [
     "Batches",
     "Features",
     "Index",
-    "Shape",
     "Staging",
     "Stream",
     "__version__",
@@ -33,13 +32,6 @@ class Batches:
 @final
 class Stream:
     def take(self) -> Batches | None: ...
-
-@final
-class Shape:
-    @staticmethod
-    def polygon(source: str) -> Shape: ...
-    @staticmethod
-    def circle(longitude: float, latitude: float, radius: float | str) -> Shape: ...
 
 @final
 class Features:

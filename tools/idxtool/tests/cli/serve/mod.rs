@@ -4,6 +4,7 @@ mod access;
 mod answers;
 mod connections;
 mod rebuilds;
+mod shapes;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
