@@ -14,8 +14,8 @@ const ZERO: u8 = 0x80;
 pub(crate) fn push_text_key(value: &Color<'_>, key: &mut Vec<u8>) {
     match value {
         Color::Int(int) => {
-            // The shift copies the sign, so the xor turns -257 into 256. That has 9 bits, so the key
-            // is 7D and the two lowest bytes of -257, FE FF.
+            // The shift copies the sign, so the xor turns -257 into 256. That has 9 bits, so the
+            // key is 7D and the two lowest bytes of -257, FE FF.
             let len = (i128::BITS - (int ^ (int >> 127)).leading_zeros()).div_ceil(8) as u8;
             key.push(if *int < 0 { ZERO - 1 - len } else { ZERO + len });
             key.extend_from_slice(&int.to_be_bytes()[usize::from(16 - len)..]);
