@@ -47,7 +47,7 @@ impl Copies {
         let name = &self.names[file];
         self.by_stem[&name.stem].iter().copied().find(|&at| {
             let other = &self.names[at];
-            other.kind() == Kind::Table && other.extension != name.extension
+            other.extension != name.extension && other.kind() == Kind::Table
         })
     }
 }
