@@ -66,7 +66,7 @@ fn rules<'a>(axes: &[Column], batch: &RecordBatch, stage: &mut Stage<'a>) -> Vec
     let options = stage.options;
     let names: Vec<_> = axes.iter().map(|axis| axis.name.clone()).collect();
     let evidence: Vec<_> = axes.iter().map(|axis| sample(axis, batch)).collect();
-    let mut rules = Axis::all(stage, &names, &evidence, None);
+    let mut rules = stage.axes(&names, &evidence, None);
     for (at, (axis, rule)) in axes.iter().zip(&mut rules).enumerate() {
         if let Some(ordinate) = axis.ordinate {
             rule.take_from_points(ordinate);

@@ -9,10 +9,9 @@ use super::bytes::decode;
 use super::cast::{self, Cast};
 use super::evidence::Evidence;
 use super::geometry::{self, Coordinate, Ordinate};
-use super::notation::Notation;
+use super::notation::{Findings, Notation};
 use crate::error::Error;
 use crate::options::{ColumnType, Delimiter, Forced, Options};
-use crate::stage::Stage;
 
 /// Room for every digit of any double.
 const MAX_CELL_BYTES: usize = 4 << 10;
@@ -53,24 +52,23 @@ pub(crate) struct Axis<'a> {
 }
 
 impl<'a> Axis<'a> {
-    /// The rules for the axes of these `names`, in a file with this `delimiter` if it has any. What
-    /// is detected and not the usual gets a note.
+    /// The rules for the axes of these `names`, in a file with this `delimiter` if it has any.
     pub fn all(
-        stage: &mut Stage<'a>,
+        options: &'a Options,
         names: &[String],
         evidence: &[Evidence],
         delimiter: Option<Delimiter>,
+        findings: &mut Findings<'_>,
     ) -> Vec<Self> {
-        let options = stage.options;
         let mut axes = Vec::new();
         for (at, (name, own)) in names.iter().zip(evidence).enumerate() {
             let notation = Notation { name, own, all: evidence, source: delimiter };
-            let marks = notation.marks(stage);
-            let order = notation.date_order(stage);
+            let marks = notation.marks(options.decimal, findings);
+            let order = options.date_order.or_else(|| notation.date_order(findings));
             let forced = options.axis_type(at);
             if own.is_months() && forced.to != Some(ColumnType::Start) {
                 let column = quoted(name);
-                stage.note(format!(
+                findings.notes.push(format!(
                     "column {column} has year-months, and each is read as its first day"
                 ));
             }

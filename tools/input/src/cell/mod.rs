@@ -17,4 +17,4 @@ pub(crate) use self::bytes::{decode, is_coordinate};
 pub(crate) use self::conventions::Conventions;
 pub(crate) use self::evidence::Evidence;
 pub(crate) use self::geometry::Ordinate;
-pub(crate) use self::notation::check_earlier_marks;
+pub(crate) use self::notation::{Findings, check_earlier_marks};

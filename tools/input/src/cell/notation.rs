@@ -1,17 +1,22 @@
 //! Settles the decimal mark and the order of day and month, for each axis of one file.
 //!
 //! The options go first, then the column's own cells, then those of the other axes, and then the
-//! [`Conventions`](super::Conventions) of earlier files.
+//! [`Conventions`] of earlier files.
 
 use colordex_parse::number::Marks;
 use colordex_parse::quoted;
 use colordex_parse::time::DateOrder;
 
-use super::conventions::{Convention, Precedent, Source, favors_point, usual_marks};
+use super::conventions::{Convention, Conventions, Precedent, Source, favors_point, usual_marks};
 use super::evidence::Evidence;
 use crate::error::{Error, Result};
 use crate::options::DecimalMark;
-use crate::stage::Stage;
+
+/// Where what a file shows goes: to later files, and to the user.
+pub(crate) struct Findings<'a> {
+    pub conventions: &'a mut Conventions,
+    pub notes: Vec<String>,
+}
 
 /// A sample of one axis in a file, beside those of all its axes.
 pub(super) struct Notation<'a> {
@@ -22,36 +27,33 @@ pub(super) struct Notation<'a> {
 }
 
 impl Notation<'_> {
-    pub fn marks(&self, stage: &mut Stage<'_>) -> Marks {
-        match (stage.options.decimal, self.vote(|it| it.comma)) {
+    pub fn marks(&self, given: Option<DecimalMark>, findings: &mut Findings<'_>) -> Marks {
+        match (given, self.vote(|it| it.comma)) {
             (Some(DecimalMark::Comma), _) => Marks::Comma,
             (Some(DecimalMark::Point), _) => Marks::Point,
             (None, 1) => {
-                self.learn_comma(stage);
+                self.learn_comma(findings);
                 Marks::Comma
             }
             (None, -1) => {
-                stage.table.conventions.learn(self.source, Convention::Point);
+                findings.conventions.learn(self.source, Convention::Point);
                 if self.own.has_comma {
-                    stage.table.conventions.learn_grouping_commas();
+                    findings.conventions.learn_grouping_commas();
                 }
                 Marks::Point
             }
-            (None, _) => self.marks_by_precedent(stage),
+            (None, _) => self.marks_by_precedent(findings),
         }
     }
 
-    pub fn date_order(&self, stage: &mut Stage<'_>) -> Option<DateOrder> {
-        if let Some(order) = stage.options.date_order {
-            return Some(order);
-        }
+    pub fn date_order(&self, findings: &mut Findings<'_>) -> Option<DateOrder> {
         let Evidence { day_first, has_dotted_dates, has_either_order, .. } = *self.own;
         let shown = match self.vote(|it| it.day_first) {
             1 => Some(DateOrder::DayFirst),
             -1 => Some(DateOrder::MonthFirst),
             _ => None,
         };
-        let conventions = &mut stage.table.conventions;
+        let conventions = &mut *findings.conventions;
         let earlier = conventions.date_order(self.source, has_dotted_dates);
         let order = shown.or(earlier.filter(|_| has_either_order))?;
         match (day_first, has_dotted_dates) {
@@ -63,9 +65,9 @@ impl Notation<'_> {
         let column = quoted(self.name);
         let first = if order == DateOrder::DayFirst { "day" } else { "month" };
         if day_first != 0 {
-            stage.note(format!("column {column} has dates with the {first} first"));
+            findings.notes.push(format!("column {column} has dates with the {first} first"));
         } else if shown.is_none() {
-            stage.note(format!(
+            findings.notes.push(format!(
                 "column {column} is read with the {first} first, like an earlier file; if that is \
                  wrong, pass --date-order"
             ));
@@ -81,19 +83,21 @@ impl Notation<'_> {
         }
     }
 
-    fn learn_comma(&self, stage: &mut Stage<'_>) {
+    fn learn_comma(&self, findings: &mut Findings<'_>) {
         let column = quoted(self.name);
         if self.own.comma > 0 {
-            stage.note(format!("column {column} is written with decimal commas, as in 1.234,5"));
+            findings
+                .notes
+                .push(format!("column {column} is written with decimal commas, as in 1.234,5"));
         }
-        let conventions = &mut stage.table.conventions;
+        let conventions = &mut *findings.conventions;
         let is_doubtful = conventions.has_old_fractions
             && usual_marks(self.source) != Marks::Either
             || conventions.has(self.source, Convention::AssumedPoint);
         conventions.learn(self.source, Convention::Comma);
         if is_doubtful {
             conventions.learn(self.source, Convention::Point);
-            stage.note(
+            findings.notes.push(
                 "this file has decimal commas, and in earlier rows a number such as 1.234 may have \
                  been read as a fraction; if it meant 1234, build again with --decimal comma"
                     .into(),
@@ -101,13 +105,13 @@ impl Notation<'_> {
         }
     }
 
-    fn marks_by_precedent(&self, stage: &mut Stage<'_>) -> Marks {
+    fn marks_by_precedent(&self, findings: &mut Findings<'_>) -> Marks {
         let usual = usual_marks(self.source);
         let is_open = self.own.has_either_mark;
-        let (marks, how) = match stage.table.conventions.marks(self.source) {
+        let (marks, how) = match findings.conventions.marks(self.source) {
             Precedent::None => {
                 if is_open && usual == Marks::AssumedPoint && !self.own.has_comma {
-                    stage.table.conventions.learn(self.source, Convention::AssumedPoint);
+                    findings.conventions.learn(self.source, Convention::AssumedPoint);
                 }
                 return usual;
             }
@@ -126,7 +130,7 @@ impl Notation<'_> {
         };
         if is_open {
             let column = quoted(self.name);
-            stage.note(format!(
+            findings.notes.push(format!(
                 "column {column} is read with decimal {how}; if that is wrong, pass --decimal"
             ));
         }
@@ -138,13 +142,12 @@ impl Notation<'_> {
 pub(crate) fn check_earlier_marks(
     evidence: &[Evidence],
     source: Source,
-    stage: &Stage<'_>,
+    conventions: &Conventions,
 ) -> Result<()> {
-    let was_misread = stage.options.decimal.is_none()
-        && !favors_point(source)
+    let was_misread = !favors_point(source)
         && evidence.iter().any(|it| it.comma > 0)
-        && stage.table.conventions.has(source, Convention::AssumedPoint)
-        && !stage.table.conventions.has(source, Convention::Point);
+        && conventions.has(source, Convention::AssumedPoint)
+        && !conventions.has(source, Convention::Point);
     if !was_misread {
         return Ok(());
     }

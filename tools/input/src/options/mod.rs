@@ -1,5 +1,6 @@
 //! What to read, and the settings that overrule detection.
 
+mod hints;
 mod values;
 
 use std::path::PathBuf;
@@ -9,11 +10,11 @@ use colordex::internals::OFFSET_AXIS;
 use colordex_parse::time::DateOrder;
 use colordex_parse::{printable, quoted};
 
+pub(crate) use self::hints::DialectHints;
 pub use self::values::{ColumnType, DecimalMark, Delimiter, Encoding, Mark};
 use crate::columns::{Columns, fold};
 use crate::error::{Error, Result};
 use crate::format::Format;
-use crate::recall::DialectHints;
 
 /// What to read and how. A setting left at `None` is detected for each file.
 ///

@@ -5,26 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::options::{Delimiter, Encoding, Mark, Options};
+use crate::options::{Delimiter, DialectHints, Mark, Options};
 use crate::stage::Table;
 
 /// How the names of hints start, among an index's settings.
 pub(super) const PREFIX: &str = "hint.";
-
-/// The flags that were given for earlier files.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct DialectHints {
-    pub delimiter: Option<Delimiter>,
-    /// It may also have been a guess.
-    pub encoding: Option<Encoding>,
-    pub sheet: Option<String>,
-    pub quote: Option<Mark>,
-    pub escape: Option<Mark>,
-    /// The delimiter of the files that those two were given for.
-    pub quoted_delimiter: Option<Delimiter>,
-    /// The lines that were skipped in files without a header.
-    pub skip_rows: Option<u64>,
-}
 
 impl DialectHints {
     pub(super) fn read(settings: &[(String, String)]) -> DialectHints {

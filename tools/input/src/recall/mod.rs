@@ -8,10 +8,9 @@ mod hints;
 
 use colordex::{Addition, Builder, Type, internals};
 
-pub(crate) use self::hints::DialectHints;
 use crate::error::{Error, Result};
 use crate::format::Format;
-use crate::options::{ColumnType, Options};
+use crate::options::{ColumnType, DialectHints, Options};
 use crate::reader::Reader;
 
 impl Options {

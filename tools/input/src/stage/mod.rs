@@ -16,15 +16,15 @@ use std::ops::Range;
 
 use colordex::{Color, Type, Value};
 use colordex_parse::{printable, quoted};
+use encoding_rs::Encoding;
 
 pub(crate) use self::batch::Batch;
 pub(crate) use self::label::ColorKind;
 use self::label::Label;
-use crate::cell::Conventions;
+use crate::cell::{Axis, Conventions, Evidence, Findings};
 use crate::columns::{Columns, fold};
 use crate::error::{BoxError, Error, ErrorKind, Place, Result};
 use crate::options::{Delimiter, Options};
-use crate::text::CodePages;
 
 /// How many of the rows that are left out get a note of their own.
 const NAMED_BAD_ROWS: u64 = 5;
@@ -75,6 +75,15 @@ fn as_bytes<'a>(cell: &'a Color<'_>) -> Cow<'a, [u8]> {
         Color::Bytes(bytes) => bytes[..].into(),
         other => other.to_string().into_bytes().into(),
     }
+}
+
+/// The code pages that go before a file's own guess, so that the same bytes stay the same color.
+#[derive(Default)]
+pub(crate) struct CodePages {
+    /// That of the table's first file that needed one.
+    pub first: Option<&'static Encoding>,
+    /// That of the index that the rows are added to.
+    pub of_index: Option<&'static Encoding>,
 }
 
 /// What is remembered from one part of a table to the next.
@@ -140,7 +149,7 @@ pub(crate) struct Stage<'a> {
     pub sink: &'a mut Sink<'a>,
 }
 
-impl Stage<'_> {
+impl<'a> Stage<'a> {
     /// Runs `read` on a part that messages call `name`.
     pub fn part<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = mem::replace(&mut self.input, name.into());
@@ -160,6 +169,22 @@ impl Stage<'_> {
             self.say(&note);
             self.table.noted.insert(note);
         }
+    }
+
+    /// The rules for the axes of these `names`, in a file with this `delimiter` if it has any. What
+    /// is detected and not the usual gets a note.
+    pub fn axes(
+        &mut self,
+        names: &[String],
+        evidence: &[Evidence],
+        delimiter: Option<Delimiter>,
+    ) -> Vec<Axis<'a>> {
+        let mut findings = Findings { conventions: &mut self.table.conventions, notes: Vec::new() };
+        let axes = Axis::all(self.options, names, evidence, delimiter, &mut findings);
+        for note in findings.notes {
+            self.note(note);
+        }
+        axes
     }
 
     /// The one sheet to read of a workbook whose sheets have these `names`: that of the options, or

@@ -17,7 +17,7 @@ use encoding_rs::{
 use super::code_page;
 
 use crate::error::{Error, Result};
-use crate::stage::Stage;
+use crate::stage::{CodePages, Stage};
 use crate::stream::Stream;
 
 /// How to read the bytes that reach the parser.
@@ -29,15 +29,6 @@ pub(super) enum Charset {
     Utf8(&'static Encoding),
     /// Unconverted bytes, probably of this code page.
     Guessed(&'static Encoding),
-}
-
-/// The code pages that go before a file's own guess, so that the same bytes stay the same color.
-#[derive(Default)]
-pub(crate) struct CodePages {
-    /// That of the table's first file that needed one.
-    pub first: Option<&'static Encoding>,
-    /// That of the index that the rows are added to.
-    pub of_index: Option<&'static Encoding>,
 }
 
 impl Charset {

@@ -17,7 +17,6 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use self::batch::Syntax;
 use self::charset::Charset;
-pub(crate) use self::charset::CodePages;
 use self::csv::Csv;
 pub use self::csv::{Record, Records};
 use self::head::{HEAD_BYTES, Head};

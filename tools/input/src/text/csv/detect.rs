@@ -8,7 +8,7 @@ use super::row_format::{RecordKind, RowFormat};
 use super::rows::Csv;
 use super::sample::{Sample, Surplus};
 use super::scan::{MAX_COLUMNS, Scanner};
-use crate::cell::{Axis, Evidence, check_earlier_marks};
+use crate::cell::{Evidence, check_earlier_marks};
 use crate::columns::Columns;
 use crate::error::{Error, Result};
 use crate::options::{Delimiter, Options};
@@ -67,9 +67,11 @@ pub(in crate::text) fn detect<'a>(
     let evidence = evidence(head.from(start), quoting.dialect(), &format, &wanted.axes);
     let delimiter = (!is_sheet).then_some(Delimiter(header.delimiter));
     stage.table.delimiter = delimiter.or(stage.table.delimiter);
-    check_earlier_marks(&evidence, delimiter, stage)?;
+    if options.decimal.is_none() {
+        check_earlier_marks(&evidence, delimiter, &stage.table.conventions)?;
+    }
     let names = wanted.map(|column| column.name.clone());
-    let mut axes = Axis::all(stage, &names.axes, &evidence, delimiter);
+    let mut axes = stage.axes(&names.axes, &evidence, delimiter);
     for (axis, wanted) in axes.iter_mut().zip(&wanted.axes) {
         wanted.prepare(axis);
     }

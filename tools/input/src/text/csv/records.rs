@@ -14,7 +14,8 @@ use super::scan::Scanner;
 use crate::cell::Evidence;
 use crate::error::{Error, Result};
 use crate::options::DecimalMark;
-use crate::text::charset::{self, Charset, CodePages};
+use crate::stage::CodePages;
+use crate::text::charset::{self, Charset};
 use crate::text::head::{HEAD_BYTES, Head, lines};
 
 const MAX_RECORD_BYTES: usize = 1 << 16;

@@ -68,7 +68,7 @@ impl<'a> Json<'a> {
             }
         }
         let names = wanted.map(|column| column.name.clone()).axes;
-        let mut axes = Axis::all(stage, &names, &evidence, None);
+        let mut axes = stage.axes(&names, &evidence, None);
         for (axis, wanted) in axes.iter_mut().zip(&wanted.axes) {
             wanted.prepare(axis);
         }

@@ -73,7 +73,7 @@ impl<'a> Log<'a> {
             }
         }
         let names = wanted.map(|column| column.name.clone()).axes;
-        let axes = Axis::all(stage, &names, &evidence, None);
+        let axes = stage.axes(&names, &evidence, None);
         Ok(Log { wanted, axes })
     }
 
