@@ -26,7 +26,7 @@ static INDEXES: LazyLock<[Index; 2]> = LazyLock::new(|| {
         let options = Options::default().layout(layout).threads(1);
         let options = if layout == Layout::Kd { options.leaf(8) } else { options };
         let mut builder = Builder::new(&path, options).unwrap();
-        let halves = |units| Value::Decimal { units: 5 * units, scale: 1 };
+        let halves = |units: i128| Value::Decimal { units: 5 * units, scale: 1 };
         for x in (-2..=10).chain([-360, -359, 360, 361, 720]) {
             for y in (-2..=10).chain([-180, 180]) {
                 builder.push(halves(x), halves(y), 1).unwrap();

@@ -89,7 +89,8 @@ fn geometry_columns(rows: &[Members]) -> Vec<String> {
         let name = name.to_owned();
         rows.iter().filter_map(move |row| text_of(get(row, &name)?))
     };
-    let mut names = Vec::from_iter(rows.iter().take(1).flatten().map(|(name, _)| name.clone()));
+    let first_row = rows.iter().take(1).flatten().take(MAX_COLUMNS);
+    let mut names = Vec::from_iter(first_row.map(|(name, _)| name.clone()));
     names.retain(|name| cells(name).next().is_some_and(is_geometry));
     if names.len() > 1 {
         let has_polygons = |name: &&String| cells(name).take(SAMPLE).any(may_have_polygons);
@@ -154,6 +155,11 @@ fn csv_rows(text: &str, delimiter: u8) -> Result<Vec<Members>> {
         }
     }
     let records = reader.records().collect::<Result<Vec<_>, _>>().map_err(explain)?;
+    // Each row gets a copy of the names, which must not outweigh the text many times over.
+    let name_bytes: usize = names.iter().map(String::len).sum();
+    if name_bytes.saturating_mul(records.len()) / 32 > text.len() {
+        return Err(no_shapes());
+    }
     let is_number =
         |cell: &str| cell.is_empty() || cell.trim() == cell && cell.parse::<Number>().is_ok();
     let is_numeric = |column: usize| records.iter().all(|record| is_number(&record[column]));

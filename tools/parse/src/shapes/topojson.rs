@@ -11,8 +11,13 @@ use super::geometry::{Geometry, MAX_DEPTH, collection};
 use crate::invalid::{Invalid, Result};
 use crate::quoting::{printable, quoted};
 
-/// How often each arc may be used, on average. Without a limit, a short text could fill the memory.
-const MAX_USES: usize = 32;
+/// The geometries may have so many vertices, and so many more for each one in an arc. Without a
+/// limit, a short text could fill the memory.
+const FREE_VERTICES: usize = 1 << 20;
+const MAX_USES: usize = 8;
+
+/// An object's name is copied to each of its features.
+const MAX_NAME_BYTES: usize = 256;
 
 struct Topology {
     arcs: Vec<Vec<[f64; 2]>>,
@@ -33,6 +38,9 @@ pub(super) fn parse(root: &Members, layer: Option<&str>) -> Result<Features> {
     }
     let mut features = Vec::new();
     for (name, json) in &objects {
+        if name.len() > MAX_NAME_BYTES {
+            return Err(invalid(&format!("the name {} is too long", quoted(name))));
+        }
         let own = object(json)?;
         let parts = match get(&own, "geometries") {
             Some(list) if type_of(&own) == "GeometryCollection" => elements(list)?,
@@ -68,7 +76,7 @@ impl Topology {
             }
             None => None,
         };
-        let mut topology = Topology { arcs: Vec::new(), transform, room: Cell::new(0) };
+        let mut topology = Topology { arcs: Vec::new(), transform, room: Cell::new(FREE_VERTICES) };
         for arc in member::<Vec<Vec<Position>>>(root, "arcs")? {
             // Of quantized positions, each but the first is the step from the one before.
             let mut sum = [0.0; 2];

@@ -184,6 +184,18 @@ fn topojson_of_several_objects_is_read_whole_or_by_name() {
     folder.run("distinct i --polygon t.json/zone").fails(2, &["\"zones\", \"roads\""]);
 }
 
+#[test]
+fn a_short_text_cannot_stand_for_a_huge_one() {
+    let folder = cabs(&[]);
+    let [arc, uses] = ["[0,0],", "0,"].map(|it| it.repeat(2000));
+    let topology = format!(
+        r#"{{"type": "Topology", "arcs": [[{arc}[0,0]]], "objects": {{"a": {{"type": "Polygon", "arcs": [[{uses}0]]}}}}}}"#
+    );
+    folder.pipe("count i --polygon -", topology).fails(2, &["too often"]);
+    let table = format!("{};wkt\na;{WEST}\n{}", "n".repeat(9000), ";\n".repeat(9000));
+    folder.pipe("count i --polygon -", table).fails(2, &["a column of geometries"]);
+}
+
 /// A `.shp` of polygons with heights, each of which is some squares: left, bottom and size. One
 /// of a negative size runs counterclockwise, as a hole does.
 fn shp(records: &[&[[f64; 3]]]) -> Vec<u8> {
