@@ -183,7 +183,7 @@ def test_top_colors(birds, sightings):
         ({"polygon": shapely.Point(0, 0)}, ValueError, "only polygons"),
         ({"polygon": [(0, 0), (1, 1), (1, 0)]}, TypeError, "__geo_interface__"),
         ({"polygon": "nowhere.geojson"}, FileNotFoundError, "nowhere"),
-        ({"near": (0, 0)}, TypeError, "near with a radius"),
+        ({"near": (0, 0)}, TypeError, "go together"),
         ({"near": (0, 91), "radius": 1}, ValueError, "latitude"),
         ({"near": (0, 0), "radius": "15"}, ValueError, "15km"),
     ],

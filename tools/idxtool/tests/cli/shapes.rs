@@ -104,7 +104,7 @@ fn bad_shapes_are_refused_with_their_reason() {
     folder.run("count i.cdx --near 1,2 --radius 15").fails(2, &["such as 15km"]);
     folder.run("count i.cdx --near 37,-122 --radius 1km").fails(2, &["latitude from -90 to 90"]);
     folder.write("t.wkt", TRIANGLE);
-    folder.run("count i.cdx --near 1,2 --radius 1km --polygon t.wkt").fails(2, &["cannot be used"]);
+    folder.run("count i.cdx --near 1,2 --radius 1km --polygon t.wkt").fails(2, &["go together"]);
     let open = REGIONS.replace("[0.2, 1], [0.2, 0]", "[0.2, 1]");
     assert_eq!(
         folder.pipe("distinct i.cdx --regions -", open).fails(2, &["feature 2", "does not end"]),

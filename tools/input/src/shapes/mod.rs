@@ -79,8 +79,11 @@ fn read_bytes(
         }
         _ if starts(b"fgb\x03") => Err(unread_format("FlatGeobuf").into()),
         _ if is_sidecar => Err(Error::invalid("this is a part of a Shapefile; name its .shp")),
-        _ if inner.is_none() && starts(shapefile::MAGIC) => shapefile::read(&bytes, place),
-        _ if inner.is_none() && starts(b"PAR1") => geoparquet::read(&bytes),
+        _ if inner.is_some() && (starts(shapefile::MAGIC) || starts(b"PAR1")) => {
+            Err(Error::invalid("only a zip or TopoJSON has parts to choose from"))
+        }
+        _ if starts(shapefile::MAGIC) => shapefile::read(&bytes, place),
+        _ if starts(b"PAR1") => geoparquet::read(&bytes),
         _ => read_text(&bytes, inner),
     }
 }
