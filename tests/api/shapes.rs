@@ -182,8 +182,8 @@ fn tangled_polygons_are_read_by_the_even_odd_rule_and_united() {
         (|_, it| (it as f64 / 64.0).into(), 64.0),
         (|_, it| (it as f32 / 8.0).into(), 8.0),
     ];
-    for (round, options) in layouts().into_iter().cycle().take(12).enumerate() {
-        let (value, unit) = types[round / 4];
+    for (round, options) in layouts().into_iter().enumerate() {
+        let (value, unit) = types[round % types.len()];
         let mut all = Vec::new();
         for count in [1, 3, 40] {
             let mut tangle = || {

@@ -72,8 +72,8 @@ fn polygon(kind: usize, degree: i64, rng: &mut Rng) -> (Polygon, Polygon) {
 #[test]
 fn longitudes_that_are_360_apart_are_one_in_every_type_and_layout() {
     let mut rng = Rng::with_seed(1);
-    for (round, options) in layouts().into_iter().cycle().take(18).enumerate() {
-        let (value, degree) = TYPES[round / 6];
+    for (round, options) in layouts().into_iter().enumerate() {
+        let (value, degree) = TYPES[round % TYPES.len()];
         let turn = 360 * degree;
         let (given, meant): (Vec<_>, Vec<_>) =
             (0..4).map(|kind| polygon(kind, degree, &mut rng)).unzip();

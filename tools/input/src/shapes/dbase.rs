@@ -6,8 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 use serde_json::{Number, Value};
 
 use super::guess_encoding;
-use super::shapefile::damaged;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const END_OF_FIELDS: u8 = b'\r';
 const DELETED: u8 = b'*';
@@ -121,4 +120,9 @@ fn json_number(number: &str) -> Option<String> {
         }
         _ => number.into(),
     })
+}
+
+/// The error for any part of a Shapefile.
+pub(super) fn damaged(fault: &str) -> Error {
+    Error::invalid(format!("the Shapefile is damaged: {fault}"))
 }

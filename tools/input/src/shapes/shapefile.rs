@@ -4,7 +4,8 @@
 use colordex_parse::shapes::{Feature, Features, GeometryValue, Position};
 
 use super::bundle::{Bundle, split};
-use super::{dbase, rings};
+use super::dbase::{self, damaged};
+use super::rings;
 use crate::error::{Error, Result};
 
 /// The number 9994.
@@ -158,8 +159,4 @@ impl<'a> Content<'a> {
     fn take(&mut self, len: usize) -> Result<&'a [u8]> {
         self.0.split_off(..len).ok_or_else(|| damaged("a record is cut short"))
     }
-}
-
-pub(super) fn damaged(fault: &str) -> Error {
-    Error::invalid(format!("the Shapefile is damaged: {fault}"))
 }

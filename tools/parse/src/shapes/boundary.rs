@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 
 use colordex::{Schema, Shape};
 
-use super::features::Features;
 use super::geometry::Polygon;
 use super::notes::{Origin, notes};
 use super::survey::Survey;
@@ -25,20 +24,6 @@ struct Shared {
 }
 
 impl Boundary {
-    /// The union of all the polygons in a text that [`Features::parse`] reads.
-    ///
-    /// ```
-    /// use colordex_parse::shapes::Boundary;
-    ///
-    /// let wkt = Boundary::parse("POLYGON ((0 0, 4 0, 0 3, 0 0))")?;
-    /// let json = Boundary::parse(r#"{"type": "Polygon", "coordinates": [[[0,0], [4,0], [0,3], [0,0]]]}"#)?;
-    /// assert_eq!(wkt.shape(false)?, json.shape(false)?);
-    /// # Ok::<_, colordex_parse::Invalid>(())
-    /// ```
-    pub fn parse(text: &str) -> Result<Boundary> {
-        Features::parse(text)?.union()
-    }
-
     pub(super) fn new(
         polygons: Vec<Polygon>,
         surveys: Vec<Arc<Survey>>,

@@ -60,6 +60,10 @@ impl Feature {
     pub(super) fn with_id(id: Option<String>, properties: Members, geometry: Geometry) -> Feature {
         Feature { id, properties, geometry, survey: OnceLock::new() }
     }
+
+    fn label(&self, at: usize) -> Label {
+        Label::new(at, self.id.as_ref(), &self.properties, &self.geometry)
+    }
 }
 
 impl Features {
@@ -173,7 +177,7 @@ impl Features {
         let feature = &self.features[at];
         let contents = feature.geometry.contents();
         let contents = contents.map_err(|error| in_feature(at, feature, &error))?;
-        let survey = || Arc::new(Survey::new(Label::new(at, feature), &contents));
+        let survey = || Arc::new(Survey::new(feature.label(at), &contents));
         let survey = feature.survey.get_or_init(survey).clone();
         Ok((contents.polygons, survey))
     }
@@ -212,7 +216,7 @@ pub(super) fn quote(text: &str) -> String {
 
 /// The error with the number and name of the feature at fault.
 pub(super) fn in_feature(at: usize, feature: &Feature, error: &Invalid) -> Invalid {
-    Invalid::new(Label::new(at, feature).before(&error.to_string()))
+    Invalid::new(feature.label(at).before(&error.to_string()))
 }
 
 fn only_points_and_lines() -> Invalid {

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::features::Feature;
 use super::geometry::{Contents, Geometry};
 use crate::json::unquote;
 use crate::quoting::quoted;
@@ -70,15 +69,19 @@ fn long_edge(ring: &[[f64; 2]]) -> Option<[[f64; 2]; 2]> {
 
 impl Label {
     /// The name is the property `name`, or one with that word in it, or the id, or the first text.
-    pub(super) fn new(at: usize, feature: &Feature) -> Label {
-        let Feature { id, properties, geometry, .. } = feature;
+    pub(super) fn new(
+        at: usize,
+        id: Option<&String>,
+        properties: &[(String, String)],
+        geometry: &Geometry,
+    ) -> Label {
         let texts = properties.iter().filter(|(_, json)| json.starts_with('"') && json.len() > 2);
         let named = |is_name: fn(&str) -> bool| {
             texts.clone().find(|(name, _)| is_name(&name.to_lowercase())).map(|(_, json)| json)
         };
         let name = named(|it| it == "name")
             .or_else(|| named(|it| it.contains("name")))
-            .or(id.as_ref())
+            .or(id)
             .or_else(|| named(|_| true));
         Label {
             number: at + 1,

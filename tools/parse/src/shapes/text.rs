@@ -2,6 +2,7 @@
 
 use serde_json::value::RawValue;
 
+use super::boundary::Boundary;
 use super::features::{Feature, Features, Members};
 use super::geojson::{self, elements, get, object, type_of};
 use super::{table, topojson, wkb, wkt};
@@ -19,6 +20,22 @@ pub fn is_text_of_shapes(text: &str) -> bool {
         || text.contains('\n')
         || wkt::is_wkt(text)
         || wkb::is_wkb(text)
+}
+
+impl Boundary {
+    /// The union of all the polygons in a text that [`Features::parse`] reads.
+    ///
+    /// ```
+    /// use colordex_parse::shapes::Boundary;
+    ///
+    /// let wkt = Boundary::parse("POLYGON ((0 0, 4 0, 0 3, 0 0))")?;
+    /// let json = Boundary::parse(r#"{"type": "Polygon", "coordinates": [[[0,0], [4,0], [0,3], [0,0]]]}"#)?;
+    /// assert_eq!(wkt.shape(false)?, json.shape(false)?);
+    /// # Ok::<_, colordex_parse::Invalid>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Boundary> {
+        Features::parse(text)?.union()
+    }
 }
 
 impl Features {
