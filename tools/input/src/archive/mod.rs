@@ -7,4 +7,3 @@ mod workbook;
 mod xml;
 
 pub(crate) use self::members::{ReadMember, read};
-pub(crate) use self::workbook::cell_fault;

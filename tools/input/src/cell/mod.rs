@@ -11,6 +11,7 @@ mod conventions;
 mod evidence;
 mod geometry;
 mod notation;
+pub(crate) mod sheet;
 
 pub(crate) use self::axis::{Axis, Coordinates};
 pub(crate) use self::bytes::{decode, is_coordinate};

@@ -3,17 +3,11 @@
 use std::io::{self, Read};
 use std::ops::RangeInclusive;
 
-use colordex_parse::quoted;
-
 use super::styles::Style;
 use crate::archive::xml::{Node, Tag, Xml, boolean, damaged, unescape};
-use crate::error::Error;
+use crate::cell::sheet::FAULT;
 
 const MAX_COLUMNS: usize = 1 << 14;
-
-/// Starts the text of a cell that has no value to give: alone for a formula without a result, and
-/// else before an error such as `#REF!`. No other unquoted text starts so.
-pub(super) const FAULT: char = '=';
 
 /// What the sheets of a workbook share.
 #[derive(Default)]
@@ -155,23 +149,6 @@ impl Cell {
         }
         Ok(self.is_text() || self.kind == Kind::Shared)
     }
-}
-
-/// Why a sheet's cell has no value to give, if its unquoted `text` says so.
-#[inline]
-pub(crate) fn cell_fault(text: &[u8]) -> Option<Error> {
-    let error = text.strip_prefix(&[FAULT as u8])?;
-    Some(Error::invalid(match quoted(&String::from_utf8_lossy(error)) {
-        _ if error.is_empty() => {
-            "the formula has no saved value; recalculate the workbook in a spreadsheet and save it"
-                .into()
-        }
-        error => {
-            format!(
-                "the cell has the error {error}; correct it, or pass --null {error} if it is missing"
-            )
-        }
-    }))
 }
 
 impl Shared {

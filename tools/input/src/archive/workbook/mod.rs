@@ -12,7 +12,6 @@ use std::io::{self, Read};
 
 use colordex_parse::quoted;
 
-pub(crate) use self::cell::cell_fault;
 use self::cell::{Calculation, Shared};
 use self::sheet::Sheet;
 use super::package::{Member, Package, read_tables};

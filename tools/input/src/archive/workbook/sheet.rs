@@ -6,8 +6,9 @@ use std::collections::HashSet;
 use std::io::{self, BufRead, Read};
 use std::iter;
 
-use super::cell::{Area, Calculation, Cell, FAULT, Kind, Shared};
+use super::cell::{Area, Calculation, Cell, Kind, Shared};
 use crate::archive::xml::{Node, Xml, damaged};
+use crate::cell::sheet::FAULT;
 use crate::options::Options;
 
 /// Excel has 1,048,576 rows, and other writers go beyond that.
