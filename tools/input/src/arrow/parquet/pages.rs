@@ -10,7 +10,7 @@ use std::sync::Arc;
 use parquet::arrow::arrow_reader::RowGroups;
 use parquet::basic::{Encoding, Type as Physical};
 use parquet::column::page::{Page, PageIterator, PageMetadata, PageReader};
-use parquet::errors::Result;
+use parquet::errors::{ParquetError, Result};
 use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
@@ -27,6 +27,11 @@ impl Chunks {
     fn pages(&self, group: usize, leaf: usize) -> Result<Box<dyn PageReader>> {
         let group = self.metadata.row_group(group);
         let chunk = group.column(leaf);
+        // The crate would panic, and print that before the error.
+        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
+        if start < 0 || chunk.compressed_size() < 0 {
+            return Err(ParquetError::General("a column's place is negative".into()));
+        }
         let rows = group.num_rows() as usize;
         let pages = SerializedPageReader::new(self.file.clone(), chunk, rows, None)?;
         let writer = self.metadata.file_metadata().created_by().unwrap_or_default();
