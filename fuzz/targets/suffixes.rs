@@ -4,6 +4,6 @@
 
 mod forged;
 
-thread_local!(static FIXTURES: Vec<forged::Fixture> = forged::fixtures("v1-text"));
+thread_local!(static FIXTURES: Vec<forged::Fixture> = ["v1-text", "v1-normalized"].into_iter().flat_map(forged::fixtures).collect());
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| FIXTURES.with(|fixtures| forged::run(fixtures, data)));

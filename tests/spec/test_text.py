@@ -71,7 +71,12 @@ def matches(index, points, pattern):
 
 def parse_match(index, text):
     point, row, offset, match = text.rsplit(",", 3)
-    return parse_point(index, point), int(row), int(offset), match.encode()
+    return (
+        parse_point(index, point),
+        int(row),
+        int(offset),
+        match.encode().decode("unicode_escape").encode("latin-1"),
+    )
 
 
 class TextTest(unittest.TestCase):
