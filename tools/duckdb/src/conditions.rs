@@ -5,7 +5,11 @@ use anyhow::{Context, Result, bail};
 use colordex_request::{CONDITIONS, Catalog, Condition, Conditions, Datum, Filter, Notes, Takes};
 
 /// Nothing if a condition is unknown, as `kind = NULL` is in SQL. Without any, it is every point.
-pub fn filter(conditions: Option<&Datum>, catalog: &Catalog<'_>) -> Result<Option<Filter>> {
+pub fn filter(
+    conditions: Option<&Datum>,
+    catalog: &Catalog<'_>,
+    notes: &Notes,
+) -> Result<Option<Filter>> {
     let fields = match conditions {
         None | Some(Datum::Bool(true)) => &[][..],
         Some(Datum::Null) => return Ok(None),
@@ -49,8 +53,7 @@ pub fn filter(conditions: Option<&Datum>, catalog: &Catalog<'_>) -> Result<Optio
     if is_unknown {
         return Ok(None);
     }
-    // DuckDB gives an extension no way to show a note.
-    Ok(Some(conditions.resolve(catalog, &Notes::ignored())?))
+    Ok(Some(conditions.resolve(catalog, notes)?))
 }
 
 /// One range, or a list of them.

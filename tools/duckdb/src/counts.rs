@@ -52,12 +52,14 @@ impl Scalar for Counter {
         let answer = |at: usize| {
             let Call { path: Some(path), conditions } = &calls[at] else { return Ok(UNKNOWN) };
             let catalog = &catalogs[path.as_str()];
-            let Some(filter) = conditions::filter(conditions.as_ref(), catalog)? else {
+            let Some(filter) = conditions::filter(conditions.as_ref(), catalog, &statement.notes)?
+            else {
                 return Ok(UNKNOWN);
             };
             anyhow::Ok(self.count.run(&filter.select(catalog)?)?.low)
         };
         let counts = answer_all(calls.len(), Some(threads.div_ceil(busy.calls)), || false, answer);
+        statement.say_notes();
         let counts = counts.map_err(|(_, error)| error)?;
         Ok(counts.into_iter().map(|count| (count != UNKNOWN).then_some(count)).collect())
     }

@@ -92,7 +92,8 @@ impl Table for Lister {
             columns == plan.columns,
             "the index now has other columns; prepare the statement again"
         );
-        let filter = conditions::filter(plan.conditions.as_ref(), &catalog)?;
+        let filter = conditions::filter(plan.conditions.as_ref(), &catalog, &statement.notes)?;
+        statement.say_notes();
         let (outbox, pages) = mpsc::sync_channel(PAGES_AHEAD);
         let threads = Threads::up_to(plan.context.threads());
         let list = move || {

@@ -6,15 +6,16 @@
 //! certainly still running, or has nothing open that could be stale.
 
 use std::collections::HashMap;
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use anyhow::Result;
 use colordex::Index;
 use colordex::internals::published_file;
-use colordex_request::Catalog;
+use colordex_request::{Catalog, Notes};
 
-use crate::ffi::Context;
+use crate::ffi::{Context, with_fields};
 
 /// Those of one database, by their connections.
 #[derive(Default)]
@@ -23,6 +24,7 @@ pub struct Statements(Mutex<HashMap<u64, Weak<Statement>>>);
 #[derive(Default)]
 pub struct Statement {
     indexes: Mutex<HashMap<String, Arc<Catalog<'static>>>>,
+    pub notes: Notes,
     /// The counts and listings that are under way.
     busy: AtomicUsize,
 }
@@ -67,6 +69,14 @@ impl Statements {
 impl Statement {
     pub fn enter(self: &Arc<Self>) -> Busy {
         Busy { statement: self.clone(), calls: self.busy.fetch_add(1, Relaxed) + 1 }
+    }
+
+    /// Writes the new notes to standard error, since DuckDB lets an extension give no warning.
+    pub fn say_notes(&self) {
+        for note in self.notes.take() {
+            // If that is closed, the statement goes on.
+            let _ = writeln!(io::stderr(), "{}", with_fields(&format!("colordex: note: {note}")));
+        }
     }
 
     /// The index at `path`, if DuckDB's own settings would let it read that.

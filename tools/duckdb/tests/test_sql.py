@@ -1,5 +1,6 @@
 """The extension in DuckDB from PyPI, against DuckDB's own counts. It needs debug builds of both tools."""
 
+import os
 import random
 import re
 import subprocess
@@ -185,6 +186,26 @@ class Sql(unittest.TestCase):
                 )
         for nothing in ("{paid: []}", "{a: []}"):
             self.assertEqual(self.one(f"colordex_count({self.path}, {nothing})"), 0)
+
+    def test_notes_go_to_standard_error_once(self):
+        self.build("i AS a, 'US' AS k", "--x=a", "--category=k")
+        asked = f"{self.path}, {{k: 'us'}}"
+        for sql in (
+            f"SELECT colordex_count({asked}) FROM range(5000)",
+            f"FROM colordex_points({asked})",
+        ):
+            with tempfile.TemporaryFile("w+") as captured:
+                own = os.dup(2)
+                os.dup2(captured.fileno(), 2)
+                try:
+                    self.rows(sql)
+                finally:
+                    os.dup2(own, 2)
+                    os.close(own)
+                captured.seek(0)
+                self.assertEqual(
+                    captured.read(), 'colordex: note: "k" has no value "us"; the nearest is "US"\n'
+                )
 
     def test_infinities(self):
         kinds = ("DATE", "TIMESTAMP", "TIMESTAMPTZ", "TIMESTAMP_NS", "TIMESTAMP_S")

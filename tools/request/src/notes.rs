@@ -18,14 +18,19 @@ struct Told {
     untaken: Vec<String>,
 }
 
+impl Default for Notes {
+    fn default() -> Notes {
+        Notes::new()
+    }
+}
+
 impl Notes {
-    /// For a front end that has no way to show notes. None are worked out.
+    /// For a question whose notes are not wanted. None are worked out.
     pub const fn ignored() -> Notes {
         Notes(None)
     }
 
     /// No notes yet.
-    #[expect(clippy::new_without_default, reason = "there are two kinds, and neither is a default")]
     pub fn new() -> Notes {
         Notes(Some(Mutex::default()))
     }

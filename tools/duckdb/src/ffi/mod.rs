@@ -132,12 +132,12 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>, report: impl FnOnce(*const c_cha
     let outcome =
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("an internal error")));
     outcome
-        .map_err(|error| report(c_string(&as_fields(&format!("colordex: {error:#}"))).as_ptr()))
+        .map_err(|error| report(c_string(&with_fields(&format!("colordex: {error:#}"))).as_ptr()))
         .ok()
 }
 
 /// A message that names flags, with the names of fields in their place.
-fn as_fields(message: &str) -> String {
+pub fn with_fields(message: &str) -> String {
     let parameters = colordex_request::KINDS.iter().flat_map(|kind| kind.parameters());
     parameters.fold(message.into(), |message, it| {
         message.replace(&format!(" --{}", it.name), &format!(" {}", it.name))

@@ -17,7 +17,7 @@ fn header(built: &Built, names: &str, origin: Origin) -> Result<(Header, Vec<Str
 
 fn of_axes(names: &[&str]) -> Built {
     let options = Options::default().columns(names[0], names.get(1).copied(), "c");
-    let options = names.iter().skip(2).fold(options, |options, name| options.axis(*name));
+    let options = names.iter().skip(2).fold(options, |options, name| options.axis(name));
     build(options, &[], [(vec![1.into(); names.len()], Vec::new())])
 }
 
