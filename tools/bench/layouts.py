@@ -1,4 +1,4 @@
-"""The layout study of docs/layouts.md: `measure` runs it, `report` draws and tabulates it."""
+"""The layout study of docs/papers.md: `measure` runs it, `report` draws and tabulates it."""
 
 import argparse
 import json
