@@ -192,7 +192,7 @@ def draw_families(
 ) -> None:
     names = list(dict.fromkeys(run["family"] for run in runs if run["name"].startswith(paper)))
     figure = Figure(figsize=(14, 2.7 * len(names)), layout="constrained")
-    for name, row in zip(names, figure.subfigures(len(names), 1), strict=True):
+    for name, row in zip(names, figure.subfigures(len(names), 1, squeeze=False)[:, 0], strict=True):
         family = series(runs, name)
         family = {key: family[key] for key in family if key in PRODUCT or key.startswith(paper)}
         panels = row.subplots(1, len(columns))
@@ -216,7 +216,7 @@ def draw_decompositions(runs: Sequence[Run]) -> None:
     axes.set(yscale="log", xlabel="points of one color", ylabel="boxes")
     axes.set_xscale("log", base=2)
     axes.grid(alpha=0.25)
-    figure.legend(loc="outside center right")
+    figure.legend(loc="outside right center")
     figure.savefig(ROOT / "docs/images/decomposition.png", dpi=80)
 
 
