@@ -4,10 +4,12 @@
 use anyhow::ensure;
 use fastrand::Rng;
 
-use crate::queries::{self, Bounds, SHARES};
-use crate::workload::{COLUMNS, Data};
+use crate::columns::Keys;
+use crate::queries::{self, Bounds, SHARES, UNBOUNDED};
+use crate::workload::{Data, Workload};
 
-type Keys = [u32; COLUMNS.len()];
+/// The column of time.
+const T: usize = 2;
 
 /// The sample is about so many rows, spread evenly over the first `SAMPLED`.
 const SAMPLE: u64 = 1_000_000;
@@ -21,35 +23,45 @@ pub struct Args {
     /// The boxes of each share. A shorter list is the start of a longer one
     #[arg(long, default_value_t = 40)]
     count: usize,
+    /// Bound only t, the third column
+    #[arg(long)]
+    time_alone: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let columns = args.data.columns().len();
     let sampled = args.data.points.min(SAMPLED);
     ensure!(sampled > 0, "boxes need a point");
+    ensure!(args.data.workload != Workload::Events, "the queries of `events` come from `windows`");
+    ensure!(columns > T || !args.time_alone, "--time-alone needs --columns 3 or more");
     // An odd step that 5 does not divide meets every phase of a ship's legs.
     let step = sampled / SAMPLE / 10 * 10 + 1;
     let rows = args.data.rows().take(sampled as usize).step_by(step as usize);
     let mut sample: Vec<_> = rows.map(|row| row.keys).collect();
-    if columns == 1 {
-        sample.sort_unstable();
+    let only_axis = if args.time_alone { Some(T) } else { (columns == 1).then_some(0) };
+    if let Some(axis) = only_axis {
+        sample.sort_unstable_by_key(|keys| keys[axis]);
     }
     let boxes = SHARES.into_iter().flat_map(|share| {
         let mut rng = Rng::with_seed(args.data.seed ^ share.to_bits());
         let sample = &sample;
-        (0..args.count).map(move |_| match columns {
-            1 => window(sample, share, &mut rng),
-            _ => around_a_point(sample, columns, share, &mut rng),
+        (0..args.count).map(move |_| match only_axis {
+            Some(axis) => {
+                let mut bounds = vec![UNBOUNDED; columns];
+                bounds[axis] = range(sample, axis, share, &mut rng);
+                bounds
+            }
+            None => around_a_point(sample, columns, share, &mut rng),
         })
     });
-    queries::print(columns, boxes)
+    queries::print(args.data.columns(), boxes)
 }
 
-/// A range of x that holds `share` of a sample which is in order of x.
-fn window(sample: &[Keys], share: f64, rng: &mut Rng) -> Bounds {
+/// A range of an axis that holds `share` of a sample which is in order of that axis.
+fn range(sample: &[Keys], axis: usize, share: f64, rng: &mut Rng) -> [u32; 2] {
     let wanted = (share * sample.len() as f64).ceil() as usize;
     let first = rng.usize(..=sample.len() - wanted);
-    vec![[sample[first][0], sample[first + wanted - 1][0]]]
+    [sample[first][axis], sample[first + wanted - 1][axis]]
 }
 
 /// Each column after x and y keeps about its even part of the share, and a rectangle of an aspect
@@ -92,9 +104,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_window_holds_its_share() {
+    fn a_range_holds_its_share() {
         let sample: Vec<Keys> = (0..1000).map(|x| [3 * x, 0, 0, 0, 0, 0, 0]).collect();
-        let [low, high] = window(&sample, 0.25, &mut Rng::with_seed(1))[0];
+        let [low, high] = range(&sample, 0, 0.25, &mut Rng::with_seed(1));
         assert_eq!(sample.iter().filter(|row| (low..=high).contains(&row[0])).count(), 250);
     }
 

@@ -1,6 +1,5 @@
 //! Builds an index straight from the generator.
 
-use std::array;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -10,7 +9,8 @@ use colordex::{Builder, Color, Layout, Options, Value};
 use cpu_time::ProcessTime;
 use serde_json::json;
 
-use crate::workload::{AXES, COLUMNS, Data};
+use crate::columns::axes_and_categories;
+use crate::workload::Data;
 
 /// Build an index from a workload, and print its size and each pass's time and CPU time as JSON
 #[derive(clap::Args)]
@@ -52,22 +52,23 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     if let Some(leaf) = args.leaf {
         options = options.leaf(leaf);
     }
-    let names = args.data.columns();
-    let (axes, categories) = names.split_at(names.len().min(AXES));
-    options = options.columns(axes[0], axes.get(1).copied(), "color");
-    options = axes.iter().copied().skip(2).fold(options, Options::axis);
-    options = categories.iter().copied().fold(options, Options::category);
+    let (axes, categories) = axes_and_categories(args.data.columns());
+    let y = axes.get(1).map(|axis| axis.name);
+    options = options.columns(axes[0].name, y, args.data.color_name());
+    options = axes.iter().skip(2).map(|axis| axis.name).fold(options, Options::axis);
+    options = categories.iter().map(|category| category.name).fold(options, Options::category);
 
     let mut builder = Builder::new(&args.output, options)?;
+    let mut values = vec![Value::Missing; axes.len()];
+    let mut labels = vec![Color::Missing; categories.len()];
     for row in args.data.rows() {
-        let values: [_; AXES] = array::from_fn(|at| Value::from(row.keys[at]));
-        let labels: [_; COLUMNS.len() - AXES] =
-            array::from_fn(|at| Color::from(row.keys[AXES + at]));
-        builder.push_row(
-            &values[..axes.len()],
-            &labels[..categories.len()],
-            &[row.color.into()],
-        )?;
+        for ((value, axis), key) in values.iter_mut().zip(axes).zip(row.keys) {
+            *value = axis.value(key);
+        }
+        for (label, &key) in labels.iter_mut().zip(&row.keys[axes.len()..]) {
+            *label = Color::from(key);
+        }
+        builder.push_row(&values, &labels, &[row.color.into()])?;
     }
     let summary = builder.finish()?;
 

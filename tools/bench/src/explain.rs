@@ -1,4 +1,4 @@
-//! The quick loop for tuning a layout: times and counters by share, without peers.
+//! The quick loop for tuning a layout: times and counters by kind of query, without peers.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -7,9 +7,11 @@ use anyhow::ensure;
 use colordex::{Error, Explanation, Index};
 
 use crate::measure::milliseconds;
-use crate::queries::{self, SHARES};
+use crate::queries::{QueryFile, SHARES};
+use crate::{columns, windows};
 
-/// Time the output of `boxes` on one thread, and print the mean of each counter for each share
+/// Time the output of `boxes` or `windows` on one thread, and print the mean of each counter for
+/// each share or kind
 #[derive(clap::Args)]
 pub struct Args {
     index: PathBuf,
@@ -19,12 +21,21 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let queries: Vec<_> = queries::read()?.iter().map(|bounds| queries::query(bounds)).collect();
+    let file = QueryFile::from_stdin()?;
+    let queries = file.queries();
+    let labels: Vec<_> = if file.columns == columns::EVENTS {
+        windows::kinds().iter().map(|kind| kind.label()).collect()
+    } else {
+        SHARES.iter().map(|share| format!("{:>5}%", 100.0 * share)).collect()
+    };
     let index = Index::open(&args.index)?;
-    let count = queries.len() / SHARES.len();
-    ensure!(count > 0 && queries.len() % count == 0, "these are not the queries of `boxes`");
+    let count = queries.len() / labels.len();
+    ensure!(
+        count > 0 && queries.len() == count * labels.len(),
+        "these are not the queries of `boxes` or `windows`"
+    );
     let mut times = Vec::new();
-    for (share, queries) in SHARES.iter().zip(queries.chunks(count)) {
+    for (label, queries) in labels.iter().zip(queries.chunks(count)) {
         let explain = |query| index.select(query)?.explain();
         let work = queries.iter().map(explain).collect::<Result<Vec<_>, Error>>()?;
         let mut best = f64::INFINITY;
@@ -37,7 +48,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         }
         times.push(best);
 
-        print!("{:>5}% {best:>9.3} ms", 100.0 * share);
+        print!("{label} {best:>9.4} ms");
         let work: Vec<_> = work.iter().map(counters).collect();
         for (at, (name, _)) in work[0].iter().enumerate() {
             match work.iter().map(|counters| counters[at].1).sum::<u64>() {
@@ -48,7 +59,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         println!();
     }
     let mean = times.iter().product::<f64>().powf(1.0 / times.len() as f64);
-    println!("geometric mean {mean:.3} ms");
+    println!("geometric mean {mean:.4} ms");
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 
 mod boxes;
 mod build;
+mod columns;
 mod explain;
 mod load;
 mod measure;
@@ -9,6 +10,7 @@ mod oracle;
 mod queries;
 mod rows;
 mod trees;
+mod windows;
 mod workload;
 
 use clap::Parser;
@@ -25,6 +27,7 @@ enum Command {
     Queries(queries::Args),
     Rows(rows::Args),
     Trees(trees::Args),
+    Windows(windows::Args),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -38,5 +41,6 @@ fn main() -> anyhow::Result<()> {
         Command::Queries(args) => queries::run(args),
         Command::Rows(args) => rows::run(args),
         Command::Trees(args) => trees::run(args),
+        Command::Windows(args) => windows::run(args),
     }
 }

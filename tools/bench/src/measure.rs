@@ -7,7 +7,7 @@ use std::time::Instant;
 use colordex::{Error, Index, Query, Shape, Threads};
 use serde_json::{Value, json};
 
-use crate::queries;
+use crate::queries::QueryFile;
 
 /// Time the queries on standard input, and print their answers and times as JSON
 #[derive(clap::Args)]
@@ -68,8 +68,7 @@ fn shape(json: Value) -> anyhow::Result<Shape> {
 
 impl Args {
     fn queries(&self) -> anyhow::Result<Vec<Query>> {
-        let bounds = queries::read()?;
-        let mut queries: Vec<_> = bounds.iter().map(|bounds| queries::query(bounds)).collect();
+        let mut queries = QueryFile::from_stdin()?.queries();
         if let Some(path) = &self.shapes {
             let shapes: Vec<Value> = serde_json::from_slice(&std::fs::read(path)?)?;
             for (query, json) in queries.iter_mut().zip(shapes) {

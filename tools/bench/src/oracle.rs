@@ -4,8 +4,9 @@
 
 use serde_json::json;
 
-use crate::queries::{self, Bounds};
-use crate::workload::{COLUMNS, Data, Row};
+use crate::columns;
+use crate::queries::{Bounds, QueryFile, UNBOUNDED};
+use crate::workload::{Data, Row};
 
 /// Rows are tested a batch at a time, so that the cache misses of their bitsets overlap.
 const BATCH: usize = 1024;
@@ -18,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let queries = queries::read()?;
+    let queries = QueryFile::from_stdin()?.bounds;
     let answers: Vec<_> =
         queries.chunks(64).flat_map(|queries| distinct(args.data.rows(), queries)).collect();
     println!("{}", json!(answers));
@@ -28,7 +29,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64> {
     let mut seen = Vec::<u64>::new();
     let mut batch = Vec::with_capacity(BATCH);
-    let mut columns = [[0; BATCH]; COLUMNS.len()];
+    let mut columns = [[0; BATCH]; columns::MOST];
     loop {
         batch.clear();
         batch.extend(rows.by_ref().take(BATCH));
@@ -43,7 +44,8 @@ fn distinct(mut rows: impl Iterator<Item = Row>, queries: &[Bounds]) -> Vec<u64>
         let mut hits = [0u64; BATCH];
         for (bit, bounds) in queries.iter().enumerate() {
             let mut inside = [1u32; BATCH];
-            for (keys, &[low, high]) in columns.iter().zip(bounds) {
+            let bounded = columns.iter().zip(bounds).filter(|(_, ends)| **ends != UNBOUNDED);
+            for (keys, &[low, high]) in bounded {
                 for (inside, &key) in inside.iter_mut().zip(keys) {
                     *inside &= u32::from((low <= key) & (key <= high));
                 }

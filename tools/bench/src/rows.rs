@@ -20,9 +20,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 20, io::stdout().lock());
-    let names = args.data.columns();
+    let names: Vec<_> = args.data.columns().iter().map(|column| column.name).collect();
     if !args.raw {
-        writeln!(out, "{},color", names.join(","))?;
+        writeln!(out, "{},{}", names.join(","), args.data.color_name())?;
     }
     for row in args.data.rows().step_by(args.every.get()) {
         let keys = &row.keys[..names.len()];

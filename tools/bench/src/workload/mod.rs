@@ -1,15 +1,16 @@
 //! The standard workloads. A seed gives the same rows on every run.
 
 mod clustered;
+pub mod events;
+mod random;
 mod uniform;
 
 use fastrand::Rng;
 
-/// The columns of a row beside its color. A table has the first few.
-pub const COLUMNS: [&str; 7] = ["x", "y", "t", "speed", "size", "kind", "status"];
+use crate::columns::{self, Column, Keys};
 
-/// So many of [`COLUMNS`] are axes. The others are categories.
-pub const AXES: usize = 5;
+/// Multiplies a color's number into an id that says nothing of place, time or frequency.
+const SCATTER: u32 = 2_654_435_761;
 
 /// The length of a side of the plane.
 pub const SIDE: f64 = 4_294_967_296.0;
@@ -39,6 +40,8 @@ pub enum Workload {
     Sightings,
     /// Users of about 100 events, mostly in their own town
     Visits,
+    /// A year of users' sessions, with a time, an event, a country and a device, and no place
+    Events,
 }
 
 /// The rows of a workload.
@@ -47,7 +50,8 @@ pub struct Data {
     pub workload: Workload,
     /// The number of rows
     pub points: u64,
-    /// Take so many of the axes x, y, t, speed and size, and the categories kind and status
+    /// Take so many of the axes x, y, t, speed and size, and the categories kind and status.
+    /// `events` has its own four columns
     #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=7))]
     columns: u8,
     #[arg(long, default_value_t = 1)]
@@ -56,23 +60,38 @@ pub struct Data {
 
 #[derive(Clone, Copy)]
 pub struct Row {
-    /// The values of [`COLUMNS`].
-    pub keys: [u32; COLUMNS.len()],
+    pub keys: Keys,
     /// The color, counted from 0.
     pub owner: u32,
     /// The color as a table has it.
     pub color: u32,
 }
 
-/// What a workload draws: x, y and t, and the color counted from 0.
+/// What a workload with a place draws: x, y and t, and the color counted from 0.
 type Event = ([u32; 3], u32);
 
 impl Data {
-    pub fn columns(&self) -> &'static [&'static str] {
-        &COLUMNS[..self.columns.into()]
+    pub fn columns(&self) -> &'static [Column] {
+        match self.workload {
+            Workload::Events => &columns::EVENTS,
+            _ => &columns::PLACES[..self.columns.into()],
+        }
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Row> + use<> {
+    pub fn color_name(&self) -> &'static str {
+        if self.workload == Workload::Events { "user" } else { "color" }
+    }
+
+    pub fn rows(&self) -> Box<dyn Iterator<Item = Row>> {
+        if self.workload != Workload::Events {
+            return Box::new(self.rows_with_places());
+        }
+        let row =
+            |(keys, owner): (Keys, u32)| Row { keys, owner, color: owner.wrapping_mul(SCATTER) };
+        Box::new(events::rows(self.points, self.seed).map(row))
+    }
+
+    fn rows_with_places(&self) -> impl Iterator<Item = Row> + use<> {
         let n = self.points;
         let seed = self.seed;
         let mut rng = Rng::with_seed(!self.seed);
@@ -86,8 +105,7 @@ impl Data {
                 (Box::new(uniform::rows(other, n, seed).map(timed)), false)
             }
         };
-        // An id that says nothing of place, time or frequency.
-        let scatter = if is_clustered || self.columns > 2 { 2_654_435_761 } else { 1 };
+        let scatter = if is_clustered || self.columns > 2 { SCATTER } else { 1 };
         events.take(n as usize).map(move |([x, y, t], owner)| {
             // Size and kind belong to the color, and speed and status to the row.
             let [size, kind] = traits(Rng::with_seed(owner.into()).u64(..));

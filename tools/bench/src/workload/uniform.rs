@@ -28,7 +28,9 @@ pub fn rows(workload: Workload, n: u64, seed: u64) -> impl Iterator<Item = [u32;
                 [x, (f64::from(x) + 0.04 * (f64::from(y) - SIDE / 2.0)) as u32, zipf()]
             }
             Workload::Matmul => matrix.next_point(),
-            Workload::Tracks | Workload::Sightings | Workload::Visits => unreachable!("clustered"),
+            Workload::Tracks | Workload::Sightings | Workload::Visits | Workload::Events => {
+                unreachable!("not uniform")
+            }
         }
     })
 }
