@@ -28,6 +28,8 @@ def parse_arguments() -> argparse.Namespace:
         action="store_true",
         help="go on with the last run: the stages named, or else those that it lacks",
     )
+    add("--recompile", action="store_true", help="with --resume: compile the present sources first")
+    add("--football", type=Path, metavar="FILE", help="the data of the stage 'football'")
     add("--tune", action="store_true", help="let the peers try all their sort orders")
     add("--small", action="store_true", help="a quick test on few points")
     add("--dev", action="store_true", help="use binaries of the dev profile")
@@ -45,6 +47,16 @@ def parse_arguments() -> argparse.Namespace:
         names = select(wanted) if args.stages else list(DEFAULT)
     except LookupError as error:
         parser.error(str(error))
+    if args.recompile and not args.resume:
+        parser.error("--recompile needs --resume")
+    if args.football:
+        args.football = args.football.resolve()
+        if not args.football.is_file():
+            parser.error(f"{args.football} is not a file")
+    elif "football" in wanted:
+        parser.error("the stage 'football' needs --football FILE")
+    else:
+        skipped.append("football")
     args.chosen = [name for name in names if name not in skipped]
     return args
 
@@ -98,12 +110,14 @@ def main() -> int:
         size = "small" if args.small else "full"
         work = (args.work or target).resolve() / f"colordex-bench-{size}"
         record = run.resume(work) if args.resume else run.start(work, args.dev)
+        if args.recompile:
+            record = run.compile_programs(work, record)
         log(f"the run of {record['date']}, at {record['commit']}")
         if not args.chosen:
             return 0
         if args.dev != (record["profile"] == "dev"):
             raise run.ResumeError(f"the run was started with the {record['profile']} profile")
-        lab = Lab(SMALL if args.small else FULL, work, results, record, args.tune)
+        lab = Lab(SMALL if args.small else FULL, work, results, record, args.tune, args.football)
         names = args.chosen
         if args.resume and not args.stages:
             names = [name for name in names if not lab.has_result(name)]

@@ -1,4 +1,4 @@
-"""Writes the raw rows on standard input to Parquet. The arguments are PATH AXES."""
+"""Writes the raw rows on standard input to Parquet. The arguments are PATH COLUMN..."""
 
 import os
 import sys
@@ -11,16 +11,23 @@ import pyarrow.parquet as pq  # type: ignore[import-untyped]
 from .plan import AXES
 
 ROWS_A_GROUP = 1 << 20
+# Any other column keeps its 32 bits.
+TYPES = {
+    "time": pa.timestamp("s", "UTC"),
+    "event": pa.uint8(),
+    "country": pa.uint8(),
+    "device": pa.uint8(),
+}
 
 
-def write(path: Path, axes: int) -> None:
-    names = [*AXES[:axes], "color"]
-    schema = pa.schema([(name, pa.uint32(), False) for name in names])
+def write(path: Path, names: list[str]) -> None:
+    schema = pa.schema([(name, TYPES.get(name, pa.uint32()), False) for name in names])
+    labels = [name for name in names if name not in (*AXES, "time")]
     draft = path.with_suffix(".draft")
-    with pq.ParquetWriter(draft, schema, use_dictionary=["color"]) as writer:
+    with pq.ParquetWriter(draft, schema, use_dictionary=labels) as writer:
         while chunk := sys.stdin.buffer.read(4 * len(names) * ROWS_A_GROUP):
-            arrays = np.frombuffer(chunk, "<u4").reshape(-1, len(names)).T.copy()
-            writer.write_table(pa.table(list(arrays), schema=schema))
+            arrays = np.frombuffer(chunk, "<u4").reshape(-1, len(names)).T.astype(np.int64, "C")
+            writer.write_table(pa.table(list(arrays), names=names).cast(schema))
     # Or the kernel would write it out while something is being timed.
     with draft.open("rb") as file:
         os.fsync(file.fileno())
@@ -28,4 +35,4 @@ def write(path: Path, axes: int) -> None:
 
 
 if __name__ == "__main__":
-    write(Path(sys.argv[1]), int(sys.argv[2]))
+    write(Path(sys.argv[1]), sys.argv[2:])

@@ -1,16 +1,26 @@
 """What is measured, and at which sizes."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
 MIB = 1 << 20
 
 PEERS = ("ClickHouse", "DuckDB")
-# A table has the first few of these, and a color.
+# The ways in which ClickHouse answers a dashboard.
+METHODS = ("scan", "bitmaps")
+# A table with a place has the first few of these, and a color.
 AXES = ("x", "y", "t")
 # The shares of the points that queries hold.
 SHARES = (0.0001, 0.01, 0.03, 0.1, 0.5)
+
+# The kinds of window on `events`, in the order of `colordex-bench windows`: for each filter and
+# each start, each length.
+WINDOW_FILTERS = ("alone", "with an event", "with a country", "with all three")
+WINDOW_STARTS = ("00:00", "05:00")
+WINDOW_DAYS = (1, 7, 30, 180)
+WINDOWS = tuple(product(WINDOW_FILTERS, WINDOW_STARTS, WINDOW_DAYS))
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,17 @@ class Table:
     @property
     def name(self) -> str:
         return f"{self.workload}-{self.axes}"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those beside the color."""
+        if self.workload == "events":
+            return ("time", "event", "country", "device")
+        return AXES[: self.axes]
+
+    @property
+    def color(self) -> str:
+        return "user" if self.workload == "events" else "color"
 
     @property
     def parquet(self) -> str:
@@ -38,6 +59,12 @@ VISITS_3 = Table("visits", 3)
 LIGHT_2 = Table("light", 2)
 LIGHT_3 = Table("light", 3)
 SIGHTINGS_2 = Table("sightings", 2)
+SIGHTINGS_3 = Table("sightings", 3)
+TRACKS_3 = Table("tracks", 3)
+EVENTS = Table("events", 1)
+
+# The tables whose `kd` is asked for a range of time alone.
+TIME_ALONE = (VISITS_3, TRACKS_3, SIGHTINGS_3)
 
 # The tables on which distinct counts are set beside both peers, and the layouts that index each.
 LAYOUTS = {
@@ -78,6 +105,9 @@ class Scale:
     # The time that a peer gets for each share, and the queries that it runs regardless.
     peer_seconds: tuple[float, ...]
     peer_queries: int
+    # The queries of each kind that ClickHouse runs: windows on `events`, and ranges of time alone.
+    peer_windows: int
+    peer_ranges: int
     # About how long a batch of queries takes on one thread.
     batch_seconds: float
     # How often the server's page is opened, and how often the pointer then moves.
@@ -92,6 +122,8 @@ FULL = Scale(
     trial_queries=(4, 4, 3, 2, 1),
     peer_seconds=(1, 1.5, 2, 3, 6),
     peer_queries=4,
+    peer_windows=16,
+    peer_ranges=10,
     batch_seconds=4,
     page_visits=5,
     page_moves=40,
@@ -103,6 +135,8 @@ SMALL = Scale(
     trial_queries=(0, 1, 0, 0, 0),
     peer_seconds=(0, 0, 0, 0, 0),
     peer_queries=2,
+    peer_windows=1,
+    peer_ranges=2,
     batch_seconds=0.05,
     page_visits=2,
     page_moves=4,

@@ -32,8 +32,9 @@ class Results:
 
 
 def run_of(record: Json) -> Json:
-    """What a run's record and the stamps on all its results have in common."""
-    return {name: record[name] for name in ("date", "commit", "profile", "machine")}
+    """What a run's record and the stamps on all its results have in common. A run may be
+    compiled again, so the commit is not among it."""
+    return {name: record[name] for name in ("date", "profile", "machine")}
 
 
 class MismatchError(Exception):

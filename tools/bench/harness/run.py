@@ -1,4 +1,4 @@
-"""A run: one set of compiled programs, measured on one machine. It may take several sittings."""
+"""A run: compiled programs that are measured on one machine. It may take several sittings."""
 
 import json
 import shutil
@@ -25,13 +25,21 @@ def start(work: Path, dev: bool) -> Json:
     shutil.rmtree(work, ignore_errors=True)
     (work / PROGRAMS).mkdir(parents=True)
     record = {
-        "commit": _commit(),
+        "date": time.strftime("%Y-%m-%dT%H:%M:%S"),
         "profile": "dev" if dev else "release",
         "machine": machine.describe(work),
     }
-    for program in _compile(dev):
+    return compile_programs(work, record)
+
+
+def compile_programs(work: Path, record: Json) -> Json:
+    """Gives a run the programs of the present sources, and returns its record with their commit.
+    Indexes that were kept are deleted, since other programs built them."""
+    record = record | {"commit": _commit()}
+    for program in _compile(record["profile"] == "dev"):
         shutil.copy(program, work / PROGRAMS)
-    record["date"] = time.strftime("%Y-%m-%dT%H:%M:%S")
+    for index in work.glob("*.cdx"):
+        index.unlink()
     (work / RECORD).write_text(json.dumps(record))
     return record
 

@@ -6,9 +6,8 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results, run_of
 from ..stages import DEFAULT
-from . import billion, counts, features
-from .counts import headline
-from .markdown import describe, prose
+from . import billion, counts, dashboards, features, losses
+from .markdown import describe, paragraphs, prose
 
 __all__ = ["MixedRunsError", "headline", "write"]
 
@@ -26,6 +25,11 @@ def write(results: Results, folder: Path) -> Path:
     page = folder / "benchmarks.md"
     page.write_text(BLOCK.sub(fill, (ROOT / "docs" / page.name).read_text()))
     return page
+
+
+def headline(results: Results) -> str:
+    """The figures for the README."""
+    return paragraphs(dashboards.headline(results), counts.headline(results))
 
 
 def _the_run(results: Results) -> str:
@@ -48,14 +52,27 @@ def _the_run(results: Results) -> str:
     versions = ", ".join(f"{tool} {machine[tool]}" for tool in tools if machine[tool])
     return prose(
         f"All figures but those of 10^9 points are from one {minutes:.0f}-minute run, on"
-        f" {newest['date'][:10]}, with colordex at {newest['commit']}. The machine:"
+        f" {newest['date'][:10]}, with colordex at {_commits(stamps)}. The machine:"
         f" {describe(machine)}; {versions}."
     )
+
+
+def _commits(stamps: dict[str, Json]) -> str:
+    """The commit of most stages, and the stages of any other."""
+    stages: dict[str, list[str]] = {}
+    for name, stamp in stamps.items():
+        stages.setdefault(stamp["commit"], []).append(f"`{name}`")
+    usual, *others = sorted(stages, key=lambda commit: -len(stages[commit]))
+    exceptions = "; ".join(f"{', '.join(stages[commit])} at {commit}" for commit in others)
+    return f"{usual} ({exceptions})" if others else usual
 
 
 # The function that writes each block.
 BLOCKS = {
     "run": _the_run,
+    "windows": dashboards.windows,
+    "bins": dashboards.commands,
+    "time": dashboards.time_alone,
     "counts": counts.queries,
     "builds": counts.builds,
     "commands": features.commands,
@@ -65,4 +82,5 @@ BLOCKS = {
     "serve": features.server,
     "sql": features.sql,
     "billion": billion.figures,
+    "losses": losses.figures,
 }

@@ -1,8 +1,8 @@
 """The figures of 10^9 points. They are measured apart, so they name their machines and commits."""
 
-from statistics import fmean, median
+from statistics import fmean, geometric_mean, median
 
-from ..plan import SHARES
+from ..plan import SHARES, WINDOW_DAYS
 from ..results import Json, Results, speedup
 from ..stages import BILLION
 from .markdown import (
@@ -25,6 +25,7 @@ def figures(results: Results) -> str:
         name.removeprefix("billion."): result for name in BILLION if (result := results.load(name))
     }
     kd = found.pop("kd", None)
+    events = found.pop("events", None)
     rows = _grid_rows(found)
     sentences = []
     if "build" in found:
@@ -32,6 +33,8 @@ def figures(results: Results) -> str:
     if kd:
         rows += _kd_rows(kd)
         sentences.append(_about("`kd`", kd["build"], [kd]))
+    if events:
+        sentences += [_about("`events`", events["build"], [events]), _about_events(events)]
     return paragraphs(table(["", *SHARE_NAMES], rows), prose(" ".join(sentences)))
 
 
@@ -61,6 +64,18 @@ def _kd_rows(kd: Json) -> list[Row]:
 
 def _median_ms(runs: list[Json]) -> str:
     return number(median(run["ms"] for run in runs))
+
+
+def _about_events(result: Json) -> str:
+    means = [fmean(kind["ms"]) for kind in result["windows"]]
+    lengths = len(WINDOW_DAYS)
+    by_length = [number(geometric_mean(means[at::lengths])) for at in range(lengths)]
+    return (
+        f"Its budget was {mib(result['build']['budget'])} MiB. It passed `verify`, and"
+        f" {result['answers']} answers equalled those of an independent pass. Windows of"
+        f" {' / '.join(map(str, WINDOW_DAYS))} days take {' / '.join(by_length)} ms in the"
+        f" geometric mean of their kinds, and the slowest kind takes {number(max(means))} ms."
+    )
 
 
 def _about(subject: str, build: Json, results: list[Json]) -> str:

@@ -52,18 +52,15 @@ def queries(results: Results) -> str:
     rows = []
     losses = []
     for it in _load(results):
-        title = it.title
         for layout in it.layouts:
             leads = it.leads(layout)
             cells = map(with_lead, it.times(layout), leads)
-            rows.append([title, f"`{layout}`", *cells, f"**{times(geometric_mean(leads))}**"])
+            rows.append([it.title, f"`{layout}`", *cells, f"**{times(geometric_mean(leads))}**"])
             losses += it.losses(layout)
-            title = ""
-        rows += [["", peer, *it.means(peer), ""] for peer in PEERS]
     if not rows:
         return ""
     return paragraphs(
-        table(["workload, axes", "", *SHARE_NAMES, "geometric mean"], rows, left=2),
+        table(["workload, axes", "layout", *SHARE_NAMES, "geometric mean"], rows, left=2),
         f"A peer was faster in {sum(losses):,} of these {len(losses):,} queries.",
     )
 

@@ -71,7 +71,7 @@ def server(results: Results) -> str:
     if api := results.load("serve.api"):
         served = api["served"]
         sentences.append(
-            f"With 64 connections it answers {number(served['rate'])} queries a second, of all five"
+            f"With 64 connections the server answers {number(served['rate'])} queries a second, of all five"
             f" shares, where `--queries` answers {number(api['batch_rate'])}. The median request"
             f" then waits {number(served['median_ms'])} ms, and 99% wait at most"
             f" {number(served['p99_ms'])} ms."

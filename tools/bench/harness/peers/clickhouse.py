@@ -1,41 +1,20 @@
 """ClickHouse: an uncompressed MergeTree in one part, with minmax, in the best of some orders."""
 
-import itertools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean, geometric_mean
-from typing import Any
-
-from chdb.session import Session
 
 from ..results import Json
-from . import cost, inside, literal, names, serve, statement, time_queries, timed, written
+from . import cost, inside, literal, names, serve, statement, time_queries
+from .session import LOADS, READS, TABLE_SETTINGS, Session, path_literal
 
-CORES = len(os.sched_getaffinity(0))
 ROWS_A_GRANULE = 8192
 
-# Background merges would rewrite rows that OPTIMIZE rewrites again. Statistics and
-# compression slow the load, and no query here gains from them.
 TABLE = """
 CREATE TABLE points ({columns}, INDEX box ({axes}) TYPE minmax GRANULARITY 1)
-ENGINE = MergeTree ORDER BY ({key})
-SETTINGS max_bytes_to_merge_at_max_space_in_pool = 0, auto_statistics_types = ''
+ENGINE = MergeTree ORDER BY ({key}) SETTINGS {settings}
 """
-
-# Two ways to one sorted part. Sorting all rows in memory is the faster, where they fit.
-LOADS = {
-    "one block": "max_insert_threads = 1, min_insert_block_size_bytes = 0,"
-    " min_insert_block_size_rows = 4000000000, max_insert_block_size = 4000000000",
-    "merged blocks": f"max_insert_threads = {CORES}",
-}
-
-READS = [
-    f"local_filesystem_read_method = '{method}', optimize_move_to_prewhere = {prewhere},"
-    f" min_bytes_to_use_mmap_io = {int(method == 'mmap')}"
-    for method, prewhere in itertools.product(("mmap", "pread", "pread_threadpool"), (0, 1))
-]
 
 PLACE = "mortonEncode(x, y)"
 
@@ -74,63 +53,46 @@ class Table:
     def __init__(self, folder: str, axes: int) -> None:
         self.names = names(axes)
         self.order = Order(PLACE)
-        self.printed = Path(folder).with_suffix(".csv")
-        self.session: Any = Session(folder)  # type: ignore[no-untyped-call]
-        self.ask("SET use_query_cache = 0, use_query_condition_cache = 0")
-
-    def ask(self, sql: str) -> str:
-        return str(self.session.query(sql, "CSV"))
+        self.session = Session(folder)
 
     def distinct(self, query: Sequence[int]) -> int:
         sql = f"SELECT uniqExact(color) FROM points WHERE {self.order.where(query)}"
-        return int(self.ask(sql))
+        return int(self.session.ask(sql))
 
     def load(self, parquet: str, order: Order, method: str) -> Json:
         self.order = order
-        self.ask("DROP TABLE IF EXISTS points SYNC")
+        self.session.ask("DROP TABLE IF EXISTS points SYNC")
+        # Compression slows the load, and no query here gains from it.
         columns = ", ".join(f"{name} UInt32 CODEC(NONE)" for name in self.names)
-        self.ask(TABLE.format(columns=columns, axes=", ".join(self.names[:-1]), key=order.key))
-        merge = "OPTIMIZE TABLE points FINAL SETTINGS optimize_skip_merged_partitions=1"
-        seconds = self.insert(parquet, method)
-        if self.parts("count()") > 1:
-            seconds += timed(lambda: self.ask(merge))
-        if self.parts("count()") != 1:
-            raise RuntimeError("ClickHouse did not merge its table into one part")
-        return {"method": method, "seconds": seconds, "bytes": self.parts("sum(bytes_on_disk)")}
+        axes = ", ".join(self.names[:-1])
+        self.session.ask(
+            TABLE.format(columns=columns, axes=axes, key=order.key, settings=TABLE_SETTINGS)
+        )
+        seconds = self.insert(parquet, method) + self.session.merge("points")
+        return {"method": method, "seconds": seconds, "bytes": self.session.size("points")}
 
     def insert(self, parquet: str, method: str) -> float:
         """A file whose name does not end in .parquet has raw rows."""
-        source = literal(parquet.replace("\\", "\\\\"))
         columns = literal(", ".join(f"{name} UInt32" for name in self.names))
         form = "Parquet" if parquet.endswith(".parquet") else f"RowBinary, {columns}"
-        sql = f"INSERT INTO points SELECT * FROM file({source}, {form}) SETTINGS {LOADS[method]}"
-        return timed(lambda: self.ask(sql))
-
-    def parts(self, aggregate: str) -> int:
-        source = "system.parts WHERE active AND table = 'points'"
-        return int(self.ask(f"SELECT {aggregate} FROM {source}"))
+        rows = f"SELECT * FROM file({path_literal(parquet)}, {form})"
+        return self.session.seconds(f"INSERT INTO points {rows} SETTINGS {LOADS[method]}")
 
     def warm_and_tune(self, rehearsal: list[list[list[int]]], reads: list[str]) -> Json:
         """Reads the whole table, then keeps the settings that rehearse best."""
-
-        def cost_with(settings: str) -> float:
-            self.ask(f"SET {settings}")
-            return cost(self.distinct, rehearsal)
-
-        self.ask(f"SET {reads[0]}, use_skip_indexes = 1")
-        self.ask(f"SELECT {', '.join(f'sum({name})' for name in self.names)} FROM points")
-        cost_with(reads[0])
-        milliseconds, read = min((cost_with(settings), settings) for settings in reads)
+        session = self.session
+        session.ask(f"SET {reads[0]}, use_skip_indexes = 1")
+        session.ask(f"SELECT {', '.join(f'sum({name})' for name in self.names)} FROM points")
+        milliseconds, read = session.tune(reads, lambda: cost(self.distinct, rehearsal))
         # Where the key prunes well, minmax can cost more than it saves.
-        without = cost_with(f"{read}, use_skip_indexes = 0")
+        session.ask("SET use_skip_indexes = 0")
+        without = cost(self.distinct, rehearsal)
         best = f"{read}, use_skip_indexes = {int(milliseconds <= without)}"
-        self.ask(f"SET {best}")
+        session.ask(f"SET {best}")
         return {"settings": best, "ms": min(milliseconds, without)}
 
     def answer(self, question: Json) -> Json:
-        sql = statement(question, "points")
-        sql += f" INTO OUTFILE {literal(str(self.printed))} FORMAT CSV"
-        return written(lambda: self.ask(sql), self.printed)
+        return self.session.write(statement(question, "points"))
 
 
 def run(job: Json) -> Json:

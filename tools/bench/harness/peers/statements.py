@@ -1,11 +1,11 @@
 """ClickHouse on a table of place, with groups of statements that each give a column of counts."""
 
 import os
-from functools import partial
 
 from ..results import Json
-from . import serve, timed
-from .clickhouse import PLACE, READS, Order, Table
+from . import serve
+from .clickhouse import PLACE, Order, Table
+from .session import READS
 
 
 def run(job: Json) -> Json:
@@ -14,11 +14,11 @@ def run(job: Json) -> Json:
     table.load(job["parquet"], Order(PLACE), "one block")
     os.sync()
     table.warm_and_tune(job["rehearsal"], READS)
-    table.ask("SET validate_polygons = 0")
+    table.session.ask("SET validate_polygons = 0")
 
     def measure(statements: list[str]) -> Json:
-        answers = [[int(cell) for cell in table.ask(sql).split()] for sql in statements]
-        times = [1000 * timed(partial(table.ask, sql)) for sql in statements]
+        answers = [[int(cell) for cell in table.session.ask(sql).split()] for sql in statements]
+        times = [1000 * table.session.seconds(sql) for sql in statements]
         return {"answers": answers, "ms": times}
 
     found = {name: list(map(measure, shares)) for name, shares in job["statements"].items()}

@@ -6,9 +6,32 @@ from fnmatch import fnmatchcase
 from functools import partial
 
 from ..lab import Lab
-from ..plan import ADDED_TO, LAYOUTS, LIGHT_2, LIGHT_3, VISITS_1, VISITS_2, VISITS_3, Table
+from ..plan import (
+    ADDED_TO,
+    EVENTS,
+    LAYOUTS,
+    LIGHT_2,
+    LIGHT_3,
+    SIGHTINGS_3,
+    TRACKS_3,
+    VISITS_1,
+    VISITS_2,
+    VISITS_3,
+    Table,
+)
 from ..results import Json
-from . import additions, billion, commands, counts, out_of_core, serve, shapes, sql, text
+from . import (
+    additions,
+    billion,
+    commands,
+    counts,
+    dashboards,
+    out_of_core,
+    serve,
+    shapes,
+    sql,
+    text,
+)
 
 
 @dataclass(frozen=True)
@@ -27,15 +50,26 @@ def _addition(table: Table) -> tuple[str, Stage]:
     return f"add.{table.name}", Stage(partial(additions.run, table), [index])
 
 
+def _time_alone(table: Table) -> tuple[str, Stage]:
+    files = [table.parquet, table.index("kd")]
+    return f"time.{table.name}", Stage(partial(dashboards.time_alone, table), files)
+
+
 def _default() -> Iterator[tuple[str, Stage]]:
+    yield "events.peer", Stage(dashboards.events_peer, [EVENTS.parquet])
+    yield "events.index", Stage(dashboards.events_index, [EVENTS.parquet])
+    yield "football", Stage(dashboards.football)
     yield _counts(VISITS_2)
     yield "commands", Stage(commands.run, [VISITS_2.index(it) for it in LAYOUTS[VISITS_2]])
     yield "sql", Stage(sql.run, [VISITS_2.parquet, VISITS_2.index("grid")])
     yield _addition(VISITS_2)
     yield _counts(VISITS_3)
+    yield _time_alone(VISITS_3)
     yield "serve.api", Stage(serve.api, [VISITS_3.index("kd")])
     yield "serve.page", Stage(serve.page, [VISITS_3.index("kd")])
     yield _addition(VISITS_3)
+    yield _time_alone(TRACKS_3)
+    yield _time_alone(SIGHTINGS_3)
     yield _counts(LIGHT_2)
     yield _counts(LIGHT_3)
     yield _counts(VISITS_1)
@@ -48,6 +82,7 @@ def _default() -> Iterator[tuple[str, Stage]]:
 DEFAULT = dict(_default())
 # 10^9 points, which are measured apart.
 BILLION = {
+    "billion.events": Stage(billion.events),
     "billion.kd": Stage(billion.kd),
     "billion.build": Stage(billion.build),
     "billion.warm": Stage(billion.warm, [out_of_core.GRID]),

@@ -1,4 +1,4 @@
-"""Ten times the points, streamed from the generator: `visits` on kd, and `zipf` on the grid."""
+"""Ten times the points, from the generator: `events` and `visits` on kd, and `zipf` on the grid."""
 
 import os
 import subprocess
@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..lab import SPARE, Lab, Query
-from ..plan import MIB, SHARES, VISITS_3, Table
+from ..plan import EVENTS, MIB, SHARES, VISITS_3, Table
 from ..process import seconds, words
 from ..results import Json, agree
 from .counts import compare, peer_areas, rehearsal
@@ -17,7 +17,18 @@ KD_BUDGET_MIB = 2048
 GRID_BUDGET_MIB = 4096
 # The queries of each share that the oracle answers too.
 CHECKED = 5
-WARM_TRIES = 4
+
+
+def events(lab: Lab) -> Json:
+    """The oracle answers one window of each kind."""
+    points = 10 * lab.scale.points
+    index = lab.scratch / "events.cdx"
+    lab.require_disk(36 * points)
+    built = lab.build_streamed(EVENTS, points, index, KD_BUDGET_MIB)
+    windows = lab.windows(points)
+    times = lab.measure_groups(index, windows, EVENTS)
+    checks = _check(lab, index, EVENTS, [some[0] for some in windows])
+    return checks | {"build": built | {"budget": KD_BUDGET_MIB * MIB}, "windows": times}
 
 
 def kd(lab: Lab) -> Json:
@@ -44,7 +55,7 @@ def build(lab: Lab) -> Json:
 
 
 def warm(lab: Lab) -> Json:
-    return {"areas": [_time_warm(lab, grid(lab), queries) for queries in _rectangles(lab)]}
+    return {"areas": [lab.measure_warm(grid(lab), queries, ZIPF) for queries in _rectangles(lab)]}
 
 
 def check(lab: Lab) -> Json:
@@ -85,17 +96,10 @@ def _check(lab: Lab, index: Path, table: Table, queries: list[Query]) -> Json:
     with ThreadPoolExecutor() as pool:
         verified = pool.submit(seconds, [lab.idxtool, "verify", index])
         expected = lab.oracle(table, 10 * lab.scale.points, queries)
-    ours = lab.measure("distinct", index, queries, "--first-round")["answers"]
+    ours = lab.measure("distinct", index, queries, "--first-round", columns=table.columns)[
+        "answers"
+    ]
     return {
         "verify_seconds": verified.result(),
         "answers": agree("the index and the oracle", ours, expected),
     }
-
-
-def _time_warm(lab: Lab, index: Path, queries: list[Query]) -> Json:
-    """The grid exceeds the memory, so a first round may lose pages before the second."""
-    for _ in range(WARM_TRIES):
-        run = lab.measure("distinct", index, queries)
-        if not run["disk_bytes"]:
-            return run
-    raise OSError(f"the queries still read {run['disk_bytes']} bytes of {index} from disk")

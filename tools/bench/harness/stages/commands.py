@@ -53,16 +53,22 @@ def run(lab: Lab) -> Json:
 
 
 def _ask(lab: Lab, index: Path, words: str) -> Json:
-    """The best of a few runs of `idxtool`, from start to exit, with the rows in a file."""
-    name, *flags = words.split()
+    seconds, printed = time_command(lab, index, words.split())
+    has_bins = words.startswith("bins")
+    with printed.open("rb") as file:
+        # SQL's result has neither a header nor empty bins.
+        rows = (row for row in file if row[:1].isdigit())
+        kept = (row for row in rows if not (has_bins and row.endswith(b",0\n")))
+        return {"seconds": seconds, "digest": digest(kept)}
+
+
+def time_command(lab: Lab, index: Path, words: list[str]) -> tuple[float, Path]:
+    """The best of a few runs of `idxtool`, from start to exit, and the file with its rows."""
+    name, *flags = words
     printed = lab.scratch / "printed.csv"
     times = []
     for _ in range(ROUNDS):
         printed.unlink(missing_ok=True)
         with printed.open("wb") as file:
             times.append(process.seconds([lab.idxtool, name, index, *flags], file))
-    with printed.open("rb") as file:
-        # SQL's result has neither a header nor empty bins.
-        rows = (row for row in file if row[:1].isdigit())
-        kept = (row for row in rows if name != "bins" or not row.endswith(b",0\n"))
-        return {"seconds": min(times), "digest": digest(kept)}
+    return min(times), printed

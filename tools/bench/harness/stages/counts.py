@@ -3,8 +3,6 @@
 A peer's load is slow, so while it has the table it also does its part of the later stages.
 """
 
-from pathlib import Path
-
 from ..lab import Lab, Query
 from ..plan import ADDED_TO, BEST_ORDERS, LAYOUTS, SHARES, Table
 from ..results import Json, agree
@@ -20,19 +18,10 @@ def run(table: Table, lab: Lab) -> Json:
     for layout in LAYOUTS[table]:
         index = lab.work / table.index(layout)
         build = lab.build(lab.parquet(table), table.axes, layout, index)
-        result[layout] = {"build": build, "areas": _time_queries(lab, index, lab.boxes(table))}
+        areas = lab.measure_groups(index, lab.boxes(table), table)
+        result[layout] = {"build": build, "areas": areas}
         compare(f"{layout} and the peers", result[layout], result["ClickHouse"])
     return result
-
-
-def _time_queries(lab: Lab, index: Path, boxes: list[list[Query]]) -> list[Json]:
-    """All shares run in each round, so that the processor's caches do not hold the small ones."""
-    measured = lab.measure("distinct", index, [box for some in boxes for box in some])
-    starts = range(0, len(measured["ms"]), len(boxes[0]))
-    return [
-        {name: measured[name][start : start + lab.scale.queries] for name in ("answers", "ms")}
-        for start in starts
-    ]
 
 
 def _ask_peers(lab: Lab, table: Table) -> Json:
