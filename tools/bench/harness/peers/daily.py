@@ -14,7 +14,7 @@ from .session import LOADS, READS, TABLE_SETTINGS, Session, path_literal
 Statements = Callable[[Log, Question], list[str]]
 
 # A bitmap is large for a row. In granules of the usual size, a query would read all days.
-SMALL_GRANULES = "index_granularity_bytes = 131072, min_bytes_for_wide_part = 0"
+SMALL_GRANULES = "index_granularity_bytes = 32768, min_bytes_for_wide_part = 0"
 # The settings for reading are tried on so many kinds of window.
 TUNING_KINDS = 4
 
