@@ -2,8 +2,8 @@
 //!
 //! A statement should see one version of each index, and the next statement the newest. DuckDB
 //! tells an extension nothing of statements, and a prepared plan may keep a function's state long
-//! after it has run. So a call that starts joins its connection's last [`Statement`] only if that is
-//! certainly still running, or has nothing open that could be stale.
+//! after it has run. So a call that starts joins its connection's last [`Statement`] only if that
+//! is certainly still running, or has nothing open that could be stale.
 
 use std::collections::HashMap;
 use std::io::{self, Write};

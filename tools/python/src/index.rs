@@ -28,8 +28,8 @@ pub struct Index {
     catalog: OnceBox<Catalog<'static>>,
 }
 
-/// A column of a batch's table: its number, the condition that it belongs to, the name of its column
-/// in the index, and 0 or 1 for the end of a range.
+/// A column of a batch's table: its number, the condition that it belongs to, the name of its
+/// column in the index, and 0 or 1 for the end of a range.
 type Meaning = (usize, &'static str, Option<String>, Option<u8>);
 
 impl Index {
@@ -223,8 +223,8 @@ fn exact(of_points: bool, up_to: Option<u64>) -> Count {
     Count { of_points, up_to: up_to.unwrap_or(u64::MAX), ..Count::DISTINCT }
 }
 
-/// The counts that `work` finds without the GIL, as the bytes of 64-bit integers. It can ask whether
-/// Ctrl-C has come.
+/// The counts that `work` finds without the GIL, as the bytes of 64-bit integers. It can ask
+/// whether Ctrl-C has come.
 fn interruptible<'py>(
     py: Python<'py>,
     work: impl FnOnce(&dyn Fn() -> bool) -> std::result::Result<Vec<u64>, colordex_request::Error>

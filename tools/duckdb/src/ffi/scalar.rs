@@ -46,9 +46,9 @@ impl Connection {
                     function.raw,
                     logical(SqlType::BigInt).raw,
                 );
-                // Else a prepared statement would keep an answer from before a rebuild. The price is
-                // that DuckDB refuses the call's alias in WHERE: the stable interface has nothing
-                // between volatile and constant.
+                // Else a prepared statement would keep an answer from before a rebuild. The price
+                // is that DuckDB refuses the call's alias in WHERE: the stable interface has
+                // nothing between volatile and constant.
                 sys::duckdb_scalar_function_set_volatile(function.raw);
                 let (info, destroy) = hand_over(scalar.clone());
                 sys::duckdb_scalar_function_set_extra_info(function.raw, info, destroy);

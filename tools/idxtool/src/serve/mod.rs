@@ -1,8 +1,8 @@
 //! `idxtool serve`: the query commands over HTTP, and a page that asks them.
 //!
 //! One thread keeps the [`connections`]. A request that passes the [`guard`] waits for a thread
-//! ([`work`]). There its [`parameters`] are read, and get their [`answers`] from the [`live`] index.
-//! No path ever comes from a request.
+//! ([`work`]). There its [`parameters`] are read, and get their [`answers`] from the [`live`]
+//! index. No path ever comes from a request.
 
 mod answers;
 mod body;

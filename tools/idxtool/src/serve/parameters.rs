@@ -27,8 +27,8 @@ impl Parameters {
             .map(Parameters)
     }
 
-    /// Adds the members of an object, unless `body` is empty. An array repeats its name, and so does
-    /// a repeated key. A number keeps all its digits, and an object stays JSON.
+    /// Adds the members of an object, unless `body` is empty. An array repeats its name, and so
+    /// does a repeated key. A number keeps all its digits, and an object stays JSON.
     pub fn with_json(mut self, body: &[u8]) -> Result<Parameters, Refusal> {
         if body.is_empty() {
             return Ok(self);

@@ -90,8 +90,8 @@ impl<'a> Catalog<'a> {
         Ok(&all[column - self.schema.axes.len()])
     }
 
-    /// The column and the rest of `NAME` or `NAME=REST`. The name ends at the first `=` before which
-    /// a column's name stands.
+    /// The column and the rest of `NAME` or `NAME=REST`. The name ends at the first `=` before
+    /// which a column's name stands.
     pub(crate) fn split<'t>(&self, text: &'t str) -> Result<(usize, Option<&'t str>)> {
         let ends = text.match_indices('=').map(|(at, _)| at).chain([text.len()]);
         let mut first_error = None;

@@ -128,7 +128,8 @@ impl Values {
     /// The zone in which a question's time is compared with a typed column.
     ///
     /// A build's zone is for its axes: a category keeps a time without a zone as if it were in UTC,
-    /// and does not record that it had none. In such an index, the time as it is listed comes first.
+    /// and does not record that it had none. In such an index, the time as it is listed comes
+    /// first.
     fn zone_for(
         &self,
         meaning: &Meaning,

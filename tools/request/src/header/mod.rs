@@ -1,7 +1,7 @@
 //! Many queries in a table: what its header says, and so the conditions of each row.
 //!
-//! `NAME_min` and `NAME_max` bound an axis, `NAME` is a category's value, and `contains` a string to
-//! look for. `x` and `y` also name the first two axes.
+//! `NAME_min` and `NAME_max` bound an axis, `NAME` is a category's value, and `contains` a string
+//! to look for. `x` and `y` also name the first two axes.
 
 mod checks;
 mod columns;
