@@ -45,7 +45,9 @@ pub fn run(fixtures: &[Fixture], data: &[u8]) {
     let Fixture { sound, rectangles, is_fully_verified, scratch } =
         &fixtures[usize::from(choice) % fixtures.len()];
     let mut forgery = sound.clone();
-    edits.as_chunks().0.iter().for_each(|&edit| forgery.edit(edit));
+    for &edit in edits.as_chunks().0 {
+        forgery.edit(edit);
+    }
     let changed = forgery.changed(sound);
     scratch.as_file().write_all_at(&forgery.sealed(), 0).unwrap();
     let verdict = exercise::exercise(scratch.path(), rectangles, &changed);

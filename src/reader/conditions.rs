@@ -45,7 +45,9 @@ impl Conditions {
             let axis = find_axis(schema, name)?;
             if *range == UNBOUNDED { open.push(axis) } else { add(axis, name, *range)? }
         }
-        open.into_iter().for_each(|axis| axes[axis] = None);
+        for axis in open {
+            axes[axis] = None;
+        }
 
         let asked = [0, 1].map(|axis| {
             let ranges = axes.get(axis).into_iter().flatten().flatten().cloned();
@@ -125,7 +127,9 @@ impl Conditions {
                 let id = if *value == Color::Missing { None } else { dictionary.find(value)? };
                 ids.get_or_insert_default().extend(id.map(|id| id.0.into()..i128::from(id.0) + 1));
             }
-            ids.into_iter().for_each(|ids| region.set(shard.schema.layout_axes() + number, ids));
+            if let Some(ids) = ids {
+                region.set(shard.schema.layout_axes() + number, ids);
+            }
         }
         Ok(region)
     }

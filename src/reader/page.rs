@@ -124,7 +124,9 @@ fn take_points(schema: &FileSchema, labels: &[Lookup<'_>], rows: &mut Vec<i128>)
         let ids = column(at, len).map(|id| if id == MISSING { u32::MAX } else { id as u32 });
         len = values.push_mut(lookup.get(ids, TEXT_BYTES)?).len();
     }
-    values.iter_mut().for_each(|values| values.truncate(len));
+    for column in &mut values {
+        column.truncate(len);
+    }
     let axes = schema.axes.iter().enumerate().map(|(at, axis)| {
         let value = |key| if key == MISSING { Value::Missing } else { axis.kind.value(key) };
         column(at, len).map(value).collect()

@@ -24,7 +24,9 @@ fn add(path: &Path, options: Options, keep: &Query, rows: &[Row]) -> Result<u64,
 
 fn built(options: Options, rows: &[Row]) -> Built {
     Built::with(options, |builder| {
-        rows.iter().for_each(|it| builder.push_row(&it.0, &it.1, &it.2).unwrap())
+        for (axes, categories, color) in rows {
+            builder.push_row(axes, categories, color).unwrap();
+        }
     })
 }
 
@@ -89,7 +91,9 @@ fn every_layout_answers_as_a_fresh_build_of_what_is_kept() {
 
         let index = Index::open(&old.path).unwrap();
         index.verify().unwrap();
-        (0..6).for_each(|_| table.check(&index, &table.ask(&mut rng)));
+        for _ in 0..6 {
+            table.check(&index, &table.ask(&mut rng));
+        }
         let now = index.schema().unwrap();
         let fresh = table.build(options.clone()).index.schema().unwrap();
         assert_eq!(

@@ -55,9 +55,9 @@ fn every_point_lies_in_one_bin_and_counts_equal_the_oracle() {
                     let y = bin.y.as_ref().map_or(query.y, |y| range(ints(y)));
                     let cell = Query { x: range(ints(&bin.x)), y, wraps: false };
                     assert_eq!(bin.distinct, cell.colors(&rows).len() as u64, "{bin:?}");
-                    hits.iter_mut()
-                        .zip(&rows)
-                        .for_each(|(n, row)| *n += u8::from(cell.matches(row)));
+                    for (hits, row) in hits.iter_mut().zip(&rows) {
+                        *hits += u8::from(cell.matches(row));
+                    }
                 }
                 for (hits, row) in hits.into_iter().zip(&rows) {
                     let has_values = row.0.is_some() && (row.1.is_some() || y_step.is_none());

@@ -64,6 +64,8 @@ fn report_usage(usage: &clap::Error) -> ExitCode {
     if !usage.use_stderr() || env::args_os().all(|it| is_plain(&it.to_string_lossy())) {
         usage.exit();
     }
-    usage.to_string().lines().for_each(say);
+    for line in usage.to_string().lines() {
+        say(line);
+    }
     WRONG_CALL.into()
 }

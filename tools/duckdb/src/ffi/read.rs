@@ -102,7 +102,9 @@ pub(super) unsafe fn cell(vector: duckdb_vector, row: u64) -> Result<Datum> {
             UUID => {
                 // DuckDB flips the top bit, so that they sort as integers.
                 let mut text = format!("{:032x}", integer(vector, row, HUGEINT)? ^ i128::MIN);
-                [20, 16, 12, 8].into_iter().for_each(|at| text.insert(at, '-'));
+                for at in [20, 16, 12, 8] {
+                    text.insert(at, '-');
+                }
                 Datum::Text(text)
             }
             ENUM => {

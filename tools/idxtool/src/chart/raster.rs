@@ -14,9 +14,13 @@ pub fn png(picture: &Picture) -> Result<Vec<u8>> {
     for &(area, color) in &picture.boxes {
         let [left, right] = [area.left, area.right].map(|x| ((x * ZOOM) as usize).min(COLUMNS));
         let [top, bottom] = [area.top, area.bottom].map(|y| ((y * ZOOM) as usize).min(ROWS));
-        (top..bottom).for_each(|row| pixels[row * COLUMNS..][left..right].fill(color));
+        for row in top..bottom {
+            pixels[row * COLUMNS..][left..right].fill(color);
+        }
     }
-    picture.labels.iter().for_each(|label| paint(label, &mut pixels));
+    for label in &picture.labels {
+        paint(label, &mut pixels);
+    }
 
     let mut out = Vec::new();
     let mut encoder = png::Encoder::new(&mut out, COLUMNS as u32, ROWS as u32);

@@ -86,7 +86,11 @@ fn a_second_add_waits_for_the_first() {
     for (child, color) in &mut adds {
         write!(child.stdin.as_mut().unwrap(), "x,y,c\n1,2,{color}\n").unwrap();
     }
-    adds.iter_mut().for_each(|(child, _)| drop(child.stdin.take()));
-    adds.into_iter().for_each(|(child, _)| drop(Outcome::of(child).ok()));
+    for (child, _) in &mut adds {
+        drop(child.stdin.take());
+    }
+    for (child, _) in adds {
+        Outcome::of(child).ok();
+    }
     assert_eq!(sorted_lines(&folder.ok("colors i.cdx")), ["a", "b", "c", "c"]);
 }

@@ -49,7 +49,9 @@ impl Query {
 
     fn colors(self, rows: &[Row]) -> BTreeMap<i32, usize> {
         let mut counts = BTreeMap::new();
-        self.rows(rows).flat_map(|row| row[2]).for_each(|c| *counts.entry(c).or_default() += 1);
+        for color in self.rows(rows).filter_map(|row| row[2]) {
+            *counts.entry(color).or_default() += 1;
+        }
         counts
     }
 }

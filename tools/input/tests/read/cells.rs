@@ -7,7 +7,9 @@ use crate::{Outcome, options, options_with, read, read_with};
 fn column(options: Options, cells: &[&str]) -> Outcome {
     let rows: String = cells.iter().map(|cell| format!("{cell}\t\ta\n")).collect();
     let mut outcome = read_with(options, format!("x\ty\tc\n{rows}"));
-    outcome.rows.iter_mut().for_each(|row| row.truncate(row.len() - "||a".len()));
+    for row in &mut outcome.rows {
+        row.truncate(row.len() - "||a".len());
+    }
     outcome
 }
 
