@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use colordex::{Options, Schema, Zone};
+use colordex_input::Roles;
 use pyo3::prelude::*;
 
 use crate::error::{Error, Result};
@@ -63,32 +64,24 @@ pub struct Settings {
 }
 
 impl Columns {
-    pub fn for_builder(&self, mut options: Options) -> Options {
-        if let Some(x) = &self.x {
-            options = options.columns(x, self.y.as_deref(), &self.color[0]);
+    fn roles(&self) -> Roles<'_> {
+        Roles {
+            x: self.x.as_deref(),
+            y: self.y.as_deref(),
+            axes: &self.axis,
+            categories: &self.category,
+            color: &self.color,
+            text: self.text.as_deref(),
         }
-        if let Some(text) = &self.text {
-            options = options.text(text);
-        }
-        if self.fold_case {
-            options = options.fold_case();
-        }
-        for name in &self.axis {
-            options = options.axis(name);
-        }
-        for name in &self.category {
-            options = options.category(name);
-        }
-        options.color_parts(&self.color)
+    }
+
+    pub fn for_builder(&self, options: Options) -> Options {
+        let options = self.roles().for_builder(options);
+        if self.fold_case { options.fold_case() } else { options }
     }
 
     pub fn for_reader(&self) -> colordex_input::Options {
-        let [text, x, y] = [&self.text, &self.x, &self.y].map(Option::as_deref);
-        let mut options = colordex_input::Options::with_text(text, x, y, &self.color[0]);
-        options.columns.axes.extend_from_slice(&self.axis);
-        options.columns.categories = self.category.clone();
-        options.columns.color = self.color.clone();
-        options
+        self.roles().for_reader()
     }
 }
 
@@ -106,24 +99,35 @@ impl Settings {
     }
 
     pub fn for_builder(&self) -> Result<Options> {
-        fn set<T>(
-            options: Options,
-            value: Option<T>,
-            setter: fn(Options, T) -> Options,
-        ) -> Options {
-            value.into_iter().fold(options, setter)
+        let mut options = Options::default().memory(colordex_parse::parse_size(&self.memory)?);
+        if self.normalize {
+            options = options.normalize();
         }
-        let options = Options::default().memory(colordex_parse::parse_size(&self.memory)?);
-        let options = if self.normalize { options.normalize() } else { options };
-        let options = set(options, self.zone()?, Options::zone);
-        let layout = self.layout.as_deref().map(str::parse).transpose()?;
-        let options = set(options, layout, Options::layout);
-        let options = set(options, self.block, Options::block);
-        let options = set(options, self.fanout, Options::fanout);
-        let options = set(options, self.leaf, Options::leaf);
-        let options = set(options, self.shards, Options::shards);
-        let options = set(options, self.threads, Options::threads);
-        Ok(set(options, self.temp_dir.clone(), Options::temp_dir))
+        if let Some(zone) = self.zone()? {
+            options = options.zone(zone);
+        }
+        if let Some(layout) = &self.layout {
+            options = options.layout(layout.parse()?);
+        }
+        if let Some(block) = self.block {
+            options = options.block(block);
+        }
+        if let Some(fanout) = self.fanout {
+            options = options.fanout(fanout);
+        }
+        if let Some(leaf) = self.leaf {
+            options = options.leaf(leaf);
+        }
+        if let Some(shards) = self.shards {
+            options = options.shards(shards);
+        }
+        if let Some(threads) = self.threads {
+            options = options.threads(threads);
+        }
+        if let Some(folder) = &self.temp_dir {
+            options = options.temp_dir(folder);
+        }
+        Ok(options)
     }
 
     /// Completes `options`, which have the columns.

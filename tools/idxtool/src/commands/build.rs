@@ -3,7 +3,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use colordex::{Builder, Options, Summary};
-use colordex_input::Reader;
+use colordex_input::{Reader, Roles};
 
 use crate::building::{Flags, report, report_text};
 use crate::progress::Meter;
@@ -97,35 +97,30 @@ fn build(args: &Args, input: colordex_input::Options) -> Result<Summary> {
 }
 
 impl Args {
+    fn roles(&self) -> Roles<'_> {
+        Roles {
+            x: self.x.as_deref(),
+            y: self.y.as_deref(),
+            axes: &self.axis,
+            categories: &self.category,
+            color: &self.color,
+            text: self.text.as_deref(),
+        }
+    }
+
     fn index_options(&self) -> Options {
-        let mut options = self.flags.index_options();
-        if let Some(x) = &self.x {
-            options = options.columns(x, self.y.as_deref(), &self.color[0]);
-        }
-        if let Some(text) = &self.text {
-            options = options.text(text);
-        }
+        let mut options = self.roles().for_builder(self.flags.index_options());
         if self.fold_case {
             options = options.fold_case();
         }
         if self.normalize {
             options = options.normalize();
         }
-        for name in &self.axis {
-            options = options.axis(name);
-        }
-        for name in &self.category {
-            options = options.category(name);
-        }
-        options.color_parts(&self.color)
+        options
     }
 
     fn input_options(&self) -> Result<colordex_input::Options> {
-        let [text, x, y] = [&self.text, &self.x, &self.y].map(Option::as_deref);
-        let mut options = colordex_input::Options::with_text(text, x, y, &self.color[0]);
-        options.columns.axes.extend_from_slice(&self.axis);
-        options.columns.categories = self.category.clone();
-        options.columns.color = self.color.clone();
+        let mut options = self.roles().for_reader();
         options.normalize = self.normalize;
         self.flags.input_options(options, &self.output)
     }
