@@ -8,7 +8,7 @@ use colordex_input::{Reader, Roles};
 use crate::building::{Flags, report, report_text};
 use crate::progress::Meter;
 
-/// Build an index from CSV, JSON, Excel or Parquet
+/// Build an index from CSV, JSON, logs, Excel, Parquet or Arrow
 ///
 /// The index appears whole or not at all: after a failure, an earlier one is as it was.
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ Examples:
   idxtool build src/ -o src.cdx --input-format files --text text --color path")]
 #[command(mut_arg("y_type", |flag| flag.requires("y")))]
 pub struct Args {
-    /// Files or folders, also zip, gzip or zstd (- is standard input)
+    /// Files or folders, also zip, gzip, zstd, bzip2 or xz (- is standard input)
     #[arg(value_name = "INPUT", required = true)]
     inputs: Vec<PathBuf>,
 
