@@ -28,6 +28,15 @@ Run = dict[str, Any]
 PRODUCT = {"grid": "#000000", "line": "#000000", "kd": "#888888"}
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
+# What each family's pictures show, and against what.
+PANELS = (
+    ("bytes a point", "points"),
+    ("reads", "points"),
+    ("pages", "points"),
+    ("reads", "answer"),
+    ("pages", "answer"),
+)
+
 # Its builds alone take a minute, and its structures are far from the product.
 UNTIMED = "boxes in 3D"
 
@@ -187,16 +196,14 @@ def draw_panel(axes: Axes, family: dict[str, list[Run]], unit: str, against: str
     axes.grid(alpha=0.25)
 
 
-def draw_families(
-    runs: Sequence[Run], paper: str, columns: Sequence[tuple[str, str]], picture: str
-) -> None:
+def draw_families(runs: Sequence[Run], paper: str, picture: str) -> None:
     names = list(dict.fromkeys(run["family"] for run in runs if run["name"].startswith(paper)))
-    figure = Figure(figsize=(14, 2.7 * len(names)), layout="constrained")
+    figure = Figure(figsize=(17, 2.7 * len(names)), layout="constrained")
     for name, row in zip(names, figure.subfigures(len(names), 1, squeeze=False)[:, 0], strict=True):
         family = series(runs, name)
         family = {key: family[key] for key in family if key in PRODUCT or key.startswith(paper)}
-        panels = row.subplots(1, len(columns))
-        for axes, (unit, against) in zip(panels, columns, strict=True):
+        panels = row.subplots(1, len(PANELS))
+        for axes, (unit, against) in zip(panels, PANELS, strict=True):
             draw_panel(axes, family, unit, against)
         row.suptitle(name, fontweight="bold", x=0.005, ha="left")
         handles, labels = panels[0].get_legend_handles_labels()
@@ -311,10 +318,8 @@ def main() -> None:
         families = dict.fromkeys(run["family"] for run in load(COUNTS) if "groups" in run)
         save(TIMES, measure("--largest", *(name for name in families if name != UNTIMED)))
     counts = load(COUNTS)
-    sizes = ("bytes a point", "points")
-    pages = [("pages", "points"), ("pages", "answer")]
-    draw_families(counts, "Kaplan", [sizes, ("reads", "points"), *pages], "kaplan.png")
-    draw_families(counts, "Nekrich", [sizes, *pages, ("reads", "answer")], "nekrich.png")
+    draw_families(counts, "Kaplan", "kaplan.png")
+    draw_families(counts, "Nekrich", "nekrich.png")
     draw_decompositions(counts)
     write_page(counts, load(TIMES))
 
