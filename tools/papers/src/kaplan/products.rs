@@ -43,7 +43,7 @@ pub fn chosen_products(rows: &[Row], tuples: &[Vec<usize>]) -> Vec<u32> {
 /// matrix's row changing fastest.
 ///
 /// A *light* column adds one to each product that it takes part in. A column is *heavy* if that
-/// would cost more than its bit in every product, and those columns go to [`dense_products`].
+/// would cost more than its bit in every product, and those columns go to `dense_products`.
 pub fn all_products(matrices: &[&[Row]]) -> Vec<u32> {
     let entries: usize = matrices.iter().map(|matrix| matrix.len()).product();
     // For each column, its rows in each matrix.
