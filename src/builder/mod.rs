@@ -2,6 +2,7 @@
 
 mod intake;
 mod options;
+mod roll_ups;
 mod texts;
 mod write;
 

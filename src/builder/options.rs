@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::roll_ups::RollUpNames;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::{Callback, Progress};
 use crate::layouts::contract::Tuning;
@@ -35,6 +36,7 @@ pub struct Options {
     pub(crate) tuning: Tuning,
     /// Whether the block comes from an old index, which had fewer points.
     inherits_block: bool,
+    roll_ups: RollUpNames,
     zone: Option<Zone>,
     /// How the tools read the rows.
     pub(crate) reading: Settings,
@@ -59,6 +61,7 @@ impl Default for Options {
             inherits_block: false,
             layout: None,
             tuning: Tuning::default(),
+            roll_ups: RollUpNames::default(),
             zone: None,
             reading: Settings::default(),
             shards: None,
@@ -147,6 +150,20 @@ impl Options {
         Options { tuning: Tuning { leaf: Some(points), ..self.tuning }, ..self }
     }
 
+    /// Asks for a *roll-up* of some axes and categories: a smaller copy of the points, which makes
+    /// distinct counts on just those columns faster. It takes [`Layout::Kd`], which also chooses
+    /// some roll-ups by itself. No roll-up changes an answer.
+    pub fn roll_up(mut self, columns: &[impl AsRef<str>]) -> Self {
+        self.roll_ups.named.push(columns.iter().map(|name| name.as_ref().into()).collect());
+        self
+    }
+
+    /// Keeps no roll-ups but those that [`roll_up`](Self::roll_up) names.
+    pub fn no_roll_ups(mut self) -> Self {
+        self.roll_ups.is_named_only = true;
+        self
+    }
+
     /// Writes a folder of `count` files that split the colors, in place of one file.
     pub fn shards(self, count: u32) -> Self {
         Options { shards: Some(count), ..self }
@@ -200,8 +217,8 @@ impl Options {
         }
         let (plane, more_axes) = old.axes.split_at(old.axes.len().min(2));
         let layout = self.layout.or(Layout::of(old));
-        let own = self.tuning;
-        let kept = if layout == Layout::of(old) { tuning } else { self.tuning };
+        let own = self.tuning.clone();
+        let kept = if layout == Layout::of(old) { tuning } else { Tuning::default() };
         let zone = settings.0.extract_if(.., |(name, _)| name == Settings::ZONE).last();
         Ok(Options {
             plane: Some(names(plane)),
@@ -212,6 +229,7 @@ impl Options {
             folds_case: old.text.as_ref().is_some_and(|text| text.folds_case),
             normalizes: self.normalizes || old.text.as_ref().is_some_and(|text| text.normalizes),
             layout,
+            roll_ups: self.roll_ups.clone().or_those_of(&kept, old),
             inherits_block: own.block.is_none(),
             tuning: Tuning {
                 block: own.block.or(kept.block),
@@ -226,12 +244,14 @@ impl Options {
         })
     }
 
-    /// The tuning for one file. A grid that has outgrown an inherited block takes the default: the
-    /// least block that fits would give it the largest matrix that there can be.
+    /// The tuning for one file, given the columns as its layout sees them. A grid that has outgrown
+    /// an inherited block takes the default: the least block that fits would give it the largest
+    /// matrix that there can be.
     pub(super) fn tuning_for(&self, schema: &FileSchema) -> Tuning {
         let is_inherited = self.inherits_block && Layout::of(schema) == Some(Layout::Grid);
         let least = if is_inherited { schema.points.div_ceil(layouts::MAX_SLABS) } else { 0 };
-        Tuning { block: self.tuning.block.filter(|&block| block >= least), ..self.tuning }
+        let block = self.tuning.block.filter(|&block| block >= least);
+        self.roll_ups.tune(Tuning { block, ..self.tuning.clone() }, schema, self.text.is_some())
     }
 
     /// Tells the callback of work outside the passes. Fails if it cancels the build.
@@ -250,6 +270,7 @@ impl Options {
         let ordered = axes.len() + usize::from(self.text.is_some());
         self.check(ordered).map_err(invalid)?;
         let is_general = !self.categories.is_empty()
+            || !self.roll_ups.named.is_empty()
             || if self.text.is_some() { ordered > 2 } else { !self.more_axes.is_empty() };
         let asked = self.layout.or(is_general.then_some(Layout::GENERAL));
         let layout = layouts::choose(asked, ordered, self.categories.len(), &self.tuning);
@@ -259,7 +280,7 @@ impl Options {
             normalizes: self.normalizes,
             rows: 0,
         };
-        Ok(FileSchema {
+        let schema = FileSchema {
             layout: layout.map_err(invalid)?.into(),
             points: 0,
             axes,
@@ -267,7 +288,9 @@ impl Options {
             color: Field { name: self.color.join(","), kind: ColorKind::Empty, missing: 0 },
             parts: fields(if self.color.len() > 1 { &self.color } else { &[] }, ColorKind::Empty),
             text: self.text.clone().map(text),
-        })
+        };
+        self.roll_ups.check(&schema).map_err(invalid)?;
+        Ok(schema)
     }
 
     fn plane(&self) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! What can be spilled and sorted.
 
-use std::ops::Sub;
+use std::hash::Hash;
+use std::ops::{Rem, Sub};
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
@@ -30,7 +31,9 @@ impl<W: Word, const N: usize> Record for [W; N] {
 }
 
 /// An unsigned integer of 32, 64 or 128 bits.
-pub(crate) trait Word: Plain + Ord + Sub<Output = Self> + From<u32> + Into<u128> {
+pub(crate) trait Word:
+    Plain + Ord + Hash + Sub<Output = Self> + Rem<Output = Self> + From<u32> + Into<u128>
+{
     const MAX: Self;
 
     /// A word and a tag that breaks its ties. It is one machine integer if one is wide enough, so

@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use colordex_format::SegmentWriter;
 use zerocopy::IntoBytes;
@@ -62,6 +63,46 @@ impl<T: Plain> Stream<T> {
             }
         }
         Ok(())
+    }
+
+    /// The values at some `positions`. Only their blocks are read.
+    pub(crate) fn read(&self, positions: Range<u64>) -> Result<Vec<T>> {
+        let mut found = Vec::new();
+        let mut values = Vec::new();
+        let mut start = 0;
+        for block in &self.blocks {
+            let end = start + (block.len() / size_of::<T>()) as u64;
+            let wanted = positions.start.max(start)..positions.end.min(end);
+            if !wanted.is_empty() {
+                load(block, &mut values)?;
+                found.extend(
+                    &values[(wanted.start - start) as usize..(wanted.end - start) as usize],
+                );
+            }
+            start = end;
+        }
+        Ok(found)
+    }
+
+    /// Copies of the values, `len` at a time but for the last. It keeps the stream.
+    pub(crate) fn chunks(&self, len: usize) -> impl FnMut() -> Result<Option<Vec<T>>> {
+        let mut blocks = self.blocks.iter();
+        let mut values = Vec::new();
+        let mut taken = 0;
+        move || {
+            let mut chunk = Vec::with_capacity(len);
+            while chunk.len() < len {
+                if taken == values.len() {
+                    let Some(block) = blocks.next() else { break };
+                    load(block, &mut values)?;
+                    taken = 0;
+                }
+                let more = &values[taken..values.len().min(taken + len - chunk.len())];
+                chunk.extend_from_slice(more);
+                taken += more.len();
+            }
+            Ok(Some(chunk).filter(|chunk| !chunk.is_empty()))
+        }
     }
 
     /// Calls `visit` on each block, and gives its space back.

@@ -1,7 +1,8 @@
 //! The layouts, each in a folder with its build, query, inspection and verification.
-//! They know [`contract`], and all but `kd` build on `ranks`. None knows another,
+//! They know [`contract`] and `binning`, and all but `kd` build on `ranks`. None knows another,
 //! and this file knows them all.
 
+mod binning;
 pub(crate) mod contract;
 mod grid;
 mod kd;

@@ -58,6 +58,8 @@ pub struct Inspection {
     pub description: Option<Description>,
     /// The layout's parameters; none if the file does not open.
     pub parameters: Vec<(&'static str, u64)>,
+    /// The names of each roll-up's columns, and the number of its points.
+    pub roll_ups: Vec<(String, u64)>,
     /// Why the file does not open.
     pub problem: Option<Error>,
     /// The files that a folder lists, each with what can be read of it.
@@ -126,6 +128,7 @@ fn inspect_folder(folder: &Path) -> Result<Inspection> {
         header,
         description: index.as_ref().ok().map(describe),
         parameters: Vec::new(),
+        roll_ups: Vec::new(),
         problem: index.err(),
         shards: files.map(|path| (path.clone(), inspect_file(&path).ok())).collect(),
     })
@@ -139,15 +142,14 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
     };
     let header = container.header().clone();
     let description = read_schema(&container).ok().map(describe);
-    let (parameters, unopened) = match Shard::open(container, Method::default()) {
-        Ok(shard) => (shard.parameters(), None),
-        Err(error) => (Vec::new(), Some(error)),
-    };
+    let shard = Shard::open(container, Method::default());
+    let roll_ups = shard.iter().flat_map(|shard| shard.structure.roll_ups());
     Ok(Inspection {
         header,
         description,
-        parameters,
-        problem: problem.map(Error::from).or(unopened),
+        parameters: shard.iter().flat_map(Shard::parameters).collect(),
+        roll_ups: roll_ups.map(|(name, points)| (name.into(), points)).collect(),
+        problem: problem.map(Error::from).or(shard.err()),
         shards: Vec::new(),
     })
 }

@@ -53,7 +53,10 @@ impl<'a> Selection<'a> {
 
     /// The number of different colors.
     pub fn distinct(&self) -> Result<u64> {
-        distinct(self.shards, &self.regions)
+        share_sum(self.shards.len(), |at| {
+            let work = &mut Explanation::default();
+            Ok(self.shards[at].structure.distinct(&self.regions[at], Goal::EXACT, work)?.low)
+        })
     }
 
     /// The number of different colors, or `limit` if that is less. It stops as soon as it knows.
@@ -175,16 +178,6 @@ impl<'a> Selection<'a> {
         let parts: Vec<_> = self.shards.iter().zip(self.regions.iter().cloned()).collect();
         Concatenation { parts: parts.into_iter(), list, items: None }
     }
-}
-
-/// The number of different colors in each shard's region, of which no two shards share any.
-pub(super) fn distinct(shards: &[Shard], regions: &[Region]) -> Result<u64> {
-    share_sum(shards.len(), |at| {
-        Ok(shards[at]
-            .structure
-            .distinct(&regions[at], Goal::EXACT, &mut Explanation::default())?
-            .low)
-    })
 }
 
 /// One shard's listing after another, up to the first error.

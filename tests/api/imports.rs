@@ -98,7 +98,8 @@ fn imports_lead_up_the_architecture_page_and_from_no_layout_to_another() {
     for (from, to) in imports(&source) {
         assert!(row(&from) >= row(&to), "{from:?} imports {to:?}");
         if let [layouts, name] = &to[..] {
-            let is_shared = layouts != "layouts" || name == "contract" || name == "ranks";
+            let is_shared =
+                layouts != "layouts" || ["contract", "binning", "ranks"].contains(&&**name);
             assert!(is_shared, "{from:?} imports {to:?}");
         }
     }

@@ -154,7 +154,7 @@ fn a_category_soon_stops_cutting_leaves() {
         1,
         &mut Rng::with_seed(8),
     );
-    let index = table.build(kd(32)).index;
+    let index = table.build(kd(32).no_roll_ups()).index;
     let work = index.select(&Query::all().is("c1", 2)).unwrap().explain().unwrap();
     assert!(work.distinct == 1 && work.nodes < 40 && work.lists == 0, "{work:?}");
 }

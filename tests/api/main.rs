@@ -2,6 +2,7 @@
 
 mod additions;
 mod bins;
+mod bins_in_one_pass;
 mod budget;
 mod columns;
 mod explain;
@@ -12,6 +13,7 @@ mod line;
 mod oracle;
 mod patches;
 mod ranges;
+mod roll_ups;
 mod sets;
 mod shapes;
 mod shards;

@@ -205,8 +205,13 @@ impl Table {
 
     /// Checks each bin's count, and that each point with values lies in exactly one bin.
     pub fn check_bins(&self, index: &Index, ask: &Ask, columns: &[usize]) {
+        self.check_buckets(index, ask, columns, 3);
+    }
+
+    /// The same with so many buckets on an axis.
+    pub fn check_buckets(&self, index: &Index, ask: &Ask, columns: &[usize], buckets: u32) {
         let by = |&column: &usize| match column < self.axes {
-            true => By::axis(&name(column), Step::Equal(3)),
+            true => By::axis(&name(column), Step::Equal(buckets)),
             false => By::category(&name(column)),
         };
         let selection = index.select(&self.query(ask)).unwrap();

@@ -77,6 +77,12 @@ def parse_ranges(axis, text):
     return [(low, high)]
 
 
+def parse_question(text):
+    """The form of the answer, and the condition on each column by name."""
+    form, *words = text.split()
+    return form, dict(zip(words[::2], words[1::2], strict=True))
+
+
 def parse_answer(index, form, text):
     if form == "Points":
         return Counter(parse_point(index, item) for item in text.split())
@@ -112,7 +118,7 @@ def ask_ranks(index, asked):
     return {"Points": points, "Count": len(points), "Colors": colors, "Distinct": distinct}
 
 
-def ask_kd(index, asked):
+def parse_conditions(index, asked):
     conditions = {}
     for i, axis in enumerate(index.axes):
         if asked.get(axis.name, "..") != "..":
@@ -122,6 +128,11 @@ def ask_kd(index, asked):
         if category.name in asked:
             labels = [parse_label(category, text) for text in asked[category.name].split("|")]
             conditions[len(index.axes) + k] = index.among(k, labels)
+    return conditions
+
+
+def ask_kd(index, asked):
+    conditions = parse_conditions(index, asked)
     return {
         "Points": list(index.points(conditions)),
         "Count": index.count(conditions),
@@ -152,7 +163,6 @@ class AnswersTest(unittest.TestCase):
             if isinstance(shards[0], TextIndex):
                 continue  # test_text.py asks these.
             for question, text in answers.items():
-                form, *words = question.split()
-                asked = dict(zip(words[::2], words[1::2], strict=True))
+                form, asked = parse_question(question)
                 expected = parse_answer(shards[0], form, text)
                 self.assertEqual(answer(shards, form, asked), expected, (name, question))

@@ -6,7 +6,8 @@ import unittest
 
 from container import read_container
 from fields import Cursor, FormatError
-from kd import BITMAP, LIST, NO_SET, KdIndex
+from forest import BITMAP, LIST, NO_SET
+from kd import KdIndex
 from schema import Column, read_text_key, split_color
 from test_answers import FIXTURES, fixtures, layouts
 

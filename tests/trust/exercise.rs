@@ -53,27 +53,29 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
 /// For each kind of question, whether its answers agree. On a sound file all are `Ok(true)`.
 pub fn ask_everything(path: &Path, index: &Index, rectangles: &[Rect]) -> Vec<Result<bool, Error>> {
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
-    let mut outcomes = vec![ask_bins(index), ask_categories(index), ask_text(index)];
+    let mut outcomes = vec![ask_bins(index, &others[1]), ask_categories(index), ask_text(index)];
     outcomes.extend(shapes(index).iter().map(|query| ask_shape(index, query)));
     outcomes.extend(rectangles.iter().map(|&rect| is_consistent(index, &others, &rect.into())));
+    // A range of y alone is what a fixture's roll-up is for.
+    let strips = rectangles.iter().take(2).map(|rect| rect.x::<Value>(..));
+    outcomes.extend(strips.map(|rect| is_consistent(index, &others, &rect.into())));
     outcomes
 }
 
-/// Whether no bin has more colors than the whole.
-fn ask_bins(index: &Index) -> Result<bool, Error> {
+/// Whether the bins are those of a `scan`, which takes a query for each.
+fn ask_bins(index: &Index, scan: &Index) -> Result<bool, Error> {
     let schema = index.schema()?;
-    let all = index.select(&Query::all())?;
     let by_axis = |axis: &Column<Value>| By::axis(&axis.name, Step::Equal(2));
     let mut ways = vec![Vec::from_iter(schema.axes.iter().take(2).map(by_axis))];
     ways.extend(schema.axes.iter().skip(2).map(|axis| vec![by_axis(axis)]));
     ways.extend(schema.categories.iter().map(|category| vec![By::category(&category.name)]));
-    let mut most = 0;
+    let mut agrees = true;
     for by in ways.iter().filter(|by| !by.is_empty()) {
-        for bin in all.bins(by)? {
-            most = bin?.distinct.max(most);
-        }
+        let bins =
+            |index: &Index| index.select(&Query::all())?.bins(by)?.collect::<Result<Vec<_>, _>>();
+        agrees &= bins(index)? == bins(scan)?;
     }
-    Ok(most <= all.distinct()?)
+    Ok(agrees)
 }
 
 /// Whether the greatest value of each category has as many points as are listed.

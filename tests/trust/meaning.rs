@@ -2,7 +2,7 @@
 
 use colordex::{ErrorKind, Index, Layout};
 
-use crate::cases::{Case, Kind, WITH_PATCHES};
+use crate::cases::{Case, Kind, WITH_PATCHES, WITH_ROLL_UPS};
 use crate::forge::Forgery;
 use crate::{Scratch, forgery_of};
 
@@ -86,6 +86,23 @@ fn a_kd_tree_is_checked_against_its_points() {
     provoke(&kd, "category.1", &["no value of its type"]);
     provoke(&kd, "colors", &["no value of its type"]);
     provoke(&kd, "schema", &["points have no color"]);
+}
+
+#[test]
+fn a_roll_up_is_checked_against_the_full_forest() {
+    let kd = forgery_of(WITH_ROLL_UPS);
+    let differs = "not those of the full forest";
+    let in_directory = [
+        "does not fit the columns",
+        "impossible counts",
+        "counts of its root",
+        "goes on after",
+        differs,
+    ];
+    provoke(&kd, "kd.roll-ups", &in_directory);
+    provoke(&kd, "kd.0.keys", &["another box", differs]);
+    provoke(&kd, "kd.0.nodes", &["node # has # colors"]);
+    provoke(&kd, "kd.keys", &[differs]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Files of version 1 keep their answers, and each kind of file that cannot be read says why.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -7,7 +8,9 @@ use colordex::internals::decode_segment;
 use colordex::{Addition, ErrorKind, Index, Options, Rect};
 use colordex_format::{Container, Writer};
 
-use crate::cases::{FOLDERS, RECTANGLES, WITH_SETTINGS, fixture, fixtures, folder_named};
+use crate::cases::{
+    FOLDERS, RECTANGLES, WITH_ROLL_UPS, WITH_SETTINGS, fixture, fixtures, folder_named,
+};
 use crate::forge::{REQUIRED_FEATURES, VERSION};
 use crate::{Scratch, forgery_of};
 
@@ -23,13 +26,16 @@ fn every_fixture_gives_its_committed_answers() {
         assert_eq!(answers.lines().count(), questions.len());
         let mut matrix_entries = 0;
         let mut sets = 0;
+        let mut roll_ups = BTreeSet::new();
         for (line, question) in answers.lines().zip(questions) {
             let answer = question.ask(&index).unwrap();
             assert_eq!(format!("{}\t{answer}", question.text), line, "{}", case.name);
             let work = index.select(&question.asked).unwrap().explain().unwrap();
             matrix_entries += work.matrix_entries;
             sets += work.sets;
+            roll_ups.extend(work.roll_ups);
         }
+        assert_eq!(roll_ups.len(), if case.name == WITH_ROLL_UPS { 3 } else { 0 });
         let is_indexed = !case.name.starts_with("line") && !case.name.ends_with("no-rows");
         let used = if case.kind.is_kd() { sets } else { matrix_entries };
         assert!(case.kind.is_text() || (used > 0) == is_indexed, "{}", case.name);

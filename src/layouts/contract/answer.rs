@@ -20,6 +20,9 @@ pub struct Explanation {
     pub bytes_read: u64,
     /// The colored emptiness queries that went to a structure of their own.
     pub probes: u64,
+    /// The roll-ups that answered in place of all the points, each as the names of its columns with
+    /// commas between them. Shards may use different ones.
+    pub roll_ups: Vec<String>,
     /// The nodes of a k-d tree that were visited.
     #[doc(hidden)]
     pub nodes: u64,

@@ -3,12 +3,14 @@
 mod answer;
 mod rows;
 mod spool;
+mod tuning;
 mod verify;
 
 pub use answer::Explanation;
 pub(crate) use answer::{Bounds, Goal};
 pub(crate) use rows::{ColorIds, Keyed, Rows};
 pub(crate) use spool::{Extent, MISSING, Spool};
+pub(crate) use tuning::{Columns, Tuning};
 pub(crate) use verify::{Recount, both, verify_extent};
 
 use std::io::Write;
@@ -19,23 +21,11 @@ use colordex_format::Container;
 use crate::batches::or_error;
 use crate::dictionary::Colors;
 use crate::error::Result;
-use crate::region::Region;
+use crate::region::{KeyRange, Region};
 use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{ColorId, Counts};
 use crate::values::FileSchema;
-
-/// The options that shape a layout. Each layout takes some, and chooses what is not set.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tuning {
-    pub(crate) block: Option<u32>,
-    pub(crate) fanout: Option<u32>,
-    pub(crate) leaf: Option<u32>,
-    /// The grid's floor, where a test or a benchmark fixes it.
-    pub(crate) floor: Option<u32>,
-    /// The grid's witness cap, likewise.
-    pub(crate) witness_cap: Option<u8>,
-}
 
 /// A file whose layout is to be opened.
 #[derive(Clone, Copy)]
@@ -94,6 +84,16 @@ pub(crate) const PIECE: usize = 2048;
 /// Takes such rows. It may change them.
 pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 
+/// The buckets of one column: ascending ranges that do not overlap. There is at least one.
+pub(crate) struct Bucketing {
+    pub(crate) column: usize,
+    pub(crate) buckets: Vec<KeyRange>,
+}
+
+/// Adds a number of colors to a bin, given by its bucket in the first column and in the second, or
+/// 0 if there is no second. Any thread may call it.
+pub(crate) type AddToBin<'a> = dyn Fn([u32; 2], u64) + Sync + 'a;
+
 /// An open layout.
 ///
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
@@ -105,6 +105,12 @@ pub(crate) trait Structure: Send + Sync {
 
     /// The number of points in `region`.
     fn count(&self, region: &Region) -> Result<u64>;
+
+    /// Counts the colors of `region` in each bin of one or two columns, whose buckets replace the
+    /// region's own conditions there. False if it has no quicker way than a query for each bin.
+    fn bins(&self, _: &Region, _: &[Bucketing], _: &AddToBin<'_>) -> Result<bool> {
+        Ok(false)
+    }
 
     /// The colors in `region` as sets, in the layout's own ids.
     ///
@@ -141,6 +147,11 @@ pub(crate) trait Structure: Send + Sync {
 
     /// The parameters that the layout was built with, by name.
     fn parameters(&self) -> Vec<(&'static str, u64)>;
+
+    /// The name and the number of points of each roll-up.
+    fn roll_ups(&self) -> Vec<(&str, u64)> {
+        Vec::new()
+    }
 
     /// Writes a segment's contents as text. False if the segment is not one of the layout's.
     fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool>;

@@ -21,7 +21,7 @@ pub(crate) use segments::geometry::MAX_SLABS;
 use std::io::Write;
 
 use super::contract::{Bounds, Explanation, File, Goal, Structure, Tuning};
-use super::ranks::{self, RankStructure};
+use super::ranks::{self, BinReader, RankStructure};
 use crate::batches::Batches;
 use crate::error::Result;
 use crate::succinct::space::{ColorId, Point, Window};
@@ -50,6 +50,10 @@ impl RankStructure for Grid {
 
     fn point_colors(&self, window: Window) -> Result<Batches<'_, ColorId>> {
         Ok(self.list_point_colors(window))
+    }
+
+    fn bin_reader(&self) -> Option<&dyn BinReader> {
+        Some(self as &dyn BinReader).filter(|_| !self.method.is_scan())
     }
 
     fn tile(&self) -> u32 {

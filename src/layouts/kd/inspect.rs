@@ -2,36 +2,70 @@
 
 use std::io::Write;
 
-use super::segments::node::{Link, Node};
+use super::segments::node::Node;
+use super::segments::roll_up::{self, Grouping, RollUp};
 use super::segments::scale::Scale;
-use super::segments::{Forest, HEAD, IDS, KEYS, NODES, SETS, Tree};
-use crate::error::{Result, emit, ensure};
+use super::segments::{Forest, HEAD, IDS, Kd, Tree};
+use crate::error::{Result, emit};
 
-pub(super) fn parameters(forest: &Forest) -> Vec<(&'static str, u64)> {
+pub(super) fn parameters(Kd { full, .. }: &Kd) -> Vec<(&'static str, u64)> {
     vec![
-        ("leaf", forest.leaf.into()),
-        ("trees", forest.trees.len() as u64),
-        ("nodes", forest.node_count()),
+        ("leaf", full.leaf.into()),
+        ("trees", full.trees.len() as u64),
+        ("nodes", full.node_count()),
     ]
 }
 
 /// False if `name` is not a segment of the layout.
-pub(super) fn segment(forest: &Forest, name: &str, out: &mut dyn Write) -> Result<bool> {
+pub(super) fn segment(kd: &Kd, name: &str, out: &mut dyn Write) -> Result<bool> {
     match name {
         HEAD => {
-            emit!(out, "leaf {}", forest.leaf);
-            for (column, Scale { least, unit, codes, .. }) in forest.scales.iter().enumerate() {
+            emit!(out, "leaf {}", kd.full.leaf);
+            for (column, Scale { least, unit, codes, .. }) in kd.full.scales.iter().enumerate() {
                 emit!(
                     out,
                     "column {column}: {codes} codes from the key {least} in steps of {unit}"
                 );
             }
-            for (number, Tree { points, colors, root, .. }) in forest.trees.iter().enumerate() {
-                emit!(out, "tree {number}: {points} points, {colors} colors, root {root}");
-            }
+            trees(&kd.full, out)?;
         }
-        IDS => forest.ids.decode(out, |key| format!("tree {} color {}", key >> 32, key as u32))?,
-        NODES => {
+        IDS => kd.ids.decode(out, |key| format!("tree {} color {}", key >> 32, key as u32))?,
+        roll_up::SEGMENT if kd.roll_ups.segment.is_some() => roll_ups(kd, out)?,
+        _ => {
+            for forest in kd.forests() {
+                if forest_segment(forest, name, out)? {
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn trees(forest: &Forest, out: &mut dyn Write) -> Result<()> {
+    for (number, Tree { points, colors, root, .. }) in forest.trees.iter().enumerate() {
+        emit!(out, "tree {number}: {points} points, {colors} colors, root {root}");
+    }
+    Ok(())
+}
+
+fn roll_ups(kd: &Kd, out: &mut dyn Write) -> Result<()> {
+    emit!(out, "automatic {}", kd.roll_ups.is_automatic);
+    for (number, RollUp { name, grouping, forest, .. }) in kd.roll_ups.iter().enumerate() {
+        let Grouping { thinned, is_named, .. } = grouping;
+        emit!(out, "roll-up {number}: {name:?}, {}", if *is_named { "named" } else { "chosen" });
+        if let Some((axis, grains)) = thinned {
+            emit!(out, "column {axis}: grains of {} codes from {}", grains.width, grains.edge);
+        }
+        trees(forest, out)?;
+    }
+    Ok(())
+}
+
+fn forest_segment(forest: &Forest, name: &str, out: &mut dyn Write) -> Result<bool> {
+    match name {
+        _ if name == forest.names.nodes => {
             emit!(out, "node points colors set link box");
             each_node(forest, |_, number, node| {
                 let set = node.set().map_or("none".into(), |(form, at)| format!("{form:?}({at})"));
@@ -46,7 +80,7 @@ pub(super) fn segment(forest: &Forest, name: &str, out: &mut dyn Write) -> Resul
                 Ok(())
             })?;
         }
-        SETS => {
+        _ if name == forest.names.sets => {
             emit!(out, "node ids");
             each_node(forest, |tree, number, node| {
                 if let Some(set) = forest.set(tree, node) {
@@ -55,7 +89,7 @@ pub(super) fn segment(forest: &Forest, name: &str, out: &mut dyn Write) -> Resul
                 Ok(())
             })?;
         }
-        KEYS => {
+        _ if name == forest.names.keys => {
             emit!(out, "node id codes");
             each_node(forest, |tree, number, node| {
                 if node.is_leaf() { points(forest, tree, number, node, out) } else { Ok(()) }
@@ -89,23 +123,11 @@ fn points(
     Ok(())
 }
 
-/// Visits each node before its children.
 fn each_node(
     forest: &Forest,
     mut visit: impl FnMut(&Tree, u64, Node<'_>) -> Result<()>,
 ) -> Result<()> {
     let mut left = forest.node_count();
-    for tree in &forest.trees {
-        let mut stack = vec![u64::from(tree.root)];
-        while let Some(number) = stack.pop() {
-            ensure!(forest.nodes, left > 0, "a node is reached along more than one path");
-            left -= 1;
-            let node = forest.node(number)?;
-            visit(tree, number, node)?;
-            if let Link::Children(first) = node.link() {
-                stack.extend([first + 1, first]);
-            }
-        }
-    }
-    Ok(())
+    let mut walk = |tree| forest.each_node(tree, &mut left, |at, node| visit(tree, at, node));
+    forest.trees.iter().try_for_each(&mut walk)
 }

@@ -6,6 +6,9 @@
 //! the points of a cut leaf are tested by vector. Frequent colors are soon all seen, and a tier's
 //! bitset stays in the cache.
 //!
+//! That *full forest* suits a query that bounds every column. For one that bounds a few, such as a
+//! range of time, a file may have *roll-ups*: smaller forests over those columns alone.
+//!
 //! Space is linear. On d axes a query cuts O(n^(1 - 1/d)) points, and reads about as many ids more.
 
 mod build;
@@ -20,20 +23,21 @@ pub(super) use segments::MAX_LEAF;
 use std::io::Write;
 
 use super::contract::{
-    Bounds, Explanation, File, Goal, Listing, Piece, Structure, Tuning, Visitor,
+    AddToBin, Bounds, Bucketing, Columns, Explanation, File, Goal, Listing, Piece, Structure,
+    Tuning, Visitor,
 };
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::region::Region;
 use crate::succinct::ColorSet;
 use crate::succinct::space::ColorId;
-use segments::Forest;
+use segments::Kd;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
-    Ok(Box::new(Forest::open(file)?))
+    Ok(Box::new(Kd::open(file)?))
 }
 
-impl Structure for Forest {
+impl Structure for Kd {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
         query::distinct(self, region, goal, work)
     }
@@ -42,13 +46,20 @@ impl Structure for Forest {
         query::count(self, region)
     }
 
-    /// Each tree is a partition.
+    fn bins(&self, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<bool> {
+        if self.full.method.is_scan() {
+            return Ok(false);
+        }
+        query::bins(self, region, by, add).map(|()| true)
+    }
+
+    /// Each tree that has colors is a partition.
     fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>> {
         query::color_sets(self, region)
     }
 
     fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {
-        let tree = &self.trees[partition];
+        let tree = self.full.colored_trees().nth(partition).expect("a tree for each set");
         let mut cursor = KeyCursor::default();
         Box::new(set.to_vec().into_iter().map(move |id| self.color(tree, id.0, &mut cursor)))
     }
@@ -67,15 +78,25 @@ impl Structure for Forest {
     }
 
     fn tuning(&self) -> Tuning {
-        Tuning { leaf: Some(self.leaf), ..Tuning::default() }
+        let named = self.roll_ups.iter().filter(|it| it.grouping.is_named);
+        Tuning {
+            leaf: Some(self.full.leaf),
+            roll_ups: named.map(|it| it.grouping.columns).collect(),
+            not_rolled_up: if self.roll_ups.is_automatic { Columns(0) } else { Columns::ALL },
+            ..Tuning::default()
+        }
     }
 
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>> {
-        Ok(self.scales[axis].extent())
+        Ok(self.full.scales[axis].extent())
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {
         inspect::parameters(self)
+    }
+
+    fn roll_ups(&self) -> Vec<(&str, u64)> {
+        self.roll_ups.iter().map(|it| (&*it.name, it.points)).collect()
     }
 
     fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool> {

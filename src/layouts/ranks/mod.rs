@@ -5,6 +5,7 @@
 //! nothing of types or ties, and share the range tree, which counts the points in a window.
 
 mod axis;
+mod bins;
 mod build;
 mod by_color;
 mod color_column;
@@ -18,4 +19,4 @@ mod structure;
 pub(super) use build::{Ranking, rank};
 pub(super) use color_column::ColorColumn;
 pub(super) use ranked::open;
-pub(super) use structure::{RankStructure, colors_of};
+pub(super) use structure::{BinReader, Numbering, RankStructure, colors_of};

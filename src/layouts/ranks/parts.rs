@@ -133,6 +133,13 @@ impl Parts {
         Ok(())
     }
 
+    /// The least window that holds them all.
+    pub(super) fn hull(&self) -> Option<Window> {
+        let around = |a: Span, b: Span| Span { start: a.start.min(b.start), end: a.end.max(b.end) };
+        let windows = self.0.iter().map(|part| part.window);
+        windows.reduce(|a, b| Window { x: around(a.x, b.x), y: around(a.y, b.y) })
+    }
+
     /// The window, if the region is exactly one.
     pub(super) fn only(&self) -> Option<Window> {
         match self.0[..] {

@@ -5,6 +5,7 @@ use std::iter;
 use std::sync::Arc;
 
 use super::axis::{Axis, SEGMENTS};
+use super::bins::{RankBins, Windows};
 use super::color_column::ColorColumn;
 use super::color_listing::ColorListing;
 use super::parts::{Part, Parts};
@@ -14,8 +15,10 @@ use crate::batches::{Batches, batches, flatten, or_error};
 use crate::cores::{share, share_sum};
 use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
+use crate::layouts::binning;
 use crate::layouts::contract::{
-    Bounds, Explanation, File, Goal, Listing, PIECE, Piece, Structure, Tuning, Visitor, both,
+    AddToBin, Bounds, Bucketing, Explanation, File, Goal, Listing, PIECE, Piece, Structure, Tuning,
+    Visitor, both,
 };
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
@@ -57,21 +60,6 @@ struct Ranked {
 impl Ranked {
     fn count_in(&self, window: Window) -> Result<u64> {
         if self.axes.len() == 2 { self.range_tree.count(window) } else { Ok(window.x.len().into()) }
-    }
-
-    fn parts(&self, region: &Region) -> Result<Parts> {
-        Parts::new(region, &self.axes, self.counts.points, self.inner.tile())
-    }
-
-    fn points_of(&self, part: Part) -> Batches<'_, Point> {
-        let listed = self.count_in(part.window).and_then(|count| match &part.filter {
-            // The range tree tells of an empty window at once,
-            // where a layout may have to search it.
-            _ if count == 0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
-            None => self.inner.points(part.window),
-            Some(filter) => Ok(filter.apply(&self.axes, self.inner.points(part.window)?)),
-        });
-        or_error(listed)
     }
 
     /// With repeats, and the id for no color.
@@ -164,6 +152,27 @@ impl Ranked {
     }
 }
 
+impl Windows for Ranked {
+    fn sets(&self) -> &ColorSets {
+        &self.sets
+    }
+
+    fn parts(&self, region: &Region) -> Result<Parts> {
+        Parts::new(region, &self.axes, self.counts.points, self.inner.tile())
+    }
+
+    fn points_of(&self, part: Part) -> Batches<'_, Point> {
+        let listed = self.count_in(part.window).and_then(|count| match &part.filter {
+            // The range tree tells of an empty window at once,
+            // where a layout may have to search it.
+            _ if count == 0 => Ok(Box::new(iter::empty()) as Batches<'_, Point>),
+            None => self.inner.points(part.window),
+            Some(filter) => Ok(filter.apply(&self.axes, self.inner.points(part.window)?)),
+        });
+        or_error(listed)
+    }
+}
+
 type Counted = Listing<'static, (ColorId, u32)>;
 
 impl Structure for Ranked {
@@ -181,6 +190,11 @@ impl Structure for Ranked {
             Part { window, filter: None } => self.count_in(*window),
             part => self.points_of(part.clone()).map(|batch| Ok(batch?.len() as u64)).sum(),
         })
+    }
+
+    fn bins(&self, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<bool> {
+        let Some(reader) = self.inner.bin_reader() else { return Ok(false) };
+        binning::count(&RankBins::new(self, reader, &self.axes, region, by)?, add).map(|()| true)
     }
 
     /// All colors are one partition, in the file's ids.

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use crate::batches::Batches;
 use crate::error::Result;
+use crate::layouts::binning::Pairs;
 use crate::layouts::contract::{Bounds, Explanation, Goal, Tuning};
 use crate::succinct::space::{ColorId, Point, Window};
 
@@ -23,6 +24,11 @@ pub(crate) trait RankStructure: Send + Sync + 'static {
         self.points(window).map(colors_of)
     }
 
+    /// Its way to read the points for many bins, if that is ever quicker than a query for each.
+    fn bin_reader(&self) -> Option<&dyn BinReader> {
+        None
+    }
+
     /// The side of a *tile*, the smallest square that is worth a question of its own. Tiles start
     /// at its multiples, and two axes have at most a few hundred each.
     fn tile(&self) -> u32;
@@ -35,6 +41,19 @@ pub(crate) trait RankStructure: Send + Sync + 'static {
 
     fn verify(&self) -> Result<()>;
 }
+
+/// What a layout needs beside that to count bins in one pass. It stores the points tile by tile.
+pub(crate) trait BinReader: Sync {
+    /// Each tile that meets `window`, and the number of its points.
+    fn tiles(&self, window: Window) -> Result<Vec<(Window, u32)>>;
+
+    /// Adds the points of `window` to `pairs`, by their bins in `numbering`.
+    fn read(&self, window: Window, numbering: &Numbering<'_>, pairs: &mut Pairs) -> Result<()>;
+}
+
+/// For x and for y: the first rank of each bucket, and what each further bucket adds to the number
+/// of a bin. An axis that is not cut has one bucket.
+pub(crate) type Numbering<'a> = [(&'a [u128], u16); 2];
 
 pub(crate) fn colors_of(points: Batches<'_, Point>) -> Batches<'_, ColorId> {
     Box::new(points.map(|batch| Ok(batch?.iter().map(|point| point.color).collect())))

@@ -91,11 +91,11 @@ impl Parameters {
 
     /// The least that [`choose`](Self::choose) must be told to come to these parameters.
     pub(super) fn tuning(self) -> Tuning {
-        let usual = |tuning| Parameters::choose(self.theorem, &tuning, self.points);
+        let usual = |tuning: &Tuning| Parameters::choose(self.theorem, tuning, self.points);
         let mut tuning = Tuning::default();
         tuning.leaf = Some(self.leaf).filter(|&leaf| leaf != LEAF);
-        tuning.fanout = Some(self.fanout).filter(|&fanout| fanout != usual(tuning).fanout);
-        tuning.block = Some(self.block).filter(|&block| block != usual(tuning).block);
+        tuning.fanout = Some(self.fanout).filter(|&fanout| fanout != usual(&tuning).fanout);
+        tuning.block = Some(self.block).filter(|&block| block != usual(&tuning).block);
         tuning
     }
 

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::Bucket;
+use super::counts::Keys;
 use super::periods::Calendar;
 use super::step::{Step, within_limit};
-use super::{Bucket, Keys};
 use crate::error::{Error, Result};
 use crate::reader::shard::{Shard, extent};
 use crate::region::{ALL_KEYS, KeyRange, Region};

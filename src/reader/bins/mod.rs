@@ -1,9 +1,10 @@
 //! Distinct counts for each bucket of one or two columns.
 //!
 //! The values of an axis's type are numbered in order, and a bucket is a run of those numbers. So
-//! buckets meet without gap or overlap, however their edges were rounded. Each costs one query.
+//! buckets meet without gap or overlap, however their edges were rounded.
 
 mod axis;
+mod counts;
 mod periods;
 mod step;
 
@@ -13,14 +14,14 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use super::conditions::{find_axis, find_category, no_such_axis};
-use super::selection::{Selection, distinct};
-use crate::cores::in_rounds;
+use super::selection::Selection;
 use crate::dictionary::Cursor;
 use crate::error::{Error, Result};
-use crate::region::{ALL_KEYS, KeyRanges, Region};
+use crate::region::ALL_KEYS;
 use crate::succinct::space::ColorId;
 use crate::values::{Color, Value};
 use axis::Axis;
+use counts::{Bins, Cut, Keys};
 use step::within_limit;
 
 /// A column to cut into buckets, for [`Selection::bins`].
@@ -101,67 +102,37 @@ impl Bin {
     }
 }
 
-/// The buckets of one column.
-struct Buckets {
-    column: usize,
-    buckets: Vec<(Bucket, Keys)>,
-}
-
-/// The keys that lie in a bucket.
-enum Keys {
-    Ranges(KeyRanges),
-    /// Each shard that has the category's value, and its id there.
-    Ids(Vec<(usize, u32)>),
-}
-
-impl Keys {
-    fn restrict(&self, column: usize, regions: &mut [Region]) {
-        for (shard, region) in regions.iter_mut().enumerate() {
-            let ranges = match self {
-                Keys::Ranges(ranges) => ranges.clone(),
-                Keys::Ids(ids) => {
-                    let found = ids.binary_search_by_key(&shard, |&(shard, _)| shard).ok();
-                    found.map(|at| i128::from(ids[at].1)).map(|id| id..id + 1).into_iter().collect()
-                }
-            };
-            region.set(column, ranges);
-        }
-    }
-}
-
 impl<'a> Selection<'a> {
     /// Cuts one or two columns into buckets, and counts the different colors in each bin.
     ///
     /// The bins come in order of the first column and then of the second, empty ones included, up
     /// to a million of them. Axes are cut as by [`Index::bins`](crate::Index::bins). Of several
     /// ranges on one, each is cut on its own, without what the earlier ones hold.
+    ///
+    /// In `kd` and the grid, all bins are counted in one pass when the first is taken. That needs
+    /// at most 48 MiB for each thread.
     pub fn bins(&self, by: &[By]) -> Result<impl Iterator<Item = Result<Tally>> + Send + use<'a>> {
-        let columns: Vec<_> = by.iter().map(|by| self.buckets(by)).collect::<Result<_>>()?;
-        let height = match &columns[..] {
+        let (buckets, cuts): (Vec<_>, Vec<_>) =
+            by.iter().map(|by| self.buckets(by)).collect::<Result<_>>()?;
+        let height = match &cuts[..] {
             [_] => 1,
-            [first, second] if first.column != second.column => second.buckets.len(),
+            [first, second] if first.column != second.column => second.keys.len(),
             _ => {
                 return Err(Error::invalid_query(
                     "bins are by one column, or by two different ones",
                 ));
             }
         };
-        let count = within_limit(columns[0].buckets.len() as u128 * height as u128)?;
-        let shards = self.shards;
-        let regions = self.regions.clone();
-        Ok(in_rounds(0..count, 2048, move |at| {
-            let mut regions = regions.clone();
-            let mut buckets = Vec::new();
-            for (column, at) in columns.iter().zip([at / height, at % height]) {
-                let (bucket, keys) = &column.buckets[at];
-                keys.restrict(column.column, &mut regions);
-                buckets.push(bucket.clone());
-            }
-            Ok(Tally { buckets, distinct: distinct(shards, &regions)? })
+        within_limit(cuts[0].keys.len() as u128 * height as u128)?;
+        let bins = Bins { shards: self.shards, regions: self.regions.to_vec(), cuts };
+        Ok(bins.counts().enumerate().map(move |(at, distinct)| {
+            let numbered = buckets.iter().zip([at / height, at % height]);
+            let buckets = numbered.map(|(buckets, at)| buckets[at].clone()).collect();
+            Ok(Tally { buckets, distinct: distinct? })
         }))
     }
 
-    fn buckets(&self, by: &By) -> Result<Buckets> {
+    fn buckets(&self, by: &By) -> Result<(Vec<Bucket>, Cut)> {
         match &by.0 {
             Column::NumberedAxis(axis, step) => self.axis_buckets(*axis, *step),
             Column::NamedAxis(name, step) => {
@@ -171,16 +142,17 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn axis_buckets(&self, axis: usize, step: Step) -> Result<Buckets> {
+    fn axis_buckets(&self, axis: usize, step: Step) -> Result<(Vec<Bucket>, Cut)> {
         let Some(field) = self.schema.axes.get(axis) else {
             return Err(no_such_axis(self.schema, axis, |axis| format!("{axis} has no buckets")));
         };
         let ranges = self.conditions.axes[axis].as_deref().unwrap_or(&[ALL_KEYS]);
         let buckets = Axis::new(field, axis, self.shards)?.cut(ranges, step, &self.zone)?;
-        Ok(Buckets { column: axis, buckets })
+        let (buckets, keys) = buckets.into_iter().unzip();
+        Ok((buckets, Cut { column: axis, keys }))
     }
 
-    fn category_buckets(&self, number: usize) -> Result<Buckets> {
+    fn category_buckets(&self, number: usize) -> Result<(Vec<Bucket>, Cut)> {
         let column = self.schema.layout_axes() + number;
         let mut values = BTreeMap::<_, Vec<_>>::new();
         for (at, (shard, region)) in self.shards.iter().zip(&self.regions).enumerate() {
@@ -195,6 +167,7 @@ impl<'a> Selection<'a> {
             within_limit(values.len() as u128)?;
         }
         let bucket = |(value, ids)| (Bucket::Category(value), Keys::Ids(ids));
-        Ok(Buckets { column, buckets: values.into_iter().map(bucket).collect() })
+        let (buckets, keys) = values.into_iter().map(bucket).unzip();
+        Ok((buckets, Cut { column, keys }))
     }
 }

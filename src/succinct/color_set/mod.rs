@@ -221,6 +221,28 @@ impl ColorSet<'_> {
         }
     }
 
+    /// The number of different colors among `ids`, for a set that is empty and stays so.
+    pub(crate) fn count_new(&mut self, ids: &[u32]) -> u64 {
+        debug_assert_eq!(self.len(), 0);
+        let words = &mut self.bits.words[..];
+        let no_color = self.pool.no_color.0;
+        let mut new = 0;
+        for id in ids.iter().map(|&id| id.min(no_color)) {
+            let word = &mut words[id as usize / 64];
+            new += !*word >> (id % 64) & 1;
+            *word |= 1 << (id % 64);
+        }
+        if ids.len() < words.len() / 4 {
+            for &id in ids {
+                words[id.min(no_color) as usize / 64] = 0;
+            }
+        } else {
+            words.fill(0);
+        }
+        words[no_color as usize / 64] = 1 << (no_color % 64);
+        new
+    }
+
     /// Adds `len` ids, which `id` gives by their index.
     #[inline(always)]
     pub(crate) fn extend_from(&mut self, len: usize, id: impl Fn(usize) -> ColorId) {

@@ -114,6 +114,19 @@ class Sql(unittest.TestCase):
                     self.db.execute("SET TimeZone = 'UTC'")
                     self.assert_same(f"FROM colordex_points({self.path}, true)", "FROM t")
 
+    def test_windows_of_time_count_the_same_with_roll_ups(self):
+        start = "TIMESTAMPTZ '2024-03-25 00:00:00+00'"
+        columns = f"{start} + to_minutes(i) AS t, i % 3 AS kind"
+        self.build(columns, "--x=t", "--category=kind", "--roll-up=t,kind", count=20_000)
+        windows = f"""(
+            SELECT {start} + to_hours(5 * i) AS low, low + to_hours(i % 4 * 9) AS high
+            FROM range(60) r(i))"""
+        self.assert_same(
+            f"SELECT low, colordex_distinct({self.path}, {{t: [low, high], kind: 1}}) FROM {windows}",
+            f"""SELECT low, count(DISTINCT c) FROM {windows}
+                LEFT JOIN t ON t.t BETWEEN low AND high AND kind = 1 GROUP BY low""",
+        )
+
     def test_bounds_of_another_type_than_the_axis(self):
         self.build(
             "TIMESTAMPTZ '2024-03-29 00:00:00+00' + to_hours(i % 99) AS at, i / 8 AS v",

@@ -190,6 +190,9 @@ impl Index {
         ] {
             fields.set_item(name, count)?;
         }
+        if !work.roll_ups.is_empty() {
+            fields.set_item("roll_up", work.roll_ups.join("; "))?;
+        }
         Ok(fields)
     }
 

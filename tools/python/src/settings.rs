@@ -41,6 +41,8 @@ pub struct Settings {
     block: Option<u32>,
     fanout: Option<u32>,
     leaf: Option<u32>,
+    roll_up: Vec<Vec<String>>,
+    no_roll_ups: bool,
     shards: Option<u32>,
     memory: String,
     threads: Option<usize>,
@@ -117,6 +119,12 @@ impl Settings {
         }
         if let Some(leaf) = self.leaf {
             options = options.leaf(leaf);
+        }
+        for names in &self.roll_up {
+            options = options.roll_up(names);
+        }
+        if self.no_roll_ups {
+            options = options.no_roll_ups();
         }
         if let Some(shards) = self.shards {
             options = options.shards(shards);

@@ -1,6 +1,6 @@
 //! The points that a window holds in a few lists, as a bit for each, patch by patch.
 //!
-//! ReadTimer is a chain of cache misses: tops, then colors. So each link is a loop of its own over
+//! Reading is a chain of cache misses: tops, then colors. So each link is a loop of its own over
 //! the patches of all the lists, which asks for the later ones while it reads the earlier.
 
 use std::ops::Range;

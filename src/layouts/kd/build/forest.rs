@@ -1,17 +1,64 @@
-//! Puts the subtrees one after another, and makes the nodes above them.
+//! Grows a forest from its tiers: puts the subtrees one after another, and makes the nodes above.
 
 use colordex_format::{SegmentWriter, Writer};
 use zerocopy::FromBytes;
 
 use super::join::PendingNode;
-use super::subtree::Subtree;
+use super::parts::{PART_BYTES, Parts};
+use super::split::Splitter;
+use super::subtree::{Subtree, SubtreeBuilder};
+use super::tiers::Tier;
 use crate::error::{Error, ErrorKind, Result};
-use crate::external::{Context, Stream, StreamWriter};
+use crate::external::{Context, Stream, StreamWriter, Word, map_in_order};
 use crate::layouts::kd::segments::node::{Head, NodeFormat, Origin};
 use crate::layouts::kd::segments::set::Members;
-use crate::layouts::kd::segments::{KEYS, NODES, RawTree, SETS, SLACK};
+use crate::layouts::kd::segments::{Names, RawTree, SLACK};
 
-pub(super) struct ForestWriter<'a> {
+/// What a thread may hold: a part, its scratch space, and the bytes of two subtrees.
+const WORKER_BYTES: usize = 5 * PART_BYTES;
+
+/// A forest to be grown.
+pub(super) struct ForestPlan<W> {
+    pub(super) pass: &'static str,
+    pub(super) names: Names,
+    pub(super) node_format: NodeFormat,
+    pub(super) splitter: Splitter<W>,
+    pub(super) leaf: u32,
+}
+
+impl<W: Word> ForestPlan<W> {
+    /// Writes its three segments, and returns the records of its trees.
+    pub(super) fn grow<const N: usize>(
+        self,
+        context: &Context,
+        tiers: Vec<Tier<[W; N]>>,
+        writer: &mut Writer,
+    ) -> Result<Vec<RawTree>> {
+        let ForestPlan { pass, names, node_format, splitter, leaf } = self;
+        let mut pass = context.pass(pass, tiers.iter().map(|tier| tier.rows.len()).sum())?;
+        let mut parts = Parts::new(context, tiers, splitter, leaf);
+        let threads = (context.memory / 2 / WORKER_BYTES).max(2).min(context.threads);
+        let mut builders: Vec<_> =
+            (0..threads).map(|_| SubtreeBuilder::new(node_format, splitter, leaf)).collect();
+        let mut forest = ForestWriter::new(context, node_format, writer.segment(&names.keys));
+        map_in_order(
+            &mut builders,
+            threads,
+            || parts.next(),
+            SubtreeBuilder::build,
+            |subtree| {
+                pass.advance(subtree.root.head.points().into())?;
+                forest.add(subtree)
+            },
+        )?;
+        let Buffered { nodes, sets, trees } = forest.finish()?;
+        sets.copy_to(&mut writer.segment(&names.sets))?;
+        nodes.copy_to(&mut writer.segment(&names.nodes))?;
+        Ok(trees)
+    }
+}
+
+struct ForestWriter<'a> {
     node_format: NodeFormat,
     keys: SegmentWriter<'a>,
     /// The file takes one segment at a time, so these wait in the spill store.
@@ -24,16 +71,15 @@ pub(super) struct ForestWriter<'a> {
     trees: Vec<RawTree>,
 }
 
-/// What is left to write once `kd.keys` is complete.
-pub(super) struct Buffered {
+/// What is left to write once the keys are complete.
+struct Buffered {
     nodes: Stream<u8>,
     sets: Stream<u8>,
     trees: Vec<RawTree>,
 }
 
 impl<'a> ForestWriter<'a> {
-    pub(super) fn new(context: &Context, node_format: NodeFormat, writer: &'a mut Writer) -> Self {
-        let keys = writer.segment(KEYS);
+    fn new(context: &Context, node_format: NodeFormat, keys: SegmentWriter<'a>) -> Self {
         let nodes = context.stream(64);
         let sets = context.stream(32);
         ForestWriter {
@@ -47,7 +93,7 @@ impl<'a> ForestWriter<'a> {
         }
     }
 
-    pub(super) fn add(
+    fn add(
         &mut self,
         Subtree { mut root, ids, keys, mut output, ancestry }: Subtree,
     ) -> Result<()> {
@@ -89,18 +135,9 @@ impl<'a> ForestWriter<'a> {
         self.sets.extend(&output.sets)
     }
 
-    pub(super) fn finish(mut self) -> Result<Buffered> {
+    fn finish(mut self) -> Result<Buffered> {
         self.keys.write(&SLACK)?;
         self.sets.extend(&SLACK)?;
         Ok(Buffered { nodes: self.nodes.finish()?, sets: self.sets.finish()?, trees: self.trees })
-    }
-}
-
-impl Buffered {
-    /// Returns the records of the trees.
-    pub(super) fn write(self, writer: &mut Writer) -> Result<Vec<RawTree>> {
-        self.sets.copy_to(&mut writer.segment(SETS))?;
-        self.nodes.copy_to(&mut writer.segment(NODES))?;
-        Ok(self.trees)
     }
 }

@@ -5,10 +5,14 @@
 //! part becomes a [`subtree`] on some thread, and [`forest`] joins them. Every split is stable,
 //! so the rows of each node are still in order of color. Samples and sizes depend on the rows
 //! alone, and so do the bytes.
+//!
+//! While the tiers are in order of color, one more pass thins them for the [`roll_ups`]. Those are
+//! then grown in the same way.
 
 mod forest;
 mod join;
 mod parts;
+mod roll_ups;
 mod split;
 mod subtree;
 mod tiers;
@@ -16,20 +20,30 @@ mod tiers;
 use colordex_format::Writer;
 
 use super::segments::node::NodeFormat;
+use super::segments::roll_up::{self, Grouping};
 use super::segments::scale::Scale;
-use super::segments::{HEAD, Head};
+use super::segments::{HEAD, Head, Names, RawTree};
 use crate::error::Result;
-use crate::external::{Context, Word, map_in_order};
-use crate::layouts::contract::{Keyed, MISSING, Tuning};
+use crate::external::{Context, Word};
+use crate::layouts::contract::{Columns, Keyed, MISSING, Tuning};
 use crate::succinct::space::Counts;
-use forest::ForestWriter;
-use parts::{PART_BYTES, Parts};
-use subtree::SubtreeBuilder;
+use crate::values::AxisKind;
+use forest::ForestPlan;
+use split::Splitter;
+use tiers::Tier;
 
 const DEFAULT_LEAF: u32 = 1024;
 
-/// What a thread may hold: a part, its scratch space, and the bytes of two subtrees.
-const WORKER_BYTES: usize = 5 * PART_BYTES;
+/// What all the forests of a file have in common.
+struct Build<'a> {
+    context: &'a Context,
+    tuning: &'a Tuning,
+    /// The type of each axis.
+    axes: Vec<AxisKind>,
+    /// The scale of each axis and category.
+    scales: Vec<Scale>,
+    leaf: u32,
+}
 
 pub(crate) fn write(
     context: &Context,
@@ -38,53 +52,91 @@ pub(crate) fn write(
     writer: &mut Writer,
 ) -> Result<Counts> {
     let scales = scales(&rows)?;
-    let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
     let color_bits = rows.spool.extents[scales.len()].width(rows.schema.color.missing > 0);
-    let build =
+    let write =
         match (scales.iter().map(|scale| scale.width()).fold(color_bits, u32::max), scales.len()) {
-            (..=32, ..=3) => build::<u32, 4>,
-            (..=32, _) => build::<u32, 9>,
-            (..=64, ..=4) => build::<u64, 5>,
-            (..=64, _) => build::<u64, 9>,
-            _ => build::<u128, 9>,
+            (..=32, ..=3) => Build::write::<u32, 4, 4>,
+            (..=32, 4) => Build::write::<u32, 5, 4>,
+            (..=32, _) => Build::write::<u32, 9, 4>,
+            (..=64, ..=4) => Build::write::<u64, 5, 5>,
+            (..=64, _) => Build::write::<u64, 9, 5>,
+            _ => Build::write::<u128, 9, 9>,
         };
-    build(context, rows, &scales, leaf, writer)
+    let axes = rows.schema.axes.iter().map(|axis| axis.kind).collect();
+    let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
+    write(&Build { context, tuning, axes, scales, leaf }, rows, writer)
 }
 
-fn build<W: Word, const N: usize>(
-    context: &Context,
-    rows: Keyed<'_>,
-    scales: &[Scale],
-    leaf: u32,
-    writer: &mut Writer,
-) -> Result<Counts> {
-    let points = rows.schema.points;
-    let node_format = NodeFormat::new(scales);
-    let (tiers, colors) = tiers::split::<W, N>(context, rows, scales, writer)?;
+impl Build<'_> {
+    /// A row has `N` words. A row of a roll-up has `M`, if all of them fit in that.
+    fn write<W: Word, const N: usize, const M: usize>(
+        &self,
+        rows: Keyed<'_>,
+        writer: &mut Writer,
+    ) -> Result<Counts> {
+        let points = rows.schema.points;
+        let (tiers, colors) = tiers::split::<W, N>(self.context, rows, &self.scales, writer)?;
+        let groupings = roll_ups::choose(self, &tiers)?;
+        if groupings.iter().all(|grouping| grouping.columns.len() < M) {
+            self.write_forests::<W, N, M>(tiers, &groupings, writer)?;
+        } else {
+            self.write_forests::<W, N, N>(tiers, &groupings, writer)?;
+        }
+        Ok(Counts { points, colors })
+    }
 
-    let mut parts = Parts::new(context, tiers, scales.len(), leaf);
-    let threads = (context.memory / 2 / WORKER_BYTES).max(2).min(context.threads);
-    let mut builders: Vec<_> =
-        (0..threads).map(|_| SubtreeBuilder::new(node_format, leaf)).collect();
-    let mut forest = ForestWriter::new(context, node_format, writer);
-    let mut pass = context.pass("growing the trees", points.into())?;
-    map_in_order(
-        &mut builders,
-        threads,
-        || parts.next(),
-        SubtreeBuilder::build,
-        |subtree| {
-            pass.advance(subtree.root.head.points().into())?;
-            forest.add(subtree)
-        },
-    )?;
-    let trees = forest.finish()?.write(writer)?;
+    fn write_forests<W: Word, const N: usize, const M: usize>(
+        &self,
+        tiers: Vec<Tier<[W; N]>>,
+        groupings: &[Grouping],
+        writer: &mut Writer,
+    ) -> Result<()> {
+        let thinned = roll_ups::thin::<W, N, M>(self.context, &tiers, groupings)?;
+        let trees = self.full_forest().grow(self.context, tiers, writer)?;
+        self.write_head(&trees, writer)?;
 
-    let mut head = writer.segment(HEAD);
-    head.write(&Head { leaf: leaf.into(), trees: (trees.len() as u32).into() })?;
-    scales.iter().try_for_each(|scale| head.write(&scale.raw()))?;
-    head.write(&trees[..])?;
-    Ok(Counts { points, colors })
+        let mut records = Vec::new();
+        for (number, (&grouping, tiers)) in groupings.iter().zip(thinned).enumerate() {
+            let trees = self.roll_up(number, grouping).grow(self.context, tiers, writer)?;
+            records.push((grouping, trees));
+        }
+        roll_up::write(&records, self.tuning.not_rolled_up != Columns::ALL, writer)
+    }
+
+    /// All its columns take turns, as a query may bound any of them.
+    fn full_forest<W>(&self) -> ForestPlan<W> {
+        let columns = self.scales.len();
+        ForestPlan {
+            pass: "growing the trees",
+            names: Names::of(None),
+            node_format: NodeFormat::new(&self.scales),
+            splitter: Splitter { columns, taking_turns: columns, thinned: None },
+            leaf: self.leaf,
+        }
+    }
+
+    /// Its categories come first, so that each of their values has a subtree in order of time.
+    fn roll_up<W: Word>(&self, number: usize, grouping: Grouping) -> ForestPlan<W> {
+        let scales = Vec::from_iter(grouping.columns.iter().map(|column| self.scales[column]));
+        ForestPlan {
+            pass: "growing a roll-up",
+            names: Names::of(Some(number)),
+            node_format: NodeFormat::new(&scales),
+            splitter: Splitter {
+                columns: scales.len(),
+                taking_turns: grouping.columns.position(self.axes.len()),
+                thinned: grouping.own_thinned().map(|(axis, grains)| (axis, grains.narrow())),
+            },
+            leaf: self.leaf,
+        }
+    }
+
+    fn write_head(&self, trees: &[RawTree], writer: &mut Writer) -> Result<()> {
+        let mut head = writer.segment(HEAD);
+        head.write(&Head { leaf: self.leaf.into(), trees: (trees.len() as u32).into() })?;
+        self.scales.iter().try_for_each(|scale| head.write(&scale.raw()))?;
+        Ok(head.write(trees)?)
+    }
 }
 
 /// The scale of each axis and category. The search for units ends once they are all 1.

@@ -3,7 +3,7 @@
 //! One pass makes up to nine levels of a tree. Their splits come from a sample, and the rows are
 //! distributed to a stream for each node below.
 
-use super::split::{Level, Split, sample_positions};
+use super::split::{Level, Split, Splitter, sample_positions};
 use super::tiers::Tier;
 use crate::error::Result;
 use crate::external::{Context, Stream, Word, map_in_order};
@@ -38,19 +38,19 @@ pub(super) struct Ancestry {
 }
 
 /// The parts of all trees, from left to right.
-pub(super) struct Parts<'a, T> {
+pub(super) struct Parts<'a, W, const N: usize> {
     context: &'a Context,
-    columns: usize,
+    splitter: Splitter<W>,
     most_rows: usize,
     /// The next is last.
-    pending: Vec<Part<T>>,
+    pending: Vec<Part<[W; N]>>,
 }
 
-impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
+impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
     pub(super) fn new(
         context: &'a Context,
         tiers: Vec<Tier<[W; N]>>,
-        columns: usize,
+        splitter: Splitter<W>,
         leaf: u32,
     ) -> Self {
         let whole = |Tier { rows, colors }| {
@@ -59,7 +59,12 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
         };
         let leaf = leaf as usize;
         let most_rows = (PART_BYTES / size_of::<[W; N]>()).clamp(leaf, PART_LEAVES * leaf);
-        Parts { context, columns, most_rows, pending: tiers.into_iter().rev().map(whole).collect() }
+        Parts {
+            context,
+            splitter,
+            most_rows,
+            pending: tiers.into_iter().rev().map(whole).collect(),
+        }
     }
 
     pub(super) fn next(&mut self) -> Result<Option<Part<[W; N]>>> {
@@ -77,7 +82,7 @@ impl<'a, W: Word, const N: usize> Parts<'a, [W; N]> {
         let levels =
             (len + len / 4).div_ceil(self.most_rows).next_power_of_two().ilog2().min(MAX_LEVELS);
         let top =
-            TopLevels::new(&mut sample(&rows, SAMPLE << levels)?, self.columns, level, levels);
+            TopLevels::new(&mut sample(&rows, SAMPLE << levels)?, self.splitter, level, levels);
 
         let mut streams: Vec<_> =
             (0..1 << levels).map(|_| self.context.stream(1 << levels)).collect();
@@ -167,7 +172,7 @@ struct TopLevels<W> {
 impl<W: Word> TopLevels<W> {
     fn new<const N: usize>(
         sample: &mut [[W; N]],
-        columns: usize,
+        splitter: Splitter<W>,
         level: Level,
         levels: u32,
     ) -> Self {
@@ -177,7 +182,7 @@ impl<W: Word> TopLevels<W> {
         let mut nodes = vec![(1, sample, level)];
         while let Some((node, rows, level)) = nodes.pop() {
             let Some(slot) = splits.get_mut(node) else { continue };
-            *slot = Split::choose(rows.iter().copied(), columns, level, &mut codes);
+            *slot = splitter.choose(rows, rows.iter().copied(), level, &mut codes);
             if let Some(split) = *slot {
                 let first = split.partition(rows, &mut scratch);
                 let (left, right) = rows.split_at_mut(first);

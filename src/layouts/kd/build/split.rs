@@ -2,6 +2,7 @@
 
 use crate::external::Word;
 use crate::layouts::kd::segments::MAX_DEPTH;
+use crate::layouts::kd::segments::grain::Grains;
 
 /// Rows whose word `at` is at least `from` go to the second child.
 #[derive(Clone, Copy)]
@@ -25,34 +26,67 @@ impl Level {
     }
 }
 
-impl<W: Word> Split<W> {
-    /// The change of value that is nearest to the median, in the next column that has one. Both
-    /// sides get some of the sample.
+/// The order in which a forest's columns are split.
+#[derive(Clone, Copy)]
+pub(super) struct Splitter<W> {
+    pub(super) columns: usize,
+    /// The columns before this one take turns. The others come first, each until it is constant.
+    pub(super) taking_turns: usize,
+    /// A column that is split between its grains, where it has several.
+    pub(super) thinned: Option<(usize, Grains<W>)>,
+}
+
+impl<W: Word> Splitter<W> {
+    /// The change of value that is nearest to the median of a `sample` of `rows`, in the next
+    /// column that has one. Both sides get some of the rows.
     ///
     /// Without a split, a node is halved by position. So is one that lies so deep that only this
     /// keeps its leaves within the limit.
     pub(super) fn choose<const N: usize>(
+        &self,
+        rows: &[[W; N]],
         sample: impl Iterator<Item = [W; N]> + Clone,
-        columns: usize,
         level: Level,
         codes: &mut Vec<W>,
     ) -> Option<Split<W>> {
         if level.depth + u32::BITS >= MAX_DEPTH {
             return None;
         }
-        (0..columns).map(|step| 1 + (level.column + step) % columns).find_map(|at| {
-            codes.clear();
-            codes.extend(sample.clone().map(|row| row[at]));
-            let half = codes.len() / 2;
-            let (lower, &mut median, upper) = codes.select_nth_unstable(half);
-            let below = lower.iter().filter(|&&code| code < median).count();
-            let above = upper.iter().copied().filter(|&code| code > median);
-            let from =
-                if below >= above.clone().count().max(1) { Some(median) } else { above.min() };
-            from.map(|from| Split { at, from })
+        let column = |at: usize| sample.clone().map(move |row| row[at]);
+        let leading = (1 + self.taking_turns..=self.columns).find_map(|at| {
+            // A value that is too rare for the sample would cut every node above it.
+            let first = rows.first()?[at];
+            let rare = || rows.iter().find(|row| row[at] != first).map(|row| row[at].max(first));
+            median_change(column(at), codes).or_else(rare).map(|from| Split { at, from })
+        });
+        let mut turns =
+            (0..self.taking_turns).map(|step| (level.column + step) % self.taking_turns);
+        leading.or_else(|| {
+            turns.find_map(|number| {
+                let at = 1 + number;
+                let between_grains =
+                    self.thinned.filter(|&(axis, _)| axis == number).and_then(|(_, grains)| {
+                        median_change(column(at).map(|code| grains.start(code)), codes)
+                    });
+                let from = between_grains.or_else(|| median_change(column(at), codes))?;
+                Some(Split { at, from })
+            })
         })
     }
+}
 
+/// The value that starts the upper side of the most even split of `sample`, unless all are equal.
+fn median_change<W: Word>(sample: impl Iterator<Item = W>, codes: &mut Vec<W>) -> Option<W> {
+    codes.clear();
+    codes.extend(sample);
+    let half = codes.len() / 2;
+    let (lower, &mut median, upper) = codes.select_nth_unstable(half);
+    let below = lower.iter().filter(|&&code| code < median).count();
+    let above = upper.iter().copied().filter(|&code| code > median);
+    if below >= above.clone().count().max(1) { Some(median) } else { above.min() }
+}
+
+impl<W: Word> Split<W> {
     #[inline(always)]
     pub(super) fn is_second<const N: usize>(self, row: &[W; N]) -> bool {
         row[self.at] >= self.from

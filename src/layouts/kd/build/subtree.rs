@@ -2,7 +2,7 @@
 
 use super::join::{Cost, Output, PendingNode};
 use super::parts::{Ancestry, Part};
-use super::split::{Level, Split, sample_positions};
+use super::split::{Level, Splitter, sample_positions};
 use crate::error::Result;
 use crate::external::Word;
 use crate::layouts::kd::segments::leaf::{write_keys, write_lasts};
@@ -26,6 +26,7 @@ pub(super) struct Subtree {
 /// The state of one thread.
 pub(super) struct SubtreeBuilder<W, const N: usize> {
     node_format: NodeFormat,
+    splitter: Splitter<W>,
     leaf: usize,
     rows: Vec<[W; N]>,
     scratch: Vec<[W; N]>,
@@ -38,9 +39,10 @@ pub(super) struct SubtreeBuilder<W, const N: usize> {
 }
 
 impl<W: Word, const N: usize> SubtreeBuilder<W, N> {
-    pub(super) fn new(node_format: NodeFormat, leaf: u32) -> Self {
+    pub(super) fn new(node_format: NodeFormat, splitter: Splitter<W>, leaf: u32) -> Self {
         SubtreeBuilder {
             node_format,
+            splitter,
             leaf: leaf as usize,
             rows: Vec::new(),
             scratch: Vec::new(),
@@ -81,7 +83,7 @@ impl<W: Word, const N: usize> SubtreeBuilder<W, N> {
             return self.leaf(rows, start);
         }
         let sample = sample_positions(rows.len(), SAMPLE).map(|at| rows[at]);
-        let split = Split::choose(sample, self.node_format.columns, level, &mut self.codes);
+        let split = self.splitter.choose(rows, sample, level, &mut self.codes);
         let first = split.map_or(rows.len() / 2, |split| split.partition(rows, &mut self.scratch));
         let (left, right) = rows.split_at_mut(first);
         let [left, right] = [left, right].map(|rows| {

@@ -26,12 +26,6 @@ pub(super) trait Collector<'a>: Send + Sized {
     /// Takes in the points of `leaf` that have a one in `picked`, which may be none.
     fn collect_leaf(&mut self, kernels: Kernels, leaf: &Leaf<'a>, picked: &[u64]) -> Result<()>;
 
-    /// A collector for another thread, which will take some of the jobs.
-    fn for_helper(&self) -> Self;
-
-    /// Takes in what such a helper has collected.
-    fn merge(&mut self, helper: Self);
-
     /// Takes in a node as a whole, or passes over it, if it can. It is not asked about a cut leaf.
     #[inline(always)]
     fn collect_node(&mut self, _: Kernels, _: Visit<'a>) -> Result<Verdict> {
@@ -68,8 +62,16 @@ pub(super) trait Collector<'a>: Send + Sized {
 
     /// The most threads that may each have such a collector.
     fn most_threads(&self) -> usize {
-        usize::MAX
+        1
     }
+
+    /// A collector for another thread, which will take some of the jobs.
+    fn for_helper(&self) -> Self {
+        unreachable!("a collector for one thread has no helper")
+    }
+
+    /// Takes in what such a helper has collected.
+    fn merge(&mut self, _helper: Self) {}
 }
 
 /// What is left to do with a node that a collector has seen.
@@ -86,6 +88,7 @@ pub(super) enum Verdict {
 pub(super) enum Reads {
     Nothing,
     Colors,
+    ColorsAndTops,
     ColorsAndKeys,
 }
 

@@ -4,12 +4,13 @@ use std::mem;
 
 use super::collector::{Collector, Reads};
 use super::frontier::Order;
+use super::route::Route;
 use super::walk::{Search, Walk};
 use crate::batches::or_error;
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::layouts::contract::Listing;
-use crate::layouts::kd::segments::Forest;
+use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
 use crate::succinct::Counters;
@@ -20,16 +21,16 @@ use crate::succinct::space::ColorId;
 const BATCH: usize = 1 << 18;
 
 /// Each tree is counted when the listing comes to it.
-pub(crate) fn color_counts<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, (ColorId, u32)> {
+pub(crate) fn color_counts<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, (ColorId, u32)> {
     let count = move |search: Search<'a>| {
         let tree = search.tree;
         let collector = ColorCountCollector(Counters::new(0, tree.colors));
         let ColorCountCollector(counters) = Walk::new(search, collector)?.finish()?.collector;
         let mut cursor = KeyCursor::default();
-        let translate = move |(id, points)| Ok((forest.color(tree, id, &mut cursor)?, points));
+        let translate = move |(id, points)| Ok((kd.color(tree, id, &mut cursor)?, points));
         Ok(counters.into_counts().map(translate))
     };
-    let searches = Search::each_tree(forest, region).filter(|search| search.tree.colors > 0);
+    let searches = Route::for_points(kd, region).color_searches();
     Box::new(searches.flat_map(move |search| or_error(count(search))))
 }
 

@@ -3,17 +3,18 @@
 use super::collector::{Collector, Reads, Verdict};
 use super::frontier::{Order, Visit};
 use super::prefetch::timed;
-use super::walk::{Search, Walk};
+use super::route::Route;
+use super::walk::Walk;
 use crate::error::Result;
-use crate::layouts::kd::segments::Forest;
+use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 
-pub(crate) fn count(forest: &Forest, region: &Region) -> Result<u64> {
+pub(crate) fn count(kd: &Kd, region: &Region) -> Result<u64> {
     let count =
         |search| Ok(Walk::new(search, CountCollector::default())?.finish()?.collector.points);
-    timed(forest, || Search::each_tree(forest, region).map(count).sum())
+    timed(&kd.full, || Route::for_points(kd, region).searches().map(count).sum())
 }
 
 #[derive(Default)]
@@ -38,6 +39,10 @@ impl<'a> Collector<'a> for CountCollector {
     fn collect_leaf(&mut self, _: Kernels, _: &Leaf<'a>, picked: &[u64]) -> Result<()> {
         self.points += picked.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         Ok(())
+    }
+
+    fn most_threads(&self) -> usize {
+        usize::MAX
     }
 
     fn for_helper(&self) -> Self {

@@ -13,6 +13,7 @@ use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::count::CountCollector;
 use super::frontier::{Frontier, Order, Visit};
 use super::prefetch::{Disk, ask_cache, timed};
+use super::route::Route;
 use super::seen::Seen;
 use super::walk::{Search, Walk};
 use crate::error::Result;
@@ -20,7 +21,7 @@ use crate::layouts::contract::{Bounds, Explanation, Goal, Listing};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::Node;
 use crate::layouts::kd::segments::set::{Form, Set};
-use crate::layouts::kd::segments::{Forest, Tree};
+use crate::layouts::kd::segments::{Forest, Kd, Tree};
 use crate::region::Region;
 use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
@@ -29,22 +30,30 @@ use crate::succinct::simd::Kernels;
 const SETS_A_JOB: usize = 32;
 
 pub(crate) fn distinct(
-    forest: &Forest,
+    kd: &Kd,
     region: &Region,
     goal: Goal,
     work: &mut Explanation,
 ) -> Result<Bounds> {
     work.plan = "the sets of the nodes inside, and a test of the leaves on the edge";
-    timed(forest, || {
+    let route = Route::for_colors(kd, region);
+    if let Some(roll_up) = route.roll_up.filter(|it| !work.roll_ups.contains(&it.name)) {
+        work.roll_ups.push(roll_up.name.clone());
+    }
+    timed(route.forest, || {
         let mut sum = Bounds::exactly(0);
-        for search in Search::each_tree(forest, region).filter(|search| search.tree.colors > 0) {
+        for search in route.color_searches() {
             sum = sum.plus(distinct_in(search, goal.after(sum), work)?);
         }
         Ok(sum)
     })
 }
 
-fn distinct_in(search: Search<'_>, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
+pub(super) fn distinct_in(
+    search: Search<'_>,
+    goal: Goal,
+    work: &mut Explanation,
+) -> Result<Bounds> {
     let Search { forest, tree, .. } = search;
     let each_point_is_a_color = tree.colors == tree.points;
     if each_point_is_a_color && goal.enough > 0 && !forest.method.is_scan() {
@@ -59,14 +68,10 @@ fn distinct_in(search: Search<'_>, goal: Goal, work: &mut Explanation) -> Result
     Ok(collector.answer.unwrap_or_else(|| Bounds::exactly(collector.seen.colors.recount())))
 }
 
-/// The colors of each tree, by its local ids.
-pub(crate) fn color_sets<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, ColorSet<'a>> {
-    Box::new(Search::each_tree(forest, region).map(|search| {
-        let empty = search.tree.pool.take();
-        if search.tree.colors == 0 {
-            return Ok(empty);
-        }
-        let collector = ColorCollector::new(&search, empty, None);
+/// The colors of each tree that has any, by its local ids.
+pub(crate) fn color_sets<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, ColorSet<'a>> {
+    Box::new(Route::for_colors(kd, region).color_searches().map(|search| {
+        let collector = ColorCollector::new(&search, search.tree.pool.take(), None);
         let mut colors = Walk::new(search, collector)?.finish()?.collector.seen.colors;
         colors.recount();
         Ok(colors)
@@ -222,6 +227,10 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
 
     fn batch_len(&self) -> usize {
         if self.loose_goal().is_some() { JOB } else { usize::MAX }
+    }
+
+    fn most_threads(&self) -> usize {
+        usize::MAX
     }
 
     fn for_helper(&self) -> Self {

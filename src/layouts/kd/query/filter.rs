@@ -2,8 +2,10 @@
 
 use smallvec::SmallVec;
 
-use crate::layouts::kd::segments::Forest;
+use crate::layouts::contract::Columns;
+use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::node::{Node, NodeFormat};
+use crate::layouts::kd::segments::roll_up::Grouping;
 use crate::layouts::kd::segments::scale::Scale;
 use crate::region::{KeyBox, PreparedShape, Region, Side};
 use crate::values::MAX_COLUMNS;
@@ -45,6 +47,7 @@ impl Cuts {
 }
 
 /// A shape, and the scales of x and y.
+#[derive(Clone)]
 pub(super) struct ShapeFilter {
     pub(super) shape: PreparedShape,
     pub(super) scales: [Scale; 2],
@@ -61,29 +64,67 @@ impl ShapeFilter {
     }
 }
 
+/// The first and the last code of some ranges, ascending.
+pub(super) type CodeRanges = SmallVec<[[u128; 2]; 1]>;
+
+#[derive(Clone)]
 pub(super) struct Filter {
-    /// For each column, the first and last code of each range, ascending.
-    ranges: Vec<SmallVec<[[u128; 2]; 1]>>,
+    /// For each column.
+    ranges: Vec<CodeRanges>,
     pub(super) shape_filter: Option<ShapeFilter>,
     /// The conditions that there are.
     pub(super) bounded: Cuts,
 }
 
 impl Filter {
-    pub(super) fn new(forest: &Forest, region: &Region) -> Filter {
-        let both = region.shape.as_ref().zip(forest.scales.first_chunk());
+    /// The filter for the full forest.
+    pub(super) fn new(Kd { full, .. }: &Kd, region: &Region) -> Filter {
+        let both = region.shape.as_ref().zip(full.scales.first_chunk());
         let shape_filter =
             both.map(|(shape, &scales)| ShapeFilter { shape: shape.clone(), scales });
         let bounded = Cuts(if shape_filter.is_some() { Cuts::SHAPE } else { 0 });
-        let mut filter = Filter { ranges: Vec::new(), shape_filter, bounded };
-        for (column, scale) in forest.scales.iter().enumerate() {
-            let keys = region.ranges(column);
-            filter.bounded.0 |= u16::from(keys.is_some()) << column;
-            filter
-                .ranges
-                .push(keys.into_iter().flatten().filter_map(|keys| scale.codes_of(keys)).collect());
+        let ranges = vec![CodeRanges::new(); full.scales.len()];
+        let mut filter = Filter { ranges, shape_filter, bounded };
+        for (column, scale) in full.scales.iter().enumerate() {
+            let Some(keys) = region.ranges(column) else { continue };
+            let ranges: CodeRanges = keys.iter().filter_map(|keys| scale.codes_of(keys)).collect();
+            if scale.any_missing || ranges[..] != [[0, scale.codes.saturating_sub(1)]] {
+                filter.set(column, ranges);
+            }
         }
         filter
+    }
+
+    /// Replaces the condition on a column.
+    pub(super) fn set(&mut self, column: usize, ranges: CodeRanges) {
+        self.ranges[column] = ranges;
+        self.bounded.0 |= 1 << column;
+    }
+
+    /// Whether it has a condition on a column.
+    pub(super) fn bounds(&self, column: usize) -> bool {
+        self.bounded.0 >> column & 1 == 1
+    }
+
+    /// Whether the roll-up of `grouping` has the same colors in it as the full forest.
+    pub(super) fn is_exact_in(&self, Grouping { columns, thinned, .. }: &Grouping) -> bool {
+        let has_columns = self.bounded.columns_read().all(|column| columns.contains(column));
+        has_columns
+            && thinned.is_none_or(|(axis, grains)| {
+                let meets_shape = self.bounded.has_shape() && axis < 2;
+                let is_exact = |&range: &[u128; 2]| grains.are_exact_for(range);
+                grains.width == 1 || !meets_shape && self.ranges[axis].iter().all(is_exact)
+            })
+    }
+
+    /// The same filter for a forest of some `columns`, among which are all that it reads.
+    pub(super) fn for_columns(mut self, columns: Columns) -> Filter {
+        let mut bounded = self.bounded.0 & Cuts::SHAPE;
+        for (own, column) in columns.iter().enumerate() {
+            self.ranges.swap(own, column);
+            bounded |= (self.bounded.0 >> column & 1) << own;
+        }
+        Filter { bounded: Cuts(bounded), ..self }
     }
 
     /// The ranges of a column that meet `least..=greatest`.

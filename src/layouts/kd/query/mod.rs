@@ -1,7 +1,8 @@
 //! The trees' answers.
 //!
-//! A query turns its region into a [`filter`] on codes, and takes one [`walk`] down each tree. The
-//! walk finds the nodes and the points in the region, and a [`collector`] makes the answer of them.
+//! A query turns its region into a [`filter`] on codes, chooses its [`route`] through the full
+//! forest or a roll-up, and takes one [`walk`] down each tree there. The walk finds the nodes and
+//! the points in the region, and a [`collector`] makes the answer of them.
 //!
 //! | query | its collector keeps |
 //! |---|---|
@@ -9,7 +10,9 @@
 //! | [`mod@distinct`], and the sets of colors | a bitset |
 //! | [`mod@color_counts`] | a counter for each color |
 //! | [`mod@points`] | the next few leaves |
+//! | [`mod@bins`] | the bin and the color of each point in a tile |
 
+mod bins;
 mod collector;
 mod color_counts;
 mod count;
@@ -19,9 +22,11 @@ mod frontier;
 mod leaf_filter;
 mod points;
 mod prefetch;
+mod route;
 mod seen;
 mod walk;
 
+pub(super) use bins::bins;
 pub(super) use color_counts::color_counts;
 pub(super) use count::count;
 pub(super) use distinct::{color_sets, distinct};

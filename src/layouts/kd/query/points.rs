@@ -6,25 +6,30 @@ use std::sync::Arc;
 
 use super::collector::{Collector, JOB, Reads};
 use super::frontier::Order;
+use super::route::Route;
 use super::walk::{Search, Walk};
 use crate::batches::or_error;
 use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
 use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
-use crate::layouts::kd::segments::Forest;
+use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::ColorId;
 
-pub(crate) fn points<'a>(forest: &'a Forest, region: &Region) -> Listing<'a, Piece<'a>> {
-    Box::new(Search::each_tree(forest, region).flat_map(|search| or_error(pieces(search))))
+pub(crate) fn points<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, Piece<'a>> {
+    Box::new(
+        Route::for_points(kd, region).searches().flat_map(|search| or_error(pieces(kd, search))),
+    )
 }
 
 /// The pieces of one tree. Each has about twice the points of the one before.
-fn pieces<'a>(search: Search<'a>) -> Result<impl Iterator<Item = Result<Piece<'a>>> + Send> {
-    let forest = search.forest;
-    let colors = Arc::new(forest.colors(search.tree, LISTING_MEMORY));
+fn pieces<'a>(
+    kd: &'a Kd,
+    search: Search<'a>,
+) -> Result<impl Iterator<Item = Result<Piece<'a>>> + Send> {
+    let colors = Arc::new(kd.colors(search.tree, LISTING_MEMORY));
     let mut walk = Walk::new(search, LeafCollector::default())?;
     let mut size = 1;
     let mut next = move || {
@@ -39,9 +44,9 @@ fn pieces<'a>(search: Search<'a>) -> Result<impl Iterator<Item = Result<Piece<'a
         size = (2 * points).clamp(1, PIECE);
         let colors = colors.clone();
         let piece: Piece<'a> = Box::new(move || {
-            let mut rows = Vec::with_capacity(points * (forest.scales.len() + 1));
+            let mut rows = Vec::with_capacity(points * (kd.full.scales.len() + 1));
             for leaf in &leaves {
-                append_rows(forest, leaf, &*colors, &mut rows)?;
+                append_rows(kd, leaf, &*colors, &mut rows)?;
             }
             Ok(rows)
         });
@@ -51,19 +56,14 @@ fn pieces<'a>(search: Search<'a>) -> Result<impl Iterator<Item = Result<Piece<'a
 }
 
 /// Shows `visit` a leaf's points at a time.
-pub(crate) fn scan(
-    forest: &Forest,
-    region: &Region,
-    memory: usize,
-    visit: &mut Visitor<'_>,
-) -> Result<()> {
+pub(crate) fn scan(kd: &Kd, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()> {
     let mut rows = Vec::new();
-    for search in Search::each_tree(forest, region) {
-        let colors = forest.colors(search.tree, memory);
+    for search in Route::for_points(kd, region).searches() {
+        let colors = kd.colors(search.tree, memory);
         let mut walk = Walk::new(search, LeafCollector::default())?;
         while let Some(leaf) = next_leaf(&mut walk)? {
             rows.clear();
-            append_rows(forest, &leaf, &colors, &mut rows)?;
+            append_rows(kd, &leaf, &colors, &mut rows)?;
             visit(&mut rows)?;
         }
     }
@@ -100,18 +100,9 @@ impl<'a> Collector<'a> for LeafCollector<'a> {
         Ok(())
     }
 
-    /// Batches start small, for a listing that soon ends. One job keeps its leaves in order.
+    /// Batches start small, for a listing that soon ends.
     fn batch_len(&self) -> usize {
         self.tested.clamp(1, JOB)
-    }
-
-    fn for_helper(&self) -> Self {
-        LeafCollector::default()
-    }
-
-    fn merge(&mut self, helper: Self) {
-        self.waiting.extend(helper.waiting);
-        self.tested += helper.tested;
     }
 }
 
@@ -124,16 +115,16 @@ fn next_leaf<'a>(walk: &mut Walk<'a, LeafCollector<'a>>) -> Result<Option<Picked
 /// those of the file.
 #[inline]
 fn append_rows(
-    forest: &Forest,
+    kd: &Kd,
     PickedLeaf { leaf, picked, .. }: &PickedLeaf<'_>,
     colors: impl FnOnce(Vec<u32>) -> Result<Vec<ColorId>>,
     all: &mut Vec<i128>,
 ) -> Result<()> {
-    let width = forest.scales.len() + 1;
+    let width = kd.full.scales.len() + 1;
     let start = all.len();
     all.resize(start + leaf.len() * width, 0);
     let rows = &mut all[start..];
-    for (column, &scale) in forest.scales.iter().enumerate() {
+    for (column, &scale) in kd.full.scales.iter().enumerate() {
         leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
     }
     let ids = leaf.set.ids()?;
@@ -142,7 +133,7 @@ fn append_rows(
     let mut run = 0;
     let mut len = 0;
     for index in 0..leaf.len() {
-        let color = colors.get(run).copied().unwrap_or(forest.counts.no_color());
+        let color = colors.get(run).copied().unwrap_or(kd.counts.no_color());
         rows[(index + 1) * width - 1] = color.0.into();
         run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
         if picked[index / 64] >> (index % 64) & 1 == 1 {

@@ -19,15 +19,26 @@ pub(super) struct Seen<'a> {
     hits: Vec<u64>,
 }
 
-struct Unpacker {
+/// Room for the ids of a tree's lists.
+pub(super) struct Unpacker {
     how: &'static Unpacking,
     ids: Vec<[u32; 8]>,
 }
 
 impl Unpacker {
+    pub(super) fn new(tree: &Tree) -> Self {
+        let how = Unpacking::of(id_bits(tree.colors)).expect("a tree has at most 2^24 colors");
+        Unpacker { how, ids: Vec::new() }
+    }
+
     /// Some ids of a list, from a multiple of 8 on.
     #[inline(always)]
-    fn ids(&mut self, kernels: Kernels, list: &Set<'_>, range: Range<usize>) -> Result<&[u32]> {
+    pub(super) fn ids(
+        &mut self,
+        kernels: Kernels,
+        list: &Set<'_>,
+        range: Range<usize>,
+    ) -> Result<&[u32]> {
         let len = range.len();
         if self.ids.len() < len.div_ceil(8) {
             self.ids.resize(len.div_ceil(8), [0; 8]);
@@ -39,8 +50,7 @@ impl Unpacker {
 
 impl<'a> Seen<'a> {
     pub(super) fn new(tree: &Tree, colors: ColorSet<'a>) -> Self {
-        let how = Unpacking::of(id_bits(tree.colors)).expect("a tree has at most 2^24 colors");
-        Seen { colors, unpacker: Unpacker { how, ids: Vec::new() }, hits: Vec::new() }
+        Seen { colors, unpacker: Unpacker::new(tree), hits: Vec::new() }
     }
 
     #[inline(always)]

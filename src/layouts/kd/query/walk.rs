@@ -15,7 +15,6 @@ use crate::error::{Result, ensure};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::{Link, Node};
 use crate::layouts::kd::segments::{Forest, Tree};
-use crate::region::Region;
 use crate::succinct::simd::Kernels;
 
 /// A tree, and what a query asks of it.
@@ -24,7 +23,7 @@ pub(super) struct Search<'a> {
     pub(super) forest: &'a Forest,
     pub(super) tree: &'a Tree,
     pub(super) disk: Disk,
-    filter: Arc<Filter>,
+    pub(super) filter: Arc<Filter>,
 }
 
 pub(super) struct Walk<'a, C> {
@@ -48,6 +47,12 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
     pub(super) fn finish(mut self) -> Result<Self> {
         while self.advance()? {}
         Ok(self)
+    }
+
+    /// Goes through the nodes by level, and stops short of the leaves, which it returns.
+    pub(super) fn find_leaves(&mut self) -> Result<&[Visit<'a>]> {
+        self.descend(Kernels::PORTABLE, usize::MAX)?;
+        Ok(self.frontier.leaves())
     }
 
     /// Goes on until it has collected a batch of leaves. False if the walk ended before one.
@@ -119,16 +124,6 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
 }
 
 impl<'a> Search<'a> {
-    /// A search of each tree for `region`.
-    pub(super) fn each_tree(
-        forest: &'a Forest,
-        region: &Region,
-    ) -> impl Iterator<Item = Search<'a>> + Send + use<'a> {
-        let filter = Arc::new(Filter::new(forest, region));
-        let disk = Disk::of(forest);
-        forest.trees.iter().map(move |tree| Search { forest, tree, disk, filter: filter.clone() })
-    }
-
     /// A node whose parent has these `cuts`, unless it lies outside.
     #[inline(always)]
     fn visit(&self, node: Node<'a>, cuts: Cuts) -> Option<Visit<'a>> {
@@ -161,6 +156,8 @@ impl<'a> Search<'a> {
             let leaf = self.forest.leaf(self.tree, node)?;
             if C::READS == Reads::ColorsAndKeys {
                 self.disk.ask(keys, &leaf.keys_place());
+            } else if C::READS == Reads::ColorsAndTops {
+                self.disk.ask(keys, &leaf.all_tops_place());
             } else {
                 for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
                     if self.disk.ask(keys, &place) {
@@ -179,6 +176,9 @@ impl<'a> Search<'a> {
             if let Some((later, cuts)) = opened.get(at + AHEAD) {
                 if C::READS != Reads::Nothing {
                     ask_cache(sets, &later.colors_place());
+                }
+                if C::READS == Reads::ColorsAndTops {
+                    ask_cache(keys, &later.all_tops_place());
                 }
                 for column in cuts.columns_read() {
                     ask_cache(keys, &later.tops_place(column));

@@ -84,6 +84,12 @@ impl<'a> Leaf<'a> {
         start..start + tops_bytes(self.len())
     }
 
+    /// Where the tops of all its columns are.
+    #[inline(always)]
+    pub(crate) fn all_tops_place(&self) -> Range<u64> {
+        self.offset..self.tops_place(self.node_format.columns).start
+    }
+
     /// Where all its keys are.
     pub(crate) fn keys_place(&self) -> Range<u64> {
         self.offset..self.lows_start(self.node_format.columns)

@@ -117,6 +117,15 @@ struct Structure {
     #[arg(long, value_name = "N")]
     leaf: Option<u32>,
 
+    /// Keep a roll-up of these axes and categories, for faster distinct counts on just those;
+    /// repeat it for several
+    #[arg(long, value_name = "NAME,NAME")]
+    roll_up: Vec<String>,
+
+    /// Keep no roll-ups but those of --roll-up, for a smaller index and a quicker build
+    #[arg(long)]
+    no_roll_ups: bool,
+
     /// Write a folder of N files that split the colors
     #[arg(long, value_name = "N")]
     shards: Option<u32>,
@@ -153,12 +162,19 @@ impl Flags {
         ) -> Options {
             value.into_iter().fold(options, setter)
         }
-        let Structure { layout, block, fanout, leaf, shards } = self.structure;
+        let Structure { layout, block, fanout, leaf, ref roll_up, no_roll_ups, shards } =
+            self.structure;
         let mut options = set(Options::default(), Options::zone, self.reading.zone.clone());
         options = set(options, Options::layout, layout);
         options = set(options, Options::block, block);
         options = set(options, Options::fanout, fanout);
         options = set(options, Options::leaf, leaf);
+        for names in roll_up {
+            options = options.roll_up(&Vec::from_iter(names.split(',')));
+        }
+        if no_roll_ups {
+            options = options.no_roll_ups();
+        }
         options = set(options, Options::shards, shards);
         options = set(options, Options::threads, self.resources.threads);
         options = set(options, Options::temp_dir, self.resources.temp_dir.clone());

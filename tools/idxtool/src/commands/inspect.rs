@@ -137,7 +137,13 @@ fn write_summary(
             line("text", format!("{name}: {}, case {case}{form}", text::counted(*rows, "row")))?;
         }
     }
-    file.parameters.iter().try_for_each(|(name, value)| line(name, HumanCount(*value).to_string()))
+    for (name, value) in &file.parameters {
+        line(name, HumanCount(*value).to_string())?;
+    }
+    for (name, points) in &file.roll_ups {
+        line("roll-up", format!("{name}: {}", text::counted(*points, "point")))?;
+    }
+    Ok(())
 }
 
 fn write_segments(header: &Header, out: &mut impl Write) -> io::Result<()> {
@@ -216,6 +222,10 @@ fn to_json(file: &Inspection) -> Value {
         "problem": file.problem.as_ref().map(ToString::to_string),
     });
     // An index of x, y and one color has none of these keys.
+    if !file.roll_ups.is_empty() {
+        let roll_up = |(name, points): &(String, u64)| json!({ "name": name, "points": points });
+        about["roll_ups"] = file.roll_ups.iter().map(roll_up).collect();
+    }
     if let Some(index) = index {
         let more_axes = index.axes.get(2..).unwrap_or_default();
         let lists = [

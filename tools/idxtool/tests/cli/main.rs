@@ -11,6 +11,7 @@ mod inspect;
 mod mistakes;
 mod output;
 mod queries;
+mod roll_ups;
 mod serve;
 mod shapes;
 mod text;

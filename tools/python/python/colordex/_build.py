@@ -11,7 +11,7 @@ from typing import Any
 from . import _native, _sources
 from ._bounds import is_array
 from ._conditions import Arguments, Where, of_one
-from ._settings import Layout, Names, StrPath, as_list, for_native
+from ._settings import Layout, Names, RollUps, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
 
@@ -67,6 +67,8 @@ def build(
     block: int | None = None,
     fanout: int | None = None,
     leaf: int | None = None,
+    roll_up: RollUps = (),
+    no_roll_ups: bool = False,
     x_type: str | None = None,
     y_type: str | None = None,
     color_type: str | None = None,
@@ -92,7 +94,8 @@ def build(
     Arrow stream interface (pandas, Polars, PyArrow, DuckDB), a dict of columns, or an iterable of
     such tables. `y` is optional. `axis` names more axes, and `category` columns that are matched
     by equality. A `color` of several columns is their tuple. With `shards` the index is a folder
-    of that many files. The other keywords are the options of `idxtool build`.
+    of that many files. `roll_up` is the names of one roll-up's columns, or a list of such lists.
+    The other keywords are the options of `idxtool build`.
 
     `text` names a column to search with `contains`. `x` is then optional, and `"@offset"` is the
     position in the text. A text that is too large for `memory` becomes a folder of shards.
@@ -139,6 +142,8 @@ def add(
     block: int | None = None,
     fanout: int | None = None,
     leaf: int | None = None,
+    roll_up: RollUps = (),
+    no_roll_ups: bool = False,
     x_type: str | None = None,
     y_type: str | None = None,
     color_type: str | None = None,

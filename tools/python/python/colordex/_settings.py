@@ -8,6 +8,7 @@ from ._conditions import zone_name
 
 StrPath: TypeAlias = str | os.PathLike[str]
 Names: TypeAlias = str | Sequence[str]
+RollUps: TypeAlias = Names | Sequence[Sequence[str]]
 Layout: TypeAlias = Literal["grid", "segment", "hybrid", "interval", "kd"]
 
 
@@ -21,7 +22,18 @@ def for_native(keywords: Mapping[str, Any]) -> dict[str, object]:
         "types": list((keywords["types"] or {}).items()),
         "zone": zone_name(keywords["zone"]),
         "nulls": as_list(keywords["nulls"]),
+        "roll_up": _roll_ups(keywords["roll_up"]),
     }
+
+
+def _roll_ups(given: RollUps) -> list[list[str]]:
+    """Names by themselves are the columns of one roll-up."""
+    if isinstance(given, str):
+        return [[given]]
+    names = [it for it in given if isinstance(it, str)]
+    if names and len(names) < len(given):
+        raise TypeError("roll_up is a list of names or a list of such lists, not a mix of the two")
+    return [names] if names else [list(it) for it in given]
 
 
 def as_list(words: Names) -> list[str]:

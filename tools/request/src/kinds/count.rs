@@ -1,6 +1,7 @@
 //! The questions whose answer is a number.
 
 use colordex::{Explanation, Selection, internals};
+use colordex_parse::quoted;
 use colordex_parse::shapes::Features;
 
 use super::options::Options;
@@ -134,6 +135,7 @@ impl Counted {
             lines.push(format!("  sets united: {}", work.sets));
             lines.push(format!("  nodes pruned: {}", work.pruned));
         }
+        lines.extend(work.roll_ups.iter().map(|name| format!("  roll-up: {}", quoted(name))));
         lines
     }
 }

@@ -137,3 +137,14 @@ fn no_part_of_a_json_body_is_dropped() {
     );
     post(r#"{"zone": "UTC", "zone": "Asia/Tokyo"}"#).fails(400, "twice");
 }
+
+#[test]
+fn a_roll_up_answers_and_is_explained() {
+    let folder = crate::roll_ups::events("--roll-up time");
+    let answer = Server::start(&folder, "").get("/distinct?x=2025-03-11&explain").ok();
+    assert_eq!(answer["distinct"], 10);
+    assert!(
+        answer["explain"].as_array().unwrap().contains(&json!("roll-up: \"time\"")),
+        "{answer}"
+    );
+}

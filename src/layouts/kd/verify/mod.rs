@@ -2,33 +2,40 @@
 //!
 //! One pass in file order works out each node's counts, box and set from the points under it. Its
 //! memory is a set for each level. Meanwhile another thread checks that each color is in one tree.
+//! The roll-ups get the same pass, and are [compared](groups) with the full forest.
 
-use colordex_format::ReadAhead;
+mod groups;
+
+use colordex_format::{ReadAhead, Segment};
 
 use super::segments::node::{CodeBox, Link, Node, around};
 use super::segments::set::{Form, Members};
-use super::segments::{Forest, MAX_DEPTH, Tree};
+use super::segments::{Forest, Kd, MAX_DEPTH, Tree};
 use crate::dictionary::KeyCursor;
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{both, verify_extent};
 use crate::succinct::ColorSets;
 use crate::values::MAX_COLUMNS;
 
-pub(super) fn all(forest: &Forest) -> Result<()> {
-    both(forest.counts, || ids(forest), || trees(forest)).map(drop)
+pub(super) fn all(kd: &Kd) -> Result<()> {
+    both(kd.counts, || ids(kd), || full_forest(kd))?;
+    let Some(segment) = &kd.roll_ups.segment else { return Ok(()) };
+    let sound = || kd.roll_ups.iter().try_for_each(|it| trees(&it.forest, segment).map(drop));
+    let whole = || kd.roll_ups.iter().try_for_each(|it| groups::compare(&kd.full, it));
+    both(kd.counts, sound, whole).map(drop)
 }
 
-fn ids(forest: &Forest) -> Result<()> {
-    forest.ids.verify(true)?;
-    let sets = ColorSets::new(forest.counts.colors);
+fn ids(kd: &Kd) -> Result<()> {
+    kd.ids.verify(true)?;
+    let sets = ColorSets::new(kd.counts.colors);
     let mut cursor = KeyCursor::default();
     let mut seen = sets.take();
-    for (number, tree) in (0..).zip(&forest.trees) {
+    for (number, tree) in (0..).zip(&kd.full.trees) {
         for id in 0..tree.colors {
-            let is_own = forest.ids.get_with(tree.first + id, &mut cursor)? >> 32 == number;
-            let color = forest.color(tree, id, &mut cursor)?;
+            let is_own = kd.ids.get_with(tree.first + id, &mut cursor)? >> 32 == number;
+            let color = kd.color(tree, id, &mut cursor)?;
             ensure!(
-                forest.ids.segment(),
+                kd.ids.segment(),
                 is_own && seen.insert(color),
                 "color {} is in the wrong tree",
                 color.0
@@ -38,27 +45,33 @@ fn ids(forest: &Forest) -> Result<()> {
     Ok(())
 }
 
-fn trees(forest: &Forest) -> Result<()> {
+/// Checks every node of a forest whose trees are listed in `head`. Returns what its columns hold.
+fn trees(forest: &Forest, head: &Segment) -> Result<[Column; MAX_COLUMNS]> {
     let mut pass = Pass {
         forest,
         ahead: [&forest.nodes, &forest.keys, &forest.sets].map(|segment| segment.read_ahead()),
         visited: 0,
         columns: [Column { missing: 0, ends: None }; MAX_COLUMNS],
     };
-    let mut colorless = 0;
     for (number, tree) in forest.trees.iter().enumerate() {
         let root = forest.node(tree.root.into())?;
         pass.node(tree, tree.root.into(), 0)?;
         let is_whole = (root.points(), root.colors()) == (tree.points, tree.colors);
-        ensure!(forest.head, is_whole, "tree {number} does not have the counts of its root");
-        colorless += if tree.colors == 0 { tree.points } else { 0 };
+        ensure!(head, is_whole, "tree {number} does not have the counts of its root");
     }
     let is_used = pass.visited * forest.node_format.bytes() as u64 == forest.nodes.len();
     ensure!(forest.nodes, is_used, "not all its nodes are in a tree");
-    let expected = forest.schema.color.missing;
-    ensure!(forest.head, colorless == expected, "{colorless} points have no color, not {expected}");
+    Ok(pass.columns)
+}
 
-    let columns = pass.columns.into_iter().zip(&forest.scales).zip(forest.schema.missing());
+fn full_forest(Kd { full: forest, head, schema, .. }: &Kd) -> Result<()> {
+    let columns = trees(forest, head)?;
+    let colorless = forest.trees.iter().filter(|tree| tree.colors == 0);
+    let colorless: u32 = colorless.map(|tree| tree.points).sum();
+    let expected = schema.color.missing;
+    ensure!(head, colorless == expected, "{colorless} points have no color, not {expected}");
+
+    let columns = columns.into_iter().zip(&forest.scales).zip(schema.missing());
     for (number, ((Column { missing, ends }, scale), expected)) in columns.enumerate() {
         ensure!(
             forest.keys,
@@ -66,10 +79,10 @@ fn trees(forest: &Forest) -> Result<()> {
             "column {number} lacks {missing} values, not {expected}"
         );
         let is_tight = ends == scale.codes.checked_sub(1).map(|last| [0, last]);
-        ensure!(forest.head, is_tight, "the scale of column {number} is not that of its values");
+        ensure!(head, is_tight, "the scale of column {number} is not that of its values");
     }
-    let mut axes = forest.schema.axes.iter().zip(&forest.scales);
-    axes.try_for_each(|(axis, scale)| verify_extent(&forest.head, axis.kind, scale.extent()))
+    let mut axes = schema.axes.iter().zip(&forest.scales);
+    axes.try_for_each(|(axis, scale)| verify_extent(head, axis.kind, scale.extent()))
 }
 
 struct Pass<'a> {
