@@ -266,3 +266,13 @@ fn damaged_parquet_never_panics() {
     };
     assert!((0..file.len()).filter_map(damage).count() > 50);
 }
+
+/// The decoder would first fill memory for all that it claims, which may be gigabytes.
+#[test]
+fn a_dictionary_that_claims_too_many_values_is_refused() {
+    let mut file = parquet(&with_colors(Arc::new(Int64Array::from(vec![7, 8, 7]))));
+    // The first page is the colors' dictionary. Its header has twice the number of values here.
+    assert_eq!(file[10..13], [0x4c, 0x15, 2 * 2]);
+    file[12] = 2 * 63;
+    read(file).fails(&["damaged", "a dictionary has more values than bytes"]);
+}

@@ -1,5 +1,8 @@
 //! The pages of a file, on their way to the decoder.
 //!
+//! The decoder fills memory for all the values that a dictionary claims before it reads one, so
+//! that number is checked here.
+//!
 //! fastparquet ends each data page with eight zeros. The decoder of fixed-size strings, and so of
 //! INT96, takes these for damage, so they are cut off here.
 
@@ -37,10 +40,7 @@ impl Chunks {
         let writer = self.metadata.file_metadata().created_by().unwrap_or_default();
         let is_fixed =
             matches!(chunk.column_type(), Physical::INT96 | Physical::FIXED_LEN_BYTE_ARRAY);
-        Ok(match is_fixed && writer.starts_with("fastparquet") {
-            true => Box::new(Unpadded(pages)),
-            false => Box::new(pages),
-        })
+        Ok(Box::new(Checked { pages, is_padded: is_fixed && writer.starts_with("fastparquet") }))
     }
 }
 
@@ -83,30 +83,45 @@ impl Iterator for OfLeaf {
 
 impl PageIterator for OfLeaf {}
 
-/// The decoder still checks that what is left holds exactly the page's values.
-struct Unpadded(SerializedPageReader<File>);
+/// One chunk's pages.
+struct Checked {
+    pages: SerializedPageReader<File>,
+    is_padded: bool,
+}
 
-impl PageReader for Unpadded {
+impl PageReader for Checked {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
-        let mut page = self.0.get_next_page()?;
-        if let Some(Page::DataPage { buf, encoding: Encoding::PLAIN, .. }) = &mut page
-            && buf.ends_with(&PADDING)
-        {
-            buf.truncate(buf.len() - PADDING.len());
+        let mut page = self.pages.get_next_page()?;
+        match &mut page {
+            // Each value takes at least a byte, except that the two booleans share one.
+            Some(Page::DictionaryPage { buf, num_values, .. })
+                if *num_values as usize > buf.len() + 1 =>
+            {
+                return Err(ParquetError::General(
+                    "a dictionary has more values than bytes".into(),
+                ));
+            }
+            // The decoder still checks that what is left holds exactly the page's values.
+            Some(Page::DataPage { buf, encoding: Encoding::PLAIN, .. })
+                if self.is_padded && buf.ends_with(&PADDING) =>
+            {
+                buf.truncate(buf.len() - PADDING.len());
+            }
+            _ => {}
         }
         Ok(page)
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.0.peek_next_page()
+        self.pages.peek_next_page()
     }
 
     fn skip_next_page(&mut self) -> Result<()> {
-        self.0.skip_next_page()
+        self.pages.skip_next_page()
     }
 }
 
-impl Iterator for Unpadded {
+impl Iterator for Checked {
     type Item = Result<Page>;
 
     fn next(&mut self) -> Option<Result<Page>> {
