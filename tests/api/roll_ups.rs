@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::ops::Range;
 use std::path::Path;
+use std::slice;
 
 use colordex::internals::{decode_segment, inspect};
 use colordex::testing::{Method, SetOp, combine_colors, open_with};
@@ -154,7 +155,8 @@ fn the_days_of_any_zone_come_from_a_roll_up() {
         for day in 19_785..19_820 {
             let [start, end] =
                 [day, day + 1].map(|day| zone.first_at(i128::from(day * DAY) * SECOND));
-            let expected = users(&events, &[(start / SECOND) as i64..(end / SECOND) as i64], None);
+            let seconds = (start / SECOND) as i64..(end / SECOND) as i64;
+            let expected = users(&events, &[seconds], None);
             let date = Value::Date(day as i32);
             let query = Query::all().x(date..=date).zone(zone.clone());
             assert_eq!(check(&built.index, &query, &expected), ["time"], "{name} {day}");
@@ -221,7 +223,7 @@ fn an_axis_of_any_type_has_grains() {
         let mut used = 0;
         for _ in 0..60 {
             let start = START + rng.i64(0..DAYS * DAY);
-            let mut range = start..start + (rng.i64(1..9 * DAY) >> rng.u8(..2) * 10);
+            let mut range = start..start + (rng.i64(1..9 * DAY) >> (rng.u8(..2) * 10));
             if matches!(value(0), Value::Date(_)) {
                 range = range.start / DAY * DAY..range.end / DAY * DAY + DAY;
             }
@@ -277,7 +279,8 @@ fn the_builder_chooses_roll_ups_for_a_dashboard_whatever_its_memory_and_threads(
 
     let week = START + 7 * DAY..START + 14 * DAY;
     let query = Query::all().x(instant(week.start)..instant(week.end));
-    assert_eq!(check(&builds[1].index, &query, &users(&events, &[week.clone()], None)), ["time"]);
+    let expected = users(&events, slice::from_ref(&week), None);
+    assert_eq!(check(&builds[1].index, &query, &expected), ["time"]);
     let expected = users(&events, &[week], Some(1));
     assert_eq!(check(&builds[1].index, &query.is("kind", 1), &expected), ["time,kind"]);
 

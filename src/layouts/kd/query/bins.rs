@@ -1,5 +1,6 @@
 //! The distinct counts of many bins, one tree at a time, in the cheapest forest that is exact.
 
+use std::iter;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,7 +28,7 @@ pub(crate) fn bins(kd: &Kd, region: &Region, by: &[Bucketing], add: &AddToBin<'_
     for side in &sides {
         filter.set(side.column, CodeRanges::new());
     }
-    let runs = |at: usize| sides.get(at).map_or(vec![0..1], |side| side.runs(kd));
+    let runs = |at: usize| sides.get(at).map_or(iter::once(0..1).collect(), |side| side.runs(kd));
     for first in runs(0) {
         for second in runs(1) {
             let tile = Tile::new([first.clone(), second]);
@@ -88,7 +89,7 @@ impl Side {
         match len {
             0 => Vec::new(),
             3.. if kd.roll_ups.iter().any(is_spoilt) => vec![0..1, 1..end - 1, end - 1..end],
-            _ => Vec::from_iter([0..end]),
+            _ => iter::once(0..end).collect(),
         }
     }
 
