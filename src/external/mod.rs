@@ -4,6 +4,7 @@
 mod context;
 mod merge;
 mod parallel;
+mod places;
 mod radix;
 mod record;
 mod side_by_side;
@@ -14,7 +15,7 @@ mod stream;
 pub use context::Progress;
 pub(crate) use context::{Callback, Context, Pass};
 pub(crate) use merge::Sorted;
-pub(crate) use parallel::{Background, join, map_in_order};
+pub(crate) use parallel::{Background, join, map_in_order, pipe};
 pub(crate) use radix::sort as radix_sort;
 pub(crate) use record::{Plain, Record, Word};
 pub(crate) use sorter::{Sorter, reduce};

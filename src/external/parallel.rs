@@ -1,5 +1,5 @@
-//! Work on several threads: two jobs side by side, one in the background, and a map that keeps
-//! order and bounds the work in flight, and so the memory.
+//! Work on several threads: two jobs side by side, a pipe between two, one in the background, and
+//! a map that keeps order and bounds the work in flight, and so the memory.
 
 use std::sync::mpsc;
 use std::{panic, thread};
@@ -21,6 +21,44 @@ pub(crate) fn join<A: Send, B>(
         let main = main();
         Ok((side.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?, main?))
     })
+}
+
+/// Hands each block that `fill` makes to `consume`, until it leaves one empty. If `parallel`, it
+/// fills them on a thread of its own, a few blocks ahead.
+pub(crate) fn pipe<T: Send>(
+    parallel: bool,
+    mut fill: impl FnMut(&mut Vec<T>) -> Result<()> + Send,
+    mut consume: impl FnMut(&[T]) -> Result<()>,
+) -> Result<()> {
+    let mut next = move |mut block: Vec<T>| {
+        block.clear();
+        fill(&mut block).map(|()| Some(block).filter(|block| !block.is_empty()))
+    };
+    if !parallel {
+        let mut spare = Vec::new();
+        while let Some(block) = next(spare)? {
+            consume(&block)?;
+            spare = block;
+        }
+        return Ok(());
+    }
+    let (to_consumer, full) = mpsc::sync_channel(2);
+    let (to_producer, spare) = mpsc::channel();
+    let produce = move || {
+        while let Some(block) = next(spare.try_recv().unwrap_or_default())?
+            && to_consumer.send(block).is_ok()
+        {}
+        Ok(())
+    };
+    let consume_all = move || {
+        full.into_iter().try_for_each(|block| {
+            consume(&block)?;
+            // The producer may have ended.
+            let _ = to_producer.send(block);
+            Ok(())
+        })
+    };
+    join(true, produce, consume_all).map(drop)
 }
 
 /// A place for one job at a time on a thread of its own. A failed build leaves none behind.

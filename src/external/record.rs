@@ -1,6 +1,5 @@
 //! What can be spilled and sorted.
 
-use std::hash::Hash;
 use std::ops::{Rem, Sub};
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
@@ -32,7 +31,7 @@ impl<W: Word, const N: usize> Record for [W; N] {
 
 /// An unsigned integer of 32, 64 or 128 bits.
 pub(crate) trait Word:
-    Plain + Ord + Hash + Sub<Output = Self> + Rem<Output = Self> + From<u32> + Into<u128>
+    Plain + Ord + Sub<Output = Self> + Rem<Output = Self> + From<u32> + Into<u128>
 {
     const MAX: Self;
 

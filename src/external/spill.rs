@@ -1,15 +1,17 @@
 //! Where blocks wait between passes: in memory up to a quota, then in one anonymous file.
 //!
-//! Memory is handed out in pages from a pool, so the allocator cannot fragment past the quota. The
-//! file only grows at its end, and a dropped block's place becomes a hole: the disk holds no more
-//! than the blocks that are still alive.
+//! Memory is handed out in pages from a pool, so the allocator cannot fragment past the quota. In
+//! the file, a dropped block's place becomes a hole, so the disk holds little more than the blocks
+//! that are still alive.
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::places::Places;
 use crate::error::{Error, Result};
 
 const POOL_PAGE: usize = 16 << 10;
@@ -24,7 +26,8 @@ pub(crate) struct Spill(Arc<Store>);
 struct Store {
     folder: PathBuf,
     file: OnceLock<File>,
-    end: AtomicU64,
+    written: AtomicU64,
+    places: Mutex<Places>,
     pool: Mutex<Pool>,
 }
 
@@ -54,12 +57,19 @@ impl Spill {
     /// A store that keeps `quota` bytes in memory, and the rest in `folder`.
     pub(crate) fn new(folder: PathBuf, quota: usize) -> Spill {
         let pool = Mutex::new(Pool { available: quota / POOL_PAGE, recycled: Vec::new() });
-        Spill(Arc::new(Store { folder, file: OnceLock::new(), end: AtomicU64::new(0), pool }))
+        let places = Mutex::new(Places::new(quota as u64));
+        Spill(Arc::new(Store {
+            folder,
+            file: OnceLock::new(),
+            written: AtomicU64::new(0),
+            places,
+            pool,
+        }))
     }
 
     /// The bytes that have gone to disk so far.
     pub(crate) fn written(&self) -> u64 {
-        self.0.end.load(Relaxed)
+        self.0.written.load(Relaxed)
     }
 
     pub(super) fn store(&self, bytes: &[u8]) -> Result<Block> {
@@ -88,7 +98,8 @@ impl Spill {
         let shrinks = lz4_flex::block::compress(sample).len() * 4 < sample.len() * 3;
         let compressed = shrinks.then(|| lz4_flex::block::compress(bytes));
         let stored = compressed.as_deref().filter(|it| it.len() < bytes.len()).unwrap_or(bytes);
-        let offset = self.0.end.fetch_add(on_disk(stored.len()), Relaxed);
+        let offset = self.places().take(on_disk(stored.len()));
+        self.0.written.fetch_add(on_disk(stored.len()), Relaxed);
         positioned::write(self.file()?, stored, offset)?;
         Ok(Place::Disk { offset, stored: stored.len() })
     }
@@ -115,6 +126,21 @@ impl Spill {
 
     fn pool(&self) -> MutexGuard<'_, Pool> {
         self.0.pool.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn places(&self) -> MutexGuard<'_, Places> {
+        self.0.places.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Where the file system has no holes, the space comes back when the build ends.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables, reason = "it has no holes"))]
+    fn punch(&self, hole: Range<u64>) {
+        #[cfg(target_os = "linux")]
+        if let Some(file) = self.0.file.get() {
+            use rustix::fs::{FallocateFlags, fallocate};
+            let flags = FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE;
+            let _ = fallocate(file, flags, hole.start, hole.end - hole.start);
+        }
     }
 
     fn error(&self, action: &str, error: &io::Error) -> Error {
@@ -155,17 +181,12 @@ impl Drop for Block {
                 pool.available += pages.len();
                 pool.recycled.append(pages);
             }
-            #[cfg(target_os = "linux")]
-            Place::Disk { offset, stored } => {
-                use rustix::fs::{FallocateFlags, fallocate};
-                if let Some(file) = self.spill.0.file.get() {
-                    // Where the file system has no holes, the space comes back when the build ends.
-                    let hole = FallocateFlags::PUNCH_HOLE | FallocateFlags::KEEP_SIZE;
-                    let _ = fallocate(file, hole, *offset, on_disk(*stored));
+            &mut Place::Disk { offset, stored } => {
+                let holes = self.spill.places().give_back(offset..offset + on_disk(stored));
+                for hole in holes {
+                    self.spill.punch(hole);
                 }
             }
-            #[cfg(not(target_os = "linux"))]
-            Place::Disk { .. } => {}
         }
     }
 }

@@ -142,7 +142,13 @@ impl ColorSet<'_> {
             return self.extend(ids.iter().copied().map(ColorId));
         }
         let mut set = self.bit_setter();
-        for &id in ids {
+        let (eights, rest) = ids.as_chunks::<8>();
+        for eight in eights {
+            for &id in eight {
+                set(id);
+            }
+        }
+        for &id in rest {
             set(id);
         }
     }

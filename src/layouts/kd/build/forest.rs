@@ -26,14 +26,20 @@ pub(super) struct ForestPlan<W> {
     pub(super) leaf: u32,
 }
 
+/// A forest that has been written.
+pub(super) struct Grown {
+    pub(super) trees: Vec<RawTree>,
+    pub(super) bytes: u64,
+}
+
 impl<W: Word> ForestPlan<W> {
-    /// Writes its three segments, and returns the records of its trees.
+    /// Writes its three segments.
     pub(super) fn grow<const N: usize>(
         self,
         context: &Context,
         tiers: Vec<Tier<[W; N]>>,
         writer: &mut Writer,
-    ) -> Result<Vec<RawTree>> {
+    ) -> Result<Grown> {
         let ForestPlan { pass, names, node_format, splitter, leaf } = self;
         let mut pass = context.pass(pass, tiers.iter().map(|tier| tier.rows.len()).sum())?;
         let mut parts = Parts::new(context, tiers, splitter, leaf);
@@ -51,10 +57,12 @@ impl<W: Word> ForestPlan<W> {
                 forest.add(subtree)
             },
         )?;
+        let key_bytes = forest.end.keys;
         let Buffered { nodes, sets, trees } = forest.finish()?;
+        let bytes = key_bytes + nodes.len() + sets.len();
         sets.copy_to(&mut writer.segment(&names.sets))?;
         nodes.copy_to(&mut writer.segment(&names.nodes))?;
-        Ok(trees)
+        Ok(Grown { trees, bytes })
     }
 }
 

@@ -29,6 +29,7 @@ use crate::layouts::contract::{Columns, Keyed, MISSING, Tuning};
 use crate::succinct::space::Counts;
 use crate::values::AxisKind;
 use forest::ForestPlan;
+use roll_ups::Candidate;
 use split::Splitter;
 use tiers::Tier;
 
@@ -76,11 +77,11 @@ impl Build<'_> {
     ) -> Result<Counts> {
         let points = rows.schema.points;
         let (tiers, colors) = tiers::split::<W, N>(self.context, rows, &self.scales, writer)?;
-        let groupings = roll_ups::choose(self, &tiers)?;
-        if groupings.iter().all(|grouping| grouping.columns.len() < M) {
-            self.write_forests::<W, N, M>(tiers, &groupings, writer)?;
+        let chosen = roll_ups::choose(self, &tiers)?;
+        if chosen.iter().all(|it| it.grouping.columns.len() < M) {
+            self.write_forests::<W, N, M>(tiers, &chosen, writer)?;
         } else {
-            self.write_forests::<W, N, N>(tiers, &groupings, writer)?;
+            self.write_forests::<W, N, N>(tiers, &chosen, writer)?;
         }
         Ok(Counts { points, colors })
     }
@@ -88,17 +89,24 @@ impl Build<'_> {
     fn write_forests<W: Word, const N: usize, const M: usize>(
         &self,
         tiers: Vec<Tier<[W; N]>>,
-        groupings: &[Grouping],
+        chosen: &[Candidate],
         writer: &mut Writer,
     ) -> Result<()> {
-        let thinned = roll_ups::thin::<W, N, M>(self.context, &tiers, groupings)?;
-        let trees = self.full_forest().grow(self.context, tiers, writer)?;
-        self.write_head(&trees, writer)?;
+        let points = tiers.iter().map(|tier| tier.rows.len()).sum::<u64>() as f64;
+        let groupings = Vec::from_iter(chosen.iter().map(|it| it.grouping));
+        let thinned = roll_ups::thin::<W, N, M>(self.context, &tiers, &groupings)?;
+        let full = self.full_forest().grow(self.context, tiers, writer)?;
+        self.write_head(&full.trees, writer)?;
 
         let mut records = Vec::new();
-        for (number, (&grouping, tiers)) in groupings.iter().zip(thinned).enumerate() {
-            let trees = self.roll_up(number, grouping).grow(self.context, tiers, writer)?;
-            records.push((grouping, trees));
+        let mut bytes = 0;
+        for (candidate, tiers) in chosen.iter().zip(thinned) {
+            if candidate.is_affordable(full.bytes as f64 / points, bytes as f64 / points) {
+                let plan = self.roll_up(records.len(), candidate.grouping);
+                let grown = plan.grow(self.context, tiers, writer)?;
+                bytes += grown.bytes;
+                records.push((candidate.grouping, grown.trees));
+            }
         }
         roll_up::write(&records, self.tuning.not_rolled_up != Columns::ALL, writer)
     }

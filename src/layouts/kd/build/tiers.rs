@@ -4,7 +4,7 @@ use colordex_format::Writer;
 
 use crate::dictionary::KeysWriter;
 use crate::error::Result;
-use crate::external::{Context, Stream, StreamWriter, Word};
+use crate::external::{Context, Stream, StreamWriter, Word, pipe};
 use crate::layouts::contract::Keyed;
 use crate::layouts::kd::segments::scale::Scale;
 use crate::layouts::kd::segments::{IDS, MAX_COLORS};
@@ -12,6 +12,10 @@ use crate::succinct::space::ColorId;
 
 /// The least number of points of a color in each tier, most first.
 const LEAST_POINTS: [usize; 5] = [4097, 257, 17, 2, 1];
+
+/// One thread merges the sorted rows, and hands them to another in blocks of this size.
+const BLOCK_BYTES: usize = 256 << 10;
+const WORTH_A_THREAD: u32 = 1 << 13;
 
 /// The rows of one tree, in order of color. Their first word is the color's id in the tree.
 pub(super) struct Tier<T> {
@@ -62,11 +66,22 @@ pub(super) fn split<W: Word, const N: usize>(
     let mut sorted = sorter.finish()?;
     let mut pass = context.pass("grouping by color", points.into())?;
     let mut tiers = Tiers { context, trees: Default::default(), held: Vec::new(), color: None };
-    for at in 0..points {
-        let row = sorted.next()?.expect("a row for each point");
-        tiers.push(ids.of(row[0].into())?, at < colored, row)?;
-        pass.advance(1)?;
-    }
+    let merge = |block: &mut Vec<_>| {
+        while block.len() < BLOCK_BYTES / size_of::<[W; N]>()
+            && let Some(row) = sorted.next()?
+        {
+            block.push(row);
+        }
+        Ok(())
+    };
+    let mut at = 0;
+    pipe(context.threads > 1 && points >= WORTH_A_THREAD, merge, |rows| {
+        for &row in rows {
+            tiers.push(ids.of(row[0].into())?, at < colored, row)?;
+            at += 1;
+        }
+        pass.advance(rows.len() as u64)
+    })?;
     let colors = ids.finish(writer)?;
     Ok((tiers.finish(writer)?, colors))
 }

@@ -1,6 +1,7 @@
 //! What a query does with the nodes and the points that a walk finds.
 
 use super::frontier::{Frontier, Order, Visit};
+use super::prefetch::Requests;
 use crate::cores::share;
 use crate::error::Result;
 use crate::layouts::kd::segments::leaf::Leaf;
@@ -34,7 +35,7 @@ pub(super) trait Collector<'a>: Send + Sized {
 
     /// Starts loading what it will read of a node that the next rounds will show it.
     #[inline(always)]
-    fn prefetch_node(&self, _: Visit<'a>) {}
+    fn prefetch_node(&self, _: Visit<'a>, _sets: &mut Requests<'_>) {}
 
     /// Finishes the work that it has put off during a round of nodes.
     #[inline(always)]

@@ -12,7 +12,7 @@ use std::mem;
 use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::count::CountCollector;
 use super::frontier::{Frontier, Order, Visit};
-use super::prefetch::{Disk, ask_cache, timed};
+use super::prefetch::{Requests, ask_cache, timed};
 use super::route::Route;
 use super::seen::Seen;
 use super::walk::{Search, Walk};
@@ -81,7 +81,6 @@ pub(crate) fn color_sets<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, ColorSe
 struct ColorCollector<'a> {
     forest: &'a Forest,
     tree: &'a Tree,
-    disk: Disk,
     /// When it may stop counting. Without one, it has to find the colors themselves.
     goal: Option<Goal>,
     seen: Seen<'a>,
@@ -96,10 +95,10 @@ impl<'a> ColorCollector<'a> {
     /// One that adds to `seen`. It opens no node and tests no leaf for the colors that are there
     /// already, so starting with the complement of a set looks for that set's colors alone.
     fn new(search: &Search<'a>, seen: ColorSet<'a>, goal: Option<Goal>) -> Self {
-        let &Search { forest, tree, disk, .. } = search;
+        let &Search { forest, tree, .. } = search;
         let seen = Seen::new(tree, seen);
         let work = Explanation::default();
-        ColorCollector { forest, tree, disk, goal, seen, inside: Vec::new(), answer: None, work }
+        ColorCollector { forest, tree, goal, seen, inside: Vec::new(), answer: None, work }
     }
 
     /// The goal, if something short of the exact count may meet it.
@@ -163,11 +162,11 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
 
     /// The set of a cut node nearly always shows a new color in its first bytes.
     #[inline(always)]
-    fn prefetch_node(&self, Visit { node, cuts }: Visit<'a>) {
+    fn prefetch_node(&self, Visit { node, cuts }: Visit<'a>, sets: &mut Requests<'_>) {
         if let Some(set) = self.set(node) {
             let start = set.offset..set.offset + set.bytes().min(8);
             let whole = set.offset..set.offset + set.bytes();
-            self.disk.ask(set.segment, if cuts.is_inside() { &whole } else { &start });
+            sets.ask(if cuts.is_inside() { &whole } else { &start });
             ask_cache(set.segment, &start);
         }
     }

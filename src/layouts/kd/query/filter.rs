@@ -71,6 +71,11 @@ pub(super) type CodeRanges = SmallVec<[[u128; 2]; 1]>;
 pub(super) struct Filter {
     /// For each column.
     ranges: Vec<CodeRanges>,
+    /// The same for the `simple` columns, which have one range and codes of at most 64 bits.
+    simple_ranges: [[u64; 2]; MAX_COLUMNS],
+    simple: u16,
+    /// The columns that have such codes.
+    narrow: u16,
     pub(super) shape_filter: Option<ShapeFilter>,
     /// The conditions that there are.
     pub(super) bounded: Cuts,
@@ -84,7 +89,10 @@ impl Filter {
             both.map(|(shape, &scales)| ShapeFilter { shape: shape.clone(), scales });
         let bounded = Cuts(if shape_filter.is_some() { Cuts::SHAPE } else { 0 });
         let ranges = vec![CodeRanges::new(); full.scales.len()];
-        let mut filter = Filter { ranges, shape_filter, bounded };
+        let is_narrow = |column: usize| u16::from(full.scales[column].width() <= 64) << column;
+        let narrow = (0..full.scales.len()).map(is_narrow).sum();
+        let simple_ranges = Default::default();
+        let mut filter = Filter { ranges, simple_ranges, simple: 0, narrow, shape_filter, bounded };
         for (column, scale) in full.scales.iter().enumerate() {
             let Some(keys) = region.ranges(column) else { continue };
             let ranges: CodeRanges = keys.iter().filter_map(|keys| scale.codes_of(keys)).collect();
@@ -97,6 +105,11 @@ impl Filter {
 
     /// Replaces the condition on a column.
     pub(super) fn set(&mut self, column: usize, ranges: CodeRanges) {
+        self.simple &= !(1 << column);
+        if let [range] = ranges[..] {
+            self.simple_ranges[column] = range.map(|code| code as u64);
+            self.simple |= self.narrow & 1 << column;
+        }
         self.ranges[column] = ranges;
         self.bounded.0 |= 1 << column;
     }
@@ -119,12 +132,15 @@ impl Filter {
 
     /// The same filter for a forest of some `columns`, among which are all that it reads.
     pub(super) fn for_columns(mut self, columns: Columns) -> Filter {
-        let mut bounded = self.bounded.0 & Cuts::SHAPE;
         for (own, column) in columns.iter().enumerate() {
             self.ranges.swap(own, column);
-            bounded |= (self.bounded.0 >> column & 1) << own;
+            self.simple_ranges.swap(own, column);
         }
-        Filter { bounded: Cuts(bounded), ..self }
+        let renumber = |bits: u16| -> u16 {
+            columns.iter().enumerate().map(|(own, column)| (bits >> column & 1) << own).sum()
+        };
+        let bounded = Cuts(renumber(self.bounded.0) | self.bounded.0 & Cuts::SHAPE);
+        Filter { bounded, simple: renumber(self.simple), narrow: renumber(self.narrow), ..self }
     }
 
     /// The ranges of a column that meet `least..=greatest`.
@@ -147,7 +163,17 @@ impl Filter {
         node: Node<'_>,
         mut cuts: Cuts,
     ) -> Option<Cuts> {
-        for column in cuts.columns() {
+        let mut is_outside = false;
+        for column in Cuts(cuts.0 & self.simple).columns() {
+            let [least, greatest] = node_format.narrow_ends(node, column);
+            let [first, last] = self.simple_ranges[column % MAX_COLUMNS];
+            is_outside |= (last < least) | (greatest < first);
+            cuts.0 ^= u16::from((first <= least) & (greatest <= last)) << column;
+        }
+        if is_outside {
+            return None;
+        }
+        for column in Cuts(cuts.0 & !self.simple).columns() {
             let ends @ [least, greatest] = node_format.ends(node, column);
             let [first, last] = self.ranges_within(column, ends).next()?;
             // The column no longer cuts a node that lies within one of its ranges.

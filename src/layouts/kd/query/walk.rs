@@ -10,7 +10,7 @@ use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::filter::{Cuts, Filter};
 use super::frontier::{Frontier, Visit};
 use super::leaf_filter::LeafFilter;
-use super::prefetch::{Disk, ask_cache};
+use super::prefetch::{Disk, Requests, ask_cache};
 use crate::error::{Result, ensure};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::{Link, Node};
@@ -81,7 +81,9 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
     #[inline(always)]
     fn descend(&mut self, kernels: Kernels, batch_len: usize) -> Result<bool> {
         let Walk { collector, visited, search, frontier } = self;
-        let Forest { nodes, node_format, .. } = search.forest;
+        let Forest { nodes, sets, node_format, .. } = search.forest;
+        let mut node_requests = Requests::new(search.disk, nodes);
+        let mut set_requests = Requests::new(search.disk, sets);
         let mut round = Vec::new();
         // The first child and the cuts of each node that is being opened.
         let mut parents = Vec::new();
@@ -97,11 +99,12 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
                 match visit.node.link() {
                     Link::Keys(_) => frontier.push_leaf(visit),
                     Link::Children(first) => {
-                        search.prefetch_pair(first);
+                        search.prefetch_pair(first, &mut node_requests);
                         parents.push((first, visit.cuts));
                     }
                 }
             }
+            node_requests.flush();
             collector.end_round()?;
             for &(first, cuts) in &parents {
                 *visited += 2;
@@ -111,11 +114,12 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
                 let children = [search.visit(left, cuts), search.visit(right, cuts)];
                 for child in &children {
                     if let Some(child) = child.filter(|child| !child.is_cut_leaf()) {
-                        collector.prefetch_node(child);
+                        collector.prefetch_node(child, &mut set_requests);
                     }
                 }
                 frontier.push(C::ORDER, children);
             }
+            set_requests.flush();
             round.clear();
             parents.clear();
         }
@@ -132,10 +136,10 @@ impl<'a> Search<'a> {
 
     /// Starts loading the two nodes from `first` on.
     #[inline(always)]
-    fn prefetch_pair(&self, first: u64) {
+    fn prefetch_pair(&self, first: u64, requests: &mut Requests<'_>) {
         let bytes = self.forest.node_format.bytes() as u64;
         let place = first.saturating_mul(bytes)..first.saturating_add(2).saturating_mul(bytes);
-        self.disk.ask(&self.forest.nodes, &place);
+        requests.ask(&place);
         ask_cache(&self.forest.nodes, &place);
     }
 
@@ -152,24 +156,28 @@ impl<'a> Search<'a> {
         let Forest { keys, sets, .. } = self.forest;
         let mut opened: Vec<(Leaf<'a>, Cuts)> = Vec::with_capacity(leaves.len());
         let mut asked_tops = Vec::new();
+        let mut key_requests = Requests::new(self.disk, keys);
+        let mut set_requests = Requests::new(self.disk, sets);
         for &Visit { node, cuts } in leaves {
             let leaf = self.forest.leaf(self.tree, node)?;
             if C::READS == Reads::ColorsAndKeys {
-                self.disk.ask(keys, &leaf.keys_place());
+                key_requests.ask(&leaf.keys_place());
             } else if C::READS == Reads::ColorsAndTops {
-                self.disk.ask(keys, &leaf.all_tops_place());
+                key_requests.ask(&leaf.all_tops_place());
             } else {
                 for place in cuts.columns_read().map(|column| leaf.tops_place(column)) {
-                    if self.disk.ask(keys, &place) {
+                    if key_requests.ask(&place) {
                         asked_tops.push(place);
                     }
                 }
             }
             if C::READS != Reads::Nothing {
-                self.disk.ask(sets, &leaf.colors_place());
+                set_requests.ask(&leaf.colors_place());
             }
             opened.push((leaf, cuts));
         }
+        key_requests.flush();
+        set_requests.flush();
 
         let mut leaf_filter = LeafFilter::default();
         for (at, (leaf, cuts)) in opened.iter().enumerate() {

@@ -150,13 +150,27 @@ impl NodeFormat {
         }
     }
 
+    /// The same for a column whose codes take at most 8 bytes.
+    #[inline(always)]
+    pub(crate) fn narrow_ends(&self, node: Node<'_>, column: usize) -> [u64; 2] {
+        let bytes = &node.code_box[self.starts[column]..self.starts[column + 1]];
+        match <[U32; 2]>::read_from_bytes(bytes) {
+            Ok(ends) => ends.map(|end| end.get().into()),
+            Err(_) => <[U64; 2]>::read_from_bytes(bytes).expect("8 bytes").map(|end| end.get()),
+        }
+    }
+
     /// A bit for each column that is not constant in `node`.
     #[inline(always)]
     pub(crate) fn varying(&self, node: Node<'_>) -> u32 {
         let mut varying = 0;
         for column in 0..self.columns {
-            let [least, greatest] = self.ends(node, column);
-            varying |= u32::from(least != greatest) << column;
+            let bytes = &node.code_box[self.starts[column]..self.starts[column + 1]];
+            let varies = match <[U32; 2]>::read_from_bytes(bytes) {
+                Ok([least, greatest]) => least != greatest,
+                Err(_) => matches!(self.ends(node, column), [least, greatest] if least != greatest),
+            };
+            varying |= u32::from(varies) << column;
         }
         varying
     }

@@ -97,19 +97,37 @@ impl Style {
         let len = page.rows();
         let mut text = Vec::with_capacity(12 * len * self.openings.len());
         let mut ends = Vec::with_capacity(len);
+        // Where each column's cell of the row before is in `text`, if that is a time.
+        let mut times = vec![0..0; page.0.len()];
         for row in 0..len {
-            self.line(&page.0, &mut text, |column, out| match column {
-                // A short cut for the commonest cells.
-                Column::Values(values) if let Value::Int(int) = values[row] => {
-                    digits::append(int, out)
-                }
-                Column::Labels(labels) if let Color::Int(int) = labels[row] => {
-                    digits::append(int, out)
-                }
-                Column::Counts(counts) => digits::append(counts[row].into(), out),
-                Column::Values(values) => self.cell(Cell::Value(values[row]), out),
-                Column::Labels(labels) => self.cell(Cell::Color(&labels[row]), out),
-            });
+            self.line(
+                page.0.iter().zip(&mut times),
+                &mut text,
+                |(column, time), out| match column {
+                    // A short cut for the commonest cells.
+                    Column::Values(values) if let Value::Int(int) = values[row] => {
+                        digits::append(int, out)
+                    }
+                    Column::Labels(labels) if let Color::Int(int) = labels[row] => {
+                        digits::append(int, out)
+                    }
+                    Column::Counts(counts) => digits::append(counts[row].into(), out),
+                    // A time is slow to spell, and bins by two columns repeat it.
+                    Column::Values(values)
+                        if let Value::Date(_) | Value::Timestamp(_) = values[row] =>
+                    {
+                        let start = out.len();
+                        if row > 0 && values[row - 1] == values[row] {
+                            out.extend_from_within(time.clone());
+                        } else {
+                            self.cell(Cell::Value(values[row]), out);
+                        }
+                        *time = start..out.len();
+                    }
+                    Column::Values(values) => self.cell(Cell::Value(values[row]), out),
+                    Column::Labels(labels) => self.cell(Cell::Color(&labels[row]), out),
+                },
+            );
             ends.push(text.len());
         }
         Lines { text, ends }

@@ -25,10 +25,12 @@ const LEAST_LEAVES: u64 = 256;
 /// The most roll-ups that the builder chooses.
 const MOST_CHOSEN: usize = 8;
 
-/// They may take as many bytes a point as the full forest leaves of this, within the limits below.
-const TOTAL_BYTES: f64 = 19.0;
-const LEAST_BUDGET: f64 = 2.0;
-const MOST_BUDGET: f64 = 9.0;
+/// They may take so many bytes a point.
+const BUDGET: f64 = 9.0;
+
+/// Beyond the first two bytes a point, they must also keep all the forests within so many.
+const MOST_TOTAL: f64 = 19.5;
+const ALWAYS_AFFORDABLE: f64 = 2.0;
 
 /// The least gain that is worth a byte a point.
 const LEAST_GAIN: f64 = 0.25;
@@ -46,14 +48,22 @@ struct Demand {
     cost: f64,
 }
 
-struct Candidate {
-    grouping: Grouping,
+#[derive(Clone, Copy)]
+pub(crate) struct Candidate {
+    pub(crate) grouping: Grouping,
     /// For each point of the file.
     bytes: f64,
     cost: f64,
 }
 
 impl Candidate {
+    /// Whether a chosen roll-up is still to be kept, once it is known how many bytes a point the
+    /// full forest and the earlier roll-ups take.
+    pub(crate) fn is_affordable(&self, full: f64, earlier: f64) -> bool {
+        let budget = (MOST_TOTAL - full).max(ALWAYS_AFFORDABLE);
+        self.grouping.is_named || earlier + self.bytes <= budget
+    }
+
     /// By how much it would lower the cost of `demand`.
     fn saving(&self, demand: &Demand) -> f64 {
         let Grouping { columns, thinned, .. } = self.grouping;
@@ -80,7 +90,7 @@ impl Candidate {
 pub(crate) fn choose<W: Word, const N: usize>(
     build: &Build<'_>,
     tiers: &[Tier<[W; N]>],
-) -> Result<Vec<Grouping>> {
+) -> Result<Vec<Candidate>> {
     let points: u64 = tiers.iter().map(|tier| tier.rows.len()).sum();
     let is_large = points >= LEAST_LEAVES * u64::from(build.leaf);
     let named = &build.tuning.roll_ups;
@@ -96,8 +106,7 @@ pub(crate) fn choose<W: Word, const N: usize>(
         let thinned = build.axis_to_thin(columns).and_then(|axis| Some((axis, grains(axis)?)));
         Grouping { columns, thinned, is_named }
     };
-    let mut chosen = Vec::from_iter(named.iter().map(|&columns| grouping(columns, true, false)));
-    let mut groupings = chosen.clone();
+    let mut groupings = Vec::from_iter(named.iter().map(|&columns| grouping(columns, true, false)));
     groupings.extend(demands.iter().map(|it| grouping(it.columns, false, it.is_narrow)));
 
     let candidate = |(&grouping, kept): (&Grouping, f64)| Candidate {
@@ -107,21 +116,20 @@ pub(crate) fn choose<W: Word, const N: usize>(
     };
     let mut candidates: Vec<_> =
         groupings.iter().zip(kept_points(tiers, &groupings)?).map(candidate).collect();
-    for candidate in candidates.drain(..named.len()) {
+    let mut chosen = Vec::from_iter(candidates.drain(..named.len()));
+    for candidate in &chosen {
         candidate.serve(&mut demands);
     }
     drop_weak_thinning(&mut candidates);
 
-    let all = (0..build.scales.len()).collect();
-    let left = TOTAL_BYTES - build.bytes_a_point(all, points as f64, colors);
-    let mut budget = left.clamp(LEAST_BUDGET, MOST_BUDGET);
+    let mut budget = BUDGET;
     for _ in 0..MOST_CHOSEN {
         let rated = candidates.iter().map(|it| (it.gain_a_byte(&demands), it));
         let worthy = rated.filter(|&(gain, it)| gain >= LEAST_GAIN && it.bytes <= budget);
         let Some((_, best)) = worthy.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
         best.serve(&mut demands);
         budget -= best.bytes;
-        chosen.push(best.grouping);
+        chosen.push(*best);
     }
     Ok(chosen)
 }

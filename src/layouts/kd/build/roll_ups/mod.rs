@@ -8,5 +8,5 @@ mod choice;
 mod sample;
 mod thinning;
 
-pub(super) use choice::choose;
+pub(super) use choice::{Candidate, choose};
 pub(super) use thinning::thin;
