@@ -26,19 +26,19 @@ pub(super) struct RankBins<'a, L> {
     layout: &'a L,
     reader: &'a dyn BinReader,
     region: &'a Region,
-    sides: Vec<Side<'a>>,
+    sides: Vec<RankBuckets<'a>>,
 }
 
 /// The buckets of one axis, and their ranks.
-struct Side<'a> {
+struct RankBuckets<'a> {
     bucketing: &'a Bucketing,
     starts: Vec<u128>,
     ends: Vec<u32>,
 }
 
-impl<'a> Side<'a> {
+impl<'a> RankBuckets<'a> {
     fn new(bucketing: &'a Bucketing, axis: &Axis) -> Result<Self> {
-        let mut side = Side { bucketing, starts: Vec::new(), ends: Vec::new() };
+        let mut side = RankBuckets { bucketing, starts: Vec::new(), ends: Vec::new() };
         for keys in &bucketing.buckets {
             let Span { start, end } = axis.span(keys)?;
             side.starts.push(start.0.into());
@@ -63,13 +63,14 @@ impl<'a, L: Windows> RankBins<'a, L> {
         region: &'a Region,
         by: &'a [Bucketing],
     ) -> Result<Self> {
-        let sides = by.iter().map(|it| Side::new(it, &axes[it.column])).collect::<Result<_>>()?;
+        let sides =
+            by.iter().map(|it| RankBuckets::new(it, &axes[it.column])).collect::<Result<_>>()?;
         Ok(RankBins { layout, reader, region, sides })
     }
 
     fn region_in(&self, tile: Tile) -> Region {
         let mut region = self.region.clone();
-        for (at, Side { bucketing, .. }) in self.sides.iter().enumerate() {
+        for (at, RankBuckets { bucketing, .. }) in self.sides.iter().enumerate() {
             region.set(bucketing.column, bucketing.buckets[tile.buckets(at)].into());
         }
         region
@@ -90,7 +91,7 @@ impl<L: Windows> Source for RankBins<'_, L> {
         let tiles = self.reader.tiles(hull)?.into_iter().filter(|&(_, points)| points > 0);
         let blocks = tiles.map(|(window, points)| {
             let meeting =
-                |side: &Side<'_>| side.meeting([window.x, window.y][side.bucketing.column]);
+                |side: &RankBuckets<'_>| side.meeting([window.x, window.y][side.bucketing.column]);
             Block {
                 bins: Tile::new([0, 1].map(|at| self.sides.get(at).map_or(0..1, meeting))),
                 points,

@@ -1,6 +1,5 @@
 //! The distinct counts of many bins, one tree at a time, in the cheapest forest that is exact.
 
-use std::iter;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,15 +22,15 @@ use crate::succinct::ColorSets;
 use crate::succinct::simd::Kernels;
 
 pub(crate) fn bins(kd: &Kd, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<()> {
-    let sides = Vec::from_iter(by.iter().map(|bucketing| Side::new(kd, bucketing)));
+    let sides = Vec::from_iter(by.iter().map(|bucketing| CodeBuckets::new(kd, bucketing)));
     let mut filter = Filter::new(kd, region);
     for side in &sides {
         filter.set(side.column, CodeRanges::new());
     }
-    let runs = |at: usize| sides.get(at).map_or(iter::once(0..1).collect(), |side| side.runs(kd));
-    for first in runs(0) {
-        for second in runs(1) {
-            let tile = Tile::new([first.clone(), second]);
+    let [firsts, seconds] = [0, 1].map(|at| sides.get(at).map_or(vec![0, 1], |it| it.run_ends(kd)));
+    for first in firsts.windows(2) {
+        for second in seconds.windows(2) {
+            let tile = Tile::new([first, second].map(|ends| ends[0]..ends[1]));
             let is_exact = |roll_up: &RollUp| {
                 let mut own = sides.iter().enumerate();
                 filter.is_exact_in(&roll_up.grouping)
@@ -53,7 +52,7 @@ pub(crate) fn bins(kd: &Kd, region: &Region, by: &[Bucketing], add: &AddToBin<'_
 }
 
 /// The buckets of one column that have any codes.
-struct Side {
+struct CodeBuckets {
     column: usize,
     /// The first code of each, its last, and its number among all the buckets.
     firsts: Vec<u128>,
@@ -61,14 +60,14 @@ struct Side {
     numbers: Vec<u32>,
 }
 
-impl Side {
-    fn new(kd: &Kd, &Bucketing { column, ref buckets }: &Bucketing) -> Side {
+impl CodeBuckets {
+    fn new(kd: &Kd, &Bucketing { column, ref buckets }: &Bucketing) -> CodeBuckets {
         let codes = |(keys, number)| {
             let [first, last] = kd.full.scales[column].codes_of(keys)?;
             Some((first, last, number))
         };
         let (firsts, lasts, numbers) = buckets.iter().zip(0..).filter_map(codes).collect();
-        Side { column, firsts, lasts, numbers }
+        CodeBuckets { column, firsts, lasts, numbers }
     }
 
     fn is_exact_in(&self, mut buckets: Range<usize>, roll_up: &RollUp) -> bool {
@@ -78,9 +77,9 @@ impl Side {
         })
     }
 
-    /// Its buckets in runs that each choose their forest. The first and the last are often cut
-    /// short, and stand alone if they would keep the others from a roll-up.
-    fn runs(&self, kd: &Kd) -> Vec<Range<u32>> {
+    /// The ends of the runs of buckets that each choose their forest. The first and the last bucket
+    /// are often cut short, and stand alone if they would keep the others from a roll-up.
+    fn run_ends(&self, kd: &Kd) -> Vec<u32> {
         let len = self.firsts.len();
         let is_spoilt = |roll_up: &RollUp| {
             self.is_exact_in(1..len - 1, roll_up) && !self.is_exact_in(0..len, roll_up)
@@ -88,8 +87,8 @@ impl Side {
         let end = len as u32;
         match len {
             0 => Vec::new(),
-            3.. if kd.roll_ups.iter().any(is_spoilt) => vec![0..1, 1..end - 1, end - 1..end],
-            _ => iter::once(0..end).collect(),
+            3.. if kd.roll_ups.iter().any(is_spoilt) => vec![0, 1, end - 1, end],
+            _ => vec![0, end],
         }
     }
 
@@ -117,13 +116,13 @@ impl Side {
 struct TreeBins<'a, 's> {
     /// Its filter has the other conditions.
     search: Search<'a>,
-    sides: &'s [Side],
+    sides: &'s [CodeBuckets],
     whole: Tile,
 }
 
 impl<'a> TreeBins<'a, '_> {
     /// The number of a side's column in this forest.
-    fn column(&self, side: &Side) -> usize {
+    fn column(&self, side: &CodeBuckets) -> usize {
         self.search.forest.columns.position(side.column)
     }
 
@@ -136,7 +135,7 @@ impl<'a> TreeBins<'a, '_> {
     }
 
     fn block(&self, node: Node<'_>) -> Block {
-        let meeting = |side: &Side| {
+        let meeting = |side: &CodeBuckets| {
             side.meeting(self.search.forest.node_format.ends(node, self.column(side)))
         };
         let bins = Tile::new([0, 1].map(|at| self.sides.get(at).map_or(0..1, meeting)));

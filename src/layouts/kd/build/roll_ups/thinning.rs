@@ -115,8 +115,8 @@ impl<W: Word, const M: usize> Thinner<W, M> {
         kept
     }
 
-    /// Fills `firsts`, and widens their `ends`. Whether a row starts a group is close to a toss of a
-    /// coin, so nothing here branches on that.
+    /// Fills `firsts`, and widens their `ends`. Whether a row starts a group is hard to predict, so
+    /// nothing here branches on that.
     fn find_groups(&mut self) {
         let Thinner { keys, ends, firsts, slots } = self;
         slots.fill(0);
