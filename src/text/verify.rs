@@ -1,7 +1,7 @@
 //! Checks the suffixes against the stored text, and the layout's points against the rows.
 //!
 //! Counts are checked in full. To follow a suffix takes a random read for each byte, so that is
-//! done for the start of some rows: in a small file with short rows, for all of the text.
+//! done for the start of some rows: in a small file with few rows, for all of the text.
 
 use smallvec::smallvec;
 
@@ -16,6 +16,9 @@ use crate::values::{Color, FileSchema};
 
 const ROWS: u32 = 256;
 const BYTES: usize = 128;
+
+/// In a text of at most so many bytes, rows are followed to their ends.
+const SMALL_TEXT: usize = ROWS as usize * BYTES;
 
 impl Text {
     pub(crate) fn verify(
@@ -88,12 +91,13 @@ impl Text {
         let suffixes = &self.suffixes;
         let positions = &self.suffixes.positions.segment;
         let (row, span) = self.rows.around(suffixes.position(key)?)?;
+        let most = if self.store.len as usize <= SMALL_TEXT { SMALL_TEXT } else { BYTES };
         // However it folds, a character that is cut here lies beyond the bytes that are compared.
-        let head = span.start..span.start.saturating_add(4 * BYTES as u32);
+        let head = span.start..span.start.saturating_add(4 * most as u32);
         let head = self.read(head, span.end, &mut StoreCursor::default())?;
         let folded = folding.bytes(&head);
         let mut rank = key as u32 + suffixes.rows;
-        for (&byte, offset) in folded.iter().zip(folding.offsets(&head)).take(BYTES) {
+        for (&byte, offset) in folded.iter().zip(folding.offsets(&head)).take(most) {
             let (first, next) = suffixes.advance(rank)?;
             ensure!(
                 self.store.segment,
@@ -108,7 +112,7 @@ impl Text {
             );
             rank = next;
         }
-        let is_ended = folded.len() > BYTES || suffixes.advance(rank)?.0 == END;
+        let is_ended = folded.len() > most || suffixes.advance(rank)?.0 == END;
         ensure!(self.store.segment, is_ended, "the suffixes do not spell row {row}");
         Ok(row)
     }

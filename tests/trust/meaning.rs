@@ -123,6 +123,17 @@ fn a_text_is_checked_against_its_rows() {
 }
 
 #[test]
+fn a_long_row_of_a_small_text_is_checked_to_its_end() {
+    let mut text = forgery_of("text-grid-float-float32-integer");
+    // Positions take 11 bits here, and the one with number 60 lies 480 bytes into its row.
+    let bit = 60 * 11;
+    text.segment("text.positions")[bit / 8] ^= 1 << (bit % 8);
+    let scratch = Scratch::new();
+    let error = Index::open(scratch.set(&text.sealed())).unwrap().verify().unwrap_err();
+    assert!(error.to_string().contains("has the wrong position"), "{error}");
+}
+
+#[test]
 fn the_shared_segments_are_checked() {
     let line = forgery_of("line-integer-decimal-text");
     provoke(&line, "x", &["out of order"]);
