@@ -372,14 +372,18 @@ fn an_addition_keeps_what_was_asked_for_unless_it_asks_anew() {
     assert_eq!(add(Options::default()).unwrap(), ["time,land"]);
     let late = Query::all().x(instant(START + 45 * DAY)..).is("land", 0);
     assert_eq!(check(&Index::open(&new).unwrap(), &late, &[999].into()), ["time,land"]);
-    let mut text = Vec::new();
-    decode_segment(&new, "kd.roll-ups", &mut text).unwrap();
-    let text = String::from_utf8(text).unwrap();
-    assert!(text.contains("\"time,land\", named\ncolumn 0: grains of 86400 codes"), "{text}");
+    let directory = || {
+        let mut text = Vec::new();
+        decode_segment(&new, "kd.roll-ups", &mut text).unwrap();
+        String::from_utf8(text).unwrap()
+    };
+    let expected =
+        "automatic false\nroll-up 0: \"time,land\", named\ncolumn 0: grains of 86400 codes";
+    assert!(directory().starts_with(expected), "{}", directory());
 
     assert!(add(Options::default().no_roll_ups()).unwrap().is_empty());
-    let anew = add(Options::default().roll_up(&["kind"])).unwrap();
-    assert!(anew[0] == "kind" && anew.len() > 1, "{anew:?}");
+    assert_eq!(add(Options::default().roll_up(&["kind"])).unwrap()[0], "kind");
+    assert!(directory().starts_with("automatic true"), "{}", directory());
     assert_eq!(
         add(Options::default().roll_up(&["Kind"])).unwrap_err().kind(),
         ErrorKind::InvalidOptions

@@ -21,8 +21,8 @@ pub fn events(flags: &str) -> Folder {
 
 #[test]
 fn explain_names_the_roll_up_in_a_file_and_in_shards() {
-    for flags in ["--roll-up time --roll-up event,time", "--leaf 1 --shards 2"] {
-        let folder = events(flags);
+    for flags in ["", "--shards 2"] {
+        let folder = events(&format!("--roll-up time --roll-up event,time --leaf 4 {flags}"));
         for (conditions, count, roll_up) in [
             ("--x 2025-03-11..2025-03-12", "10\n", "time"),
             ("--x 2025-03-11 --zone America/Denver", "10\n", "time"),

@@ -208,7 +208,8 @@ impl Build<'_> {
     }
 
     /// Grains of about `width` codes. Those of timestamps are the days, hours, minutes or seconds
-    /// of UTC, and a date is a grain by itself. `None` if the axis has one value at most.
+    /// of UTC, whichever is the longest that the points span eight of. A date is a grain by itself.
+    /// `None` if the axis has one value at most.
     fn grains(&self, axis: usize, width: u128) -> Option<Grains> {
         const SECOND: u128 = NANOS_A_DAY as u128 / 86_400;
         const PERIODS: [u128; 4] = [86_400 * SECOND, 3600 * SECOND, 60 * SECOND, SECOND];
@@ -216,7 +217,7 @@ impl Build<'_> {
         let nanos = width.saturating_mul(scale.unit);
         let (width, edge) = match self.axes[axis] {
             AxisKind::Date => (1, 0),
-            AxisKind::Timestamp => match PERIODS.into_iter().find(|&period| period / 24 <= nanos) {
+            AxisKind::Timestamp => match PERIODS.into_iter().find(|&period| period / 64 <= nanos) {
                 Some(period) => {
                     let width = (period / scale.unit).max(1);
                     let until_next = (-scale.least).rem_euclid(period as i128) as u128;

@@ -14,8 +14,12 @@ const MOST_BATCHES_A_TIER: u64 = 16;
 /// About so many rows show the density of the axes.
 const ROWS_FOR_DENSITY: u64 = 1 << 14;
 
-/// The number of equal parts in which the density is measured.
-const QUANTILES: usize = 512;
+/// The number of equal parts in which the density is measured. Finer ones would see the gaps
+/// between days of work, or between values that repeat.
+const QUANTILES: usize = 16;
+
+/// The number of grains on an even axis.
+const GRAINS: usize = 512;
 
 /// Shows `visit` each batch of the sample, and how many rows each of its rows stands for.
 fn each_batch<W: Word, const N: usize>(
@@ -53,7 +57,7 @@ pub(super) fn typical_widths<W: Word, const N: usize>(
         codes.sort_unstable();
         let quantile = |number: usize| codes.get(number * codes.len() / QUANTILES).unwrap_or(&0);
         let mut gaps = Vec::from_iter((1..QUANTILES).map(|at| quantile(at) - quantile(at - 1)));
-        *gaps.select_nth_unstable(QUANTILES / 2).1
+        *gaps.select_nth_unstable(QUANTILES / 2).1 / (GRAINS / QUANTILES) as u128
     };
     Ok((0..axes).map(width).collect())
 }
