@@ -178,6 +178,11 @@ pub(crate) fn share<S: Send>(
     Ok(Vec::new())
 }
 
+/// Runs `work` on each number below `jobs`, in any order.
+pub(crate) fn share_jobs(jobs: usize, work: impl Fn(usize) -> Result<()> + Sync) -> Result<()> {
+    share(jobs, usize::MAX, &mut (), |()| (), |(), job| work(job).map(|()| true)).map(drop)
+}
+
 /// The sum of `count` over the numbers below `jobs`.
 pub(crate) fn share_sum(jobs: usize, count: impl Fn(usize) -> Result<u64> + Sync) -> Result<u64> {
     let mut own = 0;

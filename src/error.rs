@@ -61,6 +61,11 @@ impl Error {
         Error::io("cannot write the output", &error)
     }
 
+    /// The same error for one more answer that it has spoilt.
+    pub(crate) fn again(&self) -> Self {
+        Error::new(self.kind(), self)
+    }
+
     /// What kind of error this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.0

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::layouts::contract::{Explanation, Goal, Method};
 use crate::values::Settings;
-use crate::{Addition, Builder, Index, Selection, Threads, folder};
+use crate::{Addition, Builder, Index, Query, Selection, Threads, folder};
 
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
 pub fn open_shard(path: &Path) -> Result<Index> {
@@ -44,6 +44,12 @@ pub fn settings(index: &Index) -> Result<BTreeSet<(String, String)>> {
 /// The builder that an addition feeds.
 pub fn builder(addition: &mut Addition) -> &mut Builder {
     &mut addition.builder
+}
+
+/// The query with its groups and listed colors evaluated, for a batch that adds conditions to its
+/// clones. They must not outlive `index`.
+pub fn prepare(index: &Index, query: Query) -> Result<Query> {
+    index.prepare(query)
 }
 
 /// The bounds and the work of a distinct count that stops at `limit`, or within `tolerance`.

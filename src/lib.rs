@@ -78,6 +78,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Cohorts
+//!
+//! Colors can be chosen by what else they have done, and followed through time: see
+//! [`Query::also`], [`Measure`], [`Retention`] and [`Funnel`].
+//!
+//! ```
+//! use colordex::{Builder, Funnel, Index, Options, Query};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("shop.cdx");
+//! let options = Options::default().columns("minute", None, "user").category("event");
+//! let mut builder = Builder::new(&path, options)?;
+//! for (minute, event, user) in [(1, "view", 7), (5, "buy", 7), (2, "view", 8), (90, "buy", 8), (3, "view", 9)] {
+//!     builder.push_row(&[minute.into()], &[event.into()], &[user.into()])?;
+//! }
+//! builder.finish()?;
+//!
+//! let index = Index::open(&path)?;
+//! let [view, buy] = ["view", "buy"].map(|event| Query::all().is("event", event));
+//! assert_eq!(index.select(&view.clone().never(buy.clone()))?.distinct()?, 1);
+//!
+//! let within_an_hour = Funnel::along("minute").step(view).step(buy).window(60);
+//! assert_eq!(index.select(&Query::all())?.funnel(&within_an_hour)?, [3, 1]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Text
 //!
 //! In an index of text, a point is a position in a row's text. A query then asks in how many
@@ -149,8 +175,8 @@ pub use external::Progress;
 pub use layouts::Layout;
 pub use layouts::contract::Explanation;
 pub use reader::{
-    Bin, Bucket, By, ColorPage, Column, Index, Occurrence, Page, Point, Query, Rect, Schema,
-    Selection, Step, Tally, TextColumn, Type,
+    Bin, Bucket, By, ColorPage, Column, Funnel, Index, Lifecycle, Measure, Occurrence, Page, Point,
+    Query, Rect, Retained, Retention, Schema, Selection, Step, Tally, TextColumn, Type,
 };
 pub use region::Shape;
 pub use values::{Color, Value, Zone};

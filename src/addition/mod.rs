@@ -107,7 +107,12 @@ impl Addition {
     /// refused if the old index lacks it, and has one that differs only by case, spaces or the
     /// encoding of accents. If only new rows have such a one, [`finish`](Self::finish) fails.
     pub fn keep(self, query: &Query) -> Result<Addition> {
-        if self.old.select(query)?.conditions.split_rows(&self.old.schema) {
+        let selection = self.old.select(query)?;
+        if selection.regions.iter().any(|region| region.colors.is_some()) {
+            let fault = "what to keep depends on axes and categories alone, and not on colors";
+            return Err(Error::invalid_query(fault));
+        }
+        if selection.conditions.split_rows(&self.old.schema) {
             let fault =
                 "rows are kept whole, so what to keep cannot depend on a place in their text";
             return Err(Error::invalid_query(fault));

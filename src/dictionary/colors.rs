@@ -8,7 +8,9 @@ use super::keys::{KeyCursor, Keys};
 use super::texts::{TextCursor, Texts};
 use crate::error::{Result, emit};
 use crate::succinct::space::ColorId;
-use crate::values::{Color, ColorKind, FileSchema, push_text_key, read_text_key, read_tuple};
+use crate::values::{
+    Color, ColorKind, FileSchema, KEY_LIMIT, push_part, push_text_key, read_text_key, read_tuple,
+};
 
 pub(crate) enum Colors {
     Ints(Keys),
@@ -76,12 +78,23 @@ impl Colors {
         }
     }
 
-    /// The id of a category's value, which has the category's type, if it is there.
+    /// The id of a value, if it is there. It has the type of the others.
     pub(crate) fn find(&self, value: &Color<'_>) -> Result<Option<ColorId>> {
-        let Colors::Texts(texts, _) = self else { unreachable!("a category is kept as texts") };
-        let mut key = Vec::new();
-        push_text_key(value, &mut key);
-        texts.find(&key)
+        match (self, value) {
+            (Colors::Ints(keys), &Color::Int(key)) if key.unsigned_abs() < KEY_LIMIT => {
+                let rank = keys.rank(key)?;
+                Ok((rank < keys.len() && keys.get(rank)? == key).then_some(ColorId(rank)))
+            }
+            (Colors::Ints(_), _) | (_, Color::Missing) => Ok(None),
+            (Colors::Texts(texts, _), _) => {
+                let mut key = Vec::new();
+                match value {
+                    Color::Tuple(parts) => parts.iter().for_each(|part| push_part(part, &mut key)),
+                    whole => push_text_key(whole, &mut key),
+                }
+                texts.find(&key)
+            }
+        }
     }
 
     /// The least and the greatest value, if there are any.

@@ -8,7 +8,8 @@ use colordex_format::Container;
 
 use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
-use super::conditions::{as_kind, find_category};
+use super::groups::Resolver;
+use super::names::{as_color, as_kind, find_category};
 use super::page::Page;
 use super::query::{Query, Rect};
 use super::schema::Schema;
@@ -82,7 +83,7 @@ impl Index {
     pub fn has_value<'a>(&self, name: &str, value: impl Into<Color<'a>>) -> Result<bool> {
         let number = find_category(&self.schema, name)?;
         let value = as_kind(&self.schema.categories[number], &value.into().into_owned())?;
-        for shard in self.shards.iter().filter(|_| value != Color::Missing) {
+        for shard in &self.shards {
             if shard.categories[number].find(&value)?.is_some() {
                 return Ok(true);
             }
@@ -90,8 +91,19 @@ impl Index {
         Ok(false)
     }
 
+    /// Whether some point has this color, as [`Query::color`] finds it.
+    pub fn has_color<'a>(&self, color: impl Into<Color<'a>>) -> Result<bool> {
+        let color = as_color(&self.schema, &color.into().into_owned())?;
+        for shard in &self.shards {
+            if shard.colors.find(&color)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// The points that `query` means, to count or to list. It fails if the query does not fit the
-    /// columns.
+    /// columns. The query's groups are evaluated here, once for all that is asked of the result.
     ///
     /// ```
     /// use colordex::{Builder, Index, Options, Query};
@@ -221,6 +233,10 @@ impl Index {
     /// Checks every byte against its checksum, which is the quick part of [`verify`](Self::verify).
     pub fn verify_checksums(&self) -> Result<()> {
         Ok(self.shards.iter().try_for_each(|shard| shard.container.verify())?)
+    }
+
+    pub(crate) fn prepare(&self, query: Query) -> Result<Query> {
+        Resolver::new(&self.schema, &self.shards).prepare(query)
     }
 
     fn many<'a>(

@@ -4,8 +4,11 @@
 pub(crate) mod batch;
 mod bins;
 mod conditions;
+mod funnel;
+mod groups;
 mod index;
 pub(crate) mod inspect;
+mod names;
 mod occurrences;
 pub(crate) mod page;
 mod query;
@@ -15,7 +18,8 @@ mod selection;
 mod shard;
 mod union;
 
-pub use bins::{Bin, Bucket, By, Step, Tally};
+pub use bins::{Bin, Bucket, By, Lifecycle, Measure, Retained, Retention, Step, Tally};
+pub use funnel::Funnel;
 pub use index::Index;
 pub use occurrences::Occurrence;
 pub use page::{ColorPage, Page, Point};

@@ -1,6 +1,6 @@
 //! The points of an index of text, each with its place.
 
-use super::conditions::no_text;
+use super::names::no_text;
 use super::page::{self, Page, Point};
 use super::selection::Selection;
 use crate::batches::flatten;

@@ -6,9 +6,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use colordex_format::bytes_read;
-use smallvec::SmallVec;
 
 use super::conditions::Conditions;
+use super::groups::{Regions, Resolver};
 use super::page::{self, ColorPage, Page, Point};
 use super::query::Query;
 use super::shard::Shard;
@@ -23,6 +23,7 @@ use crate::values::{Color, FileSchema, Zone};
 
 /// The points of an index that meet a [`Query`]. It comes from
 /// [`Index::select`](crate::Index::select), and holds no point: each method reads what it needs.
+/// If the query has conditions on colors, it holds a bit for each color of the index.
 ///
 /// A method that would take more than about a millisecond goes on with a
 /// thread for each core that no other such query of this process has.
@@ -33,22 +34,23 @@ pub struct Selection<'a> {
     pub(super) shards: &'a [Shard],
     pub(crate) conditions: Conditions,
     pub(super) zone: Zone,
-    /// One for each shard.
-    pub(crate) regions: SmallVec<[Region; 1]>,
-    /// What it took to look up the values of categories, and the patterns.
-    bytes_read: u64,
+    pub(crate) regions: Regions,
+    /// What it took to look up values and patterns, and to find the colors of the groups.
+    work: Explanation,
 }
 
 impl<'a> Selection<'a> {
     pub(super) fn new(schema: &'a FileSchema, shards: &'a [Shard], query: &Query) -> Result<Self> {
-        let conditions = Conditions::new(schema, shards, query)?;
-        let mut regions = SmallVec::new();
         let before = bytes_read();
-        for shard in shards {
-            regions.push(conditions.region(shard)?);
-        }
-        let bytes_read = bytes_read().wrapping_sub(before);
-        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions, bytes_read })
+        let mut resolver = Resolver::new(schema, shards);
+        let (conditions, regions) = resolver.resolve(query)?;
+        let work = Explanation { bytes_read: bytes_read().wrapping_sub(before), ..resolver.work };
+        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions, work })
+    }
+
+    /// The regions of another query, which takes this one's zone unless it has its own.
+    pub(super) fn regions_of(&self, group: &Query) -> Result<Regions> {
+        Resolver::new(self.schema, self.shards).resolve_group(group, &self.zone)
     }
 
     /// The number of different colors.
@@ -163,11 +165,11 @@ impl<'a> Selection<'a> {
         let mut sum = Bounds::exactly(0);
         let before = bytes_read();
         let mut work =
-            Explanation { plan: "no point can lie in the rectangle", ..Explanation::default() };
+            Explanation { plan: "no point can lie in the rectangle", ..self.work.clone() };
         for (shard, region) in self.shards.iter().zip(&self.regions) {
             sum = sum.plus(shard.structure.distinct(region, goal.after(sum), &mut work)?);
         }
-        work.bytes_read = self.bytes_read + bytes_read().wrapping_sub(before);
+        work.bytes_read = self.work.bytes_read + bytes_read().wrapping_sub(before);
         Ok((sum, work))
     }
 

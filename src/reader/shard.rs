@@ -8,9 +8,10 @@ use crate::dictionary::Colors;
 use crate::error::{Result, ensure};
 use crate::layouts;
 use crate::layouts::contract::{File, Method, Structure};
-use crate::succinct::space::Counts;
+use crate::succinct::space::{ColorId, Counts};
+use crate::succinct::{ColorSet, ColorSets};
 use crate::text::Text;
-use crate::values::{FileSchema, Settings, Zone};
+use crate::values::{Color, FileSchema, Settings, Zone};
 
 pub(crate) struct Shard {
     pub(crate) container: Container,
@@ -19,6 +20,8 @@ pub(crate) struct Shard {
     pub(crate) colors: Colors,
     pub(crate) categories: Vec<Colors>,
     pub(crate) text: Option<Text>,
+    /// The bytes that one thread may take for a table of colors, and again for a run of points.
+    pub(super) room: usize,
 }
 
 impl Shard {
@@ -42,7 +45,19 @@ impl Shard {
             method,
         })?;
         let text = Text::open(&container, &schema)?;
-        Ok(Shard { container, schema, structure, colors, categories, text })
+        Ok(Shard { container, schema, structure, colors, categories, text, room: method.room() })
+    }
+
+    /// Those of `colors` that it has, as a set for each partition.
+    pub(super) fn color_sets(&self, colors: &[Color<'_>]) -> Result<Vec<ColorSet<'_>>> {
+        let mut sets = Vec::from_iter(self.structure.partitions().into_iter().map(ColorSets::take));
+        for color in colors {
+            if let Some(id) = self.colors.find(color)? {
+                let (partition, id) = self.structure.locate(id)?;
+                sets[partition].insert(ColorId(id));
+            }
+        }
+        Ok(sets)
     }
 
     /// The zone of the build.

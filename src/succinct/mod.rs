@@ -15,7 +15,7 @@ pub(crate) mod space;
 
 pub(crate) use audit::Audit;
 pub(crate) use bit_vector::BitVector;
-pub(crate) use color_set::{ColorSet, ColorSets};
+pub(crate) use color_set::{ColorMask, ColorSet, ColorSets};
 pub(crate) use counters::{Counters, MOST_COUNTERS};
 pub(crate) use packed::{BitWriter, Packed, PackedArray, bits_for, ones, packed_bytes, read_wide};
 #[cfg(any(feature = "trees", feature = "testing"))]

@@ -2,7 +2,7 @@
 
 use crate::dictionary::Cursor;
 use crate::error::Result;
-use crate::{Color, Index, Query};
+use crate::{Color, Explanation, Index, Query};
 
 /// An operation on two sets of colors.
 #[derive(Clone, Copy, Debug)]
@@ -29,11 +29,11 @@ pub fn combine_colors(
     let mut colors = Vec::new();
     for (at, shard) in index.shards.iter().enumerate() {
         let structure = &shard.structure;
-        let pairs = structure.color_sets(&left[at]).zip(structure.color_sets(&right[at]));
         let mut cursor = Cursor::default();
-        for (partition, (set, other)) in pairs.enumerate() {
-            let mut set = set?;
-            let other = other?;
+        let work = &mut Explanation::default();
+        for partition in 0..structure.partitions().len() {
+            let mut set = structure.color_set(partition, &left[at], work)?;
+            let other = structure.color_set(partition, &right[at], work)?;
             match op {
                 SetOp::And => {
                     len += set.intersection_len(&other);

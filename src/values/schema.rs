@@ -143,7 +143,8 @@ impl FileSchema {
         let names = self.names().map(|name| format!("{name:?}")).collect::<Vec<_>>().join(", ");
         let names = if names.is_empty() { "none" } else { &names };
         let is_color = self.color_fields().iter().any(|it| it.name.to_lowercase() == folded);
-        let hint = if is_color { ". To ask for one color, build it as a category too" } else { "" };
+        let hint =
+            if is_color { ". To ask for one color, use the condition \"color\"" } else { "" };
         Err(Error::invalid_query(format_args!(
             "the index has no axis or category {name:?}; it has {names}{hint}"
         )))

@@ -27,6 +27,8 @@ pub struct Zone(Option<TimeZone>);
 // A *clock* is a time without a zone, in nanoseconds since 1970-01-01T00:00. What is hidden serves
 // the project's own tools, and is not a promise.
 impl Zone {
+    pub(crate) const UTC: &Zone = &Zone(None);
+
     /// The first instant at which the zone's clocks show `clock` or later.
     ///
     /// It is before [`last_at`](Self::last_at) if they show it twice, and after if they skip it.

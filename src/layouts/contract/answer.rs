@@ -45,6 +45,15 @@ impl Explanation {
         self.nodes += other.nodes;
         self.sets += other.sets;
         self.pruned += other.pruned;
+        for name in &other.roll_ups {
+            self.note_roll_up(name);
+        }
+    }
+
+    pub(crate) fn note_roll_up(&mut self, name: &str) {
+        if !self.roll_ups.iter().any(|own| own == name) {
+            self.roll_ups.push(name.into());
+        }
     }
 }
 

@@ -22,9 +22,9 @@ use crate::batches::or_error;
 use crate::dictionary::Colors;
 use crate::error::Result;
 use crate::region::{KeyRange, Region};
-use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{ColorId, Counts};
+use crate::succinct::{ColorMask, ColorSet, ColorSets};
 use crate::values::FileSchema;
 
 /// A file whose layout is to be opened.
@@ -50,9 +50,21 @@ pub enum Method {
     /// By reading the color of every point in the region.
     #[cfg(feature = "testing")]
     Scan,
+    /// As tuned, but with so little room that a small file takes several passes.
+    #[cfg(feature = "testing")]
+    Cramped,
 }
 
 impl Method {
+    /// The bytes that one thread may take for a table of colors, and again for a run of points.
+    pub(crate) fn room(self) -> usize {
+        match self {
+            #[cfg(feature = "testing")]
+            Method::Cramped => 256,
+            _ => 64 << 20,
+        }
+    }
+
     pub(crate) fn kernels(self) -> Kernels {
         match self {
             #[cfg(feature = "testing")]
@@ -84,6 +96,10 @@ pub(crate) const PIECE: usize = 2048;
 /// Takes such rows. It may change them.
 pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 
+/// Takes some points by the column: the ids of their colors, and their keys in each column that was
+/// asked for. An id beyond the partition's colors stands for none.
+pub(crate) type ColumnVisitor<'a> = dyn FnMut(&[u32], &[Vec<i128>]) + Send + 'a;
+
 /// The buckets of one column: ascending ranges that do not overlap. There is at least one.
 pub(crate) struct Bucketing {
     pub(crate) column: usize,
@@ -112,21 +128,45 @@ pub(crate) trait Structure: Send + Sync {
         Ok(false)
     }
 
-    /// The colors in `region` as sets, in the layout's own ids.
-    ///
-    /// A layout divides a file's colors into *partitions*, and gives a set for each, always in the
-    /// same order. So the sets of two regions combine pair by pair, and their sizes add up.
-    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>>;
+    /// A layout divides a file's colors into *partitions*, and numbers those of each from 0. These
+    /// are the empty sets of each. Sets of one partition combine, and the sizes of all add up.
+    fn partitions(&self) -> Vec<&ColorSets>;
+
+    /// The partition of one of the file's colors, and its id there.
+    fn locate(&self, color: ColorId) -> Result<(usize, u32)>;
+
+    /// The colors of one partition that are in `region`. The set is counted.
+    fn color_set(
+        &self,
+        partition: usize,
+        region: &Region,
+        work: &mut Explanation,
+    ) -> Result<ColorSet<'_>>;
+
+    /// Those of them that have at least so many `points` there.
+    fn frequent_colors(&self, partition: usize, region: &Region, points: u64) -> Result<ColorMask>;
+
+    /// Shows `visit` some `columns` of the points in `region`, in any order, on this thread. With a
+    /// `partition` it may leave out the points that have none of its colors.
+    fn read_columns(
+        &self,
+        partition: Option<usize>,
+        region: &Region,
+        columns: &[usize],
+        visit: &mut ColumnVisitor<'_>,
+    ) -> Result<()>;
 
     /// The file's ids of the colors in a set of the partition with that number.
     fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId>;
 
     /// Every color in `region` once. Long ascending runs of ids are the cheapest to look up.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
-        let list = |(partition, set): (usize, Result<ColorSet<'_>>)| {
+        let region = region.clone();
+        let list = move |partition| {
+            let set = self.color_set(partition, &region, &mut Explanation::default());
             or_error(set.map(|set| self.colors_in(partition, &set)))
         };
-        Ok(Box::new(self.color_sets(region).enumerate().flat_map(list)))
+        Ok(Box::new((0..self.partitions().len()).flat_map(list)))
     }
 
     /// The same, each with its number of points there. It goes over the points again rather than

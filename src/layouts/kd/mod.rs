@@ -23,14 +23,14 @@ pub(super) use segments::MAX_LEAF;
 use std::io::Write;
 
 use super::contract::{
-    AddToBin, Bounds, Bucketing, Columns, Explanation, File, Goal, Listing, Piece, Structure,
-    Tuning, Visitor,
+    AddToBin, Bounds, Bucketing, ColumnVisitor, Columns, Explanation, File, Goal, Listing, Piece,
+    Structure, Tuning, Visitor,
 };
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::region::Region;
-use crate::succinct::ColorSet;
 use crate::succinct::space::ColorId;
+use crate::succinct::{ColorMask, ColorSet, ColorSets};
 use segments::Kd;
 
 pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
@@ -54,8 +54,44 @@ impl Structure for Kd {
     }
 
     /// Each tree that has colors is a partition.
-    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>> {
-        query::color_sets(self, region)
+    fn partitions(&self) -> Vec<&ColorSets> {
+        self.full.colored_trees().map(|tree| &*tree.pool).collect()
+    }
+
+    fn locate(&self, ColorId(color): ColorId) -> Result<(usize, u32)> {
+        let numbered = (0..).zip(&self.full.trees).filter(|(_, tree)| tree.colors > 0);
+        for (partition, (number, tree)) in numbered.enumerate() {
+            let key = number << 32 | i128::from(color);
+            let rank = self.ids.rank(key)?;
+            let id = rank.wrapping_sub(tree.first);
+            if id < tree.colors && self.ids.get(rank)? == key {
+                return Ok((partition, id));
+            }
+        }
+        Err(self.ids.segment().damaged(format_args!("no tree has the color {color}")).into())
+    }
+
+    fn color_set(
+        &self,
+        partition: usize,
+        region: &Region,
+        work: &mut Explanation,
+    ) -> Result<ColorSet<'_>> {
+        query::color_set(self, partition, region, work)
+    }
+
+    fn frequent_colors(&self, partition: usize, region: &Region, points: u64) -> Result<ColorMask> {
+        query::frequent_colors(self, partition, region, points)
+    }
+
+    fn read_columns(
+        &self,
+        partition: Option<usize>,
+        region: &Region,
+        columns: &[usize],
+        visit: &mut ColumnVisitor<'_>,
+    ) -> Result<()> {
+        query::read_columns(self, partition, region, columns, visit)
     }
 
     fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {

@@ -38,6 +38,11 @@ impl Axis {
         Ok(Span::new(start, end))
     }
 
+    /// The ranks of the points without a value, in a file of so many `points`.
+    pub(super) fn missing(&self, points: u32) -> Span {
+        Span::new(self.keys.len(), points)
+    }
+
     pub(super) fn key(&self, Rank(rank): Rank) -> Result<i128> {
         if rank < self.keys.len() { self.keys.get(rank) } else { Ok(MISSING) }
     }

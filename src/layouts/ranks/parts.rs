@@ -5,7 +5,8 @@
 //! number of ranges takes a bounded number of windows, and at most one pass over the points.
 //!
 //! A shape splits a window further, along a quadtree of tiles: into squares that lie inside it,
-//! and single tiles on its edge, whose points are tested.
+//! and single tiles on its edge, whose points are tested. If the region has only some colors,
+//! the points of every window are tested.
 
 use std::ops::Deref;
 use std::sync::Arc;
@@ -15,8 +16,8 @@ use smallvec::{SmallVec, smallvec};
 use super::axis::Axis;
 use super::point_filter::{Edge, PointFilter};
 use crate::error::Result;
-use crate::region::{PreparedShape, Region, Side};
-use crate::succinct::space::{Span, Window};
+use crate::region::{ColorFilter, PreparedShape, Region, Side};
+use crate::succinct::space::{Counts, Span, Window};
 
 /// Asking for a window takes about as long as filtering so many points.
 const POINTS_A_WINDOW: u32 = 64;
@@ -55,11 +56,14 @@ impl Hull {
 }
 
 impl Parts {
-    pub(super) fn new(region: &Region, axes: &[Axis], points: u32, tile: u32) -> Result<Parts> {
+    pub(super) fn new(region: &Region, axes: &[Axis], counts: Counts, tile: u32) -> Result<Parts> {
+        let points = counts.points;
         let spans = |number| {
             let mut spans: SmallVec<[Span; 2]> = match axes.get(number).zip(region.ranges(number)) {
                 Some((axis, ranges)) => {
-                    ranges.iter().map(|range| axis.span(range)).collect::<Result<_>>()?
+                    let missing = region.has_missing(number).then(|| Ok(axis.missing(points)));
+                    let spans = ranges.iter().map(|range| axis.span(range)).chain(missing);
+                    spans.collect::<Result<_>>()?
                 }
                 None => smallvec![Span::new(0, points)],
             };
@@ -90,6 +94,9 @@ impl Parts {
                 }
             }
         }
+        if let Some(filter) = &region.colors {
+            parts.keep_colors(filter, counts.colors);
+        }
         parts.0.sort_by_key(|part| part.filter.is_some());
         Ok(parts)
     }
@@ -97,9 +104,19 @@ impl Parts {
     /// Adds a window that lies within two `hulls`.
     fn push(&mut self, window: Window, hulls: [&Hull; 2], edge: Option<Edge>) {
         let needs_filter = edge.is_some() || hulls.iter().any(|hull| hull.members.is_some());
-        let filter = needs_filter
-            .then(|| Arc::new(PointFilter { spans: hulls.map(|hull| hull.members.clone()), edge }));
+        let spans = hulls.map(|hull| hull.members.clone());
+        let filter = needs_filter.then(|| Arc::new(PointFilter { spans, edge, colors: None }));
         self.0.push(Part { window, filter });
+    }
+
+    fn keep_colors(&mut self, colors: &Arc<ColorFilter>, no_color: u32) {
+        if colors.masks[0].is_empty() && !colors.has_colorless {
+            self.0.clear();
+        }
+        for part in &mut self.0 {
+            let filter = Arc::make_mut(part.filter.get_or_insert_default());
+            filter.colors = Some((colors.clone(), no_color));
+        }
     }
 
     /// Adds the parts of such a window that `shape` meets.

@@ -4,18 +4,22 @@ use std::sync::Arc;
 
 use super::axis::Axis;
 use crate::batches::Batches;
-use crate::region::{BoxTest, KeyBox, Places, PreparedShape};
+use crate::region::{BoxTest, ColorFilter, KeyBox, Places, PreparedShape};
 use crate::succinct::ones;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{Point, Rank, Span};
 
+#[derive(Clone, Default)]
 pub(super) struct PointFilter {
     /// For x and for y, the ascending spans that the window holds, if there are gaps between them.
     pub(super) spans: [Option<Arc<[Span]>>; 2],
     pub(super) edge: Option<Edge>,
+    /// With the number of colors that there are, which is the id for none.
+    pub(super) colors: Option<(Arc<ColorFilter>, u32)>,
 }
 
 /// A shape where it cuts a tile.
+#[derive(Clone)]
 pub(super) struct Edge {
     pub(super) shape: PreparedShape,
     pub(super) keys: KeyBox,
@@ -28,6 +32,16 @@ impl PointFilter {
         axes: &'a [Axis],
         mut points: Batches<'a, Point>,
     ) -> Batches<'a, Point> {
+        if let Some((filter, no_color)) = self.colors.clone() {
+            points = Box::new(points.map(move |batch| {
+                let mut points = batch?;
+                points.retain(|it| match it.color.0 < no_color {
+                    true => filter.masks[0].contains(it.color.0),
+                    false => filter.has_colorless,
+                });
+                Ok(points)
+            }));
+        }
         if self.spans.iter().any(Option::is_some) {
             let [xs, ys] = self.spans.clone();
             points = Box::new(points.map(move |batch| {

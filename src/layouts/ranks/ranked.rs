@@ -17,12 +17,12 @@ use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
 use crate::layouts::binning;
 use crate::layouts::contract::{
-    AddToBin, Bounds, Bucketing, Explanation, File, Goal, Listing, PIECE, Piece, Structure, Tuning,
-    Visitor, both,
+    AddToBin, Bounds, Bucketing, ColumnVisitor, Explanation, File, Goal, Listing, PIECE, Piece,
+    Structure, Tuning, Visitor, both,
 };
 use crate::region::Region;
 use crate::succinct::space::{ColorId, Counts, Point, Window};
-use crate::succinct::{ColorSet, ColorSets, Counters, RangeTree};
+use crate::succinct::{ColorMask, ColorSet, ColorSets, Counters, MOST_COUNTERS, RangeTree};
 
 /// So many jobs keep any number of cores busy.
 const ENOUGH_JOBS: usize = 1024;
@@ -158,7 +158,7 @@ impl Windows for Ranked {
     }
 
     fn parts(&self, region: &Region) -> Result<Parts> {
-        Parts::new(region, &self.axes, self.counts.points, self.inner.tile())
+        Parts::new(region, &self.axes, self.counts, self.inner.tile())
     }
 
     fn points_of(&self, part: Part) -> Batches<'_, Point> {
@@ -177,6 +177,10 @@ type Counted = Listing<'static, (ColorId, u32)>;
 
 impl Structure for Ranked {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
+        if region.colors.is_some() {
+            work.plan = "a listing of the colors, of which some are kept";
+            return Ok(Bounds::exactly(self.color_set(0, region, work)?.len()));
+        }
         let parts = self.parts(region)?;
         match parts.only() {
             Some(window) => self.inner.distinct(window, goal, work),
@@ -198,12 +202,54 @@ impl Structure for Ranked {
     }
 
     /// All colors are one partition, in the file's ids.
-    fn color_sets(&self, region: &Region) -> Listing<'_, ColorSet<'_>> {
-        let all = self.list_colors(region).and_then(|mut listing| {
-            while listing.read(&mut Vec::new())? {}
-            Ok(listing.seen)
-        });
-        Box::new(iter::once(all))
+    fn partitions(&self) -> Vec<&ColorSets> {
+        vec![&self.sets]
+    }
+
+    fn locate(&self, ColorId(color): ColorId) -> Result<(usize, u32)> {
+        Ok((0, color))
+    }
+
+    /// Listing all colors is quicker than testing the color of each point.
+    fn color_set(&self, _: usize, region: &Region, _: &mut Explanation) -> Result<ColorSet<'_>> {
+        let mask = region.colors.as_ref().map(|colors| &colors.masks[0]);
+        if mask.is_some_and(ColorMask::is_empty) {
+            return Ok(self.sets.take());
+        }
+        let mut listing = self.list_colors(&region.of_all_colors())?;
+        while listing.read(&mut Vec::new())? {}
+        if let Some(mask) = mask {
+            listing.seen.retain(mask);
+        }
+        Ok(listing.seen)
+    }
+
+    fn frequent_colors(&self, _: usize, region: &Region, points: u64) -> Result<ColorMask> {
+        let mut frequent = self.sets.take();
+        for counted in self.color_counts(region, MOST_COUNTERS)? {
+            let (color, own) = counted?;
+            if points <= own.into() {
+                frequent.insert(color);
+            }
+        }
+        Ok(frequent.to_mask())
+    }
+
+    fn read_columns(
+        &self,
+        _: Option<usize>,
+        region: &Region,
+        columns: &[usize],
+        visit: &mut ColumnVisitor<'_>,
+    ) -> Result<()> {
+        let color = self.axes.len();
+        for piece in self.points(region)? {
+            let rows = piece?()?;
+            let column = |at: usize| rows.chunks_exact(color + 1).map(move |row| row[at]);
+            let keys = Vec::from_iter(columns.iter().map(|&at| Vec::from_iter(column(at))));
+            visit(&Vec::from_iter(column(color).map(|id| id as u32)), &keys);
+        }
+        Ok(())
     }
 
     fn colors_in(&self, _: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {
@@ -213,6 +259,9 @@ impl Structure for Ranked {
     /// It does not wait for the whole set. The ids come in sorted batches, which start small and
     /// double.
     fn colors(&self, region: &Region) -> Result<Listing<'_, ColorId>> {
+        if region.colors.is_some() {
+            return Ok(self.colors_in(0, &self.color_set(0, region, &mut Explanation::default())?));
+        }
         let mut listing = self.list_colors(region)?;
         let mut size = 8;
         Ok(Box::new(flatten(batches(move |batch| {

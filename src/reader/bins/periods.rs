@@ -1,4 +1,4 @@
-//! The hours, days, weeks, months and years of a zone. Times are nanoseconds since 1970.
+//! The periods of a zone, from minutes to years. Times are nanoseconds since 1970.
 //!
 //! An instant belongs to the period that the zone's clocks show. Most periods are one interval of
 //! time. Where the clocks are set back across midnight, a day is two. St John's went from 00:01 to
@@ -9,7 +9,8 @@
 //! day       28           29              28             29
 //! ```
 //!
-//! An hour is always one interval: a new one starts whenever the clocks are set back.
+//! A period that is shorter than a day is always one interval. If it is an hour or less, a new one
+//! starts whenever the clocks are set back. A longer one goes on if they stay within it.
 
 use std::ops::Range;
 
@@ -20,7 +21,7 @@ use crate::error::Result;
 use crate::values::Zone;
 use crate::values::calendar::{NANOS_A_DAY, civil_date, days_since_epoch};
 
-const NANOS_AN_HOUR: i128 = NANOS_A_DAY / 24;
+const NANOS_A_MINUTE: i128 = NANOS_A_DAY / (24 * 60);
 
 /// 1970-01-05 was a Monday.
 const MONDAY: i128 = 4;
@@ -30,8 +31,16 @@ const LONGEST_CHANGE: i128 = 2 * NANOS_A_DAY;
 
 /// The periods of one length in one zone.
 pub(super) struct Calendar<'a> {
-    pub(super) step: Step,
-    pub(super) zone: &'a Zone,
+    length: Length,
+    zone: &'a Zone,
+}
+
+#[derive(Clone, Copy)]
+enum Length {
+    Minutes(i128),
+    /// So many days, and a day on which a period starts.
+    Days(i128, i128),
+    Months(i128),
 }
 
 /// The part of an hour, a day or a longer period that lies in a range of time.
@@ -41,7 +50,22 @@ pub(super) struct Period {
     pub(super) intervals: SmallVec<[Range<i128>; 1]>,
 }
 
-impl Calendar<'_> {
+impl<'a> Calendar<'a> {
+    /// For a cycle, the periods that it gathers.
+    pub(super) fn new(step: Step, zone: &'a Zone) -> Self {
+        let length = match step {
+            Step::Minutes(minutes) => Length::Minutes(minutes.into()),
+            Step::Hour | Step::HourOfDay => Length::Minutes(60),
+            Step::Day | Step::Weekday | Step::Equal(_) => Length::Days(1, 0),
+            Step::Week => Length::Days(7, MONDAY),
+            Step::WeekFrom(day) => Length::Days(7, MONDAY + i128::from(day) - 1),
+            Step::Month => Length::Months(1),
+            Step::Quarter => Length::Months(3),
+            Step::Year => Length::Months(12),
+        };
+        Calendar { length, zone }
+    }
+
     /// Cuts each of `ranges` into periods. The intervals of one range of dates are cut as a whole.
     pub(super) fn cut(&self, ranges: &[Range<i128>]) -> Result<Vec<Period>> {
         let mut all = Vec::new();
@@ -67,6 +91,21 @@ impl Calendar<'_> {
         self.extend(&mut periods, start..end);
         let mut intervals = periods.into_iter().flat_map(|period| period.intervals);
         intervals.find(|it| it.contains(&instant)).unwrap_or(instant..instant.saturating_add(1))
+    }
+
+    /// The whole period that holds `instant`, after the `count` before it. It may leave out some
+    /// that end before `earliest`.
+    pub(super) fn up_to(&self, instant: i128, count: usize, earliest: i128) -> Vec<Period> {
+        let number = self.number(self.zone.clock(instant));
+        let first =
+            (number - count as i128).max(self.number(self.zone.clock(earliest)).min(number));
+        let start = self.start(first).saturating_sub(LONGEST_CHANGE);
+        let end = self.start(number + 1).saturating_add(LONGEST_CHANGE);
+        let mut periods = Vec::new();
+        self.extend(&mut periods, start..end);
+        let holds = |period: &Period| period.intervals.iter().any(|it| it.contains(&instant));
+        periods.truncate(periods.iter().position(holds).map_or(0, |own| own + 1));
+        periods.split_off(periods.len().saturating_sub(count + 1))
     }
 
     /// Gives each instant of `range` to one of `periods`, or to a new one.
@@ -95,8 +134,13 @@ impl Calendar<'_> {
     /// Whether `period` may get more time from `start` on.
     fn can_resume(&self, period: &Period, start: i128) -> bool {
         let is_adjacent = period.intervals.last().is_some_and(|last| last.end == start);
-        self.step != Step::Hour
-            || is_adjacent && self.zone.clock(start) > self.zone.clock(start - 1)
+        match self.length {
+            Length::Minutes(..=60) => {
+                is_adjacent && self.zone.clock(start) > self.zone.clock(start - 1)
+            }
+            Length::Minutes(_) => is_adjacent,
+            _ => true,
+        }
     }
 
     /// Whether a date is left at `end` and comes back at `start`. One of the two is then a
@@ -111,34 +155,41 @@ impl Calendar<'_> {
     /// The number of the period that holds `clock`.
     fn number(&self, clock: i128) -> i128 {
         let days = clock.div_euclid(NANOS_A_DAY);
-        match self.step {
-            Step::Hour => clock.div_euclid(NANOS_AN_HOUR),
-            Step::Week => (days - MONDAY).div_euclid(7),
-            Step::Month => {
+        match self.length {
+            Length::Minutes(minutes) => clock.div_euclid(minutes * NANOS_A_MINUTE),
+            Length::Days(len, first) => (days - first).div_euclid(len),
+            Length::Months(months) => {
                 let (year, month, _) = civil_date(days);
-                12 * year + i128::from(month) - 1
+                (12 * year + i128::from(month) - 1).div_euclid(months)
             }
-            Step::Year => civil_date(days).0,
-            _ => days,
         }
     }
 
     /// The first clock of a period.
     fn start(&self, number: i128) -> i128 {
-        let days = match self.step {
-            Step::Hour => return number.saturating_mul(NANOS_AN_HOUR),
-            Step::Week => MONDAY + 7 * number,
-            Step::Month => {
-                days_since_epoch(number.div_euclid(12), number.rem_euclid(12) as u8 + 1, 1)
+        let days = match self.length {
+            Length::Minutes(minutes) => return number.saturating_mul(minutes * NANOS_A_MINUTE),
+            Length::Days(len, first) => first + len * number,
+            Length::Months(months) => {
+                let month = number * months;
+                days_since_epoch(month.div_euclid(12), month.rem_euclid(12) as u8 + 1, 1)
             }
-            Step::Year => days_since_epoch(number, 1, 1),
-            _ => number,
         };
         days.saturating_mul(NANOS_A_DAY)
     }
 }
 
 impl Period {
+    /// The hour of the day that an hour is, from 0.
+    pub(super) fn hour(&self) -> usize {
+        self.number.rem_euclid(24) as usize
+    }
+
+    /// The day of the week that a day is, from 0 for Monday.
+    pub(super) fn weekday(&self) -> usize {
+        (self.number - MONDAY).rem_euclid(7) as usize
+    }
+
     fn push(&mut self, interval: Range<i128>) {
         match self.intervals.last_mut() {
             Some(last) if last.end == interval.start => last.end = interval.end,

@@ -2,18 +2,22 @@
 //!
 //! It is a bitset that logs what it is given, and is cleared through the log while that is short.
 //! Sets come from a [`pool`], so a query costs what it inserts and never what the number of colors
-//! would. [`ops`] combines them.
+//! would. [`ops`] combines them, and a [`mask`] keeps one as a condition.
 
+mod mask;
 mod ops;
 mod pool;
 
+pub(crate) use mask::ColorMask;
+
 use std::mem;
+use std::ops::Range;
 
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::packed::ones;
-use super::simd::{Kernels, prefetch};
+use super::simd::prefetch;
 use super::space::ColorId;
 use pool::{Pool, Stack};
 
@@ -49,6 +53,11 @@ pub(crate) struct ColorSet<'a> {
 impl ColorSets {
     pub(crate) fn new(colors: u32) -> Self {
         ColorSets { no_color: ColorId(colors), idle: Pool::default() }
+    }
+
+    /// The number of colors that there are.
+    pub(crate) fn universe(&self) -> u32 {
+        self.no_color.0
     }
 
     pub(crate) fn take(&self) -> ColorSet<'_> {
@@ -132,6 +141,31 @@ impl ColorSet<'_> {
         ids.sort_unstable();
         ids.dedup();
         ids
+    }
+
+    /// Shows `visit` each of its colors in `ids`, less the start of those, which is a multiple of
+    /// 64.
+    #[inline(always)]
+    pub(crate) fn for_each_in(&self, ids: Range<u32>, mut visit: impl FnMut(usize)) {
+        if self.log_is_whole {
+            for ColorId(id) in self.to_vec().into_iter().filter(|id| ids.contains(&id.0)) {
+                visit((id - ids.start) as usize);
+            }
+            return;
+        }
+        let words = &self.bits.words[ids.start as usize / 64..ids.end.div_ceil(64) as usize];
+        for (first, &word) in (0..).step_by(64).zip(words) {
+            let mut word = word & u64::MAX >> (first + 64usize).saturating_sub(ids.len());
+            while word != 0 {
+                visit(first + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+
+    /// Adds any number of `ids`. The set is then counted.
+    pub(crate) fn insert_all(&mut self, ids: &[u32]) {
+        self.extend_from(ids.len(), |at| ColorId(ids[at]));
     }
 
     /// Adds up to a batch of `ids`. Once they are too many to log, it sets their bits without
@@ -286,16 +320,7 @@ impl ColorSet<'_> {
 
 /// The ones in a set's words, but for that of no color.
 fn count_colors(words: impl Iterator<Item = u64>) -> u64 {
-    Kernels::detect().run(
-        #[inline(always)]
-        |_| {
-            let mut ones = 0;
-            for word in words {
-                ones += u64::from(word.count_ones());
-            }
-            ones - 1
-        },
-    )
+    mask::count_ones(words) - 1
 }
 
 impl Clone for ColorSet<'_> {

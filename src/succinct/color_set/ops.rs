@@ -9,7 +9,7 @@ use super::{ColorSet, count_colors};
 
 #[cfg_attr(
     not(any(test, feature = "testing")),
-    expect(dead_code, reason = "no query compares two regions yet")
+    expect(dead_code, reason = "the queries need the sets themselves")
 )]
 impl ColorSet<'_> {
     /// The number of colors that both have.

@@ -13,9 +13,9 @@ use crate::layouts::contract::Listing;
 use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
-use crate::succinct::Counters;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::ColorId;
+use crate::succinct::{ColorMask, Counters};
 
 /// So many leaves take 8 MiB while they wait, and far longer to count than their counters to merge.
 const BATCH: usize = 1 << 18;
@@ -24,14 +24,36 @@ const BATCH: usize = 1 << 18;
 pub(crate) fn color_counts<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, (ColorId, u32)> {
     let count = move |search: Search<'a>| {
         let tree = search.tree;
-        let collector = ColorCountCollector(Counters::new(0, tree.colors));
-        let ColorCountCollector(counters) = Walk::new(search, collector)?.finish()?.collector;
+        let counters = count_colors(search)?;
         let mut cursor = KeyCursor::default();
         let translate = move |(id, points)| Ok((kd.color(tree, id, &mut cursor)?, points));
         Ok(counters.into_counts().map(translate))
     };
     let searches = Route::for_points(kd, region).color_searches();
     Box::new(searches.flat_map(move |search| or_error(count(search))))
+}
+
+/// The colors of one tree that have at least so many `points` in `region`.
+pub(crate) fn frequent_colors(
+    kd: &Kd,
+    partition: usize,
+    region: &Region,
+    points: u64,
+) -> Result<ColorMask> {
+    let search = Route::for_points(kd, region).search(partition);
+    let colors = search.tree.colors;
+    // Each of the other colors has a point, which leaves no more than these for one.
+    let most = search.tree.points.saturating_sub(colors - 1);
+    if points > most.into() {
+        return Ok(ColorMask::of(colors, []));
+    }
+    let frequent = count_colors(search)?.into_counts().filter(|it| points <= it.1.into());
+    Ok(ColorMask::of(colors, frequent.map(|(id, _)| id)))
+}
+
+fn count_colors(search: Search<'_>) -> Result<Counters> {
+    let collector = ColorCountCollector(Counters::new(0, search.tree.colors));
+    Ok(Walk::new(search, collector)?.finish()?.collector.0)
 }
 
 struct ColorCountCollector(Counters);

@@ -17,14 +17,14 @@ use super::route::Route;
 use super::seen::Seen;
 use super::walk::{Search, Walk};
 use crate::error::Result;
-use crate::layouts::contract::{Bounds, Explanation, Goal, Listing};
+use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::Node;
 use crate::layouts::kd::segments::set::{Form, Set};
 use crate::layouts::kd::segments::{Forest, Kd, Tree};
 use crate::region::Region;
-use crate::succinct::ColorSet;
 use crate::succinct::simd::Kernels;
+use crate::succinct::{ColorMask, ColorSet};
 
 /// The sets of one job.
 const SETS_A_JOB: usize = 32;
@@ -37,9 +37,7 @@ pub(crate) fn distinct(
 ) -> Result<Bounds> {
     work.plan = "the sets of the nodes inside, and a test of the leaves on the edge";
     let route = Route::for_colors(kd, region);
-    if let Some(roll_up) = route.roll_up.filter(|it| !work.roll_ups.contains(&it.name)) {
-        work.roll_ups.push(roll_up.name.clone());
-    }
+    route.explain(work);
     timed(route.forest, || {
         let mut sum = Bounds::exactly(0);
         for search in route.color_searches() {
@@ -54,6 +52,9 @@ pub(super) fn distinct_in(
     goal: Goal,
     work: &mut Explanation,
 ) -> Result<Bounds> {
+    if search.mask().is_some() {
+        return Ok(Bounds::exactly(colors_of(search, work)?.len()));
+    }
     let Search { forest, tree, .. } = search;
     let each_point_is_a_color = tree.colors == tree.points;
     if each_point_is_a_color && goal.enough > 0 && !forest.method.is_scan() {
@@ -68,14 +69,34 @@ pub(super) fn distinct_in(
     Ok(collector.answer.unwrap_or_else(|| Bounds::exactly(collector.seen.colors.recount())))
 }
 
-/// The colors of each tree that has any, by its local ids.
-pub(crate) fn color_sets<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, ColorSet<'a>> {
-    Box::new(Route::for_colors(kd, region).color_searches().map(|search| {
-        let collector = ColorCollector::new(&search, search.tree.pool.take(), None);
-        let mut colors = Walk::new(search, collector)?.finish()?.collector.seen.colors;
-        colors.recount();
-        Ok(colors)
-    }))
+/// The colors of one tree, by its local ids.
+pub(crate) fn color_set<'a>(
+    kd: &'a Kd,
+    partition: usize,
+    region: &Region,
+    work: &mut Explanation,
+) -> Result<ColorSet<'a>> {
+    let route = Route::for_colors(kd, region);
+    route.explain(work);
+    colors_of(route.search(partition), work)
+}
+
+/// Under a mask it finds all colors first, since only then can it use the nodes' sets.
+fn colors_of<'a>(search: Search<'a>, work: &mut Explanation) -> Result<ColorSet<'a>> {
+    let empty = search.tree.pool.take();
+    if search.mask().is_some_and(ColorMask::is_empty) {
+        return Ok(empty);
+    }
+    let collector = ColorCollector::new(&search, empty, None);
+    let Walk { collector, visited, .. } = Walk::new(search.of_all_colors(), collector)?.finish()?;
+    work.nodes += visited;
+    work.add(&collector.work);
+    let mut colors = collector.seen.colors;
+    if let Some(mask) = search.mask() {
+        colors.retain(mask);
+    }
+    colors.recount();
+    Ok(colors)
 }
 
 struct ColorCollector<'a> {
@@ -92,8 +113,7 @@ struct ColorCollector<'a> {
 }
 
 impl<'a> ColorCollector<'a> {
-    /// One that adds to `seen`. It opens no node and tests no leaf for the colors that are there
-    /// already, so starting with the complement of a set looks for that set's colors alone.
+    /// One that adds to `seen`.
     fn new(search: &Search<'a>, seen: ColorSet<'a>, goal: Option<Goal>) -> Self {
         let &Search { forest, tree, .. } = search;
         let seen = Seen::new(tree, seen);

@@ -1,5 +1,7 @@
 //! A region in codes, which calls a node inside, outside or cut.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use crate::layouts::contract::Columns;
@@ -7,16 +9,17 @@ use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::node::{Node, NodeFormat};
 use crate::layouts::kd::segments::roll_up::Grouping;
 use crate::layouts::kd::segments::scale::Scale;
-use crate::region::{KeyBox, PreparedShape, Region, Side};
+use crate::region::{ColorFilter, KeyBox, PreparedShape, Region, Side};
 use crate::values::MAX_COLUMNS;
 
-/// The conditions that some of a node's points may fail: a bit for each column, and one for the
-/// shape. Inside, none.
+/// The conditions that some of a node's points may fail: a bit for each column, one for the
+/// shape and one for the colors. Inside, none.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Cuts(u16);
 
 impl Cuts {
     const SHAPE: u16 = 1 << MAX_COLUMNS;
+    const COLORS: u16 = Cuts::SHAPE << 1;
 
     #[inline(always)]
     pub(super) fn is_inside(self) -> bool {
@@ -29,9 +32,18 @@ impl Cuts {
     }
 
     #[inline(always)]
+    pub(super) fn has_colors(self) -> bool {
+        self.0 & Cuts::COLORS != 0
+    }
+
+    pub(super) fn with_colors(self, is_cut: bool) -> Cuts {
+        Cuts(self.0 & !Cuts::COLORS | if is_cut { Cuts::COLORS } else { 0 })
+    }
+
+    #[inline(always)]
     pub(super) fn columns(self) -> impl Iterator<Item = usize> {
         // Each step clears the lowest one: 0110 gives column 1, and leaves 0110 & 0101 = 0100.
-        let mut left = self.0 & !Cuts::SHAPE;
+        let mut left = self.0 & (Cuts::SHAPE - 1);
         std::iter::from_fn(move || {
             let column = (left != 0).then(|| left.trailing_zeros() as usize);
             left &= left.wrapping_sub(1);
@@ -77,7 +89,8 @@ pub(super) struct Filter {
     /// The columns that have such codes.
     narrow: u16,
     pub(super) shape_filter: Option<ShapeFilter>,
-    /// The conditions that there are.
+    pub(super) colors: Option<Arc<ColorFilter>>,
+    /// The conditions that there are, but for those on colors.
     pub(super) bounded: Cuts,
 }
 
@@ -92,11 +105,19 @@ impl Filter {
         let is_narrow = |column: usize| u16::from(full.scales[column].width() <= 64) << column;
         let narrow = (0..full.scales.len()).map(is_narrow).sum();
         let simple_ranges = Default::default();
-        let mut filter = Filter { ranges, simple_ranges, simple: 0, narrow, shape_filter, bounded };
+        let colors = region.colors.clone();
+        let mut filter =
+            Filter { ranges, simple_ranges, simple: 0, narrow, shape_filter, colors, bounded };
         for (column, scale) in full.scales.iter().enumerate() {
             let Some(keys) = region.ranges(column) else { continue };
-            let ranges: CodeRanges = keys.iter().filter_map(|keys| scale.codes_of(keys)).collect();
-            if scale.any_missing || ranges[..] != [[0, scale.codes.saturating_sub(1)]] {
+            let mut ranges: CodeRanges = keys.iter().filter_map(|it| scale.codes_of(it)).collect();
+            if scale.any_missing && region.has_missing(column) {
+                match ranges.last_mut() {
+                    Some([_, last]) if *last + 1 == scale.codes => *last = scale.codes,
+                    _ => ranges.push([scale.codes; 2]),
+                }
+            }
+            if ranges[..] != [[0, scale.codes.saturating_sub((!scale.any_missing).into())]] {
                 filter.set(column, ranges);
             }
         }

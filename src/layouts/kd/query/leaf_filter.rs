@@ -24,7 +24,7 @@ impl LeafFilter {
         filter: &Filter,
         leaf: &Leaf<'_>,
         cuts: Cuts,
-    ) -> Result<&[u64]> {
+    ) -> Result<&mut [u64]> {
         let words = leaf.len().div_ceil(64);
         if self.picked.len() != words {
             self.picked.resize(words, 0);
@@ -45,7 +45,7 @@ impl LeafFilter {
                 |_| self.keep_inside(shape_filter, leaf),
             )?;
         }
-        Ok(&self.picked)
+        Ok(&mut self.picked)
     }
 
     /// Drops the points that are not in the shape. Their tops tell, but for those near its edge.

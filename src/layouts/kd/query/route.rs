@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::filter::Filter;
 use super::prefetch::Disk;
 use super::walk::Search;
+use crate::layouts::contract::Explanation;
 use crate::layouts::kd::segments::roll_up::RollUp;
 use crate::layouts::kd::segments::{Forest, Kd, Tree};
 use crate::region::Region;
@@ -36,13 +37,30 @@ impl<'a> Route<'a> {
         Route { forest, roll_up, filter: Arc::new(filter.for_columns(forest.columns)) }
     }
 
-    /// A search of each tree.
+    /// Names its roll-up in `work`.
+    pub(super) fn explain(&self, work: &mut Explanation) {
+        if let Some(roll_up) = self.roll_up {
+            work.note_roll_up(&roll_up.name);
+        }
+    }
+
+    /// A search of each tree, but for that of the points without a color if those are left out.
     pub(super) fn searches(&self) -> impl Iterator<Item = Search<'a>> + Send + use<'a> {
         let forest = self.forest;
         let filter = self.filter.clone();
         let disk = Disk::of(forest);
-        let search = move |tree: &'a Tree| Search { forest, tree, disk, filter: filter.clone() };
-        forest.trees.iter().map(search)
+        let has_colorless = filter.colors.as_ref().is_none_or(|colors| colors.has_colorless);
+        let mut partitions = 0..;
+        let search = move |tree: &'a Tree| {
+            let partition = if tree.colors > 0 { partitions.next() } else { None };
+            Search { forest, tree, partition, disk, filter: filter.clone() }
+        };
+        forest.trees.iter().filter(move |tree| has_colorless || tree.colors > 0).map(search)
+    }
+
+    /// A search of the tree of one partition.
+    pub(super) fn search(&self, partition: usize) -> Search<'a> {
+        self.color_searches().nth(partition).expect("a tree for each partition")
     }
 
     /// A search of each tree that has colors.

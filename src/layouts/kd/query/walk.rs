@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
+use super::color_test;
 use super::filter::{Cuts, Filter};
 use super::frontier::{Frontier, Visit};
 use super::leaf_filter::LeafFilter;
@@ -15,6 +16,8 @@ use crate::error::{Result, ensure};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::{Link, Node};
 use crate::layouts::kd::segments::{Forest, Tree};
+use crate::region::Side;
+use crate::succinct::ColorMask;
 use crate::succinct::simd::Kernels;
 
 /// A tree, and what a query asks of it.
@@ -22,6 +25,8 @@ use crate::succinct::simd::Kernels;
 pub(super) struct Search<'a> {
     pub(super) forest: &'a Forest,
     pub(super) tree: &'a Tree,
+    /// The number of the filter's mask that applies to it, if the filter has masks.
+    pub(super) partition: Option<usize>,
     pub(super) disk: Disk,
     pub(super) filter: Arc<Filter>,
 }
@@ -39,7 +44,10 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
     pub(super) fn new(search: Search<'a>, collector: C) -> Result<Self> {
         let root = search.forest.node(search.tree.root.into())?;
         let mut frontier = Frontier::default();
-        frontier.push(C::ORDER, [search.visit(root, search.filter.bounded), None]);
+        if !search.mask().is_some_and(ColorMask::is_empty) {
+            let cuts = search.filter.bounded.with_colors(search.mask().is_some());
+            frontier.push(C::ORDER, [search.visit(root, cuts), None]);
+        }
         Ok(Walk { collector, visited: 1, search, frontier })
     }
 
@@ -111,7 +119,10 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
                 let is_a_tree = *visited * node_format.bytes() as u64 <= nodes.len();
                 ensure!(nodes, is_a_tree, "a node is reached along more than one path");
                 let [left, right] = search.forest.pair(first)?;
-                let children = [search.visit(left, cuts), search.visit(right, cuts)];
+                let mut children = [search.visit(left, cuts), search.visit(right, cuts)];
+                if cuts.has_colors() {
+                    children = [search.test_colors(children[0])?, search.test_colors(children[1])?];
+                }
                 for child in &children {
                     if let Some(child) = child.filter(|child| !child.is_cut_leaf()) {
                         collector.prefetch_node(child, &mut set_requests);
@@ -128,6 +139,30 @@ impl<'a, C: Collector<'a>> Walk<'a, C> {
 }
 
 impl<'a> Search<'a> {
+    /// The tree's colors that the region has, unless it has all.
+    #[inline]
+    pub(super) fn mask(&self) -> Option<&ColorMask> {
+        self.filter.colors.as_ref()?.masks.get(self.partition?).filter(|mask| !mask.is_full())
+    }
+
+    /// The same search without a mask.
+    pub(super) fn of_all_colors(&self) -> Search<'a> {
+        Search { partition: None, ..self.clone() }
+    }
+
+    /// What is left of a visit once the node's set, if it keeps one, has met the mask.
+    #[inline(never)]
+    fn test_colors(&self, visit: Option<Visit<'a>>) -> Result<Option<Visit<'a>>> {
+        let Some(Visit { node, cuts }) = visit else { return Ok(None) };
+        let Some((set, mask)) = self.forest.set(self.tree, node).zip(self.mask()) else {
+            return Ok(visit);
+        };
+        Ok(match color_test::side(&set, mask)? {
+            Side::Outside => None,
+            side => Some(Visit { node, cuts: cuts.with_colors(side == Side::Cut) }),
+        })
+    }
+
     /// A node whose parent has these `cuts`, unless it lies outside.
     #[inline(always)]
     fn visit(&self, node: Node<'a>, cuts: Cuts) -> Option<Visit<'a>> {
@@ -194,6 +229,9 @@ impl<'a> Search<'a> {
             }
             if collector.needs_leaf(kernels, leaf)? {
                 let picked = leaf_filter.pick(kernels, &self.filter, leaf, *cuts)?;
+                if let Some(mask) = self.mask().filter(|_| cuts.has_colors()) {
+                    color_test::keep_points(leaf, mask, picked)?;
+                }
                 collector.collect_leaf(kernels, leaf, picked)?;
             }
         }

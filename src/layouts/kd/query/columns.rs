@@ -1,0 +1,100 @@
+//! Reads the colors and some columns of the points, a leaf at a time and in the tree's own ids.
+
+use super::collector::{Collector, JOB, Reads};
+use super::frontier::Order;
+use super::route::Route;
+use super::seen::Unpacker;
+use super::walk::Walk;
+use crate::error::Result;
+use crate::layouts::contract::ColumnVisitor;
+use crate::layouts::kd::segments::Kd;
+use crate::layouts::kd::segments::leaf::Leaf;
+use crate::region::Region;
+use crate::succinct::ones;
+use crate::succinct::simd::Kernels;
+
+pub(crate) fn read_columns(
+    kd: &Kd,
+    partition: Option<usize>,
+    region: &Region,
+    columns: &[usize],
+    visit: &mut ColumnVisitor<'_>,
+) -> Result<()> {
+    let searches = Route::for_points(kd, region).searches();
+    for search in searches.filter(|search| partition.is_none() || search.partition == partition) {
+        let collector = ColumnCollector {
+            kd,
+            columns,
+            visit,
+            unpacker: Unpacker::new(search.tree),
+            places: Vec::new(),
+            ids: Vec::new(),
+            keys: vec![Vec::new(); columns.len()],
+        };
+        Walk::new(search, collector)?.finish()?;
+    }
+    Ok(())
+}
+
+struct ColumnCollector<'c, 'v> {
+    kd: &'c Kd,
+    columns: &'c [usize],
+    visit: &'c mut ColumnVisitor<'v>,
+    unpacker: Unpacker,
+    /// For each picked point of the leaf at hand: its place there, its color, and its keys.
+    places: Vec<u32>,
+    ids: Vec<u32>,
+    keys: Vec<Vec<i128>>,
+}
+
+impl<'a> Collector<'a> for ColumnCollector<'_, '_> {
+    const ORDER: Order = Order::LeftToRight;
+    const READS: Reads = Reads::ColorsAndKeys;
+
+    #[inline(always)]
+    fn collect_leaf(&mut self, kernels: Kernels, leaf: &Leaf<'a>, picked: &[u64]) -> Result<()> {
+        let len: usize = picked.iter().map(|word| word.count_ones() as usize).sum();
+        if len == 0 {
+            return Ok(());
+        }
+        let of_runs = self.unpacker.ids(kernels, &leaf.set, 0..leaf.set.items())?;
+        self.places.resize(len, 0);
+        self.ids.resize(len, 0);
+        let mut slots = self.places.iter_mut().zip(&mut self.ids);
+        let mut first_run = 0;
+        for ((first, &picked), lasts) in (0..).step_by(64).zip(picked).zip(leaf.lasts()?) {
+            let lasts = lasts.get();
+            for (lane, (place, id)) in ones([picked]).zip(&mut slots) {
+                let run = first_run + (lasts & ((1 << lane) - 1)).count_ones() as usize;
+                *place = first + lane as u32;
+                *id = of_runs.get(run).copied().unwrap_or(u32::MAX);
+            }
+            first_run += lasts.count_ones() as usize;
+        }
+
+        for (&column, keys) in self.columns.iter().zip(&mut self.keys) {
+            let scale = self.kd.full.scales[column];
+            // Reading all keys in a row is several times quicker for each.
+            if 4 * len < leaf.len() {
+                let code = leaf.codes(column)?;
+                keys.clear();
+                keys.extend(self.places.iter().map(|&place| scale.key(code(place as usize))));
+                continue;
+            }
+            keys.resize(leaf.len(), 0);
+            leaf.read_keys(column, scale, keys.iter_mut())?;
+            if len < leaf.len() {
+                for (at, &place) in self.places.iter().enumerate() {
+                    keys[at] = keys[place as usize];
+                }
+                keys.truncate(len);
+            }
+        }
+        (self.visit)(&self.ids, &self.keys);
+        Ok(())
+    }
+
+    fn batch_len(&self) -> usize {
+        JOB
+    }
+}

@@ -1,0 +1,263 @@
+//! How many colors of each bucket come back in each later one.
+//!
+//! A color is new only once, so one table of first buckets serves all cohorts. Recurring cohorts
+//! overlap. They are kept as sets, as many at a time as there is room for, and each later bucket's
+//! set is compared with them.
+
+use std::mem;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::bucket::{Bucket, By};
+use super::cut::Cut;
+use super::step::MAX_BINS;
+use super::sweep::{Partition, Sweep};
+use super::timeline::{Past, Timeline};
+use crate::cores::share_jobs;
+use crate::error::{Error, Result};
+use crate::reader::query::Query;
+use crate::reader::selection::Selection;
+use crate::region::Region;
+use crate::succinct::{ColorMask, ColorSet};
+
+/// A table of retention to make, for [`Selection::retention`].
+///
+/// A *cohort* is the colors that are [new](crate::Lifecycle::new) in a bucket. Period 0 is its
+/// size, and period k those of it that have a point k buckets later.
+///
+/// ```
+/// use colordex::{By, Query, Retention, Step};
+///
+/// let buyers_by_week = Retention::by(By::axis("time", Step::Week))
+///     .returning(Query::all().is("event", "buy"))
+///     .periods(8);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Retention {
+    by: By,
+    returning: Option<Query>,
+    is_recurring: bool,
+    periods: Option<u32>,
+}
+
+impl Retention {
+    /// With a cohort for each bucket of an axis.
+    pub fn by(by: By) -> Retention {
+        Retention { by, returning: None, is_recurring: false, periods: None }
+    }
+
+    /// Sets the points by which a color comes back, in place of those of the selection. The query
+    /// inherits nothing but the zone.
+    #[must_use]
+    pub fn returning(self, query: Query) -> Retention {
+        Retention { returning: Some(query), ..self }
+    }
+
+    /// Makes a cohort of all the colors of its bucket, new or not.
+    #[must_use]
+    pub fn recurring(self) -> Retention {
+        Retention { is_recurring: true, ..self }
+    }
+
+    /// Sets the last period. Without it, they go on to the end of the range.
+    #[must_use]
+    pub fn periods(self, last: u32) -> Retention {
+        Retention { periods: Some(last), ..self }
+    }
+}
+
+/// One cohort in one period.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Retained {
+    /// The cohort's bucket.
+    pub bucket: Bucket,
+    /// The number of buckets since.
+    pub period: u32,
+    /// The cohort's colors that have come back in this period. In period 0, all of them.
+    pub distinct: u64,
+}
+
+impl Selection<'_> {
+    /// Each cohort in each of its periods, up to a million of them. Empty ones are included.
+    ///
+    /// It needs the memory that [`series`](Self::series) states.
+    pub fn retention(&self, retention: &Retention) -> Result<Vec<Retained>> {
+        let (buckets, cut) = Cut::new(self, &retention.by)?;
+        let past = if retention.is_recurring { Past::Buckets(0) } else { Past::Everything };
+        let Timeline { cut, earlier, regions } = Timeline::new(self, cut, past, "retention")?;
+        let table = Table::new(earlier..cut.keys.len(), retention.periods)?;
+        let returning = retention.returning.as_ref().map(|it| self.regions_of(it)).transpose()?;
+
+        let partitions = Partition::all(self.shards);
+        share_jobs(partitions.len(), |job| {
+            let partition = partitions[job];
+            let sweep = |regions: &[Region]| {
+                Sweep::new(partition, regions[partition.shard_number].clone(), &cut)
+            };
+            let mut counts = Counts { table: &table, own: vec![0; table.counts.len()] };
+            let cohorts = sweep(&regions)?;
+            let returning = returning.as_deref().map(sweep).transpose()?;
+            match retention.is_recurring {
+                true => counts.add_recurring(partition, &cohorts, returning.as_ref())?,
+                false => counts.add_new(partition, &cohorts, returning.as_ref())?,
+            }
+            for (count, own) in table.counts.iter().zip(counts.own) {
+                count.fetch_add(own, Relaxed);
+            }
+            Ok(())
+        })?;
+
+        let mut rows = Vec::new();
+        for (bucket, cohort) in buckets.into_iter().zip(table.cohorts.clone()) {
+            let counts = &table.counts[table.starts[cohort]..table.starts[cohort + 1]];
+            for (period, count) in (0..).zip(counts) {
+                rows.push(Retained {
+                    bucket: bucket.clone(),
+                    period,
+                    distinct: count.load(Relaxed),
+                });
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// The counts of the cohorts, one after another.
+struct Table {
+    /// Their buckets. Those before them are before the range.
+    cohorts: Range<usize>,
+    last_period: usize,
+    /// For each bucket the place of its period 0, and then the end.
+    starts: Vec<usize>,
+    counts: Vec<AtomicU64>,
+}
+
+impl Table {
+    fn new(cohorts: Range<usize>, last_period: Option<u32>) -> Result<Table> {
+        let last_period =
+            last_period.map_or(cohorts.len(), |last| cohorts.len().min(last as usize));
+        let mut starts = vec![0; cohorts.start + 1];
+        let mut len = 0usize;
+        for cohort in cohorts.clone() {
+            len = len.saturating_add((cohorts.end - cohort).min(last_period + 1));
+            starts.push(len);
+        }
+        if len > MAX_BINS {
+            return Err(Error::invalid_query(format_args!(
+                "that makes {len} rows, and the limit is {MAX_BINS}; take wider buckets, a smaller \
+                 range or fewer periods"
+            )));
+        }
+        let counts = (0..len).map(|_| AtomicU64::new(0)).collect();
+        Ok(Table { cohorts, last_period, starts, counts })
+    }
+
+    /// The cohorts that have a period after their first in `bucket`.
+    fn returning_in(&self, bucket: usize) -> Range<usize> {
+        bucket.saturating_sub(self.last_period).max(self.cohorts.start)..bucket
+    }
+
+    fn place(&self, cohort: usize, bucket: usize) -> usize {
+        self.starts[cohort] + bucket - cohort
+    }
+}
+
+/// One partition's share of a table. Without a sweep of its own, a color comes back by the points
+/// that make the cohorts.
+struct Counts<'a> {
+    table: &'a Table,
+    own: Vec<u64>,
+}
+
+impl Counts<'_> {
+    fn add_new(
+        &mut self,
+        partition: Partition<'_>,
+        cohorts: &Sweep<'_>,
+        returning: Option<&Sweep<'_>>,
+    ) -> Result<()> {
+        let table = self.table;
+        let buckets = 0..table.cohorts.end;
+        for ids in partition.id_runs() {
+            // For each color the bucket after its first, or 0.
+            let mut firsts = vec![0u32; ids.len()];
+            // For the bucket at hand, its colors by that number.
+            let mut by_first = vec![0u64; buckets.len() + 1];
+            let mut add = |bucket: usize, by_first: &mut [u64], cohorts: Range<usize>| {
+                for cohort in cohorts {
+                    self.own[table.place(cohort, bucket)] += mem::take(&mut by_first[cohort + 1]);
+                }
+            };
+            cohorts.each(buckets.clone(), &mut |bucket, colors| {
+                colors.for_each_in(ids.clone(), |id| {
+                    if firsts[id] == 0 {
+                        firsts[id] = bucket as u32 + 1;
+                    }
+                    by_first[firsts[id] as usize] += 1;
+                });
+                let earliest =
+                    if returning.is_some() { bucket } else { table.returning_in(bucket).start };
+                add(bucket, &mut by_first, earliest.max(table.cohorts.start)..bucket + 1);
+            })?;
+            let Some(returning) = returning else { continue };
+            by_first.fill(0);
+            returning.each(table.cohorts.clone(), &mut |bucket, colors| {
+                colors.for_each_in(ids.clone(), |id| {
+                    let first = firsts[id] as usize;
+                    by_first[first] += u64::from(first <= bucket);
+                });
+                add(bucket, &mut by_first, table.returning_in(bucket));
+            })?;
+        }
+        Ok(())
+    }
+
+    fn add_recurring(
+        &mut self,
+        partition: Partition<'_>,
+        cohorts: &Sweep<'_>,
+        returning: Option<&Sweep<'_>>,
+    ) -> Result<()> {
+        let table = self.table;
+        let at_a_time = (8 * partition.shard.room / (partition.colors() as usize + 1024)).max(1);
+        for start in table.cohorts.clone().step_by(at_a_time) {
+            let own = start..table.cohorts.end.min(start + at_a_time);
+            let later = start..table.cohorts.end.min(own.end + table.last_period);
+            let mut held = Vec::new();
+            let first = if returning.is_some() { own.clone() } else { later.clone() };
+            cohorts.each(first, &mut |bucket, colors| {
+                if returning.is_none() {
+                    self.compare(start, &held, bucket, colors);
+                }
+                if own.contains(&bucket) {
+                    self.own[table.place(bucket, bucket)] += colors.len();
+                    held.push((colors.len() > 0).then(|| colors.to_mask()));
+                }
+            })?;
+            if let Some(returning) = returning {
+                returning.each(later, &mut |bucket, colors| {
+                    self.compare(start, &held, bucket, colors)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts the `colors` of a bucket in the cohorts that are `held`, which are those from `start`.
+    fn compare(
+        &mut self,
+        start: usize,
+        held: &[Option<ColorMask>],
+        bucket: usize,
+        colors: &ColorSet<'_>,
+    ) {
+        let Range { start: earliest, end } = self.table.returning_in(bucket);
+        for cohort in
+            (earliest.max(start)..end.min(start + held.len())).filter(|_| colors.len() > 0)
+        {
+            let count = held[cohort - start].as_ref().map_or(0, |mask| colors.len_in(mask));
+            self.own[self.table.place(cohort, bucket)] += count;
+        }
+    }
+}
