@@ -4,11 +4,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use colordex::Threads;
 use colordex_input::DecimalMark;
 use colordex_request::{Catalog, Conditions, Count, Filter, Notes};
 
+use crate::failure::WrongCall;
 use crate::queries::{Answers, Job, QueryFile};
 use crate::regions::Regions;
 use crate::text::say_notes;
@@ -18,7 +19,7 @@ pub struct Counts {
     /// Answer each row of a CSV file with a header such as x_min,x_max,y_min,y_max; NAME_min and
     /// NAME_max bound any axis, NAME is a category, and contains a string to look for (- is
     /// standard input)
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["x", "y"])]
+    #[arg(long, value_name = "FILE")]
     queries: Option<PathBuf>,
 
     /// The decimal mark of --queries: point or comma [default: detected]
@@ -57,11 +58,16 @@ impl Counts {
             return Ok(out.flush()?);
         };
         // A wrong call is one before the first row, and also without any.
+        if conditions.has("x") || conditions.has("y") {
+            bail!(WrongCall("--queries cannot be used with --x or --y; use --where".into()));
+        }
         filter.clone().into_query()?;
         let (file, header) = QueryFile::open(path, &catalog, self.decimal, &notes)?;
         header.note_overlap(conditions, &catalog, &notes);
         say_notes(&notes);
-        let job = Job { catalog, notes, header, common: filter, count };
+        let common =
+            Threads::up_to(threads.unwrap_or(usize::MAX)).apply(|| filter.prepare(&catalog))?;
+        let job = Job { catalog, notes, header, common, count };
         job.run(file, threads.unwrap_or_else(Threads::cores))
     }
 }

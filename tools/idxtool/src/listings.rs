@@ -13,14 +13,18 @@ pub struct Listings {
 }
 
 impl Listings {
-    pub fn answer(&self, listing: &Listing, filter: Filter, catalog: &Catalog<'_>) -> Result<()> {
-        let style = self.style(listing, catalog)?;
-        let pages = listing.pages(catalog, &filter.select(catalog)?, |page| style.lines(&page))?;
-        Table::new(&style)?.print(pages)
-    }
-
     pub fn style(&self, listing: &Listing, catalog: &Catalog<'_>) -> Result<Style> {
         let headings = listing.headings(catalog)?;
         Ok(Style::for_stdout(self.format, headings.iter().map(|heading| &*heading.name)))
     }
+}
+
+pub fn answer(
+    listing: &Listing,
+    filter: Filter,
+    catalog: &Catalog<'_>,
+    style: &Style,
+) -> Result<()> {
+    let pages = listing.pages(catalog, &filter.select(catalog)?, |page| style.lines(&page))?;
+    Table::new(style)?.print(pages)
 }

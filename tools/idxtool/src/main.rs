@@ -11,6 +11,7 @@ mod commands;
 mod counts;
 mod digits;
 mod failure;
+mod groups;
 mod listings;
 mod progress;
 mod queries;
@@ -66,11 +67,16 @@ fn main() -> ExitCode {
     }
 }
 
-/// A mistake in the arguments, or the right spelling of one that takes a column for a flag.
+/// A mistake in the arguments, or the right spelling of one that takes a column for a flag, or
+/// gives a value to a group.
 fn with_advice(usage: clap::Error) -> anyhow::Error {
     let flag = usage.get(ContextKind::InvalidArg).filter(|_| usage.kind() == UnknownArgument);
     let command_line = Vec::from_iter(env::args_os());
-    match flag.and_then(|flag| arguments::advise_on_column(&flag.to_string(), &command_line)) {
+    let advise = |flag: String| {
+        arguments::advise_on_group(&flag, &command_line)
+            .or_else(|| arguments::advise_on_column(&flag, &command_line))
+    };
+    match flag.map(ToString::to_string).and_then(advise) {
         Some(advice) => failure::WrongCall(advice).into(),
         None => usage.into(),
     }

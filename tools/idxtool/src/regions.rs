@@ -17,7 +17,7 @@ use crate::text::{safe_json, say_notes};
 pub struct Regions {
     /// Answer for each feature of a file, in a row with its properties: GeoJSON, TopoJSON, a
     /// Shapefile, GeoParquet, or a table with a column of WKT
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["queries", "polygon", "near", "radius"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "queries")]
     pub regions: Option<PathBuf>,
 
     /// How to write the rows of --regions [default: csv]

@@ -28,6 +28,7 @@
 mod archive;
 mod arrow;
 mod cell;
+mod colors;
 mod columns;
 mod copies;
 mod documents;
@@ -50,6 +51,7 @@ pub mod shapes;
 
 pub use arrow_array;
 pub use colordex_parse::time::DateOrder;
+pub use colors::read_colors;
 pub use columns::Columns;
 pub use error::{Error, ErrorKind};
 pub use files::list_files;

@@ -50,6 +50,11 @@ impl Binary {
     }
 }
 
+/// Whether a file that starts with `head` is of a format that is not text.
+pub(crate) fn is_binary(head: &[u8]) -> bool {
+    Binary::of(head, None).is_some()
+}
+
 pub(crate) fn read_listing(listing: &Listing, stage: &mut Stage<'_>) -> Result<()> {
     for (path, note) in &listing.notes {
         stage.input = files::name(path);

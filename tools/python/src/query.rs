@@ -43,6 +43,10 @@ pub fn conditions() -> Vec<(&'static str, &'static str)> {
         Takes::Strings => "strings",
         Takes::Polygon => "polygon",
         Takes::Place => "place",
+        Takes::Names => "names",
+        Takes::Colors => "colors",
+        Takes::ColorList => "color_list",
+        Takes::Group => "group",
     };
     CONDITIONS.iter().map(|it| (it.parameter.name, sort(it.parameter.takes))).collect()
 }

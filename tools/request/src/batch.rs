@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::notes::Notes;
 
 /// Conditions of which some have a value for [each](crate::Datum::Each) query. The others are read
-/// once.
+/// once, and their groups are evaluated once.
 pub struct Batch {
     common: Filter,
     varying: Conditions,
@@ -17,7 +17,7 @@ impl Batch {
     pub fn new(conditions: Conditions, catalog: &Catalog<'_>, notes: &Notes) -> Result<Batch> {
         let (varying, common) = conditions.0.into_iter().partition(|(_, value)| value.varies());
         Ok(Batch {
-            common: Conditions(common).resolve(catalog, notes)?,
+            common: Conditions(common).resolve(catalog, notes)?.prepare(catalog)?,
             varying: Conditions(varying),
         })
     }

@@ -1,7 +1,10 @@
 //! The values that front ends hand in.
 
-use colordex::Value;
+use colordex::{Color, Value};
+use colordex_parse::quoted;
 use colordex_parse::shapes::Boundary;
+
+use crate::error::{Error, Result};
 
 /// A value of a parameter, as exactly as the front end has it.
 ///
@@ -26,7 +29,9 @@ pub enum Datum {
     Pair(Box<[Datum; 2]>),
     /// Any one of these. An empty list matches nothing.
     List(Vec<Datum>),
-    /// Values by the names of their columns.
+    /// The parts of a color, in their order.
+    Tuple(Vec<Datum>),
+    /// Values by the names of their columns, or in a group by those of their conditions.
     Fields(Vec<(String, Datum)>),
     /// Polygons that the front end has read from a file.
     Boundary(Boundary),
@@ -53,7 +58,7 @@ impl Datum {
         match self {
             Datum::Each(_) => true,
             Datum::Pair(ends) => ends.iter().any(Datum::varies),
-            Datum::List(items) => items.iter().any(Datum::varies),
+            Datum::List(items) | Datum::Tuple(items) => items.iter().any(Datum::varies),
             Datum::Fields(fields) => fields.iter().any(|(_, value)| value.varies()),
             _ => false,
         }
@@ -61,12 +66,12 @@ impl Datum {
 
     /// What it is in the query with this number. `None` if the batch has no such query.
     pub(crate) fn at(&self, query: usize) -> Option<Datum> {
+        let each = |items: &[Datum]| items.iter().map(|it| it.at(query)).collect::<Option<_>>();
         Some(match self {
             Datum::Each(values) => values.get(query)?.clone(),
             Datum::Pair(ends) => Datum::pair(ends[0].at(query)?, ends[1].at(query)?),
-            Datum::List(items) => {
-                Datum::List(items.iter().map(|item| item.at(query)).collect::<Option<_>>()?)
-            }
+            Datum::List(items) => Datum::List(each(items)?),
+            Datum::Tuple(parts) => Datum::Tuple(each(parts)?),
             Datum::Fields(fields) => {
                 let field =
                     |(name, value): &(String, Datum)| Some((name.clone(), value.at(query)?));
@@ -74,6 +79,28 @@ impl Datum {
             }
             same => same.clone(),
         })
+    }
+
+    /// A whole number from `least`, as the value of the parameter `name`.
+    pub(crate) fn to_count<T: TryFrom<u64>>(&self, name: &str, least: u64) -> Result<T> {
+        let text = self.to_word(name)?.unwrap_or_default();
+        let count = text.parse().ok().filter(|&count: &u64| count >= least);
+        count.and_then(|count| count.try_into().ok()).ok_or_else(|| {
+            Error::wrong(format_args!(
+                "--{name} is a whole number, at least {least}, and not {}",
+                quoted(&text)
+            ))
+        })
+    }
+
+    /// A word or a whole number as text, as the value of the parameter `name`.
+    pub(crate) fn to_word(&self, name: &str) -> Result<Option<String>> {
+        match self {
+            Datum::Null => Ok(None),
+            Datum::Text(text) => Ok(Some(text.clone())),
+            Datum::Value(Value::Int(int)) => Ok(Some(int.to_string())),
+            _ => Err(Error::misuse(format_args!("--{name} takes a whole number or text"))),
+        }
     }
 
     /// The nearest double to a number, or to its text.
@@ -96,5 +123,17 @@ impl From<&str> for Datum {
 impl From<Value> for Datum {
     fn from(value: Value) -> Datum {
         if value == Value::Missing { Datum::Null } else { Datum::Value(value) }
+    }
+}
+
+impl From<Color<'_>> for Datum {
+    fn from(color: Color<'_>) -> Datum {
+        match color {
+            Color::Int(int) => Datum::Value(Value::Int(int)),
+            Color::Text(text) => Datum::Text(text.into()),
+            Color::Bytes(bytes) => Datum::Bytes(bytes.into()),
+            Color::Tuple(parts) => Datum::Tuple(parts.into_iter().map(Datum::from).collect()),
+            _ => Datum::Null,
+        }
     }
 }

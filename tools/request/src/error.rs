@@ -42,6 +42,12 @@ impl Error {
         Error { message: format!("{subject}: {}", self.message), ..self }
     }
 
+    /// The same error, as one in the group of `flag`. Groups within groups are named once.
+    pub(crate) fn within(self, flag: &str) -> Error {
+        let subject = format!("in the group of {flag}");
+        if self.message.starts_with(&subject) { self } else { self.about(subject) }
+    }
+
     /// The same error, if it is about the flag `usual`, for a value that was given to `actual`.
     pub(crate) fn for_flag(self, usual: &str, actual: &str) -> Error {
         match self.message.strip_prefix(usual) {

@@ -52,8 +52,8 @@ pub use datum::Datum;
 pub use error::Error;
 pub use header::{Field, Header, Origin};
 pub use kinds::{
-    Bins, Column, Count, Counted, Cut, Gives, Heading, KINDS, Kind, Listing, Page, Pages, Question,
-    Request, Rows,
+    Bins, Column, Count, Counted, Cut, Funnel, Gives, Heading, KINDS, Kind, Listing, Page, Pages,
+    Question, Request, Retention, Rows,
 };
 pub use notes::Notes;
 pub use parameter::{Parameter, Takes};

@@ -1,5 +1,7 @@
 //! What a front end must know to offer a condition or an option.
 
+use crate::error::{Error, Result};
+
 /// A condition, or an option of one kind of query.
 #[derive(Debug)]
 pub struct Parameter {
@@ -32,12 +34,35 @@ pub enum Takes {
     Polygon,
     /// A longitude and a latitude.
     Place,
+    /// The name of a column, or a list of them. It may be repeated.
+    Names,
+    /// A color, or a list of them. It may be repeated.
+    Colors,
+    /// The same, from a file or an array that the front end has read.
+    ColorList,
+    /// Conditions as fields by their names, or a list of such groups. It may be repeated. As a flag
+    /// it has no value, and takes the conditions that follow it.
+    Group,
 }
 
 impl Parameter {
     /// Whether it may be given more than once.
     pub fn repeats(&self) -> bool {
-        matches!(self.takes, Takes::Columns | Takes::Strings)
+        use Takes::{ColorList, Colors, Columns, Group, Names, Strings};
+        matches!(self.takes, Columns | Strings | Names | Colors | ColorList | Group)
+    }
+
+    /// Whether this is its name, in which `_` may stand for `-`.
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        name.bytes().map(|byte| if byte == b'_' { b'-' } else { byte }).eq(self.name.bytes())
+    }
+
+    /// Fails if it `is_given` already, and may not be repeated.
+    pub(crate) fn check_repeat(&self, is_given: bool) -> Result<()> {
+        if is_given && !self.repeats() {
+            return Err(Error::misuse(format_args!("--{} cannot be given twice", self.name)));
+        }
+        Ok(())
     }
 
     pub(crate) const fn new(
@@ -51,5 +76,9 @@ impl Parameter {
 
     pub(crate) const fn switch(name: &'static str, help: &'static str) -> Parameter {
         Parameter::new(name, Takes::Switch, "", help)
+    }
+
+    pub(crate) const fn group(name: &'static str, help: &'static str) -> Parameter {
+        Parameter::new(name, Takes::Group, "", help)
     }
 }

@@ -1,41 +1,36 @@
-//! Lays bins out as a bar chart or a heat map. Every bucket gets the same room.
+//! Lays bins out as a bar chart, a heat map or a lifecycle. Every bucket gets the same room.
 
-use colordex::Tally;
+use colordex::{Measure, Step, Tally};
+use colordex_request::Bins;
 use indicatif::HumanCount;
 
-use super::labels::{self, Dimension, Tick, count_ticks, name, ticks};
+use super::labels::{self, Dimension, Tick, count_ticks, name, step_noun, ticks};
 use super::picture::{
-    self, Anchor, Area, HEIGHT, INK, Label, PAPER, Picture, Rgb, WIDTH, text_width,
+    Anchor, Area, BAR, HEIGHT, INK, Label, MARGIN, NOTHING, Picture, Rgb, SMALL, WIDTH, ink_on,
+    ramp, text_width,
 };
 
-const BAR: Rgb = [0x2b, 0x7b, 0xba];
 const RULE: Rgb = [0xe0, 0xe3, 0xe7];
-const NOTHING: Rgb = [0xf3, 0xf4, 0xf6];
-/// From few colors to many. It darkens all the way, so it survives gray print and color blindness.
-const RAMP: [Rgb; 5] = [
-    [0xe4, 0xf4, 0xb5],
-    [0x8f, 0xd3, 0xb8],
-    [0x35, 0xa9, 0xc2],
-    [0x22, 0x5e, 0xa8],
-    [0x10, 0x22, 0x62],
-];
+/// For the [`Bins::STAGES`]. They stay apart under color blindness.
+const STAGES: [Rgb; 4] = [[0x1b, 0x9e, 0x77], BAR, [0xe6, 0xab, 0x02], [0xb0, 0x4a, 0x4a]];
 
-const SMALL: f32 = 12.0;
-const MARGIN: f32 = 20.0;
-const LEGEND_WIDTH: f32 = 16.0;
+pub const LEGEND_WIDTH: f32 = 16.0;
 
 /// `bins` are in order of x, then of y.
-pub fn draw(bins: &[Tally], x: &Dimension, y: Option<&Dimension>, color: &str) -> Picture {
-    let by = [Some(x), y].into_iter().flatten().map(|axis| name(&axis.name)).collect::<Vec<_>>();
-    let mut picture = Picture::new(format!("Distinct {} by {}", name(color), by.join(" and ")));
-    let Some(first) = bins.first() else {
-        picture.label(Label::new("No values in this range", WIDTH / 2.0, HEIGHT / 2.0, 14.0));
-        return picture;
-    };
+pub fn draw(
+    bins: &[Tally],
+    measure: Measure,
+    x: &Dimension,
+    y: Option<&Dimension>,
+    color: &str,
+) -> Picture {
+    let mut picture = Picture::new(title(measure, x, y, color));
+    let Some(first) = bins.first() else { return picture.without_values() };
     let height = bins.iter().take_while(|bin| bin.buckets[0] == first.buckets[0]).count();
     let counts = format!("distinct {}", name(color));
     let plot = match y {
         Some(y) => heat_map(&mut picture, bins, height, y, counts),
+        None if measure == Measure::Lifecycle => lifecycle(&mut picture, bins, counts),
         None => bar_chart(&mut picture, bins, counts),
     };
 
@@ -57,19 +52,80 @@ pub fn draw(bins: &[Tally], x: &Dimension, y: Option<&Dimension>, color: &str) -
     picture
 }
 
+fn title(measure: Measure, x: &Dimension, y: Option<&Dimension>, color: &str) -> String {
+    let color = name(color);
+    let column = |axis: &Dimension| match axis.step {
+        Some(step) if step.is_cycle() => step_noun(axis.step),
+        _ => name(&axis.name),
+    };
+    let by = Vec::from_iter([Some(x), y].into_iter().flatten().map(column)).join(" and ");
+    match measure {
+        Measure::Rolling(buckets @ 2..) => {
+            format!("Distinct {color} by {by}, rolling over {buckets} {}s", step_noun(x.step))
+        }
+        Measure::Cumulative => format!("Cumulative distinct {color} by {by}"),
+        Measure::Lifecycle => format!("Lifecycle of {color} by {by}"),
+        _ => format!("Distinct {color} by {by}"),
+    }
+}
+
 fn bar_chart(picture: &mut Picture, bins: &[Tally], title: String) -> Area {
     let (ticks, top) = count_ticks(bins.iter().map(|bin| bin.distinct).max().unwrap_or(0), true);
     let plot = left_axis(picture, &ticks, title, 3.0 * MARGIN);
-    for &Tick { at, .. } in &ticks[1..] {
-        picture.fill(Area { top: plot.y(at) - 0.5, bottom: plot.y(at) + 0.5, ..plot }, RULE);
-    }
+    rules(picture, plot, &ticks[1..]);
     for (column, bin) in bins.iter().enumerate().filter(|(_, bin)| bin.distinct > 0) {
-        let slot = plot.cell((column, bins.len()), (0, 1));
-        let gap = if slot.width() >= 4.0 { slot.width() * 0.08 } else { 0.0 };
         let top = plot.y(bin.distinct as f32 / top as f32);
-        picture.fill(Area::new(slot.left + gap, top, slot.right - gap, slot.bottom), BAR);
+        picture.fill(Area { top, ..bar(plot, column, bins.len()) }, BAR);
     }
     plot
+}
+
+/// Those that are there are stacked above a line, and the dormant hang below it.
+fn lifecycle(picture: &mut Picture, bins: &[Tally], title: String) -> Area {
+    let stages = Vec::from_iter(bins.iter().filter_map(Bins::stages));
+    let most_there = stages.iter().map(|it| it[..3].iter().sum()).max().unwrap_or(0);
+    let most_dormant = stages.iter().map(|it| it[3]).max().unwrap_or(0);
+    let step = labels::count_step(most_there + most_dormant);
+    let below = most_dormant.next_multiple_of(step);
+    let span = below + u64::max(most_there, 1).next_multiple_of(step);
+    let share = |count: u64| count as f32 / span as f32;
+    let tick = |at| Tick { at: share(at), label: HumanCount(below.abs_diff(at)).to_string() };
+    let ticks = Vec::from_iter((0..=span / step).map(|at| tick(at * step)));
+    let plot = left_axis(picture, &ticks, title, 7.5 * MARGIN);
+    rules(picture, plot, &ticks[1..]);
+    for (column, &[new, returning, resurrected, dormant]) in stages.iter().enumerate() {
+        // The steadiest part lies at the line, where its trend can be read.
+        let starts = [below + returning + resurrected, below, below + returning, below - dormant];
+        let parts = [new, returning, resurrected, dormant].into_iter().zip(starts).zip(STAGES);
+        for ((count, start), fill) in parts.filter(|((count, _), _)| *count > 0) {
+            let top = plot.y(share(start + count));
+            let bottom = plot.y(share(start));
+            picture.fill(Area { top, bottom, ..bar(plot, column, stages.len()) }, fill);
+        }
+    }
+    let zero = plot.y(share(below));
+    picture.fill(Area { top: zero - 0.5, bottom: zero + 0.5, ..plot }, INK);
+    for (line, stage) in [0, 2, 1, 3].into_iter().enumerate() {
+        let left = plot.right + MARGIN;
+        let top = plot.top + 24.0 * line as f32;
+        picture.fill(Area::new(left, top, left + 14.0, top + 14.0), STAGES[stage]);
+        let label = Label::new(Bins::STAGES[stage], left + 22.0, top + 7.0, SMALL);
+        picture.label(Label { anchor: Anchor::Start, ..label });
+    }
+    plot
+}
+
+/// The room of one bar among so many `columns`, from the bottom of the plot to its top.
+fn bar(plot: Area, column: usize, columns: usize) -> Area {
+    let slot = plot.cell((column, columns), (0, 1));
+    let gap = if slot.width() >= 4.0 { slot.width() * 0.08 } else { 0.0 };
+    Area { left: slot.left + gap, right: slot.right - gap, ..slot }
+}
+
+fn rules(picture: &mut Picture, plot: Area, ticks: &[Tick]) {
+    for &Tick { at, .. } in ticks {
+        picture.fill(Area { top: plot.y(at) - 0.5, bottom: plot.y(at) + 0.5, ..plot }, RULE);
+    }
 }
 
 fn heat_map(
@@ -92,7 +148,9 @@ fn heat_map(
         false => count as f32 / most as f32,
     };
 
-    let rows: Vec<_> = bins[..height].iter().map(|bin| &bin.buckets[1]).collect();
+    // A week reads from the top down.
+    let row = |at: usize| if y.step == Some(Step::Weekday) { height - 1 - at } else { at };
+    let rows: Vec<_> = (0..height).map(|at| &bins[row(at)].buckets[1]).collect();
     let greatest = HumanCount(most).to_string();
     let plot = left_axis(
         picture,
@@ -101,14 +159,15 @@ fn heat_map(
         3.0 * MARGIN + LEGEND_WIDTH + text_width(&greatest, SMALL) + 10.0,
     );
     picture.fill(plot, NOTHING);
-    let place = |at: usize| plot.cell((at / height, bins.len() / height), (at % height, height));
+    let place =
+        |at: usize| plot.cell((at / height, bins.len() / height), (row(at % height), height));
     let has_room =
         place(0).width() > text_width(&greatest, SMALL) + 10.0 && place(0).height() > 18.0;
     for &(count, at) in &cells {
         let cell = place(at);
         picture.fill(cell, ramp(shade(count)));
         if has_room {
-            let color = if shade(count) > 0.55 { PAPER } else { INK };
+            let color = ink_on(shade(count));
             picture.label(Label {
                 color,
                 ..Label::new(HumanCount(count), cell.x(0.5), cell.y(0.5), SMALL)
@@ -128,7 +187,7 @@ fn heat_map(
     plot
 }
 
-fn legend(picture: &mut Picture, plot: Area, ticks: Vec<Tick>, title: String) {
+pub fn legend(picture: &mut Picture, plot: Area, ticks: Vec<Tick>, title: String) {
     const SHADES: usize = 64;
     let bar = Area { left: plot.right + MARGIN, right: plot.right + MARGIN + LEGEND_WIDTH, ..plot };
     for shade in 0..SHADES {
@@ -156,11 +215,4 @@ fn left_axis(picture: &mut Picture, ticks: &[Tick], title: String, right_margin:
     }
     picture.label(Label { upright: true, ..Label::new(title, MARGIN, plot.y(0.5), 13.0) });
     plot
-}
-
-/// The color for a `shade` from 0 to 1.
-fn ramp(shade: f32) -> Rgb {
-    let position = shade * (RAMP.len() - 1) as f32;
-    let stop = (position as usize).min(RAMP.len() - 2);
-    picture::mix(RAMP[stop], RAMP[stop + 1], position - stop as f32)
 }

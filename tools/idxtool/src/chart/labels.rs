@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use colordex::{Bucket, Step, Value, Zone};
+use colordex::{Bucket, Color, Step, Value, Zone};
 use indicatif::HumanCount;
 
 use super::round::{Round, choices};
 use crate::text::printable;
 
 const MAX_NAME_CHARS: usize = 32;
+const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 
 /// A column that is cut into buckets.
 pub struct Dimension {
@@ -37,21 +38,61 @@ pub fn name(column: &str) -> String {
 /// The title of an axis that has `bucket`.
 pub fn title(axis: &Dimension, bucket: &Bucket) -> String {
     let mut title = name(&axis.name);
-    if matches!(bucket, Bucket::Range(range) if matches!(range.start(), Value::Timestamp(_))) {
+    let has_zone = match bucket {
+        Bucket::Range(range) => matches!(range.start(), Value::Timestamp(_)),
+        Bucket::Category(_) => {
+            axis.step == Some(Step::HourOfDay)
+                || axis.step.is_some() && axis.zone != Zone::default()
+        }
+    };
+    if has_zone {
         title += &format!(" ({})", axis.zone);
     }
     match axis.step {
         None | Some(Step::Equal(_)) => title,
-        Some(step) => format!("{title}, by {}", format!("{step:?}").to_lowercase()),
+        step => format!("{title}, by {}", step_noun(step)),
     }
+}
+
+/// What one bucket is called. An `s` makes its plural.
+pub fn step_noun(step: Option<Step>) -> String {
+    match step {
+        None | Some(Step::Equal(_)) => "bucket".into(),
+        Some(Step::WeekFrom(_)) => "week".into(),
+        Some(Step::HourOfDay) => "hour of day".into(),
+        Some(step @ Step::Minutes(2..)) => format!("{step} period"),
+        Some(step) => step.to_string(),
+    }
+}
+
+/// `part` of `whole`, perhaps with a decimal. Only nothing is 0%, and only all is 100%.
+pub fn percent(part: u64, whole: u64, has_decimal: bool) -> String {
+    let places = usize::from(has_decimal);
+    let least = if has_decimal { 0.1 } else { 1.0 };
+    match 100.0 * part as f64 / whole as f64 {
+        _ if whole == 0 => "–".into(),
+        percent if part == 0 || part == whole => format!("{percent}%"),
+        percent if percent <= least / 2.0 => format!("<{least}%"),
+        percent if percent >= 100.0 - least / 2.0 => format!(">{}%", 100.0 - least),
+        percent => format!("{percent:.places$}%"),
+    }
+}
+
+/// 1, 2, 5, 10, 20 and so on.
+pub fn round_steps() -> impl Iterator<Item = u64> {
+    (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)))
+}
+
+/// The distance between the ticks of counts up to `most`.
+pub fn count_step(most: u64) -> u64 {
+    round_steps().find(|&step| most / step < 8).unwrap_or(most)
 }
 
 /// Round counts from 0, and the count at the end of the axis: `most`,
 /// or if `round_up` the next tick.
 pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
     let most = most.max(1);
-    let mut steps = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
-    let step = steps.find(|&step| most / step < 8).unwrap_or(most);
+    let step = count_step(most);
     let end = if round_up { most.next_multiple_of(step) } else { most };
     let tick = |count| Tick { at: count as f32 / end as f32, label: HumanCount(count).to_string() };
     ((0..=end / step).map(|at| tick(at * step)).collect(), end)
@@ -59,27 +100,43 @@ pub fn count_ticks(most: u64, round_up: bool) -> (Vec<Tick>, u64) {
 
 /// Ticks for `buckets`. `room` is the share of the axis that a label takes.
 pub fn ticks(buckets: &[&Bucket], axis: &Dimension, room: impl Fn(&str) -> f32) -> Vec<Tick> {
+    if let Some(step) = axis.step.filter(|step| !step.is_cycle()) {
+        return range_ticks(&local_ranges(buckets, &axis.zone), step, room);
+    }
+    let names = bucket_names(buckets, axis);
+    let count = names.len() as f32;
+    let stride = (names.iter().map(|name| room(name)).fold(0.0, f32::max) * count).ceil();
+    let tick = |(at, label)| Tick { at: (at as f32 + 0.5) / count, label };
+    names.into_iter().enumerate().step_by(stride.max(1.0) as usize).map(tick).collect()
+}
+
+/// A name for each of `buckets`, of which there is at least one. A range goes by its start.
+pub fn bucket_names(buckets: &[&Bucket], axis: &Dimension) -> Vec<String> {
+    if let Some(step) = axis.step.filter(|step| !step.is_cycle()) {
+        let ranges = local_ranges(buckets, &axis.zone);
+        return shortened(&Vec::from_iter(ranges.iter().map(|range| *range.start())), step);
+    }
+    let named = |bucket: &&Bucket| match bucket {
+        Bucket::Category(Color::Int(day @ 1..=7)) if axis.step == Some(Step::Weekday) => {
+            Some(WEEKDAYS[*day as usize - 1].into())
+        }
+        Bucket::Category(value) => Some(name(&value.to_string())),
+        Bucket::Range(_) => None,
+    };
+    buckets.iter().filter_map(named).collect()
+}
+
+/// The ranges of `buckets`, with times as the clocks of `zone` show them.
+fn local_ranges(buckets: &[&Bucket], zone: &Zone) -> Vec<RangeInclusive<Value>> {
     let local = |value: &Value| match *value {
-        Value::Timestamp(instant) => Value::Timestamp(axis.zone.clock(instant)),
+        Value::Timestamp(instant) => Value::Timestamp(zone.clock(instant)),
         other => other,
     };
-    let mut ranges = Vec::new();
-    let mut names = Vec::new();
-    for bucket in buckets {
-        match bucket {
-            Bucket::Range(range) => ranges.push(local(range.start())..=local(range.end())),
-            Bucket::Category(value) => names.push(name(&value.to_string())),
-        }
-    }
-    match axis.step {
-        Some(step) => range_ticks(&ranges, step, room),
-        None => {
-            let count = names.len() as f32;
-            let stride = (names.iter().map(|name| room(name)).fold(0.0, f32::max) * count).ceil();
-            let tick = |(at, label)| Tick { at: (at as f32 + 0.5) / count, label };
-            names.into_iter().enumerate().step_by(stride.max(1.0) as usize).map(tick).collect()
-        }
-    }
+    let range = |bucket: &&Bucket| match bucket {
+        Bucket::Range(range) => Some(local(range.start())..=local(range.end())),
+        Bucket::Category(_) => None,
+    };
+    buckets.iter().filter_map(range).collect()
 }
 
 /// A period of the calendar or a single value is named at its middle, and other buckets get round
@@ -95,11 +152,13 @@ fn range_ticks(
     if let Some(ticks) = at_edges.then(|| round_ticks(buckets, &room)).flatten() {
         return ticks;
     }
-    // Ticks of hours fall on midnight, and those of months on January.
-    let landmark = match step {
-        Step::Hour => "T00:",
-        Step::Month => "-01-01",
-        _ => "",
+    // Ticks of hours fall on midnight, and those of months on January. So many lie between two.
+    let (landmark, cycle) = match step {
+        Step::Minutes(minutes) => ("T00:00", 1440 / minutes.max(1) as usize),
+        Step::Hour => ("T00:", 24),
+        Step::Month => ("-01-01", 12),
+        Step::Quarter => ("-01-01", 4),
+        _ => ("", 1),
     };
     let phase =
         buckets.iter().position(|it| it.start().to_string().contains(landmark)).unwrap_or(0);
@@ -113,18 +172,15 @@ fn range_ticks(
         let tick = |(at, label)| Tick { at: (at as f32 + offset) / count as f32, label };
         places.into_iter().zip(labels).map(tick).collect::<Vec<_>>()
     };
-    let is_round = |stride: &usize| match step {
-        Step::Hour => 24usize.is_multiple_of(*stride) || stride.is_multiple_of(24),
-        Step::Month => 12usize.is_multiple_of(*stride) || stride.is_multiple_of(12),
-        _ => true,
-    };
+    let is_round = |stride: &usize| cycle.is_multiple_of(*stride) || stride.is_multiple_of(cycle);
     let fits = |&stride: &usize| {
         every(stride).iter().all(|tick| room(&tick.label) <= stride as f32 / count as f32)
     };
     // Strides grow by a twentieth, so that a million buckets take few tries.
     let least = count.div_ceil(32);
-    let strides = (least..count).step_by(least.div_ceil(20)).filter(is_round);
-    let stride = strides.clone().find(fits).unwrap_or(count);
+    let nearest_round = |stride: usize| (stride..).find(is_round).unwrap_or(stride);
+    let strides = (least..count).step_by(least.div_ceil(20)).map(nearest_round);
+    let stride = strides.into_iter().find(fits).unwrap_or(count);
     // One that divides the buckets also labels the far edge, and keeps round bounds round.
     let divisor =
         (stride..=2 * stride).find(|it| at_edges && count.is_multiple_of(*it) && fits(it));
@@ -152,12 +208,13 @@ fn shortened(values: &[Value], step: Step) -> Vec<String> {
     let each = |shorten: &dyn Fn(&str) -> String| exact.iter().map(|it| shorten(it)).collect();
     let shorter = match values[0] {
         Value::Int(_) => None,
+        _ if step == Step::Quarter => Some(each(&quarter)),
         Value::Date(_) | Value::Timestamp(_) => {
             // How much of "-01-31T08:05:09" to keep after the year.
             let lengths: &[usize] = match step {
                 Step::Year => &[0],
                 Step::Month => &[3],
-                Step::Day | Step::Week => &[6],
+                Step::Day | Step::Week | Step::WeekFrom(_) => &[6],
                 _ if exact[..exact.len().max(2) - 1]
                     .iter()
                     .all(|it| it.ends_with("T00:00:00Z")) =>
@@ -174,6 +231,13 @@ fn shortened(values: &[Value], step: Step) -> Vec<String> {
         }
     };
     shorter.unwrap_or(exact)
+}
+
+/// Such as `2024 Q1`.
+fn quarter(time: &str) -> String {
+    let start = time_prefix(time, 3);
+    let (year, month) = start.rsplit_once('-').unwrap_or_default();
+    format!("{year} Q{}", month.parse().map_or(1, |month: u8| month.div_ceil(3)))
 }
 
 fn time_prefix(time: &str, length: usize) -> String {

@@ -4,6 +4,9 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont};
 
+use crate::text::printable;
+
+/// The size of a picture, unless its content needs another.
 pub const WIDTH: f32 = 880.0;
 pub const HEIGHT: f32 = 500.0;
 
@@ -11,9 +14,25 @@ pub type Rgb = [u8; 3];
 
 pub const PAPER: Rgb = [0xff; 3];
 pub const INK: Rgb = [0x24, 0x29, 0x2f];
+pub const FAINT: Rgb = [0x5f, 0x68, 0x73];
+pub const BAR: Rgb = [0x2b, 0x7b, 0xba];
+pub const NOTHING: Rgb = [0xf3, 0xf4, 0xf6];
+/// From few colors to many. It darkens all the way, so it survives gray print and color blindness.
+const RAMP: [Rgb; 5] = [
+    [0xe4, 0xf4, 0xb5],
+    [0x8f, 0xd3, 0xb8],
+    [0x35, 0xa9, 0xc2],
+    [0x22, 0x5e, 0xa8],
+    [0x10, 0x22, 0x62],
+];
+
+pub const SMALL: f32 = 12.0;
+pub const MARGIN: f32 = 20.0;
 
 pub struct Picture {
     pub title: String,
+    pub width: f32,
+    pub height: f32,
     pub boxes: Vec<(Area, Rgb)>,
     pub labels: Vec<Label>,
 }
@@ -49,8 +68,29 @@ impl Picture {
     pub fn new(title: String) -> Picture {
         let size = 17f32.min((WIDTH - 40.0) / text_width(&title, 1.0));
         let heading = Label::new(&title, WIDTH / 2.0, 28.0, size);
-        let paper = (Area::new(0.0, 0.0, WIDTH, HEIGHT), PAPER);
-        Picture { title, boxes: vec![paper], labels: vec![heading] }
+        Picture { title, width: WIDTH, height: HEIGHT, boxes: Vec::new(), labels: vec![heading] }
+    }
+
+    /// The picture of an answer without rows.
+    pub fn without_values(mut self) -> Picture {
+        self.label(Label::new("No values in this range", WIDTH / 2.0, HEIGHT / 2.0, 14.0));
+        self
+    }
+
+    /// Makes it at least so wide, while it has only its title.
+    pub fn widen(&mut self, width: f32) {
+        self.width = self.width.max(width.ceil());
+        self.labels[0].x = self.width / 2.0;
+    }
+
+    /// Writes `text` under the title, and returns where the room below it starts.
+    pub fn explain(&mut self, text: &str) -> f32 {
+        let mut y = 52.0;
+        for line in wrapped(text, SMALL, self.width - 2.0 * MARGIN, 3) {
+            self.label(Label { color: FAINT, ..Label::new(line, self.width / 2.0, y, SMALL) });
+            y += 17.0;
+        }
+        y
     }
 
     /// Adds a box. Its sides move to half pixels, and none is too thin to see.
@@ -126,6 +166,42 @@ pub fn font(size: f32) -> PxScaleFont<&'static FontRef<'static>> {
 pub fn text_width(text: &str, size: f32) -> f32 {
     let font = font(size);
     text.chars().map(|c| font.h_advance(font.glyph_id(c))).sum()
+}
+
+/// `text` in lines of at most `width`, safe to show. What is left after `most` lines is cut off.
+pub fn wrapped(text: &str, size: f32, width: f32, most: usize) -> Vec<String> {
+    let text = printable(text);
+    let mut rest = &*text;
+    let mut lines = Vec::new();
+    while lines.len() < most {
+        // An ellipsis is as wide as the size.
+        let mut room = width - size;
+        let overflows = |&(_, c): &(usize, char)| {
+            room -= text_width(c.encode_utf8(&mut [0; 4]), size);
+            room < 0.0
+        };
+        let Some((end, _)) = rest.char_indices().find(overflows) else {
+            lines.push(rest.into());
+            break;
+        };
+        let space = rest[..end].rfind(' ').filter(|&space| space > end / 2);
+        let (line, after) = rest.split_at(space.unwrap_or(end));
+        lines.push(if lines.len() + 1 == most { format!("{line}…") } else { line.into() });
+        rest = after.trim_start();
+    }
+    lines
+}
+
+/// The color for a `shade` from 0 to 1.
+pub fn ramp(shade: f32) -> Rgb {
+    let position = shade * (RAMP.len() - 1) as f32;
+    let stop = (position as usize).min(RAMP.len() - 2);
+    mix(RAMP[stop], RAMP[stop + 1], position - stop as f32)
+}
+
+/// The color of text on that shade.
+pub fn ink_on(shade: f32) -> Rgb {
+    if shade > 0.55 { PAPER } else { INK }
 }
 
 /// The color `share` of the way between two.

@@ -4,16 +4,18 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::picture::{Anchor, HEIGHT, Label, Picture, Rgb, WIDTH};
+use super::picture::{Anchor, Area, Label, PAPER, Picture, Rgb};
 
 pub fn svg(picture: &Picture) -> Result<Vec<u8>> {
+    let Picture { width, height, .. } = *picture;
+    let paper = (Area::new(0.0, 0.0, width, height), PAPER);
     let mut out = Vec::new();
     writeln!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="DejaVu Sans, Verdana, sans-serif" shape-rendering="crispEdges" role="img">"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="DejaVu Sans, Verdana, sans-serif" shape-rendering="crispEdges" role="img">"#
     )?;
     writeln!(out, "<title>{}</title>", escaped(&picture.title))?;
-    for &(area, color) in &picture.boxes {
+    for &(area, color) in [&paper].into_iter().chain(&picture.boxes) {
         let x = area.left;
         let y = area.top;
         let width = area.width();

@@ -12,7 +12,7 @@ use crate::arguments;
 use crate::chart;
 use crate::counts::Counts;
 use crate::failure::WrongCall;
-use crate::listings::Listings;
+use crate::listings::{self, Listings};
 use crate::text::say_notes;
 
 const INDEX: &str = "index";
@@ -23,13 +23,10 @@ pub struct Ask {
 }
 
 pub fn run(Ask { kind, flags }: Ask) -> Result<()> {
-    let is_stdin = |flag| flags.try_get_raw(flag).is_ok_and(|it| it.is_some_and(|it| it.eq(["-"])));
-    if is_stdin("queries") && is_stdin("polygon") {
-        bail!(WrongCall("--queries and --polygon cannot both read standard input".into()));
-    }
+    check_standard_input(&flags)?;
     let path: &PathBuf = flags.get_one(INDEX).expect("a required argument");
     let catalog = Catalog::new(Index::open(path)?)?;
-    let request = arguments::request(kind, &flags)?;
+    let request = arguments::request(kind, &flags, &catalog)?;
     let notes = Notes::new();
     let (question, filter) = request.resolve(&catalog, &notes)?;
     say_notes(&notes);
@@ -42,17 +39,34 @@ pub fn run(Ask { kind, flags }: Ask) -> Result<()> {
             notes,
         ),
         Question::Listing(listing) => {
-            let listings = Listings::from_arg_matches(&flags)?;
+            let zone = request.output_zone(&filter);
+            let style =
+                Listings::from_arg_matches(&flags)?.style(&listing, &catalog)?.in_zone(zone);
             #[cfg(feature = "charts")]
-            if let colordex_request::Listing::Bins(bins) = &listing
+            if kind.gives == Gives::Chart
                 && let Some(image) = chart::Image::from_arg_matches(&flags)?.image
             {
-                let style = listings.style(&listing, &catalog)?;
-                return chart::answer(&image, bins, filter, &catalog, path, &style);
+                let conditions = &request.conditions;
+                let subject =
+                    chart::Subject { listing: &listing, conditions, filter, catalog: &catalog };
+                return chart::answer(&image, subject, path, &style);
             }
-            listings.answer(&listing, filter, &catalog)
+            listings::answer(&listing, filter, &catalog, &style)
         }
     }
+}
+
+/// Fails if two flags would read it.
+fn check_standard_input(flags: &ArgMatches) -> Result<()> {
+    let mut readers = Vec::new();
+    for flag in ["queries", "regions", "polygon", "among"] {
+        let values = flags.try_get_raw(flag).ok().flatten().into_iter().flatten();
+        readers.extend(values.filter(|value| *value == "-").map(|_| flag));
+    }
+    if let [first, second, ..] = readers[..] {
+        bail!(WrongCall(format!("--{first} and --{second} cannot both read standard input")));
+    }
+    Ok(())
 }
 
 fn command(kind: &'static Kind) -> Command {

@@ -1,7 +1,7 @@
 //! The answer to a request, as JSON.
 
 use anyhow::{Result, bail};
-use colordex::Selection;
+use colordex::{Selection, Zone};
 use colordex_request::{Catalog, Count, Listing, Notes, Question, Request, Rows};
 use serde_json::{Value, json};
 
@@ -20,10 +20,13 @@ pub fn answer(
 ) -> Result<Vec<u8>> {
     let notes = Notes::new();
     let (question, filter) = request.resolve(catalog, &notes)?;
+    let zone = request.output_zone(&filter);
     let selection = filter.select(catalog)?;
     let mut json = match question {
         Question::Count(count) => number(count, &selection)?.to_string().into_bytes(),
-        Question::Listing(listing) => rows(&listing, &selection, catalog, max_rows, is_unwanted)?,
+        Question::Listing(listing) => {
+            rows(&listing, &selection, catalog, zone, max_rows, is_unwanted)?
+        }
     };
     let notes = notes.take();
     if !notes.is_empty() {
@@ -51,11 +54,13 @@ fn rows(
     listing: &Listing,
     selection: &Selection<'_>,
     catalog: &Catalog<'_>,
+    zone: Zone,
     max_rows: usize,
     is_unwanted: IsUnwanted<'_>,
 ) -> Result<Vec<u8>> {
     let headings = listing.headings(catalog)?;
-    let style = Style::new(Format::Jsonl, headings.iter().map(|heading| &*heading.name));
+    let style =
+        Style::new(Format::Jsonl, headings.iter().map(|heading| &*heading.name)).in_zone(zone);
     let pages = listing.pages(catalog, selection, |page| style.lines(&page))?;
     if let Some(count) = pages.rows.filter(|&count| count > max_rows) {
         bail!(Refusal::too_much(format_args!(

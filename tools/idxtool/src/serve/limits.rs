@@ -8,6 +8,8 @@ pub const HEAD_BYTES: usize = 64 << 10;
 pub const REQUEST_BYTES: usize = 8 << 20;
 pub const ANSWER_BYTES: usize = 32 << 20;
 pub const PARAMETERS: usize = 256;
+/// In the lists of one request, where each part of a color counts.
+pub const COLORS: usize = 1_000_000;
 pub const CONNECTIONS: usize = 512;
 
 /// Requests above the first size share the second while they are under way, and so do answers.

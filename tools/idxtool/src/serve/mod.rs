@@ -8,6 +8,7 @@ mod answers;
 mod body;
 mod connections;
 mod guard;
+mod json;
 mod limits;
 mod live;
 mod page;

@@ -1,15 +1,18 @@
 //! The parameters in an address and in a JSON body, as a request.
 
-use colordex_parse::json::{members, unquote};
+use std::borrow::Cow;
+
 use colordex_parse::quoted;
-use colordex_request::{Catalog, Datum, Kind, Request, Takes};
+use colordex_request::{Catalog, Datum, Kind, Parameter, Request, Takes};
 use percent_encoding::percent_decode_str;
 
+use super::json::{JsonReader, items};
 use super::limits::PARAMETERS;
 use super::refusal::Refusal;
+use crate::groups::Sequence;
 
-/// Names and values. A name may come several times, and a null in an array has no value.
-pub struct Parameters(Vec<(String, Option<String>)>);
+/// The names and values in an address, in their order.
+pub struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
     pub fn of_url(query: &str) -> Result<Parameters, Refusal> {
@@ -22,109 +25,98 @@ impl Parameters {
             .filter(|it| !it.is_empty())
             .map(|it| it.split_once('=').unwrap_or((it, "")));
         pairs
-            .map(|(name, value)| Ok((decode(name)?, Some(decode(value)?))))
+            .map(|(name, value)| Ok((decode(name)?, decode(value)?)))
             .collect::<Result<_, _>>()
             .map(Parameters)
     }
 
-    /// Adds the members of an object, unless `body` is empty. An array repeats its name, and so
-    /// does a repeated key. A number keeps all its digits, and an object stays JSON.
-    pub fn with_json(mut self, body: &[u8]) -> Result<Parameters, Refusal> {
-        if body.is_empty() {
-            return Ok(self);
-        }
-        let body = str::from_utf8(body).ok().filter(|body| body.trim_start().starts_with('{'));
-        for (name, json) in items(body.ok_or_else(|| Refusal::wrong(NO_OBJECT))?)? {
-            let values = match json.starts_with('[') {
-                true => items(json)?.into_iter().map(|(_, value)| value).collect(),
-                false if json == "null" => continue,
-                false => vec![json],
-            };
-            if values.is_empty() {
-                return Err(Refusal::wrong(format_args!(
-                    "the list {name:?} is empty; leave it out"
-                )));
-            }
-            for json in values {
-                let text =
-                    (json != "null").then(|| unquote(json)).transpose().map_err(Refusal::wrong)?;
-                self.0.push((name.clone(), text.map(String::from)));
-            }
-            check_number(self.0.len())?;
-        }
-        Ok(self)
-    }
-
     /// Removes a parameter, and returns its last value.
     pub fn take(&mut self, name: &str) -> Option<String> {
-        self.0.extract_if(.., |it| it.0 == name).last().and_then(|it| it.1)
+        self.0.extract_if(.., |it| it.0 == name).last().map(|it| it.1)
     }
 
-    /// The request of this `kind`. A polygon is always its own text, and never a path.
+    /// The request of this `kind`, with the members of the object in `body` unless that is empty.
+    /// A polygon or a list of colors is always the thing itself, and never a path.
     pub fn into_request(
         self,
+        body: &[u8],
         kind: &'static Kind,
         catalog: &Catalog<'_>,
     ) -> Result<Request, Refusal> {
-        check_number(self.0.len())?;
+        let mut reader = JsonReader::new(catalog);
+        reader.count(self.0.len())?;
         let mut request = Request::new(kind);
-        for (at, (name, value)) in self.0.iter().enumerate() {
-            let Some(parameter) = kind.parameter(name) else {
-                if value.is_none() {
+        let mut sequence = Sequence::new(&mut request);
+        for (name, text) in &self.0 {
+            let parameter = kind.parameter(name).ok_or_else(|| unknown(name, kind, catalog))?;
+            let values = match (parameter.takes, &**text) {
+                (Takes::Group, "") => {
+                    sequence.start(parameter).map_err(Refusal::wrong)?;
                     continue;
                 }
-                return Err(unknown(name, kind, catalog));
+                (Takes::Group, json) => reader.values(parameter, json.trim())?,
+                _ => vec![of_text(parameter, text)?],
             };
-            let is_repeated = self.0[..at].iter().any(|earlier| earlier.0 == *name);
-            let value = match (parameter.takes, value.as_deref()) {
-                (Takes::Range(_), _) if is_repeated => {
-                    return Err(Refusal::wrong(format_args!(
-                        "{name} takes one range, as a string such as \"1..5\" or \"..5\""
-                    )));
-                }
-                (_, None) | (Takes::Switch, Some("false" | "0")) => continue,
-                (Takes::Switch, Some("" | "true" | "1")) => Datum::Bool(true),
-                (Takes::Switch, _) => {
-                    return Err(Refusal::wrong(format_args!("{name} is true or false")));
-                }
-                (_, Some(text)) => text.into(),
+            for value in values {
+                sequence.add(parameter, value).map_err(|error| refuse(parameter, error))?;
+            }
+        }
+        sequence.end().map_err(Refusal::wrong)?;
+
+        for (name, json) in members(body)? {
+            let parameter = match kind.parameter(&name) {
+                Some(parameter) => parameter,
+                None if json == "null" => continue,
+                None => return Err(unknown(&name, kind, catalog)),
             };
-            request.add(name, value).map_err(Refusal::wrong)?;
+            for value in reader.values(parameter, json)? {
+                request.add(&name, value).map_err(|error| refuse(parameter, error))?;
+            }
         }
         Ok(request)
     }
 }
 
-const NO_OBJECT: &str = "the body is not a JSON object";
-
-/// The members of an object, or the items of an array, each with its JSON.
-fn items(json: &str) -> Result<Vec<(String, &str)>, Refusal> {
-    let mut items = Vec::new();
-    let keep = |name: std::borrow::Cow<'_, str>, value| {
-        if items.len() <= PARAMETERS {
-            items.push((name.into_owned(), value));
+/// The value of a parameter that is no group.
+pub fn of_text(parameter: &Parameter, text: &str) -> Result<Datum, Refusal> {
+    match (parameter.takes, text) {
+        (Takes::Switch, "false" | "0") => Ok(Datum::Null),
+        (Takes::Switch, "" | "true" | "1") => Ok(Datum::Bool(true)),
+        (Takes::Switch, _) => {
+            Err(Refusal::wrong(format_args!("{} is true or false", parameter.name)))
         }
-    };
-    members(json, keep).map_err(|error| Refusal::wrong(format_args!("{NO_OBJECT}: {error}")))?;
-    check_number(items.len())?;
-    Ok(items)
+        _ => Ok(text.into()),
+    }
 }
 
-fn check_number(parameters: usize) -> Result<(), Refusal> {
-    if parameters > PARAMETERS {
-        return Err(Refusal::wrong(format_args!(
-            "a request may have at most {PARAMETERS} parameters"
-        )));
+pub fn one_range(name: &str) -> Refusal {
+    Refusal::wrong(format_args!("{name} takes one range, as a string such as \"1..5\" or \"..5\""))
+}
+
+/// How to ask about a column, if `name` is that of one.
+pub fn advise_on_column(name: &str, catalog: &Catalog<'_>) -> Option<String> {
+    Some(format!("to ask about that column, write where={}", catalog.condition_like(name)?))
+}
+
+fn members(body: &[u8]) -> Result<Vec<(Cow<'_, str>, &str)>, Refusal> {
+    match str::from_utf8(body) {
+        Ok("") => Ok(Vec::new()),
+        Ok(json) if json.trim_start().starts_with('{') => items(json, PARAMETERS, "parameters"),
+        _ => Err(Refusal::wrong("the body is not a JSON object")),
     }
-    Ok(())
+}
+
+/// The refusal of a parameter that came too often.
+fn refuse(parameter: &Parameter, error: colordex_request::Error) -> Refusal {
+    match parameter.takes {
+        Takes::Range(_) => one_range(parameter.name),
+        _ => Refusal::wrong(error),
+    }
 }
 
 fn unknown(name: &str, kind: &Kind, catalog: &Catalog<'_>) -> Refusal {
-    let advice = match catalog.condition_like(name) {
-        Some(condition) => format!("to ask about that column, write where={condition}"),
-        None => {
-            format!("it has {}", Vec::from_iter(kind.parameters().map(|it| it.name)).join(", "))
-        }
-    };
+    let advice = advise_on_column(name, catalog).unwrap_or_else(|| {
+        format!("it has {}", Vec::from_iter(kind.parameters().map(|it| it.name)).join(", "))
+    });
     Refusal::wrong(format_args!("/{} has no parameter {}; {advice}", kind.name, quoted(name)))
 }

@@ -97,9 +97,8 @@ impl Server {
                 on_whole();
                 self.pool
                     .run(move |is_unwanted| {
-                        let parameters = parameters.with_json(body.as_ref())?;
                         let catalog = live.current()?;
-                        let request = parameters.into_request(kind, &catalog)?;
+                        let request = parameters.into_request(body.as_ref(), kind, &catalog)?;
                         Ok(answer(&request, &catalog, max_rows, is_unwanted)?)
                     })
                     .await

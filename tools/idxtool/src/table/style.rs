@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
-use colordex::{Color, Value};
+use colordex::{Color, Value, Zone};
 use colordex_request::{Column, Page, Rows};
 
 use crate::digits;
@@ -36,6 +36,8 @@ pub struct Style {
     names: Vec<String>,
     /// What comes before each column's cell.
     openings: Vec<String>,
+    /// The zone of its timestamps, unless that is UTC.
+    zone: Option<Zone>,
 }
 
 /// Rows that are ready to be written.
@@ -72,7 +74,12 @@ impl Style {
             _ => ",".into(),
         };
         let openings = names.iter().enumerate().map(opening).collect();
-        Style { format, on_terminal: false, names, openings }
+        Style { format, on_terminal: false, names, openings, zone: None }
+    }
+
+    /// Spells timestamps as the clocks of `zone` show them.
+    pub fn in_zone(self, zone: Zone) -> Style {
+        Style { zone: Some(zone).filter(|zone| *zone != Zone::default()), ..self }
     }
 
     pub fn for_stdout<'a>(format: Format, columns: impl IntoIterator<Item = &'a str>) -> Style {
@@ -162,6 +169,10 @@ impl Style {
                 digits::append(int, out)
             }
             Cell::Count(count) => digits::append(count.into(), out),
+            Cell::Value(Value::Timestamp(instant)) if let Some(zone) = &self.zone => {
+                let quote = if self.format == Format::Jsonl { "\"" } else { "" };
+                spell(format_args!("{quote}{}{quote}", local_time(instant, zone)), out);
+            }
             _ if self.format == Format::Jsonl => json_value(cell, out),
             Cell::Value(value) => spell(value, out),
             Cell::Color(Color::Text(text)) => self.csv_text(text, out),
@@ -190,6 +201,16 @@ impl Style {
 
 fn spell(value: impl Display, out: &mut Vec<u8>) {
     write!(out, "{value}").expect("memory takes any text");
+}
+
+/// Such as `2024-03-01T00:00:00+01:00`. Only the offsets of long ago have seconds.
+fn local_time(instant: i128, zone: &Zone) -> String {
+    let clock = zone.clock(instant);
+    let sign = if clock < instant { '-' } else { '+' };
+    let seconds = clock.abs_diff(instant) / 1_000_000_000;
+    let offset = format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    let offset = offset.strip_suffix(":00").unwrap_or(&offset);
+    Value::Timestamp(clock).to_string().replace('Z', &format!("{sign}{offset}"))
 }
 
 /// A number keeps all its digits. JSON has no times or infinities, so those are strings.

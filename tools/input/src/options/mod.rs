@@ -76,6 +76,8 @@ pub struct Options {
     pub(crate) hints: DialectHints,
     /// The columns that new files call otherwise: the index's name, and theirs.
     pub(crate) renamed: Vec<(String, String)>,
+    /// The rows are colors to ask about, and so need no axis.
+    is_list: bool,
 }
 
 /// The type that the user has forced on a column, if any, and the flag that does so.
@@ -112,6 +114,7 @@ impl Options {
             recalled: Vec::new(),
             hints: DialectHints::default(),
             renamed: Vec::new(),
+            is_list: false,
             normalize: false,
             color_type: None,
             types: Vec::new(),
@@ -133,6 +136,13 @@ impl Options {
             threads: 0,
             temp_dir: None,
         }
+    }
+
+    /// Reads only the `parts` of a color.
+    pub(crate) fn of_colors(parts: &[String]) -> Self {
+        let mut options = Options { is_list: true, ..Options::with_text(None, None, None, "") };
+        options.columns.color = parts.into();
+        options
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -201,7 +211,7 @@ impl Options {
     /// Refuses settings that contradict each other. Every reading starts with this.
     pub fn check(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::invalid(message));
-        if self.columns.axes.is_empty() && self.columns.text.is_none() {
+        if self.columns.axes.is_empty() && self.columns.text.is_none() && !self.is_list {
             return refuse("there is no axis; name one with --x".into());
         }
         if self.x_type.is_some() && self.plane[0].is_none() {

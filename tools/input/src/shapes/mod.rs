@@ -28,7 +28,8 @@ pub fn read_boundary(argument: &Path) -> Result<Boundary> {
     if let Some(text) = inline(argument) {
         return Ok(Boundary::parse(text)?);
     }
-    files::at(argument, || Ok(read_path(argument)?.union()?))
+    let name = files::name(argument.file_name().map_or(argument, Path::new));
+    files::at(argument, || Ok(read_path(argument)?.union()?.named(&name)))
 }
 
 /// The features in a file or a folder, or on standard input for `-`.

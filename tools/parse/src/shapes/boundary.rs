@@ -21,6 +21,7 @@ struct Shared {
     origin: Arc<Origin>,
     /// In the plane, and on the globe.
     shapes: [OnceLock<Result<Shape>>; 2],
+    name: OnceLock<String>,
 }
 
 impl Boundary {
@@ -29,7 +30,20 @@ impl Boundary {
         surveys: Vec<Arc<Survey>>,
         origin: Arc<Origin>,
     ) -> Boundary {
-        Boundary(Arc::new(Shared { polygons, surveys, origin, shapes: Default::default() }))
+        let shapes = Default::default();
+        Boundary(Arc::new(Shared { polygons, surveys, origin, shapes, name: OnceLock::new() }))
+    }
+
+    /// Gives it the name of its file, unless it has one.
+    #[must_use]
+    pub fn named(self, name: &str) -> Boundary {
+        self.0.name.get_or_init(|| name.into());
+        self
+    }
+
+    /// The name of its file, if it came from one.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.get().map(String::as_str)
     }
 
     /// The shape for a query, in the plane or on the `globe`. It is made once.

@@ -1,7 +1,10 @@
 //! An open index, with what requests must know of its columns.
 
+mod colors;
 mod meaning;
 mod nearest;
+mod source;
+mod subject;
 mod values;
 
 use std::borrow::Borrow;
@@ -11,7 +14,8 @@ use colordex_parse::quoted;
 use once_cell::race::OnceBox;
 
 use crate::error::{Error, Result};
-pub(crate) use nearest::describe_lack;
+pub(crate) use nearest::{LACKS, describe_lack};
+pub(crate) use subject::Subject;
 pub(crate) use values::Values;
 
 /// What every index calls its first two axes, beside their own names.
@@ -24,7 +28,8 @@ const OPERATORS: [&str; 7] = [">=", "<=", "!=", "<>", "==", ">", "<"];
 pub struct Catalog<'a> {
     index: Box<dyn Borrow<Index> + Send + Sync + 'a>,
     schema: Schema,
-    /// How each category spells its values. No lock guards it, so a `fork` cannot inherit one.
+    /// How each category, and then each part of the color, spells its values. No lock guards it,
+    /// so a `fork` cannot inherit one.
     values: OnceBox<Vec<Values>>,
     /// Categories with the spelling of a value that needs no note, though the index lacks it.
     pub(crate) explained: Vec<(String, String)>,
@@ -80,10 +85,16 @@ impl<'a> Catalog<'a> {
     /// The other column whose name is the letter of this axis, if there is one.
     pub(crate) fn namesake(&self, axis: usize) -> Option<usize> {
         let is_namesake = |column: &usize| self.name(*column).eq_ignore_ascii_case(LETTERS[axis]);
-        let mut columns = 0..self.schema.axes.len() + self.schema.categories.len();
+        let mut columns = 0..self.columns();
         columns.find(is_namesake).filter(|_| !is_namesake(&axis))
     }
 
+    /// The number of axes and categories.
+    fn columns(&self) -> usize {
+        self.schema.axes.len() + self.schema.categories.len()
+    }
+
+    /// The values of a category. The parts of the color are numbered on after the columns.
     pub(crate) fn values(&self, column: usize) -> Result<&Values> {
         let all =
             self.values.get_or_try_init(|| Values::of(self.index(), &self.schema).map(Box::new))?;
@@ -93,15 +104,23 @@ impl<'a> Catalog<'a> {
     /// The column and the rest of `NAME` or `NAME=REST`. The name ends at the first `=` before
     /// which a column's name stands.
     pub(crate) fn split<'t>(&self, text: &'t str) -> Result<(usize, Option<&'t str>)> {
+        self.split_by(text, |name| Ok(self.index().column(name)?))
+    }
+
+    fn split_by<'t, T>(
+        &self,
+        text: &'t str,
+        find: impl Fn(&str) -> Result<T>,
+    ) -> Result<(T, Option<&'t str>)> {
         let ends = text.match_indices('=').map(|(at, _)| at).chain([text.len()]);
         let mut first_error = None;
         for end in ends {
-            match self.index().column(&text[..end]) {
+            match find(&text[..end]) {
                 Ok(column) => return Ok((column, text[end..].strip_prefix('='))),
                 Err(error) => first_error = first_error.or(Some(error)),
             }
         }
-        Err(self.respell(text).unwrap_or_else(|| first_error.expect("one end at least").into()))
+        Err(self.respell(text).unwrap_or_else(|| first_error.expect("one end at least")))
     }
 
     /// The error for a comparison such as `time>=2024-01-01`, with the right spelling.
@@ -120,10 +139,16 @@ pub(crate) fn respell_comparison(prefix: &str, text: &str, is_axis: bool) -> Opt
     let write = |range: String| format!("write {}", quoted(&format!("{prefix}{range}")));
     let advice = match operator {
         "=" | "==" => write(value.into()),
-        "!=" | "<>" if is_axis => {
-            format!("ask for the two ranges around it, as in {prefix}..LOWER and {prefix}HIGHER..")
+        "!=" | "<>" => {
+            let name = if prefix.is_empty() { "NAME=" } else { prefix };
+            let otherwise = match is_axis {
+                true => format!(
+                    "ask for the two ranges around it, as in {prefix}..LOWER and {prefix}HIGHER.."
+                ),
+                false => format!("name each value to keep, as in {prefix}A and {prefix}B"),
+            };
+            format!("in a query, pass --not {}; or {otherwise}", quoted(&format!("{name}{value}")))
         }
-        "!=" | "<>" => format!("name each value to keep, as in {prefix}A and {prefix}B"),
         _ if !is_axis => format!("a category has no order, so name each value, as in {prefix}A"),
         ">=" => write(format!("{value}..")),
         "<=" => write(format!("..{value}")),

@@ -1,4 +1,4 @@
-//! The note on a value that a category lacks, which names the nearest one that it has.
+//! The note on a value that a category or the color lacks, which names the nearest one that it has.
 
 use colordex::{Color, Index};
 use colordex_parse::quoted;
@@ -6,6 +6,9 @@ use colordex_parse::quoted;
 use super::meaning::{Meaning, Notation};
 use super::values::Values;
 use crate::error::Result;
+
+/// The topic of the notes on what the index lacks.
+pub(crate) const LACKS: &str = "values that the index lacks";
 
 /// A note compares with so many values at most, which takes some milliseconds.
 const MOST_COMPARED: usize = 20_000;
@@ -21,7 +24,7 @@ pub(crate) fn describe_lack(values: &Values, value: &Color<'_>, index: &Index) -
         note += &format!("; the nearest is {}", quoted(&nearest));
     }
     if wanted.contains("..") {
-        note += ". A category has no ranges: name each value";
+        note += &format!(". A {} has no ranges: name each value", values.noun());
     } else if wanted.contains(',') {
         note += ". For several values, repeat the condition";
     }
@@ -32,13 +35,13 @@ fn nearest(values: &Values, wanted: &str, index: &Index) -> Result<Option<String
     // What is left of `==` or of quotes is a likely slip too.
     let trimmed = wanted.trim().trim_start_matches('=').trim_matches(['"', '\'']);
     for variant in [trimmed.into(), trimmed.to_lowercase(), trimmed.to_uppercase()] {
-        if index.has_value(&values.name, &*variant)? {
+        if values.has(&variant, index)? {
             return Ok(Some(variant));
         }
     }
     let meanings = Meaning::of_text(wanted, Notation::PLAIN);
     let folded = fold(wanted);
-    let mut all = index.category_values(&values.name)?;
+    let mut all = values.all(index)?;
     let mut best: Option<(f64, String)> = None;
     for value in all.by_ref().take(MOST_COMPARED) {
         let text = value?.to_string();

@@ -7,20 +7,21 @@
 
 use std::collections::HashMap;
 
-use colordex::{Color, Index, Schema, Type, Value, Zone, internals};
+use colordex::{Color, Index, Rect, Schema, Value, Zone, internals};
 use colordex_parse::number::Marks;
 use colordex_parse::quoted;
-use colordex_parse::time::NANOS_A_DAY;
 use once_cell::race::OnceBox;
 
 use super::meaning::{Meaning, Notation};
+use super::source::{Source, is_plain_integer};
 use crate::datum::Datum;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
 
-/// The values of one category.
+/// The values of one category, of the color, or of one of its parts.
 pub(crate) struct Values {
     pub name: String,
+    role: Role,
     source: Source,
     pub(super) notation: Notation,
     /// The zone of the build.
@@ -29,29 +30,22 @@ pub(crate) struct Values {
     spellings: OnceBox<Spellings>,
 }
 
-/// What the column held at the build.
-#[derive(Clone, Copy, PartialEq)]
-enum Source {
-    Text,
-    Bytes,
-    Integers,
-    Booleans,
-    Doubles,
-    Singles,
-    /// Also times of day and durations, as seconds.
-    Decimals,
-    Dates,
-    Timestamps,
-    /// Periods or intervals, whose spellings are looked up as those of text are.
-    Other,
+#[derive(Clone, Copy)]
+enum Role {
+    Category,
+    Color,
+    /// The part with this number, of a color that has several.
+    Part(usize),
 }
+
+type All<'a> = Box<dyn Iterator<Item = Result<Color<'static>, colordex::Error>> + 'a>;
 
 /// The texts that have each meaning, and whether they might have another instead. Plain integers
 /// are left out, so that a column of ids takes no memory.
 type Spellings = HashMap<Meaning, Vec<(String, bool)>>;
 
 impl Values {
-    /// Those of each category of an index.
+    /// Those of each category of an index, and then of each part of its color.
     pub(super) fn of(index: &Index, schema: &Schema) -> Result<Vec<Values>> {
         let settings = internals::settings(index)?;
         let setting = |name: &str, prefix: &str| {
@@ -64,25 +58,44 @@ impl Values {
             None => Marks::AssumedPoint,
         };
         let order = setting("date-order", "").and_then(|order| order.parse().ok());
-        let categories = schema.categories.iter().enumerate().map(|(at, category)| Values {
-            name: category.name.clone(),
-            source: match (category.kind, setting("labels", &format!("{at}="))) {
-                (Type::Integer, _) => Source::Integers,
-                (Type::Bytes, _) => Source::Bytes,
-                (_, None) => Source::Text,
-                (_, Some("booleans")) => Source::Booleans,
-                (_, Some("doubles")) => Source::Doubles,
-                (_, Some("singles")) => Source::Singles,
-                (_, Some("decimals" | "times")) => Source::Decimals,
-                (_, Some("dates")) => Source::Dates,
-                (_, Some("timestamps")) => Source::Timestamps,
-                (_, Some(_)) => Source::Other,
-            },
+        let categories = schema.categories.iter().map(|it| (&it.name, it.kind, Role::Category));
+        let role = |at| if schema.color_parts.len() == 1 { Role::Color } else { Role::Part(at) };
+        let parts = schema.color_parts.iter().enumerate().map(|(at, it)| (&it.0, it.1, role(at)));
+        let all = categories.chain(parts).enumerate().map(|(at, (name, kind, role))| Values {
+            name: name.clone(),
+            role,
+            source: Source::of(kind, setting("labels", &format!("{at}="))),
             notation: Notation { marks, order },
             zone: schema.zone.clone(),
             spellings: OnceBox::new(),
         });
-        Ok(categories.collect())
+        Ok(all.collect())
+    }
+
+    /// What messages call the column.
+    pub(super) fn noun(&self) -> &'static str {
+        if matches!(self.role, Role::Category) { "category" } else { "color" }
+    }
+
+    /// Whether the index is known to have this value. It cannot look up a part of a color.
+    pub(super) fn has(&self, text: &str, index: &Index) -> Result<bool> {
+        Ok(match self.role {
+            Role::Category => index.has_value(&self.name, text)?,
+            Role::Color => index.has_color(text)?,
+            Role::Part(_) => false,
+        })
+    }
+
+    /// Every value. That of a part comes once for each color that has it.
+    pub(super) fn all<'a>(&self, index: &'a Index) -> Result<All<'a>> {
+        Ok(match self.role {
+            Role::Category => Box::new(index.category_values(&self.name)?),
+            Role::Color => Box::new(index.colors(&Rect::all())?),
+            Role::Part(at) => {
+                let part = move |it: Color<'static>| it.parts().get(at).cloned().into();
+                Box::new(index.colors(&Rect::all())?.map(move |color| color.map(part)))
+            }
+        })
     }
 
     /// The values that equal `datum`. There is at least one, though the index may lack it.
@@ -95,6 +108,9 @@ impl Values {
     ) -> Result<Vec<Color<'static>>> {
         let (as_given, meaning) = match datum {
             Datum::Bytes(bytes) => return Ok(vec![Color::Bytes(bytes.clone().into())]),
+            Datum::Value(Value::Int(int)) if self.source == Source::Integers => {
+                return Ok(vec![Color::Int(*int)]);
+            }
             Datum::Text(text) if matches!(self.source, Source::Text | Source::Bytes) => {
                 return Ok(vec![text.clone().into()]);
             }
@@ -106,8 +122,9 @@ impl Values {
                 Some(meaning) => (spell(datum), meaning),
                 None => {
                     return Err(Error::misuse(format_args!(
-                        "{} is a category, and has no ranges; it takes a value or a list of values",
-                        quoted(&self.name)
+                        "{} is a {}, and has no ranges; it takes a value or a list of values",
+                        quoted(&self.name),
+                        self.noun()
                     )));
                 }
             },
@@ -144,7 +161,7 @@ impl Values {
             && *zone != utc
         {
             let as_listed = Value::Timestamp(clock).to_string();
-            if index.has_value(&self.name, &*as_listed)? {
+            if self.has(&as_listed, index)? {
                 let note = format!(
                     "the time for {} is taken as its values are listed, as {as_listed}; for an \
                      instant in {zone}, give its offset",
@@ -173,7 +190,7 @@ impl Values {
                 && is_plain_integer(digits)
             {
                 // An id is found without reading all values, and beside 7 the code 007 is another.
-                is_settled = texts.is_empty() && index.has_value(&self.name, &**digits)?;
+                is_settled = texts.is_empty() && self.has(digits, index)?;
                 spellings.extend(["", ".0", ".00"].map(|zeros| format!("{digits}{zeros}")));
             }
             if !is_settled {
@@ -203,7 +220,7 @@ impl Values {
     fn note_several(&self, texts: &[String], index: &Index, notes: &Notes) -> Result<()> {
         let mut present = Vec::new();
         for text in texts {
-            if index.has_value(&self.name, &**text)? {
+            if self.has(text, index)? {
                 present.push(quoted(text));
             }
         }
@@ -221,7 +238,7 @@ impl Values {
     fn spellings(&self, index: &Index) -> Result<&Spellings> {
         self.spellings.get_or_try_init(|| {
             let mut spellings = Spellings::new();
-            for value in index.category_values(&self.name)? {
+            for value in self.all(index)? {
                 let Color::Text(text) = value? else { continue };
                 if is_plain_integer(&text) {
                     continue;
@@ -229,55 +246,15 @@ impl Values {
                 let meanings = Meaning::of_text(&text, self.notation);
                 let is_in_doubt = meanings.len() > 1;
                 for meaning in meanings {
-                    spellings.entry(meaning).or_default().push((text.to_string(), is_in_doubt));
+                    let known = spellings.entry(meaning).or_default();
+                    if known.iter().all(|(other, _)| *other != text) {
+                        known.push((text.to_string(), is_in_doubt));
+                    }
                 }
             }
             Ok(Box::new(spellings))
         })
     }
-}
-
-impl Source {
-    /// How a build spells the value of this type that has `meaning`, if there is one.
-    fn spell(self, meaning: Meaning) -> Option<Color<'static>> {
-        use Meaning::{Clock, Instant, Number, Truth};
-        let value = match (self, meaning) {
-            (Source::Integers, Number(digits)) => return digits.parse().ok().map(Color::Int),
-            (Source::Booleans, Truth(truth)) => return Some(truth.to_string().into()),
-            (Source::Booleans, Number(digits)) if digits == "0" || digits == "1" => {
-                return self.spell(Truth(digits == "1"));
-            }
-            (Source::Decimals, Number(digits)) => return Some(digits.into()),
-            (Source::Doubles, Number(digits)) => {
-                float(Value::Float(digits.parse().ok()?), &digits)?
-            }
-            (Source::Singles, Number(digits)) => {
-                float(Value::Float32(digits.parse().ok()?), &digits)?
-            }
-            (Source::Dates, Clock(clock)) if clock % NANOS_A_DAY == 0 => {
-                Value::Date((clock / NANOS_A_DAY).try_into().ok()?)
-            }
-            (Source::Timestamps, Instant(instant)) => Value::Timestamp(instant),
-            // DuckDB writes an infinite date or time as the greatest that its type can hold.
-            (Source::Dates, Number(digits)) => Value::Date(infinity(&digits)? * i32::MAX),
-            (Source::Timestamps, Number(digits)) => {
-                Value::Timestamp(i128::from(infinity(&digits)?) * i128::from(i64::MAX) * 1000)
-            }
-            _ => return None,
-        };
-        Some(value.to_string().into())
-    }
-}
-
-/// A fraction means the float nearest to it, as it would in the data. A whole number is exact.
-fn float(nearest: Value, digits: &str) -> Option<Value> {
-    let is_exact = Meaning::of_typed(&nearest.into()) == Some(Meaning::Number(digits.into()));
-    (is_exact || !is_plain_integer(digits)).then_some(nearest)
-}
-
-/// The sign of an infinity.
-fn infinity(digits: &str) -> Option<i32> {
-    [("inf", 1), ("-inf", -1)].into_iter().find(|it| it.0 == digits).map(|it| it.1)
 }
 
 /// A typed datum as a value that the index lacks.
@@ -290,14 +267,5 @@ fn spell(datum: &Datum) -> Color<'static> {
         Datum::Midnight(days) => Value::Date(days).into(),
         Datum::Bool(truth) => truth.into(),
         _ => unreachable!("only these have a meaning"),
-    }
-}
-
-/// Digits with no leading zero, and perhaps a minus.
-fn is_plain_integer(text: &str) -> bool {
-    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
-        [b'0'] => text == "0",
-        [b'1'..=b'9', rest @ ..] => rest.iter().all(u8::is_ascii_digit),
-        _ => false,
     }
 }

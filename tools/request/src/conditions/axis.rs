@@ -40,7 +40,7 @@ impl Resolver<'_> {
         }
         for range in ranges.choices() {
             let range = self.range(axis, &column.name, range)?;
-            self.note_halves(axis, range);
+            self.note_range(axis, range);
             self.update(|query| query.range(&column.name, range));
         }
         Ok(())
@@ -51,7 +51,7 @@ impl Resolver<'_> {
         if range == (Unbounded, Unbounded) {
             return;
         }
-        self.note_halves(axis, range);
+        self.note_range(axis, range);
         let catalog = self.catalog;
         self.update(|query| match axis {
             0 => query.x(range),
@@ -65,7 +65,7 @@ impl Resolver<'_> {
     }
 
     /// `name` is what the condition calls the axis, unless it goes by its letter.
-    fn range(&self, axis: usize, name: &str, range: &Datum) -> Result<Range> {
+    pub(super) fn range(&self, axis: usize, name: &str, range: &Datum) -> Result<Range> {
         let [low, high] = match range {
             Datum::Text(text) => {
                 return self.in_zone(axis, |zone| Ok(parse_range(text, zone)?)).map_err(|error| {
@@ -177,6 +177,15 @@ impl Resolver<'_> {
             quoted(self.catalog.name(other)),
         );
         self.notes.add("names", note);
+    }
+
+    /// Keeps what later notes must know of a range.
+    fn note_range(&mut self, axis: usize, range: Range) {
+        self.note_halves(axis, range);
+        if self.notes.are_wanted() && matches!(self.kind(axis), Some(Type::Date | Type::Timestamp))
+        {
+            self.filter.times.push((axis, range));
+        }
     }
 
     /// Says so if `from..` and `..to` leave no value out, since they were meant as `from..to`.

@@ -3,7 +3,7 @@
 use colordex::Color;
 
 use super::filter::Resolver;
-use crate::catalog::describe_lack;
+use crate::catalog::{LACKS, describe_lack};
 use crate::datum::Datum;
 use crate::error::Result;
 
@@ -14,24 +14,29 @@ impl Resolver<'_> {
         if choices.iter().any(|choice| matches!(choice, Datum::Null)) {
             return Ok(());
         }
-        let index = self.catalog.index();
-        let values = self.catalog.values(column)?;
+        let name = self.catalog.name(column);
         if choices.is_empty() {
             let nothing = self.value_beyond_all(column);
-            self.update(|query| query.is(&values.name, nothing));
+            self.update(|query| query.is(name, nothing));
         }
         for choice in choices {
-            let equal = values.equal_to(choice, index, self.filter.zone.as_ref(), self.notes)?;
-            if self.notes.are_wanted() && !self.has_any(&values.name, &equal)? {
-                let subject = format!("{column} {}", equal[0]);
-                let note = || describe_lack(values, &equal[0], index);
-                self.notes.add_with("values that the index lacks", &subject, note)?;
-            }
-            for value in equal {
-                self.update(|query| query.is(&values.name, value));
+            for value in self.find_values(column, choice)? {
+                self.update(|query| query.is(name, value));
             }
         }
         Ok(())
+    }
+
+    /// The values that equal this one, with a note if the index has none of them.
+    pub(super) fn find_values(&self, column: usize, value: &Datum) -> Result<Vec<Color<'static>>> {
+        let index = self.catalog.index();
+        let values = self.catalog.values(column)?;
+        let equal = values.equal_to(value, index, self.filter.zone.as_ref(), self.notes)?;
+        if self.notes.are_wanted() && !self.has_any(&values.name, &equal)? {
+            let subject = format!("{column} {}", equal[0]);
+            self.notes.add_with(LACKS, &subject, || describe_lack(values, &equal[0], index))?;
+        }
+        Ok(equal)
     }
 
     fn has_any(&self, category: &str, values: &[Color<'static>]) -> Result<bool> {

@@ -3,11 +3,13 @@
 use std::mem;
 use std::ops::Bound;
 
-use colordex::{Query, Selection, Shape, Value, Zone};
+use colordex::{Query, Selection, Shape, Value, Zone, internals};
 use colordex_parse::bounds::Side;
 use colordex_parse::shapes::{Boundary, parse_distance};
 use colordex_parse::{printable, quoted};
 
+use super::Condition;
+use super::axis::Range;
 use crate::catalog::Catalog;
 use crate::datum::Datum;
 use crate::error::{Error, Result};
@@ -26,6 +28,10 @@ pub struct Filter {
     meters: Option<f64>,
     /// The ranges that are open on one side: the axis, and the side and bound that they have.
     pub(super) half_open: Vec<(usize, Side, Bound<Value>)>,
+    /// The ranges on axes of times, each after its axis, if notes are wanted.
+    pub(crate) times: Vec<(usize, Range)>,
+    /// The groups that have been read so far, on all levels.
+    pub(super) groups: usize,
 }
 
 impl Filter {
@@ -48,6 +54,11 @@ impl Filter {
                 ));
             }
         })
+    }
+
+    /// Evaluates its groups and lists of colors, which the queries of a batch then share.
+    pub fn prepare(self, catalog: &Catalog<'_>) -> Result<Filter> {
+        Ok(Filter { query: internals::prepare(catalog.index(), self.query)?, ..self })
     }
 
     /// The points that meet it.
@@ -85,6 +96,21 @@ pub(crate) struct Resolver<'a> {
 }
 
 impl Resolver<'_> {
+    /// Adds these conditions, the settings first.
+    pub(super) fn apply<'d>(
+        &mut self,
+        conditions: impl Iterator<Item = (&'static Condition, &'d Datum)> + Clone,
+    ) -> Result<()> {
+        for is_setting in [true, false] {
+            for (condition, value) in conditions.clone() {
+                if condition.is_setting == is_setting && !matches!(value, Datum::Null) {
+                    (condition.apply)(self, value)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// `NAME=RANGE` or `NAME=VALUE`, or the same as fields.
     pub(super) fn columns(&mut self, columns: &Datum) -> Result<()> {
         match columns {
@@ -212,10 +238,13 @@ impl Resolver<'_> {
 
     pub(super) fn zone(&mut self, name: &Datum) -> Result<()> {
         let Datum::Text(name) = name else { return Err(Error::misuse("--zone takes text")) };
-        let zone: Zone = name.parse()?;
+        self.set_zone(name.parse()?);
+        Ok(())
+    }
+
+    pub(super) fn set_zone(&mut self, zone: Zone) {
         self.update(|query| query.zone(zone.clone()));
         self.filter.zone = Some(zone);
-        Ok(())
     }
 
     pub(super) fn update(&mut self, change: impl FnOnce(Query) -> Query) {

@@ -5,10 +5,17 @@
 
 mod axis;
 mod category;
+mod color;
+mod describe;
 mod filter;
+mod group;
+mod negation;
+mod table;
 
 pub use filter::Filter;
 pub(crate) use filter::Resolver;
+pub(crate) use group::{GROUPS, Group};
+pub use table::CONDITIONS;
 
 use crate::catalog::Catalog;
 use crate::datum::Datum;
@@ -26,108 +33,10 @@ pub struct Condition {
     apply: fn(&mut Resolver<'_>, &Datum) -> Result<()>,
 }
 
-/// Every condition, in the order of the help.
-pub static CONDITIONS: &[Condition] = &[
-    Condition {
-        parameter: Parameter::new(
-            "x",
-            Takes::Range(0),
-            "RANGE",
-            "The range of x: LO..HI (both included), LO.., ..HI or one value",
-        ),
-        is_setting: false,
-        apply: |resolver, range| resolver.letter(0, range),
-    },
-    Condition {
-        parameter: Parameter::new("y", Takes::Range(1), "RANGE", "The range of y"),
-        is_setting: false,
-        apply: |resolver, range| resolver.letter(1, range),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "where",
-            Takes::Columns,
-            "NAME=RANGE",
-            "NAME=RANGE for an axis, or NAME=VALUE for a category; repeat it for \"or\" on one \
-             column, and for \"and\" on different ones",
-        ),
-        is_setting: false,
-        apply: |resolver, columns| resolver.columns(columns),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "contains",
-            Takes::Strings,
-            "TEXT",
-            "A string that must occur, in an index built with --text; repeat it for \"or\"",
-        ),
-        is_setting: false,
-        apply: |resolver, patterns| resolver.contains(patterns),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "polygon",
-            Takes::Polygon,
-            "FILE|WKT",
-            "A polygon that x and y must lie in or on: a file of boundaries, or GeoJSON or WKT itself",
-        ),
-        is_setting: false,
-        apply: |resolver, polygon| resolver.polygon(polygon),
-    },
-    Condition {
-        parameter: Parameter::switch(
-            "globe",
-            "Read polygons in degrees: an edge takes the short way round, and longitudes 360 apart \
-             are one",
-        ),
-        is_setting: true,
-        apply: |resolver, switch| resolver.globe(switch),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "near",
-            Takes::Place,
-            "LON,LAT",
-            "The center of a circle on the globe, where x is the longitude and y the latitude",
-        ),
-        is_setting: false,
-        apply: |resolver, place| resolver.near(place),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "radius",
-            Takes::Quantity,
-            "DISTANCE",
-            "The circle's radius in m, km, mi or nmi, such as 15km",
-        ),
-        is_setting: false,
-        apply: |resolver, distance| resolver.radius(distance),
-    },
-    Condition {
-        parameter: Parameter::switch(
-            "wrap",
-            "Let an x range such as 170..-170 mean both outer parts",
-        ),
-        is_setting: true,
-        apply: |resolver, switch| resolver.wrap(switch),
-    },
-    Condition {
-        parameter: Parameter::new(
-            "zone",
-            Takes::Word,
-            "NAME",
-            "The time zone of dates, zoneless times and calendar buckets, such as Europe/Paris \
-             [default: UTC]",
-        ),
-        is_setting: true,
-        apply: |resolver, name| resolver.zone(name),
-    },
-];
-
 impl Condition {
-    /// The condition of this name.
+    /// The condition of this name, in which `_` may stand for `-`.
     pub fn named(name: &str) -> Option<&'static Condition> {
-        CONDITIONS.iter().find(|condition| condition.parameter.name == name)
+        CONDITIONS.iter().find(|condition| condition.parameter.is_called(name))
     }
 }
 
@@ -140,16 +49,17 @@ impl Conditions {
     pub fn add(&mut self, name: &str, value: Datum) -> Result<()> {
         let unknown = || Error::misuse(format_args!("there is no condition {name:?}"));
         let condition = Condition::named(name).ok_or_else(unknown)?;
-        if !condition.parameter.repeats() && self.has(name) {
-            return Err(Error::misuse(format_args!("--{name} cannot be given twice")));
-        }
-        match value {
-            Datum::Null => {}
-            // One at a time, so that a batch reads again only those that vary.
-            Datum::Fields(fields) if fields.len() > 1 => {
+        condition.parameter.check_repeat(self.has(condition.parameter.name))?;
+        // Columns and groups go in one at a time, so that a batch reads again only those that vary.
+        match (value, condition.parameter.takes) {
+            (Datum::Null, _) => {}
+            (Datum::Fields(fields), Takes::Columns) => {
                 self.0.extend(fields.into_iter().map(|it| (condition, Datum::Fields(vec![it]))));
             }
-            value => self.0.push((condition, value)),
+            (Datum::List(groups), Takes::Group) => {
+                self.0.extend(groups.into_iter().map(|group| (condition, group)));
+            }
+            (value, _) => self.0.push((condition, value)),
         }
         Ok(())
     }
@@ -172,13 +82,7 @@ impl Conditions {
         notes: &Notes,
     ) -> Result<Filter> {
         let mut resolver = Resolver { catalog, notes, filter };
-        for is_setting in [true, false] {
-            for (condition, value) in &self.0 {
-                if condition.is_setting == is_setting && !matches!(value, Datum::Null) {
-                    (condition.apply)(&mut resolver, value)?;
-                }
-            }
-        }
+        resolver.apply(self.0.iter().map(|(condition, value)| (*condition, value)))?;
         Ok(resolver.filter)
     }
 }

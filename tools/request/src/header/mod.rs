@@ -72,6 +72,13 @@ impl Header {
                         "--where {text} is joined to the rows' own conditions on that column by \"or\""
                     )
                 }
+                ("missing", Datum::Text(name))
+                    if catalog.index().column(name).is_ok_and(|it| self.has(it)) =>
+                {
+                    format!(
+                        "--missing {name} is joined to the rows' own conditions on that column by \"or\""
+                    )
+                }
                 (CONTAINS, _) if self.find(Field::Pattern).is_some() => {
                     "--contains is joined to the rows' own strings by \"or\"".into()
                 }

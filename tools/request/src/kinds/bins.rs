@@ -1,71 +1,38 @@
 //! A distinct count for each bucket of one or two columns.
 
-use colordex::{Bucket, By, Selection, Step, Tally, Type};
+use colordex::{Lifecycle, Measure, Selection, Tally};
 
-use super::options::{Options, as_text};
+use super::Reading;
+use super::cut::{Cut, DEFAULT_STEP};
+use super::options::Options;
 use super::page::{Column, Heading, Page};
-use crate::catalog::{Catalog, LETTERS};
-use crate::datum::Datum;
+use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 
-const DEFAULT_STEP: Step = Step::Equal(20);
-
-/// The columns to cut, in order.
+/// What to cut, and what to count in each bin.
 #[derive(Clone, Debug)]
-pub struct Bins(pub Vec<Cut>);
-
-/// A column to cut into buckets.
-#[derive(Clone, Debug)]
-pub struct Cut {
-    /// Its number in the index.
-    pub column: usize,
-    /// The width of its buckets. A category has none.
-    pub step: Option<Step>,
-    /// What the result calls it.
-    label: String,
-    by: By,
+pub struct Bins {
+    /// The columns, in order.
+    pub cuts: Vec<Cut>,
+    /// Which colors a bin counts.
+    pub measure: Measure,
+    /// The points are counted too.
+    counts: bool,
 }
 
 impl Bins {
-    pub(super) fn read(options: &Options, catalog: &Catalog<'_>) -> Result<Bins> {
-        let parse = |step: Option<String>| step.as_deref().map(str::parse::<Step>).transpose();
-        let steps = [parse(options.text("x-bins")?)?, parse(options.text("y-bins")?)?];
-        if options.get("by").is_none() {
-            // The index refuses an axis that it lacks.
-            let cut = |column: usize, step| Cut {
-                column,
-                step: Some(step),
-                label: LETTERS[column].into(),
-                by: [By::x, By::y][column](step),
-            };
-            let x = cut(0, steps[0].unwrap_or(DEFAULT_STEP));
-            return Ok(Bins([x].into_iter().chain(steps[1].map(|step| cut(1, step))).collect()));
+    /// The columns of a lifecycle.
+    pub const STAGES: [&str; 4] = ["new", "returning", "resurrected", "dormant"];
+
+    pub(super) fn read(reading: &Reading<'_>) -> Result<Bins> {
+        let options = reading.options;
+        let cuts = read_cuts(reading)?;
+        let measure = read_measure(options)?;
+        reading.note_calendar(&cuts);
+        if let (Measure::Lifecycle, Some(first)) = (measure, cuts.first()) {
+            reading.note_short_buckets(first);
         }
-        if steps != [None; 2] {
-            return Err(Error::misuse(
-                "--by takes the place of --x-bins and --y-bins; give the steps in it",
-            ));
-        }
-        let mut cuts = Vec::new();
-        for by in options.all("by") {
-            match by {
-                Datum::Text(text) => {
-                    let (column, step) = catalog.split(text)?;
-                    cuts.push(Cut::named(
-                        catalog.name(column),
-                        parse(step.map(String::from))?,
-                        catalog,
-                    )?);
-                }
-                Datum::Fields(fields) => {
-                    for (name, step) in fields {
-                        cuts.push(Cut::named(name, parse(as_text("by", step)?)?, catalog)?);
-                    }
-                }
-                _ => return Err(Error::misuse("--by takes the names of columns")),
-            }
-        }
-        Ok(Bins(cuts))
+        Ok(Bins { cuts, measure, counts: options.is_on("counts") })
     }
 
     /// The bins, which are counted as they are taken. Their number is known at once.
@@ -73,69 +40,65 @@ impl Bins {
         &self,
         selection: &Selection<'a>,
     ) -> Result<impl Iterator<Item = Result<Tally, colordex::Error>> + Send + use<'a>> {
-        Ok(selection.bins(&Vec::from_iter(self.0.iter().map(|cut| cut.by.clone())))?)
+        let by = Vec::from_iter(self.cuts.iter().map(|cut| cut.by.clone()));
+        Ok(selection.series(&by, self.measure, self.counts)?)
     }
 
-    /// Some of those as rows.
+    /// The counts of a lifecycle, in the order of [`STAGES`](Self::STAGES).
+    pub fn stages(tally: &Tally) -> Option<[u64; 4]> {
+        let Lifecycle { new, returning, resurrected, dormant, .. } = *tally.lifecycle.as_ref()?;
+        Some([new, returning, resurrected, dormant])
+    }
+
+    /// Some of the bins as rows.
     pub fn page(tallies: &[Tally]) -> Page {
+        let Some(first) = tallies.first() else { return Page(Vec::new()) };
+        let counts = |count: &dyn Fn(&Tally) -> Option<u64>| {
+            tallies.iter().map(count).collect::<Option<_>>().map(Column::Counts)
+        };
         let mut columns = Vec::new();
-        for at in 0..tallies.first().map_or(0, |tally| tally.buckets.len()) {
-            let mut firsts = Vec::new();
-            let mut lasts = Vec::new();
-            let mut labels = Vec::new();
-            for tally in tallies {
-                match &tally.buckets[at] {
-                    Bucket::Range(range) => {
-                        firsts.push(*range.start());
-                        lasts.push(*range.end());
-                    }
-                    Bucket::Category(value) => labels.push(value.clone()),
-                }
-            }
-            match labels.is_empty() {
-                true => columns.extend([firsts, lasts].map(Column::Values)),
-                false => columns.push(Column::Labels(labels)),
-            }
+        for at in 0..first.buckets.len() {
+            columns.extend(Cut::columns(tallies.iter().map(|tally| &tally.buckets[at])));
         }
-        columns.push(Column::Counts(tallies.iter().map(|tally| tally.distinct).collect()));
+        columns.extend(counts(&|tally| tally.lifecycle.is_none().then_some(tally.distinct)));
+        for stage in 0..Bins::STAGES.len() {
+            columns.extend(counts(&|tally| Some(Bins::stages(tally)?[stage])));
+        }
+        columns.extend(counts(&|tally| tally.count));
         Page(columns)
     }
 
     pub(super) fn headings(&self, catalog: &Catalog<'_>) -> Vec<Heading> {
-        let schema = catalog.schema();
-        let mut headings = Vec::new();
-        for Cut { column, step, label, .. } in &self.0 {
-            match (step, schema.axes.get(*column)) {
-                (Some(_), axis) => headings.extend(["min", "max"].map(|end| Heading {
-                    name: format!("{label}_{end}"),
-                    kind: axis.map_or(Type::Empty, |axis| axis.kind),
-                    ends: None,
-                })),
-                (None, _) => {
-                    let category = &schema.categories[column - schema.axes.len()];
-                    headings.push(Heading { name: label.clone(), ..Heading::of_labels(category) });
-                }
-            }
-        }
-        headings.push(Heading::of_counts("distinct"));
-        headings
-    }
-
-    /// Whether it cuts timestamps by the calendar.
-    pub(super) fn needs_zone(&self, catalog: &Catalog<'_>) -> bool {
-        self.0.iter().any(|cut| {
-            let axis = catalog.schema().axes.get(cut.column);
-            axis.is_some_and(|axis| axis.kind == Type::Timestamp)
-                && !matches!(cut.step, Some(Step::Equal(_)))
-        })
+        let colors: &[&str] =
+            if self.measure == Measure::Lifecycle { &Bins::STAGES } else { &["distinct"] };
+        let counts = colors.iter().copied().chain(self.counts.then_some("count"));
+        let buckets = self.cuts.iter().flat_map(|cut| cut.headings(catalog));
+        buckets.chain(counts.map(Heading::of_counts)).collect()
     }
 }
 
-impl Cut {
-    fn named(name: &str, step: Option<Step>, catalog: &Catalog<'_>) -> Result<Cut> {
-        let column = catalog.index().column(name)?;
-        let step = step.or(catalog.is_axis(column).then_some(DEFAULT_STEP));
-        let by = step.map_or_else(|| By::category(name), |step| By::axis(name, step));
-        Ok(Cut { column, step, label: name.into(), by })
+fn read_cuts(reading: &Reading<'_>) -> Result<Vec<Cut>> {
+    let x = reading.step(reading.options.text("x-bins")?.as_deref())?;
+    let y = reading.step(reading.options.text("y-bins")?.as_deref())?;
+    if reading.options.get("by").is_none() {
+        let first = Cut::of_letter(0, x.unwrap_or(DEFAULT_STEP));
+        return Ok([first].into_iter().chain(y.map(|step| Cut::of_letter(1, step))).collect());
+    }
+    if x.or(y).is_some() {
+        return Err(Error::misuse(
+            "--by takes the place of --x-bins and --y-bins; give the steps in it",
+        ));
+    }
+    reading.cuts()
+}
+
+fn read_measure(options: &Options) -> Result<Measure> {
+    let rolling = options.get("rolling").map(|it| it.to_count("rolling", 1)).transpose()?;
+    match (rolling, options.is_on("cumulative"), options.is_on("lifecycle")) {
+        (None, false, false) => Ok(Measure::Distinct),
+        (Some(buckets), false, false) => Ok(Measure::Rolling(buckets)),
+        (None, true, false) => Ok(Measure::Cumulative),
+        (None, false, true) => Ok(Measure::Lifecycle),
+        _ => Err(Error::misuse("give only one of --rolling, --cumulative and --lifecycle")),
     }
 }

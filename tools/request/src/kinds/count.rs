@@ -104,7 +104,7 @@ impl Count {
         if self.within.is_some() || self.explain {
             return Err(Error::misuse("regions cannot be used with --within or --explain"));
         }
-        let query = filter.clone().into_query()?;
+        let query = filter.clone().prepare(catalog)?.into_query()?;
         let select = |at| {
             let shape = features.boundary(at)?.shape(filter.is_on_globe)?;
             Ok(catalog.index().select(&query.clone().inside(shape))?)

@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use colordex::{Color, Occurrence, Selection, Type};
 
 use super::bins::Bins;
+use super::funnel::Funnel;
 use super::page::{Column, Heading, Page, Rows};
+use super::retention::Retention;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 
@@ -36,6 +38,10 @@ pub enum Listing {
     },
     /// A count for each bucket.
     Bins(Bins),
+    /// A count for each period of each cohort.
+    Retention(Retention),
+    /// A count for each step.
+    Funnel(Funnel),
 }
 
 type Source<'a, T> = Box<dyn Iterator<Item = Result<T, colordex::Error>> + Send + 'a>;
@@ -89,6 +95,8 @@ impl Listing {
                 headings
             }
             Listing::Bins(ref bins) => bins.headings(catalog),
+            Listing::Retention(ref retention) => retention.headings(catalog),
+            Listing::Funnel(_) => Funnel::headings(),
         })
     }
 
@@ -112,7 +120,7 @@ impl Listing {
             Listing::Colors { limit, .. } | Listing::Points { limit, .. } => {
                 limit.unwrap_or(usize::MAX)
             }
-            Listing::Bins(_) => usize::MAX,
+            _ => usize::MAX,
         };
         let mut rows = None;
         let source: Source<'a, T> = match *self {
@@ -140,6 +148,14 @@ impl Listing {
                 let tallies = bins.tallies(selection)?;
                 rows = Some(tallies.size_hint().0);
                 in_pages(tallies, move |tallies| make(Bins::page(tallies)))
+            }
+            Listing::Retention(ref retention) => {
+                let all = retention.rows(selection)?;
+                rows = Some(all.len());
+                in_pages(all.into_iter().map(Ok), move |some| make(Retention::page(some)))
+            }
+            Listing::Funnel(ref funnel) => {
+                Box::new(iter::once(Ok(make(Funnel::page(&funnel.counts(selection)?)))))
             }
         };
         Ok(Pages { source, left, rows })

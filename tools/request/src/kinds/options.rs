@@ -1,10 +1,7 @@
 //! The options of one kind of query.
 
-use colordex::Value;
-use colordex_parse::quoted;
-
 use crate::datum::Datum;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::parameter::Parameter;
 
 /// Those that were given, by name.
@@ -14,9 +11,7 @@ pub(crate) struct Options(Vec<(&'static str, Datum)>);
 impl Options {
     pub(super) fn add(&mut self, parameter: &'static Parameter, value: Datum) -> Result<()> {
         let name = parameter.name;
-        if !parameter.repeats() && self.get(name).is_some() {
-            return Err(Error::misuse(format_args!("--{name} cannot be given twice")));
-        }
+        parameter.check_repeat(self.get(name).is_some())?;
         if !matches!(value, Datum::Null) {
             self.0.push((name, value));
         }
@@ -37,27 +32,16 @@ impl Options {
 
     /// A word or a number, as text.
     pub(super) fn text(&self, name: &str) -> Result<Option<String>> {
-        self.get(name).map_or(Ok(None), |value| as_text(name, value))
+        self.get(name).map_or(Ok(None), |value| value.to_word(name))
     }
 
     /// A whole number from 0.
     pub(super) fn count<T: TryFrom<u64>>(&self, name: &str) -> Result<Option<T>> {
-        let Some(text) = self.text(name)? else { return Ok(None) };
-        let count = text.parse().ok().and_then(|count: u64| count.try_into().ok());
-        count.map(Some).ok_or_else(|| {
-            Error::wrong(format_args!(
-                "--{name} is a whole number, at least 0, and not {}",
-                quoted(&text)
-            ))
-        })
+        self.get(name).map(|value| value.to_count(name, 0)).transpose()
     }
-}
 
-pub(super) fn as_text(name: &str, value: &Datum) -> Result<Option<String>> {
-    match value {
-        Datum::Null => Ok(None),
-        Datum::Text(text) => Ok(Some(text.clone())),
-        Datum::Value(Value::Int(int)) => Ok(Some(int.to_string())),
-        _ => Err(Error::misuse(format_args!("--{name} takes a whole number or text"))),
+    /// The fields of each group, whether they came one by one or in a list.
+    pub(super) fn groups<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Datum> {
+        self.all(name).flat_map(Datum::choices)
     }
 }

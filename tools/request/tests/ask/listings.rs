@@ -1,15 +1,17 @@
 //! Every listing has the columns that its headings promise.
 
 use colordex::Options;
-use colordex_request::{Gives, KINDS, Kind, Notes, Page, Question, Request, Rows};
+use colordex_request::{Datum, Gives, KINDS, Kind, Notes, Page, Question, Request, Rows};
 
 use crate::{Built, build};
 
+/// An empty value is a group without conditions.
 fn list(built: &Built, kind: &'static Kind, options: &[(&str, &str)]) -> (Vec<String>, Vec<Page>) {
     let catalog = &built.catalog;
     let mut request = Request::new(kind);
     for (name, value) in options {
-        request.add(name, (*value).into()).unwrap();
+        let value = if value.is_empty() { Datum::Fields(Vec::new()) } else { (*value).into() };
+        request.add(name, value).unwrap();
     }
     let (Question::Listing(listing), filter) = request.resolve(catalog, &Notes::ignored()).unwrap()
     else {
@@ -29,7 +31,12 @@ fn diagonal(len: i32) -> Built {
 fn every_kind_fills_its_headings() {
     let built = diagonal(5000);
     for kind in KINDS.iter().filter(|kind| kind.gives != Gives::Number) {
-        let (names, pages) = list(&built, kind, &[]);
+        let required: &[_] = match kind.name {
+            "retention" => &[("by", "a=100")],
+            "funnel" => &[("along", "a"), ("step", "")],
+            _ => &[],
+        };
+        let (names, pages) = list(&built, kind, required);
         assert!(!pages.is_empty(), "{}", kind.name);
         for page in pages {
             assert_eq!(page.0.len(), names.len());

@@ -2,6 +2,7 @@
 
 mod batches;
 mod categories;
+mod cohorts;
 mod listings;
 mod notes;
 
