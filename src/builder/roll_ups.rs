@@ -21,10 +21,7 @@ impl RollUpNames {
             return self;
         }
         let old = old.for_layout();
-        let names = |columns: &Columns| {
-            let own = old.names().enumerate().filter(|&(at, _)| columns.contains(at));
-            own.map(|(_, name)| name.into()).collect()
-        };
+        let names = |columns: &Columns| columns.names(&old).map(String::from).collect();
         RollUpNames {
             named: tuning.roll_ups.iter().map(names).collect(),
             is_named_only: tuning.not_rolled_up == Columns::ALL,

@@ -7,13 +7,15 @@
 //!
 //! Each thread takes at most 48 MiB for its pairs, however many points and colors there are.
 
+mod buckets;
 mod edges;
 mod pairs;
 mod plan;
 mod tile;
 
+pub(crate) use buckets::Buckets;
 pub(crate) use edges::Edges;
-pub(crate) use pairs::Pairs;
+pub(crate) use pairs::{MOST_BINS, Pairs};
 pub(crate) use plan::{Block, Costs};
 pub(crate) use tile::Tile;
 
@@ -30,8 +32,9 @@ pub(crate) trait Source: Sync {
     /// Empty sets of the colors' ids.
     fn pool(&self) -> &ColorSets;
 
-    /// Blocks that hold all the points in the bins between them.
-    fn blocks(&self) -> Result<Vec<Block>>;
+    /// For each of some tiles that do not overlap, blocks within it that hold all its points. The
+    /// bins outside those tiles are not counted.
+    fn blocks(&self) -> Result<Vec<Vec<Block>>>;
 
     /// The number of colors in one bin.
     fn distinct(&self, bin: [u32; 2]) -> Result<u64>;
@@ -42,7 +45,8 @@ pub(crate) trait Source: Sync {
 
 /// Adds the number of the source's colors to each bin.
 pub(crate) fn count<S: Source>(source: &S, add: &AddToBin<'_>) -> Result<()> {
-    let jobs = plan::plan(source.blocks()?, S::COSTS);
+    let plans = source.blocks()?.into_iter().map(|blocks| plan::plan(blocks, S::COSTS));
+    let jobs = Vec::from_iter(plans.flatten());
     let run = |pairs: &mut Pairs, job: usize| {
         match jobs[job] {
             Job::Queries(tile) => {
@@ -88,8 +92,8 @@ mod tests {
         }
 
         /// It tells of far too few.
-        fn blocks(&self) -> Result<Vec<Block>> {
-            Ok(vec![Block { bins: Tile::new([0..4, 0..1]), points: 1 }])
+        fn blocks(&self) -> Result<Vec<Vec<Block>>> {
+            Ok(vec![vec![Block { bins: Tile::new([0..4, 0..1]), points: 1 }]])
         }
 
         fn distinct(&self, _: [u32; 2]) -> Result<u64> {

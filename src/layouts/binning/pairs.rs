@@ -5,7 +5,7 @@ use crate::layouts::contract::AddToBin;
 use crate::succinct::ColorSets;
 
 /// The most bins in a tile that is read in one pass.
-pub(super) const MOST_BINS: usize = 1 << 14;
+pub(crate) const MOST_BINS: usize = 1 << 14;
 
 /// The most pairs of such a tile. Each takes 12 bytes while they are sorted.
 pub(super) const MOST_PAIRS: usize = 1 << 22;

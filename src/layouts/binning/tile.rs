@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::buckets::Buckets;
+
 /// The bins from the buckets `start` to before the buckets `end`, in two columns. Bins by one
 /// column have the single bucket 0 in the second.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +15,14 @@ pub(crate) struct Tile {
 impl Tile {
     pub(crate) fn new([first, second]: [Range<u32>; 2]) -> Tile {
         Tile { start: [first.start, second.start], end: [first.end, second.end] }
+    }
+
+    /// The bins of one or two `sides` that a box meets. `ends` gives the box's least and greatest
+    /// value in a column.
+    #[inline]
+    pub(crate) fn meeting(sides: &[Buckets], ends: impl Fn(usize) -> [u128; 2]) -> Tile {
+        let meeting = |side: &Buckets| side.meeting(ends(side.column));
+        Tile::new([0, 1].map(|at| sides.get(at).map_or(0..1, meeting)))
     }
 
     /// The tile of one bin.

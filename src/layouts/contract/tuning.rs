@@ -1,6 +1,6 @@
 //! The options that shape a layout.
 
-use crate::values::MAX_COLUMNS;
+use crate::values::{FileSchema, MAX_COLUMNS};
 
 /// Each layout takes some of these, and chooses what is not set.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +48,14 @@ impl Columns {
 
     /// How many of them come before `column`.
     pub(crate) fn position(self, column: usize) -> usize {
-        self.iter().take_while(|&own| own < column).count()
+        // Of the columns 0, 2 and 3, two come before column 3: 1101 & 0111 = 0101.
+        (u32::from(self.0) & !(u32::MAX << column)).count_ones() as usize
+    }
+
+    /// Their names, in ascending order of column.
+    pub(crate) fn names(self, schema: &FileSchema) -> impl Iterator<Item = &str> {
+        let own = schema.names().enumerate().filter(move |&(at, _)| self.contains(at));
+        own.map(|(_, name)| name)
     }
 }
 

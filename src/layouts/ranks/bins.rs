@@ -1,13 +1,11 @@
 //! Bins in rank space, where each bucket is a span.
 
-use std::ops::Range;
-
 use super::axis::Axis;
 use super::parts::{Part, Parts};
 use super::structure::{BinReader, Numbering};
 use crate::batches::Batches;
 use crate::error::Result;
-use crate::layouts::binning::{Block, Costs, Pairs, Source, Tile};
+use crate::layouts::binning::{Block, Buckets, Costs, Pairs, Source, Tile};
 use crate::layouts::contract::{Bucketing, Explanation, Goal, Structure};
 use crate::region::Region;
 use crate::succinct::ColorSets;
@@ -26,33 +24,19 @@ pub(super) struct RankBins<'a, L> {
     layout: &'a L,
     reader: &'a dyn BinReader,
     region: &'a Region,
-    sides: Vec<RankBuckets<'a>>,
+    by: &'a [Bucketing],
+    /// The same in ranks.
+    sides: Vec<Buckets>,
 }
 
-/// The buckets of one axis, and their ranks.
-struct RankBuckets<'a> {
-    bucketing: &'a Bucketing,
-    starts: Vec<u128>,
-    ends: Vec<u32>,
-}
-
-impl<'a> RankBuckets<'a> {
-    fn new(bucketing: &'a Bucketing, axis: &Axis) -> Result<Self> {
-        let mut side = RankBuckets { bucketing, starts: Vec::new(), ends: Vec::new() };
-        for keys in &bucketing.buckets {
-            let Span { start, end } = axis.span(keys)?;
-            side.starts.push(start.0.into());
-            side.ends.push(end.0);
-        }
-        Ok(side)
+fn in_ranks(bucketing: &Bucketing, axis: &Axis) -> Result<Buckets> {
+    let mut side = Buckets { column: bucketing.column, starts: Vec::new(), ends: Vec::new() };
+    for keys in &bucketing.buckets {
+        let Span { start, end } = axis.span(keys)?;
+        side.starts.push(start.0.into());
+        side.ends.push(end.0.into());
     }
-
-    /// The buckets that meet `span`.
-    fn meeting(&self, span: Span) -> Range<u32> {
-        let start = self.ends.partition_point(|&end| end <= span.start.0);
-        let end = self.starts.partition_point(|&start| start < span.end.0.into());
-        start as u32..end as u32
-    }
+    Ok(side)
 }
 
 impl<'a, L: Windows> RankBins<'a, L> {
@@ -63,14 +47,13 @@ impl<'a, L: Windows> RankBins<'a, L> {
         region: &'a Region,
         by: &'a [Bucketing],
     ) -> Result<Self> {
-        let sides =
-            by.iter().map(|it| RankBuckets::new(it, &axes[it.column])).collect::<Result<_>>()?;
-        Ok(RankBins { layout, reader, region, sides })
+        let sides = by.iter().map(|it| in_ranks(it, &axes[it.column])).collect::<Result<_>>()?;
+        Ok(RankBins { layout, reader, region, by, sides })
     }
 
     fn region_in(&self, tile: Tile) -> Region {
         let mut region = self.region.clone();
-        for (at, RankBuckets { bucketing, .. }) in self.sides.iter().enumerate() {
+        for (at, bucketing) in self.by.iter().enumerate() {
             region.set(bucketing.column, bucketing.buckets[tile.buckets(at)].into());
         }
         region
@@ -84,20 +67,19 @@ impl<L: Windows> Source for RankBins<'_, L> {
         self.layout.sets()
     }
 
-    fn blocks(&self) -> Result<Vec<Block>> {
-        let len = |at: usize| self.sides.get(at).map_or(1, |side| side.starts.len() as u32);
+    fn blocks(&self) -> Result<Vec<Vec<Block>>> {
+        let len = |at: usize| self.sides.get(at).map_or(1, Buckets::len);
         let parts = self.layout.parts(&self.region_in(Tile::new([0..len(0), 0..len(1)])))?;
         let Some(hull) = parts.hull() else { return Ok(Vec::new()) };
         let tiles = self.reader.tiles(hull)?.into_iter().filter(|&(_, points)| points > 0);
         let blocks = tiles.map(|(window, points)| {
-            let meeting =
-                |side: &RankBuckets<'_>| side.meeting([window.x, window.y][side.bucketing.column]);
-            Block {
-                bins: Tile::new([0, 1].map(|at| self.sides.get(at).map_or(0..1, meeting))),
-                points,
-            }
+            let ends = |axis: usize| {
+                let Span { start, end } = [window.x, window.y][axis];
+                [start.0, end.0.saturating_sub(1)].map(u128::from)
+            };
+            Block { bins: Tile::meeting(&self.sides, ends), points }
         });
-        Ok(blocks.collect())
+        Ok(vec![blocks.collect()])
     }
 
     fn distinct(&self, bin: [u32; 2]) -> Result<u64> {
@@ -108,7 +90,7 @@ impl<L: Windows> Source for RankBins<'_, L> {
     fn read(&self, tile: Tile, pairs: &mut Pairs) -> Result<()> {
         let mut numbering: Numbering<'_> = [(&[0], 0); 2];
         for (at, side) in self.sides.iter().enumerate() {
-            numbering[side.bucketing.column] = (&side.starts[tile.buckets(at)], tile.stride(at));
+            numbering[side.column] = (&side.starts[tile.buckets(at)], tile.stride(at));
         }
         for part in self.layout.parts(&self.region_in(tile))? {
             if pairs.is_full() {

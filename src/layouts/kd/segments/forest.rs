@@ -1,5 +1,6 @@
 //! Some trees over the same columns, in three segments: the full forest, or that of a roll-up.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -117,6 +118,13 @@ impl Forest {
     pub(crate) fn pair(&self, first: u64) -> Result<[Node<'_>; 2]> {
         let (left, right) = self.node_bytes(first, 2)?.split_at(self.node_format.bytes());
         Ok([self.node_format.node(left), self.node_format.node(right)])
+    }
+
+    /// Where those two are in `nodes`.
+    #[inline(always)]
+    pub(crate) fn pair_place(&self, first: u64) -> Range<u64> {
+        let bytes = self.node_format.bytes() as u64;
+        first.saturating_mul(bytes)..first.saturating_add(2).saturating_mul(bytes)
     }
 
     #[inline(always)]

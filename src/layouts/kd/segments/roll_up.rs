@@ -100,8 +100,7 @@ impl RollUps {
             let columns = grouping.columns;
             let names = Names::of(Some(number));
             let forest = Forest::open(file, names, full.leaf, &full.scales, columns, trees)?;
-            let names = file.schema.names().enumerate().filter(|&(at, _)| columns.contains(at));
-            let name = Vec::from_iter(names.map(|(_, name)| name)).join(",");
+            let name = Vec::from_iter(columns.names(file.schema)).join(",");
             all.push(RollUp { name, grouping, points: forest.points(), forest });
         }
         ensure!(segment, offset == segment.len(), "it goes on after its last roll-up");
