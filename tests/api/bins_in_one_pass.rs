@@ -1,9 +1,12 @@
 //! One pass over the points gives each bin what a query of its own would.
 
+use std::collections::BTreeSet;
+
 use colordex::testing::{Method, forced_threads, open_with};
-use colordex::{By, Index, Layout, Options, Query, Shape, Step, Tally};
+use colordex::{By, Index, Layout, Options, Query, Shape, Step, Tally, Value};
 use fastrand::Rng;
 
+use crate::oracle::Built;
 use crate::table::{Spread, Table};
 
 fn layouts() -> [Options; 4] {
@@ -83,5 +86,69 @@ fn ten_thousand_bins_read_the_file_about_once() {
         colordex::Threads::ONE.apply(|| bins(&built.index, &Query::all(), &by));
         let read = colordex_format::bytes_read() - before;
         assert!(read < 2 * built.summary.bytes, "{read} of {}", built.summary.bytes);
+    }
+}
+
+const DAYS: usize = 50;
+const KINDS: usize = 4;
+
+/// The day, the kind and the user of each visit. All users have about as many, and so one tree.
+fn visits() -> Vec<[usize; 3]> {
+    let mut rng = Rng::with_seed(5);
+    Vec::from_iter((0..60_000).map(|at| [rng.usize(..DAYS), rng.usize(..KINDS), at % 1000]))
+}
+
+fn rolled_up(visits: &[[usize; 3]], leaf: u32) -> Built {
+    let options = Options::default().columns("time", None, "user").category("kind").leaf(leaf);
+    let options = options.no_roll_ups().roll_up(&["time"]).roll_up(&["time", "kind"]);
+    let mut rng = Rng::with_seed(6);
+    Built::with(options, |builder| {
+        for [day, kind, user] in visits.iter().map(|visit| visit.map(|it| it as i64)) {
+            let seconds = 86_400 * day + rng.i64(0..86_400);
+            let time = Value::Timestamp(i128::from(seconds) * 1_000_000_000);
+            builder.push_row(&[time], &[kind.into()], &[user.into()]).unwrap();
+        }
+    })
+}
+
+/// The leaves are smaller than a bin, about as large, and larger than a kind.
+#[test]
+fn days_and_kinds_are_counted_within_their_nodes_and_leaves() {
+    let visits = visits();
+    let mut users = vec![BTreeSet::new(); DAYS * KINDS];
+    for &[day, kind, user] in &visits {
+        users[day * KINDS + kind].insert(user);
+    }
+    let expected = Vec::from_iter(users.iter().map(|users| users.len() as u64));
+    let by = [By::x(Step::Day), By::category("kind")];
+    for leaf in [16, 400, 3000, 40_000] {
+        let built = rolled_up(&visits, leaf);
+        let counts = |query: &Query, by: &[By]| {
+            let found = forced_threads(3).apply(|| bins(&built.index, query, by));
+            Vec::from_iter(found.iter().map(|bin| bin.distinct))
+        };
+        assert_eq!(counts(&Query::all(), &by), expected);
+        let some = Query::all().x(Value::Date(3)..Value::Date(40)).is("kind", 2);
+        let of_kind = (3..40).map(|day| expected[day * KINDS + 2]);
+        assert_eq!(counts(&some, &by[..1]), Vec::from_iter(of_kind));
+    }
+}
+
+#[test]
+fn a_day_that_is_one_node_is_counted_without_its_set() {
+    let visits = visits();
+    let built = rolled_up(&visits, 64);
+    let before = colordex_format::bytes_read();
+    let days =
+        colordex::Threads::ONE.apply(|| bins(&built.index, &Query::all(), &[By::x(Step::Day)]));
+    let read = colordex_format::bytes_read() - before;
+    // Each day has a node and an ancestor of 32 bytes, and those are read twice.
+    assert!(read < 160 * DAYS as u64, "{read}");
+    for (day, bin) in days.iter().enumerate() {
+        let users = BTreeSet::from_iter(visits.iter().filter(|it| it[0] == day).map(|it| it[2]));
+        let date = Value::Date(day as i32);
+        let work = built.index.select(&Query::all().x(date..=date)).unwrap().explain().unwrap();
+        assert_eq!([bin.distinct, work.distinct], [users.len() as u64; 2]);
+        assert_eq!(work.sets + work.lists, 0);
     }
 }

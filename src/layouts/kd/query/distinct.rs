@@ -5,7 +5,8 @@
 //! ```
 //!
 //! The walk goes level by level. It first takes in all that lies inside, and then drops each cut
-//! node whose set has been seen. The cut leaves come last, when most is known.
+//! node whose set has been seen. The cut leaves come last, when most is known. If the region's
+//! points are just those of one node, as a day's are in a roll-up, a count reads no set at all.
 
 use std::mem;
 
@@ -107,6 +108,8 @@ struct ColorCollector<'a> {
     seen: Seen<'a>,
     /// The sets of the nodes inside, which join `seen` at the end of the round.
     inside: Vec<Set<'a>>,
+    /// The colors that it started with, and the sizes of the sets inside so far.
+    taken: u64,
     /// The count, if it is known without all the colors being in `seen`.
     answer: Option<Bounds>,
     work: Explanation,
@@ -116,9 +119,10 @@ impl<'a> ColorCollector<'a> {
     /// One that adds to `seen`.
     fn new(search: &Search<'a>, seen: ColorSet<'a>, goal: Option<Goal>) -> Self {
         let &Search { forest, tree, .. } = search;
+        let taken = seen.at_least();
         let seen = Seen::new(tree, seen);
         let work = Explanation::default();
-        ColorCollector { forest, tree, goal, seen, inside: Vec::new(), answer: None, work }
+        ColorCollector { forest, tree, goal, seen, inside: Vec::new(), taken, answer: None, work }
     }
 
     /// The goal, if something short of the exact count may meet it.
@@ -133,13 +137,14 @@ impl<'a> ColorCollector<'a> {
         self.forest.set(self.tree, node).filter(|_| !self.forest.method.is_scan() || node.is_leaf())
     }
 
+    /// The same for a cut node, unless it has too many colors for all of them to have been seen.
+    #[inline(always)]
+    fn set_to_test(&self, node: Node<'a>) -> Option<Set<'a>> {
+        self.set(node).filter(|set| u64::from(set.len) <= self.taken)
+    }
+
     #[inline(always)]
     fn collect_inside(&mut self, node: Node<'a>) -> Verdict {
-        let is_root = node.points() == self.tree.points;
-        if is_root && self.goal.is_some() && !self.forest.method.is_scan() {
-            self.answer = Some(Bounds::exactly(node.colors().into()));
-            return Verdict::Done;
-        }
         let Some(set) = self.set(node) else { return Verdict::Open };
         if node.is_leaf() {
             self.work.lists += 1;
@@ -150,6 +155,7 @@ impl<'a> ColorCollector<'a> {
             self.work.points_read += u64::from(set.len);
         }
         self.inside.push(set);
+        self.taken += u64::from(set.len);
         Verdict::Done
     }
 
@@ -162,6 +168,14 @@ impl<'a> ColorCollector<'a> {
             self.seen.add_set(kernels, set)?;
         }
         Ok(())
+    }
+
+    /// The node that has all the points of the region and no others, if a count can use that.
+    #[inline(always)]
+    fn only_node(&self, left: &Frontier<'a>) -> Option<Node<'a>> {
+        let [Visit { node, .. }] = *left.inside() else { return None };
+        let is_usable = self.goal.is_some() && !self.forest.method.is_scan();
+        (is_usable && self.taken == 0 && left.iter().count() == 1).then_some(node)
     }
 
     /// What is known of the count. Each node that is left adds at most its number of colors.
@@ -183,7 +197,8 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
     /// The set of a cut node nearly always shows a new color in its first bytes.
     #[inline(always)]
     fn prefetch_node(&self, Visit { node, cuts }: Visit<'a>, sets: &mut Requests<'_>) {
-        if let Some(set) = self.set(node) {
+        let set = if cuts.is_inside() { self.set(node) } else { self.set_to_test(node) };
+        if let Some(set) = set {
             let start = set.offset..set.offset + set.bytes().min(8);
             let whole = set.offset..set.offset + set.bytes();
             sets.ask(if cuts.is_inside() { &whole } else { &start });
@@ -196,7 +211,7 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
         if visit.cuts.is_inside() {
             return Ok(self.collect_inside(visit.node));
         }
-        if let Some(set) = self.set(visit.node)
+        if let Some(set) = self.set_to_test(visit.node)
             && self.seen.has_all(kernels, &set)?
         {
             self.work.pruned += 1;
@@ -239,6 +254,10 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
 
     #[inline(always)]
     fn can_stop(&mut self, left: &Frontier<'a>) -> bool {
+        if let Some(node) = self.only_node(left) {
+            self.answer = Some(Bounds::exactly(node.colors().into()));
+            return true;
+        }
         let Some(goal) = self.loose_goal() else { return false };
         self.answer = Some(self.bounds(left)).filter(|&bounds| goal.is_met(bounds));
         self.answer.is_some()
