@@ -1,17 +1,21 @@
-//! Turns rows into keys, widening each axis as far as its values need and no further.
+//! Turns rows into keys, and hands them to the spools of their shards.
 //!
-//! Integers widen to decimals, decimals to more places, and both to floats only if every value so
-//! far survives that. Singles widen to the doubles that are spelled alike, and dates to timestamps.
-//! A category, and a color that is not one integer, gets a provisional id.
+//! A row that does not fit the columns' [`types`] widens them. A category, and a color that is not
+//! one integer, gets a provisional id.
+
+mod integer_ids;
+mod types;
 
 use crate::dictionary::Interner;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
 use crate::layouts::contract::{MISSING, Rows, Spool};
 use crate::values::{
-    AxisKind, Color, ColorKind, Field, FileSchema, KEY_LIMIT, MAX_COLOR_BYTES, MAX_COLUMNS, Value,
-    Zone, push_part, push_text_key,
+    Color, ColorKind, FileSchema, MAX_COLOR_BYTES, MAX_COLUMNS, Value, Zone, push_part,
+    push_text_key,
 };
+use integer_ids::IntegerIds;
+use types::takes;
 
 pub(crate) struct Intake {
     /// With the types so far, and no counts.
@@ -31,6 +35,8 @@ struct Shard {
     spool: Spool,
     /// One for each category, and one for the color.
     interners: Vec<Interner>,
+    /// One for each category.
+    integer_ids: Vec<IntegerIds>,
 }
 
 impl Intake {
@@ -49,7 +55,8 @@ impl Intake {
             for (axis, field) in schema.axes.iter().enumerate() {
                 spool.widen(axis, field.kind);
             }
-            Shard { spool, interners: (0..texts).map(interner).collect() }
+            let integer_ids = vec![IntegerIds::default(); schema.categories.len()];
+            Shard { spool, interners: (0..texts).map(interner).collect(), integer_ids }
         };
         let shards = (0..shards).map(shard).collect();
         let row = [MISSING; MAX_COLUMNS + 1];
@@ -146,16 +153,22 @@ impl Intake {
         }
 
         let number = if self.shards.len() == 1 { 0 } else { self.shard_of(parts) };
-        let Shard { spool, interners } = &mut self.shards[number];
+        let Shard { spool, interners, integer_ids } = &mut self.shards[number];
         if spool.len() == u32::MAX {
             return Err(too_many_points());
         }
         for (at, value) in categories.iter().enumerate() {
-            self.scratch.clear();
-            push_text_key(value, &mut self.scratch);
+            let interner = &mut interners[at];
+            let first_valid = interner.first_valid();
+            let mut intern = || {
+                self.scratch.clear();
+                push_text_key(value, &mut self.scratch);
+                interner.intern(context, &self.scratch)
+            };
             self.row[self.schema.axes.len() + at] = match value {
                 Color::Missing => MISSING,
-                _ => interners[at].intern(context, &self.scratch)?.into(),
+                Color::Int(int) => integer_ids[at].get_or(*int, first_valid, intern)?.into(),
+                _ => intern()?.into(),
             };
         }
         let last = self.schema.axes.len() + categories.len();
@@ -173,7 +186,7 @@ impl Intake {
         if self.schema.parts.first().is_some_and(|part| part.kind != ColorKind::Empty) {
             self.schema.color.kind = ColorKind::Bytes;
         }
-        let rows = |Shard { mut spool, mut interners }| {
+        let rows = |Shard { mut spool, mut interners, .. }| {
             spool.flush()?;
             let mut schema = self.schema.clone();
             schema.set_counts(spool.len(), &spool.missing);
@@ -221,82 +234,6 @@ impl Intake {
         true
     }
 
-    /// Changes the columns' types so that they hold this row too, and sets its keys. A row that is
-    /// refused changes nothing.
-    #[cold]
-    fn adapt(
-        &mut self,
-        axes: &[Value],
-        categories: &[Color<'_>],
-        parts: &[Color<'_>],
-    ) -> Result<()> {
-        let mut schema = self.schema.clone();
-        for (number, &value) in axes.iter().enumerate() {
-            schema.axes[number].kind = self.widened(number, value)?;
-        }
-        let color = if schema.parts.is_empty() {
-            std::slice::from_mut(&mut schema.color)
-        } else {
-            &mut schema.parts
-        };
-        for (value, field) in categories.iter().zip(&mut schema.categories) {
-            field.kind = kind_with(field, "value", value)?;
-        }
-        for (value, field) in parts.iter().zip(color) {
-            field.kind = kind_with(field, "color", value)?;
-        }
-        for (number, (old, new)) in self.schema.axes.iter().zip(&schema.axes).enumerate() {
-            if old.kind != new.kind {
-                for shard in &mut self.shards {
-                    shard.spool.widen(number, new.kind);
-                }
-            }
-        }
-        self.schema = schema;
-        assert!(self.set_keys(axes), "the axes were widened for them");
-        Ok(())
-    }
-
-    /// The narrowest type that holds an axis's values and `value`.
-    fn widened(&mut self, axis: usize, value: Value) -> Result<AxisKind> {
-        let Field { ref name, kind: old, .. } = self.schema.axes[axis];
-        if value.is_missing() || old.key(value, &self.zone).is_some() {
-            return Ok(old);
-        }
-        let narrowest = match (old, AxisKind::of(value)) {
-            (AxisKind::Empty, own) => own,
-            (_, own) if old.is_time() != own.is_time() => {
-                let fault = format!("{value} does not go with the {} before it", old.family());
-                return Err(invalid(name, &fault));
-            }
-            (AxisKind::Exact { scale }, AxisKind::Exact { scale: own }) => {
-                AxisKind::Exact { scale: scale.max(own) }
-            }
-            _ if old.is_time() => AxisKind::Timestamp,
-            _ => AxisKind::Float,
-        };
-        for kind in [narrowest, AxisKind::Float] {
-            if kind.key(value, &self.zone).is_some()
-                && AxisKind::from_bytes(kind.to_bytes()).is_some()
-                && self
-                    .shards
-                    .iter_mut()
-                    .try_fold(true, |all, shard| Result::Ok(all && shard.spool.fits(axis, kind)?))?
-            {
-                return Ok(kind);
-            }
-        }
-        let flag = match ["x", "y"].get(axis) {
-            Some(role) => format!("--{role}-type float"),
-            None => format!("--type {name}=float"),
-        };
-        let fault = format!(
-            "neither a float nor 38 decimal digits hold both {value} and the values before it; \
-             to round them, read the column as floats ({flag})"
-        );
-        Err(invalid(name, &fault))
-    }
-
     /// All points of a color go to one shard. The hash is fixed, so that builds repeat.
     fn shard_of(&mut self, parts: &[Color<'_>]) -> usize {
         let mix = |hash: u64, word: u64| {
@@ -313,39 +250,6 @@ impl Intake {
             _ => of_bytes(&self.tuple),
         };
         (((mix(hash, 0) >> 32) * self.shards.len() as u64) >> 32) as usize
-    }
-}
-
-/// Whether a column of colors or categories holds `value` as it is.
-#[inline(always)]
-fn takes((value, field): (&Color<'_>, &Field<ColorKind>)) -> bool {
-    is_within_limits(value) && [field.kind, ColorKind::Empty].contains(&ColorKind::of(value))
-}
-
-/// The first value settles the kind, and another kind is refused. Messages call it a `noun`.
-fn kind_with(field: &Field<ColorKind>, noun: &str, value: &Color<'_>) -> Result<ColorKind> {
-    let fault = match (field.kind, ColorKind::of(value)) {
-        _ if matches!(value, Color::Tuple(_)) => {
-            "the parts of a tuple must be given one by one".into()
-        }
-        _ if !is_within_limits(value) => {
-            format!("a {noun} may have up to 38 digits, or 1 MiB of text or bytes")
-        }
-        (kind, ColorKind::Empty) | (ColorKind::Empty, kind) => return Ok(kind),
-        (old, new) if old == new => return Ok(old),
-        (old, new) => {
-            format!("a {noun} of type {new} does not go with those of type {old} before it")
-        }
-    };
-    Err(invalid(&field.name, &fault))
-}
-
-#[inline(always)]
-fn is_within_limits(value: &Color<'_>) -> bool {
-    match value {
-        Color::Int(int) => int.unsigned_abs() < KEY_LIMIT,
-        Color::Tuple(_) => false,
-        other => other.as_bytes().len() <= MAX_COLOR_BYTES,
     }
 }
 
