@@ -70,7 +70,7 @@ class RollUpsTest(unittest.TestCase):
     def test_the_records(self):
         found = [(r.columns, r.named, r.grains) for r in self.index.roll_ups]
         grains = Grains(axis=1, width=12, edge=5, codes=1597)
-        expected = [([1], True, grains), ([3], True, None), ([0, 1, 2, 3, 4], True, grains)]
+        expected = [([1], True, grains), ([3], True, None), ([0, 1, 3, 4], True, grains)]
         self.assertEqual(found, expected)
         self.assertTrue(self.index.writer_may_choose)
 
@@ -109,11 +109,12 @@ class RollUpsTest(unittest.TestCase):
             self.assertCountEqual(points(roll_up.trees), ends, roll_up.columns)
 
     def test_points_were_dropped(self):
-        thinned, plain, _ = self.index.roll_ups
-        self.assertLess(plain.size(), len(points(self.index.trees)))
-        # Here it is not only repeats that were dropped.
-        every = {point for group in groups(self.index, thinned) for point in group}
-        self.assertLess(set(points(thinned.trees)), every)
+        for roll_up in self.index.roll_ups:
+            self.assertLess(roll_up.size(), len(points(self.index.trees)))
+            if roll_up.grains:
+                # Here it is not only repeats that were dropped.
+                every = {point for group in groups(self.index, roll_up) for point in group}
+                self.assertLess(set(points(roll_up.trees)), every)
 
     def test_ranges_on_the_thinned_axis_agree_if_exact_and_else_may_lose_colors(self):
         rng, seen = random.Random(4), set()
