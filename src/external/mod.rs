@@ -1,6 +1,7 @@
 //! Computing on more data than fits in memory: streams of spilled blocks, a sorter, and an ordered
 //! parallel map, all within the budget of a [`Context`]. Nothing here knows about points.
 
+mod codec;
 mod context;
 mod merge;
 mod parallel;

@@ -11,13 +11,12 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::codec::Codec;
 use super::places::Places;
 use crate::error::{Error, Result};
 
 const POOL_PAGE: usize = 16 << 10;
 const DISK_PAGE: u64 = 4096;
-/// A block is compressed only if this much of its start shrinks by a quarter.
-const SAMPLE: usize = 4096;
 
 /// A handle to the store. Clones share it.
 #[derive(Clone)]
@@ -46,11 +45,7 @@ pub(super) struct Block {
 
 enum Place {
     Memory(Vec<Vec<u8>>),
-    /// Compressed with lz4 if `stored` is less than the block's length.
-    Disk {
-        offset: u64,
-        stored: usize,
-    },
+    Disk { offset: u64, stored: usize, codec: Option<Codec> },
 }
 
 impl Spill {
@@ -72,7 +67,8 @@ impl Spill {
         self.0.written.load(Relaxed)
     }
 
-    pub(super) fn store(&self, bytes: &[u8]) -> Result<Block> {
+    /// Stores records of `record_bytes` each.
+    pub(super) fn store(&self, bytes: &[u8], record_bytes: usize) -> Result<Block> {
         let place = match self.take_pages(bytes.len().div_ceil(POOL_PAGE)) {
             Some(mut pages) => {
                 for (page, chunk) in pages.iter_mut().zip(bytes.chunks(POOL_PAGE)) {
@@ -82,7 +78,7 @@ impl Spill {
                 }
                 Place::Memory(pages)
             }
-            None => self.write(bytes).map_err(|error| self.error("write", &error))?,
+            None => self.write(bytes, record_bytes).map_err(|error| self.error("write", &error))?,
         };
         Ok(Block { spill: self.clone(), len: bytes.len(), place })
     }
@@ -93,27 +89,31 @@ impl Spill {
         Some((0..count).map(|_| pool.recycled.pop().unwrap_or_default()).collect())
     }
 
-    fn write(&self, bytes: &[u8]) -> io::Result<Place> {
-        let sample = &bytes[..bytes.len().min(SAMPLE)];
-        let shrinks = lz4_flex::block::compress(sample).len() * 4 < sample.len() * 3;
-        let compressed = shrinks.then(|| lz4_flex::block::compress(bytes));
-        let stored = compressed.as_deref().filter(|it| it.len() < bytes.len()).unwrap_or(bytes);
+    fn write(&self, bytes: &[u8], record_bytes: usize) -> io::Result<Place> {
+        let encoded = Codec::choose(bytes, record_bytes).map(|codec| (codec, codec.encode(bytes)));
+        let (codec, stored) = match &encoded {
+            Some((codec, encoded)) if encoded.len() < bytes.len() => (Some(*codec), &encoded[..]),
+            _ => (None, bytes),
+        };
         let offset = self.places().take(on_disk(stored.len()));
         self.0.written.fetch_add(on_disk(stored.len()), Relaxed);
         positioned::write(self.file()?, stored, offset)?;
-        Ok(Place::Disk { offset, stored: stored.len() })
+        Ok(Place::Disk { offset, stored: stored.len(), codec })
     }
 
-    fn read(&self, offset: u64, stored: usize, into: &mut [u8]) -> io::Result<()> {
-        if stored == into.len() {
-            return positioned::read(self.file()?, into, offset);
-        }
-        let mut compressed = vec![0; stored];
-        positioned::read(self.file()?, &mut compressed, offset)?;
-        match lz4_flex::block::decompress_into(&compressed, into) {
-            Ok(len) if len == into.len() => Ok(()),
-            _ => Err(io::Error::new(io::ErrorKind::InvalidData, "it changed since it was written")),
-        }
+    fn read(
+        &self,
+        offset: u64,
+        stored: usize,
+        codec: Option<Codec>,
+        into: &mut [u8],
+    ) -> io::Result<()> {
+        let Some(codec) = codec else { return positioned::read(self.file()?, into, offset) };
+        let mut encoded = vec![0; stored];
+        positioned::read(self.file()?, &mut encoded, offset)?;
+        let changed =
+            || io::Error::new(io::ErrorKind::InvalidData, "it changed since it was written");
+        codec.decode(&encoded, into).ok_or_else(changed)
     }
 
     fn file(&self) -> io::Result<&File> {
@@ -165,9 +165,9 @@ impl Block {
                 }
                 Ok(())
             }
-            Place::Disk { offset, stored } => self
+            Place::Disk { offset, stored, codec } => self
                 .spill
-                .read(offset, stored, into)
+                .read(offset, stored, codec, into)
                 .map_err(|error| self.spill.error("read", &error)),
         }
     }
@@ -181,7 +181,7 @@ impl Drop for Block {
                 pool.available += pages.len();
                 pool.recycled.append(pages);
             }
-            &mut Place::Disk { offset, stored } => {
+            &mut Place::Disk { offset, stored, .. } => {
                 let holes = self.spill.places().give_back(offset..offset + on_disk(stored));
                 for hole in holes {
                     self.spill.punch(hole);

@@ -2,6 +2,7 @@
 //!
 //! What one call appends stays in one block, so a reader never has to join a record's pieces.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -10,7 +11,7 @@ use colordex_format::SegmentWriter;
 use zerocopy::IntoBytes;
 
 use super::spill::Block;
-use super::{Plain, Spill};
+use super::{Plain, Spill, map_in_order};
 use crate::error::Result;
 
 /// Spilled values of type `T`.
@@ -29,7 +30,7 @@ impl<T: Plain> Stream<T> {
     /// Appends `values` as one block.
     pub(crate) fn push_block(&mut self, spill: &Spill, values: &[T]) -> Result<()> {
         if !values.is_empty() {
-            self.blocks.push_back(spill.store(values.as_bytes())?);
+            self.blocks.push_back(spill.store(values.as_bytes(), size_of::<T>())?);
         }
         Ok(())
     }
@@ -63,6 +64,33 @@ impl<T: Plain> Stream<T> {
             }
         }
         Ok(())
+    }
+
+    /// Reads the blocks on some `threads`, and keeps the stream. `work` gets each with the position
+    /// of its first value. `visit` gets the results in order, until it returns false.
+    pub(crate) fn scan_on<R: Send>(
+        &self,
+        threads: usize,
+        work: impl Fn(&[T], usize) -> R + Sync,
+        mut visit: impl FnMut(R) -> bool,
+    ) -> Result<()> {
+        let mut buffers = vec![Vec::new(); threads.min(self.blocks.len()).max(1)];
+        let mut blocks = self.blocks.iter().scan(0, |end, block| {
+            let start = *end;
+            *end += block.len() / size_of::<T>();
+            Some((block, start))
+        });
+        let goes_on = Cell::new(true);
+        map_in_order(
+            &mut buffers,
+            threads,
+            || Ok(blocks.next().filter(|_| goes_on.get())),
+            |values, (block, start)| load(block, values).map(|()| work(values, start)),
+            |result| {
+                goes_on.set(goes_on.get() && visit(result));
+                Ok(())
+            },
+        )
     }
 
     /// The values at some `positions`. Only their blocks are read.
@@ -118,6 +146,11 @@ impl<T: Plain> Stream<T> {
     pub(crate) fn pop(&mut self) -> Result<Option<Vec<T>>> {
         let mut values = Vec::new();
         Ok(self.pop_block(&mut values)?.then_some(values))
+    }
+
+    /// Removes the first block without reading it, so that another thread can.
+    pub(crate) fn split_first(&mut self) -> Option<Stream<T>> {
+        self.blocks.pop_front().map(|block| Stream { blocks: [block].into(), values: PhantomData })
     }
 
     /// Moves the values to the end of a segment.

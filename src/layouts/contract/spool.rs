@@ -208,6 +208,23 @@ impl Spool {
         })
     }
 
+    /// The same a block at a time, with only the first `columns` of each row. `work` may run on
+    /// other threads, and `visit` gets its results in order.
+    pub(crate) fn scan_blocks<R: Send>(
+        &self,
+        columns: usize,
+        work: impl Fn(&[i128]) -> R + Sync,
+        visit: impl FnMut(R) -> bool,
+    ) -> Result<()> {
+        let Spool { blocks, kinds, zone, is_parallel, .. } = self;
+        let unpack = |block: &[u8], _| {
+            let mut keys = Vec::new();
+            decode(block, &kinds[..columns], zone, &mut keys);
+            work(&keys)
+        };
+        blocks.scan_on(1 + usize::from(*is_parallel), unpack, visit)
+    }
+
     /// Hands over the flushed rows in order, in their final types, a block of rows at a time.
     pub(crate) fn drain(self, mut visit: impl FnMut(&mut [i128]) -> Result<()>) -> Result<()> {
         let Spool { mut blocks, kinds, zone, is_parallel, .. } = self;

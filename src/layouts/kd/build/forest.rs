@@ -3,11 +3,10 @@
 use colordex_format::{SegmentWriter, Writer};
 use zerocopy::FromBytes;
 
-use super::join::PendingNode;
+use super::join::{PendingNode, Thrift};
 use super::parts::{PART_BYTES, Parts};
 use super::split::Splitter;
 use super::subtree::{Subtree, SubtreeBuilder};
-use super::tiers::Tier;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::{Context, Stream, StreamWriter, Word, map_in_order};
 use crate::layouts::kd::segments::node::{Head, NodeFormat, Origin};
@@ -24,32 +23,52 @@ pub(super) struct ForestPlan<W> {
     pub(super) node_format: NodeFormat,
     pub(super) splitter: Splitter<W>,
     pub(super) leaf: u32,
+    pub(super) thrift: Thrift,
 }
 
-/// A forest that has been written.
+/// A forest whose keys have been written.
 pub(super) struct Grown {
     pub(super) trees: Vec<RawTree>,
+    /// Those of all three segments.
     pub(super) bytes: u64,
+    pub(super) rest: Rest,
+}
+
+/// Its other two segments. The file takes one at a time, so they wait in the spill store.
+pub(super) struct Rest {
+    names: Names,
+    sets: Stream<u8>,
+    nodes: Stream<u8>,
+}
+
+impl Rest {
+    pub(super) fn write(self, writer: &mut Writer) -> Result<()> {
+        self.sets.copy_to(&mut writer.segment(&self.names.sets))?;
+        self.nodes.copy_to(&mut writer.segment(&self.names.nodes))
+    }
 }
 
 impl<W: Word> ForestPlan<W> {
-    /// Writes its three segments.
+    /// Grows it from `parts`, which have its splitter.
     pub(super) fn grow<const N: usize>(
         self,
         context: &Context,
-        tiers: Vec<Tier<[W; N]>>,
+        mut parts: Parts<'_, W, N>,
         writer: &mut Writer,
     ) -> Result<Grown> {
-        let ForestPlan { pass, names, node_format, splitter, leaf } = self;
-        let mut pass = context.pass(pass, tiers.iter().map(|tier| tier.rows.len()).sum())?;
-        let mut parts = Parts::new(context, tiers, splitter, leaf);
+        let ForestPlan { pass, names, node_format, splitter, leaf, thrift } = self;
+        let mut pass = context.pass(pass, parts.rows())?;
         let threads = (context.memory / 2 / WORKER_BYTES).max(2).min(context.threads);
-        let mut builders: Vec<_> =
-            (0..threads).map(|_| SubtreeBuilder::new(node_format, splitter, leaf)).collect();
-        let mut forest = ForestWriter::new(context, node_format, writer.segment(&names.keys));
+        // With subtrees to spare, the threads go on while this one writes or splits.
+        let ahead = (context.memory / 8 / PART_BYTES).clamp(threads, 8 * threads);
+        let mut builders: Vec<_> = (0..threads)
+            .map(|_| SubtreeBuilder::new(node_format, splitter, leaf, thrift))
+            .collect();
+        let mut forest =
+            ForestWriter::new(context, node_format, thrift, writer.segment(&names.keys));
         map_in_order(
             &mut builders,
-            threads,
+            ahead,
             || parts.next(),
             SubtreeBuilder::build,
             |subtree| {
@@ -57,19 +76,14 @@ impl<W: Word> ForestPlan<W> {
                 forest.add(subtree)
             },
         )?;
-        let key_bytes = forest.end.keys;
-        let Buffered { nodes, sets, trees } = forest.finish()?;
-        let bytes = key_bytes + nodes.len() + sets.len();
-        sets.copy_to(&mut writer.segment(&names.sets))?;
-        nodes.copy_to(&mut writer.segment(&names.nodes))?;
-        Ok(Grown { trees, bytes })
+        forest.finish(names)
     }
 }
 
 struct ForestWriter<'a> {
     node_format: NodeFormat,
+    thrift: Thrift,
     keys: SegmentWriter<'a>,
-    /// The file takes one segment at a time, so these wait in the spill store.
     nodes: StreamWriter<u8>,
     sets: StreamWriter<u8>,
     /// The ends of the three.
@@ -79,19 +93,18 @@ struct ForestWriter<'a> {
     trees: Vec<RawTree>,
 }
 
-/// What is left to write once the keys are complete.
-struct Buffered {
-    nodes: Stream<u8>,
-    sets: Stream<u8>,
-    trees: Vec<RawTree>,
-}
-
 impl<'a> ForestWriter<'a> {
-    fn new(context: &Context, node_format: NodeFormat, keys: SegmentWriter<'a>) -> Self {
+    fn new(
+        context: &Context,
+        node_format: NodeFormat,
+        thrift: Thrift,
+        keys: SegmentWriter<'a>,
+    ) -> Self {
         let nodes = context.stream(64);
         let sets = context.stream(32);
         ForestWriter {
             node_format,
+            thrift,
             keys,
             nodes,
             sets,
@@ -120,6 +133,7 @@ impl<'a> ForestWriter<'a> {
                 &self.node_format,
                 [&left, &root],
                 [members.len(), universe],
+                self.thrift,
                 |form, out| members.write(form, universe, out),
             );
         }
@@ -143,9 +157,11 @@ impl<'a> ForestWriter<'a> {
         self.sets.extend(&output.sets)
     }
 
-    fn finish(mut self) -> Result<Buffered> {
+    fn finish(mut self, names: Names) -> Result<Grown> {
         self.keys.write(&SLACK)?;
         self.sets.extend(&SLACK)?;
-        Ok(Buffered { nodes: self.nodes.finish()?, sets: self.sets.finish()?, trees: self.trees })
+        let rest = Rest { names, sets: self.sets.finish()?, nodes: self.nodes.finish()? };
+        let bytes = self.end.keys + rest.sets.len() + rest.nodes.len();
+        Ok(Grown { trees: self.trees, bytes, rest })
     }
 }

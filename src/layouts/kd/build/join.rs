@@ -1,6 +1,7 @@
 //! Makes a node of two children, and decides whether it keeps its set.
 
 use crate::layouts::kd::segments::node::{CodeBox, Head, Link, NodeFormat, Origin, around};
+use crate::layouts::kd::segments::roll_up::Grouping;
 use crate::layouts::kd::segments::set::Form;
 
 /// A node whose record is still to be written, beside its sibling's.
@@ -37,11 +38,12 @@ impl Output {
         node_format: &NodeFormat,
         [left, right]: [&PendingNode; 2],
         [colors, universe]: [u32; 2],
+        thrift: Thrift,
         write_set: impl FnOnce(Form, &mut Vec<u8>),
     ) -> PendingNode {
         let link = Link::Children(self.write(node_format, &[left, right]));
         let mut cost = left.cost.plus(right.cost);
-        let set = form_to_keep(colors, universe, cost).map(|form| {
+        let set = thrift.form_to_keep(colors, universe, cost).map(|form| {
             let offset = self.origin.set + self.sets.len() as u64;
             write_set(form, &mut self.sets);
             cost = Cost::of(form, colors, universe);
@@ -77,15 +79,51 @@ impl Cost {
     }
 }
 
-/// A set is kept in the quicker form that saves over half of the steps and a quarter of the bytes.
-fn form_to_keep(colors: u32, universe: u32, children: Cost) -> Option<Form> {
-    let cost = |form: &Form| Cost::of(*form, colors, universe);
-    let pays = |form: &Form| {
-        2 * cost(form).steps < children.steps && 4 * cost(form).bytes <= 3 * children.bytes
-    };
-    [Form::Bitmap, Form::List]
-        .into_iter()
-        .filter(pays)
-        .min_by_key(|form| cost(form).steps)
-        .filter(|_| colors > 0)
+/// How many bytes a forest spends on bitmaps. One is read several times as fast as lists of its size.
+#[derive(Clone, Copy)]
+pub(super) enum Thrift {
+    /// Like a list, a bitmap must save a quarter of the bytes that a query would read in its place.
+    Strict,
+    /// It may take as many.
+    Even,
+    /// It may take four times as many, and need not halve the steps. So in a roll-up of time alone
+    /// most days have one.
+    Lavish,
+}
+
+/// The steps that a lavish bitmap must save.
+const STEPS_WORTH_BYTES: u64 = 2048;
+
+impl Thrift {
+    /// The roll-ups that are thinned to grains serve dashboards, and those of one column are small.
+    pub(super) fn of(Grouping { columns, thinned, .. }: &Grouping) -> Thrift {
+        match thinned.filter(|(_, grains)| grains.width > 1) {
+            None => Thrift::Strict,
+            Some(_) if columns.len() > 1 => Thrift::Even,
+            Some(_) => Thrift::Lavish,
+        }
+    }
+
+    /// The quicker form of those that pay. As a rule a set must save over half of the steps.
+    fn form_to_keep(self, colors: u32, universe: u32, children: Cost) -> Option<Form> {
+        let pays = |&form: &Form| {
+            let Cost { bytes, steps } = Cost::of(form, colors, universe);
+            let halves_steps = 2 * steps < children.steps;
+            match (form, self) {
+                (Form::List, _) | (_, Thrift::Strict) => {
+                    halves_steps && 4 * bytes <= 3 * children.bytes
+                }
+                (Form::Bitmap, Thrift::Even) => halves_steps && bytes <= children.bytes,
+                (Form::Bitmap, Thrift::Lavish) => {
+                    halves_steps && bytes <= children.bytes
+                        || steps + STEPS_WORTH_BYTES < children.steps && bytes <= 4 * children.bytes
+                }
+            }
+        };
+        [Form::Bitmap, Form::List]
+            .into_iter()
+            .filter(pays)
+            .min_by_key(|&form| Cost::of(form, colors, universe).steps)
+            .filter(|_| colors > 0)
+    }
 }

@@ -7,7 +7,7 @@
 //! alone, and so do the bytes.
 //!
 //! While the tiers are in order of color, one more pass thins them for the [`roll_ups`]. Those are
-//! then grown in the same way.
+//! then grown in the same way. Each is split while the forest before it goes to the file.
 
 mod forest;
 mod join;
@@ -24,14 +24,16 @@ use super::segments::roll_up::{self, Grouping};
 use super::segments::scale::Scale;
 use super::segments::{HEAD, Head, Names, RawTree};
 use crate::error::Result;
-use crate::external::{Context, Word};
+use crate::external::{Context, Word, join};
 use crate::layouts::contract::{Columns, Keyed, MISSING, Tuning};
 use crate::succinct::space::Counts;
 use crate::values::AxisKind;
-use forest::ForestPlan;
+use forest::{ForestPlan, Grown};
+use join::Thrift;
+use parts::Parts;
 use roll_ups::Candidate;
 use split::Splitter;
-use tiers::Tier;
+use tiers::{Tier, WORTH_A_THREAD};
 
 const DEFAULT_LEAF: u32 = 1024;
 
@@ -95,19 +97,26 @@ impl Build<'_> {
         let points = tiers.iter().map(|tier| tier.rows.len()).sum::<u64>() as f64;
         let groupings = Vec::from_iter(chosen.iter().map(|it| it.grouping));
         let thinned = roll_ups::thin::<W, N, M>(self.context, &tiers, &groupings)?;
-        let full = self.full_forest().grow(self.context, tiers, writer)?;
-        self.write_head(&full.trees, writer)?;
+        let plan = self.full_forest();
+        let parts = Parts::new(self.context, tiers, plan.splitter, self.leaf);
+        let Grown { trees, bytes: full, mut rest } = plan.grow(self.context, parts, writer)?;
 
         let mut records = Vec::new();
         let mut bytes = 0;
         for (candidate, tiers) in chosen.iter().zip(thinned) {
-            if candidate.is_affordable(full.bytes as f64 / points, bytes as f64 / points) {
+            if candidate.is_affordable(full as f64 / points, bytes as f64 / points) {
                 let plan = self.roll_up(records.len(), candidate.grouping);
-                let grown = plan.grow(self.context, tiers, writer)?;
+                let mut parts = Parts::new(self.context, tiers, plan.splitter, self.leaf);
+                let is_parallel = self.context.threads > 1 && parts.rows() >= WORTH_A_THREAD.into();
+                join(is_parallel, || rest.write(writer), || parts.split_ahead())?;
+                let grown = plan.grow(self.context, parts, writer)?;
+                rest = grown.rest;
                 bytes += grown.bytes;
                 records.push((candidate.grouping, grown.trees));
             }
         }
+        rest.write(writer)?;
+        self.write_head(&trees, writer)?;
         roll_up::write(&records, self.tuning.not_rolled_up != Columns::ALL, writer)
     }
 
@@ -120,6 +129,7 @@ impl Build<'_> {
             node_format: NodeFormat::new(&self.scales),
             splitter: Splitter { columns, taking_turns: columns, thinned: None },
             leaf: self.leaf,
+            thrift: Thrift::Strict,
         }
     }
 
@@ -136,6 +146,7 @@ impl Build<'_> {
                 thinned: grouping.own_thinned().map(|(axis, grains)| (axis, grains.narrow())),
             },
             leaf: self.leaf,
+            thrift: Thrift::of(&grouping),
         }
     }
 
@@ -150,25 +161,34 @@ impl Build<'_> {
 /// The scale of each axis and category. The search for units ends once they are all 1.
 fn scales(Keyed { schema, spool, .. }: &Keyed<'_>) -> Result<Vec<Scale>> {
     let columns = schema.names().count();
+    let axes = schema.axes.len();
     let extents = &spool.extents[..columns];
-    let is_settled = |column: usize| column >= schema.axes.len() || extents[column].absent() <= 1;
+    let is_settled = |column: usize| column >= axes || extents[column].absent() <= 1;
     let mut units: Vec<u128> = (0..columns).map(|column| is_settled(column).into()).collect();
-    spool.scan(|row| {
-        for ((unit, &key), extent) in units.iter_mut().zip(row).zip(extents) {
-            let mut other = if key == MISSING || *unit == 1 { 0 } else { extent.code(key) };
-            // Euclid's algorithm, with the unit as the first divisor.
-            while *unit != 0 && other != 0 {
-                other %= *unit;
-                if other != 0 {
-                    std::mem::swap(unit, &mut other);
-                }
+    let in_block = |rows: &[i128]| {
+        let unit = |axis: usize| {
+            let keys = rows.chunks_exact(axes).map(|row| row[axis]).filter(|&key| key != MISSING);
+            keys.map(|key| extents[axis].code(key)).fold(0, gcd)
+        };
+        Vec::from_iter((0..axes).map(unit))
+    };
+    if units.contains(&0) {
+        spool.scan_blocks(axes, in_block, |found| {
+            for (unit, other) in units.iter_mut().zip(found) {
+                *unit = gcd(*unit, other);
             }
-            // Either `other` is 0 by now, or there was no unit yet and it becomes the first.
-            *unit |= other;
-        }
-        units.iter().any(|&unit| unit != 1)
-    })?;
+            units.iter().any(|&unit| unit != 1)
+        })?;
+    }
     let scale =
         |column: usize| Scale::new(extents[column], units[column], spool.missing[column] > 0);
     Ok((0..columns).map(scale).collect())
+}
+
+/// Euclid's algorithm. It takes one division if `unit` divides `other`, and none if it is 1.
+fn gcd(mut unit: u128, mut other: u128) -> u128 {
+    while unit > 1 {
+        (unit, other) = (other % unit, unit);
+    }
+    if unit == 0 { other } else { 1 }
 }

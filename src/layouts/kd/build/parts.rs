@@ -16,6 +16,9 @@ const PART_LEAVES: usize = 256;
 
 const MAX_LEVELS: u32 = 9;
 
+/// The threads that read and distribute the rows. More would wait for the one that stores them.
+const MOST_THREADS: usize = 2;
+
 /// The rows in a sample for each stream.
 const SAMPLE: usize = 128;
 
@@ -67,10 +70,27 @@ impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
         }
     }
 
+    /// The rows of the parts that are left.
+    pub(super) fn rows(&self) -> u64 {
+        self.pending.iter().map(|part| part.rows.len()).sum()
+    }
+
+    /// Splits now each part that is too large, once. The parts come out the same.
+    pub(super) fn split_ahead(&mut self) -> Result<()> {
+        for part in std::mem::take(&mut self.pending) {
+            if self.is_too_large(&part) { self.split(part)? } else { self.pending.push(part) }
+        }
+        Ok(())
+    }
+
+    fn is_too_large(&self, part: &Part<[W; N]>) -> bool {
+        part.rows.len() > self.most_rows as u64
+    }
+
     pub(super) fn next(&mut self) -> Result<Option<Part<[W; N]>>> {
         loop {
             match self.pending.pop() {
-                Some(part) if part.rows.len() > self.most_rows as u64 => self.split(part)?,
+                Some(part) if self.is_too_large(&part) => self.split(part)?,
                 part => return Ok(part),
             }
         }
@@ -81,8 +101,10 @@ impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
         let len = rows.len() as usize;
         let levels =
             (len + len / 4).div_ceil(self.most_rows).next_power_of_two().ilog2().min(MAX_LEVELS);
-        let top =
-            TopLevels::new(&mut sample(&rows, SAMPLE << levels)?, self.splitter, level, levels);
+        let threads = self.context.threads.min(MOST_THREADS);
+        let mut sample = sample(&rows, SAMPLE << levels, threads)?;
+        let top = TopLevels::new(&mut sample, self.splitter, level, levels);
+        drop(sample);
 
         let mut streams: Vec<_> =
             (0..1 << levels).map(|_| self.context.stream(1 << levels)).collect();
@@ -90,15 +112,18 @@ impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
         let mut position = 0;
         let mut pass = self.context.pass("splitting the rows", len as u64)?;
         map_in_order(
-            &mut [(); 2][..self.context.threads.min(2)],
-            1,
+            &mut vec![Vec::new(); threads],
+            4,
             || {
-                let block = rows.pop()?;
+                let block = rows.split_first();
                 let start = position;
-                position += block.as_ref().map_or(0, |block| block.len() as u64);
+                position += block.as_ref().map_or(0, Stream::len);
                 Ok(block.map(|block| (block, start)))
             },
-            |(), (block, start)| Ok(top.distribute(&block, start, len as u64)),
+            |buffer, (mut block, start)| {
+                block.pop_block(buffer)?;
+                Ok(top.distribute(buffer, start, len as u64))
+            },
             |(block, ends)| {
                 let mut start = 0;
                 for (stream, end) in streams.iter_mut().zip(ends) {
@@ -148,16 +173,20 @@ impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
     }
 }
 
-fn sample<W: Word, const N: usize>(rows: &Stream<[W; N]>, count: usize) -> Result<Vec<[W; N]>> {
-    let mut wanted = sample_positions(rows.len() as usize, count).peekable();
+fn sample<W: Word, const N: usize>(
+    rows: &Stream<[W; N]>,
+    count: usize,
+    threads: usize,
+) -> Result<Vec<[W; N]>> {
+    let positions = Vec::from_iter(sample_positions(rows.len() as usize, count));
+    let pick = |block: &[[W; N]], start| {
+        let later = &positions[positions.partition_point(|&at| at < start)..];
+        Vec::from_iter(later.iter().map_while(|at| block.get(at - start).copied()))
+    };
     let mut sample = Vec::new();
-    let mut start = 0;
-    rows.scan(|block| {
-        while let Some(at) = wanted.next_if(|&at| at < start + block.len()) {
-            sample.push(block[at - start]);
-        }
-        start += block.len();
-        Ok(())
+    rows.scan_on(threads, pick, |picked| {
+        sample.extend(picked);
+        true
     })?;
     Ok(sample)
 }

@@ -1,6 +1,6 @@
 //! Builds the subtree of one part, in memory.
 
-use super::join::{Cost, Output, PendingNode};
+use super::join::{Cost, Output, PendingNode, Thrift};
 use super::parts::{Ancestry, Part};
 use super::split::{Level, Splitter, sample_positions};
 use crate::error::Result;
@@ -28,6 +28,7 @@ pub(super) struct SubtreeBuilder<W, const N: usize> {
     node_format: NodeFormat,
     splitter: Splitter<W>,
     leaf: usize,
+    thrift: Thrift,
     rows: Vec<[W; N]>,
     scratch: Vec<[W; N]>,
     codes: Vec<W>,
@@ -39,11 +40,17 @@ pub(super) struct SubtreeBuilder<W, const N: usize> {
 }
 
 impl<W: Word, const N: usize> SubtreeBuilder<W, N> {
-    pub(super) fn new(node_format: NodeFormat, splitter: Splitter<W>, leaf: u32) -> Self {
+    pub(super) fn new(
+        node_format: NodeFormat,
+        splitter: Splitter<W>,
+        leaf: u32,
+        thrift: Thrift,
+    ) -> Self {
         SubtreeBuilder {
             node_format,
             splitter,
             leaf: leaf as usize,
+            thrift,
             rows: Vec::new(),
             scratch: Vec::new(),
             codes: Vec::new(),
@@ -97,6 +104,7 @@ impl<W: Word, const N: usize> SubtreeBuilder<W, N> {
             &self.node_format,
             [&left, &right],
             [ids.len() as u32, universe],
+            self.thrift,
             |form, out| set::write(form, ids.iter().copied(), universe, out),
         )
     }

@@ -15,7 +15,8 @@ const LEAST_POINTS: [usize; 5] = [4097, 257, 17, 2, 1];
 
 /// One thread merges the sorted rows, and hands them to another in blocks of this size.
 const BLOCK_BYTES: usize = 256 << 10;
-const WORTH_A_THREAD: u32 = 1 << 13;
+/// Fewer rows do not repay the start of a thread.
+pub(super) const WORTH_A_THREAD: u32 = 1 << 13;
 
 /// The rows of one tree, in order of color. Their first word is the color's id in the tree.
 pub(super) struct Tier<T> {

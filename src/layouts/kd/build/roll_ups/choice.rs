@@ -3,7 +3,8 @@
 //! The builder cannot know the queries, so it assumes those of a dashboard: a range of time, alone
 //! or with one category; a category alone; a box of place alone. Each such *demand* has a weight. A
 //! forest's cost for it is taken to grow with the forest's points, and fourfold with each column.
-//! The choice is greedy, by the weighted halvings of that cost for each byte a point.
+//! The choice is greedy, by the weighted halvings of that cost for each byte a point. A
+//! category alone comes last, and only if it has no roll-up with an axis, which would serve as well.
 //!
 //! The arithmetic is in IEEE's basic operations and integers, so every machine chooses alike.
 
@@ -12,12 +13,11 @@ use crate::error::Result;
 use crate::external::Word;
 use crate::layouts::contract::Columns;
 use crate::layouts::kd::build::Build;
+use crate::layouts::kd::build::join::Thrift;
 use crate::layouts::kd::build::tiers::Tier;
 use crate::layouts::kd::segments::grain::Grains;
 use crate::layouts::kd::segments::roll_up::Grouping;
 use crate::layouts::kd::segments::set::id_bits;
-use crate::values::AxisKind;
-use crate::values::calendar::NANOS_A_DAY;
 
 /// A forest with fewer leaves answers anything in microseconds.
 const LEAST_LEAVES: u64 = 256;
@@ -25,15 +25,17 @@ const LEAST_LEAVES: u64 = 256;
 /// The most roll-ups that the builder chooses.
 const MOST_CHOSEN: usize = 8;
 
-/// They may take so many bytes a point.
-const BUDGET: f64 = 9.0;
+/// They may take so many bytes a point, or as much as so many ids if that is more. Otherwise a file
+/// would lose roll-ups merely by having more colors.
+const BUDGET_BYTES: f64 = 9.0;
+const BUDGET_IDS: f64 = 4.0;
 
 /// Beyond the first two bytes a point, they must also keep all the forests within so many.
 const MOST_TOTAL: f64 = 19.5;
 const ALWAYS_AFFORDABLE: f64 = 2.0;
 
 /// The least gain that is worth a byte a point.
-const LEAST_GAIN: f64 = 0.25;
+const LEAST_GAIN: f64 = 1.0 / 6.0;
 
 /// Each roll-up also lengthens the build, however small it is. That counts as so many bytes.
 const OVERHEAD: f64 = 0.5;
@@ -78,12 +80,6 @@ impl Candidate {
         let gain: f64 = demands.iter().map(|demand| demand.weight * self.saving(demand)).sum();
         gain / (self.bytes + OVERHEAD)
     }
-
-    fn serve(&self, demands: &mut [Demand]) {
-        for demand in demands {
-            demand.cost -= self.saving(demand);
-        }
-    }
 }
 
 /// The roll-ups that the user named, and then those worth having beside them.
@@ -94,44 +90,54 @@ pub(crate) fn choose<W: Word, const N: usize>(
     let points: u64 = tiers.iter().map(|tier| tier.rows.len()).sum();
     let is_large = points >= LEAST_LEAVES * u64::from(build.leaf);
     let named = &build.tuning.roll_ups;
-    let colors = tiers.iter().map(|tier| tier.colors).max().unwrap_or(0);
-    let mut demands = if is_large && colors > 0 { build.demands(points) } else { Vec::new() };
+    let has_colors = tiers.iter().any(|tier| tier.colors > 0);
+    let demands = if is_large && has_colors { build.demands(points) } else { Vec::new() };
     if named.is_empty() && demands.is_empty() {
         return Ok(Vec::new());
     }
+    let groupings = build.groupings(&demands, &typical_widths(tiers, build.axes.len(), points)?);
+    let kept = kept_points(tiers, &groupings)?;
+    let bits: u64 = tiers.iter().map(|it| it.rows.len() * u64::from(id_bits(it.colors))).sum();
+    let size = Size { points: points as f64, id_bits: bits as f64 / points.max(1) as f64 };
+    Ok(build.choose_among(groupings.into_iter().zip(kept), demands, size))
+}
 
-    let widths = typical_widths(tiers, build.axes.len(), points)?;
-    let grouping = |columns, is_named, is_narrow| {
-        let grains = |axis: usize| build.grains(axis, if is_narrow { 0 } else { widths[axis] });
-        let thinned = build.axis_to_thin(columns).and_then(|axis| Some((axis, grains(axis)?)));
-        Grouping { columns, thinned, is_named }
-    };
-    let mut groupings = Vec::from_iter(named.iter().map(|&columns| grouping(columns, true, false)));
-    groupings.extend(demands.iter().map(|it| grouping(it.columns, false, it.is_narrow)));
+/// How large a file is.
+#[derive(Clone, Copy)]
+struct Size {
+    points: f64,
+    /// The mean over its points.
+    id_bits: f64,
+}
 
-    let candidate = |(&grouping, kept): (&Grouping, f64)| Candidate {
-        grouping,
-        bytes: kept / points as f64 * build.bytes_a_point(grouping.columns, kept, colors),
-        cost: cost(kept, grouping.columns.len()),
-    };
-    let mut candidates: Vec<_> =
-        groupings.iter().zip(kept_points(tiers, &groupings)?).map(candidate).collect();
-    let mut chosen = Vec::from_iter(candidates.drain(..named.len()));
-    for candidate in &chosen {
-        candidate.serve(&mut demands);
+/// The choice so far.
+struct Choice {
+    chosen: Vec<Candidate>,
+    demands: Vec<Demand>,
+    /// The bytes a point that are left.
+    budget: f64,
+}
+
+impl Choice {
+    fn take(&mut self, candidate: Candidate) {
+        for demand in &mut self.demands {
+            demand.cost -= candidate.saving(demand);
+        }
+        if !candidate.grouping.is_named {
+            self.budget -= candidate.bytes;
+        }
+        self.chosen.push(candidate);
     }
-    drop_weak_thinning(&mut candidates);
 
-    let mut budget = BUDGET;
-    for _ in 0..MOST_CHOSEN {
-        let rated = candidates.iter().map(|it| (it.gain_a_byte(&demands), it));
-        let worthy = rated.filter(|&(gain, it)| gain >= LEAST_GAIN && it.bytes <= budget);
-        let Some((_, best)) = worthy.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-        best.serve(&mut demands);
-        budget -= best.bytes;
-        chosen.push(*best);
+    /// Takes the best of `candidates` again and again, while one fits and is worth its bytes.
+    fn take_best(&mut self, candidates: &[Candidate]) {
+        while self.chosen.iter().filter(|it| !it.grouping.is_named).count() < MOST_CHOSEN {
+            let rated = candidates.iter().map(|it| (it.gain_a_byte(&self.demands), it));
+            let worthy = rated.filter(|&(gain, it)| gain >= LEAST_GAIN && it.bytes <= self.budget);
+            let Some((_, &best)) = worthy.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+            self.take(best);
+        }
     }
-    Ok(chosen)
 }
 
 /// Drops a candidate if its twin, which keeps every value and so answers every range, is less than
@@ -159,10 +165,6 @@ fn log2(value: f64) -> f64 {
 }
 
 impl Build<'_> {
-    fn is_of_time(&self, axis: usize) -> bool {
-        matches!(self.axes[axis], AxisKind::Date | AxisKind::Timestamp)
-    }
-
     /// Whether x and y look like a place, which a query bounds together.
     fn has_place(&self) -> bool {
         let is_coordinate =
@@ -199,43 +201,123 @@ impl Build<'_> {
         demands
     }
 
-    /// The first axis of time among `columns`, or else their last axis. A place keeps its values,
-    /// because a shape has to test them.
-    fn axis_to_thin(&self, columns: Columns) -> Option<usize> {
-        let mut axes = columns.iter().filter(|&column| column < self.axes.len());
-        let last = axes.clone().next_back().filter(|&axis| axis != 1 || !columns.contains(0));
-        axes.find(|&axis| self.is_of_time(axis)).or(last)
-    }
-
-    /// Grains of about `width` codes. Those of timestamps are the days, hours, minutes or seconds
-    /// of UTC, whichever is the longest that the points span eight of. A date is a grain by itself.
-    /// `None` if the axis has one value at most.
-    fn grains(&self, axis: usize, width: u128) -> Option<Grains> {
-        const SECOND: u128 = NANOS_A_DAY as u128 / 86_400;
-        const PERIODS: [u128; 4] = [86_400 * SECOND, 3600 * SECOND, 60 * SECOND, SECOND];
-        let scale = self.scales[axis];
-        let nanos = width.saturating_mul(scale.unit);
-        let (width, edge) = match self.axes[axis] {
-            AxisKind::Date => (1, 0),
-            AxisKind::Timestamp => match PERIODS.into_iter().find(|&period| period / 64 <= nanos) {
-                Some(period) => {
-                    let width = (period / scale.unit).max(1);
-                    let until_next = (-scale.least).rem_euclid(period as i128) as u128;
-                    (width, until_next.div_ceil(scale.unit) % width)
-                }
-                None => (width.max(1), 0),
-            },
-            _ => (width.max(1), 0),
+    /// Those that the user named, and then one for each demand. `widths` has the typical width of a
+    /// grain on each axis.
+    fn groupings(&self, demands: &[Demand], widths: &[u128]) -> Vec<Grouping> {
+        let grouping = |columns, is_named, is_narrow| {
+            let grains = |axis: usize| self.grains(axis, if is_narrow { 0 } else { widths[axis] });
+            let thinned = self.axis_to_thin(columns).and_then(|axis| Some((axis, grains(axis)?)));
+            Grouping { columns, thinned, is_named }
         };
-        Grains::new(scale, width, edge).or(Grains::new(scale, 1, 0))
+        let named = self.tuning.roll_ups.iter().map(|&columns| grouping(columns, true, false));
+        named.chain(demands.iter().map(|it| grouping(it.columns, false, it.is_narrow))).collect()
     }
 
-    /// About what a point takes in a forest of some `columns`, whose largest tree has `colors`.
-    fn bytes_a_point(&self, columns: Columns, points: f64, colors: u32) -> f64 {
-        let levels = log2(points / f64::from(self.leaf)) / columns.len() as f64;
-        let axes = columns.iter().filter(|&column| column < self.axes.len());
+    /// Each of `groupings` comes with the points that it would keep.
+    fn choose_among(
+        &self,
+        groupings: impl Iterator<Item = (Grouping, f64)>,
+        demands: Vec<Demand>,
+        size: Size,
+    ) -> Vec<Candidate> {
+        let candidate = |(grouping, kept): (Grouping, f64)| Candidate {
+            grouping,
+            bytes: kept / size.points * self.bytes_a_point(&grouping, kept, size.id_bits),
+            cost: cost(kept, grouping.columns.len()),
+        };
+        let mut candidates = Vec::from_iter(groupings.map(candidate));
+        let budget = BUDGET_BYTES.max(BUDGET_IDS * size.id_bits / 8.0);
+        let mut choice = Choice { chosen: Vec::new(), demands, budget };
+        for named in candidates.extract_if(.., |it| it.grouping.is_named) {
+            choice.take(named);
+        }
+        drop_weak_thinning(&mut candidates);
+
+        let categories = |it: &Candidate| -> Columns {
+            it.grouping.columns.iter().filter(|&column| column >= self.axes.len()).collect()
+        };
+        let (mut alone, with_axes): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(|it| it.grouping.columns == categories(it));
+        choice.take_best(&with_axes);
+        alone.retain(|own| choice.chosen.iter().all(|it| categories(it) != own.grouping.columns));
+        choice.take_best(&alone);
+        choice.chosen
+    }
+
+    /// About what each of so many `points` takes in a roll-up.
+    fn bytes_a_point(&self, grouping: &Grouping, points: f64, id_bits: f64) -> f64 {
+        let levels = log2(points / f64::from(self.leaf)) / grouping.columns.len() as f64;
+        let axes = grouping.columns.iter().filter(|&column| column < self.axes.len());
         let code_bits = axes.map(|axis| (f64::from(self.scales[axis].width()) - levels).max(16.0));
-        // The sets of the nodes add about half to the ids of the leaves.
-        (code_bits.sum::<f64>() + 1.5 * f64::from(id_bits(colors))) / 8.0
+        // The sets of the nodes add to the ids of the leaves.
+        let ids = match Thrift::of(grouping) {
+            Thrift::Strict | Thrift::Even => 1.5,
+            Thrift::Lavish => 3.0,
+        };
+        (code_bits.sum::<f64>() + ids * id_bits) / 8.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::external::Context;
+    use crate::layouts::contract::Tuning;
+    use crate::layouts::kd::segments::scale::Scale;
+    use crate::values::AxisKind;
+
+    /// The columns of the roll-ups that are chosen for a year of seconds and three categories.
+    /// `shares` has the share of the points that each keeps, by its columns.
+    fn chosen(size: Size, shares: &[(u8, f64)]) -> Vec<u8> {
+        let scale = |unit, codes| Scale { least: 0, unit, codes, any_missing: false };
+        let build = Build {
+            context: &Context::new(1 << 20, Some(1), Default::default(), None),
+            tuning: &Tuning::default(),
+            axes: vec![AxisKind::Timestamp],
+            scales: vec![
+                scale(1_000_000_000, 365 * 86_400),
+                scale(1, 40),
+                scale(1, 150),
+                scale(1, 3),
+            ],
+            leaf: 1024,
+        };
+        let demands = build.demands(size.points as u64);
+        let with_points = |grouping: Grouping| {
+            let keeps_all = grouping.thinned.is_some_and(|(_, grains)| grains.width == 1);
+            let share = shares.iter().find(|it| it.0 == grouping.columns.0 && !keeps_all);
+            (grouping, share.map_or(1.0, |it| it.1) * size.points)
+        };
+        let groupings = build.groupings(&demands, &[60_000]).into_iter().map(with_points);
+        let chosen = build.choose_among(groupings, demands, size);
+        let mut columns = Vec::from_iter(chosen.iter().map(|it| it.grouping.columns.0));
+        columns.sort_unstable();
+        columns
+    }
+
+    /// Those of the benchmark's `events`.
+    const SHARES: [(u8, f64); 7] = [
+        (0b0001, 0.17),
+        (0b0011, 0.83),
+        (0b0101, 0.17),
+        (0b1001, 0.18),
+        (0b0010, 0.18),
+        (0b0100, 0.011),
+        (0b1000, 0.015),
+    ];
+
+    #[test]
+    fn time_gets_a_roll_up_with_each_category_at_any_size() {
+        for (points, id_bits) in [(1e6, 11.5), (1e8, 18.0), (1e9, 21.5), (4e9, 24.0)] {
+            let chosen = chosen(Size { points, id_bits }, &SHARES);
+            assert_eq!(chosen, [0b0001, 0b0011, 0b0101, 0b1001], "{points} points");
+        }
+    }
+
+    #[test]
+    fn a_category_that_does_not_fit_with_time_gets_a_roll_up_alone() {
+        let shares = [(0b0101, 0.9)].into_iter().chain(SHARES).collect::<Vec<_>>();
+        let chosen = chosen(Size { points: 1e9, id_bits: 21.5 }, &shares);
+        assert_eq!(chosen, [0b0001, 0b0011, 0b0100, 0b1001]);
     }
 }

@@ -5,6 +5,7 @@
 //! a few points and changes no answer. So a few batches also foretell a roll-up's size.
 
 mod choice;
+mod grains;
 mod sample;
 mod thinning;
 
