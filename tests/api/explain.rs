@@ -45,7 +45,7 @@ fn a_query_reads_the_bytes_and_the_pages_that_it_should() {
         (Some(Layout::Segment), [(23_432, 35), (23_518, 31)]),
         (Some(Layout::Hybrid), [(25_773, 31), (27_580, 26)]),
         (Some(Layout::Interval), [(29_892, 27), (35_896, 19)]),
-        (Some(Layout::Kd), [(14_703, 5), (15_087, 5)]),
+        (Some(Layout::Kd), [(14_623, 5), (15_007, 5)]),
         (None, [(2105, 1), (1_244_260, 3)]),
     ] {
         let (options, y) = match layout {

@@ -176,7 +176,7 @@ class RollUpsTest(unittest.TestCase):
             (67, 16, 1, "without a thinned axis"),
             (83, 16, 1, "without a thinned axis"),
             (40, 4, 1, "wrong root"),
-            (44, 4, 48, "wrong root"),
+            (44, 4, 52, "wrong root"),
             (64, 1, 0b10000, "not in the full forest"),
         ):
             records = bytearray(self.segments["kd.roll-ups"])

@@ -79,7 +79,7 @@ impl Cost {
     }
 }
 
-/// How many bytes a forest spends on bitmaps. One is read several times as fast as lists of its size.
+/// How many bytes a forest spends on bitmaps, which are read much faster than lists of their size.
 #[derive(Clone, Copy)]
 pub(super) enum Thrift {
     /// Like a list, a bitmap must save a quarter of the bytes that a query would read in its place.

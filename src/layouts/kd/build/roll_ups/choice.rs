@@ -3,8 +3,8 @@
 //! The builder cannot know the queries, so it assumes those of a dashboard: a range of time, alone
 //! or with one category; a category alone; a box of place alone. Each such *demand* has a weight. A
 //! forest's cost for it is taken to grow with the forest's points, and fourfold with each column.
-//! The choice is greedy, by the weighted halvings of that cost for each byte a point. A
-//! category alone comes last, and only if it has no roll-up with an axis, which would serve as well.
+//! The choice is greedy, by the weighted halvings of that cost for each byte a point. A category
+//! alone comes last, and only if it has no roll-up with an axis, which would serve as well.
 //!
 //! The arithmetic is in IEEE's basic operations and integers, so every machine chooses alike.
 
