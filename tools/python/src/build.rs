@@ -14,6 +14,7 @@ use pyo3::types::PyIterator;
 
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
+use crate::meter::Meter;
 use crate::query::{Arguments, read_conditions, with_notes};
 use crate::settings::{Columns, Renames, Settings};
 use crate::stream;
@@ -30,7 +31,10 @@ pub enum Source {
 /// The fields of `_build.Summary`, in order.
 type Summary = [u64; 10];
 
-/// `on_note` hears what the readers detect or skip.
+/// What hears of all that the readers detect or skip, and what is told how far the work has come.
+#[derive(FromPyObject)]
+pub struct Watchers(Py<PyAny>, Meter);
+
 #[pyfunction]
 pub fn build(
     py: Python<'_>,
@@ -38,28 +42,35 @@ pub fn build(
     path: PathBuf,
     columns: Columns,
     settings: Settings,
-    on_note: Py<PyAny>,
+    watchers: Watchers,
 ) -> Result<Summary> {
+    let Watchers(on_note, meter) = watchers;
     let interrupt = Arc::new(Interrupt::new());
-    let options = columns.for_builder(watched(&settings, &interrupt)?);
+    let options = columns.for_builder(watched(&settings, &interrupt, &meter)?);
     interrupt.or(py.detach(|| {
         let mut reader = reader(settings.for_reader(columns.for_reader())?, &on_note, &interrupt);
         let mut builder = Builder::new(path, options)?;
         let mut scaled = Vec::new();
-        interrupt.or(read(&mut reader, &source, &interrupt, |axes, categories, color, text| {
-            match text {
-                Some(text) => return builder.push_text(axes, categories, color, text),
-                None if columns.scales.is_empty() => {
-                    return builder.push_row(axes, categories, color);
+        interrupt.or(read(
+            &mut reader,
+            &source,
+            &interrupt,
+            &meter,
+            |axes, categories, color, text| {
+                match text {
+                    Some(text) => return builder.push_text(axes, categories, color, text),
+                    None if columns.scales.is_empty() => {
+                        return builder.push_row(axes, categories, color);
+                    }
+                    None => {}
                 }
-                None => {}
-            }
-            scaled.clear();
-            scaled.extend(
-                axes.iter().zip(&columns.scales).map(|(&it, &scale)| with_scale(it, scale)),
-            );
-            builder.push_row(&scaled, categories, color)
-        }))?;
+                scaled.clear();
+                scaled.extend(
+                    axes.iter().zip(&columns.scales).map(|(&it, &scale)| with_scale(it, scale)),
+                );
+                builder.push_row(&scaled, categories, color)
+            },
+        ))?;
         reader.record(&mut builder);
         Ok(summary(reader.finish(), builder.finish()?))
     }))
@@ -75,10 +86,11 @@ pub fn add(
     renames: Renames,
     settings: Settings,
     plan: Bound<'_, PyAny>,
-    on_note: Py<PyAny>,
+    watchers: Watchers,
 ) -> Result<Summary> {
+    let Watchers(on_note, meter) = watchers;
     let interrupt = Arc::new(Interrupt::new());
-    let options = watched(&settings, &interrupt)?;
+    let options = watched(&settings, &interrupt, &meter)?;
     let mut addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
     let options = settings.for_reader(renames.for_reader(&addition.index().schema()?)?)?;
     let colordex_input::Columns { axes, categories, color, text, .. } = &options.columns;
@@ -97,6 +109,7 @@ pub fn add(
                 &mut reader,
                 &source,
                 &interrupt,
+                &meter,
                 |axes, categories, color, text| match text {
                     None => addition.push_row(axes, categories, color),
                     Some(text) => addition.push_text(axes, categories, color, text),
@@ -114,12 +127,16 @@ pub fn add(
     }))
 }
 
-/// Options under which Ctrl-C cancels the work.
-fn watched(settings: &Settings, interrupt: &Arc<Interrupt>) -> Result<Options> {
+/// Options under which the meter follows the work, and Ctrl-C cancels it.
+fn watched(settings: &Settings, interrupt: &Arc<Interrupt>, meter: &Meter) -> Result<Options> {
     let interrupt = interrupt.clone();
-    Ok(settings.for_builder()?.progress(move |_| match interrupt.is_raised() {
-        true => ControlFlow::Break(()),
-        false => ControlFlow::Continue(()),
+    let meter = meter.clone();
+    Ok(settings.for_builder()?.progress(move |progress| {
+        meter.set(progress.pass, progress.done, progress.total);
+        match interrupt.is_raised() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
     }))
 }
 
@@ -155,6 +172,7 @@ fn read(
     reader: &mut Reader<'_>,
     source: &Source,
     interrupt: &Interrupt,
+    meter: &Meter,
     mut push: impl FnMut(
         &[Value],
         &[Color<'_>],
@@ -166,8 +184,11 @@ fn read(
     let mut sink =
         |axes: &[Value], categories: &[Color<'_>], color: &[Color<'_>], text: Option<&[u8]>| {
             let is_due = rows.replace(rows.get() + 1).is_multiple_of(ROWS_A_LOOK) || text.is_some();
-            if is_due && interrupt.is_raised() {
-                return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
+            if is_due {
+                meter.set("rows read", rows.get(), 0);
+                if interrupt.is_raised() {
+                    return Err(Box::<dyn std::error::Error + Send + Sync>::from("interrupted"));
+                }
             }
             Ok(push(axes, categories, color, text)?)
         };

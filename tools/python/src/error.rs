@@ -44,6 +44,9 @@ const FLAGS: &[(&str, &str)] = &[
     ("--text", "text"),
 ];
 
+/// The names of parameters that Python reserves.
+const PYTHONS_OWN: [&str; 2] = ["not", "return"];
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// An exception that `?` makes from any error. It can be made without the GIL.
@@ -124,7 +127,8 @@ pub fn with_keywords(message: &str) -> String {
     });
     KINDS.iter().flat_map(Kind::parameters).fold(message, |message, parameter| {
         let value = if parameter.takes == Takes::Switch { "=True" } else { "" };
-        let keyword = format!("{}{value}", parameter.name.replace('-', "_"));
+        let suffix = if PYTHONS_OWN.contains(&parameter.name) { "_" } else { value };
+        let keyword = format!("{}{suffix}", parameter.name.replace('-', "_"));
         replace_flag(&message, &format!("--{}", parameter.name), &keyword)
     })
 }

@@ -6,7 +6,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use colordex::internals;
+use colordex::{Color, internals};
+use colordex_input::read_colors;
 use colordex_request::{Batch, Catalog, Count, Counted, Field, Header, Origin, Question};
 use once_cell::race::OnceBox;
 use pyo3::exceptions::PyTypeError;
@@ -16,10 +17,14 @@ use pyo3::types::{PyByteArray, PyDict};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::listing::Table;
-use crate::query::{Arguments, read_conditions, read_request, with_notes};
+use crate::meter::Meter;
+use crate::query::{Arguments, log, read_conditions, read_request, with_notes};
 use crate::schema::{self, Description};
 use crate::shape::Features;
 use crate::stream::{Batches, Stream};
+
+/// A query may take a microsecond, so threads do not share a counter for each.
+const QUERIES_A_STEP: usize = 8;
 
 #[pyclass(frozen, module = "colordex._native")]
 pub struct Index {
@@ -78,6 +83,27 @@ impl Index {
         Ok(self.catalog()?.is_axis(self.index.column(name)?))
     }
 
+    fn color_parts(&self) -> Result<Vec<&str>> {
+        Ok(self.catalog()?.schema().color_parts.iter().map(|(name, _)| &**name).collect())
+    }
+
+    /// The colors in a file, as for `--among`. Those that are missing are left out.
+    fn read_colors<'py>(&self, py: Python<'py>, path: PathBuf) -> Result<Vec<Bound<'py, PyAny>>> {
+        let catalog = self.catalog()?;
+        let mut notes = Vec::new();
+        let colors = py.detach(|| {
+            let is_color = |text: &str| catalog.is_color(text);
+            read_colors(&path, catalog.schema(), &is_color, &mut |note| notes.push(note.to_owned()))
+        })?;
+        log(py, notes)?;
+        let is_whole = |color: &&Color<'_>| match color {
+            Color::Tuple(parts) => !parts.contains(&Color::Missing),
+            color => **color != Color::Missing,
+        };
+        let whole = colors.iter().filter(is_whole);
+        Ok(whole.map(|color| schema::label(py, color)).collect::<PyResult<_>>()?)
+    }
+
     /// The conditions among the columns of a data frame of queries.
     fn header(&self, py: Python<'_>, names: Vec<String>) -> Result<Vec<Meaning>> {
         let catalog = self.catalog()?;
@@ -120,18 +146,26 @@ impl Index {
     /// The counts of `len` queries, as the bytes of 64-bit integers.
     fn many<'py>(
         &self,
-        py: Python<'py>,
         conditions: Arguments<'py>,
         len: usize,
         of_points: bool,
         up_to: Option<u64>,
         threads: Option<usize>,
+        meter: &Bound<'py, Meter>,
     ) -> Result<Bound<'py, PyByteArray>> {
+        let py = meter.py();
+        let meter = meter.get();
+        meter.set("of the queries", 0, len as u64);
         let catalog = self.catalog()?;
         let conditions = read_conditions(&conditions)?;
         with_notes(py, |notes| {
             let batch = Batch::new(conditions, catalog, notes)?;
-            let select = |at| batch.filter(at, catalog, notes)?.select(catalog);
+            let select = |at: usize| {
+                if at % QUERIES_A_STEP == QUERIES_A_STEP - 1 {
+                    meter.advance(QUERIES_A_STEP as u64);
+                }
+                batch.filter(at, catalog, notes)?.select(catalog)
+            };
             interruptible(py, |should_stop| {
                 let counts = exact(of_points, up_to).run_all(len, threads, should_stop, select);
                 counts.map_err(|(at, error)| error.about(format_args!("rectangle {at}")))

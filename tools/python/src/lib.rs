@@ -9,6 +9,7 @@ mod error;
 mod index;
 mod interrupt;
 mod listing;
+mod meter;
 mod query;
 mod schema;
 mod settings;
@@ -24,6 +25,7 @@ mod _native {
         build::{Staging, add, build},
         error::BadIndexError,
         index::{Index, shard_files},
+        meter::Meter,
         query::conditions,
         shape::Features,
         stream::{Batches, Stream},

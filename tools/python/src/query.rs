@@ -1,6 +1,7 @@
 //! Python's values as a request's. `_conditions.py` has brought them into a few plain forms.
 
 use std::convert::Infallible;
+use std::iter;
 use std::path::PathBuf;
 
 use arrow_array::{Array, RecordBatch, RecordBatchIterator};
@@ -21,7 +22,7 @@ use crate::stream;
 /// Parameters by their names.
 pub type Arguments<'py> = Vec<(String, Bound<'py, PyAny>)>;
 
-/// The dataclasses of `_conditions.py`, told apart by their fields.
+/// The dataclasses of `_arguments.py`, told apart by their fields.
 #[derive(FromPyObject)]
 enum Wrapped<'py> {
     Each { each: Bound<'py, PyAny> },
@@ -29,6 +30,7 @@ enum Wrapped<'py> {
     Labels { labels: Bound<'py, PyAny> },
     Label { label: Bound<'py, PyAny> },
     Polygon { polygon: PathBuf },
+    Colors { parts: Vec<Bound<'py, PyAny>>, is_each: bool },
 }
 
 /// The name of each condition, and of the sort of value that it takes.
@@ -72,11 +74,16 @@ pub fn read_request(kind: &str, arguments: &Arguments<'_>) -> Result<Request> {
 pub fn with_notes<T>(py: Python<'_>, work: impl FnOnce(&Notes) -> Result<T>) -> Result<T> {
     let notes = Notes::new();
     let outcome = work(&notes)?;
-    for note in notes.take() {
+    log(py, notes.take())?;
+    Ok(outcome)
+}
+
+pub fn log(py: Python<'_>, notes: Vec<String>) -> Result<()> {
+    for note in notes {
         let logger = py.import("logging")?.call_method1("getLogger", ("colordex",))?;
         logger.call_method1("warning", (with_keywords(&note),))?;
     }
-    Ok(outcome)
+    Ok(())
 }
 
 fn datum(value: &Bound<'_, PyAny>) -> Result<Datum> {
@@ -110,6 +117,12 @@ fn datum(value: &Bound<'_, PyAny>) -> Result<Datum> {
             Wrapped::Bounds { bounds } => Datum::Each(read_bounds(stream::import(&bounds)?)?),
             Wrapped::Labels { labels } => Datum::Each(read_labels(stream::import(&labels)?)?),
             Wrapped::Label { label } => read_labels(stream::import(&label)?)?.swap_remove(0),
+            // In a list a missing color matches nothing, where alone it would be no condition.
+            Wrapped::Colors { parts, is_each: true } => {
+                let colors = read_colors(&parts)?.into_iter();
+                Datum::Each(colors.map(|color| Datum::List(vec![color])).collect())
+            }
+            Wrapped::Colors { parts, .. } => Datum::List(read_colors(&parts)?),
             Wrapped::Polygon { polygon } => {
                 Datum::Boundary(value.py().detach(|| read_boundary(&polygon))?)
             }
@@ -142,6 +155,18 @@ fn read_labels(batch: RecordBatch) -> Result<Vec<Datum>> {
         Color::Bytes(bytes) => Datum::Bytes(bytes.to_vec()),
         _ => Datum::Null,
     })
+}
+
+/// The colors whose parts are the first columns of these record batches.
+fn read_colors(parts: &[Bound<'_, PyAny>]) -> Result<Vec<Datum>> {
+    let columns = parts.iter().map(|part| Ok(read_labels(stream::import(part)?)?.into_iter()));
+    let mut columns = columns.collect::<Result<Vec<_>>>()?;
+    let next = || match &mut columns[..] {
+        [] => None,
+        [only] => only.next(),
+        parts => parts.iter_mut().map(Iterator::next).collect::<Option<_>>().map(Datum::Tuple),
+    };
+    Ok(iter::from_fn(next).collect())
 }
 
 fn typed(text: &str, kind: &DataType) -> Option<Datum> {

@@ -60,7 +60,7 @@ fn describe<'py, T>(
     Ok((name.clone(), kind.to_string(), *missing, ends.map(convert).collect::<PyResult<_>>()?))
 }
 
-fn label<'py>(py: Python<'py>, color: &Color<'_>) -> PyResult<Bound<'py, PyAny>> {
+pub fn label<'py>(py: Python<'py>, color: &Color<'_>) -> PyResult<Bound<'py, PyAny>> {
     match color {
         Color::Int(int) => int.into_bound_py_any(py),
         Color::Bytes(bytes) => Ok(PyBytes::new(py, bytes).into_any()),

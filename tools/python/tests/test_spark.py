@@ -275,3 +275,24 @@ def test_parquet_in_the_legacy_calendar(spark, tmp_path, path, zone, storage):
         colordex.build(tmp_path / "rows", path, x=x, color="id")
         found = colordex.open(path).points().sort_by("id")[x].cast(pa.date32())
         assert [day.isoformat() for day in found.to_pylist()] == days
+
+
+def test_conditions_on_colors_add_up_over_shards(spark, rows, frame, path):
+    colordex.build(frame, path, x="x", y="y", color="user", shards=3)
+    index = colordex.open(path)
+    ranges = [(0, 300), (200, 900)]
+    rects = spark.createDataFrame([(*it, None, None) for it in ranges], SIDES)
+    listed = rows.where("x < 100").select("user")
+    # Each list is as long as the table of queries, and still holds for all of them.
+    conditions = {
+        "not_": {"y": [(0, 50), (900, 950)], "user": ["ü1", "ü2"]},
+        "present": ["y", "user"],
+        "at_least": 2,
+        "also": [{"y": [0, 500]}, {"among": listed}],
+        "never": {"missing": "x", "at_least": 4},
+    }
+    alone = conditions | {"also": [{"y": [0, 500]}, {"among": listed.toArrow()}]}
+    answers = colordex.spark.distinct(rects, path, **conditions).collect()
+    found = {(row.x_min, row.x_max): row.distinct for row in answers}
+    assert found == {it: index.distinct(x=it, **alone) for it in ranges}
+    assert all(found.values())

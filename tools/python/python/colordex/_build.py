@@ -8,9 +8,10 @@ from dataclasses import InitVar, dataclass
 from pathlib import Path
 from typing import Any
 
-from . import _native, _sources
+from . import _native, _progress, _sources
+from ._arguments import Arguments
 from ._bounds import is_array
-from ._conditions import Arguments, Where, of_one
+from ._conditions import Where, of_one
 from ._settings import Layout, Names, RollUps, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
@@ -86,6 +87,7 @@ def build(
     sheet: str | None = None,
     header: bool = True,
     skip_rows: int = 0,
+    progress: bool | None = None,
     _scales: Sequence[int] = (),
 ) -> Summary:
     """Index the columns `x`, `y` and `color` of `source`, within `memory`.
@@ -100,6 +102,9 @@ def build(
     `text` names a column to search with `contains`. `x` is then optional, and `"@offset"` is the
     position in the text. A text that is too large for `memory` becomes a folder of shards.
     `fold_case` makes the search caseless, and `normalize` makes canonically equivalent text match.
+
+    On a terminal or in a notebook, long work shows how far it has come. `progress` turns that on
+    or off.
 
     Whatever is at `path` stays as it is until the build has succeeded.
     """
@@ -121,7 +126,9 @@ def build(
     if text is not None:
         names = [name for name in names if name != "@offset"] + [text]
     rows = _rows(source, names)
-    return _summary(_native.build(rows, target, columns, settings, _log), target)
+    with _progress.shown(progress, "building") as meter:
+        counts = _native.build(rows, target, columns, settings, (_log, meter))
+    return _summary(counts, target)
 
 
 def add(
@@ -161,6 +168,7 @@ def add(
     sheet: str | None = None,
     header: bool = True,
     skip_rows: int = 0,
+    progress: bool | None = None,
 ) -> Summary:
     """Make a new index from the points of the one at `path` and the rows of `source`, if any.
 
@@ -188,7 +196,9 @@ def add(
         return rows, question and [*question, ("zone", zone)]
 
     renames = {"x": x, "y": y, "rename": list((rename or {}).items())}
-    return _summary(_native.add(Path(path), target, renames, settings, plan, _log), target)
+    with _progress.shown(progress, "adding") as meter:
+        counts = _native.add(Path(path), target, renames, settings, plan, (_log, meter))
+    return _summary(counts, target)
 
 
 def _summary(counts: list[int], path: Path) -> Summary:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from . import _native
-from ._conditions import Arguments, of_many, of_one
-from ._schema import Column, Schema, read
-from ._settings import StrPath, as_list, check_counts
+from . import _native, _progress
+from ._arguments import Arguments
+from ._batches import of_many
+from ._conditions import Group, One, of_one
+from ._opened import Opened
+from ._options import By, Step, Window, cuts, plain, window_text
+from ._settings import StrPath, check_counts
 from ._shapes import Polygon, as_text, properties
 from ._tables import reader, table
 
@@ -23,11 +24,8 @@ if TYPE_CHECKING:
 
     from ._conditions import Conditions
 
-Step: TypeAlias = int | Literal["hour", "day", "week", "month", "year"]
-By: TypeAlias = str | Sequence[str] | Mapping[str, Step | None]
 
-
-class Index:
+class Index(Opened):
     """An open index. Any number of threads may query it at once. It pickles as its path.
 
     A query takes a range `(low, high)` for `x` and for `y`, both ends included. None leaves a side
@@ -37,6 +35,13 @@ class Index:
     `where` takes any axis or category by its name, with a range, a value, or a list of those, of
     which a point must meet one. `zone` is that of dates, and of times that have none.
 
+    `not_` is like `where`, and leaves those points out. `missing` and `present` take the names of
+    columns. `color` is a color or a list of them, and `among` a list, an array, a table or a file.
+
+    `also` and `never` take a group, which is a dict of these keywords, or a list of groups. A point
+    stays if its color has a point in every group of `also`, and in none of `never`. `at_least` asks
+    for so many points of the color: within its group, or else among the chosen points.
+
     `polygon` is anything with `__geo_interface__`, or WKT, GeoJSON or the path of a file with
     either. `near=(longitude, latitude)` goes with a `radius` in meters, or such as `"15km"`. With
     `globe`, a polygon is in degrees, and its edges take the short way round.
@@ -45,76 +50,6 @@ class Index:
 
     Where a question is probably not what was meant, a note goes to the logger `colordex`.
     """
-
-    def __init__(self, path: StrPath) -> None:
-        self.path: Path = Path(path).absolute()
-        self._native = self._open()
-
-    def _open(self) -> _native.Index:
-        return _native.Index(self.path, is_shard=False)
-
-    @cached_property
-    def _schema(self) -> Schema:
-        return read(self._native.describe())
-
-    @property
-    def layout(self) -> str:
-        """The name of the layout, or `line` for that of one axis."""
-        return self._schema.layout
-
-    @property
-    def axes(self) -> tuple[Column, ...]:
-        """The axes, x and y first."""
-        return self._schema.axes
-
-    @property
-    def categories(self) -> tuple[Column, ...]:
-        """The columns that are matched by equality."""
-        return self._schema.categories
-
-    @property
-    def x(self) -> Column:
-        """The first axis."""
-        if not self.axes:
-            raise AttributeError("this index of text has no axis")
-        return self.axes[0]
-
-    @property
-    def y(self) -> Column | None:
-        """The second axis, if there is one."""
-        return self.axes[1] if len(self.axes) > 1 else None
-
-    @property
-    def color(self) -> Column:
-        """What is counted. Its type is `tuple` if it has several parts."""
-        return self._schema.color
-
-    @property
-    def color_parts(self) -> tuple[str, ...]:
-        """The names of the columns that the color is made of."""
-        return self._schema.color_parts
-
-    @property
-    def text(self) -> str | None:
-        """The name of the column that `contains` searches, if there is one."""
-        return self._schema.text
-
-    @property
-    def fold_case(self) -> bool:
-        """Whether that search is caseless."""
-        return self._schema.fold_case
-
-    @property
-    def normalize(self) -> bool:
-        """Whether canonically equivalent text matches in that search."""
-        return self._schema.normalize
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.path,)
-
-    def __repr__(self) -> str:
-        points, colors = self._schema.points, self._schema.colors
-        return f"<colordex.Index {str(self.path)!r}: {points} points, {colors} colors>"
 
     def distinct(self, *, up_to: int | None = None, **conditions: Unpack[Conditions]) -> int:
         """The number of different colors among the points asked for, or `up_to` if that is less."""
@@ -136,6 +71,7 @@ class Index:
         *,
         up_to: int | None = None,
         threads: int | None = None,
+        progress: bool | None = None,
         **conditions: Unpack[Conditions],
     ) -> NDArray[np.int64]:
         """`distinct` for many queries, on every core unless `threads` says otherwise.
@@ -144,19 +80,21 @@ class Index:
         length. A lone bound or value serves every query. A missing one (None, null, NaN, NaT) leaves
         its side or its category open. `polygon` may be a sequence, and `near` and `radius` arrays.
         A sequence for `contains` has a string for each query, and a set allows any of them in all.
+        An array or a table for `color` has one for each query. `at_least` may be an array, and so
+        may the conditions in a group.
         """
         check_counts(0, up_to=up_to)
-        check_counts(1, threads=threads)
-        question, length = of_many(self._native, conditions)
-        return np.frombuffer(self._native.many(question, length, False, up_to, threads), np.int64)
+        return self._many(of_many(self._native, conditions), False, up_to, threads, progress)
 
     def count_many(
-        self, *, threads: int | None = None, **conditions: Unpack[Conditions]
+        self,
+        *,
+        threads: int | None = None,
+        progress: bool | None = None,
+        **conditions: Unpack[Conditions],
     ) -> NDArray[np.int64]:
         """`count` for many queries, which are given as for `distinct_many`."""
-        check_counts(1, threads=threads)
-        question, length = of_many(self._native, conditions)
-        return np.frombuffer(self._native.many(question, length, True, None, threads), np.int64)
+        return self._many(of_many(self._native, conditions), True, None, threads, progress)
 
     def regions(
         self,
@@ -164,6 +102,7 @@ class Index:
         *,
         counts: bool = False,
         threads: int | None = None,
+        progress: bool | None = None,
         **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """A row for each feature of a collection: its properties, and its `distinct` colors.
@@ -177,7 +116,8 @@ class Index:
         for name, of_points in [("distinct", False), ("count", True)][: 1 + counts]:
             while name in columns:
                 name += "_"
-            answers = self._native.regions(question, native, of_points, threads)
+            with _progress.shown(progress, "counting in the regions"):
+                answers = self._native.regions(question, native, of_points, threads)
             columns[name] = pa.array(np.frombuffer(answers, np.int64))
         return pa.table(columns)
 
@@ -234,38 +174,103 @@ class Index:
         y_bins: Step | None = None,
         *,
         by: By | None = None,
+        week_start: str | None = None,
+        counts: bool = False,
+        rolling: int | None = None,
+        cumulative: bool = False,
+        lifecycle: bool = False,
         **conditions: Unpack[Conditions],
     ) -> pa.Table:
         """The distinct count in each bucket of x, of x and y, or of the one or two columns `by`.
 
         `by` is a name, a list of names, or a dict from names to steps. An axis is cut into a number
         of equal buckets, 20 by default, or by a unit of the calendar in `zone`. A category has a
-        bucket for each value, and no step.
+        bucket for each value, and no step. A list of two steps cuts one axis twice, as in
+        `by={"time": ["weekday", "hour-of-day"]}`.
+
+        `counts` adds the points. Along the first column, `rolling` counts each bucket together with
+        those before it, so many in all, and `cumulative` with all before it in the range.
+        `lifecycle` gives the `new`, `returning`, `resurrected` and `dormant` colors.
         """
-        arguments = self._arguments(conditions, {"x-bins": x_bins, "y-bins": y_bins})
-        if by is not None:
-            steps = by.items() if isinstance(by, Mapping) else [(it, None) for it in as_list(by)]
-            arguments += [("by", {name: _plain(step)}) for name, step in steps] or [("by", {})]
-        return table(self._native.table("bins", arguments))
+        options = {"x-bins": x_bins, "y-bins": y_bins, "week-start": week_start, "rolling": rolling}
+        switches = {"counts": counts, "cumulative": cumulative, "lifecycle": lifecycle}
+        arguments = self._arguments(conditions, options) + cuts(by)
+        arguments += [(name, bool(is_on)) for name, is_on in switches.items()]
+        rows = table(self._native.table("bins", arguments))
+        first, second, *others = rows.column_names
+        # Two cycles of one axis have one name, which data frames refuse.
+        is_twice = first == second and bool(others)
+        return rows.rename_columns([first, f"{second}_", *others]) if is_twice else rows
+
+    def retention(
+        self,
+        by: By,
+        *,
+        week_start: str | None = None,
+        return_: Group | None = None,
+        recurring: bool = False,
+        periods: int | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> pa.Table:
+        """For each cohort and each `period` from 0, the `distinct` colors that have come back.
+
+        `by` is an axis with its step, such as `{"time": "week"}`. A cohort is the colors that are
+        new in a bucket, or with `recurring` all that are in it. A return is a point in the group
+        `return_`, or else one that meets the same conditions. `periods` is the last period.
+        """
+        options = {"week-start": week_start, "recurring": bool(recurring), "periods": periods}
+        arguments = self._arguments(conditions, options) + cuts(by)
+        if return_ is not None:
+            arguments.append(("return", One(self._native).group("return_", return_)))
+        return table(self._native.table("retention", arguments))
+
+    def funnel(
+        self,
+        along: str,
+        step: Sequence[Group],
+        *,
+        window: Window | None = None,
+        strict: bool = False,
+        **conditions: Unpack[Conditions],
+    ) -> pa.Table:
+        """For each `step` from 1, the `distinct` colors that have taken it and all before it.
+
+        `step` is a list of groups, and the other conditions hold for each. The steps are in the
+        order of the axis `along`, and with `strict` no two are at one time. All lie within `window`
+        of the first: a timedelta or text such as `"7d"`, or a number on an axis of numbers.
+        """
+        arguments = self._arguments(conditions, {"along": along, "strict": bool(strict)})
+        arguments.append(("window", window_text(window)))
+        arguments.append(("step", One(self._native).group("step", step)))
+        return table(self._native.table("funnel", arguments))
 
     def explain(self, **conditions: Unpack[Conditions]) -> dict[str, int | str]:
         """The distinct count, with the plan and the work that found it."""
         return self._native.explain(of_one(self._native, conditions))
 
-    def verify(self) -> None:
+    def verify(self, *, progress: bool | None = None) -> None:
         """Read the whole index, and raise `BadIndexError` if any of it is damaged."""
-        self._native.verify()
+        with _progress.shown(progress, "verifying"):
+            self._native.verify()
+
+    def _many(
+        self,
+        batch: tuple[Arguments, int],
+        of_points: bool,
+        up_to: int | None,
+        threads: int | None,
+        progress: bool | None,
+    ) -> NDArray[np.int64]:
+        check_counts(1, threads=threads)
+        with _progress.shown(progress, "counting") as meter:
+            counts = self._native.many(*batch, of_points, up_to, threads, meter)
+        return np.frombuffer(counts, np.int64)
 
     def _arguments(self, conditions: Mapping[str, Any], options: Mapping[str, object]) -> Arguments:
         return [
             *of_one(self._native, conditions),
-            *((name, _plain(it)) for name, it in options.items()),
+            *((name, plain(it)) for name, it in options.items()),
         ]
-
-
-def _plain(option: object) -> object:
-    """A number of any library goes on as its digits."""
-    return option if option is None or isinstance(option, bool) else str(option)
 
 
 def open(path: StrPath) -> Index:

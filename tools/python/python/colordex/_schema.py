@@ -1,6 +1,7 @@
 """The columns of an index."""
 
 import datetime as dt
+import reprlib
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass
 from decimal import Decimal
@@ -45,6 +46,30 @@ class Schema:
     text: str | None
     fold_case: bool
     normalize: bool
+
+    def column_lines(self) -> list[str]:
+        """A line for each column, in which names and text are quoted."""
+        roles = [("axis", it) for it in self.axes] + [("category", it) for it in self.categories]
+        rows = [_cells(role, column) for role, column in [*roles, ("color", self.color)]]
+        if self.text is not None:
+            rows.append(["text", repr(self.text), "caseless" if self.fold_case else "", ""])
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _cells(role: str, column: Column) -> list[str]:
+    facts = []
+    if column.least is not None:
+        facts.append(f"{_brief(column.least)} to {_brief(column.greatest)}")
+    if column.missing:
+        facts.append(f"{column.missing:,} missing")
+    return [role, repr(column.name), column.type, ", ".join(facts)]
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, dt.datetime):
+        return value.isoformat().replace("+00:00", "Z")
+    return reprlib.repr(value) if isinstance(value, str | bytes | tuple) else str(value)
 
 
 def read(description: dict[str, Any]) -> Schema:

@@ -100,8 +100,8 @@ def distinct(
 
     The conditions are the columns `NAME_min` and `NAME_max` for an axis, also as `x_min`, `x_max`,
     `y_min` and `y_max`, `NAME` for a category, and `contains` for text. A null is open. The keywords
-    are those of `Index.distinct`, and hold for every row; `zone` is by default the session's. Rows
-    come back in no set order.
+    are those of `Index.distinct`, and hold for every row; `zone` is by default the session's.
+    `among` may be a DataFrame, which is collected. Rows come back in no set order.
     """
     return _queries.answer(rectangles, _local(path), name, False, conditions)
 

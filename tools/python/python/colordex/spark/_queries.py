@@ -8,7 +8,8 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, functions, types
 
 from .. import _native
-from .._conditions import Where, as_choices
+from .._batches import of_many
+from .._conditions import Where, as_choices, of_one
 from .._index import Index
 from ._columns import as_in_where, check_collation, named, session_zone
 
@@ -51,14 +52,17 @@ def answer(
     for condition in conditions:
         check_collation(condition.column, kinds[condition.column])
     follows_session = common.get("zone") is None
-    if follows_session and _needs_zone(index, conditions, kinds, common.get("where")):
+    if follows_session and _needs_zone(index, conditions, kinds, common):
         common = common | {"zone": session_zone(queries)}
     if common.get("contains") is not None and any(it.keyword == "contains" for it in conditions):
         raise ValueError("the queries have strings of their own to look for; leave out contains=")
     if common.get("x") is not None or common.get("y") is not None:
         raise TypeError("give x and y in the queries' columns, or by their names in where")
+    where = common.get("where")
+    # What never varies is converted once, so that no list in it is taken for one value a query.
+    fixed = of_one(index._native, {it: _collected(common[it]) for it in common if it != "where"})
     # A wrong condition or zone fails here, and not in a job.
-    index.distinct(**common, up_to=0)
+    index._native.count(fixed + of_one(index._native, {"where": where}), False, 0)
 
     def task(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         opened: dict[int, Index] = {}
@@ -68,9 +72,10 @@ def answer(
                 if number not in opened:
                     opened[number] = kind(files[number])
                 rows = batch.filter(numbers == number)
-                ask = opened[number].count_many if of_points else opened[number].distinct_many
-                keywords = _keywords(conditions, rows.columns[-len(conditions) :], common)
-                answers = ask(**keywords, threads=1)
+                shard = opened[number]
+                keywords = _keywords(conditions, rows.columns[-len(conditions) :], where)
+                own, length = of_many(shard._native, keywords)
+                answers = shard._many((fixed + own, length), of_points, None, 1, False)
                 yield rows.select(keys).append_column("part", pa.array(answers))
 
     # Queries are told apart by their conditions: a made-up row number may change under a retry.
@@ -94,6 +99,15 @@ def answer(
     return queries.join(sums, same, "left").drop(*keys)
 
 
+def _collected(condition: Any) -> Any:
+    """With each of Spark's tables of colors as one of Arrow's, also within groups."""
+    if isinstance(condition, DataFrame):
+        return condition.toArrow()
+    if isinstance(condition, dict):
+        return {name: _collected(it) for name, it in condition.items()}
+    return list(map(_collected, condition)) if isinstance(condition, list) else condition
+
+
 def _conditions(index: Index, columns: list[str]) -> list[Condition]:
     """The columns that say something of the index."""
     by_letter = {letter: axis.type for letter, axis in zip("xy", index.axes, strict=False)}
@@ -111,30 +125,27 @@ def _conditions(index: Index, columns: list[str]) -> list[Condition]:
 
 
 def _needs_zone(
-    index: Index, conditions: list[Condition], kinds: dict[str, types.DataType], where: Where
+    index: Index,
+    conditions: list[Condition],
+    kinds: dict[str, types.DataType],
+    common: dict[str, Any],
 ) -> bool:
     """Whether a bound may be read in a zone that Spark's own casts have not applied."""
-    if where and any(axis.type in ("date", "timestamp") for axis in index.axes):
+    may_have_times = any(common.get(it) for it in ("where", "not_", "also", "never"))
+    if may_have_times and any(axis.type in ("date", "timestamp") for axis in index.axes):
         return True
     pairs = {(it.type, kinds[it.column].typeName()) for it in conditions}
     return bool(pairs & {("timestamp", "date"), ("timestamp", "string"), ("date", "timestamp")})
 
 
-def _keywords(
-    conditions: list[Condition], cells: list[pa.Array], common: dict[str, Any]
-) -> dict[str, Any]:
+def _keywords(conditions: list[Condition], cells: list[pa.Array], where: Where) -> dict[str, Any]:
     """The keywords of a batch. In them a set is "any of these", where a list may be one for each."""
     own: dict[tuple[str, str | None], Any] = {}
     for (_, keyword, name, end, _), array in zip(conditions, cells, strict=True):
         low, high = own.get((keyword, name), (None, None))
         own[keyword, name] = array if end is None else (low, array) if end else (array, high)
-    keywords = dict(common)
-    if isinstance(keywords.get("contains"), list | tuple):
-        keywords["contains"] = set(keywords["contains"])
-    given = {
-        name: as_choices(it) for name, it in (common.get("where") or {}).items() if it is not None
-    }
-    keywords["where"] = {name: set(choices) for name, choices in given.items()}
+    given = {name: as_choices(it) for name, it in (where or {}).items() if it is not None}
+    keywords: dict[str, Any] = {"where": {name: set(choices) for name, choices in given.items()}}
     for (keyword, name), value in own.items():
         if name is None:
             keywords[keyword] = value
