@@ -10,7 +10,7 @@ use anyhow::Result;
 use colordex::internals::answer_all;
 use colordex_request::Count;
 
-use crate::conditions;
+use crate::conditions::Reader;
 use crate::ffi::{Call, Context, Scalar};
 use crate::statement::{CallSite, Run, Statements};
 
@@ -52,10 +52,12 @@ impl Scalar for Counter {
         let answer = |at: usize| {
             let Call { path: Some(path), conditions } = &calls[at] else { return Ok(UNKNOWN) };
             let catalog = &catalogs[path.as_str()];
-            let Some(filter) = conditions::filter(conditions.as_ref(), catalog, &statement.notes)?
-            else {
+            let mut reader = Reader::new(catalog);
+            let conditions = reader.conditions(conditions.as_ref())?;
+            if reader.is_unknown {
                 return Ok(UNKNOWN);
-            };
+            }
+            let filter = conditions.resolve(catalog, &statement.notes)?;
             anyhow::Ok(self.count.run(&filter.select(catalog)?)?.low)
         };
         let counts = answer_all(calls.len(), Some(threads.div_ceil(busy.calls)), || false, answer);

@@ -1,40 +1,36 @@
 //! A DuckDB extension that asks colordex indexes from SQL.
 //!
 //! All `unsafe` is in `ffi`, which turns DuckDB's C interface into two traits: one for the
-//! `counts`, and one for the `listings`. Both read their `conditions` from a struct, and get their
-//! indexes from the `statement`.
+//! `counts`, and one for the `listings` and the `descriptions`. The `functions` that ask a query
+//! read their `conditions` from a struct, and get their indexes from the `statement`.
 
 mod conditions;
 mod counts;
+mod descriptions;
 mod ffi;
+mod functions;
 mod listings;
 mod statement;
 mod types;
 
 use std::sync::Arc;
 
-use anyhow::Context;
-use colordex_request::{Count, Kind};
-
 use counts::Counter;
+use descriptions::Description;
 use ffi::Connection;
-use listings::{Lister, NANOSECONDS};
+use functions::{COUNTS, LISTINGS};
+use listings::Lister;
 use statement::Statements;
-use types::SqlType::{BigInt, Boolean};
 
 fn register(connection: &Connection) -> anyhow::Result<()> {
     let statements = Arc::new(Statements::default());
-    for (name, count) in
-        [(c"colordex_distinct", Count::DISTINCT), (c"colordex_count", Count::POINTS)]
-    {
+    for (name, count) in COUNTS {
         connection.add_scalar(name, Counter { statements: statements.clone(), count })?;
     }
-    for (name, kind, options) in [
-        (c"colordex_colors", "colors", &[(c"counts", Boolean), (c"top", BigInt)]),
-        (c"colordex_points", "points", &[(NANOSECONDS, Boolean), (c"context", BigInt)]),
-    ] {
-        let kind = Kind::named(kind).context("no such query")?;
+    for (name, options) in LISTINGS {
+        let kind = functions::kind(name)?;
         connection.add_table(name, Lister { statements: statements.clone(), kind, options })?;
     }
-    Ok(())
+    connection.add_table(c"colordex_schema", Description::Schema(statements))?;
+    connection.add_table(c"colordex_help", Description::Help)
 }

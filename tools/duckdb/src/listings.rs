@@ -2,38 +2,38 @@
 //!
 //! A listing borrows its index, so it runs on a thread of its own, a few pages ahead of DuckDB.
 
-use std::ffi::CStr;
+use std::convert::identity;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use colordex::Threads;
-use colordex_request::{Catalog, Datum, Filter, Kind, Listing, Notes, Page, Question, Request};
+use colordex::{Threads, Type, Value};
+use colordex_request::{
+    Catalog, Column, Conditions, Datum, Filter, Gives, Kind, Listing, Notes, Page, Question,
+    Request, Takes,
+};
 
-use crate::conditions;
+use crate::conditions::{Reader, choices};
 use crate::ffi::{Call, Context, Table};
+use crate::functions::{NANOSECONDS, Named};
 use crate::statement::{Busy, Statements};
 use crate::types::SqlType;
 
 const PAGES_AHEAD: usize = 2;
 
-/// The one option that is SQL's own: it chooses the type of timestamps.
-pub const NANOSECONDS: &CStr = c"nanoseconds";
-
 pub struct Lister {
     pub statements: Arc<Statements>,
     pub kind: &'static Kind,
-    /// Those of the kind's options that SQL has no words of its own for.
-    pub options: &'static [(&'static CStr, SqlType)],
+    pub options: &'static [Named],
 }
 
 pub struct Plan {
     context: Context,
     path: String,
     conditions: Option<Datum>,
-    /// The options alone.
-    request: Request,
+    kind: &'static Kind,
+    options: Vec<(&'static str, Datum)>,
     wants_nanoseconds: bool,
     columns: Vec<(String, SqlType)>,
 }
@@ -48,7 +48,11 @@ impl Table for Lister {
     type Plan = Plan;
     type Stream = Stream;
 
-    fn options(&self) -> &'static [(&'static CStr, SqlType)] {
+    fn arguments(&self) -> usize {
+        2
+    }
+
+    fn options(&self) -> &'static [Named] {
         self.options
     }
 
@@ -56,26 +60,31 @@ impl Table for Lister {
         &self,
         context: Context,
         Call { path, conditions }: Call,
-        options: Vec<Datum>,
+        values: Vec<Option<Datum>>,
     ) -> Result<Plan> {
         let path = path.context("the path of the index is NULL")?;
-        let request = Request::new(self.kind);
         let mut plan = Plan {
             context,
             path,
             conditions,
-            request,
+            kind: self.kind,
+            options: Vec::new(),
             wants_nanoseconds: false,
             columns: Vec::new(),
         };
-        for (&(name, _), value) in self.options.iter().zip(options) {
-            match name == NANOSECONDS {
-                true => plan.wants_nanoseconds = matches!(value, Datum::Bool(true)),
-                false => plan.request.add(name.to_str()?, value)?,
+        for (&option, value) in self.options.iter().zip(values) {
+            match value {
+                Some(value) if option == NANOSECONDS => {
+                    plan.wants_nanoseconds = matches!(value, Datum::Bool(true));
+                }
+                Some(value) => plan.options.push((option.0.to_str()?, value)),
+                None => {}
             }
         }
         let catalog = self.statements.join(&plan.context).index(&plan.context, &plan.path)?;
-        (_, plan.columns) = plan.read(&catalog)?;
+        // The conditions have no say in the columns.
+        let (listing, _) = plan.resolve(None, &catalog, &Notes::ignored())?;
+        plan.columns = plan.columns_of(&listing, &catalog)?;
         Ok(plan)
     }
 
@@ -87,17 +96,20 @@ impl Table for Lister {
         let statement = self.statements.join(&plan.context);
         let busy = statement.enter();
         let catalog = statement.index(&plan.context, &plan.path)?;
-        let (listing, columns) = plan.read(&catalog)?;
+        let (listing, filter) =
+            plan.resolve(plan.conditions.as_ref(), &catalog, &statement.notes)?;
         ensure!(
-            columns == plan.columns,
+            plan.columns_of(&listing, &catalog)? == plan.columns,
             "the index now has other columns; prepare the statement again"
         );
-        let filter = conditions::filter(plan.conditions.as_ref(), &catalog, &statement.notes)?;
         statement.say_notes();
         let (outbox, pages) = mpsc::sync_channel(PAGES_AHEAD);
         let threads = Threads::up_to(plan.context.threads());
+        let has_buckets = self.kind.gives == Gives::Chart;
+        let make = if has_buckets && !plan.wants_nanoseconds { to_microseconds } else { identity };
         let list = move || {
-            let sent = filter.map_or(Ok(()), |it| send(&listing, it, &catalog, most_rows, &outbox));
+            let sent =
+                filter.map_or(Ok(()), |it| send(&listing, it, &catalog, make, most_rows, &outbox));
             // DuckDB may have had enough, and left.
             let _ = outbox.send(sent.map(|()| Page(Vec::new())));
         };
@@ -112,34 +124,90 @@ impl Table for Lister {
 }
 
 impl Plan {
-    /// What to list from this index, and its columns. SQL's names must differ by more than case.
-    fn read(&self, catalog: &Catalog<'_>) -> Result<(Listing, Vec<(String, SqlType)>)> {
-        let (Question::Listing(listing), _) = self.request.resolve(catalog, &Notes::ignored())?
-        else {
+    /// What to list from this index, and of which points. There are none if a condition is unknown.
+    fn resolve(
+        &self,
+        conditions: Option<&Datum>,
+        catalog: &Catalog<'_>,
+        notes: &Notes,
+    ) -> Result<(Listing, Option<Filter>)> {
+        let mut reader = Reader::new(catalog);
+        let mut request = Request::new(self.kind);
+        request.conditions = reader.conditions(conditions)?;
+        for (name, value) in &self.options {
+            match self.kind.parameter(name).map(|it| it.takes) {
+                Some(Takes::Group) => {
+                    request.add(name, reader.groups(value, &[]).context(*name)?)?
+                }
+                Some(Takes::Columns) => {
+                    for cut in choices(value) {
+                        request.add(name, cut.clone())?;
+                    }
+                }
+                _ => request.add(name, value.clone())?,
+            }
+        }
+        let quiet = Notes::ignored();
+        if reader.is_unknown {
+            request.conditions = Conditions::default();
+        }
+        let notes = if reader.is_unknown { &quiet } else { notes };
+        let (Question::Listing(listing), filter) = request.resolve(catalog, notes)? else {
             bail!("this query gives no rows");
         };
+        Ok((listing, (!reader.is_unknown).then_some(filter)))
+    }
+
+    /// SQL's names must differ by more than case.
+    fn columns_of(
+        &self,
+        listing: &Listing,
+        catalog: &Catalog<'_>,
+    ) -> Result<Vec<(String, SqlType)>> {
         let mut columns: Vec<(String, SqlType)> = Vec::new();
         for heading in listing.headings(catalog)? {
-            let kind = SqlType::of(&heading, self.wants_nanoseconds);
+            let is_of_buckets = self.kind.gives == Gives::Chart && heading.kind == Type::Timestamp;
+            let kind = match is_of_buckets && !self.wants_nanoseconds {
+                true => SqlType::TimestampTz,
+                false => SqlType::of(&heading, self.wants_nanoseconds),
+            };
             let mut name = heading.name;
             while name.is_empty() || columns.iter().any(|it| it.0.eq_ignore_ascii_case(&name)) {
                 name.push('_');
             }
             columns.push((name, kind));
         }
-        Ok((listing, columns))
+        Ok(columns)
     }
 }
 
-/// Sends the rows in pages of at most `most_rows`, as long as they are taken.
+/// Narrows each bucket of times to the whole microseconds in it, which a `TIMESTAMPTZ` can hold.
+fn to_microseconds(mut page: Page) -> Page {
+    let ends = page.0.iter_mut().filter_map(|column| match column {
+        Column::Values(values) => Some(values),
+        _ => None,
+    });
+    // The first values of the buckets are rounded up, and their last values down.
+    for (values, lead) in ends.zip([999, 0].into_iter().cycle()) {
+        for value in values {
+            if let Value::Timestamp(nanos) = value {
+                *nanos = nanos.saturating_add(lead).div_euclid(1000).saturating_mul(1000);
+            }
+        }
+    }
+    page
+}
+
+/// Sends what `make` makes of the rows, in pages of at most `most_rows`, as long as they are taken.
 fn send(
     listing: &Listing,
     filter: Filter,
     catalog: &Catalog<'_>,
+    make: fn(Page) -> Page,
     most_rows: usize,
     outbox: &SyncSender<Result<Page>>,
 ) -> Result<()> {
-    for page in listing.pages(catalog, &filter.select(catalog)?, |page| page)? {
+    for page in listing.pages(catalog, &filter.select(catalog)?, make)? {
         for part in page?.into_chunks(most_rows) {
             if outbox.send(Ok(part)).is_err() {
                 return Ok(());

@@ -1,17 +1,12 @@
-"""The extension in DuckDB from PyPI, against DuckDB's own counts. It needs debug builds of both tools."""
+"""Counts and listings of the extension, against DuckDB's own."""
 
 import os
 import random
 import re
-import subprocess
 import tempfile
-import unittest
-from pathlib import Path
 
 import duckdb
-
-ROOT = Path(__file__).resolve().parents[3]
-BUILT = ROOT / "target/debug"
+from database import ROOT, Case
 
 # Each axis type, as SQL for a step i from 0 to 999. Neighbours differ in their last digit.
 AXES = {
@@ -48,46 +43,7 @@ CATEGORIES += [
 ]
 
 
-class Sql(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.path = f"'{self.folder}/i.cdx'"
-        self.db = self.enterContext(duckdb.connect(config={"allow_unsigned_extensions": True}))
-        self.db.execute(f"LOAD '{BUILT}/colordex.duckdb_extension'; SET TimeZone = 'Europe/Paris'")
-
-    def rows(self, sql):
-        return self.db.execute(sql).fetchall()
-
-    def one(self, sql):
-        return self.rows(f"SELECT {sql}")[0][0]
-
-    def build(self, columns, *flags, count=1000, as_csv=False):
-        """Makes the table t of these columns, with a color c, and its index."""
-        color = "CASE WHEN i % 13 > 0 THEN hash(i) % 300 END::BIGINT AS c"
-        self.db.execute(
-            f"CREATE OR REPLACE TABLE t AS SELECT {columns}, {color} FROM range({count}) r(i)"
-        )
-        table = self.folder / ("t.csv" if as_csv else "t.parquet")
-        self.db.execute(f"COPY t TO '{table}'")
-        command = [
-            BUILT / "idxtool",
-            "build",
-            table,
-            "-o",
-            self.folder / "i.cdx",
-            "--color=c",
-            *flags,
-        ]
-        subprocess.run(command, check=True, capture_output=True)
-
-    def assert_same(self, ours, theirs):
-        for one, other in ((ours, theirs), (theirs, ours)):
-            self.assertEqual(self.one(f"count(*) FROM (({one}) EXCEPT ALL ({other}))"), 0, ours)
-
-    def assert_fails(self, sql, words):
-        with self.assertRaisesRegex(duckdb.Error, re.escape(words)):
-            self.rows(sql)
-
+class Sql(Case):
     def test_every_axis_type_counts_as_duckdb_does(self):
         for name, axis in AXES.items():
             with self.subTest(name):
@@ -427,14 +383,7 @@ class Sql(unittest.TestCase):
 
     def test_the_example_in_the_manual(self):
         flags = ["--x=lon", "--y=lat", "--axis=time", "--category=type", "--color=network"]
-        command = [
-            BUILT / "idxtool",
-            "build",
-            ROOT / "data/earthquakes.csv",
-            "-o",
-            self.folder / "i.cdx",
-        ]
-        subprocess.run([*command, *flags], check=True, capture_output=True)
+        self.idxtool(ROOT / "data/earthquakes.csv", *flags)
         example = re.search(
             r"```sql\nLOAD .*?\n(.*?)```", (ROOT / "docs/sql.md").read_text(), re.DOTALL
         )[1]

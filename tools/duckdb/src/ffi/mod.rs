@@ -140,8 +140,19 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>, report: impl FnOnce(*const c_cha
 pub fn with_fields(message: &str) -> String {
     let parameters = colordex_request::KINDS.iter().flat_map(|kind| kind.parameters());
     parameters.fold(message.into(), |message, it| {
-        message.replace(&format!(" --{}", it.name), &format!(" {}", it.name))
+        replace_flag(&message, it.name, &crate::conditions::sql_name(it))
     })
+}
+
+/// Replaces the flag wherever it is a whole word.
+fn replace_flag(message: &str, flag: &str, field: &str) -> String {
+    let word = |word: &str| match word.strip_prefix("--").and_then(|it| it.strip_prefix(flag)) {
+        Some(rest) if !rest.starts_with(|c: char| c == '-' || c.is_alphanumeric()) => {
+            format!("{field}{rest}")
+        }
+        _ => word.to_owned(),
+    };
+    Vec::from_iter(message.split(' ').map(word)).join(" ")
 }
 
 fn check(state: sys::duckdb_state, what: &CStr) -> Result<()> {

@@ -11,6 +11,7 @@ use super::write::Cell;
 use super::{
     Call, Connection, Context, Owned, c_string, check, guarded, hand_over, kept, read, write,
 };
+use crate::functions::Named;
 use crate::types::SqlType;
 
 pub trait Table: Send + Sync + 'static {
@@ -18,10 +19,15 @@ pub trait Table: Send + Sync + 'static {
     type Plan: Send + Sync;
     type Stream: Send + Sync;
 
-    /// The arguments that go by name.
-    fn options(&self) -> &'static [(&'static CStr, SqlType)];
+    /// How many it takes of a path and conditions, in that order.
+    fn arguments(&self) -> usize;
 
-    fn plan(&self, context: Context, call: Call, options: Vec<Datum>) -> Result<Self::Plan>;
+    /// The arguments that go by name.
+    fn options(&self) -> &'static [Named];
+
+    /// An option is `None` if it was left out.
+    fn plan(&self, context: Context, call: Call, options: Vec<Option<Datum>>)
+    -> Result<Self::Plan>;
 
     /// They are the same at every call.
     fn columns(plan: &Self::Plan) -> &[(String, SqlType)];
@@ -40,7 +46,7 @@ impl Connection {
             let function =
                 Owned::new(sys::duckdb_create_table_function(), sys::duckdb_destroy_table_function);
             sys::duckdb_table_function_set_name(function.raw, name.as_ptr());
-            for kind in ARGUMENTS {
+            for &kind in &ARGUMENTS[..table.arguments()] {
                 sys::duckdb_table_function_add_parameter(function.raw, logical(kind).raw);
             }
             for &(name, kind) in table.options() {
@@ -70,11 +76,21 @@ unsafe extern "C" fn plan<T: Table>(info: sys::duckdb_bind_info) {
             let arguments = 0..sys::duckdb_bind_get_parameter_count(info);
             let call =
                 Call::new(arguments.map(|at| take(sys::duckdb_bind_get_parameter(info, at))))?;
-            let options = table
-                .options()
-                .iter()
-                .map(|it| take(sys::duckdb_bind_get_named_parameter(info, it.0.as_ptr())))
-                .collect::<Result<_>>()?;
+            let option = |&(name, _): &Named| {
+                let value = sys::duckdb_bind_get_named_parameter(info, name.as_ptr());
+                let is_interval = !value.is_null()
+                    && sys::duckdb_get_type_id(sys::duckdb_get_value_type(value))
+                        == sys::DUCKDB_TYPE_DUCKDB_TYPE_INTERVAL;
+                let datum = (!value.is_null()).then(|| take(value)).transpose()?;
+                Ok(match datum {
+                    // A duration keeps its unit, where a bound is a plain number of seconds.
+                    Some(Datum::Value(seconds)) if is_interval => {
+                        Some(Datum::Text(format!("{seconds}s")))
+                    }
+                    other => other,
+                })
+            };
+            let options = table.options().iter().map(option).collect::<Result<_>>()?;
             let context =
                 Context::new(|raw| sys::duckdb_table_function_get_client_context(info, raw));
             let plan = table.plan(context, call, options)?;
