@@ -29,7 +29,7 @@ def parse_arguments() -> argparse.Namespace:
         help="go on with the last run: the stages named, or else those that it lacks",
     )
     add("--recompile", action="store_true", help="with --resume: compile the present sources first")
-    add("--football", type=Path, metavar="FILE", help="the data of the stage 'football'")
+    add("--football", type=Path, metavar="FILE", help="the data of the stages 'football'")
     add("--tune", action="store_true", help="let the peers try all their sort orders")
     add("--small", action="store_true", help="a quick test on few points")
     add("--dev", action="store_true", help="use binaries of the dev profile")
@@ -53,10 +53,10 @@ def parse_arguments() -> argparse.Namespace:
         args.football = args.football.resolve()
         if not args.football.is_file():
             parser.error(f"{args.football} is not a file")
-    elif "football" in wanted:
-        parser.error("the stage 'football' needs --football FILE")
+    elif any(name.startswith("football") for name in wanted):
+        parser.error("the stages 'football' need --football FILE")
     else:
-        skipped.append("football")
+        skipped += select(["football"])
     args.chosen = [name for name in names if name not in skipped]
     return args
 
@@ -109,6 +109,8 @@ def main() -> int:
     if args.chosen or "setup" in args.stages:
         size = "small" if args.small else "full"
         work = (args.work or target).resolve() / f"colordex-bench-{size}"
+        if args.recompile and not (work / run.RECORD).exists():
+            run.restore(work, [results.load(name) for name in DEFAULT])
         record = run.resume(work) if args.resume else run.start(work, args.dev)
         if args.recompile:
             record = run.compile_programs(work, record)

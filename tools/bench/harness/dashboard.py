@@ -58,7 +58,7 @@ class Question:
         flags += [f"--by={name}" for name in self.by]
         if self.period:
             start, end = self.period
-            flags.append(f"--x={_date(start)}..{_date(end - 1)}")
+            flags.append(f"--x={date_of(start)}..{date_of(end - 1)}")
         flags += [f"--where={name}={value}" for name, value in self.values.items()]
         return ["bins" if self.has_bins else "distinct", *flags]
 
@@ -67,5 +67,5 @@ def midnight(year: int, month: int, day: int) -> int:
     return int(datetime(year, month, day, tzinfo=UTC).timestamp())
 
 
-def _date(seconds: int) -> str:
+def date_of(seconds: int) -> str:
     return datetime.fromtimestamp(seconds, UTC).date().isoformat()

@@ -9,7 +9,7 @@ from pathlib import Path
 from . import machine
 from .plan import ROOT
 from .process import output
-from .results import Json
+from .results import Json, run_of
 
 # The run's programs are copies, so that compiling something else cannot change it half way.
 PROGRAMS = "bin"
@@ -42,6 +42,13 @@ def compile_programs(work: Path, record: Json) -> Json:
         index.unlink()
     (work / RECORD).write_text(json.dumps(record))
     return record
+
+
+def restore(work: Path, saved: list[Json]) -> None:
+    """Gives `work` the record of the newest run that has saved results, but not its programs."""
+    if runs := [run_of(result["run"]) for result in saved if result]:
+        (work / PROGRAMS).mkdir(parents=True, exist_ok=True)
+        (work / RECORD).write_text(json.dumps(max(runs, key=lambda run: run["date"])))
 
 
 def resume(work: Path) -> Json:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results, run_of
 from ..stages import DEFAULT
-from . import billion, counts, dashboards, features, losses
+from . import billion, cohorts, counts, dashboards, features, losses
 from .markdown import describe, paragraphs, prose
 
 __all__ = ["MixedRunsError", "headline", "write"]
@@ -29,7 +29,9 @@ def write(results: Results, folder: Path) -> Path:
 
 def headline(results: Results) -> str:
     """The figures for the README."""
-    return paragraphs(dashboards.headline(results), counts.headline(results))
+    return paragraphs(
+        dashboards.headline(results), cohorts.figures(results), counts.headline(results)
+    )
 
 
 def _the_run(results: Results) -> str:
@@ -72,6 +74,7 @@ BLOCKS = {
     "run": _the_run,
     "windows": dashboards.windows,
     "bins": dashboards.commands,
+    "cohorts": cohorts.figures,
     "time": dashboards.time_alone,
     "counts": counts.queries,
     "builds": counts.builds,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..plan import LAYOUTS, METHODS, PEERS, VISITS_2
 from ..results import Results
+from . import cohorts
 from .dashboards import with_commands
 from .markdown import prose, times
 
@@ -25,6 +26,8 @@ def _commands(results: Results) -> Iterator[Race]:
         for name, answer in result["commands"].items():
             theirs = min(result[method]["commands"][name]["seconds"] for method in METHODS)
             yield f"{colors} {name}", answer["seconds"], theirs
+    for name, (answer, methods) in cohorts.races(results).items():
+        yield name, answer["seconds"], min(methods.values())
     if result := results.load("commands"):
         for layout in LAYOUTS[VISITS_2]:
             for name, answer in result[layout].items():

@@ -7,12 +7,18 @@ import time
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from ..plan import AXES
 from ..results import Json
 
 # A whole command counts with the best of so many runs.
 ROUNDS = 3
+# A question to a running process is asked at least twice, and up to so often within so long.
+MOST_TRIES = 20
+TRYING_SECONDS = 1
+
+T = TypeVar("T")
 
 
 def serve(job: Callable[[Json], Json]) -> None:
@@ -23,6 +29,17 @@ def timed(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def best_of_some(ask: Callable[[], T]) -> tuple[float, T]:
+    """The seconds of the quickest of some tries, and the answer."""
+    times: list[float] = []
+    while True:
+        start = time.perf_counter()
+        answer = ask()
+        times.append(time.perf_counter() - start)
+        if len(times) == MOST_TRIES or (len(times) > 1 and sum(times) > TRYING_SECONDS):
+            return min(times), answer
 
 
 def literal(text: str) -> str:

@@ -7,7 +7,7 @@ from statistics import geometric_mean
 from ..dashboard import Log, Question
 from ..plan import METHODS
 from ..results import Json
-from . import serve, time_queries
+from . import cohorts, serve, time_queries
 from .daily_sql import bitmap_table, by_bitmaps, by_scan, day_of_row, has_whole_day
 from .session import LOADS, READS, TABLE_SETTINGS, Session, path_literal
 
@@ -116,7 +116,8 @@ class Dashboard:
 
 
 def run(job: Json) -> Json:
-    """A job has kinds of window, each with its queries and a spare one, and whole commands."""
+    """A job has kinds of window, each with its queries and a spare one, and whole commands. That
+    on `events` also asks about cohorts."""
     log = Log(**job["log"])
     kinds = job["windows"]
     commands = {name: Question(**question) for name, question in job["commands"].items()}
@@ -127,7 +128,9 @@ def run(job: Json) -> Json:
     dashboard = Dashboard(job["folder"], log)
     loads = dashboard.load(job["parquet"])
     dashboard.warm()
-    result = {}
+    result: Json = {}
+    if job["cohorts"]:
+        result["users"] = cohorts.choose_users(dashboard.session)
     for method, statements in zip(METHODS, (by_scan, by_bitmaps), strict=True):
         result[method] = {
             "load": loads[method],
@@ -135,6 +138,8 @@ def run(job: Json) -> Json:
             "windows": [dashboard.time_windows(statements, kind) for kind in kinds],
             "commands": {name: dashboard.answer(statements, it) for name, it in commands.items()},
         }
+        if job["cohorts"]:
+            result[method]["cohorts"] = cohorts.answer(dashboard.session, method, result["users"])
     dashboard.session.close()
     return result
 

@@ -23,9 +23,11 @@ from ..results import Json
 from . import (
     additions,
     billion,
+    cohorts,
     commands,
     counts,
     dashboards,
+    football_check,
     out_of_core,
     serve,
     shapes,
@@ -58,7 +60,9 @@ def _time_alone(table: Table) -> tuple[str, Stage]:
 def _default() -> Iterator[tuple[str, Stage]]:
     yield "events.peer", Stage(dashboards.events_peer, [EVENTS.parquet])
     yield "events.index", Stage(dashboards.events_index, [EVENTS.parquet])
+    yield "cohorts", Stage(cohorts.run, [EVENTS.index("kd")])
     yield "football", Stage(dashboards.football)
+    yield "football.check", Stage(football_check.run)
     yield _counts(VISITS_2)
     yield "commands", Stage(commands.run, [VISITS_2.index(it) for it in LAYOUTS[VISITS_2]])
     yield "sql", Stage(sql.run, [VISITS_2.parquet, VISITS_2.index("grid")])

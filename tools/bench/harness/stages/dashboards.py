@@ -54,7 +54,7 @@ def events_peer(lab: Lab) -> Json:
 def events_index(lab: Lab) -> Json:
     """The peer has answered in a stage of its own, so that this one is quick to repeat."""
     peer = lab.result("events.peer")
-    index = lab.scratch / "events.cdx"
+    index = lab.work / EVENTS.index("kd")
     result = {
         "build": lab.build_with(lab.parquet(EVENTS), EVENTS_LOG.build_flags(), index),
         "windows": lab.measure_groups(index, lab.windows(lab.scale.points), EVENTS),
@@ -62,6 +62,14 @@ def events_index(lab: Lab) -> Json:
     }
     _compare(result, peer)
     return result
+
+
+def kept_events_index(lab: Lab) -> Path:
+    """The one that `events_index` has left, or else a new one."""
+    index = lab.work / EVENTS.index("kd")
+    if not index.exists():
+        lab.build_with(lab.parquet(EVENTS), EVENTS_LOG.build_flags(), index)
+    return index
 
 
 def football(lab: Lab) -> Json:
@@ -106,6 +114,7 @@ def _ask_peer(
         "log": asdict(log),
         "windows": [{"queries": some[:count], "spare": some[-1]} for some in windows],
         "commands": {name: asdict(question) for name, question in commands.items()},
+        "cohorts": log is EVENTS_LOG,
     }
     return lab.ask_peer("daily", job)
 

@@ -40,7 +40,7 @@ def api(lab: Lab) -> Json:
 
     paths = ["/distinct?x={}..{}&y={}..{}&where=t%3D{}..{}".format(*box) for box in boxes]
     requests = json.dumps(list(zip(paths, expected["answers"], strict=True)))
-    with _server(lab, index) as port:
+    with server(lab, index) as port:
         served = json.loads(output([lab.bench, "load", port, length], requests))
     return {"batch_rate": rounds * len(boxes) / batch_seconds, "served": served}
 
@@ -48,7 +48,7 @@ def api(lab: Lab) -> Json:
 def page(lab: Lab) -> Json:
     """The first visit is that of a new browser, to a server that has answered nothing yet."""
     expect.set_options(timeout=60_000)
-    with _server(lab, lab.index(VISITS_3, "kd")) as port, sync_playwright() as playwright:
+    with server(lab, lab.index(VISITS_3, "kd")) as port, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         tab = browser.new_page(viewport={"width": 1280, "height": 800})
         visits = [_visit(tab, port) for _ in range(lab.scale.page_visits)]
@@ -56,15 +56,15 @@ def page(lab: Lab) -> Json:
 
 
 @contextlib.contextmanager
-def _server(lab: Lab, index: Path) -> Iterator[int]:
+def server(lab: Lab, index: Path, *flags: str) -> Iterator[int]:
     """Yields its port."""
-    command = words([lab.idxtool, "serve", index, "--port=0"])
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
+    command = words([lab.idxtool, "serve", index, "--port=0", *flags])
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
         try:
-            assert server.stdout
-            yield int(server.stdout.readline().rsplit(b":")[-1].strip(b"/\n"))
+            assert child.stdout
+            yield int(child.stdout.readline().rsplit(b":")[-1].strip(b"/\n"))
         finally:
-            server.kill()
+            child.kill()
 
 
 def _visit(tab: Page, port: int) -> float:
