@@ -52,7 +52,8 @@ impl<'a> Resolver<'a> {
             }
         }
         if let Some(groups) = &query.groups {
-            for (filter, region) in self.filters(groups, &query.zone)?.into_iter().zip(&mut regions)
+            for (filter, region) in
+                self.filters(groups, query.zone_or_utc())?.into_iter().zip(&mut regions)
             {
                 region.narrow_colors(filter);
             }
@@ -71,7 +72,7 @@ impl<'a> Resolver<'a> {
 
     /// The regions of a group within a query of this `zone`.
     pub(super) fn resolve_group(&mut self, group: &Query, zone: &Zone) -> Result<Regions> {
-        let group = match group.zone == Zone::default() && group.zone != *zone {
+        let group = match group.zone.is_none() && zone != Zone::UTC {
             true => Cow::Owned(group.clone().zone(zone.clone())),
             false => Cow::Borrowed(group),
         };
@@ -82,10 +83,10 @@ impl<'a> Resolver<'a> {
     pub(super) fn prepare(&mut self, mut query: Query) -> Result<Query> {
         check_groups(&query, &mut 0)?;
         if let Some(groups) = &query.groups {
-            let filters = self.filters(groups, &query.zone)?;
+            let filters = self.filters(groups, query.zone_or_utc())?;
             let evaluated = Evaluated {
                 shards: self.shards.as_ptr().addr(),
-                zone: query.zone.clone(),
+                zone: query.zone_or_utc().clone(),
                 filters,
             };
             query.groups_mut().evaluated = Some(evaluated);
@@ -133,7 +134,8 @@ impl<'a> Resolver<'a> {
     }
 }
 
-/// Refuses what no index can answer, before any work is done. It adds the query's groups to `count`.
+/// Refuses what no index can answer, before any work is done. It adds the query's groups to
+/// `count`.
 fn check_groups(query: &Query, count: &mut usize) -> Result<()> {
     if query.at_least == Some(0) {
         return Err(Error::invalid_query(

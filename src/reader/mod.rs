@@ -11,6 +11,7 @@ pub(crate) mod inspect;
 mod names;
 mod occurrences;
 pub(crate) mod page;
+mod partition;
 mod query;
 mod ranges;
 mod schema;

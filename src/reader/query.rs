@@ -75,7 +75,8 @@ impl Default for Rect {
 /// ```
 ///
 /// Those conditions choose points. *Groups* then keep the points of some colors only, by what else
-/// those colors have. A group is a query of its own, and inherits nothing but the zone.
+/// those colors have. A group is a query of its own, and inherits nothing but the zone, if it has
+/// none.
 ///
 /// ```
 /// use colordex::Query;
@@ -92,7 +93,7 @@ pub struct Query {
     pub(crate) values: Vec<(String, Color<'static>)>,
     pub(super) patterns: Vec<Vec<u8>>,
     pub(super) shape: Option<Shape>,
-    pub(super) zone: Zone,
+    pub(super) zone: Option<Zone>,
     pub(super) excluded_ranges: Vec<(String, Range)>,
     pub(super) excluded_values: Vec<(String, Color<'static>)>,
     /// Columns, each with whether it is to have a value.
@@ -262,7 +263,11 @@ impl Query {
     /// Sets the zone of dates among timestamps, and of calendar [`Step`](crate::Step)s.
     #[must_use]
     pub fn zone(self, zone: Zone) -> Query {
-        Query { zone, ..self }
+        Query { zone: Some(zone), ..self }
+    }
+
+    pub(super) fn zone_or_utc(&self) -> &Zone {
+        self.zone.as_ref().unwrap_or(Zone::UTC)
     }
 
     pub(super) fn groups_mut(&mut self) -> &mut Groups {

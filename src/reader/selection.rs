@@ -45,7 +45,14 @@ impl<'a> Selection<'a> {
         let mut resolver = Resolver::new(schema, shards);
         let (conditions, regions) = resolver.resolve(query)?;
         let work = Explanation { bytes_read: bytes_read().wrapping_sub(before), ..resolver.work };
-        Ok(Selection { schema, shards, conditions, zone: query.zone.clone(), regions, work })
+        Ok(Selection {
+            schema,
+            shards,
+            conditions,
+            zone: query.zone_or_utc().clone(),
+            regions,
+            work,
+        })
     }
 
     /// The regions of another query, which takes this one's zone unless it has its own.

@@ -4,6 +4,7 @@ mod additions;
 mod bins;
 mod bins_in_one_pass;
 mod budget;
+mod cohorts;
 mod columns;
 mod explain;
 mod grid;

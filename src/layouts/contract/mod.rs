@@ -185,6 +185,11 @@ pub(crate) trait Structure: Send + Sync {
     /// The least and the greatest key of an axis, if it has any.
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>>;
 
+    /// A number that divides the distance between any two keys of an axis.
+    fn unit(&self, _axis: usize) -> u128 {
+        1
+    }
+
     /// The parameters that the layout was built with, by name.
     fn parameters(&self) -> Vec<(&'static str, u64)>;
 

@@ -127,6 +127,10 @@ impl Structure for Kd {
         Ok(self.full.scales[axis].extent())
     }
 
+    fn unit(&self, axis: usize) -> u128 {
+        self.full.scales[axis].unit
+    }
+
     fn parameters(&self) -> Vec<(&'static str, u64)> {
         inspect::parameters(self)
     }

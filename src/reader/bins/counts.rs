@@ -43,7 +43,8 @@ enum Done {
 }
 
 impl<'a> Bins<'a> {
-    /// The tally of each bin in turn, without its buckets. Nothing is read until the first is taken.
+    /// The tally of each bin in turn, without its buckets. Nothing is read until the first is
+    /// taken.
     pub(super) fn tallies(
         self,
         with_counts: bool,

@@ -42,8 +42,6 @@ pub(super) struct Cut {
     pub(super) column: usize,
     /// A category has none.
     pub(super) step: Option<Step>,
-    /// On an axis, the key at which the first bucket starts, whether or not that is excluded.
-    pub(super) start: Option<i128>,
     pub(super) keys: Vec<Keys>,
 }
 
@@ -65,16 +63,10 @@ impl Cut {
         let Some(field) = schema.axes.get(axis) else {
             return Err(no_such_axis(schema, axis, |axis| format!("{axis} has no buckets")));
         };
-        let condition = &conditions.axes[axis];
-        let ranges = condition.ranges.as_deref().unwrap_or(&[ALL_KEYS]);
-        let buckets = Axis::new(field, axis, shards)?.cut(ranges, step, zone)?;
-        let start = buckets.first().and_then(|(_, keys)| keys.first()).map(|it| it.start);
-        let allowed = |(bucket, keys): (Bucket, KeyRanges)| match &condition.allowed {
-            Some(allowed) => (bucket, Keys::Ranges(intersection(&keys, allowed))),
-            None => (bucket, Keys::Ranges(keys)),
-        };
-        let (buckets, keys) = buckets.into_iter().map(allowed).unzip();
-        Ok((buckets, Cut { column: axis, step: Some(step), start, keys }))
+        let ranges = conditions.axes[axis].ranges.as_deref().unwrap_or(&[ALL_KEYS]);
+        let buckets = Axis::new(field, axis, shards)?.cut(ranges, step, zone)?.into_iter();
+        let (buckets, keys) = buckets.map(|(bucket, keys)| (bucket, Keys::Ranges(keys))).unzip();
+        Ok((buckets, Cut { column: axis, step: Some(step), keys }))
     }
 
     fn of_category(selection: &Selection<'_>, number: usize) -> Result<(Vec<Bucket>, Cut)> {
@@ -93,7 +85,18 @@ impl Cut {
         }
         let bucket = |(value, ids)| (Bucket::Category(value), Keys::Ids(ids));
         let (buckets, keys) = values.into_iter().map(bucket).unzip();
-        Ok((buckets, Cut { column, step: None, start: None, keys }))
+        Ok((buckets, Cut { column, step: None, keys }))
+    }
+
+    /// The same buckets without the keys that the selection excludes.
+    pub(super) fn without_excluded(mut self, selection: &Selection<'_>) -> Cut {
+        let axis = selection.conditions.axes.get(self.column);
+        if let Some(allowed) = axis.and_then(|axis| axis.allowed.as_ref()) {
+            for keys in &mut self.keys {
+                *keys = Keys::Ranges(intersection(&keys.in_shard(0), allowed));
+            }
+        }
+        self
     }
 
     /// The same cycle over all the keys of `other`, which has buckets before the query's range.

@@ -76,6 +76,7 @@ impl<'a> Selection<'a> {
         let len = within_limit(cuts[0].keys.len() as u128 * height as u128)?;
         let mut tallies = match measure {
             Measure::Distinct => {
+                let cuts = cuts.into_iter().map(|cut| cut.without_excluded(self)).collect();
                 let bins = Bins { shards: self.shards, regions: self.regions.to_vec(), cuts };
                 or_error(Ok(bins.tallies(with_counts)))
             }

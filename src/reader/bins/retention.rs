@@ -11,10 +11,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::bucket::{Bucket, By};
 use super::cut::Cut;
 use super::step::MAX_BINS;
-use super::sweep::{Partition, Sweep};
+use super::sweep::Sweep;
 use super::timeline::{Past, Timeline};
 use crate::cores::share_jobs;
 use crate::error::{Error, Result};
+use crate::reader::partition::Partition;
 use crate::reader::query::Query;
 use crate::reader::selection::Selection;
 use crate::region::Region;
@@ -179,7 +180,7 @@ impl Counts<'_> {
     ) -> Result<()> {
         let table = self.table;
         let buckets = 0..table.cohorts.end;
-        for ids in partition.id_runs() {
+        for ids in partition.id_runs(size_of::<u32>()) {
             // For each color the bucket after its first, or 0.
             let mut firsts = vec![0u32; ids.len()];
             // For the bucket at hand, its colors by that number.
@@ -244,7 +245,8 @@ impl Counts<'_> {
         Ok(())
     }
 
-    /// Counts the `colors` of a bucket in the cohorts that are `held`, which are those from `start`.
+    /// Counts the `colors` of a bucket in the cohorts that are `held`, which are those from
+    /// `start`.
     fn compare(
         &mut self,
         start: usize,

@@ -13,10 +13,11 @@ use super::bucket::{Lifecycle, Tally};
 use super::counts::Bins;
 use super::cut::Cut;
 use super::step::within_limit;
-use super::sweep::{Partition, Sweep};
+use super::sweep::Sweep;
 use super::timeline::{Past, Timeline};
 use crate::cores::share_jobs;
 use crate::error::{Error, Result};
+use crate::reader::partition::Partition;
 use crate::reader::selection::Selection;
 
 /// What [`Selection::series`] counts in each bucket of its first column.
@@ -135,7 +136,7 @@ impl<'a> Series<'a> {
     fn follow(&self, partition: Partition<'_>, sweep: &Sweep<'_>) -> Result<Vec<Sums>> {
         let len = self.bins.cuts[0].keys.len();
         let mut sums = vec![Sums::default(); len + 1];
-        for ids in partition.id_runs() {
+        for ids in partition.id_runs(size_of::<u32>()) {
             // For each color, the bucket after its last, or in windows the first that lacks it.
             let mut ends = vec![0u32; ids.len()];
             sweep.each(0..len, &mut |bucket, colors| {

@@ -10,8 +10,8 @@ pub(super) const MAX_BINS: usize = 1_000_000;
 /// How an axis is cut into buckets. The calendar steps are for dates and timestamps, in UTC or the
 /// query's [zone](crate::Query::zone).
 ///
-/// It parses from a number, from `minute`, `hour`, `day`, `week`, `month`, `quarter` or `year`, from
-/// such as `15min` and `6h`, or from `hour-of-day` or `weekday`.
+/// It parses from a number, from `minute`, `hour`, `day`, `week`, `month`, `quarter` or `year`,
+/// from such as `15min` and `6h`, or from `hour-of-day` or `weekday`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Step {

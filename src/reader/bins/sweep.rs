@@ -10,44 +10,12 @@ use super::cut::{Cut, Finder};
 use super::tabulate::pass_pays;
 use crate::error::Result;
 use crate::layouts::contract::{Explanation, Goal};
-use crate::reader::shard::Shard;
+use crate::reader::partition::Partition;
 use crate::region::{Region, normalized};
-use crate::succinct::{ColorSet, ColorSets};
+use crate::succinct::ColorSet;
 
 /// A point of a run takes a bucket and an id, and then the id once more.
 const BYTES_A_POINT: usize = 12;
-
-/// One partition of a shard's colors.
-#[derive(Clone, Copy)]
-pub(super) struct Partition<'a> {
-    pub(super) shard: &'a Shard,
-    pub(super) shard_number: usize,
-    number: usize,
-    pool: &'a ColorSets,
-}
-
-impl<'a> Partition<'a> {
-    pub(super) fn all(shards: &'a [Shard]) -> Vec<Self> {
-        let of_shard = |(shard_number, shard): (usize, &'a Shard)| {
-            let pools = shard.structure.partitions().into_iter().enumerate();
-            pools.map(move |(number, pool)| Partition { shard, shard_number, number, pool })
-        };
-        shards.iter().enumerate().flat_map(of_shard).collect()
-    }
-
-    pub(super) fn colors(&self) -> u32 {
-        self.pool.universe()
-    }
-
-    /// Runs of its ids, each short enough for a table with a number for each.
-    pub(super) fn id_runs(&self) -> impl Iterator<Item = Range<u32>> + use<> {
-        let len = self.shard.room / size_of::<u32>();
-        let colors = self.colors();
-        (0..colors)
-            .step_by(len)
-            .map(move |start| start..colors.min(start.saturating_add(len as u32)))
-    }
-}
 
 pub(super) struct Sweep<'a> {
     partition: Partition<'a>,

@@ -5,7 +5,7 @@ use super::cut::{Cut, Keys};
 use super::step::within_limit;
 use crate::error::{Error, Result};
 use crate::reader::selection::Selection;
-use crate::region::{ALL_KEYS, KeyRanges, Region, complement, intersection, normalized};
+use crate::region::{ALL_KEYS, Region, complement, intersection, normalized};
 
 /// What a question needs to know of the time before its range.
 #[derive(Clone, Copy)]
@@ -59,9 +59,9 @@ impl Timeline {
             }
             Past::Everything => 1,
         };
-        let allowed = condition.allowed.as_deref().unwrap_or(&[ALL_KEYS]);
+        let first = cut.keys.first().map(|keys| keys.in_shard(0)).unwrap_or_default();
         let mut earlier = Vec::new();
-        if let Some(start) = cut.start.filter(|_| count > 0) {
+        if let Some(start) = first.first().map(|keys| keys.start).filter(|_| count > 0) {
             let (mut whole, head) = axis.before(ranges, start, step, zone, count)?;
             if let Past::Everything = past {
                 let previous = if head.is_empty() { whole.pop().unwrap_or_default() } else { head };
@@ -70,16 +70,15 @@ impl Timeline {
                 before.push(ALL_KEYS.start..start);
                 earlier = vec![intersection(&normalized(before), &complement(&previous)), previous];
             } else {
-                let own = intersection(&head, allowed).into_iter().chain(cut.keys[0].in_shard(0));
-                cut.keys[0] = Keys::Ranges(normalized(own.collect()));
+                cut.keys[0] = Keys::Ranges(normalized(head.into_iter().chain(first).collect()));
                 earlier = whole;
             }
         }
         let len = earlier.len();
-        cut.keys.splice(0..0, earlier.iter().map(|keys| Keys::Ranges(intersection(keys, allowed))));
+        cut.keys.splice(0..0, earlier.into_iter().map(Keys::Ranges));
 
-        let keys: KeyRanges = cut.keys.iter().flat_map(|keys| keys.in_shard(0)).collect();
-        let keys = normalized(keys);
+        let keys = normalized(cut.keys.iter().flat_map(|keys| keys.in_shard(0)).collect());
+        let keys = intersection(&keys, condition.allowed.as_deref().unwrap_or(&[ALL_KEYS]));
         let mut regions = selection.regions.to_vec();
         for region in &mut regions {
             region.set(cut.column, keys.clone());

@@ -59,7 +59,8 @@ pub(super) fn read_axes(
 ) -> Result<SmallVec<[AxisCondition; 2]>> {
     let read = |axis: usize, label: &str, range, keys: &mut KeyRanges| {
         let wrap = query.rect.wrap && axis == 0;
-        AxisReader { field: &schema.axes[axis], label, wrap, zone: &query.zone }.add(range, keys)
+        AxisReader { field: &schema.axes[axis], label, wrap, zone: query.zone_or_utc() }
+            .add(range, keys)
     };
     let open = AxisCondition { ranges: None, given: 0, has_missing: true, allowed: None };
     let mut axes: SmallVec<[_; 2]> = smallvec![open; schema.axes.len()];

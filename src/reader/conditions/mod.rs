@@ -54,8 +54,12 @@ impl Conditions {
         let shape = query.shape.as_ref().map(prepare).transpose()?;
         for (axis, shape) in shape.iter().flat_map(|shape| [(0, shape), (1, shape)]) {
             let Field { name: label, .. } = &schema.axes[axis];
-            let reader =
-                AxisReader { field: &schema.axes[axis], label, wrap: false, zone: &query.zone };
+            let reader = AxisReader {
+                field: &schema.axes[axis],
+                label,
+                wrap: false,
+                zone: query.zone_or_utc(),
+            };
             let keys = |[low, high]: [Value; 2]| reader.keys(Included(low), Included(high));
             let own = &mut axes[axis];
             own.has_missing = false;

@@ -1,8 +1,9 @@
 //! Follows each color from its first point of step 1, taking each further step as soon as it can.
 //!
-//! No other choice of points gets further, so without a window this is the answer. With one, a later
-//! start may do better, but only for a color that has taken a step too late.
+//! No other choice of points gets further, so without a window this is the answer. With one, a
+//! later start may do better, but only for a color that has taken a step too late.
 
+use std::hint::select_unpredictable;
 use std::mem;
 use std::ops::Range;
 
@@ -28,6 +29,13 @@ struct Progress<W> {
     is_late: bool,
 }
 
+/// The colors that may do better from a later start.
+pub(super) struct Unsettled {
+    pub(super) ids: Vec<u32>,
+    /// The points of all steps that a color has on average.
+    pub(super) points_a_color: usize,
+}
+
 pub(super) fn bytes_a_color<W>() -> usize {
     size_of::<Search<W>>() + size_of::<Progress<W>>()
 }
@@ -37,15 +45,15 @@ pub(super) fn follow<W: Word>(
     track: &Track<'_>,
     ids: Range<u32>,
     ended: &mut [u64],
-) -> Result<Vec<u32>> {
+) -> Result<Unsettled> {
     let all = Part { keys: ALL_KEYS, colors: None };
     let mut searches = vec![Search { from: W::from(0), found: W::MAX }; ids.len()];
     let mut colors = vec![Progress { deadline: W::MAX, steps: 0, is_late: false }; ids.len()];
+    let mut points = 0;
     for step in 0..track.steps.len() {
-        track.read(step, &all, |id, time: W| {
-            if let Some(search) = searches.get_mut(id.wrapping_sub(ids.start) as usize) {
-                search.found = search.found.min(if time >= search.from { time } else { W::MAX });
-            }
+        track.read(step, &all, |own, times: &[W]| {
+            points += own.len();
+            take_earliest(&mut searches, ids.start, own, times);
         })?;
         let mut any_goes_on = false;
         for (search, color) in searches.iter_mut().zip(&mut colors) {
@@ -55,7 +63,7 @@ pub(super) fn follow<W: Word>(
                 continue;
             }
             if step == 0 {
-                color.deadline = track.deadline(found);
+                color.deadline = track.times.deadline(found);
             }
             color.steps += 1;
             color.is_late |= found >= color.deadline;
@@ -70,5 +78,15 @@ pub(super) fn follow<W: Word>(
     for (id, color) in ids.zip(colors) {
         if color.is_late { unsettled.push(id) } else { ended[usize::from(color.steps)] += 1 }
     }
-    Ok(unsettled)
+    Ok(Unsettled { ids: unsettled, points_a_color: points / track.partition.colors() as usize })
+}
+
+/// `searches` are those of the colors from `first` on.
+fn take_earliest<W: Word>(searches: &mut [Search<W>], first: u32, ids: &[u32], times: &[W]) {
+    for (id, &time) in ids.iter().zip(times) {
+        if let Some(search) = searches.get_mut(id.wrapping_sub(first) as usize) {
+            let is_better = (search.from <= time) & (time < search.found);
+            search.found = select_unpredictable(is_better, time, search.found);
+        }
+    }
 }

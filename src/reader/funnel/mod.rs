@@ -2,19 +2,21 @@
 //!
 //! Each partition of colors is a job, which takes up to two rounds:
 //!
-//! 1. [`earliest`] follows each color from its first point of step 1, and always takes the next step
-//!    as soon as it can. That needs no sorting. Without a window it is the answer. With one it
+//! 1. [`earliest`] follows each color from its first point of step 1, and always takes the next
+//!    step as soon as it can. That needs no sorting. Without a window it is the answer. With one it
 //!    settles each color that gets as far within the window as it does at all.
 //! 2. [`sorted`] reads the other colors' points again, sorts them, and tries every start.
 
 mod earliest;
 mod sorted;
+mod times;
 mod track;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::names::find_axis;
+use super::partition::Partition;
 use super::query::Query;
 use super::selection::Selection;
 use crate::cores::share_jobs;
@@ -22,7 +24,9 @@ use crate::error::{Error, Result};
 use crate::external::Word;
 use crate::values::calendar::NANOS_A_DAY;
 use crate::values::{AxisKind, Field, Value, as_double, first_key_past};
-use track::{Step, Track, Window};
+use earliest::Unsettled;
+use times::{Times, Window};
+use track::{Step, Track};
 
 /// Steps that a color may take in order, for [`Selection::funnel`].
 ///
@@ -111,22 +115,23 @@ impl Selection<'_> {
             }
         }
 
-        let mut tracks = Vec::new();
-        for (shard, steps) in self.shards.iter().zip(&steps) {
-            let Some(extent) = shard.structure.extent(axis)? else { continue };
-            for partition in 0..shard.structure.partitions().len() {
-                let is_strict = funnel.is_strict;
-                tracks.push(Track { shard, partition, axis, extent, steps, window, is_strict });
-            }
-        }
+        let partitions = Partition::all(self.shards);
         // The colors that get just so far, from no step on.
         let ended = Vec::from_iter((0..=len).map(|_| AtomicU64::new(0)));
-        share_jobs(tracks.len(), |job| {
-            let track = &tracks[job];
+        share_jobs(partitions.len(), |job| {
+            let partition = partitions[job];
+            let structure = &partition.shard.structure;
+            let Some(extent) = structure.extent(axis)? else { return Ok(()) };
+            let times = Times::new(extent, structure.unit(axis), window);
+            let steps = &steps[partition.shard_number];
+            let track = &Track { partition, axis, times, steps, is_strict: funnel.is_strict };
             let mut own = vec![0; len + 1];
-            match track.extent[1].abs_diff(track.extent[0]) < (u64::MAX - 1).into() {
-                true => follow::<u64>(track, &mut own)?,
-                false => follow::<u128>(track, &mut own)?,
+            if times.fit::<u32>() {
+                follow::<u32>(track, &mut own)?;
+            } else if times.fit::<u64>() {
+                follow::<u64>(track, &mut own)?;
+            } else {
+                follow::<u128>(track, &mut own)?;
             }
             for (ended, own) in ended.iter().zip(own) {
                 ended.fetch_add(own, Relaxed);
@@ -139,13 +144,10 @@ impl Selection<'_> {
 
 /// Adds each color of a track to the number of the last step that it gets to.
 fn follow<W: Word>(track: &Track<'_>, ended: &mut [u64]) -> Result<()> {
-    let colors = track.colors();
-    let len = (track.shard.room / earliest::bytes_a_color::<W>()).max(1);
-    for start in (0..colors).step_by(len) {
-        let ids = start..colors.min(start.saturating_add(len as u32));
-        let unsettled = earliest::follow::<W>(track, ids, ended)?;
-        for ids in unsettled.chunks(sorted::most_colors::<W>(track)) {
-            sorted::follow::<W>(track, ids, ended)?;
+    for ids in track.partition.id_runs(earliest::bytes_a_color::<W>()) {
+        let Unsettled { ids, points_a_color } = earliest::follow::<W>(track, ids, ended)?;
+        for ids in ids.chunks(sorted::most_colors::<W>(track)) {
+            sorted::follow::<W>(track, ids, ids.len().saturating_mul(points_a_color), ended)?;
         }
     }
     Ok(())

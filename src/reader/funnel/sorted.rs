@@ -5,77 +5,95 @@
 //! that has passed. If the points do not fit in memory, they are taken one range of time after
 //! another.
 
+use std::hint::select_unpredictable;
 use std::mem;
 
 use super::track::{Part, Track};
 use crate::error::Result;
 use crate::external::Word;
-use crate::region::ALL_KEYS;
+use crate::region::KeyRange;
+
+/// The bits of a step's number.
+const STEP_BITS: u32 = 5;
 
 /// A point of a step.
 #[derive(Clone, Copy)]
 struct Event<W> {
     time: W,
-    /// Its color's place among those that are followed.
-    color: u32,
-    step: u8,
+    /// Its color's place among those that are followed, and in the low bits its step's *turn*.
+    /// Among points at one time, a step can follow those of earlier turns.
+    tag: u32,
+}
+
+impl<W> Event<W> {
+    fn color(&self) -> usize {
+        (self.tag >> STEP_BITS) as usize
+    }
 }
 
 /// The most colors that there is room to follow at a time.
 pub(super) fn most_colors<W>(track: &Track<'_>) -> usize {
-    (track.shard.room / 2 / (track.steps.len() * size_of::<W>() + size_of::<u32>())).max(1)
+    let bytes = track.steps.len() * size_of::<W>() + size_of::<u32>();
+    (track.partition.shard.room / 2 / bytes).max(1)
 }
 
-/// Adds each of the colors `ids`, which ascend, to the number of its last step.
-pub(super) fn follow<W: Word>(track: &Track<'_>, ids: &[u32], ended: &mut [u64]) -> Result<()> {
+/// Adds each of the colors `ids` to the number of its last step. They ascend, and have about so
+/// many `points`.
+pub(super) fn follow<W: Word>(
+    track: &Track<'_>,
+    ids: &[u32],
+    points: usize,
+    ended: &mut [u64],
+) -> Result<()> {
     let steps = track.steps.len();
     let mut places = vec![u32::MAX; (ids[ids.len() - 1] - ids[0]) as usize + 1];
     for (place, id) in (0..).zip(ids) {
         places[(id - ids[0]) as usize] = place;
     }
-    let place =
-        |id: u32| places.get(id.wrapping_sub(ids[0]) as usize).filter(|&&it| it != u32::MAX);
+    let place = |id: u32| places.get(id.wrapping_sub(ids[0]) as usize).filter(|&&it| it < u32::MAX);
     let mut state = State { track, deadlines: vec![W::from(0); ids.len() * steps] };
-    // Among points at one time, a step can follow those that come before it in this order.
-    let order =
-        Vec::from_iter((0..steps).map(|at| if track.is_strict { steps - 1 - at } else { at }));
-    let room = (track.shard.room / 2 / size_of::<Event<W>>()).max(1);
+    let room = (track.partition.shard.room / 2 / size_of::<Event<W>>()).max(1);
     let colors = Some(track.filter(ids));
 
     // The ranges of keys that are left. The earliest is last.
-    let mut ranges = vec![ALL_KEYS];
+    let mut ranges = Vec::new();
+    push_parts(&mut ranges, track.times.extent, points.div_ceil(room));
+    let mut events = Vec::new();
+    let mut sorted = Vec::new();
     while let Some(keys) = ranges.pop() {
         let is_one_time = keys.end.abs_diff(keys.start) == 1;
         let part = Part { keys, colors: colors.clone() };
-        let mut events = Vec::new();
         let mut count = 0;
         let mut ends = [W::MAX, W::from(0)];
-        for &step in &order {
-            track.read(step, &part, |id, time: W| {
-                let Some(&color) = place(id) else { return };
-                let event = Event { time, color, step: step as u8 };
+        events.clear();
+        for turn in 0..steps as u32 {
+            track.read(state.step(turn), &part, |ids, times: &[W]| {
+                let event =
+                    |(&id, &time)| Some(Event { time, tag: place(id)? << STEP_BITS | turn });
+                let own = ids.iter().zip(times).filter_map(event);
                 if is_one_time {
-                    return state.take(event);
+                    return own.for_each(|event| state.take(event));
                 }
-                if count < room {
-                    events.push(event);
+                count += ids.len();
+                if count <= room {
+                    events.extend(own);
                 }
-                count += 1;
-                ends = [ends[0].min(time), ends[1].max(time)];
+                ends = times.iter().fold(ends, |[first, last], &it| [first.min(it), last.max(it)]);
             })?;
         }
-        if count <= room {
-            for event in in_order(events, ids.len()) {
-                state.take(event);
-            }
+        if count > room {
+            let key = |time| track.times.key(time).clamp(part.keys.start, part.keys.end - 1);
+            push_parts(&mut ranges, ends.map(key), 2 * count.div_ceil(room));
             continue;
         }
-        let [first, last] = ends.map(|it| track.key(it).clamp(part.keys.start, part.keys.end - 1));
-        let width = (last.abs_diff(first) / (2 * count.div_ceil(room)) as u128).max(1);
-        let mut end = last + 1;
-        while end > first {
-            let start = end.saturating_sub_unsigned(width).max(first);
-            ranges.push(start..mem::replace(&mut end, start));
+        group_by_color(&events, ids.len(), &mut sorted);
+        for own in sorted.chunk_by_mut(|a, b| a.color() == b.color()) {
+            if !state.has_finished(own[0].color()) {
+                own.sort_unstable_by_key(|event| event.time.tagged(event.tag));
+                for &event in &*own {
+                    state.take(event);
+                }
+            }
         }
     }
 
@@ -85,26 +103,32 @@ pub(super) fn follow<W: Word>(track: &Track<'_>, ids: &[u32], ended: &mut [u64])
     Ok(())
 }
 
-/// Sorts by color, and then by time. Ties keep their order.
-fn in_order<W: Word>(events: Vec<Event<W>>, colors: usize) -> Vec<Event<W>> {
+/// Cuts the keys `first..=last` into about so many `parts`, and pushes them from the last on.
+fn push_parts(ranges: &mut Vec<KeyRange>, [first, last]: [i128; 2], parts: usize) {
+    let mut end = last.saturating_add(1);
+    let width = end.abs_diff(first).div_ceil(parts.max(1) as u128);
+    while end > first {
+        let start = end.saturating_sub_unsigned(width).max(first);
+        ranges.push(start..mem::replace(&mut end, start));
+    }
+}
+
+/// A counting sort.
+fn group_by_color<W: Word>(events: &[Event<W>], colors: usize, sorted: &mut Vec<Event<W>>) {
     let mut places = vec![0u32; colors];
-    for event in &events {
-        places[event.color as usize] += 1;
+    for event in events {
+        places[event.color()] += 1;
     }
     let mut start = 0;
     for place in &mut places {
         start += mem::replace(place, start);
     }
-    let mut sorted = events.clone();
-    for event in events {
-        let place = &mut places[event.color as usize];
+    sorted.resize(events.len(), Event { time: W::MAX, tag: 0 });
+    for &event in events {
+        let place = &mut places[event.color()];
         sorted[*place as usize] = event;
         *place += 1;
     }
-    for own in sorted.chunk_by_mut(|a, b| a.color == b.color) {
-        own.sort_by_key(|event| event.time);
-    }
-    sorted
 }
 
 struct State<'a, W> {
@@ -114,12 +138,28 @@ struct State<'a, W> {
 }
 
 impl<W: Word> State<'_, W> {
+    /// In a strict funnel the last step has the first turn, so that none follows at the same time.
     #[inline(always)]
-    fn take(&mut self, Event { time, color, step }: Event<W>) {
-        let at = color as usize * self.track.steps.len() + usize::from(step);
-        let deadline = if step == 0 { self.track.deadline(time) } else { self.deadlines[at - 1] };
-        if time < deadline {
-            self.deadlines[at] = self.deadlines[at].max(deadline);
+    fn step(&self, turn: u32) -> usize {
+        if self.track.is_strict {
+            self.track.steps.len() - 1 - turn as usize
+        } else {
+            turn as usize
         }
+    }
+
+    fn has_finished(&self, color: usize) -> bool {
+        self.deadlines[(color + 1) * self.track.steps.len() - 1] != W::from(0)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, event: Event<W>) {
+        let step = self.step(event.tag % (1 << STEP_BITS));
+        let at = event.color() * self.track.steps.len() + step;
+        let inherited = self.deadlines[at.saturating_sub(1)];
+        let deadline =
+            select_unpredictable(step == 0, self.track.times.deadline(event.time), inherited);
+        let deadline = select_unpredictable(event.time < deadline, deadline, W::from(0));
+        self.deadlines[at] = self.deadlines[at].max(deadline);
     }
 }

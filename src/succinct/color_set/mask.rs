@@ -1,4 +1,5 @@
-//! A set of colors that no longer changes, and owns its memory. It is how a set becomes a condition.
+//! A set of colors that no longer changes, and owns its memory. It is how a set becomes a
+//! condition.
 
 use super::super::packed::ones;
 use super::super::simd::Kernels;

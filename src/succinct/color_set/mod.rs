@@ -17,7 +17,7 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::U64;
 
 use super::packed::ones;
-use super::simd::prefetch;
+use super::simd::{Kernels, prefetch};
 use super::space::ColorId;
 use pool::{Pool, Stack};
 
@@ -154,11 +154,14 @@ impl ColorSet<'_> {
             return;
         }
         let words = &self.bits.words[ids.start as usize / 64..ids.end.div_ceil(64) as usize];
-        for (first, &word) in (0..).step_by(64).zip(words) {
-            let mut word = word & u64::MAX >> (first + 64usize).saturating_sub(ids.len());
-            while word != 0 {
-                visit(first + word.trailing_zeros() as usize);
-                word &= word - 1;
+        let mut found = [0; 64 * WORDS];
+        for (first, words) in (0..).step_by(64 * WORDS).zip(words.chunks(WORDS)) {
+            let len = find_ones(words, &mut found);
+            for &at in &found[..len] {
+                let id = first + usize::from(at);
+                if id < ids.len() {
+                    visit(id);
+                }
             }
         }
     }
@@ -316,6 +319,35 @@ impl ColorSet<'_> {
         }
         self.len += new;
     }
+}
+
+/// The words whose ones are found at a time.
+const WORDS: usize = 64;
+
+/// Writes the places of the ones in `words` to the start of `found`, and returns their number.
+///
+/// It writes four places at a time whether or not a word has so many, and the next word writes over
+/// the rest. So a sparse set takes no branch that is hard to foresee.
+fn find_ones(words: &[u64], found: &mut [u16; 64 * WORDS]) -> usize {
+    Kernels::detect().run(
+        #[inline(always)]
+        |_| {
+            let mut len = 0;
+            for (first, &(mut word)) in (0..).step_by(64).zip(words) {
+                let count = word.count_ones() as usize;
+                for four in
+                    found[len..len + count.max(1).next_multiple_of(4)].as_chunks_mut::<4>().0
+                {
+                    for place in four {
+                        *place = first + word.trailing_zeros() as u16;
+                        word &= word.wrapping_sub(1);
+                    }
+                }
+                len += count;
+            }
+            len
+        },
+    )
 }
 
 /// The ones in a set's words, but for that of no color.

@@ -10,7 +10,6 @@ use crate::layouts::contract::ColumnVisitor;
 use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
-use crate::succinct::ones;
 use crate::succinct::simd::Kernels;
 
 pub(crate) fn read_columns(
@@ -41,7 +40,8 @@ struct ColumnCollector<'c, 'v> {
     columns: &'c [usize],
     visit: &'c mut ColumnVisitor<'v>,
     unpacker: Unpacker,
-    /// For each picked point of the leaf at hand: its place there, its color, and its keys.
+    /// For each picked point of the leaf at hand: its color, its keys, and unless all are picked
+    /// its place there.
     places: Vec<u32>,
     ids: Vec<u32>,
     keys: Vec<Vec<i128>>,
@@ -58,18 +58,34 @@ impl<'a> Collector<'a> for ColumnCollector<'_, '_> {
             return Ok(());
         }
         let of_runs = self.unpacker.ids(kernels, &leaf.set, 0..leaf.set.items())?;
-        self.places.resize(len, 0);
+        let id = |run: usize| of_runs.get(run).copied().unwrap_or(u32::MAX);
+        self.places.clear();
         self.ids.resize(len, 0);
-        let mut slots = self.places.iter_mut().zip(&mut self.ids);
-        let mut first_run = 0;
-        for ((first, &picked), lasts) in (0..).step_by(64).zip(picked).zip(leaf.lasts()?) {
-            let lasts = lasts.get();
-            for (lane, (place, id)) in ones([picked]).zip(&mut slots) {
-                let run = first_run + (lasts & ((1 << lane) - 1)).count_ones() as usize;
-                *place = first + lane as u32;
-                *id = of_runs.get(run).copied().unwrap_or(u32::MAX);
+        let mut run = 0;
+        if len == leaf.len() {
+            for (ids, lasts) in self.ids.chunks_mut(64).zip(leaf.lasts()?) {
+                let mut lasts = lasts.get();
+                for slot in ids {
+                    *slot = id(run);
+                    run += (lasts & 1) as usize;
+                    lasts >>= 1;
+                }
             }
-            first_run += lasts.count_ones() as usize;
+        } else {
+            self.places.resize(len, 0);
+            let mut slots = self.places.iter_mut().zip(&mut self.ids);
+            for ((first, &(mut picked)), lasts) in (0..).step_by(64).zip(picked).zip(leaf.lasts()?)
+            {
+                let lasts = lasts.get();
+                for (place, slot) in slots.by_ref().take(picked.count_ones() as usize) {
+                    // `!picked & (picked - 1)` has ones below the next point.
+                    *slot =
+                        id(run + (lasts & !picked & picked.wrapping_sub(1)).count_ones() as usize);
+                    *place = first + picked.trailing_zeros();
+                    picked &= picked.wrapping_sub(1);
+                }
+                run += lasts.count_ones() as usize;
+            }
         }
 
         for (&column, keys) in self.columns.iter().zip(&mut self.keys) {
