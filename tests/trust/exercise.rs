@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use colordex::internals::{decode_segment, inspect};
 use colordex::testing::{Method, open_with};
-use colordex::{By, Color, Column, Error, ErrorKind, Index, Query, Rect, Shape, Step, Value};
+use colordex::{
+    By, Color, Column, Error, ErrorKind, Funnel, Index, Measure, Query, Rect, Retention, Shape,
+    Step, Value,
+};
 
 /// Rectangles with corners at some points of a sound index.
 pub fn rectangles(sound: &Index) -> Vec<Rect> {
@@ -54,6 +58,7 @@ pub fn exercise(path: &Path, rectangles: &[Rect], decode: &[&str]) -> Option<boo
 pub fn ask_everything(path: &Path, index: &Index, rectangles: &[Rect]) -> Vec<Result<bool, Error>> {
     let others = [Method::Portable, Method::Scan].map(|method| open_with(path, method).unwrap());
     let mut outcomes = vec![ask_bins(index, &others[1]), ask_categories(index), ask_text(index)];
+    outcomes.extend([ask_colors(index, rectangles), ask_cohorts(index)]);
     outcomes.extend(shapes(index).iter().map(|query| ask_shape(index, query)));
     outcomes.extend(rectangles.iter().map(|&rect| is_consistent(index, &others, &rect.into())));
     // A range of y alone is what a fixture's roll-up is for.
@@ -87,6 +92,42 @@ fn ask_categories(index: &Index) -> Result<bool, Error> {
         agrees &= finite(selection.points()?, index)?.len() as u64 == selection.count()?;
     }
     Ok(agrees)
+}
+
+/// Whether a group and its opposite share out the points, and a color has those that are counted.
+fn ask_colors(index: &Index, rectangles: &[Rect]) -> Result<bool, Error> {
+    let group = Query::from(rectangles[0]).at_least(2);
+    let count = |query: Query| index.select(&query)?.count();
+    let colored = count(Query::all().never(Query::all().among([0; 0])))?;
+    let parts = [count(Query::all().also(group.clone()))?, count(Query::all().never(group))?];
+    let mut agrees = parts[0] + parts[1] == colored;
+    for (color, points) in index.select(&Query::all())?.top_colors(1)? {
+        agrees &= count(Query::all().color(color))? == points;
+    }
+    Ok(agrees)
+}
+
+/// Whether a series, retention and a funnel each find all the colors that have an x.
+fn ask_cohorts(index: &Index) -> Result<bool, Error> {
+    let schema = index.schema()?;
+    let Some(Column { name, .. }) = schema.axes.first() else { return Ok(true) };
+    let selection = index.select(&Query::all().present(name))?;
+    let by = By::x(Step::Equal(9));
+    // Every query runs, whichever of them fail.
+    let series = selection.series(std::slice::from_ref(&by), Measure::Cumulative, true);
+    let last = series.and_then(|series| series.last().transpose());
+    let cohorts = selection.retention(&Retention::by(by).periods(0));
+    let funnel = Funnel::along(name).step(Query::all()).step(Query::all()).strict();
+    let funnel = match selection.funnel(&funnel.clone().window(1)) {
+        Err(error) if is_misfit(&error) => {
+            selection.funnel(&funnel.duration(Duration::from_secs(1)))
+        }
+        counts => counts,
+    };
+    let (distinct, count) = last?.map_or((0, Some(0)), |last| (last.distinct, last.count));
+    let new: u64 = cohorts?.iter().map(|cohort| cohort.distinct).sum();
+    Ok([new, funnel?[0], selection.distinct()?] == [distinct; 3]
+        && count == Some(selection.count()?))
 }
 
 /// A polygon and a circle, where the index can be asked for them.

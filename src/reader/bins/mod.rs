@@ -54,8 +54,8 @@ impl<'a> Selection<'a> {
     /// The same bins by another `measure`, and if `with_counts` with their numbers of points.
     ///
     /// All measures but the plain one run along the first column, which is an axis. Nothing is read
-    /// until the first bin is taken. Each thread then needs at most 192 MiB and a bit for each
-    /// color, whatever the number of buckets.
+    /// until the first bin is taken. Each thread then needs at most 128 MiB, a bit for each color
+    /// and 100 bytes for each bin. Beyond that it works in passes.
     pub fn series(
         &self,
         by: &[By],

@@ -95,8 +95,8 @@ impl Funnel {
 impl Selection<'_> {
     /// The number of colors that get to each step of a funnel.
     ///
-    /// Each step takes a pass over its points. A thread needs at most 128 MiB and a bit for each
-    /// color, and takes more passes if the colors or the points do not fit.
+    /// Each step takes a pass over its points. A thread needs at most 128 MiB, and takes more
+    /// passes if the colors or the points do not fit.
     pub fn funnel(&self, funnel: &Funnel) -> Result<Vec<u64>> {
         let len = funnel.steps.len();
         if !(1..=Funnel::MOST_STEPS).contains(&len) {

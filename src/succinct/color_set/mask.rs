@@ -1,11 +1,12 @@
 //! A set of colors that no longer changes, and owns its memory. It is how a set becomes a
 //! condition.
 
+use std::fmt;
+
 use super::super::packed::ones;
 use super::super::simd::Kernels;
 use super::{ColorSet, ColorSets};
 
-#[derive(Debug)]
 pub(crate) struct ColorMask {
     /// A bit for each color. None is set beyond them.
     words: Vec<u64>,
@@ -59,6 +60,12 @@ impl ColorMask {
     pub(crate) fn and(&self, other: &ColorMask) -> ColorMask {
         let words = self.words.iter().zip(&other.words).map(|(own, other)| own & other);
         ColorMask::of_words(self.universe, words.collect())
+    }
+}
+
+impl fmt::Debug for ColorMask {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} of {} colors", self.len, self.universe)
     }
 }
 

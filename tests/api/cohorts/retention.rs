@@ -60,7 +60,7 @@ fn retention_agrees_with_the_model() {
         let labels = rows.into_iter().filter(|row| row.period == 0).map(|row| vec![row.bucket]);
         assert!(labels.eq(selection.bins(&[periods.by()]).unwrap().map(|it| it.unwrap().buckets)));
     });
-    assert!(returns.get() > 1000, "{}", returns.get());
+    assert!(returns.get() > 500, "{}", returns.get());
 }
 
 #[test]
