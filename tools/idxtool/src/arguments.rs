@@ -89,8 +89,13 @@ pub fn advise_on_column(flag: &str, command_line: &[OsString]) -> Option<String>
     Kind::named(command.to_str()?)?;
     let mut paths = rest.iter().map(Path::new).filter(|path| path.is_file() || path.is_dir());
     let catalog = Catalog::new(paths.find_map(|path| Index::open(path).ok())?).ok()?;
-    let condition = catalog.condition_like(flag.strip_prefix("--")?)?;
-    Some(format!("there is no flag {flag}; to ask about that column, write --where {condition}"))
+    let name = flag.strip_prefix("--")?;
+    let right = match catalog.condition_like(name) {
+        Some(condition) => format!("--where {condition}"),
+        None if name.eq_ignore_ascii_case(&catalog.schema().color.name) => "--color VALUE".into(),
+        None => return None,
+    };
+    Some(format!("there is no flag {flag}; to ask about that column, write {right}"))
 }
 
 /// The advice for a stray argument, if it follows a flag that starts a group.

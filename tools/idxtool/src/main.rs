@@ -67,8 +67,8 @@ fn main() -> ExitCode {
     }
 }
 
-/// A mistake in the arguments, or the right spelling of one that takes a column for a flag, or
-/// gives a value to a group.
+/// A mistake in the arguments, or the right spelling of one that takes a column for a flag or gives
+/// a value to a group.
 fn with_advice(usage: clap::Error) -> anyhow::Error {
     let flag = usage.get(ContextKind::InvalidArg).filter(|_| usage.kind() == UnknownArgument);
     let command_line = Vec::from_iter(env::args_os());

@@ -64,8 +64,8 @@ impl ColorFile<'_> {
                 quoted(first)
             ));
         }
-        // The reader of tables would skip the colors above such a line, as titles.
-        if !is_name(first) && lines(&head).any(is_name) {
+        // The reader of tables would skip the colors above a line like a header, as titles.
+        if !is_name(first) && ((self.is_color)(first) || lines(&head).any(is_name)) {
             return self.lines();
         }
         // Notes on a table are of no use if it turns out to be none.

@@ -84,13 +84,13 @@ impl Datum {
     /// A whole number from `least`, as the value of the parameter `name`.
     pub(crate) fn to_count<T: TryFrom<u64>>(&self, name: &str, least: u64) -> Result<T> {
         let text = self.to_word(name)?.unwrap_or_default();
-        let count = text.parse().ok().filter(|&count: &u64| count >= least);
-        count.and_then(|count| count.try_into().ok()).ok_or_else(|| {
+        let count = text.parse().ok().filter(|&count: &u64| count >= least).ok_or_else(|| {
             Error::wrong(format_args!(
                 "--{name} is a whole number, at least {least}, and not {}",
                 quoted(&text)
             ))
-        })
+        })?;
+        count.try_into().map_err(|_| Error::wrong(format_args!("--{name} {count} is too large")))
     }
 
     /// A word or a whole number as text, as the value of the parameter `name`.

@@ -50,7 +50,7 @@ impl Subject<'_> {
     fn draw(self) -> Result<(Picture, Page)> {
         let Subject { listing, conditions, filter, catalog } = self;
         let color = &catalog.schema().color.name;
-        let scope = conditions.describe();
+        let scope = conditions.describe(catalog);
         let zone = filter.zone();
         let dimension = |cut: &Cut| Dimension {
             name: catalog.name(cut.column).into(),

@@ -1,5 +1,5 @@
-//! Draws bins, retention and funnels. A chart is laid out once, as boxes and labels, which are then written as SVG or
-//! painted as PNG.
+//! Draws bins, retention and funnels. A chart is laid out once, as boxes and labels, which are then
+//! written as SVG or painted as PNG.
 
 mod draw;
 mod funnel;

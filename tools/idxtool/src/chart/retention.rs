@@ -41,7 +41,7 @@ pub fn draw(
     let total_width = text_width(&HumanCount(total).to_string(), SMALL).max(28.0);
     let left = (MARGIN + widest + GAP + total_width + GAP).round();
     let cell_width = match is_numbered {
-        true => ((WIDTH - MARGIN - left) / periods.max(1) as f32).clamp(40.0, 160.0).floor(),
+        true => ((WIDTH - MARGIN - left) / periods.max(1) as f32).max(40.0).floor(),
         false => (WIDTH - 4.0 * MARGIN - LEGEND_WIDTH - 20.0 - left) / periods.max(1) as f32,
     };
     let right = left + cell_width * periods as f32;
@@ -132,7 +132,10 @@ impl Triangle {
     }
 
     fn finish(mut self, axis: &str) -> Picture {
-        let note = format!("Cohorts of {axis}. A cell is the share of its cohort that came back.");
+        let note = format!(
+            "Cohorts of {axis}. A cell is the share that came back. The latest period may be \
+             incomplete."
+        );
         let label = Label::new(note, MARGIN, self.picture.height - MARGIN, SMALL);
         self.picture.label(Label { color: FAINT, anchor: Anchor::Start, ..label });
         if !self.is_numbered && self.periods > 0 {

@@ -51,7 +51,7 @@ fn conditions_join_by_or_on_one_column_and_by_and_across() {
         folder
             .run("count i.cdx --where type=tug")
             .fails(2, &["\"type\"", r#""time", "a=b", "kind""#]);
-        folder.run("count i.cdx --where ship=bo").fails(2, &["as a category too"]);
+        folder.run("count i.cdx --where ship=bo").fails(2, &["To ask for one color"]);
         folder.run("count i.cdx --where kind").fails(2, &["NAME=VALUE"]);
         folder.run("count i.cdx --where time=soon").fails(2, &["--where time=soon"]);
         folder.run("count i.cdx --zone Mars").fails(2, &["IANA"]);

@@ -4,6 +4,7 @@ mod add;
 mod answers;
 mod build;
 mod cases;
+mod cohorts;
 mod columns;
 mod downloads;
 mod images;

@@ -6,7 +6,8 @@ use crate::Folder;
 fn every_command_has_an_example() {
     let folder = Folder::new();
     for command in
-        "build distinct count colors points bins serve inspect verify completions".split(' ')
+        "build distinct count colors points bins retention funnel serve inspect verify completions"
+            .split(' ')
     {
         let help = folder.ok(&format!("{command} --help"));
         let (_, examples) = help.split_once("Example").unwrap();

@@ -1,7 +1,7 @@
 //! The note on a value that a category or the color lacks, which names the nearest one that it has.
 
 use colordex::{Color, Index};
-use colordex_parse::quoted;
+use colordex_parse::{is_missing, quoted};
 
 use super::meaning::{Meaning, Notation};
 use super::values::Values;
@@ -27,6 +27,8 @@ pub(crate) fn describe_lack(values: &Values, value: &Color<'_>, index: &Index) -
         note += &format!(". A {} has no ranges: name each value", values.noun());
     } else if wanted.contains(',') {
         note += ". For several values, repeat the condition";
+    } else if is_missing(&wanted) {
+        note += ". A value that is missing is asked about by --missing or --present";
     }
     Ok(note)
 }

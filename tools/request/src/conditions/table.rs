@@ -163,7 +163,8 @@ pub static CONDITIONS: &[Condition] = &[
     Condition {
         parameter: Parameter::group(
             "also",
-            "Start a group: keep only the colors with a point that meets the conditions which follow",
+            "Start a group: keep only the colors with a point that meets the conditions which \
+             follow",
         ),
         is_setting: false,
         apply: |resolver, groups| resolver.also(groups),
@@ -171,7 +172,8 @@ pub static CONDITIONS: &[Condition] = &[
     Condition {
         parameter: Parameter::group(
             "never",
-            "Start a group: leave out the colors with a point that meets the conditions which follow",
+            "Start a group: leave out the colors with a point that meets the conditions which \
+             follow",
         ),
         is_setting: false,
         apply: |resolver, groups| resolver.never(groups),

@@ -76,7 +76,8 @@ impl Header {
                     if catalog.index().column(name).is_ok_and(|it| self.has(it)) =>
                 {
                     format!(
-                        "--missing {name} is joined to the rows' own conditions on that column by \"or\""
+                        "--missing {name} is joined to the rows' own conditions on that column \
+                         by \"or\""
                     )
                 }
                 (CONTAINS, _) if self.find(Field::Pattern).is_some() => {

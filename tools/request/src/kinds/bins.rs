@@ -29,8 +29,11 @@ impl Bins {
         let cuts = read_cuts(reading)?;
         let measure = read_measure(options)?;
         reading.note_calendar(&cuts);
-        if let (Measure::Lifecycle, Some(first)) = (measure, cuts.first()) {
-            reading.note_short_buckets(first);
+        if let (Measure::Rolling(_) | Measure::Lifecycle, Some(first)) = (measure, cuts.first()) {
+            reading.note_default_step(first);
+            if measure == Measure::Lifecycle {
+                reading.note_short_buckets(first);
+            }
         }
         Ok(Bins { cuts, measure, counts: options.is_on("counts") })
     }

@@ -141,6 +141,19 @@ impl Reading<'_> {
         }
     }
 
+    /// Says so if times have the default step, for a question that is usually by the calendar.
+    pub(super) fn note_default_step(&self, cut: &Cut) {
+        let has_times = matches!(cut.kind(self.catalog), Some(Type::Date | Type::Timestamp));
+        if has_times && cut.step == Some(DEFAULT_STEP) {
+            let note = format!(
+                "{} is cut into {DEFAULT_STEP} equal buckets; for those of the calendar, give a \
+                 step such as day or week",
+                quoted(self.catalog.name(cut.column))
+            );
+            self.notes.add(BUCKETS, note);
+        }
+    }
+
     /// Says so if the range starts or ends within a period, for a question that compares buckets.
     pub(super) fn note_short_buckets(&self, cut: &Cut) {
         let Some(step) = cut.step.filter(|step| cut.is_by_calendar() && !step.is_cycle()) else {

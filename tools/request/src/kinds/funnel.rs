@@ -114,7 +114,7 @@ fn read_steps(reading: &Reading<'_>, is_strict: bool) -> Result<(Vec<String>, Ve
             );
             notes.add(GROUPS, note);
         }
-        descriptions.push(group.describe());
+        descriptions.push(group.describe(catalog));
         queries.push(query);
     }
     Ok((descriptions, queries))

@@ -35,7 +35,7 @@ impl Retention {
         for fields in options.groups("return") {
             let about = |error: Error| error.within("--return");
             let group = Group::new(fields).map_err(about)?;
-            if returning.replace(group.describe()).is_some() {
+            if returning.replace(group.describe(reading.catalog)).is_some() {
                 return Err(Error::misuse("--return cannot be given twice"));
             }
             plan = plan.returning(reading.query(&group).map_err(about)?);
@@ -48,6 +48,7 @@ impl Retention {
             plan = plan.periods(periods);
         }
         reading.note_calendar(std::slice::from_ref(&cut));
+        reading.note_default_step(&cut);
         reading.note_short_buckets(&cut);
         Ok(Retention { cut, is_recurring, returning, plan: Box::new(plan) })
     }

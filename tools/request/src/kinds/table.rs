@@ -112,7 +112,8 @@ pub static KINDS: &[Kind] = &[
                 "by",
                 Takes::Columns,
                 "NAME[=STEP]",
-                "Cut this axis (into 20, unless a step is given) or category instead; once or twice",
+                "Cut this axis (into 20, unless a step is given) or category instead; once or \
+                 twice",
             ),
             WEEK_START,
             Parameter::switch("counts", "Add a column with the number of points"),
@@ -138,7 +139,8 @@ pub static KINDS: &[Kind] = &[
         name: "retention",
         about: "Count how many colors of each cohort come back in each later period\n\n\
                 A cohort is the colors whose first point that meets the conditions lies in a \
-                bucket. Period 0 is its size, and period k those of it with a point k buckets later.",
+                bucket. Period 0 is its size, and period k those of it with a point k buckets \
+                later.",
         examples: &[
             "events.cdx --by time=week --periods 8 --image cohorts.png",
             "events.cdx --by time=month --where event=signup --return --where event=buy",
@@ -169,12 +171,13 @@ pub static KINDS: &[Kind] = &[
     Kind {
         name: "funnel",
         about: "Count the colors that take some steps in order\n\n\
-                Step k counts the colors with a point for each of the first k steps, none of them \
-                before the one of the step before. The conditions before the first step hold for \
-                all.",
+                Step k counts the colors that have points for the steps 1 to k, in that order. The \
+                conditions before the first step hold for every step.",
         examples: &[
-            "events.cdx --along time --step --where event=view --step --where event=buy --window 7d",
-            "ships.cdx --along time --step --polygon oslo.json --step --polygon kiel.json --image trips.png",
+            "events.cdx --along time --step --where event=view --step --where event=buy \
+             --window 7d",
+            "ships.cdx --along time --step --polygon oslo.json --step --polygon kiel.json \
+             --image trips.png",
         ],
         options: &[
             Parameter::new(
@@ -190,8 +193,8 @@ pub static KINDS: &[Kind] = &[
             number(
                 "window",
                 "DURATION",
-                "The most time from the first step to the last, such as 90s, 30min, 6h or 7d; on an \
-                 axis of numbers, a number",
+                "The most time from the first step to the last, such as 90s, 30min, 6h or 7d; on \
+                 an axis of numbers, a number",
             ),
             Parameter::switch("strict", "Ask for each step to come later than the one before"),
         ],

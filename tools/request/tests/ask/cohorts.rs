@@ -96,6 +96,7 @@ fn likely_mistakes_get_a_note() {
     for (name, value, count, note) in [
         ("color", "Ann".into(), 0, r#""user" has no value "Ann"; the nearest is "ann""#),
         ("not", "k=A".into(), 2, r#""k" has no value "A"; the nearest is "a""#),
+        ("not", "k=NULL".into(), 2, "--missing or --present"),
         ("not", "user=ann,bob".into(), 2, "repeat the condition"),
         ("among", list, 1, r#"lacks 2 of the 3 colors of --among, such as "user""#),
         ("among", Datum::List(Vec::new()), 0, "has no colors"),

@@ -2,6 +2,7 @@
 
 mod access;
 mod answers;
+mod cohorts;
 mod connections;
 mod rebuilds;
 mod shapes;
