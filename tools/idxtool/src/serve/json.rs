@@ -8,8 +8,8 @@ use colordex_parse::quoted;
 use colordex_request::{Catalog, Condition, Datum, Parameter, Takes};
 
 use super::limits::{COLORS, PARAMETERS};
-use super::parameters::{advise_on_column, of_text, one_range};
 use super::refusal::Refusal;
+use super::values::{advise_on_column, of_text, one_range};
 
 /// Reads the JSON of one request, and keeps it within the limits.
 pub struct JsonReader<'a> {

@@ -18,6 +18,7 @@ mod routes;
 mod schema;
 mod signals;
 mod socket;
+mod values;
 mod work;
 
 use std::io::{self, Write};

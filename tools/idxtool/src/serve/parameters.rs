@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use colordex_parse::quoted;
-use colordex_request::{Catalog, Datum, Kind, Parameter, Request, Takes};
+use colordex_request::{Catalog, Kind, Parameter, Request, Takes};
 use percent_encoding::percent_decode_str;
 
 use super::json::{JsonReader, items};
 use super::limits::PARAMETERS;
 use super::refusal::Refusal;
+use super::values::{advise_on_column, of_text, one_range};
 use crate::groups::Sequence;
 
 /// The names and values in an address, in their order.
@@ -75,27 +76,6 @@ impl Parameters {
         }
         Ok(request)
     }
-}
-
-/// The value of a parameter that is no group.
-pub fn of_text(parameter: &Parameter, text: &str) -> Result<Datum, Refusal> {
-    match (parameter.takes, text) {
-        (Takes::Switch, "false" | "0") => Ok(Datum::Null),
-        (Takes::Switch, "" | "true" | "1") => Ok(Datum::Bool(true)),
-        (Takes::Switch, _) => {
-            Err(Refusal::wrong(format_args!("{} is true or false", parameter.name)))
-        }
-        _ => Ok(text.into()),
-    }
-}
-
-pub fn one_range(name: &str) -> Refusal {
-    Refusal::wrong(format_args!("{name} takes one range, as a string such as \"1..5\" or \"..5\""))
-}
-
-/// How to ask about a column, if `name` is that of one.
-pub fn advise_on_column(name: &str, catalog: &Catalog<'_>) -> Option<String> {
-    Some(format!("to ask about that column, write where={}", catalog.condition_like(name)?))
 }
 
 fn members(body: &[u8]) -> Result<Vec<(Cow<'_, str>, &str)>, Refusal> {
