@@ -172,10 +172,24 @@ impl<'a> Search<'a> {
     /// Starts loading the two nodes from `first` on.
     #[inline(always)]
     fn prefetch_pair(&self, first: u64, requests: &mut Requests<'_>) {
-        let bytes = self.forest.node_format.bytes() as u64;
-        let place = first.saturating_mul(bytes)..first.saturating_add(2).saturating_mul(bytes);
+        let place = self.forest.pair_place(first);
         requests.ask(&place);
         ask_cache(&self.forest.nodes, &place);
+    }
+
+    /// Starts loading into the cache what will be read of a leaf.
+    #[inline(always)]
+    fn prefetch_leaf(&self, leaf: &Leaf<'_>, cuts: Cuts, reads: Reads) {
+        let Forest { keys, sets, .. } = self.forest;
+        if reads != Reads::Nothing {
+            ask_cache(sets, &leaf.colors_place());
+        }
+        if reads == Reads::ColorsAndTops {
+            ask_cache(keys, &leaf.all_tops_place());
+        }
+        for column in cuts.columns_read() {
+            ask_cache(keys, &leaf.tops_place(column));
+        }
     }
 
     /// Tests and collects the points of `leaves`. It asks the disk for all of them first, and the
@@ -209,6 +223,9 @@ impl<'a> Search<'a> {
             if C::READS != Reads::Nothing {
                 set_requests.ask(&leaf.colors_place());
             }
+            if opened.len() < AHEAD {
+                self.prefetch_leaf(&leaf, cuts, C::READS);
+            }
             opened.push((leaf, cuts));
         }
         key_requests.flush();
@@ -217,15 +234,7 @@ impl<'a> Search<'a> {
         let mut leaf_filter = LeafFilter::default();
         for (at, (leaf, cuts)) in opened.iter().enumerate() {
             if let Some((later, cuts)) = opened.get(at + AHEAD) {
-                if C::READS != Reads::Nothing {
-                    ask_cache(sets, &later.colors_place());
-                }
-                if C::READS == Reads::ColorsAndTops {
-                    ask_cache(keys, &later.all_tops_place());
-                }
-                for column in cuts.columns_read() {
-                    ask_cache(keys, &later.tops_place(column));
-                }
+                self.prefetch_leaf(later, *cuts, C::READS);
             }
             if collector.needs_leaf(kernels, leaf)? {
                 let picked = leaf_filter.pick(kernels, &self.filter, leaf, *cuts)?;
