@@ -1,9 +1,8 @@
 //! Bins in rank space, where each bucket is a span.
 
 use super::axis::Axis;
-use super::parts::{Part, Parts};
 use super::structure::{BinReader, Numbering};
-use crate::batches::Batches;
+use super::windows::Ranked;
 use crate::error::Result;
 use crate::layouts::binning::{Block, Buckets, Costs, Pairs, Source, Tile};
 use crate::layouts::contract::{Bucketing, Explanation, Goal, Structure};
@@ -11,17 +10,8 @@ use crate::region::Region;
 use crate::succinct::ColorSets;
 use crate::succinct::space::{Point, Span};
 
-/// What bins need of a layout in rank space.
-pub(super) trait Windows: Structure {
-    fn sets(&self) -> &ColorSets;
-
-    fn parts(&self, region: &Region) -> Result<Parts>;
-
-    fn points_of(&self, part: Part) -> Batches<'_, Point>;
-}
-
-pub(super) struct RankBins<'a, L> {
-    layout: &'a L,
+pub(super) struct RankBins<'a> {
+    layout: &'a Ranked,
     reader: &'a dyn BinReader,
     region: &'a Region,
     by: &'a [Bucketing],
@@ -39,15 +29,15 @@ fn in_ranks(bucketing: &Bucketing, axis: &Axis) -> Result<Buckets> {
     Ok(side)
 }
 
-impl<'a, L: Windows> RankBins<'a, L> {
+impl<'a> RankBins<'a> {
     pub(super) fn new(
-        layout: &'a L,
+        layout: &'a Ranked,
         reader: &'a dyn BinReader,
-        axes: &[Axis],
         region: &'a Region,
         by: &'a [Bucketing],
     ) -> Result<Self> {
-        let sides = by.iter().map(|it| in_ranks(it, &axes[it.column])).collect::<Result<_>>()?;
+        let sides =
+            by.iter().map(|it| in_ranks(it, &layout.axes[it.column])).collect::<Result<_>>()?;
         Ok(RankBins { layout, reader, region, by, sides })
     }
 
@@ -60,11 +50,11 @@ impl<'a, L: Windows> RankBins<'a, L> {
     }
 }
 
-impl<L: Windows> Source for RankBins<'_, L> {
+impl Source for RankBins<'_> {
     const COSTS: Costs = Costs { query: 10_000.0, point_in_query: 0.5, point_in_pass: 5.0 };
 
     fn pool(&self) -> &ColorSets {
-        self.layout.sets()
+        &self.layout.sets
     }
 
     fn blocks(&self) -> Result<Vec<Vec<Block>>> {

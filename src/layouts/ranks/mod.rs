@@ -15,6 +15,7 @@ mod point_filter;
 mod ranked;
 mod strips;
 mod structure;
+mod windows;
 
 pub(super) use build::{Ranking, rank};
 pub(super) use color_column::ColorColumn;

@@ -1,4 +1,4 @@
-//! A column with the keys of each of its buckets, and the way back from a key to its bucket.
+//! A column with the keys of each of its buckets.
 
 use std::collections::BTreeMap;
 
@@ -9,11 +9,9 @@ use super::bucket::{Bucket, By, Column};
 use super::step::{Step, within_limit};
 use crate::dictionary::Cursor;
 use crate::error::Result;
-use crate::layouts::contract::MISSING;
 use crate::reader::names::{find_axis, find_category, no_such_axis};
 use crate::reader::selection::Selection;
 use crate::region::{ALL_KEYS, KeyRanges, intersection, normalized};
-use crate::succinct::bits_for;
 use crate::succinct::space::ColorId;
 
 /// The keys that lie in a bucket.
@@ -26,6 +24,11 @@ pub(super) enum Keys {
 }
 
 impl Keys {
+    /// Those of some `buckets` together, as a normal set.
+    pub(super) fn union(buckets: &[Keys], shard: usize) -> KeyRanges {
+        normalized(buckets.iter().flat_map(|keys| keys.in_shard(shard)).collect())
+    }
+
     pub(super) fn in_shard(&self, shard: usize) -> KeyRanges {
         match self {
             Keys::Ranges(ranges) => ranges.clone(),
@@ -103,7 +106,7 @@ impl Cut {
     pub(super) fn over(&self, selection: &Selection<'_>, other: &Cut) -> Result<Cut> {
         let Selection { schema, shards, zone, .. } = selection;
         let axis = Axis::new(&schema.axes[self.column], self.column, shards)?;
-        let keys = Finder::new(&other.keys, 0).keys();
+        let keys = Keys::union(&other.keys, 0);
         let hull = keys.first().zip(keys.last()).map(|(first, last)| first.start..last.end);
         let buckets = axis.cut(hull.as_slice(), self.step.expect("a cycle has a step"), zone)?;
         let keys = buckets.into_iter().map(|(_, keys)| Keys::Ranges(keys)).collect();
@@ -118,54 +121,5 @@ impl Cut {
     pub(super) fn goes_with(&self, other: &Cut) -> bool {
         self.column != other.column
             || self.step != other.step && (self.is_cycle() || other.is_cycle())
-    }
-}
-
-/// Finds the bucket of a key, mostly in one look at a table.
-pub(super) struct Finder {
-    /// The start, the end and the bucket of each range of keys, in ascending order.
-    starts: Vec<i128>,
-    ends: Vec<i128>,
-    buckets: Vec<u32>,
-    /// The keys from the first start on are in slots of 2^`shift`. Each slot has the number of
-    /// starts before it.
-    slots: Vec<u32>,
-    shift: u32,
-}
-
-impl Finder {
-    /// For some buckets of one shard, which it numbers from 0. They do not overlap.
-    pub(super) fn new(buckets: &[Keys], shard: usize) -> Finder {
-        let numbered = |(keys, bucket): (&Keys, u32)| {
-            keys.in_shard(shard).into_iter().map(move |it| (it.start, it.end, bucket))
-        };
-        let mut ranges = Vec::from_iter(buckets.iter().zip(0..).flat_map(numbered));
-        ranges.sort_unstable();
-        let (starts, ends, buckets): (Vec<_>, Vec<_>, Vec<_>) = ranges.into_iter().collect();
-        let first = starts.first().copied().unwrap_or(0);
-        let span = starts.last().map_or(0, |last| last.abs_diff(first));
-        let shift = bits_for(span / (2 * starts.len() as u128 + 1)).min(127);
-        let mut slots = vec![0; (span >> shift) as usize + 2];
-        for start in &starts {
-            slots[(start.abs_diff(first) >> shift) as usize + 1] += 1;
-        }
-        for slot in 1..slots.len() {
-            slots[slot] += slots[slot - 1];
-        }
-        Finder { starts, ends, buckets, slots, shift }
-    }
-
-    #[inline(always)]
-    pub(super) fn find(&self, key: i128) -> Option<usize> {
-        let first = *self.starts.first().filter(|&&first| first <= key && key != MISSING)?;
-        let slot = (key.abs_diff(first) >> self.shift).min(self.slots.len() as u128 - 2) as usize;
-        let [low, high] = [slot, slot + 1].map(|slot| self.slots[slot] as usize);
-        let at = low + self.starts[low..high].partition_point(|&start| start <= key) - 1;
-        (key < self.ends[at]).then(|| self.buckets[at] as usize)
-    }
-
-    /// All the keys that lie in a bucket.
-    pub(super) fn keys(&self) -> KeyRanges {
-        normalized(self.starts.iter().zip(&self.ends).map(|(&start, &end)| start..end).collect())
     }
 }

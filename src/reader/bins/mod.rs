@@ -14,6 +14,7 @@ mod bucket;
 mod counts;
 mod cut;
 mod cutting;
+mod finder;
 mod periods;
 mod retention;
 mod series;

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::bucket::{Bucket, By};
 use super::cut::Cut;
 use super::step::MAX_BINS;
-use super::sweep::Sweep;
+use super::sweep::{Sweep, pays_to_read};
 use super::timeline::{Past, Timeline};
 use crate::cores::share_jobs;
 use crate::error::{Error, Result};
@@ -90,18 +90,25 @@ impl Selection<'_> {
         let table = Table::new(earlier..cut.keys.len(), retention.periods)?;
         let returning = retention.returning.as_ref().map(|it| self.regions_of(it)).transpose()?;
 
+        // For each shard, its region and whether a sweep reads its points.
+        let choose = |regions: Vec<Region>| -> Result<Vec<_>> {
+            let choose = |(shard, region)| Ok((pays_to_read(shard, &region, &cut)?, region));
+            self.shards.iter().zip(regions).map(choose).collect()
+        };
+        let regions = choose(regions)?;
+        let returning = returning.map(|regions| choose(regions.into_vec())).transpose()?;
         let partitions = Partition::all(self.shards);
         share_jobs(partitions.len(), |job| {
             let partition = partitions[job];
-            let sweep = |regions: &[Region]| {
-                Sweep::new(partition, regions[partition.shard_number].clone(), &cut)
-            };
+            let sweep = |region, reads_points| Sweep { partition, region, cut: &cut, reads_points };
+            let (reads_points, region) = &regions[partition.shard_number];
+            let cohorts = sweep(region, *reads_points);
+            let returning = returning.as_ref().map(|all| &all[partition.shard_number]);
+            let returning = returning.map(|(reads_points, region)| sweep(region, *reads_points));
             let mut counts = Counts { table: &table, own: vec![0; table.counts.len()] };
-            let cohorts = sweep(&regions)?;
-            let returning = returning.as_deref().map(sweep).transpose()?;
             match retention.is_recurring {
-                true => counts.add_recurring(partition, &cohorts, returning.as_ref())?,
-                false => counts.add_new(partition, &cohorts, returning.as_ref())?,
+                true => counts.add_recurring(&cohorts, returning.as_ref())?,
+                false => counts.add_new(&cohorts, returning.as_ref())?,
             }
             for (count, own) in table.counts.iter().zip(counts.own) {
                 count.fetch_add(own, Relaxed);
@@ -172,15 +179,10 @@ struct Counts<'a> {
 }
 
 impl Counts<'_> {
-    fn add_new(
-        &mut self,
-        partition: Partition<'_>,
-        cohorts: &Sweep<'_>,
-        returning: Option<&Sweep<'_>>,
-    ) -> Result<()> {
+    fn add_new(&mut self, cohorts: &Sweep<'_>, returning: Option<&Sweep<'_>>) -> Result<()> {
         let table = self.table;
         let buckets = 0..table.cohorts.end;
-        for ids in partition.id_runs(size_of::<u32>()) {
+        for ids in cohorts.partition.id_runs(size_of::<u32>()) {
             // For each color the bucket after its first, or 0.
             let mut firsts = vec![0u32; ids.len()];
             // For the bucket at hand, its colors by that number.
@@ -214,13 +216,9 @@ impl Counts<'_> {
         Ok(())
     }
 
-    fn add_recurring(
-        &mut self,
-        partition: Partition<'_>,
-        cohorts: &Sweep<'_>,
-        returning: Option<&Sweep<'_>>,
-    ) -> Result<()> {
+    fn add_recurring(&mut self, cohorts: &Sweep<'_>, returning: Option<&Sweep<'_>>) -> Result<()> {
         let table = self.table;
+        let partition = cohorts.partition;
         let at_a_time = (8 * partition.shard.room / (partition.colors() as usize + 1024)).max(1);
         for start in table.cohorts.clone().step_by(at_a_time) {
             let own = start..table.cohorts.end.min(start + at_a_time);

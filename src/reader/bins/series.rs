@@ -13,9 +13,9 @@ use super::bucket::{Lifecycle, Tally};
 use super::counts::Bins;
 use super::cut::Cut;
 use super::step::within_limit;
-use super::sweep::Sweep;
+use super::sweep::{Sweep, pays_to_read};
 use super::timeline::{Past, Timeline};
-use crate::cores::share_jobs;
+use crate::cores::{in_rounds, share_jobs};
 use crate::error::{Error, Result};
 use crate::reader::partition::Partition;
 use crate::reader::selection::Selection;
@@ -113,15 +113,25 @@ impl<'a> Series<'a> {
         let height = self.bins.height();
         let len = cuts[0].keys.len();
         let sums = Vec::from_iter((0..len * height).map(|_| [0; 3].map(AtomicU64::new)));
+        let region_of = |shard: usize, second: usize| {
+            let mut region = regions[shard].clone();
+            if let Some(cut) = cuts.get(1) {
+                region.narrow(cut.column, &cut.keys[second].in_shard(shard));
+            }
+            region
+        };
+        let choose = |at: usize| {
+            pays_to_read(&shards[at / height], &region_of(at / height, at % height), &cuts[0])
+        };
+        let choices: Vec<bool> =
+            in_rounds(0..shards.len() * height, 64, choose).collect::<Result<_>>()?;
         let partitions = Partition::all(shards);
         share_jobs(partitions.len() * height, |job| {
             let partition = partitions[job / height];
             let second = job % height;
-            let mut region = regions[partition.shard_number].clone();
-            if let Some(cut) = cuts.get(1) {
-                region.narrow(cut.column, &cut.keys[second].in_shard(partition.shard_number));
-            }
-            let own = self.follow(partition, &Sweep::new(partition, region, &cuts[0])?)?;
+            let region = &region_of(partition.shard_number, second);
+            let reads_points = choices[partition.shard_number * height + second];
+            let own = self.follow(&Sweep { partition, region, cut: &cuts[0], reads_points })?;
             for (sums, own) in sums[second..].iter().step_by(height).zip(own) {
                 for (sum, own) in sums.iter().zip(own).filter(|it| it.1 > 0) {
                     sum.fetch_add(own, Relaxed);
@@ -133,10 +143,10 @@ impl<'a> Series<'a> {
     }
 
     /// The sums of each bucket, and one more.
-    fn follow(&self, partition: Partition<'_>, sweep: &Sweep<'_>) -> Result<Vec<Sums>> {
+    fn follow(&self, sweep: &Sweep<'_>) -> Result<Vec<Sums>> {
         let len = self.bins.cuts[0].keys.len();
         let mut sums = vec![Sums::default(); len + 1];
-        for ids in partition.id_runs(size_of::<u32>()) {
+        for ids in sweep.partition.id_runs(size_of::<u32>()) {
             // For each color, the bucket after its last, or in windows the first that lacks it.
             let mut ends = vec![0u32; ids.len()];
             sweep.each(0..len, &mut |bucket, colors| {

@@ -6,52 +6,60 @@
 use std::mem;
 use std::ops::Range;
 
-use super::cut::{Cut, Finder};
+use super::cut::{Cut, Keys};
+use super::finder::{Finder, NO_BUCKET};
 use super::tabulate::pass_pays;
 use crate::error::Result;
-use crate::layouts::contract::{Explanation, Goal};
+use crate::layouts::contract::Explanation;
 use crate::reader::partition::Partition;
-use crate::region::{Region, normalized};
+use crate::reader::shard::Shard;
+use crate::region::Region;
 use crate::succinct::ColorSet;
 
 /// A point of a run takes a bucket and an id, and then the id once more.
 const BYTES_A_POINT: usize = 12;
 
+/// The points of a shard's region, in the buckets of an axis.
 pub(super) struct Sweep<'a> {
-    partition: Partition<'a>,
-    region: Region,
-    cut: &'a Cut,
-    reads_points: bool,
+    pub(super) partition: Partition<'a>,
+    pub(super) region: &'a Region,
+    pub(super) cut: &'a Cut,
+    /// As [`pays_to_read`] says.
+    pub(super) reads_points: bool,
+}
+
+/// Whether reading the points is quicker than a query for each bucket.
+pub(super) fn pays_to_read(shard: &Shard, region: &Region, cut: &Cut) -> Result<bool> {
+    pass_pays(shard, region, cut.keys.len(), |bucket| {
+        let region = narrowed(region, cut, bucket..bucket + 1);
+        let sets = 0..shard.structure.partitions().len();
+        let work = &mut Explanation::default();
+        sets.map(|partition| Ok(shard.structure.color_set(partition, &region, work)?.len()))
+            .sum::<Result<u64>>()
+    })
+}
+
+fn narrowed(region: &Region, cut: &Cut, buckets: Range<usize>) -> Region {
+    let mut region = region.clone();
+    region.narrow(cut.column, &Keys::union(&cut.keys[buckets], 0));
+    region
 }
 
 type Visitor<'v> = dyn FnMut(usize, &ColorSet<'_>) + 'v;
 
-impl<'a> Sweep<'a> {
-    /// Over the points of `region` in the buckets of an axis.
-    pub(super) fn new(partition: Partition<'a>, region: Region, cut: &'a Cut) -> Result<Self> {
-        let mut sweep = Sweep { partition, region, cut, reads_points: false };
-        let shard = partition.shard;
-        // The points of all partitions are counted, so the queries are tried on all too.
-        let query = |bucket: usize| {
-            let region = sweep.region_of(bucket..bucket + 1);
-            shard.structure.distinct(&region, Goal::EXACT, &mut Explanation::default())
-        };
-        sweep.reads_points = pass_pays(shard, &sweep.region, cut.keys.len(), query)?;
-        Ok(sweep)
-    }
-
+impl Sweep<'_> {
     /// Shows `visit` each of some `buckets` in turn, with its colors.
     pub(super) fn each(&self, buckets: Range<usize>, visit: &mut Visitor<'_>) -> Result<()> {
         let Partition { shard, number, .. } = self.partition;
         if !self.reads_points || buckets.len() <= 1 {
             for bucket in buckets {
-                let region = self.region_of(bucket..bucket + 1);
+                let region = narrowed(self.region, self.cut, bucket..bucket + 1);
                 let work = &mut Explanation::default();
                 visit(bucket, &shard.structure.color_set(number, &region, work)?);
             }
             return Ok(());
         }
-        let region = self.region_of(buckets.clone());
+        let region = narrowed(self.region, self.cut, buckets.clone());
         let points = shard.structure.count(&region.of_all_colors())?;
         if points <= (shard.room / BYTES_A_POINT) as u64 {
             return self.read(&region, buckets, visit);
@@ -61,16 +69,10 @@ impl<'a> Sweep<'a> {
         self.each(middle..buckets.end, visit)
     }
 
-    fn region_of(&self, buckets: Range<usize>) -> Region {
-        let keys = self.cut.keys[buckets].iter().flat_map(|keys| keys.in_shard(0));
-        let mut region = self.region.clone();
-        region.narrow(self.cut.column, &normalized(keys.collect()));
-        region
-    }
-
     fn read(&self, region: &Region, buckets: Range<usize>, visit: &mut Visitor<'_>) -> Result<()> {
         let Partition { shard, number, pool, .. } = self.partition;
         let finder = Finder::new(&self.cut.keys[buckets.clone()], 0);
+        let mut found = Vec::new();
         let mut points = Vec::new();
         // The number of points of each bucket, then where its next goes, and at last its end.
         let mut places = vec![0; buckets.len()];
@@ -79,11 +81,10 @@ impl<'a> Sweep<'a> {
             region,
             &[self.cut.column],
             &mut |ids, keys| {
-                for (&id, &key) in ids.iter().zip(&keys[0]) {
-                    if let Some(bucket) = finder.find(key) {
-                        places[bucket] += 1;
-                        points.push((bucket as u32, id));
-                    }
+                finder.find(&keys[0], &mut found);
+                for (&bucket, &id) in found.iter().zip(ids).filter(|it| *it.0 != NO_BUCKET) {
+                    places[bucket as usize] += 1;
+                    points.push((bucket, id));
                 }
             },
         )?;

@@ -7,15 +7,20 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use colordex_format::bytes_read;
 
-use super::cut::{Cut, Finder};
+use super::cut::{Cut, Keys};
+use super::finder::{Finder, NO_BUCKET};
 use crate::cores::{Threads, share_jobs};
 use crate::error::Result;
 use crate::reader::shard::Shard;
 use crate::region::Region;
+use crate::succinct::simd::prefetch;
 
 /// What a query takes beside its reads, and a point in a pass, both in the time of a byte read.
 const BYTES_A_QUERY: u64 = 8000;
 const BYTES_A_POINT: u64 = 32;
+
+/// The bits of a point's color are asked for so many points before it.
+const AHEAD: usize = 32;
 
 /// Counting the points takes this many jobs, if there are buckets enough.
 const JOBS: usize = 8;
@@ -37,9 +42,12 @@ pub(super) fn pass_pays<T>(
         Threads::ONE.apply(|| query(buckets * (2 * trial + 1) / (2 * trials)))?;
     }
     let bytes = bytes_read().wrapping_sub(before) / trials as u64;
-    let points = shard.structure.count(&region.of_all_colors())?;
-    Ok(points.saturating_mul(BYTES_A_POINT)
-        < (BYTES_A_QUERY + bytes).saturating_mul(buckets as u64))
+    let for_queries = (BYTES_A_QUERY + bytes).saturating_mul(buckets as u64);
+    // A pass reads the leaves that a count tests, and more of each.
+    let before = bytes_read();
+    let points = Threads::ONE.apply(|| shard.structure.count(&region.of_all_colors()))?;
+    let for_leaves = bytes_read().wrapping_sub(before).saturating_mul(4);
+    Ok(points.saturating_mul(BYTES_A_POINT).saturating_add(for_leaves) < for_queries)
 }
 
 /// The bins of one shard.
@@ -62,7 +70,11 @@ impl Table<'_> {
         let tiles = self.tiles(self.counts.len().div_ceil(JOBS), false);
         share_jobs(tiles.len(), |job| {
             let mut points = vec![0u64; tiles[job][0].len() * tiles[job][1].len()];
-            self.read(None, &tiles[job], |bin, _| points[bin] += 1)?;
+            self.read(None, &tiles[job], |bins, _| {
+                for &bin in bins.iter().filter(|&&bin| bin != NO_BUCKET) {
+                    points[bin as usize] += 1;
+                }
+            })?;
             self.add(&tiles[job], points.into_iter());
             Ok(())
         })
@@ -82,11 +94,14 @@ impl Table<'_> {
             // The bits of one color lie together, since a leaf has its colors in order.
             let mut seen = vec![0u8; (colors * bins).div_ceil(8)];
             let mut counts = vec![0u64; bins];
-            self.read(Some(partition), tile, |bin, id| {
-                if id < colors {
-                    let bit = id * bins + bin;
-                    counts[bin] += u64::from(!seen[bit / 8] >> (bit % 8) & 1);
-                    seen[bit / 8] |= 1 << (bit % 8);
+            self.read(Some(partition), tile, |own, ids| {
+                for (at, (&bin, &id)) in own.iter().zip(ids).enumerate() {
+                    prefetch(&seen, ids.get(at + AHEAD).map_or(0, |&id| id as usize * bins / 8));
+                    if (id as usize) < colors && bin != NO_BUCKET {
+                        let bit = id as usize * bins + bin as usize;
+                        counts[bin as usize] += u64::from(!seen[bit / 8] >> (bit % 8) & 1);
+                        seen[bit / 8] |= 1 << (bit % 8);
+                    }
                 }
             })?;
             self.add(tile, counts.into_iter());
@@ -116,32 +131,37 @@ impl Table<'_> {
         runs(0).flat_map(|first| runs(1).map(move |second| [first.clone(), second])).collect()
     }
 
-    /// Shows `visit` each point in a tile: its bin there, and the id of its color.
-    #[inline(always)]
+    /// Shows `visit` some points at a time: their bins in the tile if any, and their colors.
     fn read(
         &self,
         partition: Option<usize>,
         tile: &Tile,
-        mut visit: impl FnMut(usize, usize) + Send,
+        mut visit: impl FnMut(&[u32], &[u32]) + Send,
     ) -> Result<()> {
         let mut region = self.region.clone();
         let mut finders = Vec::new();
         for (cut, buckets) in self.cuts.iter().zip(tile) {
-            let finder = finders.push_mut(Finder::new(&cut.keys[buckets.clone()], self.number));
+            let buckets = &cut.keys[buckets.clone()];
+            finders.push(Finder::new(buckets, self.number));
             // Testing a cycle's many ranges takes longer than looking up every point.
             if !cut.is_cycle() {
-                region.narrow(cut.column, &finder.keys());
+                region.narrow(cut.column, &Keys::union(buckets, self.number));
             }
         }
         let columns = Vec::from_iter(self.cuts.iter().map(|cut| cut.column));
-        let height = tile[1].len();
+        let height = tile[1].len() as u32;
+        let mut bins = Vec::new();
+        let mut seconds = Vec::new();
         self.shard.structure.read_columns(partition, &region, &columns, &mut |ids, keys| {
-            for (at, &id) in ids.iter().enumerate() {
-                let second = finders.get(1).map_or(Some(0), |finder| finder.find(keys[1][at]));
-                if let Some((first, second)) = finders[0].find(keys[0][at]).zip(second) {
-                    visit(first * height + second, id as usize);
+            finders[0].find(&keys[0], &mut bins);
+            if let Some(finder) = finders.get(1) {
+                finder.find(&keys[1], &mut seconds);
+                // No bucket in either column saturates to no bin.
+                for (bin, &second) in bins.iter_mut().zip(&seconds) {
+                    *bin = bin.saturating_mul(height).saturating_add(second);
                 }
             }
+            visit(&bins, ids);
         })
     }
 

@@ -77,7 +77,7 @@ impl Timeline {
         let len = earlier.len();
         cut.keys.splice(0..0, earlier.into_iter().map(Keys::Ranges));
 
-        let keys = normalized(cut.keys.iter().flat_map(|keys| keys.in_shard(0)).collect());
+        let keys = Keys::union(&cut.keys, 0);
         let keys = intersection(&keys, condition.allowed.as_deref().unwrap_or(&[ALL_KEYS]));
         let mut regions = selection.regions.to_vec();
         for region in &mut regions {

@@ -11,6 +11,7 @@ use super::track::{Part, Track};
 use crate::error::Result;
 use crate::external::Word;
 use crate::region::ALL_KEYS;
+use crate::succinct::simd::prefetch;
 
 /// What a pass reads and writes of a color. `W::MAX` is no time.
 #[derive(Clone, Copy)]
@@ -83,7 +84,10 @@ pub(super) fn follow<W: Word>(
 
 /// `searches` are those of the colors from `first` on.
 fn take_earliest<W: Word>(searches: &mut [Search<W>], first: u32, ids: &[u32], times: &[W]) {
-    for (id, &time) in ids.iter().zip(times) {
+    const AHEAD: usize = 32;
+    for (at, (id, &time)) in ids.iter().zip(times).enumerate() {
+        let later = ids.get(at + AHEAD).map_or(0, |id| id.wrapping_sub(first) as usize);
+        prefetch(searches, later * size_of::<Search<W>>());
         if let Some(search) = searches.get_mut(id.wrapping_sub(first) as usize) {
             let is_better = (search.from <= time) & (time < search.found);
             search.found = select_unpredictable(is_better, time, search.found);

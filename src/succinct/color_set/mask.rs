@@ -3,9 +3,9 @@
 
 use std::fmt;
 
-use super::super::packed::ones;
-use super::super::simd::Kernels;
 use super::{ColorSet, ColorSets};
+use crate::succinct::ones;
+use crate::succinct::simd::Kernels;
 
 pub(crate) struct ColorMask {
     /// A bit for each color. None is set beyond them.
