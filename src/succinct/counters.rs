@@ -64,6 +64,27 @@ impl Counters {
         self.into_pairs().filter(|&(_, points)| points > 0)
     }
 
+    /// A bit for each id from the first on, set if it has at least so many `points`, which is not
+    /// 0.
+    pub(crate) fn at_least(&self, points: u32) -> Vec<u64> {
+        let mut words = vec![0; self.lows.len() / 64 + 1];
+        let is_enough = |low: u8, high: u32| high << u8::BITS | u32::from(low) >= points;
+        if self.is_dense() {
+            for ((word, lows), highs) in
+                words.iter_mut().zip(self.lows.chunks(64)).zip(self.highs.chunks(64))
+            {
+                let bits =
+                    lows.iter().zip(highs).map(|(&low, &high)| u64::from(is_enough(low, high)));
+                *word = bits.enumerate().fold(0, |word, (at, bit)| word | bit << at);
+            }
+        } else {
+            for at in self.touched.iter().map(|&at| at as usize) {
+                words[at / 64] |= u64::from(is_enough(self.lows[at], self.highs[at])) << (at % 64);
+            }
+        }
+        words
+    }
+
     fn is_dense(&self) -> bool {
         self.touched.len() > self.lows.len() / 32
     }
@@ -105,6 +126,8 @@ mod tests {
             for other in others {
                 own.merge(other);
             }
+            let frequent = expected.iter().filter(|it| *it.1 >= 300).map(|it| *it.0 as usize - 100);
+            assert!(crate::succinct::ones(own.at_least(300)).eq(frequent));
             assert!(own.into_counts().eq(expected));
         }
     }

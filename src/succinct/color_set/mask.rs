@@ -26,7 +26,8 @@ impl ColorMask {
         ColorMask::of_words(universe, words)
     }
 
-    fn of_words(universe: u32, mut words: Vec<u64>) -> ColorMask {
+    /// `words` has a bit for each color, and at least one more.
+    pub(crate) fn of_words(universe: u32, mut words: Vec<u64>) -> ColorMask {
         words[universe as usize / 64] &= (1 << (universe % 64)) - 1;
         let len = count_ones(words.iter().copied());
         let is_few = len <= (words.len() as u64 / 8).max(4);

@@ -5,13 +5,14 @@ use std::mem;
 use super::collector::{Collector, Reads};
 use super::frontier::Order;
 use super::route::Route;
+use super::seen::Unpacker;
 use super::walk::{Search, Walk};
 use crate::batches::or_error;
 use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::layouts::contract::Listing;
-use crate::layouts::kd::segments::Kd;
 use crate::layouts::kd::segments::leaf::Leaf;
+use crate::layouts::kd::segments::{Kd, Tree};
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::ColorId;
@@ -47,18 +48,27 @@ pub(crate) fn frequent_colors(
     if points > most.into() {
         return Ok(ColorMask::of(colors, []));
     }
-    let frequent = count_colors(search)?.into_counts().filter(|it| points <= it.1.into());
-    Ok(ColorMask::of(colors, frequent.map(|(id, _)| id)))
+    Ok(ColorMask::of_words(colors, count_colors(search)?.at_least(points as u32)))
 }
 
 fn count_colors(search: Search<'_>) -> Result<Counters> {
-    let collector = ColorCountCollector(Counters::new(0, search.tree.colors));
-    Ok(Walk::new(search, collector)?.finish()?.collector.0)
+    let collector = ColorCountCollector::new(search.tree, Counters::new(0, search.tree.colors));
+    Ok(Walk::new(search, collector)?.finish()?.collector.counters)
 }
 
-struct ColorCountCollector(Counters);
+struct ColorCountCollector<'a> {
+    tree: &'a Tree,
+    counters: Counters,
+    unpacker: Unpacker,
+}
 
-impl<'a> Collector<'a> for ColorCountCollector {
+impl<'a> ColorCountCollector<'a> {
+    fn new(tree: &'a Tree, counters: Counters) -> Self {
+        ColorCountCollector { tree, counters, unpacker: Unpacker::new(tree) }
+    }
+}
+
+impl<'a> Collector<'a> for ColorCountCollector<'a> {
     const ORDER: Order = Order::LeftToRight;
     const READS: Reads = Reads::Colors;
 
@@ -73,22 +83,21 @@ impl<'a> Collector<'a> for ColorCountCollector {
     /// lasts & (lasts - 1)   1000 1000    the ends of the others
     /// ```
     #[inline(always)]
-    fn collect_leaf(&mut self, _: Kernels, leaf: &Leaf<'a>, picked: &[u64]) -> Result<()> {
-        let ids = leaf.set.ids()?;
-        let mut next_run = 0;
+    fn collect_leaf(&mut self, kernels: Kernels, leaf: &Leaf<'a>, picked: &[u64]) -> Result<()> {
+        let mut ids = self.unpacker.ids(kernels, &leaf.set, 0..leaf.set.items())?;
         // The points of a run that began in an earlier word.
         let mut carried = 0;
         for (&(mut picked), lasts) in picked.iter().zip(leaf.lasts()?) {
             let mut lasts = lasts.get();
-            let runs = next_run..leaf.set.items().min(next_run + lasts.count_ones() as usize);
-            next_run = runs.end;
-            self.0.add(runs.map(
+            let of_runs;
+            (of_runs, ids) = ids.split_at(ids.len().min(lasts.count_ones() as usize));
+            self.counters.add(of_runs.iter().map(
                 #[inline(always)]
-                |run| {
+                |&id| {
                     let own = picked & (lasts ^ lasts.wrapping_sub(1));
                     picked ^= own;
                     lasts &= lasts.wrapping_sub(1);
-                    (ids.get(run) as u32, mem::take(&mut carried) + own.count_ones())
+                    (id, mem::take(&mut carried) + own.count_ones())
                 },
             ));
             carried += picked.count_ones();
@@ -101,14 +110,14 @@ impl<'a> Collector<'a> for ColorCountCollector {
     }
 
     fn most_threads(&self) -> usize {
-        self.0.most_threads()
+        self.counters.most_threads()
     }
 
     fn for_helper(&self) -> Self {
-        ColorCountCollector(self.0.sibling())
+        ColorCountCollector::new(self.tree, self.counters.sibling())
     }
 
     fn merge(&mut self, helper: Self) {
-        self.0.merge(helper.0);
+        self.counters.merge(helper.counters);
     }
 }
