@@ -9,7 +9,7 @@ use super::texts::{TextCursor, Texts};
 use crate::error::{Result, emit};
 use crate::succinct::space::ColorId;
 use crate::values::{
-    Color, ColorKind, FileSchema, KEY_LIMIT, push_part, push_text_key, read_text_key, read_tuple,
+    Color, ColorKind, FileSchema, push_part, push_text_key, read_text_key, read_tuple,
 };
 
 pub(crate) enum Colors {
@@ -81,7 +81,7 @@ impl Colors {
     /// The id of a value, if it is there. It has the type of the others.
     pub(crate) fn find(&self, value: &Color<'_>) -> Result<Option<ColorId>> {
         match (self, value) {
-            (Colors::Ints(keys), &Color::Int(key)) if key.unsigned_abs() < KEY_LIMIT => {
+            (Colors::Ints(keys), &Color::Int(key)) => {
                 let rank = keys.rank(key)?;
                 Ok((rank < keys.len() && keys.get(rank)? == key).then_some(ColorId(rank)))
             }
