@@ -1,9 +1,10 @@
 //! How many colors of each bucket come back in each later one.
 //!
-//! A color is new only once, so one table of first buckets serves all cohorts. Recurring cohorts
-//! overlap. They are kept as sets, as many at a time as there is room for, and each later bucket's
-//! set is compared with them.
+//! The cohorts are kept as masks, as many at a time as there is room for, and each later bucket's
+//! set is compared with them. That takes a pass over the words for each pair of buckets. A color is
+//! new only once, so very many cohorts of new colors are quicker with one table of first buckets.
 
+use std::borrow::Cow;
 use std::mem;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -20,6 +21,9 @@ use crate::reader::query::Query;
 use crate::reader::selection::Selection;
 use crate::region::Region;
 use crate::succinct::{ColorMask, ColorSet};
+
+/// Up to so many cohorts of new colors, masks are quicker than a table.
+const FEW_COHORTS: usize = 128;
 
 /// A table of retention to make, for [`Selection::retention`].
 ///
@@ -106,9 +110,12 @@ impl Selection<'_> {
             let returning = returning.as_ref().map(|all| &all[partition.shard_number]);
             let returning = returning.map(|(reads_points, region)| sweep(region, *reads_points));
             let mut counts = Counts { table: &table, own: vec![0; table.counts.len()] };
-            match retention.is_recurring {
-                true => counts.add_recurring(&cohorts, returning.as_ref())?,
-                false => counts.add_new(&cohorts, returning.as_ref())?,
+            let are_few = table.cohorts.len() <= FEW_COHORTS.min(most_masks(partition));
+            match retention.is_recurring || are_few {
+                true => {
+                    counts.add_by_masks(&cohorts, returning.as_ref(), retention.is_recurring)?
+                }
+                false => counts.add_by_table(&cohorts, returning.as_ref())?,
             }
             for (count, own) in table.counts.iter().zip(counts.own) {
                 count.fetch_add(own, Relaxed);
@@ -129,6 +136,11 @@ impl Selection<'_> {
         }
         Ok(rows)
     }
+}
+
+/// The cohorts that there is room for at a time. Each takes a little more than its bits.
+fn most_masks(partition: Partition<'_>) -> usize {
+    (8 * partition.shard.room / (partition.colors() as usize + 1024)).max(1)
 }
 
 /// The counts of the cohorts, one after another.
@@ -179,7 +191,7 @@ struct Counts<'a> {
 }
 
 impl Counts<'_> {
-    fn add_new(&mut self, cohorts: &Sweep<'_>, returning: Option<&Sweep<'_>>) -> Result<()> {
+    fn add_by_table(&mut self, cohorts: &Sweep<'_>, returning: Option<&Sweep<'_>>) -> Result<()> {
         let table = self.table;
         let buckets = 0..table.cohorts.end;
         for ids in cohorts.partition.id_runs(size_of::<u32>()) {
@@ -216,10 +228,17 @@ impl Counts<'_> {
         Ok(())
     }
 
-    fn add_recurring(&mut self, cohorts: &Sweep<'_>, returning: Option<&Sweep<'_>>) -> Result<()> {
+    fn add_by_masks(
+        &mut self,
+        cohorts: &Sweep<'_>,
+        returning: Option<&Sweep<'_>>,
+        is_recurring: bool,
+    ) -> Result<()> {
         let table = self.table;
-        let partition = cohorts.partition;
-        let at_a_time = (8 * partition.shard.room / (partition.colors() as usize + 1024)).max(1);
+        let at_a_time = most_masks(cohorts.partition);
+        // The colors that are no longer new.
+        let mut old = cohorts.partition.pool.take();
+        cohorts.each(0..table.cohorts.start, &mut |_, colors| old |= colors)?;
         for start in table.cohorts.clone().step_by(at_a_time) {
             let own = start..table.cohorts.end.min(start + at_a_time);
             let later = start..table.cohorts.end.min(own.end + table.last_period);
@@ -230,8 +249,13 @@ impl Counts<'_> {
                     self.compare(start, &held, bucket, colors);
                 }
                 if own.contains(&bucket) {
-                    self.own[table.place(bucket, bucket)] += colors.len();
-                    held.push((colors.len() > 0).then(|| colors.to_mask()));
+                    let mut cohort = Cow::Borrowed(colors);
+                    if !is_recurring {
+                        *cohort.to_mut() -= &old;
+                        old |= colors;
+                    }
+                    self.own[table.place(bucket, bucket)] += cohort.len();
+                    held.push((cohort.len() > 0).then(|| cohort.to_mask()));
                 }
             })?;
             if let Some(returning) = returning {

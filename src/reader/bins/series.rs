@@ -151,6 +151,8 @@ impl<'a> Series<'a> {
             let mut ends = vec![0u32; ids.len()];
             sweep.each(0..len, &mut |bucket, colors| {
                 let now = bucket as u32;
+                let ends = &mut ends[..];
+                let sums = &mut sums[..];
                 if let Some(window) = self.window {
                     let end = bucket.saturating_add(window).min(len);
                     let mut count = 0;

@@ -45,11 +45,11 @@ fn narrowed(region: &Region, cut: &Cut, buckets: Range<usize>) -> Region {
     region
 }
 
-type Visitor<'v> = dyn FnMut(usize, &ColorSet<'_>) + 'v;
+type Visitor<'a, 'v> = dyn FnMut(usize, &ColorSet<'a>) + 'v;
 
-impl Sweep<'_> {
+impl<'a> Sweep<'a> {
     /// Shows `visit` each of some `buckets` in turn, with its colors.
-    pub(super) fn each(&self, buckets: Range<usize>, visit: &mut Visitor<'_>) -> Result<()> {
+    pub(super) fn each(&self, buckets: Range<usize>, visit: &mut Visitor<'a, '_>) -> Result<()> {
         let Partition { shard, number, .. } = self.partition;
         if !self.reads_points || buckets.len() <= 1 {
             for bucket in buckets {
@@ -69,7 +69,12 @@ impl Sweep<'_> {
         self.each(middle..buckets.end, visit)
     }
 
-    fn read(&self, region: &Region, buckets: Range<usize>, visit: &mut Visitor<'_>) -> Result<()> {
+    fn read(
+        &self,
+        region: &Region,
+        buckets: Range<usize>,
+        visit: &mut Visitor<'a, '_>,
+    ) -> Result<()> {
         let Partition { shard, number, pool, .. } = self.partition;
         let finder = Finder::new(&self.cut.keys[buckets.clone()], 0);
         let mut found = Vec::new();

@@ -24,7 +24,7 @@ fn users_by_bucket(events: &[Event], periods: &Periods) -> BTreeMap<i64, BTreeSe
 fn retention_agrees_with_the_model() {
     let returns = Cell::new(0);
     in_every_world(5, 30, |world, rng| {
-        let periods = Periods::random(30, rng);
+        let periods = Periods::random(rng.choice([30, 30, 30, 200]).unwrap(), rng);
         let ask = Ask::random(world, 1, rng).during(periods.range.clone());
         let returning = rng.bool().then(|| Ask::random(world, 1, rng));
         let is_recurring = rng.bool();
