@@ -143,12 +143,11 @@ impl Choice {
 /// Drops a candidate if its twin, which keeps every value and so answers every range, is less than
 /// twice as large.
 fn drop_weak_thinning(candidates: &mut Vec<Candidate>) {
-    let sizes = Vec::from_iter(candidates.iter().map(|it| (it.grouping.columns, it.bytes)));
+    let all = candidates.clone();
     let is_weak = |own: &Candidate| {
-        let is_twin = |&&(columns, bytes): &&(Columns, f64)| {
-            columns == own.grouping.columns && bytes > own.bytes
-        };
-        sizes.iter().find(is_twin).is_some_and(|&(_, bytes)| bytes < 2.0 * own.bytes)
+        let is_twin =
+            |it: &&Candidate| it.grouping.columns == own.grouping.columns && it.cost > own.cost;
+        all.iter().find(is_twin).is_some_and(|twin| twin.bytes < 2.0 * own.bytes)
     };
     candidates.retain(|candidate| !is_weak(candidate));
 }
@@ -266,9 +265,9 @@ mod tests {
     use crate::layouts::kd::segments::scale::Scale;
     use crate::values::AxisKind;
 
-    /// The columns of the roll-ups that are chosen for a year of seconds and three categories.
-    /// `shares` has the share of the points that each keeps, by its columns.
-    fn chosen(size: Size, shares: &[(u8, f64)]) -> Vec<u8> {
+    /// The roll-ups that are chosen for a year of seconds and three categories. `shares` has the
+    /// share of the points that each keeps, by its columns.
+    fn choice(size: Size, shares: &[(u8, f64)]) -> Vec<Candidate> {
         let scale = |unit, codes| Scale { least: 0, unit, codes, any_missing: false };
         let build = Build {
             context: &Context::new(1 << 20, Some(1), Default::default(), None),
@@ -289,8 +288,13 @@ mod tests {
             (grouping, share.map_or(1.0, |it| it.1) * size.points)
         };
         let groupings = build.groupings(&demands, &[60_000]).into_iter().map(with_points);
-        let chosen = build.choose_among(groupings, demands, size);
-        let mut columns = Vec::from_iter(chosen.iter().map(|it| it.grouping.columns.0));
+        build.choose_among(groupings, demands, size)
+    }
+
+    /// Their columns.
+    fn chosen(size: Size, shares: &[(u8, f64)]) -> Vec<u8> {
+        let mut columns =
+            Vec::from_iter(choice(size, shares).iter().map(|it| it.grouping.columns.0));
         columns.sort_unstable();
         columns
     }
@@ -312,6 +316,13 @@ mod tests {
             let chosen = chosen(Size { points, id_bits }, &SHARES);
             assert_eq!(chosen, [0b0001, 0b0011, 0b0101, 0b1001], "{points} points");
         }
+    }
+
+    #[test]
+    fn time_keeps_all_its_values_if_thinning_would_drop_few() {
+        let chosen = choice(Size { points: 1e8, id_bits: 18.0 }, &[(0b0001, 0.7)]);
+        let (_, grains) = chosen[0].grouping.thinned.unwrap();
+        assert_eq!((chosen[0].grouping.columns.0, grains.width), (0b0001, 1));
     }
 
     #[test]
