@@ -11,6 +11,9 @@ pub const MAGIC: [u8; 8] = *b"\x89CDX\r\n\x1a\n";
 /// The format version that this release writes, and the newest that it reads.
 pub const VERSION: u32 = 1;
 
+/// The required feature of a layer, and of a manifest that lists layers.
+pub const LAYERS: u64 = 1 << 0;
+
 const MAX_SEGMENTS: usize = 125;
 const NAME_BYTES: usize = 16;
 
@@ -51,7 +54,7 @@ impl RawHeader {
 pub struct Header {
     /// The format version.
     pub version: u32,
-    /// One bit for each feature that a reader must know. Version 1 defines none.
+    /// One bit for each feature that a reader must know. This release knows [`LAYERS`].
     pub required_features: u64,
     /// The exact length of the file.
     pub length: u64,
@@ -133,8 +136,9 @@ impl Header {
         if self.version > VERSION {
             return Err(Problem::NewerVersion(self.version));
         }
-        if self.required_features != 0 {
-            let bit = self.required_features.trailing_zeros();
+        let unknown = self.required_features & !LAYERS;
+        if unknown != 0 {
+            let bit = unknown.trailing_zeros();
             return Err(Problem::UnknownFeature(format!("feature {bit}")));
         }
         if self.length != file_length {

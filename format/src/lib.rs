@@ -36,7 +36,7 @@ mod writer;
 
 pub use container::Container;
 pub use error::{Error, Problem, Result};
-pub use header::{Entry, Header, MAGIC, VERSION, padded_name};
+pub use header::{Entry, Header, LAYERS, MAGIC, VERSION, padded_name};
 pub use publish::folder_of;
 #[cfg(unix)]
 pub use publish::sync_folder;

@@ -21,6 +21,7 @@ pub struct Writer {
     /// One for each flushed page, the header's placeholder included.
     checksums: Vec<U32>,
     directory: Vec<Entry>,
+    required_features: u64,
 }
 
 /// Appends to the newest segment of a [`Writer`].
@@ -30,10 +31,20 @@ impl Writer {
     /// Starts a file that will replace whatever is at `path`.
     pub fn create(path: &Path) -> Result<Writer> {
         let draft = Draft::beside(path).map_err(Error::io(path, "create the index"))?;
-        let buffer = vec![0; PAGE];
-        let checksums = Vec::new();
-        let directory = Vec::new();
-        Ok(Writer { path: path.to_owned(), draft, buffer, flushed: 0, checksums, directory })
+        Ok(Writer {
+            path: path.to_owned(),
+            draft,
+            buffer: vec![0; PAGE],
+            flushed: 0,
+            checksums: Vec::new(),
+            directory: Vec::new(),
+            required_features: 0,
+        })
+    }
+
+    /// Makes readers that do not know `feature` refuse the file.
+    pub fn require(&mut self, feature: u64) {
+        self.required_features |= feature;
     }
 
     /// Ends the current segment and starts another. `name` has at most 16 ASCII characters.
@@ -71,7 +82,7 @@ impl Writer {
         let table = self.checksums[1..].as_bytes();
         let header = Header {
             version: VERSION,
-            required_features: 0,
+            required_features: self.required_features,
             length: self.flushed + table.len() as u64,
             checksums: self.flushed,
             fingerprint: crc32fast::hash(table),
