@@ -7,6 +7,7 @@ use crate::mapping::Mapping;
 use crate::{Error, Header, Problem, Result, Segment};
 
 /// An open, mapped file.
+#[derive(Clone)]
 pub struct Container(Arc<Mapping>);
 
 impl Container {
