@@ -4,6 +4,7 @@
 //! without notice.
 
 pub use crate::builder::check_text_fits;
+pub use crate::folder::place::{Stamp, is_url, shown};
 pub use crate::folder::{Staging, shard_files};
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{ColumnInfo, Description, Inspection, decode_segment, inspect};

@@ -8,9 +8,8 @@ use colordex_format::{Container, Header, Writer};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+use super::place::{self, MANIFEST};
 use crate::error::{Error, ErrorKind, Result, ensure};
-
-const FILE: &str = "colordex.manifest";
 
 /// What tells one shard's file from any other.
 #[derive(Clone, Copy, PartialEq, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
@@ -48,7 +47,7 @@ impl Manifest {
     const SEGMENT: &str = "shards";
 
     pub(crate) fn path(folder: &Path) -> PathBuf {
-        folder.join(FILE)
+        place::join(folder, MANIFEST)
     }
 
     /// The name and the pin of each shard.
@@ -66,14 +65,18 @@ impl Manifest {
     }
 
     pub(crate) fn read(folder: &Path) -> Result<Manifest> {
-        let container = match Container::open(&Manifest::path(folder)).map_err(Error::from) {
+        match place::open(&Manifest::path(folder)) {
             Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::NotFound) => {
-                let fault = format!("the folder has no {FILE}, so no build has finished there");
-                let message = format!("{}: not a colordex index ({fault})", folder.display());
-                return Err(Error::new(ErrorKind::NotAnIndex, message));
+                let fault = format!("the folder has no {MANIFEST}, so no build has finished there");
+                let shown = place::shown(folder);
+                let message = format!("{}: not a colordex index ({fault})", shown.display());
+                Err(Error::new(ErrorKind::NotAnIndex, message))
             }
-            opened => opened?,
-        };
+            opened => Manifest::decode(&opened?),
+        }
+    }
+
+    pub(super) fn decode(container: &Container) -> Result<Manifest> {
         container.verify()?;
         let segment = container.segment(Self::SEGMENT)?;
         let count = u64::from(segment.get::<U32>(0, 0)?.get());
@@ -86,7 +89,7 @@ impl Manifest {
 /// Whether a build has named the file at `path`: its name has a shard's form,
 /// and its own fingerprint.
 pub(super) fn is_named_as_shard(path: &Path, header: &Header) -> bool {
-    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let (_, name) = place::split(path);
     let number = name.split('-').nth(1).and_then(|number| number.parse().ok());
     number.is_some_and(|number| Pin::of(header).name(number) == name)
 }

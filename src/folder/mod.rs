@@ -7,11 +7,13 @@
 
 mod lock;
 mod manifest;
+pub(crate) mod place;
 mod staging;
 mod upgrade;
 
 pub(crate) use lock::FileLock;
 pub(crate) use manifest::Manifest;
+pub(crate) use place::local_folder as named_by;
 pub use staging::Staging;
 pub(crate) use upgrade::replace_file;
 
@@ -24,30 +26,24 @@ use colordex_format::{Container, folder_of};
 use crate::error::{Error, ErrorKind, Result};
 use manifest::{Pin, is_named_as_shard};
 
-/// The folder that `path` stands for, if it is a folder or the manifest of one.
-pub(crate) fn named_by(path: &Path) -> Option<&Path> {
-    if path.is_dir() {
-        return Some(path);
-    }
-    path.parent().is_some_and(|parent| Manifest::path(parent) == path).then(|| folder_of(path))
-}
-
 /// Whether `path` is a file that the manifest beside it lists.
 pub(crate) fn is_shard(path: &Path) -> bool {
     let is_own = |(name, _): (String, Pin)| path.file_name().is_some_and(|own| *own == *name);
     Manifest::read(folder_of(path)).is_ok_and(|manifest| manifest.files().any(is_own))
 }
 
-/// Opens every shard of one build, or none.
-pub(crate) fn open(folder: &Path) -> Result<Vec<Container>> {
+/// Opens every shard of one build, or none. `manifest` is the folder's, if it is open already.
+pub(crate) fn open(folder: &Path, manifest: Option<Container>) -> Result<Vec<Container>> {
     let look = || {
         let written = Manifest::path(folder).metadata().and_then(|file| file.modified()).ok();
         Manifest::read(folder).map(|manifest| (manifest, written))
     };
-    let mut seen = look()?;
+    let mut seen = match manifest {
+        Some(container) => (Manifest::decode(&container)?, None),
+        None => look()?,
+    };
     loop {
-        let open = |(name, pin): (String, Pin)| open_pinned(&folder.join(name), pin);
-        let error = match seen.0.files().map(open).collect() {
+        let error = match open_listed(folder, &seen.0) {
             Ok(shards) => return Ok(shards),
             Err(error) => error,
         };
@@ -58,9 +54,14 @@ pub(crate) fn open(folder: &Path) -> Result<Vec<Container>> {
     }
 }
 
-/// Opens the file at `path` if it is the one that a manifest means.
-fn open_pinned(path: &Path, pin: Pin) -> Result<Container> {
-    let container = open_file(path)?;
+fn open_listed(folder: &Path, manifest: &Manifest) -> Result<Vec<Container>> {
+    let paths = Vec::from_iter(manifest.files().map(|(name, _)| place::join(folder, &name)));
+    let files = place::open_all(&paths).into_iter().zip(&paths).zip(manifest.files());
+    files.map(|((opened, path), (_, pin))| pinned(path, present(path, opened)?, pin)).collect()
+}
+
+/// The file at `path` if it is the one that a manifest means.
+fn pinned(path: &Path, container: Container, pin: Pin) -> Result<Container> {
     match Pin::of(container.header()) {
         found if found == pin => Ok(container),
         found => Err(damaged(
@@ -70,24 +71,26 @@ fn open_pinned(path: &Path, pin: Pin) -> Result<Container> {
     }
 }
 
-fn open_file(path: &Path) -> Result<Container> {
-    Container::open(path).map_err(|error| match Error::from(error) {
-        error if error.kind() == ErrorKind::Io(io::ErrorKind::NotFound) => {
+/// A missing file is damage to a folder. A missing object has an error of its own.
+fn present(path: &Path, opened: Result<Container>) -> Result<Container> {
+    opened.map_err(|error| match error.kind() {
+        ErrorKind::Io(io::ErrorKind::NotFound) if !place::is_url(path) => {
             damaged(path, "this shard is missing")
         }
-        error => error,
+        _ => error,
     })
 }
 
 /// The files that a folder's manifest lists. `None` if `path` does not stand for a folder.
 pub fn shard_files(path: &Path) -> Result<Option<Vec<PathBuf>>> {
-    let Some(folder) = named_by(path) else { return Ok(None) };
-    Ok(Some(Manifest::read(folder)?.files().map(|(name, _)| folder.join(name)).collect()))
+    let Some(folder) = place::folder_at(path)? else { return Ok(None) };
+    let manifest = Manifest::read(&folder)?;
+    Ok(Some(manifest.files().map(|(name, _)| place::join(&folder, &name)).collect()))
 }
 
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
 pub(crate) fn open_shard(path: &Path) -> Result<Container> {
-    let container = open_file(path)?;
+    let container = present(path, place::open(path))?;
     if !is_named_as_shard(path, container.header()) {
         return Err(damaged(path, "this is not the shard of this build"));
     }
@@ -95,6 +98,7 @@ pub(crate) fn open_shard(path: &Path) -> Result<Container> {
 }
 
 pub(crate) fn damaged(path: &Path, fault: impl Display) -> Error {
-    let message = format!("{}: {fault}; restore or rebuild the index", path.display());
+    let shown = place::shown(path);
+    let message = format!("{}: {fault}; restore or rebuild the index", shown.display());
     Error::new(ErrorKind::Damaged, message)
 }

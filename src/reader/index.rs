@@ -19,6 +19,7 @@ use super::union::Union;
 use crate::batches::flatten;
 use crate::error::{Error, Result};
 use crate::folder;
+use crate::folder::place::{self, Found};
 use crate::layouts::contract::{Explanation, Method};
 use crate::values::{Color, FileSchema, Value};
 
@@ -46,9 +47,11 @@ impl Index {
     }
 
     pub(crate) fn open_with(path: &Path, method: Method) -> Result<Index> {
-        match folder::named_by(path) {
-            Some(folder) => Index::of_files(folder, folder::open(folder)?, method),
-            None => Index::of_files(path, vec![Container::open(path)?], method),
+        match place::find(path)? {
+            Found::Folder(at, manifest) => {
+                Index::of_files(&at, folder::open(&at, manifest)?, method)
+            }
+            Found::File(file) => Index::of_files(path, vec![file], method),
         }
     }
 

@@ -3,14 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use colordex_format::{Container, Header};
+use colordex_format::Header;
 
 use super::index::Index;
 use super::schema::TextColumn;
 use super::shard::Shard;
 use crate::dictionary::Colors;
 use crate::error::{Error, ErrorKind, Result, emit};
-use crate::folder::{self, Manifest};
+use crate::folder::{self, Manifest, place};
 use crate::layouts::contract::Method;
 use crate::layouts::read_schema;
 use crate::values::{ColorKind, Field, FileSchema};
@@ -115,11 +115,11 @@ fn describe(index: &Index) -> Description {
 
 /// Looks at a file or a folder. It fails only if not even the header is there.
 pub fn inspect(path: &Path) -> Result<Inspection> {
-    folder::named_by(path).map_or_else(|| inspect_file(path), inspect_folder)
+    place::folder_at(path)?.map_or_else(|| inspect_file(path), |folder| inspect_folder(&folder))
 }
 
 fn inspect_folder(folder: &Path) -> Result<Inspection> {
-    let (index, header) = match (Index::open(folder), Container::salvage(&Manifest::path(folder))) {
+    let (index, header) = match (Index::open(folder), place::salvage(&Manifest::path(folder))) {
         (Err(problem), Err(_)) => return Err(problem),
         (index, manifest) => (index, manifest?.0.header().clone()),
     };
@@ -130,12 +130,12 @@ fn inspect_folder(folder: &Path) -> Result<Inspection> {
         parameters: Vec::new(),
         roll_ups: Vec::new(),
         problem: index.err(),
-        shards: files.map(|path| (path.clone(), inspect_file(&path).ok())).collect(),
+        shards: files.map(|path| (place::shown(&path), inspect_file(&path).ok())).collect(),
     })
 }
 
 fn inspect_file(path: &Path) -> Result<Inspection> {
-    let (container, problem) = Container::salvage(path)?;
+    let (container, problem) = place::salvage(path)?;
     let describe = |schema: FileSchema| {
         let colors = Colors::open(&container, &schema).ok().map(|it| it.len().into());
         Description::new(&schema, &[&schema], colors)
@@ -149,24 +149,24 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
         description,
         parameters: shard.iter().flat_map(Shard::parameters).collect(),
         roll_ups: roll_ups.map(|(name, points)| (name.into(), points)).collect(),
-        problem: problem.map(Error::from).or(shard.err()),
+        problem: problem.or(shard.err()),
         shards: Vec::new(),
     })
 }
 
 /// Writes the contents of one of a file's segments as text, up to any damage in it.
 pub fn decode_segment(path: &Path, segment: &str, out: &mut dyn Write) -> Result<()> {
-    if let Some(folder) = folder::named_by(path) {
-        for (name, pin) in Manifest::read(folder)?.files() {
+    if let Some(folder) = place::folder_at(path)? {
+        for (name, pin) in Manifest::read(&folder)?.files() {
             emit!(out, "{name}: {pin}");
         }
         return Ok(());
     }
-    let (container, problem) = Container::salvage(path)?;
+    let (container, problem) = place::salvage(path)?;
     let decoded =
         Shard::open(container, Method::default()).and_then(|shard| shard.decode(segment, out));
     match (problem, decoded) {
-        (Some(problem), _) => Err(problem.into()),
+        (Some(problem), _) => Err(problem),
         (None, Ok(false)) => Err(Error::new(
             ErrorKind::Unsupported,
             format_args!("this release cannot decode the segment {segment:?}"),
