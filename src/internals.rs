@@ -3,9 +3,10 @@
 //! Nothing here is a promise, and neither is a field that the documentation hides. Both change
 //! without notice.
 
+pub use crate::addition::Surprises;
 pub use crate::builder::check_text_fits;
 pub use crate::folder::place::{Stamp, is_url, shown};
-pub use crate::folder::{Staging, shard_files};
+pub use crate::folder::{Staging, index_files, shard_files};
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{ColumnInfo, Description, Inspection, decode_segment, inspect};
 pub use crate::values::{OFFSET_AXIS, calendar};
@@ -15,12 +16,31 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::layouts::contract::{Explanation, Goal, Method};
-use crate::values::Settings;
 use crate::{Addition, Builder, Index, Query, Selection, Threads, folder};
 
 /// Opens one of [`shard_files`] alone, if it still holds what its name says.
 pub fn open_shard(path: &Path) -> Result<Index> {
-    Index::of_files(path, vec![folder::open_shard(path)?], Method::default())
+    Index::of_files(path, folder::open_shard(path)?, Method::default())
+}
+
+/// Opens the index at `path` as it is now. The layers that `old` has too are shared with it, and so
+/// is the knowledge of which pages have passed their checks.
+pub fn reopen(old: &Index, path: &Path) -> Result<Index> {
+    old.reopen(path)
+}
+
+/// Checks the pages that have not yet passed against their checksums.
+pub fn check_unread(index: &Index) -> Result<()> {
+    const STRIDE: u64 = 2 << 20;
+    for file in index.shards.iter().flat_map(|shard| &shard.files) {
+        for entry in &file.header().directory {
+            let segment = file.segment(&entry.name)?;
+            for offset in (0..segment.len()).step_by(STRIDE as usize) {
+                segment.bytes(offset, STRIDE.min(segment.len() - offset))?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The file that is replaced when the index at `path` is: itself, or a folder's manifest.
@@ -37,7 +57,7 @@ pub fn reading(builder: &mut Builder) -> &mut Vec<(String, String)> {
 pub fn settings(index: &Index) -> Result<BTreeSet<(String, String)>> {
     let mut all = BTreeSet::new();
     for shard in &index.shards {
-        all.extend(Settings::read(&shard.container)?.0);
+        all.extend(shard.settings()?.0);
     }
     Ok(all)
 }

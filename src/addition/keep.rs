@@ -22,8 +22,8 @@ impl RowFilter {
         RowFilter { schema: schema.clone(), query: query.clone(), conditions: HashMap::default() }
     }
 
-    pub(super) fn into_query(self) -> Query {
-        self.query
+    pub(super) fn query(&self) -> &Query {
+        &self.query
     }
 
     /// A row that does not fit the index is not dropped, but left for the builder to refuse.

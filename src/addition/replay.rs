@@ -4,8 +4,9 @@
 //! first. If the colors do not fit one, the points of the later ones wait in *partitions*,
 //! each for a table of its own.
 
-use crate::builder::{Builder, Intake};
-use crate::dictionary::{ColorTable, Cursor};
+use super::removal::{OldFile, Outcome};
+use crate::builder::Intake;
+use crate::dictionary::{ColorTable, Cursor, Joined};
 use crate::error::{Result, ensure};
 use crate::external::{Context, Pass};
 use crate::layouts::contract::MISSING;
@@ -35,17 +36,33 @@ struct Replayer<'a> {
     pushed: u64,
 }
 
-/// Returns the number of points in `region`.
-pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> Result<u64> {
-    let Builder { context, intake, .. } = builder;
+/// Gives `intake` all the points of a file that stay.
+pub(super) fn replay(old: &OldFile, context: &Context, intake: &mut Intake) -> Result<Outcome> {
+    let outcome = match old.staying {
+        0 => Outcome { replaced: old.kept, ..Outcome::default() },
+        _ => replay_part(old, &old.keep, context, intake)?,
+    };
+    Ok(Outcome { dropped: old.dropped(), ..outcome })
+}
+
+/// The same for those in a `region` of the ones that are kept.
+pub(super) fn replay_part(
+    old: &OldFile,
+    region: &Region,
+    context: &Context,
+    intake: &mut Intake,
+) -> Result<Outcome> {
+    let shard = &old.file;
+    let dictionary = shard.colors.only();
+    let mut outcome = Outcome::default();
     let expected = shard.structure.count(region)?;
     let mut replayer = Replayer::new(shard, context, intake, expected)?;
     let memory = context.memory / 4;
     let width = shard.schema.names().count() + 1;
     let id = |row: &[i128]| row[width - 1] as u32;
 
-    let colors = ColorTable::new(&shard.colors, 0, memory)?;
-    let later = colors.ids.end..shard.colors.len();
+    let colors = ColorTable::new(dictionary, 0, memory)?;
+    let later = colors.ids.end..dictionary.len();
     let step = later.start.max((later.len() as u32).div_ceil(MAX_PARTITIONS)).max(1);
     let firsts = later.clone().step_by(step as usize);
     let mut partitions: Vec<_> =
@@ -56,9 +73,10 @@ pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> R
         && replayer.intake.takes_keys_alone();
     let mut interned =
         vec![NONE; if is_plain && colors.keys().is_none() { colors.ids.len() } else { 0 }];
-    let mut passing = shard.colors.segment().passing();
+    let mut passing = dictionary.segment().passing();
     shard.structure.scan(region, memory, &mut |rows| {
         passing.advance();
+        let rows = old.retain(rows, &mut outcome);
         if is_plain {
             return replayer.push_in_bulk(rows, &colors, &mut interned);
         }
@@ -73,18 +91,15 @@ pub(super) fn replay(shard: &Shard, region: &Region, builder: &mut Builder) -> R
         let partition = partition.finish()?;
         let end = later.end.min(first.saturating_add(step));
         while first < end && !partition.is_empty() {
-            let colors = ColorTable::new(&shard.colors, first, memory)?;
+            let colors = ColorTable::new(dictionary, first, memory)?;
             partition.scan(|rows| replayer.push(rows, &colors, |id| colors.ids.contains(&id)))?;
             first = colors.ids.end;
         }
     }
-    let pushed = replayer.pushed;
-    ensure!(
-        shard.colors.segment(),
-        pushed == expected,
-        "{pushed} points were read, not {expected}"
-    );
-    Ok(pushed)
+    outcome.rewritten = replayer.pushed;
+    let read = outcome.rewritten + outcome.replaced + outcome.erased;
+    ensure!(dictionary.segment(), read == expected, "{read} points were read, not {expected}");
+    Ok(outcome)
 }
 
 /// Among the categories and the color's parts, those whose integers become text.
@@ -114,9 +129,9 @@ impl<'a> Replayer<'a> {
     ) -> Result<Self> {
         let old = &shard.schema;
         let now = intake.schema();
-        let table = |dictionary| {
+        let table = |dictionary: &Joined| {
             let memory = context.memory / 8 / old.categories.len();
-            Ok((ColorTable::new(dictionary, 0, memory)?, Cursor::default()))
+            Ok((ColorTable::new(dictionary.only(), 0, memory)?, Cursor::default()))
         };
         Ok(Replayer {
             spelled: spelled(old, now),

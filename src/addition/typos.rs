@@ -53,8 +53,8 @@ impl KeptValues {
         }
         categories.retain(|category| !category.values.is_empty());
         for category in &mut categories {
-            for shard in &old.shards {
-                let dictionary = &shard.categories[category.number];
+            let number = category.number;
+            for dictionary in old.shards.iter().flat_map(|it| it.categories[number].parts()) {
                 let mut cursor = Cursor::default();
                 for id in 0..dictionary.len() {
                     category.compare(&dictionary.get(ColorId(id), &mut cursor)?, |it| &mut it.old);

@@ -1,16 +1,18 @@
 //! The builder. Rows are spooled as they come; [`Builder::finish`] runs the passes over them.
 
 mod intake;
+mod layers;
 mod options;
 mod roll_ups;
 mod texts;
 mod write;
 
-pub(crate) use intake::Intake;
+pub(crate) use intake::{Intake, too_many_points};
+pub(crate) use layers::LayerWriter;
 pub use options::Options;
 pub use texts::check_text_fits;
+pub(crate) use write::sum;
 
-use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -61,14 +63,37 @@ pub struct Summary {
     pub spilled_bytes: u64,
     /// The rows, old and new, that [`Addition::keep`](crate::Addition::keep) left out.
     pub dropped: u64,
+    /// Of the other old rows, those that [`Addition::replace`](crate::Addition::replace) dropped.
+    pub replaced: u64,
+    /// Of the rest, those that [`Addition::drop_colors`](crate::Addition::drop_colors) erased.
+    pub erased: u64,
+    /// The layers of an [appendable](Options::appendable) index, in all its shards. Otherwise 0.
+    pub layers: u64,
+    /// The old rows that an addition wrote again.
+    #[doc(hidden)]
+    pub rewritten: u64,
     /// The shards that the builder chose, to sort a text within the budget. 0 if it chose none.
     #[doc(hidden)]
     pub chosen_shards: u32,
 }
 
+impl Summary {
+    /// The counts that a schema has. Only its first `axes` can be x and y.
+    pub(crate) fn of(schema: &FileSchema, axes: usize) -> Summary {
+        let missing = |axis: usize| schema.axes[..axes].get(axis).map_or(0, |it| it.missing.into());
+        Summary {
+            points: schema.points.into(),
+            missing_x: missing(0),
+            missing_y: missing(1),
+            missing_color: schema.color.missing.into(),
+            ..Summary::default()
+        }
+    }
+}
+
 impl Builder {
-    /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`]
-    /// the shards in the folder at `path`.
+    /// Starts an index that will replace whatever file is at `path`, or with [`Options::shards`] or
+    /// [`Options::appendable`] the index in the folder at `path`.
     pub fn new(path: impl AsRef<Path>, options: Options) -> Result<Builder> {
         let schema = options.schema()?;
         Builder::start(path.as_ref(), options, schema, 3)
@@ -100,7 +125,12 @@ impl Builder {
         quarters: usize,
     ) -> Result<Builder> {
         let was_sharded = schema.text.is_some() && Manifest::path(path).exists();
-        let file = if options.shards.is_some() || was_sharded {
+        // An appendable index may also take the place of a file.
+        let is_folder = match options.is_appendable {
+            true => !path.is_file(),
+            false => options.shards.is_some() || was_sharded,
+        };
+        let file = if is_folder {
             // A trial, to fail now and not after the last row. It leaves nothing behind.
             Staging::new(path)?;
             None
@@ -239,18 +269,18 @@ impl Builder {
         self.finish_if(&|| Ok(()))
     }
 
-    pub(crate) fn copy_permissions(&self, old: &Metadata) {
-        if let Some(writer) = &self.file {
-            writer.copy_permissions(old);
-        }
-    }
-
-    /// `may_replace` has the last word, when all is written.
-    pub(crate) fn finish_if(self, may_replace: &dyn Fn() -> io::Result<()>) -> Result<Summary> {
+    /// Fails if a failed write has lost rows.
+    pub(crate) fn check_whole(&self) -> Result<()> {
         if self.broken {
             let kind = ErrorKind::Io(io::ErrorKind::Other);
             return Err(Error::new(kind, "an earlier error lost rows; start the build again"));
         }
+        Ok(())
+    }
+
+    /// `may_replace` has the last word, when all is written.
+    pub(crate) fn finish_if(self, may_replace: &dyn Fn() -> io::Result<()>) -> Result<Summary> {
+        self.check_whole()?;
         let Builder { options, context, intake, texts, path, file, .. } = self;
         let asked = options.shards.unwrap_or(1) as usize;
         let (mut parts, workers) = match texts {
@@ -264,8 +294,8 @@ impl Builder {
         };
         let chosen_shards = if parts.len() > asked { parts.len() as u32 } else { 0 };
         let summary = match file {
-            Some(mut writer) if parts.len() == 1 => {
-                let summary = parts.remove(0).write(&context, &options, &mut writer)?;
+            Some(mut writer) if parts.len() == 1 && !options.is_appendable => {
+                let summary = parts.remove(0).write(&context, &options, None, &mut writer)?;
                 Summary { bytes: writer.publish_if(may_replace)?.length, ..summary }
             }
             Some(_) if path.is_file() => replace_file(&path, may_replace, |folder| {

@@ -1,8 +1,11 @@
 //! How to build an index.
 
+use std::fs::Metadata;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+use colordex_format::Writer;
 
 use super::roll_ups::RollUpNames;
 use crate::error::{Error, ErrorKind, Result};
@@ -41,6 +44,9 @@ pub struct Options {
     /// How the tools read the rows.
     pub(crate) reading: Settings,
     pub(super) shards: Option<u32>,
+    pub(super) is_appendable: bool,
+    /// A file whose permissions the new ones are to have.
+    pub(crate) permissions_of: Option<Metadata>,
     pub(super) memory: u64,
     pub(super) threads: Option<usize>,
     pub(super) temp_dir: Option<PathBuf>,
@@ -65,6 +71,8 @@ impl Default for Options {
             zone: None,
             reading: Settings::default(),
             shards: None,
+            is_appendable: false,
+            permissions_of: None,
             memory: 2 << 30,
             threads: None,
             temp_dir: None,
@@ -169,6 +177,12 @@ impl Options {
         Options { shards: Some(count), ..self }
     }
 
+    /// Writes a folder to which an [`Addition`](crate::Addition) adds rows in the time that those
+    /// rows take, as one more *layer*. It takes [`Layout::Kd`], and has no text.
+    pub fn appendable(self) -> Self {
+        Options { is_appendable: true, ..self }
+    }
+
     /// Sets the memory budget in bytes. What does not fit goes to temporary files.
     pub fn memory(self, bytes: u64) -> Self {
         Options { memory: bytes, ..self }
@@ -197,6 +211,12 @@ impl Options {
         self.zone.clone().unwrap_or_default()
     }
 
+    pub(super) fn copy_permissions(&self, writer: &Writer) {
+        if let Some(file) = &self.permissions_of {
+            writer.copy_permissions(file);
+        }
+    }
+
     /// What a file keeps for later additions.
     pub(super) fn settings(&self) -> Settings {
         let zone = self.zone.iter().filter(|&zone| *zone != Zone::default());
@@ -210,13 +230,14 @@ impl Options {
         old: &FileSchema,
         tuning: Tuning,
         shards: Option<u32>,
+        is_appendable: bool,
         mut settings: Settings,
     ) -> Result<Options> {
         fn names<K>(fields: &[Field<K>]) -> Vec<String> {
             fields.iter().map(|field| field.name.clone()).collect()
         }
         let (plane, more_axes) = old.axes.split_at(old.axes.len().min(2));
-        let layout = self.layout.or(Layout::of(old));
+        let layout = self.layout.or(self.is_appendable.then_some(Layout::Kd)).or(Layout::of(old));
         let own = self.tuning.clone();
         let kept = if layout == Layout::of(old) { tuning } else { Tuning::default() };
         let zone = settings.0.extract_if(.., |(name, _)| name == Settings::ZONE).last();
@@ -240,6 +261,7 @@ impl Options {
             zone: self.zone.map(Ok).or(zone.map(|(_, name)| name.parse())).transpose()?,
             reading: settings,
             shards: self.shards.or(shards),
+            is_appendable: self.is_appendable || is_appendable && layout == Some(Layout::Kd),
             ..self
         })
     }
@@ -252,6 +274,16 @@ impl Options {
         let least = if is_inherited { schema.points.div_ceil(layouts::MAX_SLABS) } else { 0 };
         let block = self.tuning.block.filter(|&block| block >= least);
         self.roll_ups.tune(Tuning { block, ..self.tuning.clone() }, schema, self.text.is_some())
+    }
+
+    /// Whether new layers can join those of an index with so many `shards`, built with `tuning`.
+    pub(crate) fn can_append(&self, schema: &FileSchema, shards: usize, tuning: &Tuning) -> bool {
+        let own = self.tuning_for(schema);
+        self.is_appendable
+            && self.shards == Some(shards as u32)
+            && own.leaf == tuning.leaf
+            && own.roll_ups == tuning.roll_ups
+            && own.not_rolled_up == tuning.not_rolled_up
     }
 
     /// Tells the callback of work outside the passes. Fails if it cancels the build.
@@ -269,7 +301,8 @@ impl Options {
         let axes = fields(&[self.plane(), self.more_axes.clone()].concat(), AxisKind::Empty);
         let ordered = axes.len() + usize::from(self.text.is_some());
         self.check(ordered).map_err(invalid)?;
-        let is_general = !self.categories.is_empty()
+        let is_general = self.is_appendable
+            || !self.categories.is_empty()
             || !self.roll_ups.named.is_empty()
             || if self.text.is_some() { ordered > 2 } else { !self.more_axes.is_empty() };
         let asked = self.layout.or(is_general.then_some(Layout::GENERAL));
@@ -320,6 +353,11 @@ impl Options {
             && names.iter().skip(axes.min(2) - 1).any(|it| *it == OFFSET_AXIS)
         {
             format!("only x can be {OFFSET_AXIS}")
+        } else if self.is_appendable && self.text.is_some() {
+            "an index of text cannot be appendable; without that, rows are added by a rewrite"
+                .into()
+        } else if self.is_appendable && self.layout.is_some_and(|it| it != Layout::Kd) {
+            "an appendable index needs the kd layout".into()
         } else if self.color.is_empty() {
             "the color needs at least one column".into()
         } else if block == Some(0) || leaf == Some(0) || self.memory == 0 {

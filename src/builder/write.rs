@@ -1,18 +1,18 @@
-//! Writes the rows that a builder has taken in, as one file or as a folder of shards.
+//! Writes the rows that a builder has taken in, as one file, as a folder of shards, or as layers.
 
 use std::io;
 use std::path::Path;
 
-use colordex_format::Writer;
+use colordex_format::{LAYERS, Writer};
 
+use super::layers::LayerWriter;
 use super::texts::TextShard;
 use super::{Options, Summary};
 use crate::error::Result;
 use crate::external::Context;
-use crate::folder::Staging;
+use crate::folder::{LayeredShard, Staging};
 use crate::layouts;
-use crate::layouts::contract::{Keyed, Rows};
-use crate::values::Field;
+use crate::layouts::contract::{Keyed, OldLayers, Rows};
 
 /// The rows of one file.
 pub(super) enum FileRows {
@@ -21,29 +21,26 @@ pub(super) enum FileRows {
 }
 
 impl FileRows {
-    /// Writes the file up to its publishing.
+    /// Writes the file up to its publishing. With `old` layers, it is one more.
     pub(super) fn write(
         self,
         context: &Context,
         options: &Options,
+        old: Option<OldLayers<'_>>,
         writer: &mut Writer,
     ) -> Result<Summary> {
         let (axes, rows): (_, Keyed<'_>) = match self {
-            FileRows::Rows(rows) => (rows.schema.axes.len(), rows.begin(context, writer)?),
+            FileRows::Rows(rows) => (rows.schema.axes.len(), rows.begin(context, old, writer)?),
             FileRows::Text(shard) => (shard.axes(), shard.begin(context, writer)?),
         };
-        let missing =
-            |axis| rows.schema.axes[..axes].get(axis).map_or(0, |it: &Field<_>| it.missing);
-        let summary = Summary {
-            points: rows.schema.points.into(),
-            missing_x: missing(0).into(),
-            missing_y: missing(1).into(),
-            missing_color: rows.schema.color.missing.into(),
-            ..Summary::default()
-        };
+        let summary = Summary::of(&rows.schema, axes);
         let tuning = options.tuning_for(&rows.schema);
         let colors = layouts::write(context, &tuning, rows, writer)?.colors.into();
-        options.settings().write(writer)?;
+        match old {
+            Some(_) => writer.require(LAYERS),
+            None => options.settings().write(writer)?,
+        }
+        options.copy_permissions(writer);
         context.pass("syncing the file", 1)?;
         Ok(Summary { colors, ..summary })
     }
@@ -58,25 +55,56 @@ pub(super) fn write_folder(
     workers: usize,
     may_replace: &dyn Fn() -> io::Result<()>,
 ) -> Result<Summary> {
+    if options.is_appendable {
+        return write_first_layers(context, options, folder, parts, may_replace);
+    }
     let staging = Staging::new(folder)?;
     let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
     let jobs = parts.into_iter().zip(&names).collect();
     let each =
         context.side_by_side("writing the shards", workers, jobs, |context, (part, name)| {
             let mut writer = Writer::create(&staging.path().join(name))?;
-            let summary = part.write(context, options, &mut writer)?;
+            let summary = part.write(context, options, None, &mut writer)?;
             writer.publish()?;
             Ok(summary)
         })?;
     context.pass("publishing the shards", 1)?;
+    let finish = |manifest: &mut Writer| {
+        options.copy_permissions(manifest);
+        Ok(())
+    };
+    Ok(Summary { bytes: staging.commit_if(&names, &finish, may_replace)?, ..sum(&each) })
+}
+
+/// Writes a shard of one layer for each of `parts`.
+fn write_first_layers(
+    context: &Context,
+    options: &Options,
+    folder: &Path,
+    parts: Vec<FileRows>,
+    may_replace: &dyn Fn() -> io::Result<()>,
+) -> Result<Summary> {
+    let mut writer = LayerWriter::new(context, options, folder, &[])?;
+    let mut shards = Vec::new();
+    let mut each = Vec::new();
+    for part in parts {
+        let (layer, summary) = writer.write_part(part, OldLayers::default())?;
+        shards.push(LayeredShard { colors: summary.colors as u32, layers: vec![layer] });
+        each.push(summary);
+    }
+    let bytes = writer.publish(shards, may_replace)?;
+    Ok(Summary { bytes, layers: each.len() as u64, ..sum(&each) })
+}
+
+/// The counts of some shards together.
+pub(crate) fn sum(each: &[Summary]) -> Summary {
     let sum = |count: fn(&Summary) -> u64| each.iter().map(count).sum();
-    Ok(Summary {
+    Summary {
         points: sum(|it| it.points),
         colors: sum(|it| it.colors),
         missing_x: sum(|it| it.missing_x),
         missing_y: sum(|it| it.missing_y),
         missing_color: sum(|it| it.missing_color),
-        bytes: staging.commit_if(&names, may_replace)?,
         ..Summary::default()
-    })
+    }
 }

@@ -23,6 +23,15 @@ pub(crate) enum Colors {
 pub(crate) struct Cursor {
     ints: KeyCursor,
     texts: TextCursor,
+    /// Which of several [joined](super::Joined) dictionaries it is in.
+    pub(super) part: usize,
+}
+
+/// A color as its dictionary stores it.
+#[derive(Clone, Copy)]
+pub(crate) enum Key<'a> {
+    Int(i128),
+    Text(&'a [u8]),
 }
 
 impl Colors {
@@ -80,21 +89,38 @@ impl Colors {
 
     /// The id of a value, if it is there. It has the type of the others.
     pub(crate) fn find(&self, value: &Color<'_>) -> Result<Option<ColorId>> {
-        match (self, value) {
-            (Colors::Ints(keys), &Color::Int(key)) => {
+        match (self, self.key_of(value, &mut Vec::new())) {
+            (Colors::Ints(keys), Some(Key::Int(key))) => {
                 let rank = keys.rank(key)?;
                 Ok((rank < keys.len() && keys.get(rank)? == key).then_some(ColorId(rank)))
             }
-            (Colors::Ints(_), _) | (_, Color::Missing) => Ok(None),
-            (Colors::Texts(texts, _), _) => {
-                let mut key = Vec::new();
-                match value {
-                    Color::Tuple(parts) => parts.iter().for_each(|part| push_part(part, &mut key)),
-                    whole => push_text_key(whole, &mut key),
-                }
-                texts.find(&key)
-            }
+            (Colors::Texts(texts, _), Some(Key::Text(key))) => texts.find(key),
+            _ => Ok(None),
         }
+    }
+
+    /// The same for many keys in ascending order, with a cursor that serves only those.
+    pub(crate) fn seek(&self, key: Key<'_>, cursor: &mut Cursor) -> Result<Option<ColorId>> {
+        match (self, key) {
+            (Colors::Ints(keys), Key::Int(key)) => {
+                let found = keys.seek(key, &mut cursor.ints)?;
+                Ok(found.filter(|&(_, own)| own == key).map(|(rank, _)| ColorId(rank)))
+            }
+            (Colors::Texts(texts, _), Key::Text(key)) => texts.seek(key, &mut cursor.texts),
+            _ => Ok(None),
+        }
+    }
+
+    /// How it would store `value`. `buffer` is room for a text.
+    pub(crate) fn key_of<'b>(&self, value: &Color<'_>, buffer: &'b mut Vec<u8>) -> Option<Key<'b>> {
+        buffer.clear();
+        match (self, value) {
+            (Colors::Ints(_), &Color::Int(key)) => return Some(Key::Int(key)),
+            (Colors::Ints(_), _) | (_, Color::Missing) => return None,
+            (_, Color::Tuple(parts)) => parts.iter().for_each(|part| push_part(part, buffer)),
+            (_, whole) => push_text_key(whole, buffer),
+        }
+        Some(Key::Text(buffer))
     }
 
     /// The least and the greatest value, if there are any.

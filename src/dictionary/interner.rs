@@ -117,12 +117,14 @@ impl Interner {
 }
 
 impl TextRuns {
-    /// Writes the dictionary, which is one of `among` that share the memory.
+    /// Writes the dictionary, which is one of `among` that share the memory. `visit` sees each of
+    /// its texts, in order.
     pub(crate) fn write(
         self,
         context: &Context,
         among: usize,
         segment: SegmentWriter<'_>,
+        mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<Renumbering> {
         // A run in a merge holds a block and a copy of one color, each of up to 1 MiB.
         let fan_in = (context.memory >> 22).max(2);
@@ -140,9 +142,14 @@ impl TextRuns {
             .pass("sorting the colors", self.lens.iter().map(|&len| u64::from(len)).sum())?;
         let mut dictionary = TextsWriter::new(context);
         let mut pairs = context.sorter(4 * among);
-        merge(runs, |id, text| {
+        let mut last = None;
+        merge(runs, |provisional, text| {
             pass.advance(1)?;
-            pairs.push([id, dictionary.push(text)?.0])
+            let id = dictionary.push(text)?;
+            if last.replace(id) != Some(id) {
+                visit(text)?;
+            }
+            pairs.push([provisional, id.0])
         })?;
         let len = dictionary.finish(segment)?;
         Ok(Renumbering {

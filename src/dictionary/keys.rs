@@ -161,6 +161,21 @@ impl Keys {
         Ok(key)
     }
 
+    /// The first key that is at least `key`, and its rank. The cursor serves only such calls, whose
+    /// keys must ascend. A near key takes a few steps, and a far one a search.
+    pub(crate) fn seek(&self, key: i128, cursor: &mut KeyCursor) -> Result<Option<(u32, i128)>> {
+        const STEPS: u32 = 16;
+        let start = cursor.0.map_or(0, |(rank, _)| rank);
+        for rank in start..self.len.min(start.saturating_add(STEPS)) {
+            let found = self.get_with(rank, cursor)?;
+            if found >= key {
+                return Ok(Some((rank, found)));
+            }
+        }
+        let rank = self.rank(key)?;
+        (rank < self.len).then(|| Ok((rank, self.get_with(rank, cursor)?))).transpose()
+    }
+
     /// Calls `put` with the position in `ranks` and the key of each rank, or `None` if it has none.
     /// The ranks may come in any order. Their entries are prefetched two batches ahead, and their
     /// gaps one batch ahead.

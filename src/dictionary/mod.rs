@@ -3,16 +3,17 @@
 mod colors;
 mod decoded;
 mod interner;
+mod joined;
 mod keys;
 mod lookup;
 mod staged;
 mod table;
 mod texts;
 
-pub(crate) use colors::{Colors, Cursor};
+pub(crate) use colors::{Colors, Cursor, Key};
 pub(crate) use decoded::{KeyCache, KeyTable, LISTING_MEMORY};
 pub(crate) use interner::{Interner, Renumbering, TextRuns};
+pub(crate) use joined::{Joined, JoinedLookup};
 pub(crate) use keys::{KeyCursor, Keys, KeysWriter};
-pub(crate) use lookup::Lookup;
 pub(crate) use staged::{Staged, read_trailer};
 pub(crate) use table::ColorTable;

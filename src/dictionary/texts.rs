@@ -65,11 +65,14 @@ impl Texts {
         ColorId(id): ColorId,
         cursor: &'c mut TextCursor,
     ) -> Result<&'c [u8]> {
-        if !cursor.ahead.contains(&id) {
+        if !cursor.ahead.contains(&id) && cursor.last() != Some(id) {
             self.load(id, cursor)?;
         }
         while cursor.ahead.start <= id {
-            ensure!(self.segment, cursor.step().is_some(), "color {id} is cut short");
+            if cursor.step().is_none() {
+                cursor.ahead = 0..0;
+                return Err(self.segment.damaged(format_args!("color {id} is cut short")).into());
+            }
         }
         Ok(&cursor.text)
     }
@@ -80,6 +83,26 @@ impl Texts {
         let is_before = |id| Ok(self.get(ColorId(id as u32), &mut cursor)? < text);
         let id = ColorId(partition_point(self.len.into(), is_before)? as u32);
         Ok((id.0 < self.len && self.get(id, &mut cursor)? == text).then_some(id))
+    }
+
+    /// Like [`find`](Self::find), for texts that ascend and a cursor that serves only such calls.
+    /// It reads on for about a block. Beyond that it first narrows the search down to one.
+    pub(crate) fn seek(&self, text: &[u8], cursor: &mut TextCursor) -> Result<Option<ColorId>> {
+        let mut start = cursor.last().unwrap_or(0);
+        for _ in 0..2 {
+            let end = self.len.min(start.saturating_add(BLOCK_COLORS + 1));
+            for id in (start..end).map(ColorId) {
+                let found = self.get(id, cursor)?;
+                if found >= text {
+                    return Ok((found == text).then_some(id));
+                }
+            }
+            let sample = |step: u64| end + step as u32 * BLOCK_COLORS;
+            let samples = self.len.saturating_sub(end).div_ceil(BLOCK_COLORS).into();
+            let is_before = |step| Ok(self.get(ColorId(sample(step)), cursor)? < text);
+            start = sample(partition_point(samples, is_before)?.saturating_sub(1));
+        }
+        Ok(None)
     }
 
     /// Checks the order, and has `check` look at each text.
@@ -133,6 +156,11 @@ impl Texts {
 }
 
 impl TextCursor {
+    /// The id of the text that it holds.
+    fn last(&self) -> Option<u32> {
+        self.ahead.start.checked_sub(1)
+    }
+
     fn step(&mut self) -> Option<()> {
         let shared = self.varint()?;
         let added = self.varint()?;

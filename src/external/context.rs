@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Plain, Record, Sorter, Spill, StreamWriter};
+use super::{Plain, Record, Sorter, Spill, Stream, StreamWriter};
 use crate::error::{Error, ErrorKind, Result};
 
 /// Passes report, and can be cancelled, each time they have done this many points.
@@ -88,6 +88,23 @@ impl Context {
     /// and a quarter of that after.
     pub(crate) fn sorter<T: Record>(&self, parts: usize) -> Sorter<T> {
         Sorter::new(&self.spill, self.memory / parts, self.threads)
+    }
+
+    /// The same records in order of their keys. It takes half of a pass's memory.
+    pub(crate) fn sort<T: Record>(&self, records: Stream<T>) -> Result<Stream<T>> {
+        let mut pass = self.pass("sorting by id", 2 * records.len())?;
+        let mut sorter = self.sorter(2);
+        records.drain(|block| {
+            block.iter().try_for_each(|&record| sorter.push(record))?;
+            pass.advance(block.len() as u64)
+        })?;
+        let mut sorted = sorter.finish()?;
+        let mut stream = self.stream(32);
+        while let Some(record) = sorted.next()? {
+            stream.push(record)?;
+            pass.advance(1)?;
+        }
+        stream.finish()
     }
 
     /// A writer whose buffer is so small that `among` of them take an eighth of a pass's memory.

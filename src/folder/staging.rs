@@ -1,33 +1,28 @@
-//! Replaces the shards of a folder in one step.
+//! Changes the files of a folder in one step.
 //!
-//! A build writes its shards in a hidden folder of its own. Then, under the folder's lock, it
-//! moves them in, publishes the manifest, and removes the shards that are no longer listed.
-//! Readers take no lock. The hidden folder has a lock too, by which a later build knows that its
-//! owner was killed.
+//! A writer makes its files in a [hidden](super::hidden) folder of its own. Then, under the
+//! folder's lock, it moves them in, publishes the manifest, and removes the files that are no
+//! longer listed. Readers take no lock.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use colordex_format::Container;
-use tempfile::TempDir;
 
+use super::hidden::{Hidden, LOCK, entries};
 use super::lock::FileLock;
-use super::manifest::{Manifest, Pin, is_named_as_shard};
+use super::manifest::{Finish, Manifest, Pin, is_named_as_shard};
 use crate::error::{Error, ErrorKind, Result};
 use crate::layouts::read_schema;
 use crate::values::FileSchema;
-
-pub(super) const PREFIX: &str = ".colordex-staging-";
-const LOCK: &str = ".colordex-lock";
 
 /// A place to write the next shards of a folder. Dropped without a commit,
 /// it leaves nothing behind.
 pub struct Staging {
     // Dropped in this order.
-    _alive: FileLock,
-    hidden: TempDir,
+    hidden: Hidden,
     folder: Folder,
 }
 
@@ -62,7 +57,7 @@ impl Staging {
             made => made.map(|()| true)?,
         };
         let folder = Folder { path: std::path::absolute(path)?, is_new };
-        let hidden = match tempfile::Builder::new().prefix(PREFIX).tempdir_in(&folder.path) {
+        let hidden = match Hidden::create(&folder.path) {
             // Another build made the folder, and has just taken it away again.
             Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
                 return Staging::create(path);
@@ -70,51 +65,59 @@ impl Staging {
             made => made?,
         };
         // Whoever may write in the folder may write here, as Spark's executors must.
-        let _ = fs::set_permissions(hidden.path(), path.metadata()?.permissions());
-        // Named only once it is held, so that no other build finds it free.
-        let unnamed = hidden.path().join("new");
-        let alive = FileLock::wait(&unnamed)?;
-        fs::rename(unnamed, hidden.path().join(LOCK))?;
-        remove_abandoned(path, hidden.path());
-        Ok(Staging { _alive: alive, hidden, folder })
+        let _ = fs::set_permissions(&hidden.path, path.metadata()?.permissions());
+        Ok(Staging { hidden, folder })
     }
 
     /// Where to write the shards, as ordinary index files under any names.
     pub fn path(&self) -> &Path {
-        self.hidden.path()
+        &self.hidden.path
     }
 
     /// Makes the files called `names` the folder's index, and returns its size in bytes. No color
     /// may be in two of them. Any other staged file is removed.
     pub fn commit(self, names: &[String]) -> Result<u64> {
-        self.commit_if(names, &|| Ok(()))
+        self.commit_if(names, &|_| Ok(()), &|| Ok(()))
     }
 
     /// The same, unless `may_replace` fails. It is asked under the folder's lock.
     pub(crate) fn commit_if(
         self,
         names: &[String],
+        finish: &Finish<'_>,
+        may_replace: &dyn Fn() -> io::Result<()>,
+    ) -> Result<u64> {
+        let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
+        let manifest = manifest_of(&self.folder.path, &staged)?;
+        let staged = Vec::from_iter(staged.into_iter().map(Some));
+        self.publish(&manifest, &staged, finish, may_replace)
+    }
+
+    /// Makes `manifest` the folder's, and returns the size of the index. For each of its files,
+    /// `staged` tells where it waits, unless it is in the folder already.
+    pub(crate) fn publish(
+        self,
+        manifest: &Manifest,
+        staged: &[Option<PathBuf>],
+        finish: &Finish<'_>,
         may_replace: &dyn Fn() -> io::Result<()>,
     ) -> Result<u64> {
         let folder = self.folder.path.as_path();
-        let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
-        let manifest = manifest_of(folder, &staged)?;
-
         let _lock = FileLock::wait(&folder.join(LOCK)).map_err(cannot(folder, "lock the index"))?;
         let old = Manifest::read(folder).map(|old| file_names(&old)).unwrap_or_default();
         let mut added = Vec::new();
         let published = may_replace()
-            .and_then(|()| move_in(folder, &staged, &manifest, &mut added))
+            .and_then(|()| move_in(folder, staged, manifest, &mut added))
             .map_err(cannot(folder, "put the shards in place"))
-            .and_then(|()| manifest.publish(folder));
+            .and_then(|()| manifest.publish(folder, finish));
         if published.is_ok() {
-            remove_unlisted(folder, &file_names(&manifest), &old);
-        } else if !Manifest::read(folder).is_ok_and(|current| current == manifest) {
+            remove_unlisted(folder, &file_names(manifest), &old);
+        } else if !Manifest::read(folder).is_ok_and(|current| current == *manifest) {
             for path in added {
                 let _ = fs::remove_file(path);
             }
         }
-        Ok(published? + manifest.0.iter().map(|pin| pin.length()).sum::<u64>())
+        Ok(published? + manifest.files().map(|(_, pin)| pin.length()).sum::<u64>())
     }
 }
 
@@ -124,19 +127,20 @@ fn manifest_of(folder: &Path, staged: &[PathBuf]) -> Result<Manifest> {
         Ok((Pin::of(container.header()), read_schema(&container)?))
     };
     let (pins, schemas): (Vec<_>, Vec<_>) = staged.iter().map(read).collect::<Result<_>>()?;
-    FileSchema::of_shards(&schemas).map(|_| Manifest(pins)).map_err(|fault| {
+    FileSchema::of_shards(&schemas).map(|_| Manifest::Shards(pins)).map_err(|fault| {
         Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", folder.display()))
     })
 }
 
-/// Gives the shards their names, durably, and notes those that were not there before.
+/// Gives the staged files their names, durably, and notes those that were not there before.
 fn move_in(
     folder: &Path,
-    staged: &[PathBuf],
+    staged: &[Option<PathBuf>],
     manifest: &Manifest,
     added: &mut Vec<PathBuf>,
 ) -> io::Result<()> {
     for (from, (name, _)) in staged.iter().zip(manifest.files()) {
+        let Some(from) = from else { continue };
         let to = folder.join(name);
         added.extend((!to.exists()).then(|| to.clone()));
         fs::rename(from, to)?;
@@ -144,49 +148,34 @@ fn move_in(
     #[cfg(unix)]
     {
         use colordex_format::sync_folder;
-        sync_folder(&File::open(folder)?)?;
+        sync_folder(&fs::File::open(folder)?)?;
         // The folder's own name may be new. Its parent need not be readable.
-        File::open(folder.join("..")).map_or(Ok(()), |parent| sync_folder(&parent))?;
+        fs::File::open(folder.join("..")).map_or(Ok(()), |parent| sync_folder(&parent))?;
     }
     Ok(())
 }
 
-/// Removes the shards of earlier builds, finished or not. One that will not go does no harm.
+/// Removes the files of earlier writers, finished or not. One that will not go changes no answer.
 fn remove_unlisted(folder: &Path, listed: &HashSet<String>, old: &HashSet<String>) {
     for (path, name) in entries(folder) {
-        let is_stray = || {
-            name.starts_with("shard-")
-                && Container::salvage(&path).is_ok_and(|it| is_named_as_shard(&path, it.0.header()))
-        };
-        if !listed.contains(&name) && (old.contains(&name) || is_stray()) {
+        if !listed.contains(&name) && (old.contains(&name) || is_stray(&path, &name)) {
             let _ = fs::remove_file(path);
         }
     }
 }
 
-/// Removes what killed builds had staged.
-fn remove_abandoned(folder: &Path, own: &Path) {
-    for (path, name) in entries(folder) {
-        let is_free = || {
-            File::options()
-                .read(true)
-                .write(true)
-                .open(path.join(LOCK))
-                .is_ok_and(|it| it.try_lock().is_ok())
-        };
-        if name.starts_with(PREFIX) && path.file_name() != own.file_name() && is_free() {
-            let _ = fs::remove_dir_all(path);
-        }
+/// Whether a file is a shard, a layer or the draft of a manifest, and so not the user's.
+fn is_stray(path: &Path, name: &str) -> bool {
+    let opened = || Container::salvage(path).map(|(file, _)| file);
+    if name.starts_with(".colordex-") && name.ends_with(".tmp") {
+        return opened().is_ok_and(|it| it.has(Manifest::SHARDS) || it.has(Manifest::LAYERS));
     }
+    (name.starts_with("shard-") || name.starts_with("layer-"))
+        && opened().is_ok_and(|file| is_named_as_shard(path, file.header()))
 }
 
 fn file_names(manifest: &Manifest) -> HashSet<String> {
     manifest.files().map(|(name, _)| name).collect()
-}
-
-fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, String)> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter_map(|entry| Some((entry.path(), entry.file_name().into_string().ok()?)))
 }
 
 pub(super) fn cannot(folder: &Path, action: &str) -> impl FnOnce(io::Error) -> Error {

@@ -1,11 +1,12 @@
-//! Puts a folder of shards in the place of an index that was one file.
+//! Puts a folder in the place of an index that was one file.
 
 use std::path::Path;
 use std::{fs, io};
 
 use colordex_format::folder_of;
 
-use super::staging::{PREFIX, cannot};
+use super::hidden::Hidden;
+use super::staging::cannot;
 use crate::error::Result;
 
 /// Has `build` make a folder out of sight, and then swaps it for the file at `path`, unless
@@ -15,9 +16,8 @@ pub(crate) fn replace_file<T>(
     may_replace: &dyn Fn() -> io::Result<()>,
     build: impl FnOnce(&Path) -> Result<T>,
 ) -> Result<T> {
-    let hidden = tempfile::Builder::new().prefix(PREFIX).tempdir_in(folder_of(path));
-    let hidden = hidden.map_err(cannot(path, "create the index"))?;
-    let new = hidden.path().join("new");
+    let hidden = Hidden::create(folder_of(path)).map_err(cannot(path, "create the index"))?;
+    let new = hidden.path.join("new");
     let built = build(&new)?;
     let swapped = may_replace().and_then(|()| swap(&new, path));
     #[cfg(unix)]

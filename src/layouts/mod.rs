@@ -16,7 +16,7 @@ pub(crate) use grid::MAX_SLABS;
 use std::fmt;
 use std::str::FromStr;
 
-use colordex_format::{Container, Writer};
+use colordex_format::{Container, LAYERS, Writer};
 
 use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::external::Context;
@@ -161,9 +161,11 @@ pub(crate) fn write(
     }
 }
 
-pub(crate) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
+/// Opens one file, or the layers of a shard. Only `kd` has those.
+pub(crate) fn open(files: &[File<'_>]) -> Result<Box<dyn Structure>> {
+    let file = files[0];
     match Layout::of(file.schema) {
-        Some(Layout::Kd) => kd::open(file),
+        Some(Layout::Kd) => kd::open(files),
         None => line::open(file),
         Some(Layout::Grid) => grid::open(file),
         #[cfg(feature = "trees")]
@@ -190,7 +192,18 @@ pub(crate) fn read_schema(container: &Container) -> Result<FileSchema> {
         takes(layout, axes, categories),
         "the {name} layout cannot have {axes} axes and {categories} categories"
     );
+    ensure!(
+        container.segment(FileSchema::SEGMENT)?,
+        !is_layer(container) || schema.full_layout() == Layout::Kd.name(),
+        "a layer cannot have the layout {}",
+        schema.full_layout()
+    );
     Ok(schema)
+}
+
+/// Whether a file is a layer, or the manifest of layers.
+pub(crate) fn is_layer(container: &Container) -> bool {
+    container.header().required_features & LAYERS != 0
 }
 
 impl fmt::Display for Layout {

@@ -4,8 +4,6 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use colordex_format::Container;
-
 use super::batch::answer_all;
 use super::bins::{Bin, By, Step};
 use super::groups::Resolver;
@@ -16,10 +14,11 @@ use super::schema::Schema;
 use super::selection::Selection;
 use super::shard::Shard;
 use super::union::Union;
+use super::verify;
 use crate::batches::flatten;
 use crate::error::{Error, Result};
-use crate::folder;
 use crate::folder::place::{self, Found};
+use crate::folder::{self, ShardFiles};
 use crate::layouts::contract::{Explanation, Method};
 use crate::values::{Color, FileSchema, Value};
 
@@ -37,7 +36,7 @@ pub struct Index {
 }
 
 impl Index {
-    /// Opens an index: a file, or a folder of shards. This takes the same time at any size of file.
+    /// Opens an index: a file, or a folder of shards or layers. This takes the same time at any size of file.
     ///
     /// The files are mapped into memory. They may be renamed, deleted or rebuilt while they are
     /// open, but must not be changed in place. A missing shard, or one from another build, is an
@@ -47,15 +46,28 @@ impl Index {
     }
 
     pub(crate) fn open_with(path: &Path, method: Method) -> Result<Index> {
-        match place::find(path)? {
+        Index::open_beside(path, method, &[])
+    }
+
+    /// Opens the index at `path` as it is now. It shares the layers that this one has too.
+    pub(crate) fn reopen(&self, path: &Path) -> Result<Index> {
+        Index::open_beside(path, Method::default(), &self.shards)
+    }
+
+    fn open_beside(path: &Path, method: Method, old: &[Shard]) -> Result<Index> {
+        // An addition may just have turned the file into a folder.
+        let again = |error| if path.is_dir() { place::find(path) } else { Err(error) };
+        match place::find(path).or_else(again)? {
             Found::Folder(at, manifest) => {
-                Index::of_files(&at, folder::open(&at, manifest)?, method)
+                let known =
+                    old.iter().flat_map(|it| it.listed_layers().iter().copied().zip(&it.files));
+                Index::of_files(&at, folder::open(&at, manifest, &Vec::from_iter(known))?, method)
             }
-            Found::File(file) => Index::of_files(path, vec![file], method),
+            Found::File(file) => Index::of_files(path, vec![file.into()], method),
         }
     }
 
-    pub(crate) fn of_files(path: &Path, files: Vec<Container>, method: Method) -> Result<Index> {
+    pub(crate) fn of_files(path: &Path, files: Vec<ShardFiles>, method: Method) -> Result<Index> {
         let shards: Vec<_> =
             files.into_iter().map(|file| Shard::open(file, method)).collect::<Result<_>>()?;
         let schema = FileSchema::of_shards(shards.iter().map(|shard| &shard.schema));
@@ -79,7 +91,7 @@ impl Index {
         name: &str,
     ) -> Result<impl Iterator<Item = Result<Color<'static>>> + Send + use<'_>> {
         let number = find_category(&self.schema, name)?;
-        Union::of(self.shards.iter().map(|shard| &shard.categories[number]))
+        Union::of(self.shards.iter().flat_map(|shard| shard.categories[number].parts()))
     }
 
     /// Whether some point has this value of the category called `name`, as [`Query::is`] finds it.
@@ -230,12 +242,12 @@ impl Index {
     /// Reads the whole index, and checks every byte against its checksum and the structures against
     /// each other.
     pub fn verify(&self) -> Result<()> {
-        self.shards.iter().try_for_each(Shard::verify)
+        verify::all(&self.shards)
     }
 
     /// Checks every byte against its checksum, which is the quick part of [`verify`](Self::verify).
     pub fn verify_checksums(&self) -> Result<()> {
-        Ok(self.shards.iter().try_for_each(|shard| shard.container.verify())?)
+        Ok(self.shards.iter().flat_map(|shard| &shard.files).try_for_each(|file| file.verify())?)
     }
 
     pub(crate) fn prepare(&self, query: Query) -> Result<Query> {

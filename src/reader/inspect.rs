@@ -10,10 +10,10 @@ use super::schema::TextColumn;
 use super::shard::Shard;
 use crate::dictionary::Colors;
 use crate::error::{Error, ErrorKind, Result, emit};
-use crate::folder::{self, Manifest, place};
+use crate::folder::{Manifest, place};
 use crate::layouts::contract::Method;
 use crate::layouts::read_schema;
-use crate::values::{ColorKind, Field, FileSchema};
+use crate::values::{ColorKind, Field, FileSchema, Settings};
 
 /// One column.
 #[derive(Clone, Debug)]
@@ -64,6 +64,8 @@ pub struct Inspection {
     pub problem: Option<Error>,
     /// The files that a folder lists, each with what can be read of it.
     pub shards: Vec<(PathBuf, Option<Inspection>)>,
+    /// In an appendable index, how many of those are the layers of each shard.
+    pub layers: Vec<usize>,
 }
 
 impl Description {
@@ -109,7 +111,7 @@ impl Description {
 /// Describes an open index, all its shards together.
 fn describe(index: &Index) -> Description {
     let shards: Vec<_> = index.shards.iter().map(|shard| &shard.schema).collect();
-    let colors = index.shards.iter().map(|shard| u64::from(shard.colors.len())).sum();
+    let colors = index.shards.iter().map(|shard| u64::from(shard.color_count())).sum();
     Description::new(&index.schema, &shards, Some(colors))
 }
 
@@ -123,7 +125,10 @@ fn inspect_folder(folder: &Path) -> Result<Inspection> {
         (Err(problem), Err(_)) => return Err(problem),
         (index, manifest) => (index, manifest?.0.header().clone()),
     };
-    let files = folder::shard_files(folder).unwrap_or_default().into_iter().flatten();
+    let manifest = Manifest::read(folder).ok();
+    let files =
+        manifest.iter().flat_map(Manifest::files).map(|(name, _)| place::join(folder, &name));
+    let layered = manifest.iter().flat_map(Manifest::layered_shards);
     Ok(Inspection {
         header,
         description: index.as_ref().ok().map(describe),
@@ -131,6 +136,7 @@ fn inspect_folder(folder: &Path) -> Result<Inspection> {
         roll_ups: Vec::new(),
         problem: index.err(),
         shards: files.map(|path| (place::shown(&path), inspect_file(&path).ok())).collect(),
+        layers: layered.map(|shard| shard.layers.len()).collect(),
     })
 }
 
@@ -142,7 +148,7 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
     };
     let header = container.header().clone();
     let description = read_schema(&container).ok().map(describe);
-    let shard = Shard::open(container, Method::default());
+    let shard = Shard::open(container.into(), Method::default());
     let roll_ups = shard.iter().flat_map(|shard| shard.structure.roll_ups());
     Ok(Inspection {
         header,
@@ -151,20 +157,31 @@ fn inspect_file(path: &Path) -> Result<Inspection> {
         roll_ups: roll_ups.map(|(name, points)| (name.into(), points)).collect(),
         problem: problem.or(shard.err()),
         shards: Vec::new(),
+        layers: Vec::new(),
     })
 }
 
 /// Writes the contents of one of a file's segments as text, up to any damage in it.
 pub fn decode_segment(path: &Path, segment: &str, out: &mut dyn Write) -> Result<()> {
     if let Some(folder) = place::folder_at(path)? {
-        for (name, pin) in Manifest::read(&folder)?.files() {
+        if [Settings::SEGMENT, Settings::HINTS].contains(&segment) {
+            let manifest = place::open(&Manifest::path(&folder))?;
+            if manifest.has(segment) {
+                return Settings::read(&manifest)?.decode(segment, out);
+            }
+        }
+        let manifest = Manifest::read(&folder)?;
+        for (number, shard) in manifest.layered_shards().iter().enumerate() {
+            emit!(out, "shard {number}: {} colors in {} layers", shard.colors, shard.layers.len());
+        }
+        for (name, pin) in manifest.files() {
             emit!(out, "{name}: {pin}");
         }
         return Ok(());
     }
     let (container, problem) = place::salvage(path)?;
-    let decoded =
-        Shard::open(container, Method::default()).and_then(|shard| shard.decode(segment, out));
+    let decoded = Shard::open(container.into(), Method::default())
+        .and_then(|shard| shard.decode(segment, out));
     match (problem, decoded) {
         (Some(problem), _) => Err(problem),
         (None, Ok(false)) => Err(Error::new(

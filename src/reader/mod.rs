@@ -1,4 +1,4 @@
-//! The reader. An index is one file, or several that split the colors, so every answer is a sum or
+//! The reader. An index is one shard, or several that split the colors, so every answer is a sum or
 //! a concatenation over its shards.
 
 pub(crate) mod batch;
@@ -18,6 +18,7 @@ mod schema;
 mod selection;
 mod shard;
 mod union;
+mod verify;
 
 pub use bins::{Bin, Bucket, By, Lifecycle, Measure, Retained, Retention, Step, Tally};
 pub use funnel::Funnel;
@@ -29,4 +30,5 @@ pub use schema::{Column, Schema, TextColumn, Type};
 pub use selection::Selection;
 
 pub(crate) use conditions::Conditions;
+pub(crate) use names::as_color;
 pub(crate) use shard::Shard;

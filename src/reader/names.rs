@@ -69,7 +69,7 @@ pub(super) fn names_color(schema: &FileSchema, name: &str) -> bool {
 }
 
 /// The color of the index's types that `value` means. It is missing if there is none.
-pub(super) fn as_color(schema: &FileSchema, value: &Color<'static>) -> Result<Color<'static>> {
+pub(crate) fn as_color(schema: &FileSchema, value: &Color<'static>) -> Result<Color<'static>> {
     let fields = schema.color_fields();
     let parts = value.parts();
     if parts.len() != fields.len() {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::shard::Shard;
 use crate::cores::in_rounds;
-use crate::dictionary::Lookup;
+use crate::dictionary::JoinedLookup;
 use crate::error::Result;
 use crate::layouts::contract::{Listing, MISSING, PIECE};
 use crate::region::Region;
@@ -69,7 +69,8 @@ pub(super) fn of_points<'a, T: Send, F: Fn(Page) -> Result<T> + Send + Sync>(
     region: &Region,
     make: F,
 ) -> Result<impl Iterator<Item = Result<T>> + Send + use<'a, T, F>> {
-    let labels = Vec::from_iter(shard.categories.iter().chain([&shard.colors]).map(Lookup::new));
+    let labels =
+        Vec::from_iter(shard.categories.iter().chain([&shard.colors]).map(JoinedLookup::new));
     let pieces = shard.structure.points(region)?.map(|piece| move || piece?());
     Ok(turn(pieces, move |rows| make(take_points(&shard.schema, &labels, rows)?)))
 }
@@ -80,7 +81,7 @@ pub(super) fn of_colors<'a, T: Send, F: Fn(ColorPage) -> T + Send + Sync>(
     mut counted: Listing<'a, (ColorId, u32)>,
     make: F,
 ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
-    let lookup = Lookup::in_order(&shard.colors);
+    let lookup = JoinedLookup::in_order(&shard.colors);
     let mut size = 8;
     let pieces = iter::from_fn(move || {
         size = PIECE.min(2 * size);
@@ -115,7 +116,11 @@ fn turn<R: Send, T: Send>(
 }
 
 /// `labels` has a look-up for each category, and for the color.
-fn take_points(schema: &FileSchema, labels: &[Lookup<'_>], rows: &mut Vec<i128>) -> Result<Page> {
+fn take_points(
+    schema: &FileSchema,
+    labels: &[JoinedLookup<'_>],
+    rows: &mut Vec<i128>,
+) -> Result<Page> {
     let width = schema.layout_axes() + labels.len();
     let column = |at: usize, len| rows.chunks_exact(width).take(len).map(move |row| row[at]);
     let mut values = Vec::new();

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use unicode_normalization::UnicodeNormalization;
 
 use super::shard::{Shard, extent, widest};
-use crate::dictionary::Colors;
+use crate::dictionary::{Colors, Joined};
 use crate::error::Result;
 use crate::layouts::Layout;
 use crate::values::{AxisKind, Color, ColorKind, Field, FileSchema, TextField, Value, Zone};
@@ -34,6 +34,9 @@ pub struct Schema {
     /// The zone in which the build read times that had none. A query takes UTC unless it
     /// [names one](crate::Query::zone).
     pub zone: Zone,
+    /// Whether it is a folder of layers, as [`Options::appendable`](crate::Options::appendable)
+    /// makes.
+    pub is_appendable: bool,
 }
 
 /// The column that [`Query::contains`](crate::Query::contains) searches.
@@ -131,9 +134,9 @@ impl Schema {
                 extent: extent(shards, at)?.map(|[low, high]| kind.value(low)..=kind.value(high)),
             })
         };
-        let other = |field: &Field<ColorKind>, missing, dictionary: &dyn Fn(&Shard) -> &Colors| {
-            let extents =
-                shards.iter().map(|shard| dictionary(shard).extent()).collect::<Result<_>>()?;
+        let other = |field: &Field<ColorKind>, missing, dictionary: &dyn Fn(&Shard) -> &Joined| {
+            let parts = shards.iter().flat_map(|shard| dictionary(shard).parts());
+            let extents = parts.map(Colors::extent).collect::<Result<_>>()?;
             let extent = widest(extents).map(|[low, high]| low..=high);
             Result::Ok(Column {
                 name: field.name.clone(),
@@ -156,7 +159,7 @@ impl Schema {
         Ok(Schema {
             layout: Layout::of(schema),
             points: sum(&|shard| shard.schema.points),
-            colors: sum(&|shard| shard.colors.len()),
+            colors: sum(&Shard::color_count),
             axes: schema.axes.iter().enumerate().map(axis).collect::<Result<_>>()?,
             categories: schema
                 .categories
@@ -168,6 +171,7 @@ impl Schema {
             color_parts: schema.color_fields().iter().map(part).collect(),
             text: TextColumn::of(schema),
             zone: shards.first().map(Shard::zone).transpose()?.unwrap_or_default(),
+            is_appendable: shards.iter().any(|shard| shard.listed.is_some()),
         })
     }
 }

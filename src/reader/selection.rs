@@ -114,17 +114,20 @@ impl<'a> Selection<'a> {
     pub fn top_colors(&self, count: usize) -> Result<Vec<(Color<'static>, u64)>> {
         let mut top = Vec::new();
         for (shard, region) in self.shards.iter().zip(&self.regions) {
-            // Ids are in the order of their colors. The heap has the first to drop on top.
-            let mut best = BinaryHeap::new();
+            // The ids of one layer are in the order of their colors. So each layer has a heap, with
+            // the first to drop on top.
+            let mut heaps = vec![BinaryHeap::new(); shard.colors.parts().len()];
             for counted in shard.structure.color_counts(region, MOST_COUNTERS)? {
-                let entry = counted.map(|(id, points)| (Reverse(points), id))?;
+                let (id, points) = counted?;
+                let entry = (Reverse(points), id);
+                let best = &mut heaps[shard.colors.part_of(id)];
                 if best.len() < count {
                     best.push(entry);
                 } else if let Some(mut last) = best.peek_mut().filter(|last| entry < **last) {
                     *last = entry;
                 }
             }
-            let mut best = best.into_vec();
+            let mut best = Vec::from_iter(heaps.into_iter().flatten());
             let mut cursor = Cursor::default();
             best.sort_unstable_by_key(|&(_, id)| id);
             for (Reverse(points), id) in best {

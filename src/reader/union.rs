@@ -1,4 +1,4 @@
-//! Merges the dictionaries that several shards have for one category.
+//! Merges the dictionaries that several files have for one column.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -26,6 +26,15 @@ impl<'a> Union<'a> {
         Ok(union)
     }
 
+    /// The next value of any dictionary, with that one's number and its id there. A value comes
+    /// once for each dictionary that has it.
+    pub(super) fn next_entry(&mut self) -> Result<Option<(Color<'static>, usize, ColorId)>> {
+        let Some(Reverse((value, source))) = self.heads.pop() else { return Ok(None) };
+        let id = ColorId(self.sources[source].1 - 1);
+        self.advance(source).inspect_err(|_| self.heads.clear())?;
+        Ok(Some((value, source, id)))
+    }
+
     fn advance(&mut self, source: usize) -> Result<()> {
         let (dictionary, id, cursor) = &mut self.sources[source];
         if *id < dictionary.len() {
@@ -41,11 +50,10 @@ impl Iterator for Union<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let Reverse((value, source)) = self.heads.pop()?;
-            if let Err(error) = self.advance(source) {
-                self.heads.clear();
-                return Some(Err(error));
-            }
+            let value = match self.next_entry().transpose()? {
+                Ok((value, ..)) => value,
+                Err(error) => return Some(Err(error)),
+            };
             if self.heads.peek().is_none_or(|Reverse((next, _))| *next != value) {
                 return Some(Ok(value));
             }

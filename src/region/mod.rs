@@ -102,6 +102,21 @@ impl Region {
         Region { colors: None, ..self.clone() }
     }
 
+    /// Whether a point meets its conditions, but for those on colors. A value that the point lacks
+    /// has no `key`.
+    pub(crate) fn holds(&self, key: impl Fn(usize) -> Option<i128>) -> bool {
+        let meets = |column: usize| match (self.ranges(column), key(column)) {
+            (Some(ranges), Some(key)) => {
+                let next = ranges.get(ranges.partition_point(|keys| keys.end <= key));
+                next.is_some_and(|keys| keys.contains(&key))
+            }
+            _ => self.has_missing(column),
+        };
+        let covers =
+            |shape: &PreparedShape| key(0).zip(key(1)).is_some_and(|it| shape.covers(it.into()));
+        (0..self.columns.len()).all(meets) && self.shape.as_ref().is_none_or(covers)
+    }
+
     /// The condition on `column`, if there is one, as a normal set.
     pub(crate) fn ranges(&self, column: usize) -> Option<&[KeyRange]> {
         self.columns.get(column)?.as_deref()

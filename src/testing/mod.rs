@@ -33,5 +33,5 @@ pub fn tune_grid(mut options: Options, floor: Option<u32>, witness_cap: Option<u
 
 /// The container of the first file, which knows the pages that have been read.
 pub fn container(index: &Index) -> &colordex_format::Container {
-    &index.shards[0].container
+    &index.shards[0].files[0]
 }

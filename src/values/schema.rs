@@ -168,6 +168,17 @@ impl FileSchema {
         Ok(all)
     }
 
+    /// Takes in the types and the counts of one more layer, unless it does not go with these.
+    pub(crate) fn add_layer(&mut self, layer: &FileSchema) -> std::result::Result<(), String> {
+        self.learn(layer)?;
+        let points =
+            self.points.checked_add(layer.points).ok_or("the layers have too many points")?;
+        let [own, other] = [&*self, layer].map(|it| it.missing().chain([it.color.missing]));
+        let missing = Vec::from_iter(own.zip(other).map(|(own, other)| own + other));
+        self.set_counts(points, &missing);
+        Ok(())
+    }
+
     fn learn(&mut self, other: &FileSchema) -> std::result::Result<(), String> {
         let own_colors = self.unordered();
         let other_colors = other.unordered();

@@ -6,9 +6,10 @@
 mod integer_ids;
 mod types;
 
-use crate::dictionary::Interner;
+use crate::dictionary::{Interner, Key};
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
+use crate::folder::shard_of;
 use crate::layouts::contract::{MISSING, Rows, Spool};
 use crate::values::{
     Color, ColorKind, FileSchema, MAX_COLOR_BYTES, MAX_COLUMNS, Value, Zone, push_part,
@@ -41,7 +42,7 @@ struct Shard {
 
 impl Intake {
     /// The columns start with the types in `schema`. Their texts may take `memory`.
-    pub(super) fn new(
+    pub(crate) fn new(
         context: &Context,
         schema: FileSchema,
         zone: Zone,
@@ -65,6 +66,11 @@ impl Intake {
 
     pub(crate) fn schema(&self) -> &FileSchema {
         &self.schema
+    }
+
+    /// The rows that a shard has so far.
+    pub(crate) fn len(&self, shard: usize) -> u32 {
+        self.shards[shard].spool.len()
     }
 
     #[inline(always)]
@@ -182,7 +188,7 @@ impl Intake {
     }
 
     /// The rows of each shard.
-    pub(super) fn finish(mut self, context: &Context) -> Result<Vec<Rows>> {
+    pub(crate) fn finish(mut self, context: &Context) -> Result<Vec<Rows>> {
         if self.schema.parts.first().is_some_and(|part| part.kind != ColorKind::Empty) {
             self.schema.color.kind = ColorKind::Bytes;
         }
@@ -234,28 +240,24 @@ impl Intake {
         true
     }
 
-    /// All points of a color go to one shard. The hash is fixed, so that builds repeat.
+    /// All points of a color go to one shard.
     fn shard_of(&mut self, parts: &[Color<'_>]) -> usize {
-        let mix = |hash: u64, word: u64| {
-            (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
-        let of_bytes = |bytes: &[u8]| bytes.iter().fold(1, |hash, &byte| mix(hash, byte.into()));
-        let hash = match parts {
+        let color = match parts {
             [] => {
                 self.colorless = (self.colorless + 1) % self.shards.len();
                 return self.colorless;
             }
-            [Color::Int(int)] => mix(mix(1, *int as u64), (int >> 64) as u64),
-            [text] => of_bytes(text.as_bytes()),
-            _ => of_bytes(&self.tuple),
+            [Color::Int(int)] => Key::Int(*int),
+            [text] => Key::Text(text.as_bytes()),
+            _ => Key::Text(&self.tuple),
         };
-        (((mix(hash, 0) >> 32) * self.shards.len() as u64) >> 32) as usize
+        shard_of(color, self.shards.len())
     }
 }
 
 #[cold]
-fn too_many_points() -> Error {
-    let message = format!("one file holds at most {} points; build with more shards", u32::MAX);
+pub(crate) fn too_many_points() -> Error {
+    let message = format!("one shard holds at most {} points; build with more shards", u32::MAX);
     Error::new(ErrorKind::Limit, message)
 }
 

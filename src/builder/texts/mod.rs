@@ -177,6 +177,6 @@ impl TextShard {
         drop(record);
         let mut rows = intake.finish(context)?.remove(0);
         rows.schema.set_counts(points, &missing);
-        texts.finish(context, rows.begin(context, writer)?, writer)
+        texts.finish(context, rows.begin(context, None, writer)?, writer)
     }
 }

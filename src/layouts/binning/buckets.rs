@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-/// They ascend, and do not overlap.
+/// They ascend, and do not overlap. An empty one starts where the one before it ends.
 pub(crate) struct Buckets {
     pub(crate) column: usize,
     /// The first value of each.

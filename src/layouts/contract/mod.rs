@@ -2,6 +2,7 @@
 
 mod answer;
 mod rows;
+mod shared_ids;
 mod spool;
 mod tuning;
 mod verify;
@@ -9,6 +10,7 @@ mod verify;
 pub use answer::Explanation;
 pub(crate) use answer::{Bounds, Goal};
 pub(crate) use rows::{ColorIds, Keyed, Rows};
+pub(crate) use shared_ids::{OldLayers, SharedIds};
 pub(crate) use spool::{Extent, MISSING, Spool};
 pub(crate) use tuning::{Columns, Tuning};
 pub(crate) use verify::{Recount, both, verify_extent};
@@ -21,7 +23,7 @@ use colordex_format::Container;
 use crate::batches::or_error;
 use crate::dictionary::Colors;
 use crate::error::Result;
-use crate::region::{KeyRange, Region};
+use crate::region::{KeyRanges, Region};
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::{ColorId, Counts};
 use crate::succinct::{ColorMask, ColorSet, ColorSets};
@@ -100,17 +102,19 @@ pub(crate) type Visitor<'a> = dyn FnMut(&mut [i128]) -> Result<()> + 'a;
 /// asked for. An id beyond the partition's colors stands for none.
 pub(crate) type ColumnVisitor<'a> = dyn FnMut(&[u32], &[Vec<i128>]) + Send + 'a;
 
-/// The buckets of one column: ascending ranges that do not overlap. There is at least one.
+/// The buckets of one column. There is at least one. In each file they are ascending ranges that do
+/// not overlap, so only the value of a category in several layers has more than one range.
 pub(crate) struct Bucketing {
     pub(crate) column: usize,
-    pub(crate) buckets: Vec<KeyRange>,
+    pub(crate) buckets: Vec<KeyRanges>,
 }
 
 /// Adds a number of colors to a bin, given by its bucket in the first column and in the second, or
 /// 0 if there is no second. Any thread may call it.
 pub(crate) type AddToBin<'a> = dyn Fn([u32; 2], u64) + Sync + 'a;
 
-/// An open layout.
+/// An open layout: that of one file, or of all the layers of a shard. The ids of colors and of
+/// categories are then those of their [joined](crate::dictionary::Joined) dictionaries.
 ///
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
 /// an error, but it ends, does not panic, and allocates in proportion to the file.
@@ -156,7 +160,7 @@ pub(crate) trait Structure: Send + Sync {
         visit: &mut ColumnVisitor<'_>,
     ) -> Result<()>;
 
-    /// The file's ids of the colors in a set of the partition with that number.
+    /// An id for each color in a set of the partition with that number.
     fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId>;
 
     /// Every color in `region` once. Long ascending runs of ids are the cheapest to look up.

@@ -3,8 +3,9 @@
 
 use colordex_format::Writer;
 
+use super::shared_ids::{OldLayers, SharedIds};
 use super::spool::{Extent, MISSING, Spool};
-use crate::dictionary::{Colors, KeysWriter, Renumbering, TextRuns};
+use crate::dictionary::{Colors, Key, KeysWriter, Renumbering, TextRuns};
 use crate::error::Result;
 use crate::external::Context;
 use crate::succinct::space::ColorId;
@@ -23,32 +24,51 @@ pub(crate) struct Keyed<'a> {
     context: &'a Context,
     pub(crate) schema: FileSchema,
     pub(crate) spool: Spool,
+    /// If the file is a layer.
+    pub(crate) shared_ids: Option<SharedIds<'a>>,
     renumberings: Vec<Renumbering>,
 }
 
 impl Rows {
-    /// Writes the schema and the dictionaries of texts.
-    pub(crate) fn begin<'a>(self, context: &'a Context, writer: &mut Writer) -> Result<Keyed<'a>> {
+    /// Writes the schema and the dictionaries of texts. With `old` layers, the file is to be one
+    /// more.
+    pub(crate) fn begin<'a>(
+        self,
+        context: &'a Context,
+        old: Option<OldLayers<'a>>,
+        writer: &mut Writer,
+    ) -> Result<Keyed<'a>> {
         let Rows { schema, mut spool, texts } = self;
         schema.write(writer)?;
+        let mut shared_ids = old.map(SharedIds::new);
         let mut renumberings = Vec::new();
         let among = texts.len();
         for (number, runs) in texts.into_iter().enumerate() {
             let is_color = number == schema.categories.len();
             let name =
                 if is_color { Colors::SEGMENT.into() } else { Colors::category_segment(number) };
-            let renumbering = runs.write(context, among, writer.segment(&name))?;
+            let segment = writer.segment(&name);
+            let renumbering = match shared_ids.as_mut().filter(|_| is_color) {
+                None => runs.write(context, among, segment, |_| Ok(()))?,
+                Some(shared_ids) => {
+                    let mut records = context.stream(64);
+                    let look_up = |text: &[u8]| records.push(shared_ids.record(Key::Text(text))?);
+                    let renumbering = runs.write(context, among, segment, look_up)?;
+                    shared_ids.of_texts = Some(records.finish()?.into_reader());
+                    renumbering
+                }
+            };
             spool.extents[schema.axes.len() + number] = Extent::below(renumbering.len);
             renumberings.push(renumbering);
         }
-        Ok(Keyed { context, schema, spool, renumberings })
+        Ok(Keyed { context, schema, spool, shared_ids, renumberings })
     }
 }
 
 impl<'a> Keyed<'a> {
     /// Rows that were spooled with their final ids.
     pub(crate) fn new(context: &'a Context, schema: FileSchema, spool: Spool) -> Self {
-        Keyed { context, schema, spool, renumberings: Vec::new() }
+        Keyed { context, schema, spool, shared_ids: None, renumberings: Vec::new() }
     }
 
     /// What gives the colors their ids, once the rows are in order of color.

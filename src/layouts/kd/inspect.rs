@@ -2,10 +2,13 @@
 
 use std::io::Write;
 
+use zerocopy::little_endian::U32;
+
+use super::segments::ids::{self, split_shared_id};
 use super::segments::node::Node;
 use super::segments::roll_up::{self, Grouping, RollUp};
 use super::segments::scale::Scale;
-use super::segments::{Forest, HEAD, IDS, Kd, Tree};
+use super::segments::{Forest, HEAD, Kd, Tree};
 use crate::error::{Result, emit};
 
 pub(super) fn parameters(Kd { full, .. }: &Kd) -> Vec<(&'static str, u64)> {
@@ -29,7 +32,10 @@ pub(super) fn segment(kd: &Kd, name: &str, out: &mut dyn Write) -> Result<bool> 
             }
             trees(&kd.full, out)?;
         }
-        IDS => kd.ids.decode(out, |key| format!("tree {} color {}", key >> 32, key as u32))?,
+        ids::SEGMENT | ids::SHARED | ids::LAYER if kd.ids.shared.is_some() => layer(kd, name, out)?,
+        ids::SEGMENT => {
+            kd.ids.keys.decode(out, |key| format!("tree {} color {}", key >> 32, key as u32))?
+        }
         roll_up::SEGMENT if kd.roll_ups.segment.is_some() => roll_ups(kd, out)?,
         _ => {
             for forest in kd.forests() {
@@ -46,6 +52,37 @@ pub(super) fn segment(kd: &Kd, name: &str, out: &mut dyn Write) -> Result<bool> 
 fn trees(forest: &Forest, out: &mut dyn Write) -> Result<()> {
     for (number, Tree { points, colors, root, .. }) in forest.trees.iter().enumerate() {
         emit!(out, "tree {number}: {points} points, {colors} colors, root {root}");
+    }
+    Ok(())
+}
+
+/// One of the segments that tell which colors the ids of a layer stand for.
+fn layer(Kd { ids, full, .. }: &Kd, name: &str, out: &mut dyn Write) -> Result<()> {
+    let describe = |shared: u32| {
+        let (number, id) = split_shared_id(shared);
+        format!("number {number} id {id}")
+    };
+    match (name, &ids.shared) {
+        (ids::SEGMENT, _) => {
+            let entry = |key| format!("{} color {}", describe((key >> 32) as u32), key as u32);
+            ids.keys.decode(out, entry)?
+        }
+        (ids::SHARED, Some(shared)) => {
+            for color in 0..ids.keys.len() {
+                emit!(
+                    out,
+                    "color {color}: {}",
+                    describe(shared.get::<U32>(0, color.into())?.get())
+                );
+            }
+        }
+        _ => {
+            for (tree, Tree { partition, colors, universe, .. }) in full.trees.iter().enumerate() {
+                if let Some(number) = partition {
+                    emit!(out, "tree {tree}: number {number}, {colors} of {universe} ids");
+                }
+            }
+        }
     }
     Ok(())
 }

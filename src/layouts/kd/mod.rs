@@ -9,6 +9,9 @@
 //! That *full forest* suits a query that bounds every column. For one that bounds a few, such as a
 //! range of time, a file may have *roll-ups*: smaller forests over those columns alone.
 //!
+//! A shard may be several files, its *layers*. A color has the same tree and id in all of them, so
+//! a query walks the trees of one layer after another into the same bitset.
+//!
 //! Space is linear. On d axes a query cuts O(n^(1 - 1/d)) points, and reads about as many ids more.
 
 mod build;
@@ -26,18 +29,17 @@ use super::contract::{
     AddToBin, Bounds, Bucketing, ColumnVisitor, Columns, Explanation, File, Goal, Listing, Piece,
     Structure, Tuning, Visitor,
 };
-use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::region::Region;
 use crate::succinct::space::ColorId;
 use crate::succinct::{ColorMask, ColorSet, ColorSets};
-use segments::Kd;
+use segments::{Kd, Layers};
 
-pub(super) fn open(file: File<'_>) -> Result<Box<dyn Structure>> {
-    Ok(Box::new(Kd::open(file)?))
+pub(super) fn open(files: &[File<'_>]) -> Result<Box<dyn Structure>> {
+    Ok(Box::new(Layers::open(files)?))
 }
 
-impl Structure for Kd {
+impl Structure for Layers {
     fn distinct(&self, region: &Region, goal: Goal, work: &mut Explanation) -> Result<Bounds> {
         query::distinct(self, region, goal, work)
     }
@@ -47,28 +49,18 @@ impl Structure for Kd {
     }
 
     fn bins(&self, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<bool> {
-        if self.full.method.is_scan() {
+        if self.newest().full.method.is_scan() {
             return Ok(false);
         }
         query::bins(self, region, by, add).map(|()| true)
     }
 
-    /// Each tree that has colors is a partition.
     fn partitions(&self) -> Vec<&ColorSets> {
-        self.full.colored_trees().map(|tree| &*tree.pool).collect()
+        self.pools.iter().collect()
     }
 
-    fn locate(&self, ColorId(color): ColorId) -> Result<(usize, u32)> {
-        let numbered = (0..).zip(&self.full.trees).filter(|(_, tree)| tree.colors > 0);
-        for (partition, (number, tree)) in numbered.enumerate() {
-            let key = number << 32 | i128::from(color);
-            let rank = self.ids.rank(key)?;
-            let id = rank.wrapping_sub(tree.first);
-            if id < tree.colors && self.ids.get(rank)? == key {
-                return Ok((partition, id));
-            }
-        }
-        Err(self.ids.segment().damaged(format_args!("no tree has the color {color}")).into())
+    fn locate(&self, color: ColorId) -> Result<(usize, u32)> {
+        Layers::locate(self, color)
     }
 
     fn color_set(
@@ -95,9 +87,8 @@ impl Structure for Kd {
     }
 
     fn colors_in(&self, partition: usize, set: &ColorSet<'_>) -> Listing<'_, ColorId> {
-        let tree = self.full.colored_trees().nth(partition).expect("a tree for each set");
-        let mut cursor = KeyCursor::default();
-        Box::new(set.to_vec().into_iter().map(move |id| self.color(tree, id.0, &mut cursor)))
+        let ids = set.to_vec().into_iter().map(|ColorId(id)| (id, ()));
+        Box::new(self.translate(partition, ids).map(|found| Ok(found?.0)))
     }
 
     /// No tree has more colors than it is worth making room for.
@@ -114,36 +105,37 @@ impl Structure for Kd {
     }
 
     fn tuning(&self) -> Tuning {
-        let named = self.roll_ups.iter().filter(|it| it.grouping.is_named);
+        let Kd { full, roll_ups, .. } = self.newest();
+        let named = roll_ups.iter().filter(|it| it.grouping.is_named);
         Tuning {
-            leaf: Some(self.full.leaf),
+            leaf: Some(full.leaf),
             roll_ups: named.map(|it| it.grouping.columns).collect(),
-            not_rolled_up: if self.roll_ups.is_automatic { Columns(0) } else { Columns::ALL },
+            not_rolled_up: if roll_ups.is_automatic { Columns(0) } else { Columns::ALL },
             ..Tuning::default()
         }
     }
 
     fn extent(&self, axis: usize) -> Result<Option<[i128; 2]>> {
-        Ok(self.full.scales[axis].extent())
+        Ok(Layers::extent(self, axis))
     }
 
     fn unit(&self, axis: usize) -> u128 {
-        self.full.scales[axis].unit
+        Layers::unit(self, axis)
     }
 
     fn parameters(&self) -> Vec<(&'static str, u64)> {
-        inspect::parameters(self)
+        inspect::parameters(self.newest())
     }
 
     fn roll_ups(&self) -> Vec<(&str, u64)> {
-        self.roll_ups.iter().map(|it| (&*it.name, it.points)).collect()
+        self.newest().roll_ups.iter().map(|it| (&*it.name, it.points)).collect()
     }
 
     fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool> {
-        inspect::segment(self, segment, out)
+        inspect::segment(self.newest(), segment, out)
     }
 
     fn verify(&self) -> Result<()> {
-        verify::all(self)
+        self.files.iter().try_for_each(verify::all)
     }
 }

@@ -21,7 +21,7 @@ pub(super) struct RankBins<'a> {
 
 fn in_ranks(bucketing: &Bucketing, axis: &Axis) -> Result<Buckets> {
     let mut side = Buckets { column: bucketing.column, starts: Vec::new(), ends: Vec::new() };
-    for keys in &bucketing.buckets {
+    for keys in bucketing.buckets.iter().flatten() {
         let Span { start, end } = axis.span(keys)?;
         side.starts.push(start.0.into());
         side.ends.push(end.0.into());
@@ -44,7 +44,8 @@ impl<'a> RankBins<'a> {
     fn region_in(&self, tile: Tile) -> Region {
         let mut region = self.region.clone();
         for (at, bucketing) in self.by.iter().enumerate() {
-            region.set(bucketing.column, bucketing.buckets[tile.buckets(at)].into());
+            let buckets = bucketing.buckets[tile.buckets(at)].iter().flatten();
+            region.set(bucketing.column, buckets.cloned().collect());
         }
         region
     }

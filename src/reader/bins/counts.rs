@@ -11,7 +11,7 @@ use super::bucket::Tally;
 use super::cut::{Cut, Keys};
 use super::step::Step;
 use super::tabulate::{Table, pass_pays};
-use crate::cores::{in_rounds, share, share_jobs};
+use crate::cores::{in_rounds, share_jobs};
 use crate::error::Result;
 use crate::layouts::contract::{Bucketing, Explanation, Goal};
 use crate::reader::shard::Shard;
@@ -95,15 +95,8 @@ impl<'a> Bins<'a> {
 
     fn passes(&self, with_counts: bool) -> Result<Passes> {
         let colors = self.zeros();
-        let pass = |done: &mut Vec<(usize, Done)>, shard: usize| {
-            done.push((shard, self.pass(shard, &colors)?));
-            Ok(true)
-        };
-        let mut done = Vec::new();
-        let others = share(self.shards.len(), usize::MAX, &mut done, |_| Vec::new(), pass)?;
-        done.extend(others.into_iter().flatten());
-        done.sort_unstable_by_key(|&(shard, _)| shard);
-        let done = done.into_iter().map(|(_, done)| done).collect();
+        let pass = |shard| self.pass(shard, &colors);
+        let done = in_rounds(0..self.shards.len(), 64, pass).collect::<Result<_>>()?;
         Ok(Passes { colors, points: with_counts.then(|| self.points()).transpose()?, done })
     }
 
@@ -162,15 +155,15 @@ fn is_simple(keys: &Keys) -> bool {
     !matches!(keys, Keys::Ranges(ranges) if ranges.len() > 1)
 }
 
-/// The buckets for a layout's pass over a shard, and the number of each among all. They ascend,
-/// which the ranges of a query need not.
+/// The buckets for a layout's pass over a shard, and the number of each among all. They ascend, as
+/// the values of a category do, and the ranges of a query need not.
 fn simple(cut: &Cut, shard: usize) -> (Bucketing, Vec<usize>) {
     let simple = cut.keys.iter().enumerate().filter(|(_, keys)| is_simple(keys));
-    let range = |(number, keys): (usize, &Keys)| {
-        Some((keys.in_shard(shard).pop().filter(|range| !range.is_empty())?, number))
-    };
-    let mut buckets = Vec::from_iter(simple.filter_map(range));
-    buckets.sort_by_key(|(range, _)| range.start);
+    let mut buckets = Vec::from_iter(simple.map(|(number, keys)| (keys.in_shard(shard), number)));
+    buckets.retain(|(ranges, _)| ranges.iter().any(|range| !range.is_empty()));
+    if cut.step.is_some() {
+        buckets.sort_by_key(|(ranges, _)| ranges[0].start);
+    }
     let (buckets, numbers) = buckets.into_iter().unzip();
     (Bucketing { column: cut.column, buckets }, numbers)
 }

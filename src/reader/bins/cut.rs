@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::smallvec;
-
 use super::axis::Axis;
 use super::bucket::{Bucket, By, Column};
 use super::step::{Step, within_limit};
@@ -19,7 +17,8 @@ use crate::succinct::space::ColorId;
 pub(super) enum Keys {
     /// A normal set.
     Ranges(KeyRanges),
-    /// Each shard that has the category's value, and its id there.
+    /// Each shard that has the category's value, and its id there, in ascending order. A shard has
+    /// an id for each of its layers that has the value.
     Ids(Vec<(usize, u32)>),
 }
 
@@ -32,10 +31,11 @@ impl Keys {
     pub(super) fn in_shard(&self, shard: usize) -> KeyRanges {
         match self {
             Keys::Ranges(ranges) => ranges.clone(),
-            Keys::Ids(ids) => match ids.binary_search_by_key(&shard, |&(shard, _)| shard) {
-                Ok(at) => smallvec![ids[at].1.into()..i128::from(ids[at].1) + 1],
-                Err(_) => KeyRanges::new(),
-            },
+            Keys::Ids(ids) => {
+                let later = &ids[ids.partition_point(|&(own, _)| own < shard)..];
+                let own = later.iter().take_while(|&&(own, _)| own == shard);
+                normalized(own.map(|&(_, id)| id.into()..i128::from(id) + 1).collect())
+            }
         }
     }
 }
@@ -80,7 +80,8 @@ impl Cut {
             let mut cursor = Cursor::default();
             let all = 0..i128::from(dictionary.len());
             let ranges = region.ranges(column).unwrap_or(std::slice::from_ref(&all));
-            within_limit(ranges.iter().map(|ids| ids.end.abs_diff(ids.start)).sum())?;
+            let ids: u128 = ranges.iter().map(|ids| ids.end.abs_diff(ids.start)).sum();
+            within_limit(ids.div_ceil(dictionary.parts().len() as u128))?;
             for id in ranges.iter().cloned().flatten().map(|id| id as u32) {
                 values.entry(dictionary.get(ColorId(id), &mut cursor)?).or_default().push((at, id));
             }

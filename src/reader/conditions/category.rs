@@ -3,7 +3,7 @@
 use smallvec::smallvec;
 
 use super::presence::Presence;
-use crate::dictionary::Colors;
+use crate::dictionary::Joined;
 use crate::error::Result;
 use crate::reader::names::{as_kind, find_category, names_color};
 use crate::reader::query::Query;
@@ -29,11 +29,12 @@ impl CategoryCondition {
     }
 
     /// The ids of the values that meet it.
-    pub(super) fn ids(&self, dictionary: &Colors) -> Result<KeyRanges> {
+    pub(super) fn ids(&self, dictionary: &Joined) -> Result<KeyRanges> {
         let find = |values: &[Color<'_>]| {
             let mut ids = KeyRanges::new();
-            for value in values {
-                ids.extend(dictionary.find(value)?.map(|id| id.0.into()..i128::from(id.0) + 1));
+            for id in values.iter().flat_map(|value| dictionary.find_all(value)) {
+                let id = i128::from(id?.0);
+                ids.push(id..id + 1);
             }
             Result::Ok(normalized(ids))
         };

@@ -93,7 +93,7 @@ impl Conditions {
     }
 
     /// The conditions in the keys and ids of one shard.
-    pub(super) fn region(&self, shard: &Shard) -> Result<Region> {
+    pub(crate) fn region(&self, shard: &Shard) -> Result<Region> {
         let mut region = Region::default();
         let mut set = |column, keys, has_missing| {
             region.set(column, keys);

@@ -143,8 +143,8 @@ impl<'a> ForestWriter<'a> {
             };
             let number =
                 u32::try_from(output.write(&self.node_format, &[&root])).map_err(too_many)?;
-            let [points, colors, root] = [root.head.points(), universe, number].map(Into::into);
-            self.trees.push(RawTree { points, colors, root });
+            let [points, universe, root] = [root.head.points(), universe, number].map(Into::into);
+            self.trees.push(RawTree { points, universe, root });
         } else {
             self.left_siblings.push((root, members));
         }

@@ -11,6 +11,7 @@
 
 mod forest;
 mod join;
+mod numbering;
 mod parts;
 mod roll_ups;
 mod split;
@@ -21,7 +22,7 @@ use colordex_format::Writer;
 
 use super::segments::node::NodeFormat;
 use super::segments::roll_up::{self, Grouping};
-use super::segments::scale::Scale;
+use super::segments::scale::{Scale, gcd};
 use super::segments::{HEAD, Head, Names, RawTree};
 use crate::error::Result;
 use crate::external::{Context, Word, join};
@@ -46,6 +47,8 @@ struct Build<'a> {
     /// The scale of each axis and category.
     scales: Vec<Scale>,
     leaf: u32,
+    /// About how many points its shard has, if the file is a layer.
+    shard_points: u64,
 }
 
 pub(crate) fn write(
@@ -67,7 +70,8 @@ pub(crate) fn write(
         };
     let axes = rows.schema.axes.iter().map(|axis| axis.kind).collect();
     let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
-    write(&Build { context, tuning, axes, scales, leaf }, rows, writer)
+    let shard_points = rows.shared_ids.as_ref().map_or(0, |ids| ids.old.points);
+    write(&Build { context, tuning, axes, scales, leaf, shard_points }, rows, writer)
 }
 
 impl Build<'_> {
@@ -183,12 +187,4 @@ fn scales(Keyed { schema, spool, .. }: &Keyed<'_>) -> Result<Vec<Scale>> {
     let scale =
         |column: usize| Scale::new(extents[column], units[column], spool.missing[column] > 0);
     Ok((0..columns).map(scale).collect())
-}
-
-/// Euclid's algorithm. It takes one division if `unit` divides `other`, and none if it is 1.
-fn gcd(mut unit: u128, mut other: u128) -> u128 {
-    while unit > 1 {
-        (unit, other) = (other % unit, unit);
-    }
-    if unit == 0 { other } else { 1 }
 }

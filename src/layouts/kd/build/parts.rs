@@ -56,8 +56,8 @@ impl<'a, W: Word, const N: usize> Parts<'a, W, N> {
         splitter: Splitter<W>,
         leaf: u32,
     ) -> Self {
-        let whole = |Tier { rows, colors }| {
-            let ancestry = Ancestry { universe: colors, completes: 0, is_last: true };
+        let whole = |Tier { rows, universe }| {
+            let ancestry = Ancestry { universe, completes: 0, is_last: true };
             Part { rows, level: Level::default(), ancestry }
         };
         let leaf = leaf as usize;

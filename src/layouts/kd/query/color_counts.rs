@@ -4,56 +4,57 @@ use std::mem;
 
 use super::collector::{Collector, Reads};
 use super::frontier::Order;
-use super::route::Route;
+use super::route::Routes;
 use super::seen::Unpacker;
 use super::walk::{Search, Walk};
 use crate::batches::or_error;
-use crate::dictionary::KeyCursor;
 use crate::error::Result;
 use crate::layouts::contract::Listing;
 use crate::layouts::kd::segments::leaf::Leaf;
-use crate::layouts::kd::segments::{Kd, Tree};
+use crate::layouts::kd::segments::{Layers, Tree};
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 use crate::succinct::space::ColorId;
-use crate::succinct::{ColorMask, Counters};
+use crate::succinct::{ColorMask, ColorSets, Counters};
 
 /// So many leaves take 8 MiB while they wait, and far longer to count than their counters to merge.
 const BATCH: usize = 1 << 18;
 
-/// Each tree is counted when the listing comes to it.
-pub(crate) fn color_counts<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, (ColorId, u32)> {
-    let count = move |search: Search<'a>| {
-        let tree = search.tree;
-        let counters = count_colors(search)?;
-        let mut cursor = KeyCursor::default();
-        let translate = move |(id, points)| Ok((kd.color(tree, id, &mut cursor)?, points));
-        Ok(counters.into_counts().map(translate))
+/// Each partition is counted when the listing comes to it.
+pub(crate) fn color_counts<'a>(layers: &'a Layers, region: &Region) -> Listing<'a, (ColorId, u32)> {
+    let routes = Routes::for_points(layers, region);
+    let count = move |(partition, pool)| {
+        let counters = count_colors(pool, &routes.of(partition));
+        or_error(counters.map(|counters| layers.translate(partition, counters.into_counts())))
     };
-    let searches = Route::for_points(kd, region).color_searches();
-    Box::new(searches.flat_map(move |search| or_error(count(search))))
+    Box::new(layers.pools.iter().enumerate().flat_map(count))
 }
 
-/// The colors of one tree that have at least so many `points` in `region`.
+/// The colors of one partition that have at least so many `points` in `region`.
 pub(crate) fn frequent_colors(
-    kd: &Kd,
+    layers: &Layers,
     partition: usize,
     region: &Region,
     points: u64,
 ) -> Result<ColorMask> {
-    let search = Route::for_points(kd, region).search(partition);
-    let colors = search.tree.colors;
-    // Each of the other colors has a point, which leaves no more than these for one.
-    let most = search.tree.points.saturating_sub(colors - 1);
-    if points > most.into() {
-        return Ok(ColorMask::of(colors, []));
+    let searches = Routes::for_points(layers, region).of(partition);
+    let pool = &layers.pools[partition];
+    // Each of a tree's other colors has a point, which leaves no more than these for one.
+    let most = |Search { tree, .. }: &Search<'_>| tree.points.saturating_sub(tree.colors - 1);
+    if points > searches.iter().map(|search| u64::from(most(search))).sum() {
+        return Ok(ColorMask::of(pool.universe(), []));
     }
-    Ok(ColorMask::of_words(colors, count_colors(search)?.at_least(points as u32)))
+    let counters = count_colors(pool, &searches)?;
+    Ok(ColorMask::of_words(pool.universe(), counters.at_least(points as u32)))
 }
 
-fn count_colors(search: Search<'_>) -> Result<Counters> {
-    let collector = ColorCountCollector::new(search.tree, Counters::new(0, search.tree.colors));
-    Ok(Walk::new(search, collector)?.finish()?.collector.counters)
+fn count_colors(pool: &ColorSets, searches: &[Search<'_>]) -> Result<Counters> {
+    let mut counters = Counters::new(0, pool.universe());
+    for search in searches {
+        let collector = ColorCountCollector::new(search.tree, counters);
+        counters = Walk::new(search.clone(), collector)?.finish()?.collector.counters;
+    }
+    Ok(counters)
 }
 
 struct ColorCountCollector<'a> {

@@ -2,27 +2,28 @@
 
 use super::collector::{Collector, JOB, Reads};
 use super::frontier::Order;
-use super::route::Route;
+use super::route::Routes;
 use super::seen::Unpacker;
 use super::walk::Walk;
 use crate::error::Result;
 use crate::layouts::contract::ColumnVisitor;
-use crate::layouts::kd::segments::Kd;
+use crate::layouts::kd::segments::Layers;
 use crate::layouts::kd::segments::leaf::Leaf;
+use crate::layouts::kd::segments::scale::Scale;
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 
 pub(crate) fn read_columns(
-    kd: &Kd,
+    layers: &Layers,
     partition: Option<usize>,
     region: &Region,
     columns: &[usize],
     visit: &mut ColumnVisitor<'_>,
 ) -> Result<()> {
-    let searches = Route::for_points(kd, region).searches();
+    let searches = Routes::for_points(layers, region).all().map(|(_, search)| search);
     for search in searches.filter(|search| partition.is_none() || search.partition == partition) {
         let collector = ColumnCollector {
-            kd,
+            scales: &search.forest.scales,
             columns,
             visit,
             unpacker: Unpacker::new(search.tree),
@@ -36,7 +37,7 @@ pub(crate) fn read_columns(
 }
 
 struct ColumnCollector<'c, 'v> {
-    kd: &'c Kd,
+    scales: &'c [Scale],
     columns: &'c [usize],
     visit: &'c mut ColumnVisitor<'v>,
     unpacker: Unpacker,
@@ -89,7 +90,7 @@ impl<'a> Collector<'a> for ColumnCollector<'_, '_> {
         }
 
         for (&column, keys) in self.columns.iter().zip(&mut self.keys) {
-            let scale = self.kd.full.scales[column];
+            let scale = self.scales[column];
             // Reading all keys in a row is several times quicker for each.
             if 4 * len < leaf.len() {
                 let code = leaf.codes(column)?;

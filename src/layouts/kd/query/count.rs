@@ -3,18 +3,19 @@
 use super::collector::{Collector, Reads, Verdict};
 use super::frontier::{Order, Visit};
 use super::prefetch::timed;
-use super::route::Route;
+use super::route::Routes;
 use super::walk::Walk;
 use crate::error::Result;
-use crate::layouts::kd::segments::Kd;
+use crate::layouts::kd::segments::Layers;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
 
-pub(crate) fn count(kd: &Kd, region: &Region) -> Result<u64> {
+pub(crate) fn count(layers: &Layers, region: &Region) -> Result<u64> {
     let count =
-        |search| Ok(Walk::new(search, CountCollector::default())?.finish()?.collector.points);
-    timed(&kd.full, || Route::for_points(kd, region).searches().map(count).sum())
+        |(_, search)| Ok(Walk::new(search, CountCollector::default())?.finish()?.collector.points);
+    let routes = Routes::for_points(layers, region);
+    timed(routes.forests(), || routes.all().map(count).sum())
 }
 
 #[derive(Default)]

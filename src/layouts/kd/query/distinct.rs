@@ -1,4 +1,4 @@
-//! The colors in a region, one tree at a time:
+//! The colors in a region, one partition at a time:
 //!
 //! ```text
 //! colors = the sets of the nodes inside, united with the colors that pass in the cut leaves
@@ -7,6 +7,8 @@
 //! The walk goes level by level. It first takes in all that lies inside, and then drops each cut
 //! node whose set has been seen. The cut leaves come last, when most is known. If the region's
 //! points are just those of one node, as a day's are in a roll-up, a count reads no set at all.
+//!
+//! The trees that several layers have for a partition are walked in turn, into the same set.
 
 use std::mem;
 
@@ -14,7 +16,7 @@ use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::count::CountCollector;
 use super::frontier::{Frontier, Order, Visit};
 use super::prefetch::{Requests, ask_cache, timed};
-use super::route::Route;
+use super::route::Routes;
 use super::seen::Seen;
 use super::walk::{Search, Walk};
 use crate::error::Result;
@@ -22,78 +24,90 @@ use crate::layouts::contract::{Bounds, Explanation, Goal};
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::layouts::kd::segments::node::Node;
 use crate::layouts::kd::segments::set::{Form, Set};
-use crate::layouts::kd::segments::{Forest, Kd, Tree};
+use crate::layouts::kd::segments::{Forest, Layers, Tree};
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
-use crate::succinct::{ColorMask, ColorSet};
+use crate::succinct::{ColorMask, ColorSet, ColorSets};
 
 /// The sets of one job.
 const SETS_A_JOB: usize = 32;
 
 pub(crate) fn distinct(
-    kd: &Kd,
+    layers: &Layers,
     region: &Region,
     goal: Goal,
     work: &mut Explanation,
 ) -> Result<Bounds> {
     work.plan = "the sets of the nodes inside, and a test of the leaves on the edge";
-    let route = Route::for_colors(kd, region);
-    route.explain(work);
-    timed(route.forest, || {
+    let routes = Routes::for_colors(layers, region);
+    routes.explain(work);
+    timed(routes.forests(), || {
         let mut sum = Bounds::exactly(0);
-        for search in route.color_searches() {
-            sum = sum.plus(distinct_in(search, goal.after(sum), work)?);
+        for (partition, pool) in layers.pools.iter().enumerate() {
+            sum = sum.plus(distinct_in(pool, &routes.of(partition), goal.after(sum), work)?);
         }
         Ok(sum)
     })
 }
 
-pub(super) fn distinct_in(
-    search: Search<'_>,
+/// The count for the trees of one partition.
+pub(super) fn distinct_in<'a>(
+    pool: &'a ColorSets,
+    searches: &[Search<'a>],
     goal: Goal,
     work: &mut Explanation,
 ) -> Result<Bounds> {
-    if search.mask().is_some() {
-        return Ok(Bounds::exactly(colors_of(search, work)?.len()));
+    let Some((last, others)) = searches.split_last() else { return Ok(Bounds::exactly(0)) };
+    if last.mask().is_some() {
+        return Ok(Bounds::exactly(colors_of(pool, searches, work)?.len()));
     }
-    let Search { forest, tree, .. } = search;
-    let each_point_is_a_color = tree.colors == tree.points;
-    if each_point_is_a_color && goal.enough > 0 && !forest.method.is_scan() {
-        let walk = Walk::new(search, CountCollector::default())?.finish()?;
+    let each_point_is_a_color = others.is_empty() && last.tree.colors == last.tree.points;
+    if each_point_is_a_color && goal.enough > 0 && !last.forest.method.is_scan() {
+        let walk = Walk::new(last.clone(), CountCollector::default())?.finish()?;
         work.nodes += walk.visited;
         return Ok(Bounds::exactly(walk.collector.points));
     }
-    let collector = ColorCollector::new(&search, tree.pool.take(), Some(goal));
-    let Walk { mut collector, visited, .. } = Walk::new(search, collector)?.finish()?;
-    work.nodes += visited;
-    work.add(&collector.work);
+    let universe = u64::from(pool.universe());
+    let mut collector = ColorCollector::new(last, pool);
+    // Only the last walk knows of all the nodes that are left, and so of an upper bound.
+    for search in others {
+        collector = collector.walk(search.clone(), None, work)?;
+        if goal.enough <= universe && collector.seen.colors.recount() >= goal.enough {
+            return Ok(Bounds { low: collector.seen.colors.len(), high: universe });
+        }
+    }
+    collector = collector.walk(last.clone(), Some(goal), work)?;
     Ok(collector.answer.unwrap_or_else(|| Bounds::exactly(collector.seen.colors.recount())))
 }
 
-/// The colors of one tree, by its local ids.
+/// The colors of one partition, by their ids there.
 pub(crate) fn color_set<'a>(
-    kd: &'a Kd,
+    layers: &'a Layers,
     partition: usize,
     region: &Region,
     work: &mut Explanation,
 ) -> Result<ColorSet<'a>> {
-    let route = Route::for_colors(kd, region);
-    route.explain(work);
-    colors_of(route.search(partition), work)
+    let routes = Routes::for_colors(layers, region);
+    routes.explain(work);
+    colors_of(&layers.pools[partition], &routes.of(partition), work)
 }
 
 /// Under a mask it finds all colors first, since only then can it use the nodes' sets.
-fn colors_of<'a>(search: Search<'a>, work: &mut Explanation) -> Result<ColorSet<'a>> {
-    let empty = search.tree.pool.take();
-    if search.mask().is_some_and(ColorMask::is_empty) {
-        return Ok(empty);
+fn colors_of<'a>(
+    pool: &'a ColorSets,
+    searches: &[Search<'a>],
+    work: &mut Explanation,
+) -> Result<ColorSet<'a>> {
+    let Some(first) = searches.first().filter(|it| !it.mask().is_some_and(ColorMask::is_empty))
+    else {
+        return Ok(pool.take());
+    };
+    let mut collector = ColorCollector::new(first, pool);
+    for search in searches {
+        collector = collector.walk(search.of_all_colors(), None, work)?;
     }
-    let collector = ColorCollector::new(&search, empty, None);
-    let Walk { collector, visited, .. } = Walk::new(search.of_all_colors(), collector)?.finish()?;
-    work.nodes += visited;
-    work.add(&collector.work);
     let mut colors = collector.seen.colors;
-    if let Some(mask) = search.mask() {
+    if let Some(mask) = first.mask() {
         colors.retain(mask);
     }
     colors.recount();
@@ -108,7 +122,8 @@ struct ColorCollector<'a> {
     seen: Seen<'a>,
     /// The sets of the nodes inside, which join `seen` at the end of the round.
     inside: Vec<Set<'a>>,
-    /// The colors that it started with, and the sizes of the sets inside so far.
+    /// The sizes of the sets and the leaves so far, as a guess at how many colors it has seen. It
+    /// is 0 only if it has seen none.
     taken: u64,
     /// The count, if it is known without all the colors being in `seen`.
     answer: Option<Bounds>,
@@ -116,19 +131,44 @@ struct ColorCollector<'a> {
 }
 
 impl<'a> ColorCollector<'a> {
-    /// One that adds to `seen`.
-    fn new(search: &Search<'a>, seen: ColorSet<'a>, goal: Option<Goal>) -> Self {
-        let &Search { forest, tree, .. } = search;
-        let taken = seen.at_least();
-        let seen = Seen::new(tree, seen);
-        let work = Explanation::default();
-        ColorCollector { forest, tree, goal, seen, inside: Vec::new(), taken, answer: None, work }
+    fn new(&Search { forest, tree, .. }: &Search<'a>, pool: &'a ColorSets) -> Self {
+        ColorCollector {
+            forest,
+            tree,
+            goal: None,
+            seen: Seen::new(tree, pool.take()),
+            inside: Vec::new(),
+            taken: 0,
+            answer: None,
+            work: Explanation::default(),
+        }
+    }
+
+    /// Adds the colors that `search` finds, or with a `goal` enough to meet that.
+    fn walk(
+        mut self,
+        search: Search<'a>,
+        goal: Option<Goal>,
+        work: &mut Explanation,
+    ) -> Result<Self> {
+        self.forest = search.forest;
+        self.tree = search.tree;
+        self.goal = goal;
+        self.seen.move_to(search.tree);
+        let Walk { mut collector, visited, .. } = Walk::new(search, self)?.finish()?;
+        work.nodes += visited;
+        work.add(&mem::take(&mut collector.work));
+        Ok(collector)
+    }
+
+    fn universe(&self) -> u64 {
+        self.seen.colors.universe() as u64
     }
 
     /// The goal, if something short of the exact count may meet it.
     #[inline(always)]
     fn loose_goal(&self) -> Option<Goal> {
-        self.goal.filter(|goal| goal.slack > 0.0 || goal.enough <= self.tree.colors.into())
+        self.goal.filter(|goal| goal.slack > 0.0 || goal.enough <= self.universe())
     }
 
     /// The set of a node, unless it keeps none or sets are not to be used.
@@ -185,7 +225,7 @@ impl<'a> ColorCollector<'a> {
         let unseen: u64 = left.iter().map(colors).sum();
         Bounds {
             low: left.inside().iter().map(colors).fold(seen, u64::max),
-            high: (seen + unseen).min(self.tree.colors.into()),
+            high: (seen + unseen).min(self.universe()),
         }
     }
 }
@@ -249,6 +289,7 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
     fn collect_leaf(&mut self, kernels: Kernels, leaf: &Leaf<'a>, picked: &[u64]) -> Result<()> {
         self.work.lists += 1;
         self.work.points_read += leaf.len() as u64;
+        self.taken += u64::from(leaf.set.len);
         self.seen.add_picked(kernels, leaf, picked)
     }
 
@@ -278,6 +319,7 @@ impl<'a> Collector<'a> for ColorCollector<'a> {
 
     fn merge(&mut self, helper: Self) {
         self.seen.colors.unite(&helper.seen.colors);
+        self.taken = self.taken.max(helper.taken);
         self.work.add(&helper.work);
     }
 }

@@ -6,30 +6,31 @@ use std::sync::Arc;
 
 use super::collector::{Collector, JOB, Reads};
 use super::frontier::Order;
-use super::route::Route;
+use super::route::Routes;
 use super::walk::{Search, Walk};
 use crate::batches::or_error;
 use crate::dictionary::LISTING_MEMORY;
 use crate::error::Result;
 use crate::layouts::contract::{Listing, PIECE, Piece, Visitor};
-use crate::layouts::kd::segments::Kd;
+use crate::layouts::kd::segments::Layers;
+use crate::layouts::kd::segments::ids::Translator;
 use crate::layouts::kd::segments::leaf::Leaf;
 use crate::region::Region;
 use crate::succinct::simd::Kernels;
-use crate::succinct::space::ColorId;
 
-pub(crate) fn points<'a>(kd: &'a Kd, region: &Region) -> Listing<'a, Piece<'a>> {
-    Box::new(
-        Route::for_points(kd, region).searches().flat_map(|search| or_error(pieces(kd, search))),
-    )
+pub(crate) fn points<'a>(layers: &'a Layers, region: &Region) -> Listing<'a, Piece<'a>> {
+    let searches = Routes::for_points(layers, region).all();
+    Box::new(searches.flat_map(|(layer, search)| or_error(pieces(layers, layer, search))))
 }
 
 /// The pieces of one tree. Each has about twice the points of the one before.
 fn pieces<'a>(
-    kd: &'a Kd,
+    layers: &'a Layers,
+    layer: usize,
     search: Search<'a>,
 ) -> Result<impl Iterator<Item = Result<Piece<'a>>> + Send> {
-    let colors = Arc::new(kd.colors(search.tree, LISTING_MEMORY));
+    let decoder = Arc::new(Decoder::new(layers, layer, &search, LISTING_MEMORY));
+    let width = search.forest.scales.len() + 1;
     let mut walk = Walk::new(search, LeafCollector::default())?;
     let mut size = 1;
     let mut next = move || {
@@ -42,11 +43,11 @@ fn pieces<'a>(
             leaves.push(leaf);
         }
         size = (2 * points).clamp(1, PIECE);
-        let colors = colors.clone();
+        let decoder = decoder.clone();
         let piece: Piece<'a> = Box::new(move || {
-            let mut rows = Vec::with_capacity(points * (kd.full.scales.len() + 1));
+            let mut rows = Vec::with_capacity(points * width);
             for leaf in &leaves {
-                append_rows(kd, leaf, &*colors, &mut rows)?;
+                decoder.append_rows(leaf, &mut rows)?;
             }
             Ok(rows)
         });
@@ -56,14 +57,19 @@ fn pieces<'a>(
 }
 
 /// Shows `visit` a leaf's points at a time.
-pub(crate) fn scan(kd: &Kd, region: &Region, memory: usize, visit: &mut Visitor<'_>) -> Result<()> {
+pub(crate) fn scan(
+    layers: &Layers,
+    region: &Region,
+    memory: usize,
+    visit: &mut Visitor<'_>,
+) -> Result<()> {
     let mut rows = Vec::new();
-    for search in Route::for_points(kd, region).searches() {
-        let colors = kd.colors(search.tree, memory);
+    for (layer, search) in Routes::for_points(layers, region).all() {
+        let decoder = Decoder::new(layers, layer, &search, memory);
         let mut walk = Walk::new(search, LeafCollector::default())?;
         while let Some(leaf) = next_leaf(&mut walk)? {
             rows.clear();
-            append_rows(kd, &leaf, &colors, &mut rows)?;
+            decoder.append_rows(&leaf, &mut rows)?;
             visit(&mut rows)?;
         }
     }
@@ -111,38 +117,62 @@ fn next_leaf<'a>(walk: &mut Walk<'a, LeafCollector<'a>>) -> Result<Option<Picked
     Ok(walk.collector.waiting.pop_front())
 }
 
-/// Appends the rows of a leaf's picked points. `colors` takes ids of its tree to
-/// those of the file.
-#[inline]
-fn append_rows(
-    kd: &Kd,
-    PickedLeaf { leaf, picked, .. }: &PickedLeaf<'_>,
-    colors: impl FnOnce(Vec<u32>) -> Result<Vec<ColorId>>,
-    all: &mut Vec<i128>,
-) -> Result<()> {
-    let width = kd.full.scales.len() + 1;
-    let start = all.len();
-    all.resize(start + leaf.len() * width, 0);
-    let rows = &mut all[start..];
-    for (column, &scale) in kd.full.scales.iter().enumerate() {
-        leaf.read_keys(column, scale, rows.chunks_exact_mut(width).map(|row| &mut row[column]))?;
+/// Makes rows of the leaves of one tree.
+struct Decoder<'a> {
+    layers: &'a Layers,
+    layer: usize,
+    translator: Translator<'a>,
+}
+
+impl<'a> Decoder<'a> {
+    /// Its table of colors takes up to `memory` bytes.
+    fn new(layers: &'a Layers, layer: usize, search: &Search<'a>, memory: usize) -> Self {
+        let translator = Translator::new(&layers.files[layer].ids, search.tree, memory);
+        Decoder { layers, layer, translator }
     }
-    let ids = leaf.set.ids()?;
-    let lasts = leaf.lasts()?;
-    let colors = colors(Vec::from_iter((0..leaf.set.items()).map(|run| ids.get(run) as u32)))?;
-    let mut run = 0;
-    let mut len = 0;
-    for index in 0..leaf.len() {
-        let color = colors.get(run).copied().unwrap_or(kd.counts.no_color());
-        rows[(index + 1) * width - 1] = color.0.into();
-        run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
-        if picked[index / 64] >> (index % 64) & 1 == 1 {
-            if len < index {
-                rows.copy_within(index * width..(index + 1) * width, len * width);
-            }
-            len += 1;
+
+    /// Appends the rows of a leaf's picked points.
+    #[inline]
+    fn append_rows(
+        &self,
+        PickedLeaf { leaf, picked, .. }: &PickedLeaf<'_>,
+        all: &mut Vec<i128>,
+    ) -> Result<()> {
+        let Decoder { layers, layer, translator } = self;
+        let scales = &layers.files[*layer].full.scales;
+        let width = scales.len() + 1;
+        let start = all.len();
+        all.resize(start + leaf.len() * width, 0);
+        let rows = &mut all[start..];
+        for (column, &scale) in scales.iter().enumerate() {
+            leaf.read_keys(
+                column,
+                scale,
+                rows.chunks_exact_mut(width).map(|row| &mut row[column]),
+            )?;
         }
+        let ids = leaf.set.ids()?;
+        let lasts = leaf.lasts()?;
+        let mut colors =
+            translator.colors((0..leaf.set.items()).map(|run| ids.get(run) as u32).collect())?;
+        for color in &mut colors {
+            *color = layers.joined(*layer, *color);
+        }
+        let no_color = layers.no_color();
+        let mut run = 0;
+        let mut len = 0;
+        for index in 0..leaf.len() {
+            let color = colors.get(run).copied().unwrap_or(no_color);
+            rows[(index + 1) * width - 1] = color.0.into();
+            run += (lasts[index / 64].get() >> (index % 64) & 1) as usize;
+            if picked[index / 64] >> (index % 64) & 1 == 1 {
+                if len < index {
+                    rows.copy_within(index * width..(index + 1) * width, len * width);
+                }
+                len += 1;
+            }
+        }
+        all.truncate(start + len * width);
+        Ok(())
     }
-    all.truncate(start + len * width);
-    Ok(())
 }

@@ -87,13 +87,16 @@ pub(super) fn ask_cache(segment: &Segment, place: &Range<u64>) {
     prefetch_bytes(segment.address(place.start), (place.end - place.start).min(3072) as usize);
 }
 
-/// Runs a query, and notes whether it had to wait for the disk.
-pub(super) fn timed<T>(forest: &Forest, query: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Runs a query of some `forests`, and notes whether it had to wait for the disk.
+pub(super) fn timed<'a, T>(
+    forests: impl Iterator<Item = &'a Forest>,
+    query: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     let start = Instant::now();
     let before = bytes_read();
     let answer = query()?;
     let was_slow = ran_at_disk_speed(start, bytes_read().wrapping_sub(before));
-    if forest.was_slow.load(Relaxed) != was_slow {
+    for forest in forests.filter(|forest| forest.was_slow.load(Relaxed) != was_slow) {
         forest.was_slow.store(was_slow, Relaxed);
     }
     Ok(answer)

@@ -27,8 +27,11 @@ pub(super) struct Unpacker {
 
 impl Unpacker {
     pub(super) fn new(tree: &Tree) -> Self {
-        let how = Unpacking::of(id_bits(tree.colors)).expect("a tree has at most 2^24 colors");
-        Unpacker { how, ids: Vec::new() }
+        Unpacker { how: Unpacker::how(tree), ids: Vec::new() }
+    }
+
+    fn how(tree: &Tree) -> &'static Unpacking {
+        Unpacking::of(id_bits(tree.universe)).expect("a tree has at most 2^24 colors")
     }
 
     /// Some ids of a list, from a multiple of 8 on.
@@ -51,6 +54,11 @@ impl Unpacker {
 impl<'a> Seen<'a> {
     pub(super) fn new(tree: &Tree, colors: ColorSet<'a>) -> Self {
         Seen { colors, unpacker: Unpacker::new(tree), hits: Vec::new() }
+    }
+
+    /// Goes on with the tree that another layer has for these colors.
+    pub(super) fn move_to(&mut self, tree: &Tree) {
+        self.unpacker.how = Unpacker::how(tree);
     }
 
     #[inline(always)]

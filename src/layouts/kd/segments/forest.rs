@@ -1,7 +1,6 @@
 //! Some trees over the same columns, in three segments: the full forest, or that of a roll-up.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use colordex_format::Segment;
@@ -14,7 +13,6 @@ use super::scale::Scale;
 use super::set::Set;
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{Columns, File, Method};
-use crate::succinct::ColorSets;
 
 /// The names of a forest's segments.
 pub(crate) struct Names {
@@ -36,21 +34,24 @@ impl Names {
 #[repr(C)]
 pub(crate) struct RawTree {
     pub(crate) points: U32,
-    pub(crate) colors: U32,
+    pub(crate) universe: U32,
     pub(crate) root: U32,
 }
 
-/// The points of some colors, or those without one. Its colors have the ids `0..colors`.
+/// The points of some colors, or those without one.
 #[derive(Clone)]
 pub(crate) struct Tree {
     pub(crate) points: u32,
+    /// Its colors have ids below this.
+    pub(crate) universe: u32,
+    /// How many of those it has. Only a layer's tree may lack some.
     pub(crate) colors: u32,
     pub(crate) root: u32,
     /// The colors of the trees before it.
     pub(crate) first: u32,
-    /// Empty sets of its local ids. The roll-ups' trees for these colors share it, so that a set
-    /// from one forest combines with a set from another.
-    pub(crate) pool: Arc<ColorSets>,
+    /// The partition that its colors belong to, if it has any. The trees of one partition have the
+    /// same ids in every forest and every layer, so that their sets combine.
+    pub(crate) partition: Option<usize>,
 }
 
 pub(crate) struct Forest {
@@ -158,7 +159,7 @@ impl Forest {
     #[inline(always)]
     pub(crate) fn set(&self, tree: &Tree, node: Node<'_>) -> Option<Set<'_>> {
         let (form, offset) = node.set()?;
-        Some(Set { segment: &self.sets, form, offset, len: node.colors(), universe: tree.colors })
+        Some(Set { segment: &self.sets, form, offset, len: node.colors(), universe: tree.universe })
     }
 
     /// The points of a node that is a leaf.

@@ -1,7 +1,10 @@
-//! The trees as they lie in the file, and [`Kd`], which opens them.
+//! The trees as they lie in the file, [`Kd`], which opens them, and the [`Layers`] of a
+//! shard.
 
 mod forest;
 pub(super) mod grain;
+pub(super) mod ids;
+mod layers;
 pub(super) mod leaf;
 pub(super) mod node;
 pub(super) mod roll_up;
@@ -9,24 +12,21 @@ pub(super) mod scale;
 pub(super) mod set;
 
 pub(super) use forest::{Forest, Names, RawTree, Tree};
-
-use std::sync::Arc;
+pub(super) use layers::Layers;
 
 use colordex_format::Segment;
 use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use crate::dictionary::{KeyCache, KeyCursor, Keys};
 use crate::error::{Result, ensure};
 use crate::layouts::contract::File;
-use crate::succinct::ColorSets;
-use crate::succinct::space::{ColorId, Counts};
+use crate::succinct::space::Counts;
 use crate::values::FileSchema;
+use ids::Ids;
 use roll_up::RollUps;
 use scale::{RawScale, Scale};
 
 pub(crate) const HEAD: &str = "kd";
-pub(crate) const IDS: &str = "kd.ids";
 
 /// The most points that a leaf may have.
 pub(crate) const MAX_LEAF: u32 = 1 << 16;
@@ -53,15 +53,14 @@ pub(crate) struct Kd {
     pub(super) schema: FileSchema,
     pub(super) counts: Counts,
     pub(super) head: Segment,
-    /// For each color of each tree, the tree's number times 2^32 plus the color's id in the file.
-    pub(super) ids: Keys,
+    pub(super) ids: Ids,
     /// All the points, with all their columns.
     pub(super) full: Forest,
     pub(super) roll_ups: RollUps,
 }
 
 impl Kd {
-    pub(super) fn open(file: File<'_>) -> Result<Kd> {
+    fn open(file: File<'_>) -> Result<Kd> {
         let File { container, schema, counts, categories, .. } = file;
         let head = container.segment(HEAD)?;
         let Head { leaf, trees } = head.get(0, 0)?;
@@ -78,31 +77,32 @@ impl Kd {
             ensure!(head, scale.is_of_ids(dictionary.len()), "a scale is not that of its category");
         }
 
-        let mut first = 0;
-        let mut points = 0;
         let raw: &[RawTree] =
             head.slice((size_of::<Head>() + size_of_val(raw)) as u64, trees.get().into())?;
+        let mut partitions = 0..;
         let mut trees = Vec::new();
-        for RawTree { points: own, colors, root } in raw {
-            let own = own.get();
-            let colors = colors.get();
-            let root = root.get();
-            ensure!(head, colors <= MAX_COLORS, "no tree has {colors} colors");
+        for RawTree { points, universe, root } in raw {
+            let universe = universe.get();
+            ensure!(head, universe <= MAX_COLORS, "no tree has {universe} colors");
             trees.push(Tree {
-                points: own,
-                colors,
-                root,
-                first: first as u32,
-                pool: Arc::new(ColorSets::new(colors)),
+                points: points.get(),
+                universe,
+                colors: universe,
+                root: root.get(),
+                first: 0,
+                partition: if universe > 0 { partitions.next() } else { None },
             });
-            first += u64::from(colors);
-            points += u64::from(own);
         }
-        let ids = Keys::open(container.segment(IDS)?)?;
-        let is_whole = (points, first) == (counts.points.into(), counts.colors.into());
-        ensure!(head, is_whole, "its trees have {points} points and {first} colors");
-        let has_room = u64::from(ids.len()) == first;
-        ensure!(ids.segment(), has_room, "it has {} colors, not {first}", ids.len());
+        let ids = Ids::open(container, counts.colors, &mut trees)?;
+        let mut points = 0;
+        let mut colors = 0;
+        for tree in &mut trees {
+            tree.first = colors as u32;
+            points += u64::from(tree.points);
+            colors += u64::from(tree.colors);
+        }
+        let is_whole = (points, colors) == (counts.points.into(), counts.colors.into());
+        ensure!(head, is_whole, "its trees have {points} points and {colors} colors");
         let columns = (0..scales.len()).collect();
         let full = Forest::open(file, Names::of(None), leaf.get(), &scales, columns, trees)?;
         let roll_ups = RollUps::open(file, &full)?;
@@ -114,34 +114,8 @@ impl Kd {
         [&self.full].into_iter().chain(self.roll_ups.iter().map(|roll_up| &roll_up.forest))
     }
 
-    /// The file's id for a color of `tree`.
-    pub(super) fn color(&self, tree: &Tree, id: u32, cursor: &mut KeyCursor) -> Result<ColorId> {
-        ensure!(self.full.sets, id < tree.colors, "a tree has no color {id}");
-        let color = self.ids.get_with(tree.first + id, cursor)? as u32;
-        ensure!(self.ids.segment(), color < self.counts.colors, "there is no color {color}");
-        Ok(ColorId(color))
-    }
-
-    /// The same for many in no order, with a table of up to `memory` bytes.
-    pub(super) fn colors<'a>(
-        &'a self,
-        tree: &'a Tree,
-        memory: usize,
-    ) -> impl Fn(Vec<u32>) -> Result<Vec<ColorId>> + Send + Sync + 'a {
-        let cache = KeyCache::new(&self.ids, tree.first..tree.first + tree.colors, memory);
-        move |mut ids| {
-            let are_own = ids.iter().all(|&id| id < tree.colors);
-            ensure!(self.full.sets, are_own, "a tree lacks a leaf's color");
-            for id in &mut ids {
-                *id += tree.first;
-            }
-            let mut colors = vec![self.counts.no_color(); ids.len()];
-            cache.get_many(&ids, |at, key| {
-                colors[at] = key.map_or(colors[at], |it| ColorId(it as u32))
-            })?;
-            let are_known = colors.iter().all(|&color| color < self.counts.no_color());
-            ensure!(self.ids.segment(), are_known, "a tree has a color that the file lacks");
-            Ok(colors)
-        }
+    /// The tree of a partition in the full forest, if the file has points there.
+    pub(super) fn tree(&self, partition: usize) -> Option<&Tree> {
+        self.full.trees.iter().find(|tree| tree.partition == Some(partition))
     }
 }

@@ -90,8 +90,8 @@ impl RollUps {
 
             let mut trees = Vec::new();
             for whole in full.colored_trees() {
-                let RawTree { points, colors, root } = segment.get(offset, 0)?;
-                let fits = colors.get() == whole.colors && points.get() <= whole.points;
+                let RawTree { points, universe, root } = segment.get(offset, 0)?;
+                let fits = universe.get() == whole.universe && points.get() <= whole.points;
                 ensure!(segment, fits, "a tree of roll-up {number} has impossible counts");
                 trees.push(Tree { points: points.get(), root: root.get(), ..whole.clone() });
                 offset += size_of::<RawTree>() as u64;

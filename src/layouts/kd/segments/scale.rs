@@ -88,3 +88,11 @@ impl Scale {
         (start < end).then(|| [start, end - 1])
     }
 }
+
+/// Euclid's algorithm. It takes one division if `unit` divides `other`, and none if it is 1.
+pub(crate) fn gcd(mut unit: u128, mut other: u128) -> u128 {
+    while unit > 1 {
+        (unit, other) = (other % unit, unit);
+    }
+    if unit == 0 { other } else { 1 }
+}

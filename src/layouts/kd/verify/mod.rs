@@ -8,6 +8,7 @@ mod groups;
 
 use colordex_format::{ReadAhead, Segment};
 
+use super::segments::ids::{key, shared_id};
 use super::segments::node::{CodeBox, Link, Node, around};
 use super::segments::set::{Form, Members};
 use super::segments::{Forest, Kd, MAX_DEPTH, Tree};
@@ -15,38 +16,44 @@ use crate::dictionary::KeyCursor;
 use crate::error::{Result, ensure};
 use crate::layouts::contract::{both, verify_extent};
 use crate::succinct::ColorSets;
+use crate::succinct::space::ColorId;
 use crate::values::MAX_COLUMNS;
 
 pub(super) fn all(kd: &Kd) -> Result<()> {
     both(kd.counts, || ids(kd), || full_forest(kd))?;
     let Some(segment) = &kd.roll_ups.segment else { return Ok(()) };
-    let sound = || kd.roll_ups.iter().try_for_each(|it| trees(&it.forest, segment).map(drop));
+    let sound = || kd.roll_ups.iter().try_for_each(|it| trees(kd, &it.forest, segment).map(drop));
     let whole = || kd.roll_ups.iter().try_for_each(|it| groups::compare(&kd.full, it));
     both(kd.counts, sound, whole).map(drop)
 }
 
-fn ids(kd: &Kd) -> Result<()> {
-    kd.ids.verify(true)?;
-    let sets = ColorSets::new(kd.counts.colors);
+fn ids(Kd { ids, full, counts, .. }: &Kd) -> Result<()> {
+    let segment = ids.keys.segment();
+    ids.keys.verify(true)?;
+    // Each color has a key in its own place, and there are no more keys than colors.
     let mut cursor = KeyCursor::default();
+    let sets = ColorSets::new(counts.colors);
     let mut seen = sets.take();
-    for (number, tree) in (0..).zip(&kd.full.trees) {
-        for id in 0..tree.colors {
-            let is_own = kd.ids.get_with(tree.first + id, &mut cursor)? >> 32 == number;
-            let color = kd.color(tree, id, &mut cursor)?;
-            ensure!(
-                kd.ids.segment(),
-                is_own && seen.insert(color),
-                "color {} is in the wrong tree",
-                color.0
-            );
-        }
+    let mut last_shared = None;
+    let mut trees = (0..).zip(&full.trees).flat_map(|(at, tree)| (0..tree.colors).map(move |_| at));
+    for rank in 0..counts.colors {
+        let found = ids.keys.get_with(rank, &mut cursor)?;
+        let color = ColorId(found as u32);
+        ensure!(segment, color.0 < counts.colors, "there is no color {}", color.0);
+        let is_own = if ids.shared.is_some() {
+            let (partition, id) = ids.locate(&full.trees, color)?;
+            let shared = shared_id(partition, id);
+            found == key(shared, color) && last_shared.replace(shared) != Some(shared)
+        } else {
+            trees.next().is_some_and(|number| found == key(number, color))
+        };
+        ensure!(segment, is_own && seen.insert(color), "color {} is in the wrong tree", color.0);
     }
     Ok(())
 }
 
 /// Checks every node of a forest whose trees are listed in `head`. Returns what its columns hold.
-fn trees(forest: &Forest, head: &Segment) -> Result<[Column; MAX_COLUMNS]> {
+fn trees(kd: &Kd, forest: &Forest, head: &Segment) -> Result<[Column; MAX_COLUMNS]> {
     let mut pass = Pass {
         forest,
         ahead: [&forest.nodes, &forest.keys, &forest.sets].map(|segment| segment.read_ahead()),
@@ -55,17 +62,24 @@ fn trees(forest: &Forest, head: &Segment) -> Result<[Column; MAX_COLUMNS]> {
     };
     for (number, tree) in forest.trees.iter().enumerate() {
         let root = forest.node(tree.root.into())?;
-        pass.node(tree, tree.root.into(), 0)?;
+        let members = pass.node(tree, tree.root.into(), 0)?;
         let is_whole = (root.points(), root.colors()) == (tree.points, tree.colors);
         ensure!(head, is_whole, "tree {number} does not have the counts of its root");
+        if kd.ids.shared.is_some() {
+            let mut cursor = KeyCursor::default();
+            members.iter().try_for_each(|id| kd.ids.get(tree, id, &mut cursor).map(drop))?;
+            let is_tight = members.iter().last() == tree.universe.checked_sub(1);
+            ensure!(head, is_tight, "tree {number} lacks its greatest id");
+        }
     }
     let is_used = pass.visited * forest.node_format.bytes() as u64 == forest.nodes.len();
     ensure!(forest.nodes, is_used, "not all its nodes are in a tree");
     Ok(pass.columns)
 }
 
-fn full_forest(Kd { full: forest, head, schema, .. }: &Kd) -> Result<()> {
-    let columns = trees(forest, head)?;
+fn full_forest(kd: &Kd) -> Result<()> {
+    let Kd { full: forest, head, schema, .. } = kd;
+    let columns = trees(kd, forest, head)?;
     let colorless = forest.trees.iter().filter(|tree| tree.colors == 0);
     let colorless: u32 = colorless.map(|tree| tree.points).sum();
     let expected = schema.color.missing;
@@ -117,7 +131,7 @@ impl Pass<'_> {
             }
             Link::Children(first) => {
                 let ours = self.node(tree, first, depth + 1)?;
-                let members = ours.union(self.node(tree, first + 1, depth + 1)?, tree.colors);
+                let members = ours.union(self.node(tree, first + 1, depth + 1)?, tree.universe);
                 let [left, right] = forest.pair(first)?;
                 let points = u64::from(left.points()) + u64::from(right.points());
                 ensure!(
@@ -127,7 +141,7 @@ impl Pass<'_> {
                 );
                 if let Some(set) = forest.set(tree, node) {
                     let mut expected = Vec::new();
-                    members.write(set.form, tree.colors, &mut expected);
+                    members.write(set.form, tree.universe, &mut expected);
                     let stored = forest.sets.bytes(set.offset, set.bytes())?;
                     ensure!(
                         forest.sets,
@@ -163,7 +177,7 @@ impl Pass<'_> {
         ensure!(sets, is_covered, "the runs of leaf {number} are not those of its colors");
         let is_sorted = leaf.set.form == Form::List
             && ids.is_sorted_by(|a, b| a < b)
-            && ids.last().is_none_or(|&id| id < tree.colors);
+            && ids.last().is_none_or(|&id| id < tree.universe);
         ensure!(sets, is_sorted, "the colors of leaf {number} are out of order");
         Ok(Members::List(ids))
     }

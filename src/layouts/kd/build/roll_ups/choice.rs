@@ -19,8 +19,11 @@ use crate::layouts::kd::segments::grain::Grains;
 use crate::layouts::kd::segments::roll_up::Grouping;
 use crate::layouts::kd::segments::set::id_bits;
 
-/// A forest with fewer leaves answers anything in microseconds.
+/// A shard with fewer leaves answers anything in microseconds.
 const LEAST_LEAVES: u64 = 256;
+
+/// A layer of a larger shard must keep up with the roll-ups of the others, unless it has fewer.
+const LEAST_LEAVES_A_LAYER: u64 = 16;
 
 /// The most roll-ups that the builder chooses.
 const MOST_CHOSEN: usize = 8;
@@ -88,16 +91,18 @@ pub(crate) fn choose<W: Word, const N: usize>(
     tiers: &[Tier<[W; N]>],
 ) -> Result<Vec<Candidate>> {
     let points: u64 = tiers.iter().map(|tier| tier.rows.len()).sum();
-    let is_large = points >= LEAST_LEAVES * u64::from(build.leaf);
+    let leaves = |points: u64| points / u64::from(build.leaf);
+    let is_large = leaves(points.max(build.shard_points)) >= LEAST_LEAVES
+        && leaves(points) >= LEAST_LEAVES_A_LAYER;
     let named = &build.tuning.roll_ups;
-    let has_colors = tiers.iter().any(|tier| tier.colors > 0);
+    let has_colors = tiers.iter().any(|tier| tier.universe > 0);
     let demands = if is_large && has_colors { build.demands(points) } else { Vec::new() };
     if named.is_empty() && demands.is_empty() {
         return Ok(Vec::new());
     }
     let groupings = build.groupings(&demands, &typical_widths(tiers, build.axes.len(), points)?);
     let kept = kept_points(tiers, &groupings)?;
-    let bits: u64 = tiers.iter().map(|it| it.rows.len() * u64::from(id_bits(it.colors))).sum();
+    let bits: u64 = tiers.iter().map(|it| it.rows.len() * u64::from(id_bits(it.universe))).sum();
     let size = Size { points: points as f64, id_bits: bits as f64 / points.max(1) as f64 };
     Ok(build.choose_among(groupings.into_iter().zip(kept), demands, size))
 }
@@ -280,6 +285,7 @@ mod tests {
                 scale(1, 3),
             ],
             leaf: 1024,
+            shard_points: 0,
         };
         let demands = build.demands(size.points as u64);
         let with_points = |grouping: Grouping| {

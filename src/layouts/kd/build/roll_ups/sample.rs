@@ -27,7 +27,7 @@ fn each_batch<W: Word, const N: usize>(
     mut visit: impl FnMut(&[[W; N]], f64),
 ) -> Result<()> {
     let len = batch_len::<[W; N]>() as u64;
-    for Tier { rows, .. } in tiers.iter().filter(|tier| tier.colors > 0) {
+    for Tier { rows, .. } in tiers.iter().filter(|tier| tier.universe > 0) {
         let total = rows.len();
         let batches = (total / len / STRIDE).clamp(1, MOST_BATCHES_A_TIER);
         for number in 0..batches {

@@ -27,7 +27,7 @@ pub(crate) fn thin<W: Word, const N: usize, const M: usize>(
     if groupings.is_empty() {
         return Ok(thinned);
     }
-    let tiers = tiers.iter().filter(|tier| tier.colors > 0);
+    let tiers = tiers.iter().filter(|tier| tier.universe > 0);
     let mut pass =
         context.pass("thinning the rows", tiers.clone().map(|it| it.rows.len()).sum())?;
     let threads = (context.memory / 2 / (8 + 4 * groupings.len()) / BATCH_BYTES).max(1);
@@ -50,7 +50,7 @@ pub(crate) fn thin<W: Word, const N: usize, const M: usize>(
             },
         )?;
         for (tiers, stream) in thinned.iter_mut().zip(streams) {
-            tiers.push(Tier { rows: stream.finish()?, colors: tier.colors });
+            tiers.push(Tier { rows: stream.finish()?, universe: tier.universe });
         }
     }
     Ok(thinned)

@@ -1,83 +1,98 @@
-//! The distinct counts of many bins, one tree at a time, in the cheapest forest that is exact.
+//! The distinct counts of many bins, one partition at a time, in the cheapest forests that are
+//! exact.
 //!
 //! The bins whose points are all in one node or leaf are counted [on the spot](alone). The others
-//! are [shared] among several nodes, and take a pass or queries.
+//! are [shared] among several nodes or layers, and take a pass or queries.
 
 mod alone;
+mod layer;
 mod shared;
 mod tree;
 
-use std::ops::Range;
-
-use super::filter::{CodeRanges, Filter};
-use super::route::{Route, cheapest};
+use super::route::meeting;
 use crate::error::Result;
-use crate::layouts::binning::{self, Buckets, Tile};
-use crate::layouts::contract::{AddToBin, Bucketing};
-use crate::layouts::kd::segments::Kd;
-use crate::layouts::kd::segments::roll_up::RollUp;
+use crate::layouts::binning::{self, Tile};
+use crate::layouts::contract::{AddToBin, Bucketing, Columns};
+use crate::layouts::kd::segments::{Kd, Layers};
 use crate::region::Region;
+use layer::{LayerBins, codes_of};
 use shared::SharedBins;
 use tree::TreeBins;
 
-pub(crate) fn bins(kd: &Kd, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<()> {
-    let (sides, numbers): (Vec<_>, Vec<_>) = by.iter().map(|it| in_codes(kd, it)).unzip();
+pub(crate) fn bins(
+    layers: &Layers,
+    region: &Region,
+    by: &[Bucketing],
+    add: &AddToBin<'_>,
+) -> Result<()> {
+    let cut: Columns = by.iter().map(|it| it.column).collect();
+    let files = Vec::from_iter(meeting(layers, region, Columns(!cut.0)));
+    let numbers = Vec::from_iter(by.iter().map(|it| buckets_with_codes(it, &files)));
     let add = |bin: [u32; 2], colors| {
         add([0, 1].map(|at| numbers.get(at).map_or(0, |it| it[bin[at] as usize])), colors)
     };
-    let mut filter = Filter::new(kd, region);
-    for side in &sides {
-        filter.set(side.column, CodeRanges::new());
-    }
-    let [firsts, seconds] =
-        [0, 1].map(|at| sides.get(at).map_or(vec![0, 1], |it| run_ends(kd, it)));
+    let of_layer = |(layer, kd)| LayerBins::new(layer, kd, region, by, &numbers);
+    let all = Vec::from_iter(files.into_iter().map(of_layer));
+    let [firsts, seconds] = [0, 1].map(|side| match numbers.get(side) {
+        Some(numbers) => run_ends(&all, side, numbers.len() as u32),
+        None => vec![0, 1],
+    });
     for first in firsts.windows(2) {
         for second in seconds.windows(2) {
             let tile = Tile::new([first, second].map(|ends| ends[0]..ends[1]));
-            let is_exact = |roll_up: &RollUp| {
-                let mut own = sides.iter().enumerate();
-                filter.is_exact_in(&roll_up.grouping)
-                    && own.all(|(at, side)| is_exact_in(side, tile.buckets(at), roll_up))
-            };
-            let roll_up = cheapest(kd, |column| filter.bounds(column), is_exact);
-            for search in Route::through(kd, roll_up, filter.clone()).color_searches() {
-                let bins = TreeBins { search, sides: &sides };
-                let tiles = alone::count(&bins, tile, &add)?;
-                binning::count(&SharedBins { bins, tiles }, &add)?;
-            }
+            count_tile(layers, &all, tile, &add)?;
         }
     }
     Ok(())
 }
 
-/// The buckets of one column that have any codes, and the number of each among all.
-fn in_codes(kd: &Kd, &Bucketing { column, ref buckets }: &Bucketing) -> (Buckets, Vec<u32>) {
-    let codes = |(keys, number)| {
-        let [first, last] = kd.full.scales[column].codes_of(keys)?;
-        Some((first, last + 1, number))
-    };
-    let (starts, ends, numbers) = buckets.iter().zip(0..).filter_map(codes).collect();
-    (Buckets { column, starts, ends }, numbers)
-}
-
-fn is_exact_in(side: &Buckets, mut buckets: Range<usize>, roll_up: &RollUp) -> bool {
-    let thinned = roll_up.grouping.thinned.filter(|&(axis, _)| axis == side.column);
-    thinned.is_none_or(|(_, grains)| {
-        buckets.all(|at| grains.are_exact_for([side.starts[at], side.ends[at] - 1]))
-    })
-}
-
-/// The ends of the runs of buckets that each choose their forest. The first and the last bucket are
-/// often cut short, and stand alone if they would keep the others from a roll-up.
-fn run_ends(kd: &Kd, side: &Buckets) -> Vec<u32> {
-    let len = side.starts.len();
-    let is_spoilt = |roll_up: &RollUp| {
-        is_exact_in(side, 1..len - 1, roll_up) && !is_exact_in(side, 0..len, roll_up)
-    };
-    let end = side.len();
-    match len {
-        0 => Vec::new(),
-        3.. if kd.roll_ups.iter().any(is_spoilt) => vec![0, 1, end - 1, end],
-        _ => vec![0, end],
+fn count_tile(
+    layers: &Layers,
+    all: &[LayerBins<'_>],
+    tile: Tile,
+    add: &AddToBin<'_>,
+) -> Result<()> {
+    let meeting = all.iter().filter(|layer| layer.tile.and(tile).len() > 0);
+    let routes = Vec::from_iter(meeting.map(|layer| (layer.route(tile), &layer.sides[..])));
+    for (partition, pool) in layers.pools.iter().enumerate() {
+        let trees = routes.iter().filter_map(|&(ref route, sides)| {
+            Some(TreeBins { search: route.search(partition)?, sides })
+        });
+        let trees = Vec::from_iter(trees);
+        let tiles = match &trees[..] {
+            [] => continue,
+            [only] => alone::count(only, tile, add)?,
+            _ => vec![tile],
+        };
+        binning::count(&SharedBins { pool, trees, tiles }, add)?;
     }
+    Ok(())
+}
+
+/// The numbers of the buckets that have codes in any of the `files`. Only those are counted.
+fn buckets_with_codes(by: &Bucketing, files: &[(usize, &Kd)]) -> Vec<u32> {
+    let has_codes = |&bucket: &u32| files.iter().any(|(_, kd)| codes_of(kd, by, bucket).is_some());
+    (0..by.buckets.len() as u32).filter(has_codes).collect()
+}
+
+/// Divides the `len` buckets of one side into runs that each choose their forests, and returns
+/// their ends.
+///
+/// The first and the last bucket are often cut short, and stand alone if they would keep the others
+/// from a roll-up. The buckets that one layer has to itself, as it has its days, are a run too.
+fn run_ends(all: &[LayerBins<'_>], side: usize, len: u32) -> Vec<u32> {
+    let mut ends = vec![0, len];
+    if len >= 3 && all.iter().any(|layer| layer.is_spoilt_by_ends(side)) {
+        ends.extend([1, len - 1]);
+    }
+    let only_layer = |bucket: u32| {
+        let has_bucket = |&at: &usize| all[at].tile.buckets(side).contains(&(bucket as usize));
+        let mut layers = (0..all.len()).filter(has_bucket);
+        layers.next().filter(|_| layers.next().is_none())
+    };
+    let edges = all.iter().flat_map(|layer| [layer.tile.start[side], layer.tile.end[side]]);
+    ends.extend(edges.filter(|&edge| edge > 0 && only_layer(edge - 1) != only_layer(edge)));
+    ends.sort_unstable();
+    ends.dedup();
+    ends
 }

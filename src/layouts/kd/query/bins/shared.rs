@@ -1,4 +1,4 @@
-//! The bins that several nodes share, as a source for [`binning`](crate::layouts::binning).
+//! The bins that several nodes or layers share, as a source for [`binning`](crate::layouts::binning).
 
 use super::tree::{Points, TreeBins};
 use crate::error::Result;
@@ -7,6 +7,7 @@ use crate::layouts::contract::{Explanation, Goal};
 use crate::layouts::kd::query::collector::{Collector, Reads, Verdict};
 use crate::layouts::kd::query::distinct::distinct_in;
 use crate::layouts::kd::query::frontier::{Order, Visit};
+use crate::layouts::kd::query::route::Searches;
 use crate::layouts::kd::query::seen::Unpacker;
 use crate::layouts::kd::query::walk::Walk;
 use crate::layouts::kd::segments::leaf::Leaf;
@@ -15,19 +16,23 @@ use crate::succinct::ColorSets;
 use crate::succinct::simd::Kernels;
 
 pub(super) struct SharedBins<'a> {
-    pub(super) bins: TreeBins<'a>,
+    pub(super) pool: &'a ColorSets,
+    /// Those of one partition.
+    pub(super) trees: Vec<TreeBins<'a>>,
     /// They do not overlap.
     pub(super) tiles: Vec<Tile>,
 }
 
 impl SharedBins<'_> {
     fn blocks_in(&self, tile: Tile) -> Result<Vec<Block>> {
-        let collector = BlockCollector { bins: &self.bins, tile, blocks: Vec::new() };
-        let mut walk = Walk::new(self.bins.search_in(tile), collector)?;
-        let leaves = walk.find_leaves()?.iter().map(|leaf| block(&self.bins, leaf.node, tile));
-        let leaves = Vec::from_iter(leaves);
-        walk.collector.blocks.extend(leaves);
-        Ok(walk.collector.blocks)
+        let mut blocks = Vec::new();
+        for bins in &self.trees {
+            let collector = BlockCollector { bins, tile, blocks: Vec::new() };
+            let mut walk = Walk::new(bins.search_in(tile), collector)?;
+            blocks.extend(walk.find_leaves()?.iter().map(|leaf| block(bins, leaf.node, tile)));
+            blocks.append(&mut walk.collector.blocks);
+        }
+        Ok(blocks)
     }
 }
 
@@ -35,7 +40,7 @@ impl Source for SharedBins<'_> {
     const COSTS: Costs = Costs { query: 2000.0, point_in_query: 0.6, point_in_pass: 4.0 };
 
     fn pool(&self) -> &ColorSets {
-        &self.bins.search.tree.pool
+        self.pool
     }
 
     fn blocks(&self) -> Result<Vec<Vec<Block>>> {
@@ -43,15 +48,19 @@ impl Source for SharedBins<'_> {
     }
 
     fn distinct(&self, bin: [u32; 2]) -> Result<u64> {
-        let search = self.bins.search_in(Tile::of(bin));
-        Ok(distinct_in(search, Goal::EXACT, &mut Explanation::default())?.low)
+        let searches: Searches<'_> =
+            self.trees.iter().map(|bins| bins.search_in(Tile::of(bin))).collect();
+        Ok(distinct_in(self.pool, &searches, Goal::EXACT, &mut Explanation::default())?.low)
     }
 
     fn read(&self, tile: Tile, pairs: &mut Pairs) -> Result<()> {
-        let bins = &self.bins;
-        let unpacker = Unpacker::new(bins.search.tree);
-        let collector = PairCollector { bins, tile, pairs, unpacker, edges: Default::default() };
-        Walk::new(bins.search_in(tile), collector)?.finish().map(drop)
+        for bins in &self.trees {
+            let unpacker = Unpacker::new(bins.search.tree);
+            let collector =
+                PairCollector { bins, tile, pairs, unpacker, edges: Default::default() };
+            Walk::new(bins.search_in(tile), collector)?.finish()?;
+        }
+        Ok(())
     }
 }
 

@@ -99,6 +99,7 @@ fn ranges(side: &Buckets, buckets: Range<usize>) -> CodeRanges {
     let mut ranges = CodeRanges::new();
     for (&start, &end) in side.starts[buckets.clone()].iter().zip(&side.ends[buckets]) {
         match ranges.last_mut() {
+            _ if start == end => {}
             Some([_, last]) if *last + 1 == start => *last = end - 1,
             _ => ranges.push([start, end - 1]),
         }
