@@ -10,6 +10,7 @@ mod explain;
 mod grid;
 mod imports;
 mod kd;
+mod layers;
 mod line;
 mod oracle;
 mod patches;

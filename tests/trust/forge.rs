@@ -9,7 +9,7 @@ pub const VERSION: usize = 8;
 pub const REQUIRED_FEATURES: usize = 16;
 const SEGMENT_COUNT: usize = 12;
 const CHECKSUMS: usize = 32;
-const FINGERPRINT: usize = 40;
+pub const FINGERPRINT: usize = 40;
 const DIRECTORY: usize = 64;
 const ENTRY: usize = 32;
 

@@ -11,6 +11,7 @@ use crate::Scratch;
 use crate::cases::{Case, Kind, fixtures};
 use crate::exercise::{ask_everything, exercise, rectangles};
 use crate::forge::{EDIT, Forgery};
+use crate::forged_folder::ForgedFolder;
 
 /// A block of colors may claim a little over 1 MiB, and nothing else in a fixture comes near that.
 const MAX_ALLOCATION: usize = 4 << 20;
@@ -42,7 +43,7 @@ unsafe impl GlobalAlloc for Watchful {
 fn forge(rounds: usize, pick: impl Fn(&Case) -> bool) {
     let scratch = Scratch::new();
     let mut rng = Rng::with_seed(1);
-    for case in fixtures().into_iter().filter(|case| case.kind != Kind::Shards && pick(case)) {
+    for case in fixtures().into_iter().filter(|case| !case.kind.is_folder() && pick(case)) {
         let sound = Forgery::of(fs::read(case.fixture()).unwrap());
         assert!(sound.clone().sealed() == sound.bytes);
         let index = Index::open(case.fixture()).unwrap();
@@ -88,6 +89,32 @@ fn a_forged_text_is_harmless_and_consistent_if_it_verifies() {
 #[test]
 fn a_forged_kd_tree_is_harmless_and_consistent_if_it_verifies() {
     forge(250, |case| case.kind.is_kd());
+}
+
+#[test]
+fn forged_layers_are_harmless_and_consistent_if_they_verify() {
+    // A small layer may rightly use the greatest id of a tree, and a counter takes four bytes.
+    const MAX_ALLOCATION: usize = 4 << 24;
+    const ROUNDS: usize = 200;
+    let mut rng = Rng::with_seed(1);
+    for case in fixtures().into_iter().filter(|case| case.kind == Kind::Layers) {
+        let folder = ForgedFolder::of(&case.fixture());
+        let rectangles = rectangles(&Index::open(case.fixture()).unwrap());
+        assert_eq!(exercise(folder.set(0, |_| ()), &rectangles, &[]), Some(true));
+        let mut refused = 0;
+        for _ in 0..ROUNDS {
+            let file = rng.usize(..folder.len());
+            let edit = rng.u64(..).to_le_bytes();
+            let what = format!("file {file} of {} with {edit:?}", case.name);
+            let path = folder.set(file, |forgery| forgery.edit(edit));
+            LARGEST.set(0);
+            let verdict = panic::catch_unwind(|| exercise(path, &rectangles, &[])).expect(&what);
+            assert!(LARGEST.get() <= MAX_ALLOCATION, "{} bytes for {what}", LARGEST.get());
+            assert!(verdict != Some(false), "verify passes {what}");
+            refused += usize::from(verdict.is_none());
+        }
+        assert!(refused > ROUNDS / 4, "{}", case.name);
+    }
 }
 
 #[test]

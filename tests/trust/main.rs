@@ -13,6 +13,7 @@ mod workloads;
 mod damage;
 mod exercise;
 mod forge;
+mod forged_folder;
 mod forgeries;
 mod meaning;
 mod threads;

@@ -2,8 +2,9 @@
 
 use colordex::{ErrorKind, Index, Layout};
 
-use crate::cases::{Case, Kind, WITH_PATCHES, WITH_ROLL_UPS};
-use crate::forge::Forgery;
+use crate::cases::{Case, Kind, WITH_PATCHES, WITH_ROLL_UPS, fixtures};
+use crate::forge::{Forgery, REQUIRED_FEATURES};
+use crate::forged_folder::ForgedFolder;
 use crate::{Scratch, forgery_of};
 
 /// `message` with a `#` for each word that is a number.
@@ -155,4 +156,34 @@ fn two_points_that_trade_places_in_the_range_tree_are_found() {
     std::mem::swap(one, other);
     let error = Index::open(scratch.set(&forgery.sealed())).unwrap().verify().unwrap_err();
     assert!(error.to_string().contains("not those of the range tree"), "{error}");
+}
+
+#[test]
+fn layers_are_checked_against_each_other() {
+    let case = fixtures().into_iter().find(|case| case.kind == Kind::Layers).unwrap();
+    let folder = ForgedFolder::of(&case.fixture());
+    let complaint = |file, change: &dyn Fn(&mut Forgery)| {
+        let verified = Index::open(folder.set(file, change)).and_then(|index| index.verify());
+        without_numbers(&verified.unwrap_err().to_string())
+    };
+    let manifest = folder.len() - 1;
+    assert!(complaint(manifest, &|it| it.segment("layers")[4] ^= 1).contains("has # colors, not"));
+    assert!(complaint(2, &|it| it.segment("kd.shared-ids")[0] ^= 1).contains("in the wrong tree"));
+    assert!(complaint(2, &|it| it.segment("kd.layer")[1] = 1).contains("can have the number"));
+    assert!(complaint(2, &|it| it.bytes[REQUIRED_FEATURES] = 0).contains("not a layer"));
+
+    // A layer that is sound by itself, whose colors have all become their neighbours.
+    let shift = |by: u8| {
+        move |layer: &mut Forgery| {
+            let colors = layer.segment("colors");
+            let first_key = colors.len() - 4 - 24;
+            let key = i128::from_le_bytes(*colors[first_key..].first_chunk().unwrap());
+            let key = key + 1000 * i128::from(by);
+            colors[first_key..][..16].copy_from_slice(&key.to_le_bytes());
+        }
+    };
+    let complaints = Vec::from_iter((1..40).map(|by| complaint(2, &shift(by))));
+    for words in ["another id in another layer", "the id of another color", "in another shard"] {
+        assert!(complaints.iter().any(|it| it.contains(words)), "{words}: {complaints:?}");
+    }
 }

@@ -8,9 +8,7 @@ use colordex::internals::decode_segment;
 use colordex::{Addition, ErrorKind, Index, Options, Rect};
 use colordex_format::{Container, Writer};
 
-use crate::cases::{
-    FOLDERS, RECTANGLES, WITH_ROLL_UPS, WITH_SETTINGS, fixture, fixtures, folder_named,
-};
+use crate::cases::{FOLDERS, Kind, RECTANGLES, WITH_SETTINGS, fixture, fixtures, folder_named};
 use crate::forge::{REQUIRED_FEATURES, VERSION};
 use crate::{Scratch, forgery_of};
 
@@ -35,7 +33,12 @@ fn every_fixture_gives_its_committed_answers() {
             sets += work.sets;
             roll_ups.extend(work.roll_ups);
         }
-        assert_eq!(roll_ups.len(), if case.name == WITH_ROLL_UPS { 3 } else { 0 });
+        let expected = match case.kind {
+            Kind::RolledUp => 3,
+            Kind::Layers => 1,
+            _ => 0,
+        };
+        assert_eq!(roll_ups.len(), expected, "{}", case.name);
         let is_indexed = !case.name.starts_with("line") && !case.name.ends_with("no-rows");
         let used = if case.kind.is_kd() { sets } else { matrix_entries };
         assert!(case.kind.is_text() || (used > 0) == is_indexed, "{}", case.name);
