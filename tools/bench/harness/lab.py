@@ -118,9 +118,11 @@ class Lab:
     def build_with(self, parquet: Path, flags: Sequence[str], index: Path) -> Json:
         return self._build([self.idxtool, "build", parquet, *flags], index)
 
-    def build_streamed(self, table: Table, points: int, index: Path, budget_mib: int) -> Json:
+    def build_streamed(
+        self, table: Table, points: int, index: Path, budget_mib: int, *flags: str
+    ) -> Json:
         """Builds straight from the generator."""
-        options = ["--columns", table.axes, "--memory", budget_mib]
+        options = ["--columns", table.axes, "--memory", budget_mib, *flags]
         return self._build([self.bench, "build", table.workload, points, *options], index)
 
     def _build(self, command: Command, index: Path) -> Json:
@@ -131,7 +133,7 @@ class Lab:
 
     def describe(self, index: Path) -> Json:
         about = json.loads(output([self.idxtool, "inspect", index, "--json"]))
-        return {"bytes": index.stat().st_size, "points": about["points"], "colors": about["colors"]}
+        return {"bytes": about["length"], "points": about["points"], "colors": about["colors"]}
 
     def rectangles(self, share: float, count: int, seed: int = 1) -> list[Query]:
         """Queries at random places, each of a share of the plane."""
@@ -143,9 +145,9 @@ class Lab:
         boxes = from_csv(output([self.bench, "boxes", table.workload, points, *options]))
         return _groups(boxes, len(SHARES))
 
-    def windows(self, points: int) -> list[list[Query]]:
+    def windows(self, points: int, *flags: object) -> list[list[Query]]:
         """For each kind of window on `events`, the queries that are timed and a spare one."""
-        command = [self.bench, "windows", points, "--count", self.scale.queries + 1]
+        command = [self.bench, "windows", points, "--count", self.scale.queries + 1, *flags]
         return _groups(from_csv(output(command)), len(WINDOWS))
 
     def boxes(self, table: Table) -> list[list[Query]]:

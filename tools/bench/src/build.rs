@@ -28,6 +28,8 @@ pub struct Args {
     layout: Option<Layout>,
     #[arg(long)]
     leaf: Option<u32>,
+    #[arg(long)]
+    appendable: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -51,6 +53,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     }
     if let Some(leaf) = args.leaf {
         options = options.leaf(leaf);
+    }
+    if args.appendable {
+        options = options.appendable();
     }
     let (axes, categories) = axes_and_categories(args.data.columns());
     let y = axes.get(1).map(|axis| axis.name);

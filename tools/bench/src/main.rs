@@ -4,6 +4,7 @@ mod boxes;
 mod build;
 mod columns;
 mod explain;
+mod layers;
 mod load;
 mod measure;
 mod oracle;
@@ -21,6 +22,7 @@ enum Command {
     Boxes(boxes::Args),
     Build(build::Args),
     Explain(explain::Args),
+    Layers(layers::Args),
     Load(load::Args),
     Measure(measure::Args),
     Oracle(oracle::Args),
@@ -35,6 +37,7 @@ fn main() -> anyhow::Result<()> {
         Command::Boxes(args) => boxes::run(args),
         Command::Build(args) => build::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Layers(args) => layers::run(args),
         Command::Load(args) => load::run(args),
         Command::Measure(args) => measure::run(args),
         Command::Oracle(args) => oracle::run(args),

@@ -28,6 +28,12 @@ pub struct Args {
     count: usize,
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// The windows lie within so many of the year's first days
+    #[arg(long, default_value_t = DAYS, value_parser = clap::value_parser!(u32).range(181..))]
+    days: u32,
+    /// They end on the last of those days
+    #[arg(long)]
+    latest: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
@@ -38,7 +44,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let mut windows = Vec::new();
     for kind in kinds() {
         let mut rng = seeds.fork();
-        windows.extend((0..args.count).map(|_| kind.draw(&sample, &mut rng)));
+        windows.extend((0..args.count).map(|_| kind.draw(&args, &sample, &mut rng)));
     }
     queries::print(&columns::EVENTS, windows.into_iter())
 }
@@ -71,9 +77,10 @@ impl WindowKind {
         format!("{:<9} +{} h {:>3} d", self.filter_name, self.hours_off, self.days)
     }
 
-    /// A window that lies anywhere within the year.
-    fn draw(&self, sample: &[Keys], rng: &mut Rng) -> Bounds {
-        let start = START + rng.u32(..DAYS - self.days) * DAY + self.hours_off * 3600;
+    fn draw(&self, args: &Args, sample: &[Keys], rng: &mut Rng) -> Bounds {
+        let last_start = args.days - self.days;
+        let day = if args.latest { last_start } else { rng.u32(..last_start) };
+        let start = START + day * DAY + self.hours_off * 3600;
         let row = sample[rng.usize(..sample.len())];
         let mut bounds = vec![UNBOUNDED; columns::EVENTS.len()];
         bounds[0] = [start, start + self.days * DAY - 1];

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results, run_of
 from ..stages import DEFAULT
-from . import billion, cohorts, counts, dashboards, features, losses
+from . import billion, cohorts, counts, dashboards, features, layers, losses
 from .markdown import describe, paragraphs, prose
 
 __all__ = ["MixedRunsError", "headline", "write"]
@@ -81,6 +81,7 @@ BLOCKS = {
     "commands": features.commands,
     "shapes": features.shapes,
     "add": features.additions,
+    "layers": layers.figures,
     "text": features.text,
     "serve": features.server,
     "sql": features.sql,

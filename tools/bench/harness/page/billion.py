@@ -26,6 +26,8 @@ def figures(results: Results) -> str:
     }
     kd = found.pop("kd", None)
     events = found.pop("events", None)
+    # It stands with the other figures of layers.
+    found.pop("layers", None)
     rows = _grid_rows(found)
     sentences = []
     if "build" in found:

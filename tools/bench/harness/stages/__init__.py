@@ -28,6 +28,7 @@ from . import (
     counts,
     dashboards,
     football_check,
+    layers,
     out_of_core,
     serve,
     shapes,
@@ -61,6 +62,9 @@ def _default() -> Iterator[tuple[str, Stage]]:
     yield "events.peer", Stage(dashboards.events_peer, [EVENTS.parquet])
     yield "events.index", Stage(dashboards.events_index, [EVENTS.parquet])
     yield "cohorts", Stage(cohorts.run, [EVENTS.index("kd")])
+    yield "layers.day", Stage(layers.day)
+    yield "layers.year", Stage(layers.year)
+    yield "layers.window", Stage(layers.window)
     yield "football", Stage(dashboards.football)
     yield "football.check", Stage(football_check.run)
     yield _counts(VISITS_2)
@@ -87,6 +91,7 @@ DEFAULT = dict(_default())
 # 10^9 points, which are measured apart.
 BILLION = {
     "billion.events": Stage(billion.events),
+    "billion.layers": Stage(layers.billion),
     "billion.kd": Stage(billion.kd),
     "billion.build": Stage(billion.build),
     "billion.warm": Stage(billion.warm, [out_of_core.GRID]),

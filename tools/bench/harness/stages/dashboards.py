@@ -58,7 +58,7 @@ def events_index(lab: Lab) -> Json:
     result = {
         "build": lab.build_with(lab.parquet(EVENTS), EVENTS_LOG.build_flags(), index),
         "windows": lab.measure_groups(index, lab.windows(lab.scale.points), EVENTS),
-        "commands": _ask_commands(lab, index, EVENTS_LOG, EVENTS_BINS),
+        "commands": ask_commands(lab, index, EVENTS_LOG, EVENTS_BINS),
     }
     _compare(result, peer)
     return result
@@ -79,7 +79,7 @@ def football(lab: Lab) -> Json:
     result = {
         "build": lab.build_with(lab.football, FOOTBALL_LOG.build_flags(), index),
         "windows": [],
-        "commands": _ask_commands(lab, index, FOOTBALL_LOG, FOOTBALL_QUESTIONS),
+        "commands": ask_commands(lab, index, FOOTBALL_LOG, FOOTBALL_QUESTIONS),
     }
     _compare(result, peer)
     return result | peer
@@ -119,7 +119,7 @@ def _ask_peer(
     return lab.ask_peer("daily", job)
 
 
-def _ask_commands(lab: Lab, index: Path, log: Log, questions: dict[str, Question]) -> Json:
+def ask_commands(lab: Lab, index: Path, log: Log, questions: dict[str, Question]) -> Json:
     answers = {}
     for name, question in questions.items():
         seconds, printed = time_command(lab, index, question.words(log))

@@ -71,6 +71,11 @@ pub struct Row {
 type Event = ([u32; 3], u32);
 
 impl Data {
+    /// `events` with the default seed.
+    pub fn events(points: u64) -> Data {
+        Data { workload: Workload::Events, points, columns: 1, seed: 1 }
+    }
+
     pub fn columns(&self) -> &'static [Column] {
         match self.workload {
             Workload::Events => &columns::EVENTS,
