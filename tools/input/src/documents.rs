@@ -71,7 +71,7 @@ fn deliver(
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let schema = row("", &mut io::empty(), None, u64::MAX)?.schema();
-    stage.part("the files", |stage| arrow::read_each(&schema, rows, stage))
+    stage.part("the files", |stage| stage.digest_rows(|it| arrow::read_each(&schema, rows, it)))
 }
 
 fn row(

@@ -31,6 +31,7 @@ mod cell;
 mod colors;
 mod columns;
 mod copies;
+mod digests;
 mod documents;
 mod error;
 mod files;

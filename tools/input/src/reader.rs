@@ -12,7 +12,7 @@ use crate::error::{BoxError, Result};
 use crate::files::Listing;
 use crate::format::Format;
 use crate::options::Options;
-use crate::source::{read_listing, read_stream};
+use crate::source::{read_input, read_listing};
 use crate::stage::{Stage, Table, row_by_row};
 use crate::{arrow, documents};
 
@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         self.run(sink, |stage| match stage.options.format {
             Some(Format::Files) => documents::read_one(name, &mut input, stage),
-            _ => stage.part(name, |stage| read_stream(&mut input, &[], 0, stage)),
+            _ => stage.part(name, |stage| read_input(&mut input, &[], stage)),
         })
     }
 
@@ -85,7 +85,15 @@ impl<'a> Reader<'a> {
         mut batches: impl RecordBatchReader,
         sink: impl FnMut(&[Value], &[Color<'_>], &[Color<'_>], Option<&[u8]>) -> Result<(), E>,
     ) -> Result<()> {
-        self.run(sink, |stage| stage.part(name, |stage| arrow::read(&mut batches, stage)))
+        self.run(sink, |stage| {
+            stage.part(name, |stage| stage.digest_rows(|stage| arrow::read(&mut batches, stage)))
+        })
+    }
+
+    /// The notes on inputs that the index of an addition has had before. They are not told, since
+    /// they are needless if the addition replaces rows.
+    pub fn repeats(&self) -> Vec<String> {
+        self.table.digests.repeats()
     }
 
     /// Ends the table. Returns how many bad rows were left out, and says so in a note.

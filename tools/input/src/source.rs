@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use colordex_parse::printable;
 
 use crate::archive::{self, ReadMember};
 use crate::arrow::{ipc, parquet};
+use crate::digests::Hashed;
 use crate::error::{Error, Result};
 use crate::files::{self, Listed, Listing};
 use crate::format::Format;
@@ -17,7 +18,8 @@ use crate::names::Name;
 use crate::options::Options;
 use crate::partition::{self, Partition};
 use crate::stage::{ColorKind, Stage};
-use crate::{stream, text};
+use crate::stream::{self, Stream};
+use crate::text;
 
 /// How many archives may enclose a table: a workbook in a zip in a zip.
 const MAX_ARCHIVES: usize = 3;
@@ -103,27 +105,48 @@ fn read_path(
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let partitions = partition::of(path);
-    match open_binary(path, stage.options)? {
-        Some((file, Binary::Parquet)) => parquet::read(file, &partitions, stage),
-        Some((file, Binary::ArrowFile)) => ipc::read_file(file, &partitions, stage),
-        Some((file, Binary::ArrowStream)) => ipc::read_stream(file, &partitions, stage),
-        Some((file, Binary::Zip)) => {
-            archive::read(file, &partitions, is_unpacked, &*member_reader(1), stage)
+    let Some((mut file, binary)) = open_binary(path, stage.options)? else {
+        return match files::is_stdin(path) {
+            true => read_input(&mut io::stdin().lock(), &[], stage),
+            false => read_input(&mut File::open(path)?, &partitions, stage),
+        };
+    };
+    stage.digest_bytes(&partitions, |stage, hasher| {
+        // These formats are read in no order, and in part.
+        if hasher.is_some() {
+            let mut whole = BufReader::with_capacity(1 << 18, Hashed(&file, hasher));
+            io::copy(&mut whole, &mut io::sink())?;
+            file.rewind()?;
         }
-        None if files::is_stdin(path) => read_stream(&mut io::stdin().lock(), &[], 0, stage),
-        None => read_stream(&mut File::open(path)?, &partitions, 0, stage),
-    }
+        match binary {
+            Binary::Parquet => parquet::read(file, &partitions, stage),
+            Binary::ArrowFile => ipc::read_file(file, &partitions, stage),
+            Binary::ArrowStream => ipc::read_stream(file, &partitions, stage),
+            Binary::Zip => archive::read(file, &partitions, is_unpacked, &*member_reader(1), stage),
+        }
+    })
 }
 
-/// Reads the bytes of a file that lies within so many `archives`.
-pub(crate) fn read_stream(
+/// Reads the bytes of a file that lies in no archive.
+pub(crate) fn read_input(
     input: &mut dyn Read,
+    partitions: &[Partition],
+    stage: &mut Stage<'_>,
+) -> Result<()> {
+    stage.digest_bytes(partitions, |stage, hasher| {
+        let bytes = Hashed(stream::decompressed(input)?, hasher);
+        read_stream(Stream::new(bytes, stream::MAGIC_BYTES)?, partitions, 0, stage)
+    })
+}
+
+/// Reads the decompressed bytes of a file that lies within so many `archives`.
+fn read_stream(
+    mut stream: Stream<'_>,
     partitions: &[Partition],
     archives: usize,
     stage: &mut Stage<'_>,
 ) -> Result<()> {
     let options = stage.options;
-    let mut stream = stream::decompressed(input)?;
     match Binary::of(stream.head(), options.format) {
         Some(Binary::Parquet) => parquet::read(copy(&mut stream, options)?, partitions, stage),
         Some(Binary::ArrowFile) => ipc::read_file(copy(&mut stream, options)?, partitions, stage),
@@ -146,7 +169,9 @@ pub(crate) fn read_stream(
 }
 
 fn member_reader(archives: usize) -> Box<ReadMember<'static>> {
-    Box::new(move |member, partitions, stage| read_stream(member, partitions, archives, stage))
+    Box::new(move |member, partitions, stage| {
+        read_stream(stream::decompressed(member)?, partitions, archives, stage)
+    })
 }
 
 /// The file, if it is of a binary format and can be read in place. A named pipe is left unopened.

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::options::Options;
 
 /// How many bytes tell a file's kind.
-const MAGIC_BYTES: usize = 1024;
+pub(crate) const MAGIC_BYTES: usize = 1024;
 
 /// The window that xz may ask for: twice that of `xz -9`, as for zstd, and 1 MiB for the decoder.
 const MAX_XZ_KIB: u32 = 129 << 10;

@@ -76,6 +76,8 @@ pub struct Options {
     pub(crate) hints: DialectHints,
     /// The columns that new files call otherwise: the index's name, and theirs.
     pub(crate) renamed: Vec<(String, String)>,
+    /// The rows go into an index, which is to know each input again.
+    pub(crate) keeps_digests: bool,
     /// The rows are colors to ask about, and so need no axis.
     is_list: bool,
 }
@@ -114,6 +116,7 @@ impl Options {
             recalled: Vec::new(),
             hints: DialectHints::default(),
             renamed: Vec::new(),
+            keeps_digests: false,
             is_list: false,
             normalize: false,
             color_type: None,

@@ -19,6 +19,7 @@ impl Options {
         options.columns.axes.extend(names(&schema.axes).skip(2));
         options.columns.categories = names(&schema.categories).collect();
         options.columns.color = schema.color_parts.iter().map(|part| part.0.clone()).collect();
+        options.keeps_digests = true;
         options.normalize = text.is_some_and(|text| text.normalizes);
         options
     }

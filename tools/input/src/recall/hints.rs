@@ -1,10 +1,11 @@
-//! What an index keeps of its files' dialect, as *hints*.
+//! What an index keeps of its files' dialect and their digests, as *hints*.
 //!
 //! New files may be in another dialect, so a hint is followed only where it fits them. One that is
 //! unknown or unreadable is ignored.
 
 use std::collections::BTreeMap;
 
+use crate::digests::Digests;
 use crate::options::{Delimiter, DialectHints, Mark, Options};
 use crate::stage::Table;
 
@@ -39,6 +40,12 @@ pub(super) fn read_conventions(settings: &[(String, String)], table: &mut Table)
     }
 }
 
+/// The inputs that the index has had.
+pub(super) fn read_digests(settings: &[(String, String)]) -> Digests {
+    let hint = all(settings).find(|(name, _)| *name == "inputs");
+    Digests::from_hint(hint.map_or("", |(_, value)| value))
+}
+
 /// The settings for what `options` name and `table` has learned, and for the older hints that
 /// those leave standing.
 pub(super) fn write(options: &Options, table: &Table) -> Vec<(String, String)> {
@@ -60,6 +67,7 @@ pub(super) fn write(options: &Options, table: &Table) -> Vec<(String, String)> {
         ("escape", escape.map(mark)),
         ("quoted-delimiter", quoted_delimiter.map(delimiter)),
         ("skip-rows", skip_rows.or(old.skip_rows).map(|lines| lines.to_string())),
+        ("inputs", table.digests.hint()),
     ];
     let learned = table.conventions.unusual().map(|(source, convention)| match source {
         Some(source) => ("notation", format!("{} {}", convention.word(), delimiter(source))),

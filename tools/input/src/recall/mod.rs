@@ -60,6 +60,7 @@ impl<'a> Reader<'a> {
         self.options.hints = DialectHints::read(&settings);
         self.restart(flags);
         hints::read_conventions(&settings, &mut self.table);
+        self.table.digests = hints::read_digests(&settings);
         let has_fractions = |kind| matches!(kind, Type::Decimal { .. } | Type::Float);
         self.table.conventions.has_old_fractions = !self.table.conventions.has_any_comma()
             && schema.axes.iter().any(|axis| has_fractions(axis.kind));

@@ -23,6 +23,7 @@ pub(crate) use self::label::ColorKind;
 use self::label::Label;
 use crate::cell::{Axis, Conventions, Evidence, Findings};
 use crate::columns::{Columns, fold};
+use crate::digests::Digests;
 use crate::error::{BoxError, Error, ErrorKind, Place, Result};
 use crate::options::{Delimiter, Options};
 
@@ -96,6 +97,7 @@ pub(crate) struct Table {
     pub conventions: Conventions,
     /// That of the latest CSV file.
     pub delimiter: Option<Delimiter>,
+    pub digests: Digests,
     /// The text is not among them: no rule changes it.
     labels: Vec<Label>,
     noted: HashSet<String>,
@@ -114,6 +116,7 @@ impl Table {
             code_pages: CodePages { first: None, of_index: options.hints.encoding.map(|it| it.0) },
             conventions: Conventions::default(),
             delimiter: None,
+            digests: Digests::default(),
             has_unnormalized_text: false,
             labels: labels.map(|(at, name)| Label::new(name, options.label_type(at))).collect(),
             noted: HashSet::new(),
@@ -235,6 +238,7 @@ impl<'a> Stage<'a> {
         mut batch: Batch<'_, '_>,
         place: &dyn Fn(usize) -> Place,
     ) -> Result<()> {
+        self.table.digests.observe(&batch);
         let mut faults = mem::take(&mut batch.faults);
         for (at, column) in batch.axes.iter_mut().enumerate() {
             faults.append(&mut column.faults);
