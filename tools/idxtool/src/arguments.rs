@@ -62,16 +62,19 @@ fn datum(parameter: &Parameter, value: &OsStr, catalog: &Catalog<'_>) -> Result<
     Ok(match (parameter.takes, value.to_str()) {
         (Takes::Switch, _) => Datum::Bool(true),
         (Takes::Polygon, _) => Datum::Boundary(in_file(name, read_boundary(path))?),
-        (Takes::ColorList, _) => {
-            let is_color = |text: &str| catalog.is_color(text);
-            let mut on_note = |note: &str| say(format_args!("note: {note}"));
-            let colors = read_colors(path, catalog.schema(), &is_color, &mut on_note);
-            Datum::List(in_file(name, colors)?.into_iter().map(Datum::from).collect())
-        }
+        (Takes::ColorList, _) => Datum::List(colors_in_file(name, path, catalog)?),
         (_, Some(text)) => text.into(),
         (Takes::Strings, None) => Datum::Bytes(value.as_encoded_bytes().into()),
         (_, None) => Err(WrongCall(format!("--{name}: the value is not UTF-8")))?,
     })
+}
+
+/// The colors in the file that the flag `name` was given.
+pub fn colors_in_file(name: &str, path: &Path, catalog: &Catalog<'_>) -> Result<Vec<Datum>> {
+    let is_color = |text: &str| catalog.is_color(text);
+    let mut on_note = |note: &str| say(format_args!("note: {note}"));
+    let colors = read_colors(path, catalog.schema(), &is_color, &mut on_note);
+    Ok(in_file(name, colors)?.into_iter().map(Datum::from).collect())
 }
 
 /// What was read from the argument of the flag `name`. A file that cannot be read is a failure, and

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use arrow_array::RecordBatchIterator;
 use colordex::{Addition, Builder, Color, Options, Value, internals};
 use colordex_input::Reader;
+use colordex_request::Notes;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
@@ -15,7 +16,7 @@ use pyo3::types::PyIterator;
 use crate::error::{Result, with_keywords};
 use crate::interrupt::Interrupt;
 use crate::meter::Meter;
-use crate::query::{Arguments, read_conditions, with_notes};
+use crate::query::{ChangeArguments, log, with_notes};
 use crate::settings::{Columns, Renames, Settings};
 use crate::stream;
 
@@ -29,7 +30,7 @@ pub enum Source {
 }
 
 /// The fields of `_build.Summary`, in order.
-type Summary = [u64; 10];
+type Summary = [u64; 13];
 
 /// What hears of all that the readers detect or skip, and what is told how far the work has come.
 #[derive(FromPyObject)]
@@ -76,8 +77,7 @@ pub fn build(
     }))
 }
 
-/// `plan` gets the zone and the names of the columns to read. It returns the source and the
-/// conditions for keeping a row.
+/// `plan` gets the names of the columns to read. It returns the source, and which old rows to drop.
 #[pyfunction]
 pub fn add(
     py: Python<'_>,
@@ -91,18 +91,15 @@ pub fn add(
     let Watchers(on_note, meter) = watchers;
     let interrupt = Arc::new(Interrupt::new());
     let options = watched(&settings, &interrupt, &meter)?;
-    let mut addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
+    let addition = interrupt.or(py.detach(|| Ok(Addition::new(path, output, options)?)))?;
     let options = settings.for_reader(renames.for_reader(&addition.index().schema()?)?)?;
     let colordex_input::Columns { axes, categories, color, text, .. } = &options.columns;
     let names: Vec<_> = axes.iter().chain(categories).chain(color).chain(text).collect();
-    let zone = addition.zone().to_string();
-    let (source, keep): (Option<Source>, Option<Arguments<'_>>) =
-        plan.call1((zone, names))?.extract()?;
-    let keep = keep.as_ref().map(read_conditions).transpose()?;
-    if let Some(conditions) = &keep {
-        addition = conditions.keep(addition)?;
-    }
+    let (source, changes): (Option<Source>, ChangeArguments<'_>) =
+        plan.call1((names,))?.extract()?;
+    let changes = changes.read()?;
     interrupt.or(py.detach(|| {
+        let mut addition = changes.apply(addition, source.is_some())?;
         let mut reader = reader(options, &on_note, &interrupt).resume(&mut addition)?;
         if let Some(source) = source {
             interrupt.or(read(
@@ -117,13 +114,14 @@ pub fn add(
             ))?;
         }
         reader.record_addition(&mut addition);
+        let repeats = reader.repeats();
         let skipped = reader.finish();
-        if let Some(conditions) = &keep {
-            Python::attach(|py| {
-                with_notes(py, |notes| Ok(conditions.note_kept(&addition, notes)?))
-            })?;
-        }
-        Ok(summary(skipped, addition.finish()?))
+        Python::attach(|py| with_notes(py, |notes| Ok(changes.note_rows(&addition, notes)?)))?;
+        let built = addition.finish()?;
+        let notes = Notes::new();
+        changes.note_outcome(&built, repeats, &notes);
+        Python::attach(|py| log(py, notes.take()))?;
+        Ok(summary(skipped, built))
     }))
 }
 
@@ -163,6 +161,9 @@ fn summary(skipped: u64, built: colordex::Summary) -> Summary {
         built.spilled_bytes,
         skipped,
         built.dropped,
+        built.replaced,
+        built.erased,
+        built.layers.into(),
         built.chosen_shards.into(),
     ]
 }

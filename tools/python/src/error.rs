@@ -40,6 +40,10 @@ const FLAGS: &[(&str, &str)] = &[
     ("--normalize", "normalize=True"),
     ("--rename OLD=NEW", "rename={OLD: NEW}"),
     ("--rename", "rename"),
+    ("--drop-colors", "drop_colors"),
+    ("--drop-color", "drop_color"),
+    ("--replace", "replace"),
+    ("--appendable", "appendable=True"),
     ("--category", "category"),
     ("--text", "text"),
 ];

@@ -12,7 +12,7 @@ use colordex_input::{Options, Reader};
 use colordex_parse::number::Marks;
 use colordex_parse::time::Time;
 use colordex_parse::{Literal, quoted};
-use colordex_request::{CONDITIONS, Conditions, Datum, Kind, Notes, Request, Takes};
+use colordex_request::{CONDITIONS, Changes, Conditions, Datum, Kind, Notes, Request, Takes};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 
@@ -51,6 +51,27 @@ pub fn conditions() -> Vec<(&'static str, &'static str)> {
         Takes::Group => "group",
     };
     CONDITIONS.iter().map(|it| (it.parameter.name, sort(it.parameter.takes))).collect()
+}
+
+/// The dict of `_changes.py`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct ChangeArguments<'py> {
+    keep: Option<Arguments<'py>>,
+    replace: Option<Arguments<'py>>,
+    drop_color: Option<Bound<'py, PyAny>>,
+    drop_colors: Option<Bound<'py, PyAny>>,
+}
+
+impl ChangeArguments<'_> {
+    pub fn read(&self) -> Result<Changes> {
+        Ok(Changes {
+            keep: self.keep.as_ref().map(read_conditions).transpose()?,
+            replace: self.replace.as_ref().map(read_conditions).transpose()?,
+            drop_color: self.drop_color.as_ref().map(datum).transpose()?,
+            drop_colors: self.drop_colors.as_ref().map(datum).transpose()?,
+        })
+    }
 }
 
 pub fn read_conditions(arguments: &Arguments<'_>) -> Result<Conditions> {

@@ -21,6 +21,7 @@ pub struct Description<'py> {
     text: Option<String>,
     fold_case: bool,
     normalize: bool,
+    appendable: bool,
 }
 
 impl<'py> Description<'py> {
@@ -38,6 +39,7 @@ impl<'py> Description<'py> {
             text: schema.text.as_ref().map(|text| text.name.clone()),
             fold_case: schema.text.as_ref().is_some_and(|text| text.folds_case),
             normalize: schema.text.as_ref().is_some_and(|text| text.normalizes),
+            appendable: schema.is_appendable,
         })
     }
 }

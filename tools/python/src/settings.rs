@@ -44,6 +44,7 @@ pub struct Settings {
     roll_up: Vec<Vec<String>>,
     no_roll_ups: bool,
     shards: Option<u32>,
+    appendable: bool,
     memory: String,
     threads: Option<usize>,
     temp_dir: Option<PathBuf>,
@@ -128,6 +129,9 @@ impl Settings {
         }
         if let Some(shards) = self.shards {
             options = options.shards(shards);
+        }
+        if self.appendable {
+            options = options.appendable();
         }
         if let Some(threads) = self.threads {
             options = options.threads(threads);

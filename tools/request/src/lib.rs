@@ -42,11 +42,12 @@ mod conditions;
 mod batch;
 mod header;
 
-mod keep;
+mod changes;
 mod kinds;
 
 pub use batch::Batch;
 pub use catalog::Catalog;
+pub use changes::Changes;
 pub use conditions::{CONDITIONS, Condition, Conditions, Filter};
 pub use datum::Datum;
 pub use error::Error;

@@ -129,6 +129,10 @@ struct Structure {
     /// Write a folder of N files that split the colors
     #[arg(long, value_name = "N")]
     shards: Option<u32>,
+
+    /// Write a folder in the layout kd, to which add writes only a layer with the new rows
+    #[arg(long)]
+    appendable: bool,
 }
 
 #[derive(clap::Args)]
@@ -162,7 +166,7 @@ impl Flags {
         ) -> Options {
             value.into_iter().fold(options, setter)
         }
-        let Structure { layout, block, fanout, leaf, ref roll_up, no_roll_ups, shards } =
+        let Structure { layout, block, fanout, leaf, ref roll_up, no_roll_ups, shards, appendable } =
             self.structure;
         let mut options = set(Options::default(), Options::zone, self.reading.zone.clone());
         options = set(options, Options::layout, layout);
@@ -176,6 +180,9 @@ impl Flags {
             options = options.no_roll_ups();
         }
         options = set(options, Options::shards, shards);
+        if appendable {
+            options = options.appendable();
+        }
         options = set(options, Options::threads, self.resources.threads);
         options = set(options, Options::temp_dir, self.resources.temp_dir.clone());
         options.memory(self.resources.memory)

@@ -18,8 +18,12 @@ pub fn report(
     start: Instant,
 ) -> Result<()> {
     let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = summary;
+    let layers = match summary.layers {
+        0 => String::new(),
+        layers => format!(" in {}", counted(layers.into(), "layer")),
+    };
     say(format_args!(
-        "{}: {}, {}, {}, built in {:.1} s",
+        "{}: {}, {}, {}{layers}, built in {:.1} s",
         output.display(),
         counted(points, "point"),
         counted(colors, "color"),

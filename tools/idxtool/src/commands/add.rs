@@ -2,28 +2,33 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use colordex::{Addition, Schema, Summary, Zone};
+use colordex::{Addition, Schema, Summary};
 use colordex_input::{Columns, Options, Reader};
-use colordex_request::{Conditions, Datum, Notes};
+use colordex_request::Notes;
 
-use crate::building::{Flags, report, report_text};
+use crate::building::{ChangeFlags, Flags, report, report_text};
 use crate::failure::WrongCall;
 use crate::progress::Meter;
-use crate::text::{counted, say};
+use crate::text::{counted, say, say_notes};
 
-/// Make a new index from an old one's points and new rows
+/// Add rows to an index, replace some, or erase a color
 ///
-/// The columns, the structure and the flags that gave values their meaning come from the index.
-/// Without INPUT it is only rewritten. After a failure it is as it was, and two adds take turns.
+/// An appendable index gets a new layer, and any other is rewritten. The columns, the structure and
+/// the flags that gave values their meaning come from the index. With nothing to add or drop, it is
+/// only rewritten, which merges all layers. After a failure it is as it was, and two adds take
+/// turns.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   idxtool add visits.cdx logs/2024-04-01.csv
   idxtool add ships.cdx today.parquet --keep time=2024-03-02..
+  idxtool add events.cdx --appendable
+  idxtool add events.cdx corrected.csv --replace time=2024-03-02
+  idxtool add events.cdx --drop-color u17
   idxtool add ships.cdx 2025.csv --x longitude --y latitude --rename MMSI=vessel
   idxtool add quakes.cdx -o small.cdx --layout kd")]
 pub struct Args {
-    /// The index: a file, or a folder of shards
+    /// The index: a file, or a folder
     index: PathBuf,
 
     /// Files or folders with the new rows (- is standard input)
@@ -33,10 +38,6 @@ pub struct Args {
     /// Where to write the new index [default: in place of the old]
     #[arg(short, long, value_name = "NEW")]
     output: Option<PathBuf>,
-
-    /// Keep only the rows, old and new, that meet this condition, as in --where; can be repeated
-    #[arg(long, value_name = "NAME=RANGE")]
-    keep: Vec<String>,
 
     /// What the new files call the column of x. The index keeps its names
     #[arg(long, value_name = "COL")]
@@ -55,12 +56,16 @@ pub struct Args {
     normalize: bool,
 
     #[command(flatten)]
+    changes: ChangeFlags,
+
+    #[command(flatten)]
     flags: Flags,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let start = Instant::now();
     let output = args.output.as_ref().unwrap_or(&args.index);
+    args.changes.check(&args.inputs)?;
     if args.output.is_some() {
         args.flags.protect(output, &args.inputs)?;
     }
@@ -69,12 +74,12 @@ pub fn run(args: Args) -> Result<()> {
         Some(axes) => report(output, summary, axes.min(2), true, start)?,
         None => report_text(output, summary, start)?,
     }
-    let dropped = format!("; --keep left out {}, old and new", counted(summary.dropped, "row"));
-    say(format_args!(
-        "read {}{}",
-        counted(rows, "new row"),
-        if args.keep.is_empty() { "" } else { &dropped }
-    ));
+    let mut clauses = vec![format!("read {}", counted(rows, "new row"))];
+    clauses.extend(args.changes.report(&summary));
+    if summary.layers > 0 && summary.rewritten > 0 {
+        clauses.push(format!("wrote {} again", counted(summary.rewritten, "old row")));
+    }
+    say(clauses.join("; "));
     Ok(())
 }
 
@@ -83,11 +88,9 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
     let meter = Meter::start();
     let options = args.flags.index_options().progress(meter.passes());
     let options = if args.normalize { options.normalize() } else { options };
-    let mut addition = Addition::new(&args.index, output, options)?;
-    let conditions = args.conditions(&addition.zone())?;
-    if !args.keep.is_empty() {
-        addition = conditions.keep(addition)?;
-    }
+    let addition = Addition::new(&args.index, output, options)?;
+    let changes = args.changes.read(addition.index())?;
+    let mut addition = changes.apply(addition, !args.inputs.is_empty())?;
     let input = args.input_options(&addition.index().schema()?, output)?;
     let axes = input.columns.text.is_none().then_some(input.columns.axes.len());
     let mut rows = 0;
@@ -105,25 +108,21 @@ fn add(args: &Args, output: &Path) -> Result<(Summary, u64, Option<usize>)> {
         })?;
     }
     reader.record_addition(&mut addition);
+    let repeats = reader.repeats();
     reader.finish();
     let notes = Notes::new();
-    conditions.note_kept(&addition, &notes)?;
+    changes.note_rows(&addition, &notes)?;
     for note in notes.take() {
         meter.note(&note);
     }
-    Ok((addition.finish()?, rows, axes))
+    let summary = addition.finish()?;
+    drop(meter);
+    changes.note_outcome(&summary, repeats, &notes);
+    say_notes(&notes);
+    Ok((summary, rows, axes))
 }
 
 impl Args {
-    fn conditions(&self, zone: &Zone) -> Result<Conditions> {
-        let mut conditions = Conditions::default();
-        conditions.add("zone", Datum::Text(zone.to_string()))?;
-        for column in &self.keep {
-            conditions.add("where", column.as_str().into())?;
-        }
-        Ok(conditions)
-    }
-
     fn input_options(&self, schema: &Schema, output: &Path) -> Result<Options> {
         let mut options = Options::of_schema(schema);
         options.normalize |= self.normalize;

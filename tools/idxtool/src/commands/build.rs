@@ -16,6 +16,7 @@ use crate::progress::Meter;
 Examples:
   idxtool build earthquakes.csv -o quakes.cdx --x lon --y lat --axis time --category type --color network
   idxtool build logs/ -o visits.cdx --x time --color user --memory 512MiB
+  idxtool build day-1.csv -o events.cdx --x time --category event --color user --appendable
   idxtool build ais.zip -o ships.cdx --x lon --y lat --axis time --category type --color mmsi
   idxtool build src/ -o src.cdx --input-format files --text text --color path")]
 #[command(mut_arg("y_type", |flag| flag.requires("y")))]

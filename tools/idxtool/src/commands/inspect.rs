@@ -3,8 +3,8 @@ use std::iter;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect};
-use colordex::{Index, TextColumn, Zone};
+use colordex::internals::{ColumnInfo, Inspection, decode_segment, inspect, shown};
+use colordex::{Column, Index, TextColumn, Zone};
 use colordex_format::Header;
 use colordex_parse::quoted;
 use indicatif::{HumanBytes, HumanCount};
@@ -23,7 +23,7 @@ Examples:
   idxtool inspect quakes.cdx
   idxtool inspect quakes.cdx --segment colors | head")]
 pub struct Args {
-    /// The index: a file, a folder of shards, or one of its shards
+    /// The index: a file, a folder, or one of its shards or layers
     index: PathBuf,
 
     /// Write one JSON object
@@ -47,7 +47,8 @@ pub fn run(args: Args) -> Result<()> {
             write_summary(&file, contents.as_ref(), &mut out)?;
             match file.shards.is_empty() {
                 true => write_segments(&file.header, &mut out)?,
-                false => write_shards(&file, &mut out)?,
+                false if file.layers.is_empty() => write_shards(&file, &mut out)?,
+                false => write_layers(&file, &mut out)?,
             }
         }
     }
@@ -69,11 +70,7 @@ impl Contents {
     fn of(path: &Path) -> Result<Contents> {
         let index = Index::open(path)?;
         let schema = index.schema()?;
-        let mut columns = Vec::new();
-        for axis in &schema.axes {
-            let range = axis.extent.as_ref().map(|it| format!("{}..{}", it.start(), it.end()));
-            columns.push(range.unwrap_or_default());
-        }
+        let mut columns = Vec::from_iter(schema.axes.iter().map(range));
         for category in &schema.categories {
             let mut values = index.category_values(&category.name)?;
             let first =
@@ -137,6 +134,11 @@ fn write_summary(
             line("text", format!("{name}: {}, case {case}{form}", text::counted(*rows, "row")))?;
         }
     }
+    if !file.layers.is_empty() {
+        let layers = text::counted(file.shards.len() as u64, "layer");
+        let shards = text::counted(file.layers.len() as u64, "shard");
+        line("appendable", format!("{layers} in {shards}"))?;
+    }
     for (name, value) in &file.parameters {
         line(name, HumanCount(*value).to_string())?;
     }
@@ -162,13 +164,34 @@ fn write_segments(header: &Header, out: &mut impl Write) -> io::Result<()> {
 fn write_shards(folder: &Inspection, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "\nshard                            points         colors        size")?;
     for (path, file) in &folder.shards {
-        let shard = file.as_ref().and_then(|file| file.description.as_ref());
-        let [points, colors] = [shard.map(|it| it.points), shard.and_then(|it| it.colors)]
-            .map(|count| count.map_or("unknown".into(), |count| HumanCount(count).to_string()));
-        let size = file.as_ref().map_or("unreadable".into(), |it| HumanBytes(size(it)).to_string());
-        writeln!(out, "{:<24} {points:>14} {colors:>14} {size:>11}", file_name(path))?;
+        writeln!(out, "{:<24} {}", file_name(path), figures(file.as_ref()))?;
     }
     Ok(())
+}
+
+/// Shard by shard, oldest first. A layer's range of x shows what an addition would rewrite.
+fn write_layers(folder: &Inspection, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "\n{:<30} {:>14} {:>14} {:>11}  x", "layer", "points", "colors", "size")?;
+    for (path, file) in &folder.shards {
+        let schema = Index::open(path).and_then(|layer| layer.schema()).ok();
+        let range = schema.and_then(|schema| Some(range(schema.axes.first()?))).unwrap_or_default();
+        let row = format!("{:<30} {}  {range}", file_name(path), figures(file.as_ref()));
+        writeln!(out, "{}", row.trim_end())?;
+    }
+    Ok(())
+}
+
+/// The points, the colors and the size of one of a folder's files.
+fn figures(file: Option<&Inspection>) -> String {
+    let index = file.and_then(|file| file.description.as_ref());
+    let [points, colors] = [index.map(|it| it.points), index.and_then(|it| it.colors)]
+        .map(|count| count.map_or("unknown".into(), |count| HumanCount(count).to_string()));
+    let size = file.map_or("unreadable".into(), |it| HumanBytes(size(it)).to_string());
+    format!("{points:>14} {colors:>14} {size:>11}")
+}
+
+fn range(axis: &Column<colordex::Value>) -> String {
+    axis.extent.as_ref().map(|it| format!("{}..{}", it.start(), it.end())).unwrap_or_default()
 }
 
 /// The bytes of a file, or of a manifest and its shards.
@@ -178,7 +201,7 @@ fn size(file: &Inspection) -> u64 {
 }
 
 fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    shown(path).file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn share(length: u64, header: &Header) -> f64 {
@@ -221,6 +244,9 @@ fn to_json(file: &Inspection) -> Value {
         "shards": shards.collect::<Value>(),
         "problem": file.problem.as_ref().map(ToString::to_string),
     });
+    if !file.layers.is_empty() {
+        about["layers"] = file.layers.clone().into();
+    }
     // An index of x, y and one color has none of these keys.
     if !file.roll_ups.is_empty() {
         let roll_up = |(name, points): &(String, u64)| json!({ "name": name, "points": points });

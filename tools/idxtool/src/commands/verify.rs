@@ -10,7 +10,7 @@ use colordex::Index;
 Example:
   idxtool verify quakes.cdx && cp quakes.cdx /srv/indexes/")]
 pub struct Args {
-    /// The index: a file, or a folder of shards
+    /// The index: a file, or a folder of shards or layers
     index: PathBuf,
 }
 

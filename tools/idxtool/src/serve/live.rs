@@ -1,17 +1,19 @@
 //! The index that is served, and its successors.
 //!
 //! Each request looks at the file. A new one is opened and checked against its checksums on a
-//! thread of its own, while the old one answers. A damaged one is passed over.
+//! thread of its own, while the old one answers. A damaged one is passed over. Layers that are open
+//! already are shared, and not read again.
+//!
+//! An index at a URL is looked at once a second instead, and its pages are checked as they arrive.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use colordex::Index;
-use colordex::internals::published_file;
+use colordex::internals::{Stamp, check_unread, is_url, reopen, shown};
 use colordex_request::Catalog;
 
 use super::refusal::Refusal;
@@ -20,8 +22,13 @@ use crate::text::say;
 /// Requests wait so long for a new index, so that a small one answers right after its build.
 const PATIENCE: Duration = Duration::from_millis(100);
 
+/// The time between two looks at a URL.
+const URL_PERIOD: Duration = Duration::from_secs(1);
+
 pub struct Live {
+    /// The path as it may be shown, without the secrets of a URL.
     pub path: PathBuf,
+    source: PathBuf,
     state: Mutex<State>,
     loaded: Condvar,
 }
@@ -35,40 +42,27 @@ struct State {
     loading_since: Option<Instant>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct Stamp {
-    /// Unless the file is a manifest, or the system has no such numbers.
-    inode: Option<[u64; 2]>,
-    modified: Option<SystemTime>,
-    len: u64,
-}
-
-impl Stamp {
-    fn of(index: &Path) -> Option<Stamp> {
-        let file = published_file(index);
-        let metadata = fs::metadata(&file).ok()?;
-        #[cfg(unix)]
-        let inode = {
-            use std::os::unix::fs::MetadataExt;
-            (!index.is_dir()).then(|| [metadata.dev(), metadata.ino()])
-        };
-        #[cfg(not(unix))]
-        let inode = None;
-        Some(Stamp { inode, modified: metadata.modified().ok(), len: metadata.len() })
-    }
-}
-
 impl Live {
-    pub fn open(path: PathBuf) -> Result<Arc<Live>> {
-        let stamp = Stamp::of(&path);
-        let index = Arc::new(Catalog::new(Index::open(&path)?)?);
-        // A query checks the pages that it reads. This spares the first ones that work.
-        let own = index.clone();
-        thread::Builder::new().spawn(move || {
-            own.index().verify_checksums().map_err(|error| say(format_args!("note: {error}")))
-        })?;
-        let state = State { index: Some(index), served: stamp, tried: stamp, loading_since: None };
-        Ok(Arc::new(Live { path, state: Mutex::new(state), loaded: Condvar::new() }))
+    pub fn open(source: PathBuf) -> Result<Arc<Live>> {
+        let stamp = Stamp::of(&source);
+        let index = Arc::new(Catalog::new(Index::open(&source)?)?);
+        let state = Mutex::new(State {
+            index: Some(index.clone()),
+            served: stamp.clone(),
+            tried: stamp,
+            loading_since: None,
+        });
+        let live = Arc::new(Live { path: shown(&source), source, state, loaded: Condvar::new() });
+        if is_url(&live.source) {
+            let live = Arc::downgrade(&live);
+            thread::Builder::new().spawn(move || Live::poll(&live))?;
+        } else {
+            // A query checks the pages that it reads. This spares the first ones that work.
+            thread::Builder::new().spawn(move || {
+                check_unread(index.index()).map_err(|error| say(format_args!("note: {error}")))
+            })?;
+        }
+        Ok(live)
     }
 
     /// The newest index that is known to be sound.
@@ -94,29 +88,54 @@ impl Live {
         drop(self.look());
     }
 
+    /// Asks for a URL's version, which no request should wait for, as long as the server lives.
+    fn poll(live: &Weak<Live>) {
+        loop {
+            thread::sleep(URL_PERIOD);
+            let Some(live) = live.upgrade() else { return };
+            let now = Stamp::of(&live.source);
+            live.take_up(now, &mut live.lock());
+        }
+    }
+
     fn look(self: &Arc<Self>) -> MutexGuard<'_, State> {
         let mut state = self.lock();
-        let Some(now) = Stamp::of(&self.path).filter(|&now| Some(now) != state.tried) else {
-            return state;
-        };
-        if state.served.is_some_and(|served| {
-            served != now && served.inode.is_some() && served.inode == now.inode
-        }) {
-            state.index = None;
-        }
-        let live = self.clone();
-        if state.loading_since.is_none()
-            && thread::Builder::new().spawn(move || live.load(now)).is_ok()
-        {
-            (state.tried, state.loading_since) = (Some(now), Some(Instant::now()));
+        if !is_url(&self.source) {
+            self.take_up(Stamp::of(&self.source), &mut state);
         }
         state
     }
 
+    /// Starts to load the version that is there `now`, unless it has been tried.
+    fn take_up(self: &Arc<Self>, now: Option<Stamp>, state: &mut State) {
+        let Some(now) = now.filter(|now| Some(now) != state.tried.as_ref()) else { return };
+        if state.served.as_ref().is_some_and(|served| now.overwrote(served)) {
+            state.index = None;
+        }
+        let live = self.clone();
+        let stamp = now.clone();
+        if state.loading_since.is_none()
+            && thread::Builder::new().spawn(move || live.load(stamp)).is_ok()
+        {
+            state.tried = Some(now);
+            state.loading_since = Some(Instant::now());
+        }
+    }
+
+    fn open_successor(&self) -> Result<Catalog<'static>> {
+        let old = self.lock().index.clone();
+        let index = match old {
+            Some(old) => reopen(old.index(), &self.source)?,
+            None => Index::open(&self.source)?,
+        };
+        if !is_url(&self.source) {
+            check_unread(&index)?;
+        }
+        Ok(Catalog::new(index)?)
+    }
+
     fn load(&self, stamp: Stamp) {
-        let new =
-            Index::open(&self.path).and_then(|index| index.verify_checksums().map(|()| index));
-        let new = new.map_err(Into::into).and_then(Catalog::new);
+        let new = self.open_successor();
         let mut state = self.lock();
         let (note, old) = match new {
             Ok(index) => {

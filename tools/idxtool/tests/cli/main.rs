@@ -9,6 +9,7 @@ mod columns;
 mod downloads;
 mod images;
 mod inspect;
+mod layers;
 mod mistakes;
 mod output;
 mod queries;

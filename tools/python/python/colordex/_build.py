@@ -8,10 +8,8 @@ from dataclasses import InitVar, dataclass
 from pathlib import Path
 from typing import Any
 
-from . import _native, _progress, _sources
-from ._arguments import Arguments
-from ._bounds import is_array
-from ._conditions import Where, of_one
+from . import _changes, _native, _progress, _sources
+from ._conditions import Where
 from ._settings import Layout, Names, RollUps, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
@@ -33,14 +31,35 @@ class Summary:
     # Not fields, since programs unpack the seven above.
     skipped: InitVar[int] = 0
     dropped: InitVar[int] = 0
+    replaced: InitVar[int] = 0
+    erased: InitVar[int] = 0
+    layer_count: InitVar[int] = 0
 
-    def __post_init__(self, skipped: int, dropped: int) -> None:
-        vars(self).update(_skipped=skipped, _dropped=dropped)
+    def __post_init__(
+        self, skipped: int, dropped: int, replaced: int, erased: int, layer_count: int
+    ) -> None:
+        vars(self).update(_skipped=skipped, _dropped=dropped, _replaced=replaced, _erased=erased)
+        vars(self).update(_layers=layer_count)
 
     @property
     def dropped_rows(self) -> int:
         """The rows, old and new, that `keep` left out."""
         return int(vars(self)["_dropped"])
+
+    @property
+    def replaced_rows(self) -> int:
+        """The old rows that `replace` dropped."""
+        return int(vars(self)["_replaced"])
+
+    @property
+    def erased_rows(self) -> int:
+        """The old rows that `drop_color` and `drop_colors` erased."""
+        return int(vars(self)["_erased"])
+
+    @property
+    def layers(self) -> int:
+        """The layers of the whole index; 0 unless it is appendable."""
+        return int(vars(self)["_layers"])
 
     @property
     def skipped_rows(self) -> int:
@@ -61,6 +80,7 @@ def build(
     fold_case: bool = False,
     normalize: bool = False,
     shards: int | None = None,
+    appendable: bool = False,
     memory: int | str = "2GiB",
     threads: int | None = None,
     temp_dir: StrPath | None = None,
@@ -97,7 +117,8 @@ def build(
     such tables. `y` is optional. `axis` names more axes, and `category` columns that are matched
     by equality. A `color` of several columns is their tuple. With `shards` the index is a folder
     of that many files. `roll_up` is the names of one roll-up's columns, or a list of such lists.
-    The other keywords are the options of `idxtool build`.
+    With `appendable` it is a folder to which `add` writes only a layer with the new rows. The other
+    keywords are the options of `idxtool build`.
 
     `text` names a column to search with `contains`. `x` is then optional, and `"@offset"` is the
     position in the text. A text that is too large for `memory` becomes a folder of shards.
@@ -137,11 +158,15 @@ def add(
     *,
     output: StrPath | None = None,
     keep: Where = None,
+    replace: Where = None,
+    drop_color: Any = None,
+    drop_colors: Any = None,
     x: str | None = None,
     y: str | None = None,
     rename: Mapping[str, str] | None = None,
     normalize: bool = False,
     shards: int | None = None,
+    appendable: bool = False,
     memory: int | str = "2GiB",
     threads: int | None = None,
     temp_dir: StrPath | None = None,
@@ -170,11 +195,16 @@ def add(
     skip_rows: int = 0,
     progress: bool | None = None,
 ) -> Summary:
-    """Make a new index from the points of the one at `path` and the rows of `source`, if any.
+    """Add the rows of `source`, if any, to the index at `path`, or write the result to `output`.
 
-    It replaces the old one, or goes to `output`. `keep` is like a query's `where`, and leaves out
-    the rows, old and new, that do not meet it. The columns come from the index, and so do the
-    structure and the keywords of `build` that gave values their meaning, unless they are given.
+    An appendable index gets a new layer, and any other is rewritten. With nothing to add or drop,
+    all layers are merged. The columns come from the index, and so do the structure and the keywords
+    of `build` that gave values their meaning, unless they are given.
+
+    `keep` leaves out the rows, old and new, that do not meet it, and `replace` drops the old rows
+    that do meet it. Each is like a query's `where`, and may also have the keys `not_`, `missing`
+    and `present`. `drop_color` and `drop_colors` erase the old rows of some colors, and take what a
+    query's `color` and `among` do.
 
     `x` and `y` say what `source` calls those axes, and `rename` maps any of the index's names to
     those in `source`. The index keeps its own.
@@ -185,15 +215,12 @@ def add(
     old = _native.Index(Path(path), is_shard=False)
     target = Path(path if output is None else output)
     _protect(target)
-    question = of_one(old, {"where": keep}) if keep else None
-    if keep and any(is_array(it) and not len(it) for it in keep.values()):
-        raise ValueError("an empty list in keep would leave out every row")
+    changes = _changes.for_native(old, keep, replace, drop_color, drop_colors)
     # Windows replaces no file that is mapped.
     del old
 
-    def plan(zone: str, names: list[str]) -> tuple[_Rows | None, Arguments | None]:
-        rows = None if source is None else _rows(source, names)
-        return rows, question and [*question, ("zone", zone)]
+    def plan(names: list[str]) -> tuple[_Rows | None, dict[str, object]]:
+        return None if source is None else _rows(source, names), changes
 
     renames = {"x": x, "y": y, "rename": list((rename or {}).items())}
     with _progress.shown(progress, "adding") as meter:

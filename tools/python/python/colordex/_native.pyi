@@ -93,7 +93,7 @@ def add(
     renames: Mapping[str, object],
     settings: Mapping[str, object],
     plan: Callable[
-        [str, list[str]], tuple[Iterator[object] | Sequence[Path] | None, _Arguments | None]
+        [list[str]], tuple[Iterator[object] | Sequence[Path] | None, Mapping[str, object]]
     ],
     watchers: tuple[Callable[[str], object], Meter],
 ) -> list[int]: ...

@@ -75,6 +75,11 @@ class Opened:
         """Whether canonically equivalent text matches in that search."""
         return self._schema.normalize
 
+    @property
+    def appendable(self) -> bool:
+        """Whether it is a folder to which `add` writes only a new layer."""
+        return self._schema.appendable
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.path,)
 

@@ -46,6 +46,7 @@ class Schema:
     text: str | None
     fold_case: bool
     normalize: bool
+    appendable: bool
 
     def column_lines(self) -> list[str]:
         """A line for each column, in which names and text are quoted."""

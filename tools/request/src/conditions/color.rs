@@ -16,14 +16,25 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    /// The same for a list that may be long, and so gets one note on all that the index lacks.
+    /// The same for a list that may be long.
     pub(super) fn among(&mut self, colors: &Datum) -> Result<()> {
+        let found = self.find_listed_colors("--among", colors)?;
+        self.update(|query| query.among(found));
+        Ok(())
+    }
+
+    /// The colors that equal any in the list of `flag`, with one note on all that the index lacks.
+    pub(crate) fn find_listed_colors(
+        &self,
+        flag: &str,
+        colors: &Datum,
+    ) -> Result<Vec<Color<'static>>> {
         let mut found = Vec::new();
         let mut listed = 0;
         let mut lacking = 0;
         let mut example = None;
         for color in colors.choices() {
-            let equal = self.equal_colors(color).map_err(|error| error.about("--among"))?;
+            let equal = self.equal_colors(color).map_err(|error| error.about(flag))?;
             listed += usize::from(!equal.is_empty());
             if self.lacks_colors(&equal)? {
                 lacking += 1;
@@ -33,18 +44,17 @@ impl Resolver<'_> {
         }
         if let Some(example) = example {
             let note = format!(
-                "the index lacks {lacking} of the {listed} colors of --among, such as {example}"
+                "the index lacks {lacking} of the {listed} colors of {flag}, such as {example}"
             );
             self.notes.add(LACKS, note);
         } else if listed == 0 {
-            self.notes.add(LACKS, "--among has no colors, and so matches nothing".into());
+            self.notes.add(LACKS, format!("{flag} has no colors, and so matches nothing"));
         }
-        self.update(|query| query.among(found));
-        Ok(())
+        Ok(found)
     }
 
     /// The colors that equal any of these, with a note on each that the index lacks.
-    pub(super) fn find_colors(&self, colors: &Datum) -> Result<Vec<Color<'static>>> {
+    pub(crate) fn find_colors(&self, colors: &Datum) -> Result<Vec<Color<'static>>> {
         let mut found = Vec::new();
         for color in colors.choices() {
             let equal = self.equal_colors(color)?;

@@ -242,7 +242,7 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    pub(super) fn set_zone(&mut self, zone: Zone) {
+    pub(crate) fn set_zone(&mut self, zone: Zone) {
         self.update(|query| query.zone(zone.clone()));
         self.filter.zone = Some(zone);
     }

@@ -4,6 +4,7 @@ mod access;
 mod answers;
 mod cohorts;
 mod connections;
+mod layers;
 mod rebuilds;
 mod shapes;
 
