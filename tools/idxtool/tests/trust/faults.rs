@@ -17,6 +17,13 @@ static SABOTEUR: LazyLock<PathBuf> = LazyLock::new(|| {
     program
 });
 
+/// Runs `idxtool` over the old index, with `fault` at the call with that `number`.
+pub fn sabotage(site: &Site, number: usize, fault: &str, drafts: &str, arguments: &str) -> Output {
+    site.reset();
+    let mut command = site.command(&*SABOTEUR, &format!("{number} {fault} {drafts}"));
+    command.arg(IDXTOOL).args(arguments.split_whitespace()).output().unwrap()
+}
+
 /// So little memory that every pass goes through the temporary file.
 const SPILLING: &str = "--memory 32KiB";
 
@@ -33,12 +40,8 @@ impl<'a> Build<'a> {
         Build { site, drafts, options: format!("{} {options}", site.build_arguments(Table::New)) }
     }
 
-    /// Runs it over the old index, with `fault` at the call with that `number`.
     fn run(&self, number: usize, fault: &str) -> Output {
-        self.site.reset();
-        let mut command =
-            self.site.command(&*SABOTEUR, &format!("{number} {fault} {}", self.drafts));
-        command.arg(IDXTOOL).args(self.options.split_whitespace()).output().unwrap()
+        sabotage(self.site, number, fault, self.drafts, &self.options)
     }
 
     /// The calls of a build that nothing disturbs.

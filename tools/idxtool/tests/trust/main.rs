@@ -5,6 +5,7 @@
 #[cfg(target_os = "linux")]
 mod faults;
 mod inputs;
+mod layers;
 mod limits;
 mod readers;
 mod site;

@@ -46,6 +46,7 @@ impl Table {
 
 pub struct Site {
     root: TempDir,
+    /// The options of its builds, or the whole command of its addition.
     pub kind: &'static str,
     /// What `out` holds after a build of the old table, and after one of the new.
     pub old: Files,
@@ -53,10 +54,15 @@ pub struct Site {
 }
 
 impl Site {
+    /// Without tables or an index.
+    pub fn empty(kind: &'static str) -> Site {
+        let root = tempfile::tempdir().unwrap();
+        fs::create_dir(root.path().join("out")).unwrap();
+        Site { root, kind, old: Files::new(), new: Files::new() }
+    }
+
     pub fn new(kind: &'static str) -> Site {
-        let (old, new) = Default::default();
-        let mut site = Site { root: tempfile::tempdir().unwrap(), kind, old, new };
-        fs::create_dir(site.path("out")).unwrap();
+        let mut site = Site::empty(kind);
         [site.new, site.old] = [Table::New, Table::Old].map(|table| {
             let rows: String =
                 table.rows().iter().map(|[x, y, c]| format!("{x},{y},c{c}\n")).collect();
