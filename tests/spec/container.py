@@ -6,6 +6,12 @@ from fields import Cursor, require
 
 PAGE = 4096
 MAGIC = b"\x89CDX\r\n\x1a\n"
+# The one required feature.
+LAYERS = 1
+
+
+def required_features(file: bytes) -> int:
+    return Cursor(file, 16).uint(8)
 
 
 def read_container(file: bytes) -> dict[str, bytes]:
@@ -14,7 +20,7 @@ def read_container(file: bytes) -> dict[str, bytes]:
     require(header.take(8) == MAGIC, "no magic")
     require(zlib.crc32(file[:4092]) == Cursor(file, 4092).uint(4), "header checksum")
     version, count, features, length, table, fingerprint = header.fields("IIQQQI")
-    require(version == 1 and features == 0, "unknown version or feature")
+    require(version == 1 and features in (0, LAYERS), "unknown version or feature")
     require(length == len(file), "wrong length")
     require(zlib.crc32(file[table:]) == fingerprint, "table checksum")
     sums = Cursor(file, table)

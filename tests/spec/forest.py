@@ -77,7 +77,8 @@ class Node:
 @dataclass
 class Tree:
     root: Node
-    ids: list[int]  # The file's id of each local id.
+    ids: dict[int, int]  # The file's id of each local id that it has.
+    u: int  # One more than its greatest local id.
 
     def colors(self, conditions: Conditions) -> set[int]:
         found: set[int] = set()
@@ -124,7 +125,8 @@ class Nodes:
         """The root that a tree's record names, and the tree's `U`."""
         points, colors, number = record.fields("III")
         root = self.read(number, colors)
-        require((root.p, len(root.colors())) == (points, colors), "wrong root")
+        u = max(root.colors(), default=-1) + 1
+        require((root.p, u) == (points, colors), "wrong root")
         return root, colors
 
     def check_all_read(self) -> None:

@@ -23,22 +23,27 @@ class KdIndex(Schema):
         for column in self.columns:
             least = int.from_bytes(head.take(16), "little", signed=True)
             self.scales.append(Scale(least, head.uint(16), head.uint(16), column.missing > 0))
-        nodes, keys = Nodes(segments, "kd", self.scales, leaf), read_keys(segments["kd.ids"])
-        self.trees, first = [], 0
-        for t in range(count):
-            root, colors = nodes.read_root(head)
-            ids = [key - t * 2**32 for key in keys[first : first + colors]]
-            self.trees.append(Tree(root, ids))
-            first += colors
-        require(not head.more() and first == len(keys), "extra trees or ids")
+        nodes = Nodes(segments, "kd", self.scales, leaf)
+        roots = [nodes.read_root(head) for _ in range(count)]
+        require(not head.more(), "extra trees")
+        ids = self.read_ids(segments, [u for _, u in roots])
+        self.trees = [Tree(root, own, u) for (root, u), own in zip(roots, ids, strict=True)]
+        require(all(it.root.colors() == set(it.ids) for it in self.trees), "wrong root")
         nodes.check_all_read()
         self.check_totals()
         self.roll_ups, self.writer_may_choose = read_roll_ups(
             segments, self.trees, self.scales, len(self.axes), leaf
         )
 
+    def read_ids(self, segments: dict[str, bytes], sizes: list[int]) -> list[dict[int, int]]:
+        """For each tree, whose `U` is in `sizes`, the file's id of each local id."""
+        keys = read_keys(segments["kd.ids"])
+        require(sum(sizes) == len(keys), "extra ids")
+        rest = iter(keys)
+        return [{i: next(rest) - t * 2**32 for i in range(u)} for t, u in enumerate(sizes)]
+
     def check_totals(self) -> None:
-        ids = sorted(i for tree in self.trees for i in tree.ids)
+        ids = sorted(i for tree in self.trees for i in tree.ids.values())
         require(ids == list(range(len(self.colors))), "a color is not in exactly one tree")
         points = [point for tree in self.trees for point in tree.root.points()]
         require(len(points) == self.n, "wrong number of points")

@@ -108,8 +108,8 @@ def read_roll_ups(
         nodes = Nodes(segments, f"kd.{r}", [scales[column] for column in columns], leaf)
         for full in (tree for tree in forest if tree.ids):
             root, colors = nodes.read_root(source)
-            require(colors == len(full.ids), "a roll-up's tree has other colors")
-            roll_up.trees.append(Tree(root, full.ids))
+            require(root.colors() == set(full.ids), "a roll-up's tree has other colors")
+            roll_up.trees.append(Tree(root, full.ids, colors))
             roll_up.check_points(roll_up.trees[-1], full)
         nodes.check_all_read()
         roll_ups.append(roll_up)

@@ -5,15 +5,17 @@ import unittest
 from collections import Counter
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from kd import KdIndex
+from layers import Layers
 
 from reader import open_index
 from text import TextIndex
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
+FOLDERS = ("shards-", "layers-")
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -23,15 +25,20 @@ def fixtures():
     found = {}
     for text in sorted(FIXTURES.glob("*/*.txt")):
         if not text.name.startswith(("segment-", "hybrid-", "interval-")):
-            path = text.with_suffix("" if text.name.startswith("shards-") else ".cdx")
+            path = text.with_suffix("" if text.name.startswith(FOLDERS) else ".cdx")
             lines = text.read_text(encoding="utf-8").splitlines()
             found[text.stem] = open_index(path), dict(line.split("\t") for line in lines)
     return found
 
 
+def files(shards):
+    """Each shard, or each of its layers."""
+    return [file for it in shards for file in (it.layers if isinstance(it, Layers) else [it])]
+
+
 def layouts():
-    """Each shard of each fixture, by name. For text, that is the inner layout."""
-    every = ((name, index) for name, (shards, _) in fixtures().items() for index in shards)
+    """Each file of each fixture, by name. For text, that is the inner layout."""
+    every = ((name, index) for name, (shards, _) in fixtures().items() for index in files(shards))
     return [(name, index.inner if isinstance(index, TextIndex) else index) for name, index in every]
 
 
@@ -132,7 +139,8 @@ def parse_conditions(index, asked):
 
 
 def ask_kd(index, asked):
-    conditions = parse_conditions(index, asked)
+    query = partial(parse_conditions, asked=asked)
+    conditions = query if isinstance(index, Layers) else query(index)
     return {
         "Points": list(index.points(conditions)),
         "Count": index.count(conditions),
@@ -142,7 +150,7 @@ def ask_kd(index, asked):
 
 
 def answer(shards, form, asked):
-    parts = [(ask_kd if isinstance(s, KdIndex) else ask_ranks)(s, asked) for s in shards]
+    parts = [(ask_kd if isinstance(s, KdIndex | Layers) else ask_ranks)(s, asked) for s in shards]
     if form == "UpToTen":
         return min(sum(part["Distinct"] for part in parts), 10)
     if form == "ColorCounts":
@@ -164,5 +172,5 @@ class AnswersTest(unittest.TestCase):
                 continue  # test_text.py asks these.
             for question, text in answers.items():
                 form, asked = parse_question(question)
-                expected = parse_answer(shards[0], form, text)
+                expected = parse_answer(files(shards)[0], form, text)
                 self.assertEqual(answer(shards, form, asked), expected, (name, question))

@@ -9,7 +9,7 @@ from fields import Cursor, FormatError
 from forest import BITMAP, LIST, NO_SET
 from kd import KdIndex
 from schema import Column, read_text_key, split_color
-from test_answers import FIXTURES, fixtures, layouts
+from test_answers import FIXTURES, files, fixtures, layouts
 
 COLUMNS = FIXTURES / "v1-additions" / "columns-float-decimal-tuple.cdx"
 
@@ -75,7 +75,8 @@ class KdTest(unittest.TestCase):
 class ColumnsTest(unittest.TestCase):
     def test_categories_and_tuples_ascend_by_value(self):
         for name, (shards, _) in fixtures().items():
-            for values in (shards[0].colors, *shards[0].category_values):
+            first = files(shards)[0]
+            for values in (first.colors, *first.category_values):
                 self.assertEqual(values, sorted(set(values)), name)
 
     def test_text_keys(self):
