@@ -34,7 +34,8 @@ impl WorstDays {
         let layers = inspect(index)?.shards.into_iter();
         let points = Vec::from_iter(layers.filter_map(|(_, it)| Some(it?.description?.points)));
         let largest = points.iter().copied().max().unwrap_or_default();
-        let scores = [points.len() as f64, 1.0 - largest as f64 / points.iter().sum::<u64>() as f64];
+        let scores =
+            [points.len() as f64, 1.0 - largest as f64 / points.iter().sum::<u64>() as f64];
 
         self.link(index, days)?;
         let mut kept = vec![days];
@@ -53,9 +54,7 @@ impl WorstDays {
     }
 
     pub fn report(&self) -> Value {
-        let day = |(reason, &(days, _)): (&str, &(usize, f64))| {
-            json!({ "reason": reason, "days": days, "index": self.path(days) })
-        };
+        let day = |(reason, &(days, _)): (&str, &(usize, f64))| json!({ "reason": reason, "days": days, "index": self.path(days) });
         REASONS.into_iter().zip(&self.worst).map(day).collect()
     }
 
