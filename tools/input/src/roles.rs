@@ -43,7 +43,6 @@ impl Roles<'_> {
         options.columns.axes.extend_from_slice(self.axes);
         options.columns.categories = self.categories.to_vec();
         options.columns.color = self.color.to_vec();
-        options.keeps_digests = true;
         options
     }
 }

@@ -155,6 +155,7 @@ impl Settings {
             Ok(word.as_deref().map(str::parse).transpose()?)
         }
         options.normalize |= self.normalize;
+        options.keeps_digests |= self.appendable;
         options.zone = self.zone()?.unwrap_or_default();
         options.x_type = parse(&self.x_type)?;
         options.y_type = parse(&self.y_type)?;

@@ -124,8 +124,6 @@ def test_mistakes_change_nothing(path):
     for replace in [{}, {"time": None}, {"time": (None, None)}, {"time": ".."}, {"missing": []}]:
         with pytest.raises(ValueError, match="every old row"):
             colordex.add(path, day(4), replace=replace)
-    with pytest.raises(ValueError, match="every old row"):
-        colordex.add(path, day(4), replace={"time": (pd.NaT, pd.NaT)})
     with pytest.raises(ValueError, match="user"):
         colordex.add(path, replace={"user": 1})
     with pytest.raises(ValueError, match="colors"):

@@ -203,7 +203,8 @@ impl Flags {
         mut options: colordex_input::Options,
         output: &Path,
     ) -> Result<colordex_input::Options> {
-        let Flags { reading, resources, .. } = self;
+        let Flags { reading, structure, resources } = self;
+        options.keeps_digests |= structure.appendable;
         options.color_type = reading.color_type;
         options.types = reading.types.clone();
         options.zone = reading.zone.clone().unwrap_or_default();

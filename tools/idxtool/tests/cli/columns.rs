@@ -108,7 +108,6 @@ fn every_segment_of_a_kd_index_decodes() {
     let about: Value = serde_json::from_str(&folder.ok("inspect i.cdx --json")).unwrap();
     for segment in about["segments"].as_array().unwrap() {
         let text = folder.ok(&format!("inspect i.cdx --segment {}", segment["id"]));
-        let least = if segment["kind"] == "hints" { 1 } else { 3 };
-        assert!(text.lines().count() >= least, "{segment}: {text}");
+        assert!(text.lines().count() > 2, "{segment}: {text}");
     }
 }

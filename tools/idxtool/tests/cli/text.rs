@@ -59,8 +59,9 @@ fn x_is_optional_or_the_offset() {
     assert_eq!(about["text"], serde_json::json!({ "name": "post", "fold_case": true, "rows": 5 }));
     assert!(about["x"].is_null() && about["layout"] == "text-line");
     for segment in about["segments"].as_array().unwrap() {
-        let text = folder.ok(&format!("inspect i.cdx --segment {}", segment["id"]));
-        assert!(text.lines().count() >= if segment["kind"] == "hints" { 1 } else { 2 });
+        assert!(
+            folder.ok(&format!("inspect i.cdx --segment {}", segment["id"])).lines().count() > 1
+        );
     }
     folder.run("bins i.cdx --contains a").fails(2, &["no axis"]);
     folder.run("count i.cdx --contains=").fails(2, &["is empty"]);

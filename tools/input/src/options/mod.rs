@@ -68,6 +68,9 @@ pub struct Options {
     pub memory: u64,
     /// `--normalize`: the index normalizes its text, so no note is needed about its form.
     pub normalize: bool,
+    /// `--appendable`, or an addition: the index is to know each input again. Other builds keep no
+    /// digests, so that the same rows give the same bytes from any source.
+    pub keeps_digests: bool,
     /// Which of the axes are x and y, and not an `--axis`.
     pub(crate) plane: [Option<usize>; 2],
     /// The types that an index's columns were built with, by their number in `columns`.
@@ -76,8 +79,6 @@ pub struct Options {
     pub(crate) hints: DialectHints,
     /// The columns that new files call otherwise: the index's name, and theirs.
     pub(crate) renamed: Vec<(String, String)>,
-    /// The rows go into an index, which is to know each input again.
-    pub(crate) keeps_digests: bool,
     /// The rows are colors to ask about, and so need no axis.
     is_list: bool,
 }

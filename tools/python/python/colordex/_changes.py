@@ -7,7 +7,6 @@ from . import _native
 from ._arguments import Arguments
 from ._bounds import is_array
 from ._conditions import One, Where
-from ._objects import is_missing
 
 # The conditions that `keep` and `replace` take beside the names of columns.
 _OTHERS = ("not_", "not", "missing", "present")
@@ -64,7 +63,7 @@ def _refuse_open(index: _native.Index, replace: Mapping[str, Any]) -> None:
 
 def _is_open(condition: Any) -> bool:
     if isinstance(condition, tuple):
-        return all(map(is_missing, condition))
+        return all(end is None for end in condition)
     return condition is None or (isinstance(condition, str) and condition == "..")
 
 

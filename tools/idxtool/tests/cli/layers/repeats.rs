@@ -20,7 +20,8 @@ fn an_input_is_known_by_its_bytes_under_any_name() {
         assert!(!is_noted(folder.run("add i.cdx 4.csv")));
         // A rewrite hands the digests on.
         folder.ok("add i.cdx");
-        assert!(is_noted(folder.run("add i.cdx 1.csv")));
+        // The bytes of a plain build depend on its rows alone.
+        assert_eq!(is_noted(folder.run("add i.cdx 1.csv")), flags == "--appendable");
         assert!(is_noted(folder.pipe("add i.cdx -", folder.read("4.csv"))));
         assert!(!is_noted(folder.pipe("add i.cdx -", folder.read("5.csv"))));
         assert!(Command::new("gzip").arg(folder.path("5.csv")).status().unwrap().success());
@@ -63,8 +64,8 @@ fn parquet_is_known_too_and_a_partition_makes_it_another_input() {
     folder.ok("build part=1 -o i.cdx --x part --color user_id --appendable");
     assert!(!is_noted(folder.run("add i.cdx part=2")));
     assert!(is_noted(folder.run("add i.cdx part=2/a.parquet")));
-    folder.ok("build part=1 -o plain.cdx --x user_id --color user_id");
-    assert!(is_noted(folder.pipe("add plain.cdx -", parquet)));
+    folder.ok("build part=1 -o other.cdx --x user_id --color user_id --appendable");
+    assert!(is_noted(folder.pipe("add other.cdx -", parquet)));
 }
 
 #[test]
