@@ -124,7 +124,7 @@ def test_mistakes_change_nothing(path):
     for replace in [{}, {"time": None}, {"time": (None, None)}, {"time": ".."}, {"missing": []}]:
         with pytest.raises(ValueError, match="every old row"):
             colordex.add(path, day(4), replace=replace)
-    with pytest.raises(ValueError, match="user"):
+    with pytest.raises(ValueError, match="pass drop_color"):
         colordex.add(path, replace={"user": 1})
     with pytest.raises(ValueError, match="colors"):
         colordex.add(path, keep={"not_": {"user": 1}})

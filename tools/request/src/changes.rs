@@ -1,12 +1,14 @@
 //! What an addition does to the old rows: which it keeps, replaces and erases.
 
 use colordex::{Addition, Color, Query, Summary};
+use colordex_parse::quoted;
 
-use crate::catalog::Catalog;
+use crate::catalog::{Catalog, Subject};
 use crate::conditions::{Conditions, Filter, Resolver};
 use crate::datum::Datum;
 use crate::error::{Error, Result};
 use crate::notes::Notes;
+use crate::parameter::Takes;
 
 const TOPIC: &str = "changes to the old rows";
 
@@ -32,6 +34,13 @@ impl Changes {
         }
         let catalog = Catalog::new(addition.index())?;
         let notes = Notes::ignored();
+        if self.replace.as_ref().is_some_and(|it| names_color(it, &catalog)) {
+            let name = quoted(&catalog.schema().color.name);
+            return Err(Error::wrong(format_args!(
+                "--replace takes axes and categories, and {name} is the color; to drop the old rows \
+                 of a color, pass --drop-color"
+            )));
+        }
         let keep = query("--keep", &self.keep, resolver(&addition, &catalog, &notes))?;
         let replace = query("--replace", &self.replace, resolver(&addition, &catalog, &notes))?;
         let colors = self.colors(&resolver(&addition, &catalog, &notes))?;
@@ -111,6 +120,17 @@ fn resolver<'a>(addition: &Addition, catalog: &'a Catalog<'a>, notes: &'a Notes)
     resolver
 }
 
+/// Whether a condition takes the color for a column, as `user=u17` does.
+fn names_color(conditions: &Conditions, catalog: &Catalog<'_>) -> bool {
+    let is_color = |name: &str| matches!(catalog.subject(name), Ok(Subject::Color));
+    let mut on_columns = conditions.0.iter().filter(|(it, _)| it.parameter.takes == Takes::Columns);
+    on_columns.any(|(_, value)| match value {
+        Datum::Text(text) => matches!(catalog.split_subject(text), Ok((Subject::Color, _))),
+        Datum::Fields(fields) => fields.iter().any(|(name, _)| is_color(name)),
+        _ => false,
+    })
+}
+
 /// The query of the `conditions` that were given to `flag`.
 fn query(
     flag: &str,
@@ -119,5 +139,5 @@ fn query(
 ) -> Result<Option<Query>> {
     let Some(conditions) = conditions else { return Ok(None) };
     let filter = conditions.resolve_after(filter, catalog, notes);
-    filter.map_err(|error: Error| error.for_flag("--where", flag))?.into_query().map(Some)
+    filter.map_err(|error| error.for_flag("--where", flag))?.into_query().map(Some)
 }

@@ -88,7 +88,7 @@ fn likely_mistakes_get_a_note_or_an_error() {
         add("4.csv --replace time=..").fails(2, &["every old row"]);
         add("4.csv --replace time=").fails(2, &["--replace time="]);
         add("4.csv --replace 2024-03-04").fails(2, &["--replace 2024-03-04"]);
-        add("--replace user=u1").fails(2, &["--replace user=u1"]);
+        add("--replace user=u1").fails(2, &["is the color", "pass --drop-color"]);
         add("--replace time=2024-03").fails(2, &["emptied"]);
         add("- --drop-colors -").fails(2, &["standard input"]);
         add("--drop-colors none.txt").fails(1, &["--drop-colors", "none.txt"]);
