@@ -15,9 +15,11 @@ class Layers(Case):
 
     def assert_holds(self, where):
         rows = f"(FROM t WHERE {where})"
-        self.assert_same(f"FROM colordex_points({self.path})", f"SELECT day, kind, c FROM {rows}")
         self.assert_same(
-            f"FROM colordex_colors({self.path})",
+            f"FROM colordex_points({self.path}, true)", f"SELECT day, kind, c FROM {rows}"
+        )
+        self.assert_same(
+            f"FROM colordex_colors({self.path}, true)",
             f"SELECT DISTINCT c FROM {rows} WHERE c IS NOT NULL",
         )
         self.assert_same(

@@ -163,7 +163,7 @@ fn summary(skipped: u64, built: colordex::Summary) -> Summary {
         built.dropped,
         built.replaced,
         built.erased,
-        built.layers.into(),
+        built.layers,
         built.chosen_shards.into(),
     ]
 }

@@ -20,7 +20,7 @@ pub fn report(
     let Summary { points, colors, missing_x, missing_y, missing_color, bytes, .. } = summary;
     let layers = match summary.layers {
         0 => String::new(),
-        layers => format!(" in {}", counted(layers.into(), "layer")),
+        layers => format!(" in {}", counted(layers, "layer")),
     };
     say(format_args!(
         "{}: {}, {}, {}{layers}, built in {:.1} s",
