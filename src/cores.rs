@@ -101,7 +101,7 @@ impl BusyCores {
     fn reserve(&self, process: u32, wanted: impl Fn(usize) -> usize) -> Reservation<'_> {
         let mut threads = 0;
         self.0.update(Relaxed, Relaxed, |state| {
-            let busy = if state >> 32 == process.into() { state as u32 } else { 0 };
+            let busy = if state >> 32 == u64::from(process) { state as u32 } else { 0 };
             threads = wanted(busy as usize) as u32;
             u64::from(process) << 32 | u64::from(busy + threads)
         });
@@ -112,7 +112,7 @@ impl BusyCores {
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
         self.busy.0.update(Relaxed, Relaxed, |state| {
-            let is_own = state >> 32 == self.process.into();
+            let is_own = state >> 32 == u64::from(self.process);
             if is_own { state - u64::from(self.threads) } else { state }
         });
     }

@@ -5,11 +5,13 @@
 
 pub use crate::addition::Surprises;
 pub use crate::builder::check_text_fits;
-pub use crate::folder::place::{Stamp, is_url, shown};
+#[cfg(feature = "object-storage")]
+pub use crate::folder::copy::{Copied, check_folder_target, copy, publish_shards, send_shard};
+pub use crate::folder::place::{Stamp, ensure_local, is_url, shown};
 pub use crate::folder::{Staging, index_files, shard_files};
 pub use crate::reader::batch::answer_all;
 pub use crate::reader::inspect::{ColumnInfo, Description, Inspection, decode_segment, inspect};
-pub use crate::values::{OFFSET_AXIS, calendar};
+pub use crate::values::{OFFSET_AXIS, calendar, parse_size};
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -1,10 +1,11 @@
 //! An open file: its header and its segments by name.
 
+use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::mapping::Mapping;
-use crate::{Error, Header, Problem, Result, Segment};
+use crate::{Error, Header, Problem, Result, Segment, Source};
 
 /// An open, mapped file.
 #[derive(Clone)]
@@ -26,9 +27,27 @@ impl Container {
         Ok((Container(Arc::new(mapping)), error))
     }
 
+    /// Like [`salvage`](Self::salvage), for the first `length` bytes of a sparse `file`. It has its
+    /// first page, and `source` fetches the others. Errors call it `name`.
+    pub fn of_source(
+        name: &Path,
+        file: &File,
+        length: u64,
+        source: Box<dyn Source>,
+    ) -> Result<(Container, Option<Error>)> {
+        let (mapping, error) = Mapping::new(name, file, length, Some(source))?;
+        Ok((Container(Arc::new(mapping)), error))
+    }
+
     /// The header and the directory.
     pub fn header(&self) -> &Header {
         &self.0.header
+    }
+
+    /// Whether its pages come from a [`Source`].
+    #[inline]
+    pub fn is_remote(&self) -> bool {
+        self.0.source.is_some()
     }
 
     /// Whether the directory lists a segment.
@@ -78,14 +97,14 @@ impl Container {
             Ok((_, Some(problem))) | Err(problem) => return Err(Error::new(&self.0.path, problem)),
         };
         let table = header.checksums as usize..self.0.bytes.len();
-        self.0.prefetch(&table);
         let stored = header.fingerprint;
-        let found = crc32fast::hash(&self.0.bytes[table]);
-        if found != stored {
-            let detail = format!("its own checksum is {found:08x}, not {stored:08x}");
-            return Err(self.damaged("the checksum table", detail));
-        }
-        Ok(())
+        let check = || match crc32fast::hash(&self.0.bytes[table.clone()]) {
+            found if found == stored => Ok(()),
+            found => Err(format!("its own checksum is {found:08x}, not {stored:08x}")),
+        };
+        self.0.prefetch(&table);
+        let checked = self.0.fetch(&table).and_then(|()| self.0.check_or_refetch(&table, check));
+        checked.map_err(|fault| self.0.error("the checksum table".into(), fault))
     }
 
     fn damaged(&self, part: &str, detail: String) -> Error {

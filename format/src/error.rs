@@ -37,12 +37,14 @@ pub enum Problem {
 }
 
 impl Error {
+    /// The `problem` of the file at `path`.
     #[cold]
-    pub(crate) fn new(path: &Path, problem: Problem) -> Self {
+    pub fn new(path: &Path, problem: Problem) -> Self {
         Error(Box::new((path.to_owned(), problem)))
     }
 
-    pub(crate) fn io(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Self {
+    /// Makes the error for an `action` on the file at `path` that has failed.
+    pub fn io(path: &Path, action: &'static str) -> impl FnOnce(io::Error) -> Self {
         move |error| Error::new(path, Problem::Io(action, error))
     }
 

@@ -100,6 +100,11 @@ impl Header {
     /// Decodes the start of `file`. A header that can be read but not trusted comes
     /// with the reason.
     pub(crate) fn decode(file: &[u8]) -> Result<(Header, Option<Problem>), Problem> {
+        Header::decode_start(file, file.len() as u64)
+    }
+
+    /// The same, given at least the first page of a file of `length` bytes.
+    pub fn decode_start(file: &[u8], length: u64) -> Result<(Header, Option<Problem>), Problem> {
         if file.is_empty() {
             return Err(Problem::NotAnIndex("the file is empty"));
         }
@@ -122,7 +127,7 @@ impl Header {
             fingerprint: raw.fingerprint.get(),
             directory: raw.directory.iter().take(raw.segments.get() as usize).map(entry).collect(),
         };
-        let problem = header.check(raw, file.len() as u64).err();
+        let problem = header.check(raw, length).err();
         Ok((header, problem))
     }
 

@@ -9,8 +9,8 @@
 //! ```
 //!
 //! A [`Writer`] publishes a file whole or not at all. A [`Container`] maps one, and checks
-//! each page the first time it is read. The crate is a part of colordex and has no stable
-//! API of its own.
+//! each page the first time it is read. A [`Source`] can fetch the page at that moment. The crate
+//! is a part of colordex and has no stable API of its own.
 //!
 //! ```
 //! use colordex_format::{Container, Writer};
@@ -32,6 +32,8 @@ mod header;
 mod mapping;
 mod publish;
 mod segment;
+mod source;
+mod stream;
 mod writer;
 
 pub use container::Container;
@@ -41,6 +43,8 @@ pub use publish::folder_of;
 #[cfg(unix)]
 pub use publish::sync_folder;
 pub use segment::{PageReleaser, ReadAhead, Segment, bytes_read};
+pub use source::{Fault, Source};
+pub use stream::Stream;
 pub use writer::{SegmentWriter, Writer};
 
 /// The alignment of segments, and the number of bytes that one checksum covers.

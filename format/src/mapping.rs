@@ -1,22 +1,24 @@
 //! A mapped file whose pages are checked the first time they are read.
 //!
 //! One bit a page remembers a passed check. The bits start as untouched zero pages, so opening
-//! costs the same at any size.
+//! costs the same at any size. The same check fetches the pages of a file that has a [`Source`], so
+//! a page that has passed costs nothing more for that.
 
 use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapOptions};
 use zerocopy::FromZeros;
 
-use crate::{Error, Header, PAGE, Problem, Result};
+use crate::{Error, Fault, Header, PAGE, Problem, Result, Source};
 
 pub(crate) struct Mapping {
     pub(crate) path: PathBuf,
     pub(crate) header: Header,
     pub(crate) bytes: Mmap,
+    pub(crate) source: Option<Box<dyn Source>>,
     checked: Box<[AtomicU64]>,
 }
 
@@ -28,22 +30,34 @@ impl Mapping {
             return Err(Error::new(path, Problem::NotAnIndex("it is not a regular file")));
         }
         let file = File::open(path).map_err(Error::io(path, "open the index"))?;
+        let length = file.metadata().map_err(Error::io(path, "open the index"))?.len();
+        Mapping::new(path, &file, length, None)
+    }
+
+    /// Maps the first `length` bytes of `file`, which has at least so many.
+    pub(crate) fn new(
+        path: &Path,
+        file: &File,
+        length: u64,
+        source: Option<Box<dyn Source>>,
+    ) -> Result<(Mapping, Option<Error>)> {
+        let too_large = || Error::io(path, "map the index")(std::io::ErrorKind::OutOfMemory.into());
+        let length = usize::try_from(length).map_err(|_| too_large())?;
         #[allow(unsafe_code)]
         // SAFETY: a mapping is sound while nobody changes the file. `Writer` never
         // does: it writes a new file and renames it, which leaves this one as it is.
-        // Other programs must do the same.
-        let bytes = unsafe { Mmap::map(&file) }.map_err(Error::io(path, "map the index"))?;
+        // Other programs must do the same. A `Source` changes only pages that nobody reads yet.
+        let bytes = unsafe { MmapOptions::new().len(length).map(file) }
+            .map_err(Error::io(path, "map the index"))?;
         // The kernel would read megabytes around each fault. `prefetch` asks for what is needed.
         #[cfg(unix)]
         let _ = bytes.advise(memmap2::Advice::Random);
 
         let (header, problem) = Header::decode(&bytes).map_err(|error| Error::new(path, error))?;
         let checked = <[AtomicU64]>::new_box_zeroed_with_elems(bytes.len().div_ceil(64 * PAGE))
-            .map_err(|_| {
-                Error::io(path, "map the index")(std::io::ErrorKind::OutOfMemory.into())
-            })?;
+            .map_err(|_| too_large())?;
         let problem = problem.map(|problem| Error::new(path, problem));
-        Ok((Mapping { path: path.to_owned(), header, bytes, checked }, problem))
+        Ok((Mapping { path: path.to_owned(), header, bytes, source, checked }, problem))
     }
 
     /// Whether all pages under `range`, which is in the file and not empty,
@@ -73,29 +87,62 @@ impl Mapping {
 
     /// Checks the pages under `range`, and describes the first that fails.
     #[cold]
-    pub(crate) fn check(&self, range: &Range<usize>) -> std::result::Result<(), String> {
+    pub(crate) fn check(&self, range: &Range<usize>) -> std::result::Result<(), Fault> {
         if range.len() > PAGE {
             self.prefetch(range);
         }
+        self.fetch(range)?;
         for page in range.start / PAGE..range.end.div_ceil(PAGE) {
             let start = page * PAGE;
             if self.is_checked(&(start..start + 1)) {
                 continue;
             }
-            // Only a salvaged file can lack the page or its checksum.
-            if let (Some(bytes), Some(stored)) =
-                (self.bytes.get(start..start + PAGE), self.crc(page))
-            {
-                let found = crc32fast::hash(bytes);
-                if found != stored {
-                    return Err(format!(
-                        "the page at byte {start} has checksum {found:08x}, not {stored:08x}"
-                    ));
-                }
-            }
+            self.check_or_refetch(&(start..start + PAGE), || self.check_page(page))?;
             self.checked[page / 64].fetch_or(1 << (page % 64), Relaxed);
         }
         Ok(())
+    }
+
+    fn check_page(&self, page: usize) -> std::result::Result<(), String> {
+        let start = page * PAGE;
+        // Only a salvaged file can lack the page or its checksum.
+        let Some((bytes, stored)) = self.bytes.get(start..start + PAGE).zip(self.crc(page)) else {
+            return Ok(());
+        };
+        match crc32fast::hash(bytes) {
+            found if found == stored => Ok(()),
+            found => {
+                Err(format!("the page at byte {start} has checksum {found:08x}, not {stored:08x}"))
+            }
+        }
+    }
+
+    /// Waits until `range` can be read.
+    pub(crate) fn fetch(&self, range: &Range<usize>) -> std::result::Result<(), Fault> {
+        self.source.as_ref().map_or(Ok(()), |source| source.fetch(widen(range)))
+    }
+
+    /// Runs a `check` of `range`. If a fetched copy fails, only that copy may be damaged.
+    pub(crate) fn check_or_refetch(
+        &self,
+        range: &Range<usize>,
+        check: impl Fn() -> std::result::Result<(), String>,
+    ) -> std::result::Result<(), Fault> {
+        let mut checked = check();
+        if let (Err(_), Some(source)) = (&checked, &self.source) {
+            source.forget(widen(range));
+            source.fetch(widen(range))?;
+            checked = check();
+        }
+        checked.map_err(Fault::Damaged)
+    }
+
+    /// The error for a `fault` in some `part` of the file.
+    pub(crate) fn error(&self, part: String, fault: Fault) -> Error {
+        match fault {
+            Fault::Damaged(detail) => Error::new(&self.path, Problem::Damaged { part, detail }),
+            Fault::Unavailable(error) => Error::io(&self.path, "fetch the index")(error),
+        }
     }
 
     /// Makes the next read of every page check it again.
@@ -123,6 +170,9 @@ impl Mapping {
     pub(crate) fn prefetch(&self, range: &Range<usize>) {
         // Linux reads no more than the device's read-ahead window for one call.
         const STEP: usize = 128 << 10;
+        if self.source.as_ref().is_some_and(|source| source.announce(widen(range))) {
+            return;
+        }
         #[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix takes advice"))]
         for start in range.clone().step_by(STEP) {
             #[cfg(unix)]
@@ -133,4 +183,8 @@ impl Mapping {
             );
         }
     }
+}
+
+fn widen(range: &Range<usize>) -> Range<u64> {
+    range.start as u64..range.end as u64
 }

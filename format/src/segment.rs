@@ -8,7 +8,7 @@ use std::sync::Arc;
 use zerocopy::{FromBytes, Immutable, KnownLayout, Unaligned};
 
 use crate::mapping::Mapping;
-use crate::{Error, Problem, Result};
+use crate::{Error, Fault, Result};
 
 thread_local! {
     static BYTES_READ: Cell<u64> = const { Cell::new(0) };
@@ -138,6 +138,13 @@ impl Segment {
         }
     }
 
+    /// Whether the pages come from another machine. A read that has to wait then costs as much as
+    /// megabytes do, and also fetches all that this thread has [prefetched](Self::prefetch).
+    #[inline]
+    pub fn is_remote(&self) -> bool {
+        self.mapping.source.is_some()
+    }
+
     /// Whether this process has read all these bytes before, or they are out of bounds.
     #[inline]
     pub fn was_read(&self, offset: u64, len: u64) -> bool {
@@ -176,8 +183,12 @@ impl Segment {
     /// The error for contents that make no sense.
     #[cold]
     pub fn damaged(&self, detail: impl Display) -> Error {
+        self.error(Fault::Damaged(detail.to_string()))
+    }
+
+    fn error(&self, fault: Fault) -> Error {
         let part = format!("segment {}", self.mapping.header.directory[self.index].name);
-        Error::new(&self.mapping.path, Problem::Damaged { part, detail: detail.to_string() })
+        self.mapping.error(part, fault)
     }
 
     #[inline]
@@ -188,7 +199,7 @@ impl Segment {
 
     #[cold]
     fn check(&self, range: &Range<usize>) -> Result<()> {
-        self.mapping.check(range).map_err(|detail| self.damaged(detail))
+        self.mapping.check(range).map_err(|fault| self.error(fault))
     }
 
     #[cold]

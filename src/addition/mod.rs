@@ -88,6 +88,8 @@ impl Addition {
         output: impl AsRef<Path>,
         options: Options,
     ) -> Result<Addition> {
+        folder::place::ensure_local(index.as_ref())?;
+        folder::place::ensure_local(output.as_ref())?;
         let [index, output] =
             [index.as_ref(), output.as_ref()].map(|path| folder::named_by(path).unwrap_or(path));
         Index::open(index)?;

@@ -20,6 +20,7 @@ use colordex_format::{Writer, folder_of};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::Context;
+use crate::folder::place::ensure_local;
 use crate::folder::{Manifest, Staging, replace_file};
 use crate::values::{Color, FileSchema, Value};
 use texts::Texts;
@@ -124,6 +125,7 @@ impl Builder {
         schema: FileSchema,
         quarters: usize,
     ) -> Result<Builder> {
+        ensure_local(path)?;
         let was_sharded = schema.text.is_some() && Manifest::path(path).exists();
         // An appendable index may also take the place of a file.
         let is_folder = match options.is_appendable {

@@ -6,6 +6,9 @@ use zerocopy::little_endian::U32;
 use crate::error::{Result, ensure};
 use crate::external::{Context, Plain, StreamWriter};
 
+/// The bytes that hold a block of most dictionaries.
+const NEAR: u64 = 16 << 10;
+
 /// Reads the end of a segment of the form that both dictionaries and the grid's maps share:
 ///
 /// ```text
@@ -20,7 +23,12 @@ pub(crate) fn read_trailer(
     let count = segment.get::<U32>(segment.len().saturating_sub(4), 0)?.get();
     let trailer = bytes_for(count.into()) + 4;
     ensure!(segment, trailer <= segment.len(), "it is too short for {count} entries");
-    Ok((count, segment.len() - trailer))
+    let directory = segment.len() - trailer;
+    if segment.is_remote() {
+        // The last data and the first entry give the extent. All files then share one round trip.
+        segment.prefetch(directory.saturating_sub(NEAR), 2 * NEAR);
+    }
+    Ok((count, directory))
 }
 
 /// Keeps a segment of that form in the spill store, so that another can be written meanwhile.

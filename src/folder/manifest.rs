@@ -36,7 +36,7 @@ impl Pin {
         self.length.get()
     }
 
-    fn name(self, number: usize) -> String {
+    pub(super) fn name(self, number: usize) -> String {
         format!("shard-{number:04}-{:08x}.cdx", self.fingerprint.get())
     }
 }

@@ -6,11 +6,15 @@
 //! over, and no mixture of two states ever opens. Opening reads a few pages of each file and keeps
 //! none open.
 
+#[cfg(feature = "object-storage")]
+pub(crate) mod copy;
 mod hidden;
 mod lock;
 mod manifest;
 pub(crate) mod place;
 mod staging;
+#[cfg(feature = "object-storage")]
+mod transfer;
 mod upgrade;
 
 pub(crate) use hidden::remove_abandoned;

@@ -14,6 +14,7 @@ use colordex_format::Container;
 use super::hidden::{Hidden, LOCK, entries};
 use super::lock::FileLock;
 use super::manifest::{Finish, Manifest, Pin, is_named_as_shard};
+use super::place::{self, shown};
 use crate::error::{Error, ErrorKind, Result};
 use crate::layouts::read_schema;
 use crate::values::FileSchema;
@@ -43,6 +44,7 @@ impl Drop for Folder {
 impl Staging {
     /// Starts shards that will replace those in `folder`, which need not exist yet.
     pub fn new(folder: &Path) -> Result<Staging> {
+        place::ensure_local(folder)?;
         if folder.metadata().is_ok_and(|old| !old.is_dir()) {
             let fault = "shards need a folder, and this is a file; choose another path, or remove it if it is not needed";
             let kind = ErrorKind::Io(io::ErrorKind::NotADirectory);
@@ -88,7 +90,8 @@ impl Staging {
         may_replace: &dyn Fn() -> io::Result<()>,
     ) -> Result<u64> {
         let staged: Vec<_> = names.iter().map(|name| self.path().join(name)).collect();
-        let manifest = manifest_of(&self.folder.path, &staged)?;
+        let shards: Result<Vec<_>> = staged.iter().map(|path| place::open(path)).collect();
+        let manifest = manifest_of(&self.folder.path, &shards?)?;
         let staged = Vec::from_iter(staged.into_iter().map(Some));
         self.publish(&manifest, &staged, finish, may_replace)
     }
@@ -121,15 +124,13 @@ impl Staging {
     }
 }
 
-fn manifest_of(folder: &Path, staged: &[PathBuf]) -> Result<Manifest> {
-    let read = |path: &PathBuf| {
-        let container = Container::open(path)?;
-        Ok((Pin::of(container.header()), read_schema(&container)?))
-    };
-    let (pins, schemas): (Vec<_>, Vec<_>) = staged.iter().map(read).collect::<Result<_>>()?;
-    FileSchema::of_shards(&schemas).map(|_| Manifest::Shards(pins)).map_err(|fault| {
-        Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", folder.display()))
-    })
+/// The manifest of these `shards`, if they agree in their columns.
+pub(super) fn manifest_of(folder: &Path, shards: &[Container]) -> Result<Manifest> {
+    let schemas: Vec<_> = shards.iter().map(read_schema).collect::<Result<_>>()?;
+    FileSchema::of_shards(&schemas).map_err(|fault| {
+        Error::new(ErrorKind::InvalidValue, format_args!("{}: {fault}", shown(folder).display()))
+    })?;
+    Ok(Manifest::Shards(shards.iter().map(|shard| Pin::of(shard.header())).collect()))
 }
 
 /// Gives the staged files their names, durably, and notes those that were not there before.
@@ -179,5 +180,5 @@ fn file_names(manifest: &Manifest) -> HashSet<String> {
 }
 
 pub(super) fn cannot(folder: &Path, action: &str) -> impl FnOnce(io::Error) -> Error {
-    move |error| Error::io(format_args!("{}: cannot {action}", folder.display()), &error)
+    move |error| Error::io(format_args!("{}: cannot {action}", shown(folder).display()), &error)
 }

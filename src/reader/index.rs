@@ -41,6 +41,11 @@ impl Index {
     /// The files are mapped into memory. They may be renamed, deleted or rebuilt while they are
     /// open, but must not be changed in place. A missing shard, or one from another build, is an
     /// error of kind [`Damaged`](crate::ErrorKind::Damaged).
+    ///
+    /// With the feature `object-storage`, `path` may be a URL with `s3://`, `gs://`, `az://`,
+    /// `https://` or `http://`. Queries then block while they fetch the pages that they read. If a
+    /// fetch fails, or the index has been replaced, the error is of kind
+    /// [`Io`](crate::ErrorKind::Io).
     pub fn open(path: impl AsRef<Path>) -> Result<Index> {
         Index::open_with(path.as_ref(), Method::default())
     }
@@ -51,7 +56,9 @@ impl Index {
 
     /// Opens the index at `path` as it is now. It shares the layers that this one has too.
     pub(crate) fn reopen(&self, path: &Path) -> Result<Index> {
-        Index::open_beside(path, Method::default(), &self.shards)
+        // At a URL the cache shares the pages, and open layers would keep those that it evicts.
+        let old = if place::is_url(path) { &[] } else { &self.shards[..] };
+        Index::open_beside(path, Method::default(), old)
     }
 
     fn open_beside(path: &Path, method: Method, old: &[Shard]) -> Result<Index> {

@@ -62,7 +62,7 @@ pub struct Inspection {
     pub roll_ups: Vec<(String, u64)>,
     /// Why the file does not open.
     pub problem: Option<Error>,
-    /// The files that a folder lists, each with what can be read of it.
+    /// The files that a folder lists, each with what can be read of it. A URL may hold a secret.
     pub shards: Vec<(PathBuf, Option<Inspection>)>,
     /// In an appendable index, how many of those are the layers of each shard.
     pub layers: Vec<usize>,
@@ -135,7 +135,7 @@ fn inspect_folder(folder: &Path) -> Result<Inspection> {
         parameters: Vec::new(),
         roll_ups: Vec::new(),
         problem: index.err(),
-        shards: files.map(|path| (place::shown(&path), inspect_file(&path).ok())).collect(),
+        shards: files.map(|path| (path.clone(), inspect_file(&path).ok())).collect(),
         layers: layered.map(|shard| shard.layers.len()).collect(),
     })
 }

@@ -62,6 +62,7 @@ impl<'a> Selection<'a> {
 
     /// The number of different colors.
     pub fn distinct(&self) -> Result<u64> {
+        self.look_ahead(true)?;
         share_sum(self.shards.len(), |at| {
             let work = &mut Explanation::default();
             Ok(self.shards[at].structure.distinct(&self.regions[at], Goal::EXACT, work)?.low)
@@ -91,6 +92,7 @@ impl<'a> Selection<'a> {
 
     /// The number of points.
     pub fn count(&self) -> Result<u64> {
+        self.look_ahead(false)?;
         share_sum(self.shards.len(), |at| self.shards[at].structure.count(&self.regions[at]))
     }
 
@@ -162,6 +164,8 @@ impl<'a> Selection<'a> {
         with_counts: bool,
         make: F,
     ) -> impl Iterator<Item = Result<T>> + Send + use<'a, T, F> {
+        // The listing meets any error again.
+        let _ = (!with_counts).then(|| self.look_ahead(true));
         self.concatenate(move |shard, region| {
             let counted = match with_counts {
                 true => shard.structure.color_counts(region, u32::MAX)?,
@@ -172,6 +176,7 @@ impl<'a> Selection<'a> {
     }
 
     pub(crate) fn bounds(&self, goal: Goal) -> Result<(Bounds, Explanation)> {
+        self.look_ahead(true)?;
         let mut sum = Bounds::exactly(0);
         let before = bytes_read();
         let mut work =
@@ -181,6 +186,17 @@ impl<'a> Selection<'a> {
         }
         work.bytes_read = self.work.bytes_read + bytes_read().wrapping_sub(before);
         Ok((sum, work))
+    }
+
+    /// Announces what a count will read of all shards at a URL, so that it comes in few waves.
+    fn look_ahead(&self, of_colors: bool) -> Result<()> {
+        if !self.shards.first().is_some_and(|shard| shard.files[0].is_remote()) {
+            return Ok(());
+        }
+        let shards = self.shards.iter().zip(&self.regions);
+        let rests =
+            shards.flat_map(|(shard, region)| shard.structure.look_ahead(region, of_colors));
+        Vec::from_iter(rests).into_iter().try_for_each(|rest| rest())
     }
 
     pub(super) fn concatenate<I, F>(&self, list: F) -> Concatenation<'a, I, F>

@@ -72,14 +72,14 @@ impl Text {
             }
             stored += text.len() as u64;
         }
-        ensure!(table, stored == self.store.len.into(), "its rows leave out some of the text");
+        ensure!(table, stored == u64::from(self.store.len), "its rows leave out some of the text");
         ensure!(table, missing == expected, "its missing values are {missing:?}, not {expected:?}");
         let before = &self.suffixes.before;
         for (byte, count) in (0..=u8::MAX).zip(counts) {
             let found = before.count(0..before.len(), symbol(byte)..symbol(byte) + 1)?;
             ensure!(
                 self.store.segment,
-                count == found.into(),
+                count == u64::from(found),
                 "it has the byte {byte} {count} times, not {found}"
             );
         }

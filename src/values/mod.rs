@@ -5,12 +5,14 @@ pub mod calendar;
 mod key;
 mod schema;
 mod settings;
+mod size;
 mod text_field;
 mod text_key;
 mod value;
 mod zone;
 
 pub use schema::OFFSET_AXIS;
+pub use size::parse_size;
 pub use value::{Color, Value};
 pub use zone::Zone;
 

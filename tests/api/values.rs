@@ -114,14 +114,14 @@ fn bounds_on_integers_and_decimals() {
     assert_eq!(found(&ints, decimal(15, 1)..), [2, 3, 4]);
     assert_eq!(found(&ints, Float(-1.5)..=Float(1.999)), [1]);
     assert_eq!(found(&ints, Float(-1e-300)..Float(1e300)), [1, 2, 3, 4]);
-    assert_eq!(found(&ints, decimal(12, 1)..=decimal(17, 1)), []);
+    assert_eq!(found(&ints, decimal(12, 1)..=decimal(17, 1)), [0u8; 0]);
     assert_eq!(found(&ints, Int((1 << 53) + 1)..=Int(i128::MAX)), [4]);
     assert_eq!(found(&ints, Float(f64::NEG_INFINITY)..Int(1)), [0]);
     assert_eq!(found(&ints, ..), [0, 1, 2, 3, 4, 5]);
 
     let decimals = column(&[decimal(1, 1), decimal(3, 1), decimal(-25, 2)]);
     assert_eq!(found(&decimals, Float(0.1)..=Float(0.3)), [0, 1]);
-    assert_eq!(found(&decimals, ..=decimal(-2501, 4)), []);
+    assert_eq!(found(&decimals, ..=decimal(-2501, 4)), [0u8; 0]);
     assert_eq!(found(&decimals, (Excluded(decimal(10, 2)), Unbounded)), [1]);
 }
 
@@ -144,7 +144,7 @@ fn bounds_on_floats() {
     let singles = column(&[Float32(0.1), Float32(0.0), Float32(f32::INFINITY)]);
     assert_eq!(found(&singles, decimal(1, 1)..=Float(0.1)), [0]);
     assert_eq!(found(&singles, Float(1e-300)..=Float(1e300)), [0]);
-    assert_eq!(found(&singles, Int(1)..=Int(i128::MAX)), []);
+    assert_eq!(found(&singles, Int(1)..=Int(i128::MAX)), [0u8; 0]);
 }
 
 #[test]

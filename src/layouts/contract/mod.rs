@@ -113,6 +113,9 @@ pub(crate) struct Bucketing {
 /// 0 if there is no second. Any thread may call it.
 pub(crate) type AddToBin<'a> = dyn Fn([u32; 2], u64) + Sync + 'a;
 
+/// Some work that is left.
+pub(crate) type Rest<'a> = Box<dyn FnOnce() -> Result<()> + 'a>;
+
 /// An open layout: that of one file, or of all the layers of a shard. The ids of colors and of
 /// categories are then those of their [joined](crate::dictionary::Joined) dictionaries.
 ///
@@ -125,6 +128,12 @@ pub(crate) trait Structure: Send + Sync {
 
     /// The number of points in `region`.
     fn count(&self, region: &Region) -> Result<u64>;
+
+    /// Starts to announce what a count of the colors in `region`, or else of its points, will read
+    /// of remote files. The rest may wait for a round trip, which all shards can then share.
+    fn look_ahead(&self, _: &Region, _of_colors: bool) -> Option<Rest<'_>> {
+        None
+    }
 
     /// Counts the colors of `region` in each bin of one or two columns, whose buckets replace the
     /// region's own conditions there. False if it has no quicker way than a query for each bin.

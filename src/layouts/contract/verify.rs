@@ -68,10 +68,15 @@ impl<'a> Recount<'a> {
     pub(crate) fn check(self, segment: &Segment, expected: u32) -> Result<()> {
         let Recount { seen, counts: Counts { colors, .. }, highest, colorless } = self;
         ensure!(segment, highest <= colors, "there is no color {highest}");
-        ensure!(segment, seen.len() == colors.into(), "it uses {} of {colors} colors", seen.len());
         ensure!(
             segment,
-            colorless == expected.into(),
+            seen.len() == u64::from(colors),
+            "it uses {} of {colors} colors",
+            seen.len()
+        );
+        ensure!(
+            segment,
+            colorless == u64::from(expected),
             "{colorless} points have no color, not {expected}"
         );
         Ok(())

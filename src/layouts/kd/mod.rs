@@ -27,7 +27,7 @@ use std::io::Write;
 
 use super::contract::{
     AddToBin, Bounds, Bucketing, ColumnVisitor, Columns, Explanation, File, Goal, Listing, Piece,
-    Structure, Tuning, Visitor,
+    Rest, Structure, Tuning, Visitor,
 };
 use crate::error::Result;
 use crate::region::Region;
@@ -46,6 +46,10 @@ impl Structure for Layers {
 
     fn count(&self, region: &Region) -> Result<u64> {
         query::count(self, region)
+    }
+
+    fn look_ahead(&self, region: &Region, of_colors: bool) -> Option<Rest<'_>> {
+        Some(query::look_ahead(self, region, of_colors))
     }
 
     fn bins(&self, region: &Region, by: &[Bucketing], add: &AddToBin<'_>) -> Result<bool> {

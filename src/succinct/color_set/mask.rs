@@ -40,7 +40,7 @@ impl ColorMask {
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.len == self.universe.into()
+        self.len == u64::from(self.universe)
     }
 
     #[inline(always)]

@@ -154,7 +154,7 @@ impl Sequence {
             let expected = node.lens[1];
             ensure!(
                 self.bits.bits,
-                ones == expected.into(),
+                ones == u64::from(expected),
                 "node {number} has {ones} ones, not {expected}"
             );
         }

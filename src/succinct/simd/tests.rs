@@ -15,7 +15,7 @@ fn every_width_unpacks() {
         kernels.unpack(&Unpacking::new(width), &bytes, &mut values);
         assert!(values.as_flattened().iter().copied().eq((0..40).map(value)), "{width}");
         let sum = |count| kernels.sum(&Unpacking::new(width), &bytes, count as usize);
-        assert!((0..40).all(|count| sum(count) == (0..count).map(value).sum()), "{width}");
+        assert!((0..40).all(|count| sum(count) == (0..count).map(value).sum::<u32>()), "{width}");
     }
 }
 
@@ -53,7 +53,7 @@ fn every_instruction_set_meets_the_definition() {
         for kernels in [Kernels::PORTABLE, Kernels::detect()] {
             assert_eq!(kernels.within(&block, [[low, high], [p, p]]), within);
             let gathered = super::super::ones([within[1] | 0xf0f0]).enumerate();
-            let gathered = gathered.map(|(to, from)| (within[0] >> from & 1) << to).sum();
+            let gathered: u64 = gathered.map(|(to, from)| (within[0] >> from & 1) << to).sum();
             assert_eq!(kernels.gather_bits(within[0], within[1] | 0xf0f0), gathered);
             assert_eq!(kernels.any_in(blocks, ranges, 0), any_in);
             let mut places = std::array::from_fn(|at| at as u32);

@@ -55,6 +55,8 @@ enum Command {
     Ask(ask::Ask),
     #[cfg(feature = "serve")]
     Serve(serve::Args),
+    #[cfg(feature = "object-storage")]
+    Copy(commands::copy::Args),
     Inspect(inspect::Args),
     Verify(verify::Args),
     Completions(completions::Args),
@@ -89,6 +91,8 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Command::Ask(ask) => ask::run(ask),
         #[cfg(feature = "serve")]
         Command::Serve(args) => serve::run(args),
+        #[cfg(feature = "object-storage")]
+        Command::Copy(args) => commands::copy::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Completions(args) => completions::run(args),

@@ -54,7 +54,7 @@ fn has_any(set: &Set<'_>, colors: &[u32]) -> Result<bool> {
             Some(ids) => {
                 let is_before = |at: u64| Ok(ids.get(at as usize) < color.into());
                 let at = partition_point(len as u64, is_before)? as usize;
-                at < len && ids.get(at) == color.into()
+                at < len && ids.get(at) == u64::from(color)
             }
             None => set.words(word..word + 1)?[0].get() >> (color % 64) & 1 == 1,
         };

@@ -15,6 +15,7 @@ use std::mem;
 use super::collector::{Collector, JOB, Reads, Verdict, in_jobs};
 use super::count::CountCollector;
 use super::frontier::{Frontier, Order, Visit};
+use super::look_ahead;
 use super::prefetch::{Requests, ask_cache, timed};
 use super::route::Routes;
 use super::seen::Seen;
@@ -89,7 +90,11 @@ pub(crate) fn color_set<'a>(
 ) -> Result<ColorSet<'a>> {
     let routes = Routes::for_colors(layers, region);
     routes.explain(work);
-    colors_of(&layers.pools[partition], &routes.of(partition), work)
+    let searches = routes.of(partition);
+    if searches.first().is_some_and(|search| search.forest.nodes.is_remote()) {
+        look_ahead::start(searches.to_vec(), true)()?;
+    }
+    colors_of(&layers.pools[partition], &searches, work)
 }
 
 /// Under a mask it finds all colors first, since only then can it use the nodes' sets.

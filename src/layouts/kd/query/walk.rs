@@ -165,7 +165,7 @@ impl<'a> Search<'a> {
 
     /// A node whose parent has these `cuts`, unless it lies outside.
     #[inline(always)]
-    fn visit(&self, node: Node<'a>, cuts: Cuts) -> Option<Visit<'a>> {
+    pub(super) fn visit(&self, node: Node<'a>, cuts: Cuts) -> Option<Visit<'a>> {
         self.filter.cuts(&self.forest.node_format, node, cuts).map(|cuts| Visit { node, cuts })
     }
 

@@ -89,7 +89,7 @@ fn full_forest(kd: &Kd) -> Result<()> {
     for (number, ((Column { missing, ends }, scale), expected)) in columns.enumerate() {
         ensure!(
             forest.keys,
-            missing == expected.into(),
+            missing == u64::from(expected),
             "column {number} lacks {missing} values, not {expected}"
         );
         let is_tight = ends == scale.codes.checked_sub(1).map(|last| [0, last]);
@@ -136,7 +136,7 @@ impl Pass<'_> {
                 let points = u64::from(left.points()) + u64::from(right.points());
                 ensure!(
                     forest.nodes,
-                    points == node.points().into(),
+                    points == u64::from(node.points()),
                     "node {number} has {points} points"
                 );
                 if let Some(set) = forest.set(tree, node) {

@@ -5,5 +5,7 @@ pub mod add;
 pub mod ask;
 pub mod build;
 pub mod completions;
+#[cfg(feature = "object-storage")]
+pub mod copy;
 pub mod inspect;
 pub mod verify;

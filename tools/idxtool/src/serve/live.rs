@@ -12,8 +12,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use colordex::Index;
 use colordex::internals::{Stamp, check_unread, is_url, reopen, shown};
+use colordex::{ErrorKind, Index};
 use colordex_request::Catalog;
 
 use super::refusal::Refusal;
@@ -145,7 +145,14 @@ impl Live {
                     state.index.replace(Arc::new(index)),
                 )
             }
-            Err(error) => (format!("the new index is not served: {error}"), None),
+            Err(error) => {
+                let kind = error.downcast_ref().map(colordex::Error::kind);
+                // A store that has failed may answer at the next look.
+                state
+                    .tried
+                    .take_if(|_| is_url(&self.source) && matches!(kind, Some(ErrorKind::Io(_))));
+                (format!("the new index is not served: {error}"), None)
+            }
         };
         state.loading_since = None;
         drop(state);

@@ -17,6 +17,7 @@ mod roll_ups;
 mod serve;
 mod shapes;
 mod text;
+mod urls;
 mod usage;
 
 use std::fs;
