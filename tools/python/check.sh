@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Makes a debug build of the Python package importable in a virtual environment, and runs its linters
 # and tests. The environment is $COLORDEX_VENV, or tools/python/.venv. Needs Python 3.10 or later,
-# and Java 17 or later for Spark. With --install it runs nothing; other arguments go to pytest.
+# Java 17 or later for Spark, and minio for URLs. With --install it runs nothing; other arguments go
+# to pytest.
 set -euo pipefail
 cd "$(dirname "$0")"
 
@@ -11,7 +12,7 @@ source "$venv/bin/activate"
 pip install --quiet --no-compile --disable-pip-version-check --requirement requirements.txt
 
 # With the features of the whole workspace, whose tests have compiled the dependencies.
-cargo build --quiet --locked --workspace --lib
+cargo build --quiet --locked --workspace --lib --bin idxtool
 install "${CARGO_TARGET_DIR:-../../target}/debug/lib_native.so" python/colordex/_native.abi3.so
 echo "$PWD/python" >"$(python -c 'import site; print(site.getsitepackages()[0])')/colordex.pth"
 [ "${1-}" != --install ] || exit 0

@@ -4,6 +4,7 @@
 //! `counts`, and one for the `listings` and the `descriptions`. The `functions` that ask a query
 //! read their `conditions` from a struct, and get their indexes from the `statement`.
 
+mod access;
 mod conditions;
 mod counts;
 mod descriptions;

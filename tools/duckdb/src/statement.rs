@@ -12,9 +12,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use anyhow::Result;
 use colordex::Index;
-use colordex::internals::published_file;
 use colordex_request::{Catalog, Notes};
 
+use crate::access;
 use crate::ffi::{Context, with_fields};
 
 /// Those of one database, by their connections.
@@ -85,9 +85,7 @@ impl Statement {
         if let Some(index) = indexes.get(path) {
             return Ok(index.clone());
         }
-        let file = context.expand_home(path);
-        context.check_readable(&published_file(&file).to_string_lossy())?;
-        let index = Arc::new(Catalog::new(Index::open(file)?)?);
+        let index = Arc::new(Catalog::new(Index::open(access::allowed(context, path)?)?)?);
         indexes.insert(path.into(), index.clone());
         Ok(index)
     }

@@ -3,6 +3,7 @@
 //! Conditions are read while the GIL is held, so that a `fork` cannot catch a thread inside the
 //! cache of time zones. The work is done without it.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -275,6 +276,7 @@ fn interruptible<'py>(
 
 /// The files that a folder's manifest lists. `None` if `path` is not a folder.
 #[pyfunction]
-pub fn shard_files(path: PathBuf) -> Result<Option<Vec<PathBuf>>> {
-    Ok(internals::shard_files(&path)?)
+pub fn shard_files(py: Python<'_>, path: PathBuf) -> Result<Option<Vec<OsString>>> {
+    let files = py.detach(|| internals::shard_files(&path))?;
+    Ok(files.map(|files| files.into_iter().map(OsString::from).collect()))
 }

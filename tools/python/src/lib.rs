@@ -14,6 +14,7 @@ mod query;
 mod schema;
 mod settings;
 mod shape;
+mod store;
 mod stream;
 
 #[pyo3::pymodule]
@@ -28,6 +29,7 @@ mod _native {
         meter::Meter,
         query::conditions,
         shape::Features,
+        store::{check_folder_target, ensure_local, publish_shards, send_shard, shown},
         stream::{Batches, Stream},
     };
 

@@ -1,9 +1,12 @@
+import os
 import signal
+import uuid
 
 import colordex
 import numpy as np
 import pandas as pd
 import pytest
+from harness import minio
 
 
 @pytest.fixture(autouse=True)
@@ -44,3 +47,26 @@ def rects():
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "index.cdx"
+
+
+@pytest.fixture(scope="session")
+def s3(tmp_path_factory):
+    with minio.serve(tmp_path_factory.mktemp("minio")) as server:
+        yield server
+
+
+@pytest.fixture
+def url(s3, tmp_path, monkeypatch):
+    """A new name on the S3 server. The environment names that server, and an empty cache."""
+    for name in [name for name in os.environ if name.startswith("AWS_")]:
+        monkeypatch.delenv(name)
+    for name, value in s3.variables().items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("COLORDEX_CACHE", str(tmp_path / "cache"))
+    return f"s3://{minio.BUCKET}/{uuid.uuid4().hex}/index.cdx"
+
+
+@pytest.fixture
+def objects(s3):
+    """Gives the names under a URL, as MinIO keeps them on its disk."""
+    return lambda url: sorted(os.listdir(s3.folder / url.removeprefix("s3://")))

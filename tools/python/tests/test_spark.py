@@ -13,9 +13,10 @@ import colordex.spark
 import pyarrow as pa
 import pyspark
 import pytest
-from colordex.spark import _write_shard
+from colordex.spark import _shards
 from pyspark.errors import PythonException
 from pyspark.sql import SparkSession
+from test_urls import copy
 
 SIDES = "x_min long, x_max long, y_min double, y_max double"
 BY_SPARK = """
@@ -69,7 +70,7 @@ def fail_after_writing(monkeypatch, log, *, always):
     """Makes an attempt fail after it has written its shard, and logs each attempt's executor."""
 
     def write_shard(*args):
-        written = _write_shard(*args)
+        written = _shards.write_shard(*args)
         if task := pyspark.TaskContext.get():
             worker = os.environ["SPARK_EXECUTOR_DIRS"]
             (log / f"{task.partitionId()}-{task.attemptNumber()}").write_text(worker)
@@ -78,7 +79,7 @@ def fail_after_writing(monkeypatch, log, *, always):
         return written
 
     log.mkdir()
-    monkeypatch.setattr(colordex.spark, "_write_shard", write_shard)
+    monkeypatch.setattr(colordex.spark, "write_shard", write_shard)
 
 
 def test_answers_equal_sparks_with_one_task_failing_once(
@@ -134,7 +135,7 @@ def test_wrong_calls_fail_before_any_job(spark, rows, index, path):
     for change, message in [
         ({"x": "user"}, "cast it"),
         ({"memory": "lots"}, "size"),
-        ({"path": "s3a://bucket/index"}, "mounted"),
+        ({"path": "hdfs://127.0.0.1/index"}, "a URL starts with"),
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             colordex.spark.build(
@@ -296,3 +297,55 @@ def test_conditions_on_colors_add_up_over_shards(spark, rows, frame, path):
     found = {(row.x_min, row.x_max): row.distinct for row in answers}
     assert found == {it: index.distinct(x=it, **alone) for it in ranges}
     assert all(found.values())
+
+
+@pytest.fixture
+def store(spark, s3, url, tmp_path):
+    """A URL. The executors get its credentials and a cache, and see no folder of the index."""
+    variables = s3.variables() | {"COLORDEX_CACHE": str(tmp_path / "executors")}
+    spark.sparkContext.environment.update(variables)
+    return url
+
+
+def test_a_url_is_built_and_asked_with_one_task_failing_after_it_has_sent_its_shard(
+    spark, rows, frame, rects, store, objects, tmp_path, monkeypatch
+):
+    log = tmp_path / "log"
+    fail_after_writing(monkeypatch, log, always=False)
+    summary = colordex.spark.build(rows, store, x="x", y="y", color="user", shards=4)
+    assert sorted(os.listdir(log)) == ["0-0", "1-0", "1-1", "2-0", "3-0"]
+    assert len({attempt.read_text() for attempt in log.iterdir()}) == 2
+    assert (summary.points, summary.colors) == (len(frame), frame.user.nunique())
+    assert len(objects(store)) == 4 + 1, "the shards and the manifest"
+
+    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
+    expected = sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+    both = colordex.spark.count(colordex.spark.distinct(asked, store), store)
+    assert sorted(both.select("id", "distinct", "count").collect()) == expected
+    assert len(os.listdir(tmp_path / "executors")) == 4, "the executors read the shards themselves"
+
+    fail_after_writing(monkeypatch, tmp_path / "second log", always=True)
+    with pytest.raises(PythonException, match="lost on purpose"):
+        colordex.spark.build(rows, store, x="x", color="user", shards=2)
+    colordex.open(store).verify()
+    assert colordex.open(store).count() == len(frame)
+
+    # Most partitions are empty now. What the failed job left goes too.
+    monkeypatch.setattr(colordex.spark, "write_shard", _shards.write_shard)
+    few = spark.createDataFrame([(1, 1.0, "a"), (2, 2.0, "a")], "x long, y double, user string")
+    colordex.spark.build(few, store, x="x", y="y", color="user", shards=7)
+    assert (colordex.open(store).count(), colordex.open(store).distinct()) == (2, 1)
+    assert len(objects(store)) == len(colordex._native.shard_files(store)) + 1
+    with pytest.raises(PythonException, match="no such object"):
+        both.select("distinct").collect()
+
+
+def test_layers_at_a_url(spark, rows, frame, rects, store, path):
+    colordex.build(frame[:4500], path, x="x", y="y", color="user", shards=2, appendable=True)
+    colordex.add(path, frame[4500:])
+    copy(path, store)
+    assert sum(name.startswith("layer-") for name in os.listdir(path)) > 2
+    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
+    expected = sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+    both = colordex.spark.count(colordex.spark.distinct(asked, store), store)
+    assert sorted(both.select("id", "distinct", "count").collect()) == expected

@@ -46,14 +46,34 @@ impl Context {
         home.map_or_else(|| path.into(), |home| home.join(rest))
     }
 
-    fn setting(&self, name: &CStr) -> Option<String> {
-        // SAFETY: the handle is alive, and the value and its text are ours.
+    /// A setting as text.
+    pub fn setting(&self, name: &CStr) -> Option<String> {
+        // SAFETY: the value is alive, and its text is ours.
+        self.value(name).map(|value| unsafe { take_string(sys::duckdb_get_varchar(value.raw)) })
+    }
+
+    /// A setting that is a list of texts.
+    pub fn list_setting(&self, name: &CStr) -> Vec<String> {
+        let Some(list) = self.value(name) else { return Vec::new() };
+        // SAFETY: the list is alive, and each child and its text are ours.
+        unsafe {
+            let text = |at| {
+                let child = sys::duckdb_get_list_child(list.raw, at);
+                let child = Owned::new(child, sys::duckdb_destroy_value);
+                take_string(sys::duckdb_get_varchar(child.raw))
+            };
+            (0..sys::duckdb_get_list_size(list.raw)).map(text).collect()
+        }
+    }
+
+    fn value(&self, name: &CStr) -> Option<Owned<sys::_duckdb_value>> {
+        // SAFETY: the handle is alive, and the value is ours.
         unsafe {
             let value =
                 sys::duckdb_client_context_get_config_option(self.0.raw, name.as_ptr(), null_mut());
             let value = Owned::new(value, sys::duckdb_destroy_value);
             let is_set = !value.raw.is_null() && !sys::duckdb_is_null_value(value.raw);
-            is_set.then(|| take_string(sys::duckdb_get_varchar(value.raw)))
+            is_set.then_some(value)
         }
     }
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from . import _changes, _native, _progress, _sources
 from ._conditions import Where
+from ._place import on_disk
 from ._settings import Layout, Names, RollUps, StrPath, as_list, for_native
 
 _log = logging.getLogger("colordex").warning
@@ -133,7 +134,7 @@ def build(
     if x is None and (text is None or y is not None):
         raise TypeError("build() needs x, unless it has text and no y")
     axes, categories, parts = column_names(x, y, axis, category, color)
-    target = Path(path)
+    target = on_disk(path)
     _protect(target)
     columns: dict[str, object] = {
         "x": x,
@@ -212,8 +213,8 @@ def add(
     After a failure the index is as it was. Two adds to one index take turns.
     """
     settings = for_native(locals())
-    old = _native.Index(Path(path), is_shard=False)
-    target = Path(path if output is None else output)
+    old = _native.Index(on_disk(path), is_shard=False)
+    target = on_disk(path if output is None else output)
     _protect(target)
     changes = _changes.for_native(old, keep, replace, drop_color, drop_colors)
     # Windows replaces no file that is mapped.

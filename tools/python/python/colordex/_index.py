@@ -274,5 +274,5 @@ class Index(Opened):
 
 
 def open(path: StrPath) -> Index:
-    """Open an index file, or a folder of shards."""
+    """Open an index file or a folder, at a path or at a URL such as s3://bucket/events.cdx."""
     return Index(path)

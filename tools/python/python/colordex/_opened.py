@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
+from ._place import locate
 from ._schema import Column, Schema, read
 from ._settings import StrPath
 
@@ -13,7 +14,7 @@ class Opened:
     """All of `Index` but its queries."""
 
     def __init__(self, path: StrPath) -> None:
-        self.path: Path = Path(path).absolute()
+        self.path: Path | str = locate(path)
         self._native = self._open()
 
     def _open(self) -> _native.Index:
@@ -85,7 +86,7 @@ class Opened:
 
     def __str__(self) -> str:
         points, colors = self._schema.points, self._schema.colors
-        return f"<colordex.Index {str(self.path)!r}: {points} points, {colors} colors>"
+        return f"<colordex.Index {_native.shown(self.path)!r}: {points} points, {colors} colors>"
 
     def __repr__(self) -> str:
         """What a prompt or a notebook shows: also the columns, with their types and ranges."""

@@ -2,32 +2,34 @@
 
 Distinct counts add up over shards that split the colors. So a build is one shuffle by color and
 one ordinary build in each task, and a query is a sum over tasks that each read their own shards.
-The driver and all executors need colordex, and must see the folder under the same path.
+The driver and all executors need colordex. The folder is at a URL, such as s3://bucket/visits.cdx,
+or at a path that they all see.
 """
 
 import functools
 import json
 import logging
 import operator
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 
 try:
+    from pyspark import TaskContext
     from pyspark.sql import DataFrame, functions, types
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("colordex.spark needs: pip install 'pyspark[sql]>=4'") from error
 
-from .. import _build, _native
+from .. import _build
 from .._build import Summary
 from .._names import fold
+from .._place import locate
 from .._settings import Names, StrPath, as_list, check_counts
 from . import _columns, _queries
+from ._shards import Folder, Store, Written, try_options, write_shard
 
 __all__ = ["build", "count", "distinct"]
 
@@ -49,8 +51,8 @@ def build(
     """Build `shards` shards of `frame` on the executors, and publish them as the folder `path`.
 
     `memory` and `threads` are for each task, and `options` are those of `colordex.build`. `zone` is
-    by default the session's. Each attempt of a task writes a file of its own, and only those that
-    Spark reports as done are published. If the job fails, the folder stays as it was.
+    by default the session's. Only the files of the attempts that Spark reports as done are
+    published. If the job fails, the index stays as it was.
     """
     check_counts(1, shards=shards)
     if options.get("text") is not None:
@@ -59,33 +61,36 @@ def build(
     options |= {"memory": memory, "threads": threads}
     names, rows = _shuffled(frame, shards, options)
 
-    def write_shards(folder: Path, options: dict[str, Any]) -> list[_Written]:
+    def write_shards(place: Path | str, options: dict[str, Any]) -> list[Written]:
         def task(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+            context = TaskContext.get()
+            assert context is not None, "it runs on an executor"
             named = (pa.record_batch(batch.columns, names=names) for batch in batches)
-            yield pa.record_batch({"shard": [json.dumps(_write_shard(named, folder, options))]})
+            shard = write_shard(named, place, options, context.partitionId())
+            yield pa.record_batch({"shard": [json.dumps(shard)]})
 
         done = rows.mapInArrow(task, "shard string").collect()
-        return [_Written(*json.loads(row.shard)) for row in done]
+        return [Written(*json.loads(row.shard)) for row in done]
 
-    with closing(_native.Staging(_local(path))) as staging:
-        folder = staging.path()
-        # An empty shard tries the options before the shuffle, and stands in for an empty table.
-        empty = _write_shard([], folder, {**options, "temp_dir": None})
-        written = write_shards(folder, options) or [empty]
+    place = locate(path)
+    on_driver = {**options, "temp_dir": None}
+    target = Store(place) if isinstance(place, str) else Folder(place)
+    with closing(target):
+        empty = try_options(on_driver)
+        written = write_shards(target.place, options)
         # Each shard has taken the decimal places that its own values need, and all must agree.
         axes = list(zip(*(shard.scales for shard in written), strict=True))
         if any(len(set(scales) - {None}) > 1 for scales in axes):
-            for shard in written:
-                (folder / shard.name).unlink()
+            target.discard(written)
             widest = [max(scale or 0 for scale in scales) for scales in axes]
-            written = write_shards(folder, {**options, "_scales": widest}) or [empty]
+            written = write_shards(target.place, {**options, "_scales": widest})
         totals = {key: sum(shard.summary[key] for shard in written) for key in empty.summary}
         if totals["skipped"] > options.get("skip_bad_rows", 0):
             raise ValueError(
                 f"{totals['skipped']} rows are bad, and skip_bad_rows allows "
                 f"{options['skip_bad_rows']}; the executors' logs name the first of them"
             )
-        totals["bytes"] = staging.commit([shard.name for shard in written])
+        totals["bytes"] = target.publish(written, on_driver)
     return Summary(**totals)
 
 
@@ -103,7 +108,7 @@ def distinct(
     are those of `Index.distinct`, and hold for every row; `zone` is by default the session's.
     `among` may be a DataFrame, which is collected. Rows come back in no set order.
     """
-    return _queries.answer(rectangles, _local(path), name, False, conditions)
+    return _queries.answer(rectangles, path, name, False, conditions)
 
 
 def count(
@@ -114,16 +119,7 @@ def count(
     **conditions: Any,
 ) -> DataFrame:
     """Like `distinct`, with the number of points in each rectangle."""
-    return _queries.answer(rectangles, _local(path), name, True, conditions)
-
-
-class _Written(NamedTuple):
-    """A staged shard."""
-
-    name: str
-    summary: dict[str, int]
-    scales: list[int | None]
-    """The places after the point on each axis that has exact numbers."""
+    return _queries.answer(rectangles, path, name, True, conditions)
 
 
 def _shuffled(
@@ -172,22 +168,3 @@ def _shuffled(
     is_missing = functools.reduce(operator.or_, (key.isNull() for key in keys))
     spread = functions.when(is_missing, functions.xxhash64(*rows.columns))
     return names, rows.repartition(shards, *keys, spread)
-
-
-def _write_shard(
-    batches: Iterable[pa.RecordBatch], folder: Path, options: dict[str, Any]
-) -> _Written:
-    if not folder.is_dir():
-        raise FileNotFoundError(
-            f"{folder.parent} must be on a file system that all executors share"
-        )
-    name = uuid.uuid4().hex
-    summary = _build.build(iter(batches), folder / name, **options)
-    counts = asdict(summary) | {"skipped": summary.skipped_rows}
-    return _Written(name, counts, _native.Index(folder / name, is_shard=False).scales())
-
-
-def _local(path: StrPath) -> Path:
-    if "://" in str(path):
-        raise ValueError(f"{path}: shards are mapped, so give a path on a mounted file system")
-    return Path(path).absolute()

@@ -1,7 +1,6 @@
 """A table of queries, answered by a sum over tasks that each read their own shards."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -11,6 +10,7 @@ from .. import _native
 from .._batches import of_many
 from .._conditions import Where, as_choices, of_one
 from .._index import Index
+from .._settings import StrPath
 from ._columns import as_in_where, check_collation, named, session_zone
 
 
@@ -36,14 +36,14 @@ class Shard(Index):
 
 def answer(
     queries: DataFrame,
-    path: Path,
+    path: StrPath,
     name: str,
     of_points: bool,
     common: dict[str, Any],
 ) -> DataFrame:
     index = Index(path)
-    files = _native.shard_files(index.path)
-    kind, files = (Shard, files) if files else (Index, [index.path])
+    shards = _native.shard_files(index.path)
+    kind, files = (Shard, shards) if shards else (Index, [str(index.path)])
 
     kinds = {field.name.lower(): field.dataType for field in queries.schema}
     conditions = _conditions(index, list(kinds))
