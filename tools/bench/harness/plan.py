@@ -113,6 +113,8 @@ class Scale:
     # How often the server's page is opened, and how often the pointer then moves.
     page_visits: int
     page_moves: int
+    # The counts on object storage, for each table.
+    remote_queries: int
 
 
 FULL = Scale(
@@ -127,6 +129,7 @@ FULL = Scale(
     batch_seconds=4,
     page_visits=5,
     page_moves=40,
+    remote_queries=8,
 )
 SMALL = Scale(
     points=10**5,
@@ -140,4 +143,5 @@ SMALL = Scale(
     batch_seconds=0.05,
     page_visits=2,
     page_moves=4,
+    remote_queries=1,
 )

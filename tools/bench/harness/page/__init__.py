@@ -6,7 +6,7 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results, run_of
 from ..stages import DEFAULT
-from . import billion, cohorts, counts, dashboards, features, layers, losses
+from . import billion, cohorts, counts, dashboards, features, layers, losses, object_storage
 from .markdown import describe, paragraphs, prose
 
 __all__ = ["MixedRunsError", "headline", "write"]
@@ -85,6 +85,7 @@ BLOCKS = {
     "text": features.text,
     "serve": features.server,
     "sql": features.sql,
+    "store": object_storage.figures,
     "billion": billion.figures,
     "losses": losses.figures,
 }

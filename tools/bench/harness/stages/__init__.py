@@ -29,6 +29,7 @@ from . import (
     dashboards,
     football_check,
     layers,
+    object_storage,
     out_of_core,
     serve,
     shapes,
@@ -62,6 +63,7 @@ def _default() -> Iterator[tuple[str, Stage]]:
     yield "events.peer", Stage(dashboards.events_peer, [EVENTS.parquet])
     yield "events.index", Stage(dashboards.events_index, [EVENTS.parquet])
     yield "cohorts", Stage(cohorts.run, [EVENTS.index("kd")])
+    yield "store.events", Stage(object_storage.events, [EVENTS.parquet, EVENTS.index("kd")])
     yield "layers.day", Stage(layers.day)
     yield "layers.year", Stage(layers.year)
     yield "layers.window", Stage(layers.window)
@@ -75,6 +77,7 @@ def _default() -> Iterator[tuple[str, Stage]]:
     yield _time_alone(VISITS_3)
     yield "serve.api", Stage(serve.api, [VISITS_3.index("kd")])
     yield "serve.page", Stage(serve.page, [VISITS_3.index("kd")])
+    yield "store.visits", Stage(object_storage.visits, [VISITS_3.parquet, VISITS_3.index("kd")])
     yield _addition(VISITS_3)
     yield _time_alone(TRACKS_3)
     yield _time_alone(SIGHTINGS_3)
