@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use colordex_format::{Container, Writer};
 
-use super::write::FileRows;
+use super::write::{FileRows, sum};
 use super::{Options, Summary};
 use crate::error::Result;
 use crate::external::Context;
@@ -41,11 +41,7 @@ impl<'a> LayerWriter<'a> {
         Ok((layer, Container::open(&self.staged(layer.serial()))?))
     }
 
-    pub(super) fn write_part(
-        &mut self,
-        rows: FileRows,
-        old: OldLayers<'_>,
-    ) -> Result<(Layer, Summary)> {
+    fn write_part(&mut self, rows: FileRows, old: OldLayers<'_>) -> Result<(Layer, Summary)> {
         let serial = self.next_serial;
         self.next_serial += 1;
         let mut writer = Writer::create(&self.staged(serial))?;
@@ -73,4 +69,24 @@ impl<'a> LayerWriter<'a> {
     fn staged(&self, serial: u64) -> PathBuf {
         self.staging.path().join(serial.to_string())
     }
+}
+
+/// Writes a shard of one layer for each of `parts`.
+pub(super) fn write_first_layers(
+    context: &Context,
+    options: &Options,
+    folder: &Path,
+    parts: Vec<FileRows>,
+    may_replace: &dyn Fn() -> io::Result<()>,
+) -> Result<Summary> {
+    let mut writer = LayerWriter::new(context, options, folder, &[])?;
+    let mut shards = Vec::new();
+    let mut each = Vec::new();
+    for part in parts {
+        let (layer, summary) = writer.write_part(part, OldLayers::default())?;
+        shards.push(LayeredShard { colors: summary.colors as u32, layers: vec![layer] });
+        each.push(summary);
+    }
+    let bytes = writer.publish(shards, may_replace)?;
+    Ok(Summary { bytes, layers: each.len() as u64, ..sum(&each) })
 }

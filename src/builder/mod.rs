@@ -23,6 +23,7 @@ use crate::external::Context;
 use crate::folder::place::ensure_local;
 use crate::folder::{Manifest, Staging, replace_file};
 use crate::values::{Color, FileSchema, Value};
+use layers::write_first_layers;
 use texts::Texts;
 use write::{FileRows, write_folder};
 
@@ -300,10 +301,19 @@ impl Builder {
                 let summary = parts.remove(0).write(&context, &options, None, &mut writer)?;
                 Summary { bytes: writer.publish_if(may_replace)?.length, ..summary }
             }
-            Some(_) if path.is_file() => replace_file(&path, may_replace, |folder| {
-                write_folder(&context, &options, folder, parts, workers, &|| Ok(()))
-            })?,
-            _ => write_folder(&context, &options, &path, parts, workers, may_replace)?,
+            file => {
+                let write = |folder: &Path, may_replace: &dyn Fn() -> io::Result<()>| match options
+                    .is_appendable
+                {
+                    true => write_first_layers(&context, &options, folder, parts, may_replace),
+                    false => write_folder(&context, &options, folder, parts, workers, may_replace),
+                };
+                if file.is_some() && path.is_file() {
+                    replace_file(&path, may_replace, |folder| write(folder, &|| Ok(())))?
+                } else {
+                    write(&path, may_replace)?
+                }
+            }
         };
         Ok(Summary { spilled_bytes: context.spill.written(), chosen_shards, ..summary })
     }

@@ -1,16 +1,15 @@
-//! Writes the rows that a builder has taken in, as one file, as a folder of shards, or as layers.
+//! Writes the rows that a builder has taken in, as one file or as a folder of shards.
 
 use std::io;
 use std::path::Path;
 
 use colordex_format::{LAYERS, Writer};
 
-use super::layers::LayerWriter;
 use super::texts::TextShard;
 use super::{Options, Summary};
 use crate::error::Result;
 use crate::external::Context;
-use crate::folder::{LayeredShard, Staging};
+use crate::folder::Staging;
 use crate::layouts;
 use crate::layouts::contract::{Keyed, OldLayers, Rows};
 
@@ -55,9 +54,6 @@ pub(super) fn write_folder(
     workers: usize,
     may_replace: &dyn Fn() -> io::Result<()>,
 ) -> Result<Summary> {
-    if options.is_appendable {
-        return write_first_layers(context, options, folder, parts, may_replace);
-    }
     let staging = Staging::new(folder)?;
     let names: Vec<_> = (0..parts.len()).map(|number| number.to_string()).collect();
     let jobs = parts.into_iter().zip(&names).collect();
@@ -74,26 +70,6 @@ pub(super) fn write_folder(
         Ok(())
     };
     Ok(Summary { bytes: staging.commit_if(&names, &finish, may_replace)?, ..sum(&each) })
-}
-
-/// Writes a shard of one layer for each of `parts`.
-fn write_first_layers(
-    context: &Context,
-    options: &Options,
-    folder: &Path,
-    parts: Vec<FileRows>,
-    may_replace: &dyn Fn() -> io::Result<()>,
-) -> Result<Summary> {
-    let mut writer = LayerWriter::new(context, options, folder, &[])?;
-    let mut shards = Vec::new();
-    let mut each = Vec::new();
-    for part in parts {
-        let (layer, summary) = writer.write_part(part, OldLayers::default())?;
-        shards.push(LayeredShard { colors: summary.colors as u32, layers: vec![layer] });
-        each.push(summary);
-    }
-    let bytes = writer.publish(shards, may_replace)?;
-    Ok(Summary { bytes, layers: each.len() as u64, ..sum(&each) })
 }
 
 /// The counts of some shards together.

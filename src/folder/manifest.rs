@@ -86,7 +86,7 @@ pub(crate) enum Manifest {
 }
 
 impl Manifest {
-    pub(super) const SHARDS: &str = "shards";
+    const SHARDS: &str = "shards";
     pub(crate) const LAYERS: &str = "layers";
 
     pub(crate) fn path(folder: &Path) -> PathBuf {

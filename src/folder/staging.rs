@@ -167,12 +167,10 @@ fn remove_unlisted(folder: &Path, listed: &HashSet<String>, old: &HashSet<String
 
 /// Whether a file is a shard, a layer or the draft of a manifest, and so not the user's.
 fn is_stray(path: &Path, name: &str) -> bool {
-    let opened = || Container::salvage(path).map(|(file, _)| file);
-    if name.starts_with(".colordex-") && name.ends_with(".tmp") {
-        return opened().is_ok_and(|it| it.has(Manifest::SHARDS) || it.has(Manifest::LAYERS));
-    }
-    (name.starts_with("shard-") || name.starts_with("layer-"))
-        && opened().is_ok_and(|file| is_named_as_shard(path, file.header()))
+    let is_own = |(file, _): (Container, _)| is_named_as_shard(path, file.header());
+    let may_be_own = name.starts_with("shard-") || name.starts_with("layer-");
+    name.starts_with(".colordex-") && name.ends_with(".tmp")
+        || may_be_own && Container::salvage(path).is_ok_and(is_own)
 }
 
 fn file_names(manifest: &Manifest) -> HashSet<String> {

@@ -172,17 +172,18 @@ fn layers_are_checked_against_each_other() {
     assert!(complaint(2, &|it| it.segment("kd.layer")[1] = 1).contains("can have the number"));
     assert!(complaint(2, &|it| it.bytes[REQUIRED_FEATURES] = 0).contains("not a layer"));
 
-    // A layer that is sound by itself, whose colors have all become their neighbours.
-    let shift = |by: u8| {
+    // A layer that is sound by itself, whose colors have all become others.
+    let shift = |by: i128| {
         move |layer: &mut Forgery| {
             let colors = layer.segment("colors");
             let first_key = colors.len() - 4 - 24;
             let key = i128::from_le_bytes(*colors[first_key..].first_chunk().unwrap());
-            let key = key + 1000 * i128::from(by);
+            let key = key + 1000 * (4 - by) + i128::from(by == 4);
             colors[first_key..][..16].copy_from_slice(&key.to_le_bytes());
         }
     };
-    let complaints = Vec::from_iter((1..40).map(|by| complaint(2, &shift(by))));
+    let forgeries = (0..3).flat_map(|layer| (1..9).map(move |by| (layer, by)));
+    let complaints = Vec::from_iter(forgeries.map(|(layer, by)| complaint(layer, &shift(by))));
     for words in ["another id in another layer", "the id of another color", "in another shard"] {
         assert!(complaints.iter().any(|it| it.contains(words)), "{words}: {complaints:?}");
     }

@@ -7,11 +7,12 @@ use std::time::Duration;
 use colordex::Index;
 
 use crate::Scratch;
-use crate::cases::{Case, KINDS};
+use crate::cases::{Case, KINDS, Kind};
 
 #[test]
 fn an_open_index_is_one_whole_build_however_often_it_is_replaced() {
-    for kind in KINDS {
+    // Layers are made in several steps. The command line's tests read them meanwhile.
+    for kind in KINDS.into_iter().filter(|&kind| kind != Kind::Layers) {
         let cases = [200, 300].map(|len| Case::new(kind, len));
         let scratch = Scratch::new();
         let path = &scratch.path;

@@ -67,7 +67,10 @@ impl Transcript {
             vec![daily.clone()],
             vec![other.clone()],
             vec![time, other.clone()],
-            vec![other.clone(), By::y(Step::Equal(11))],
+            vec![
+                if form.has_kinds { other.clone() } else { daily.clone() },
+                By::y(Step::Equal(11)),
+            ],
             vec![cycle, other.clone()],
         ] {
             self.list("bins", selection.series(&by, Measure::Distinct, rng.bool()));
