@@ -104,6 +104,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Daily rows
+//!
+//! An [`Addition`] adds rows, replaces some, or erases colors. In an
+//! [appendable](Options::appendable) index that takes the time of the rows that change.
+//!
+//! ```
+//! use colordex::{Addition, Builder, Index, Options, Query, Rect, Value};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("visits.cdx");
+//! Builder::new(&path, Options::default().columns("day", None, "user").appendable())?.finish()?;
+//!
+//! // The second day comes twice, and its rows count once.
+//! for (day, user) in [(1, "ann"), (2, "bo"), (2, "bo")] {
+//!     let day = Value::Date(day);
+//!     let addition = Addition::new(&path, &path, Options::default())?;
+//!     let mut addition = addition.replace(&Query::all().x(day..=day))?;
+//!     addition.push_row(&[day], &[], &[user.into()])?;
+//!     addition.finish()?;
+//! }
+//! assert_eq!(Index::open(&path)?.count(&Rect::all())?, 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Text
 //!
 //! In an index of text, a point is a position in a row's text. A query then asks in how many

@@ -40,8 +40,8 @@ use typos::KeptValues;
 /// Adds rows to an index, without the files that it was built from.
 ///
 /// The result answers as a fresh build from all the rows would. That takes about as long as a
-/// build, unless the index is [appendable](Options::appendable): then only the new rows are written,
-/// and the layers that lose rows or are due for a merge. Nothing changes until
+/// build, unless the index is [appendable](Options::appendable): then only the new rows are
+/// written, and the layers that lose rows or are due for a merge. Nothing changes until
 /// [`finish`](Self::finish) succeeds, and open readers keep the old index.
 ///
 /// ```
@@ -82,7 +82,8 @@ impl Addition {
     /// The columns in `options` are ignored. The layout, its settings, the number of shards and the
     /// zone are the old index's, unless `options` sets them. A text can be
     /// [normalized](Options::normalize) from now on, and any other index made
-    /// [appendable](Options::appendable). An appendable one stays so, unless it gets another layout.
+    /// [appendable](Options::appendable). An appendable one stays so, unless it gets another
+    /// layout.
     pub fn new(
         index: impl AsRef<Path>,
         output: impl AsRef<Path>,

@@ -3,6 +3,7 @@
 
 mod codec;
 mod context;
+mod counting;
 mod merge;
 mod parallel;
 mod places;
@@ -15,6 +16,7 @@ mod stream;
 
 pub use context::Progress;
 pub(crate) use context::{Callback, Context, Pass};
+pub(crate) use counting::counting_sort;
 pub(crate) use merge::Sorted;
 pub(crate) use parallel::{Background, join, map_in_order, pipe};
 pub(crate) use radix::sort as radix_sort;

@@ -36,7 +36,8 @@ pub struct Index {
 }
 
 impl Index {
-    /// Opens an index: a file, or a folder of shards or layers. This takes the same time at any size of file.
+    /// Opens an index: a file, or a folder of shards or layers. This takes the same time at any
+    /// size of file.
     ///
     /// The files are mapped into memory. They may be renamed, deleted or rebuilt while they are
     /// open, but must not be changed in place. A missing shard, or one from another build, is an

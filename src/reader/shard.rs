@@ -125,7 +125,8 @@ impl Shard {
         self.structure.parameters().into_iter().chain(of_text).collect()
     }
 
-    /// Writes the contents of a segment of its one file as text. False if this release does not know the segment.
+    /// Writes the contents of a segment of its one file as text. False if this release does not
+    /// know the segment.
     pub(super) fn decode(&self, segment: &str, out: &mut dyn Write) -> Result<bool> {
         let category =
             (0..self.categories.len()).find(|&at| Colors::category_segment(at) == segment);

@@ -1,6 +1,7 @@
 //! The bin and the color of each point in a tile.
 
 use super::tile::Tile;
+use crate::external::counting_sort;
 use crate::layouts::contract::AddToBin;
 use crate::succinct::ColorSets;
 
@@ -70,27 +71,13 @@ impl Pairs {
         // A damaged file may give a number beyond the tile.
         let last = tile.len() as usize - 1;
         let number = |pair: u64| ((pair >> 32) as usize).min(last);
-        let mut next = vec![0u32; last + 1];
-        for &pair in pairs {
-            next[number(pair)] += 1;
-        }
-        let mut start = 0;
-        for slot in &mut next {
-            start += std::mem::replace(slot, start);
-        }
         if self.sorted.len() < pairs.len() {
             self.sorted.resize(self.pairs.len(), 0);
         }
-        for &pair in pairs {
-            let slot = &mut next[number(pair)];
-            self.sorted[*slot as usize] = pair as u32;
-            *slot += 1;
-        }
-
+        let ends = counting_sort(pairs, last + 1, number, |pair| pair as u32, &mut self.sorted);
         let mut scratch = pool.take();
-        let mut start = 0;
-        for (bin, end) in tile.bins().zip(next) {
-            let ids = &self.sorted[std::mem::replace(&mut start, end) as usize..end as usize];
+        for (bin, places) in tile.bins().zip(ends.ranges()) {
+            let ids = &self.sorted[places];
             if !ids.is_empty() {
                 add(bin, scratch.count_new(ids));
             }

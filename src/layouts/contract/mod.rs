@@ -120,7 +120,8 @@ pub(crate) type Rest<'a> = Box<dyn FnOnce() -> Result<()> + 'a>;
 /// categories are then those of their [joined](crate::dictionary::Joined) dictionaries.
 ///
 /// The file may hold anything, whatever its checksums say: a method may then give a wrong answer or
-/// an error, but it ends, does not panic, and allocates in proportion to the file.
+/// an error, but it ends, does not panic, and allocates in proportion to the file. Only a small
+/// layer can ask for more: tables for the 2^24 ids that a tree may have.
 pub(crate) trait Structure: Send + Sync {
     /// Bounds on the number of colors in `region` that meet `goal`.
     /// Adds this thread's work to `work`.

@@ -33,6 +33,7 @@ use std::iter;
 use super::selection::Selection;
 use crate::batches::or_error;
 use crate::error::{Error, Result};
+use crate::layouts::contract::Listing;
 use counts::Bins;
 use cut::Cut;
 use series::Series;
@@ -75,16 +76,16 @@ impl<'a> Selection<'a> {
             }
         };
         let len = within_limit(cuts[0].keys.len() as u128 * height as u128)?;
-        let mut tallies = match measure {
+        let mut tallies: Listing<'a, Tally> = match measure {
             Measure::Distinct => {
                 let cuts = cuts.into_iter().map(|cut| cut.without_excluded(self)).collect();
                 let bins = Bins { shards: self.shards, regions: self.regions.to_vec(), cuts };
-                or_error(Ok(bins.tallies(with_counts)))
+                Box::new(bins.tallies(with_counts))
             }
             _ => {
                 let series = Series::new(self, cuts, measure)?;
                 let count = move || or_error(series.tallies(with_counts));
-                or_error(Ok(iter::once_with(count).flatten()))
+                Box::new(iter::once_with(count).flatten())
             }
         };
         let mut failure = None;

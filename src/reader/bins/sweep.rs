@@ -3,13 +3,13 @@
 //! Each set is a query, which a roll-up answers in microseconds. Where queries would read the same
 //! leaves again and again, as for hours, the points of a run of buckets are read once and sorted.
 
-use std::mem;
 use std::ops::Range;
 
 use super::cut::{Cut, Keys};
 use super::finder::{Finder, NO_BUCKET};
 use super::tabulate::pass_pays;
 use crate::error::Result;
+use crate::external::counting_sort;
 use crate::layouts::contract::Explanation;
 use crate::reader::partition::Partition;
 use crate::reader::shard::Shard;
@@ -79,8 +79,6 @@ impl<'a> Sweep<'a> {
         let finder = Finder::new(&self.cut.keys[buckets.clone()], 0);
         let mut found = Vec::new();
         let mut points = Vec::new();
-        // The number of points of each bucket, then where its next goes, and at last its end.
-        let mut places = vec![0; buckets.len()];
         shard.structure.read_columns(
             Some(number),
             region,
@@ -88,24 +86,16 @@ impl<'a> Sweep<'a> {
             &mut |ids, keys| {
                 finder.find(&keys[0], &mut found);
                 for (&bucket, &id) in found.iter().zip(ids).filter(|it| *it.0 != NO_BUCKET) {
-                    places[bucket as usize] += 1;
                     points.push((bucket, id));
                 }
             },
         )?;
-        let mut start = 0;
-        for place in &mut places {
-            start += mem::replace(place, start);
-        }
         let mut ids = vec![0; points.len()];
-        for (bucket, id) in points {
-            ids[places[bucket as usize]] = id;
-            places[bucket as usize] += 1;
-        }
-        let mut start = 0;
-        for (bucket, end) in buckets.zip(places) {
+        let ends = counting_sort(&points, buckets.len(), |it| it.0 as usize, |it| it.1, &mut ids);
+        drop(points);
+        for (bucket, places) in buckets.zip(ends.ranges()) {
             let mut colors = pool.take();
-            colors.insert_all(&ids[mem::replace(&mut start, end)..end]);
+            colors.insert_all(&ids[places]);
             visit(bucket, &colors);
         }
         Ok(())

@@ -10,7 +10,7 @@ use std::mem;
 
 use super::track::{Part, Track};
 use crate::error::Result;
-use crate::external::Word;
+use crate::external::{Word, counting_sort};
 use crate::region::KeyRange;
 
 /// The bits of a step's number.
@@ -115,20 +115,8 @@ fn push_parts(ranges: &mut Vec<KeyRange>, [first, last]: [i128; 2], parts: usize
 
 /// A counting sort.
 fn group_by_color<W: Word>(events: &[Event<W>], colors: usize, sorted: &mut Vec<Event<W>>) {
-    let mut places = vec![0u32; colors];
-    for event in events {
-        places[event.color()] += 1;
-    }
-    let mut start = 0;
-    for place in &mut places {
-        start += mem::replace(place, start);
-    }
     sorted.resize(events.len(), Event { time: W::MAX, tag: 0 });
-    for &event in events {
-        let place = &mut places[event.color()];
-        sorted[*place as usize] = event;
-        *place += 1;
-    }
+    counting_sort(events, colors, |event| event.color(), |event| event, sorted);
 }
 
 struct State<'a, W> {

@@ -130,8 +130,8 @@ impl Model {
     }
 }
 
-/// Makes so many `changes` to an index that is built with `options`, and compares it after each with
-/// a file of the `layout`. Returns the summaries.
+/// Makes so many `changes` to an index that is built with `options`, and compares it after each
+/// with a file of the `layout`. Returns the summaries.
 fn run(seed: u64, form: Form, options: Options, layout: Layout, changes: usize) -> Vec<Summary> {
     let rng = &mut Rng::with_seed(seed);
     let folder = tempfile::tempdir().unwrap();

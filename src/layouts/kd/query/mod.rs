@@ -1,9 +1,9 @@
 //! The trees' answers.
 //!
 //! A query turns its region into a [`filter`] on codes, chooses its [`route`] through the full
-//! forest or a roll-up of each layer, and takes one [`walk`] down each tree there. The walk finds the nodes and
-//! the points in the region, and a [`collector`] makes the answer of them. If the region has only
-//! some colors, the walk also puts the nodes' sets to a [`color_test`].
+//! forest or a roll-up of each layer, and takes one [`walk`] down each tree there. The walk finds
+//! the nodes and the points in the region, and a [`collector`] makes the answer of them. If the
+//! region has only some colors, the walk also puts the nodes' sets to a [`color_test`].
 //!
 //! | query | its collector keeps |
 //! |---|---|

@@ -1,4 +1,5 @@
-//! The bins that several nodes or layers share, as a source for [`binning`](crate::layouts::binning).
+//! The bins that several nodes or layers share, as a source for
+//! [`binning`](crate::layouts::binning).
 
 use super::tree::{Points, TreeBins};
 use crate::error::Result;
