@@ -179,7 +179,7 @@ fn pieces(old: &OldFile, policy: MergePolicy) -> Result<Vec<Region>> {
     };
     let piece = |at: u64| {
         let mut region = keep.clone();
-        region.narrow(axis, &[edge(at)..edge(at + 1)]);
+        region.narrow(axis, std::slice::from_ref(&(edge(at)..edge(at + 1))));
         if at == 0 && keep.has_missing(axis) {
             region.allow_missing(axis);
         }

@@ -14,6 +14,11 @@ const PREFIX: &str = ".colordex-staging-";
 /// The name of the lock, here and in the folder of an index.
 pub(super) const LOCK: &str = ".colordex-lock";
 
+/// The two indexes that an [upgrade](super::upgrade) exchanges. While both are here, their path has
+/// neither, so the folder must stay.
+pub(super) const OLD: &str = "old";
+pub(super) const NEW: &str = "new";
+
 /// It goes when it is dropped, with all that is in it.
 pub(super) struct Hidden {
     pub(super) path: PathBuf,
@@ -64,6 +69,9 @@ pub(crate) fn remove_abandoned(parent: &Path) {
 
 /// The lock stays if anything else does, so that the next writer tries again.
 fn empty(folder: &Path) {
+    if folder.join(OLD).exists() && folder.join(NEW).exists() {
+        return;
+    }
     let mut is_empty = true;
     for (path, _) in entries(folder).filter(|(_, name)| name != LOCK) {
         is_empty &= fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)).is_ok();
@@ -77,4 +85,27 @@ fn empty(folder: &Path) {
 pub(super) fn entries(folder: &Path) -> impl Iterator<Item = (PathBuf, String)> + use<> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     entries.map(|entry| (entry.path(), entry.file_name().to_string_lossy().into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_killed_writer_left_goes_unless_it_is_the_only_copy_of_an_index() {
+        let parent = tempfile::tempdir().unwrap();
+        let alive = Hidden::create(parent.path()).unwrap();
+        let left = [&[][..], &[LOCK], &[LOCK, NEW], &[LOCK, OLD], &[LOCK, OLD, NEW]];
+        for (number, names) in left.into_iter().enumerate() {
+            let folder = parent.path().join(format!("{PREFIX}{number}"));
+            fs::create_dir(&folder).unwrap();
+            for name in names {
+                File::create(folder.join(name)).unwrap();
+            }
+        }
+        remove_abandoned(parent.path());
+        let mut others = Vec::from_iter(entries(parent.path()));
+        assert_eq!(others.extract_if(.., |(path, _)| *path == alive.path).count(), 1);
+        assert!(matches!(&others[..], [(_, name)] if *name == format!("{PREFIX}4")));
+    }
 }

@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use colordex_format::folder_of;
 
-use super::hidden::Hidden;
+use super::hidden::{Hidden, NEW, OLD};
 use super::staging::cannot;
 use crate::error::Result;
 
@@ -17,7 +17,7 @@ pub(crate) fn replace_file<T>(
     build: impl FnOnce(&Path) -> Result<T>,
 ) -> Result<T> {
     let hidden = Hidden::create(folder_of(path)).map_err(cannot(path, "create the index"))?;
-    let new = hidden.path.join("new");
+    let new = hidden.path.join(NEW);
     let built = build(&new)?;
     let swapped = may_replace().and_then(|()| swap(&new, path));
     #[cfg(unix)]
@@ -38,7 +38,7 @@ fn swap(new: &Path, path: &Path) -> io::Result<()> {
             return Ok(());
         }
     }
-    let old = new.with_file_name("old");
+    let old = new.with_file_name(OLD);
     fs::rename(path, &old)?;
     fs::rename(new, path).inspect_err(|_| drop(fs::rename(&old, path)))
 }

@@ -122,7 +122,7 @@ mod faults {
     fn so_does_one_that_merges() {
         let site = three_days("", "add out/index 3.csv");
         assert_eq!([layers(&site.old), layers(&site.new)], [3, 1]);
-        survives_each_fault(&site, "unnamed");
+        survives_each_fault(&site, "named");
     }
 
     #[test]
