@@ -45,7 +45,7 @@ impl Notes {
     }
 
     /// Adds a note, unless it has been made before.
-    pub(crate) fn add(&self, topic: &'static str, note: String) {
+    pub fn add(&self, topic: &'static str, note: String) {
         if self.is_new(topic, &note) {
             self.push(note);
         }

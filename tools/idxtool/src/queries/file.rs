@@ -32,6 +32,18 @@ impl QueryFile {
             (name, Box::new(file))
         };
         let is_live = path == "-" || !path.is_file();
+        QueryFile::read(name, bytes, is_live, catalog, mark, notes)
+    }
+
+    /// Reads the header. If the input `is_live`, that waits for no more bytes than it must.
+    pub fn read(
+        name: String,
+        bytes: Box<dyn Read + Send>,
+        is_live: bool,
+        catalog: &Catalog<'_>,
+        mark: Option<DecimalMark>,
+        notes: &Notes,
+    ) -> Result<(QueryFile, Header)> {
         let mut records =
             Records::open(&name, bytes, is_live, &|cell| Header::knows(catalog, cell))?;
         let (line, names) = records.header();

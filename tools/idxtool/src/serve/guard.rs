@@ -106,6 +106,10 @@ impl Guard {
         }
     }
 
+    pub fn needs_token(&self) -> bool {
+        self.token.is_some()
+    }
+
     pub fn check_token(&self, headers: &HeaderMap, parameter: Option<&str>) -> Result<(), Refusal> {
         let Some(token) = &self.token else { return Ok(()) };
         let header =
@@ -137,6 +141,7 @@ impl Guard {
         if let Some(origin) = origin.filter(|origin| self.allow_origin.contains(origin)) {
             headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
             fixed.push((header::ACCESS_CONTROL_ALLOW_HEADERS, "authorization, content-type"));
+            fixed.push((header::ACCESS_CONTROL_EXPOSE_HEADERS, "colordex-notes, server-timing"));
             fixed.push((header::VARY, "origin"));
         }
         headers

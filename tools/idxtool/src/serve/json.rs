@@ -67,7 +67,7 @@ impl<'a> JsonReader<'a> {
     }
 
     /// An object of conditions, for the parameter `name`.
-    fn group(&mut self, name: &str, json: &str) -> Result<Datum, Refusal> {
+    pub fn group(&mut self, name: &str, json: &str) -> Result<Datum, Refusal> {
         if !json.starts_with('{') {
             return Err(Refusal::wrong(format_args!(
                 "{name} takes an object of conditions, such as {{\"where\": \"event=buy\"}}"
@@ -126,6 +126,13 @@ pub fn items<'j>(
     most: usize,
     noun: &str,
 ) -> Result<Vec<(Cow<'j, str>, &'j str)>, Refusal> {
+    let items = items_up_to(json, most)?;
+    within(items.len(), most, noun)?;
+    Ok(items)
+}
+
+/// The same, with one more than `most` if there are too many.
+pub fn items_up_to(json: &str, most: usize) -> Result<Vec<(Cow<'_, str>, &str)>, Refusal> {
     let mut items = Vec::new();
     let keep = |name, value| {
         if items.len() <= most {
@@ -135,7 +142,6 @@ pub fn items<'j>(
     members(json, keep).map_err(|error| {
         Refusal::wrong(format_args!("the request is not a JSON object: {error}"))
     })?;
-    within(items.len(), most, noun)?;
     Ok(items)
 }
 

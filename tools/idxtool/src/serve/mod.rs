@@ -5,12 +5,16 @@
 //! index. No path ever comes from a request.
 
 mod answers;
+mod batch;
 mod body;
 mod connections;
+mod content;
 mod guard;
 mod json;
 mod limits;
 mod live;
+mod openapi;
+mod outline;
 mod page;
 mod parameters;
 mod refusal;
@@ -57,6 +61,10 @@ pub struct Args {
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = address)]
     host: IpAddr,
 
+    /// Boundaries or lines for the page to draw on its map, in the units of the index
+    #[arg(long, value_name = "FILE")]
+    outline: Option<PathBuf>,
+
     #[command(flatten)]
     guard: Guard,
 
@@ -64,8 +72,9 @@ pub struct Args {
     limits: Limits,
 }
 
-pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
+pub fn run(Args { index, port, host, outline, guard, limits }: Args) -> Result<()> {
     let guard = guard.for_address(host)?;
+    let outline = outline.as_deref().map(outline::read).transpose()?;
     let live = Live::open(index)?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .max_blocking_threads(limits.threads())
@@ -90,7 +99,7 @@ pub fn run(Args { index, port, host, guard, limits }: Args) -> Result<()> {
             "http://{}/",
             SocketAddr::new(reachable, listener.local_addr()?.port())
         )?;
-        let server = Arc::new(Server { guard, live, pool: Pool::new(&limits), limits });
+        let server = Arc::new(Server { guard, live, outline, pool: Pool::new(&limits), limits });
         connections::serve(listener, server, signals).await;
         Ok(())
     });

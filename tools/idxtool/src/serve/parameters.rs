@@ -6,6 +6,7 @@ use colordex_parse::quoted;
 use colordex_request::{Catalog, Kind, Parameter, Request, Takes};
 use percent_encoding::percent_decode_str;
 
+use super::batch::{QUERIES, Queries};
 use super::json::{JsonReader, items};
 use super::limits::PARAMETERS;
 use super::refusal::Refusal;
@@ -37,13 +38,14 @@ impl Parameters {
     }
 
     /// The request of this `kind`, with the members of the object in `body` unless that is empty.
-    /// A polygon or a list of colors is always the thing itself, and never a path.
-    pub fn into_request(
+    /// One of them may be a batch. A polygon or a list of colors is always the thing itself, and
+    /// never a path.
+    pub fn into_request<'b>(
         self,
-        body: &[u8],
+        body: &'b [u8],
         kind: &'static Kind,
         catalog: &Catalog<'_>,
-    ) -> Result<Request, Refusal> {
+    ) -> Result<(Request, Option<Queries<'b>>), Refusal> {
         let mut reader = JsonReader::new(catalog);
         reader.count(self.0.len())?;
         let mut request = Request::new(kind);
@@ -64,17 +66,22 @@ impl Parameters {
         }
         sequence.end().map_err(Refusal::wrong)?;
 
+        let mut batch = None;
         for (name, json) in members(body)? {
             let parameter = match kind.parameter(&name) {
                 Some(parameter) => parameter,
                 None if json == "null" => continue,
+                None if name == QUERIES => match batch.replace(Queries::Json(json)) {
+                    None => continue,
+                    Some(_) => return Err(Refusal::wrong("queries cannot be given twice")),
+                },
                 None => return Err(unknown(&name, kind, catalog)),
             };
             for value in reader.values(parameter, json)? {
                 request.add(&name, value).map_err(|error| refuse(parameter, error))?;
             }
         }
-        Ok(request)
+        Ok((request, batch))
     }
 }
 
@@ -82,7 +89,10 @@ fn members(body: &[u8]) -> Result<Vec<(Cow<'_, str>, &str)>, Refusal> {
     match str::from_utf8(body) {
         Ok("") => Ok(Vec::new()),
         Ok(json) if json.trim_start().starts_with('{') => items(json, PARAMETERS, "parameters"),
-        _ => Err(Refusal::wrong("the body is not a JSON object")),
+        _ => Err(Refusal::wrong(
+            "the body is not a JSON object; a batch is a list under \"queries\", or CSV with \
+             \"Content-Type: text/csv\"",
+        )),
     }
 }
 
@@ -95,8 +105,10 @@ fn refuse(parameter: &Parameter, error: colordex_request::Error) -> Refusal {
 }
 
 fn unknown(name: &str, kind: &Kind, catalog: &Catalog<'_>) -> Refusal {
-    let advice = advise_on_column(name, catalog).unwrap_or_else(|| {
-        format!("it has {}", Vec::from_iter(kind.parameters().map(|it| it.name)).join(", "))
+    let advice = advise_on_column(name, catalog).unwrap_or_else(|| match name {
+        "format" => format!("ask for /{0}.csv, /{0}.excel or /{0}.jsonl", kind.name),
+        QUERIES => "a batch goes in the body of a POST".into(),
+        _ => format!("it has {}", Vec::from_iter(kind.parameters().map(|it| it.name)).join(", ")),
     });
     Refusal::wrong(format_args!("/{} has no parameter {}; {advice}", kind.name, quoted(name)))
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 const VALUES: usize = 200;
 
 /// Values are text, as a condition takes them.
-pub fn describe(catalog: &Catalog<'_>, path: &Path) -> Result<Vec<u8>> {
+pub fn describe(catalog: &Catalog<'_>, path: &Path, has_outline: bool) -> Result<Vec<u8>> {
     let schema = catalog.schema();
     let category = |category: &Column<Color<'static>>| {
         let mut about = column(category);
@@ -41,6 +41,8 @@ pub fn describe(catalog: &Catalog<'_>, path: &Path) -> Result<Vec<u8>> {
         "color": column(&schema.color),
         "color_parts": schema.color_parts.iter().map(|part| &*part.0).collect::<Value>(),
         "text": schema.text.as_ref().map(text),
+        "zone": schema.zone.to_string(),
+        "has_outline": has_outline,
     });
     Ok(format!("{}\n", crate::text::json(&about)).into())
 }

@@ -2,13 +2,14 @@
 //! Both refuse at once when they are full.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use colordex::Threads;
 use hyper::StatusCode;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 
+use super::content::Content;
 use super::limits::{Limits, SHARED_BYTES, SMALL_BYTES};
 use super::refusal::Refusal;
 
@@ -82,8 +83,8 @@ impl Pool {
     /// If it is heavy, it may take its share of the threads that had no query when it came.
     pub async fn run(
         &self,
-        job: impl FnOnce(IsUnwanted<'_>) -> Result<Vec<u8>, Refusal> + Send + 'static,
-    ) -> Result<Bytes, Refusal> {
+        job: impl FnOnce(IsUnwanted<'_>) -> Result<Content<Vec<u8>>, Refusal> + Send + 'static,
+    ) -> Result<Content, Refusal> {
         let place = self.places.clone().try_acquire_owned();
         let place = place.map_err(|_| {
             Refusal::busy("too many queries are waiting; try again, or see --queue")
@@ -96,17 +97,19 @@ impl Pool {
             if deliver.is_closed() {
                 return;
             }
+            let start = Instant::now();
             let outcome = share.apply(|| job(&|| deliver.is_closed()));
+            let outcome = outcome.map(|content| Content { time: Some(start.elapsed()), ..content });
             // The place is free before the client has its answer and asks again.
             drop(place);
             let _ = deliver.send(outcome);
         });
         match tokio::time::timeout(self.timeout, result).await {
             Ok(Ok(outcome)) => {
-                let body = outcome?;
+                let Content { media, body, notes, time } = outcome?;
                 let mut reservation = Reservation::new(&self.answer_bytes);
                 reservation.grow_to(body.len())?;
-                Ok(Bytes::from_owner(reservation.hold(body)))
+                Ok(Content { media, body: Bytes::from_owner(reservation.hold(body)), notes, time })
             }
             Ok(Err(_)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the query failed")),
             Err(_) => Err(Refusal::new(

@@ -87,7 +87,7 @@ impl Style {
     }
 
     /// What comes before the first row.
-    pub(super) fn header(&self) -> Vec<u8> {
+    pub fn header(&self) -> Vec<u8> {
         let mut header = if self.format == Format::Excel { "\u{feff}".into() } else { Vec::new() };
         if self.format != Format::Jsonl {
             let names = Vec::from_iter(self.names.iter().map(|name| Color::from(name.as_str())));

@@ -128,6 +128,12 @@ impl Features {
         })
     }
 
+    /// The GeoJSON of each geometry, of whatever type.
+    pub fn geometries(&self) -> impl Iterator<Item = String> {
+        let geometries = self.features.iter().map(|feature| &feature.geometry);
+        geometries.filter(|it| !matches!(it, Geometry::None)).map(Geometry::to_json)
+    }
+
     /// A feature's polygons. It may have none, unless all features are only points and lines.
     pub fn boundary(&self, at: usize) -> Result<Boundary> {
         let (polygons, survey) = self.read(at)?;

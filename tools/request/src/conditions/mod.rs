@@ -74,6 +74,28 @@ impl Conditions {
         self.resolve_after(Filter::default(), catalog, notes)
     }
 
+    /// The same, together with the fields of one query of a batch. `common` is what has been made
+    /// of these conditions alone. It is passed over if the query changes how they are read.
+    pub fn resolve_with(
+        &self,
+        common: &Filter,
+        fields: &Datum,
+        catalog: &Catalog<'_>,
+        notes: &Notes,
+    ) -> Result<Filter> {
+        let Group(own) = Group::new(fields)?;
+        for (Condition { parameter, .. }, _) in &own {
+            parameter.check_repeat(self.has(parameter.name))?;
+        }
+        let (filter, unread) = match own.iter().any(|(condition, _)| condition.is_setting) {
+            true => (Filter::default(), self.as_group().0),
+            false => (common.clone(), Vec::new()),
+        };
+        let mut resolver = Resolver { catalog, notes, filter };
+        resolver.apply(unread.into_iter().chain(own))?;
+        Ok(resolver.filter)
+    }
+
     /// The same, together with conditions that have been read before.
     pub(crate) fn resolve_after(
         &self,

@@ -51,8 +51,6 @@ pub struct Pages<'a, T> {
     source: Source<'a, T>,
     /// The rows that the limit still allows.
     left: usize,
-    /// The number of all rows, if that is known beforehand.
-    pub rows: Option<usize>,
 }
 
 impl Listing {
@@ -100,6 +98,15 @@ impl Listing {
         })
     }
 
+    /// The number of its rows, if that follows from its buckets. Nothing is counted for it.
+    pub fn rows(&self, selection: &Selection<'_>) -> Result<Option<usize>> {
+        Ok(match self {
+            Listing::Bins(bins) => Some(bins.tallies(selection)?.size_hint().0),
+            Listing::Retention(retention) => retention.count_rows(selection)?,
+            _ => None,
+        })
+    }
+
     /// What `make` makes of each page of its rows. That runs on the idle cores too.
     pub fn pages<'a, T: Rows + 'a>(
         &self,
@@ -122,7 +129,6 @@ impl Listing {
             }
             _ => usize::MAX,
         };
-        let mut rows = None;
         let source: Source<'a, T> = match *self {
             Listing::Colors { top: Some(top), .. } => {
                 let (colors, counts) = selection.top_colors(top)?.into_iter().unzip();
@@ -146,19 +152,17 @@ impl Listing {
             }
             Listing::Bins(ref bins) => {
                 let tallies = bins.tallies(selection)?;
-                rows = Some(tallies.size_hint().0);
                 in_pages(tallies, move |tallies| make(Bins::page(tallies)))
             }
             Listing::Retention(ref retention) => {
                 let all = retention.rows(selection)?;
-                rows = Some(all.len());
                 in_pages(all.into_iter().map(Ok), move |some| make(Retention::page(some)))
             }
             Listing::Funnel(ref funnel) => {
                 Box::new(iter::once(Ok(make(Funnel::page(&funnel.counts(selection)?)))))
             }
         };
-        Ok(Pages { source, left, rows })
+        Ok(Pages { source, left })
     }
 }
 

@@ -18,6 +18,7 @@ pub struct Retention {
     pub is_recurring: bool,
     /// The conditions of a return in few words, if it has its own.
     pub returning: Option<String>,
+    last_period: Option<u32>,
     plan: Box<colordex::Retention>,
 }
 
@@ -44,18 +45,29 @@ impl Retention {
         if is_recurring {
             plan = plan.recurring();
         }
-        if let Some(periods) = options.count("periods")? {
+        let last_period = options.count("periods")?;
+        if let Some(periods) = last_period {
             plan = plan.periods(periods);
         }
         reading.note_calendar(std::slice::from_ref(&cut));
         reading.note_default_step(&cut);
         reading.note_short_buckets(&cut);
-        Ok(Retention { cut, is_recurring, returning, plan: Box::new(plan) })
+        Ok(Retention { cut, is_recurring, returning, last_period, plan: Box::new(plan) })
     }
 
     /// The periods of one cohort after another.
     pub fn rows(&self, selection: &Selection<'_>) -> Result<Vec<Retained>> {
         Ok(selection.retention(&self.plan)?)
+    }
+
+    /// How many those will be. A category or a cycle makes no cohorts, which `rows` explains.
+    pub(super) fn count_rows(&self, selection: &Selection<'_>) -> Result<Option<usize>> {
+        if self.cut.step.is_none_or(|step| step.is_cycle()) {
+            return Ok(None);
+        }
+        let cohorts = selection.bins(std::slice::from_ref(&self.cut.by))?.size_hint().0;
+        let most = self.last_period.map_or(cohorts, |last| (last as usize).saturating_add(1));
+        Ok(Some((1..=cohorts).map(|periods| periods.min(most)).fold(0, usize::saturating_add)))
     }
 
     /// Some of those as a page.

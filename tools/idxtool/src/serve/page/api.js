@@ -1,4 +1,6 @@
-// Asks the server, and drops the requests that nobody needs any more.
+// Asks the server. A flag is a pair of a name and a value, and a group's value is its own flags.
+
+import { element } from "./dom.js";
 
 const token = new URLSearchParams(location.search).get("token");
 
@@ -6,52 +8,48 @@ const token = new URLSearchParams(location.search).get("token");
 const keepDigits = (_, value, context) =>
   Number.isInteger(value) && !Number.isSafeInteger(value) ? (context?.source ?? value) : value;
 
-/** The answer of a route, and the milliseconds that it took. `flags` are pairs of a name and a value. */
-export async function ask(route, flags = [], signal = null) {
-  const [body, start] = [{}, performance.now()];
-  for (const [name, value] of flags) (body[name] ??= []).push(value);
+export const isGroup = ([, value]) => Array.isArray(value);
+
+function asObject(flags) {
+  const object = {};
+  for (const flag of flags)
+    (object[flag[0]] ??= []).push(isGroup(flag) ? asObject(flag[1]) : flag[1]);
+  return object;
+}
+
+async function send(route, flags) {
   const headers = token ? { authorization: `Bearer ${token}` } : {};
-  const request = flags.length ? { method: "POST", body: JSON.stringify(body) } : {};
-  const response = await fetch(route, { ...request, headers, signal });
-  const answer = JSON.parse(await response.text(), route === "colors" ? keepDigits : undefined);
-  if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
-  return { ...answer, ms: performance.now() - start };
+  const request = flags.length ? { method: "POST", body: JSON.stringify(asObject(flags)) } : {};
+  const response = await fetch(route, { ...request, headers }).catch(() => {
+    throw new Error("The server does not answer. Is it still running?");
+  });
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({ error: response.statusText }));
+  throw Object.assign(new Error(error), { status: response.status });
 }
 
-/** Runs one job at a time, and of those that wait only the last. So answers keep up with a pointer. */
-export function queueOfOne() {
-  let [next, isBusy] = [null, false];
-  return async (job) => {
-    next = job;
-    if (isBusy) return;
-    for (isBusy = true; next;) {
-      const due = next;
-      next = null;
-      await due(() => next === null);
-    }
-    isBusy = false;
-  };
+/** The answer of a route, with the milliseconds that the server worked on it as `ms`. */
+export async function ask(route, flags = []) {
+  const response = await send(route, flags);
+  const text = await response.text();
+  const ms = Number(response.headers.get("server-timing")?.match(/dur=([\d.]+)/)?.[1]);
+  return { ...JSON.parse(text, /[:,]-?\d{16}/.test(text) ? keepDigits : undefined), ms };
 }
 
-/** Keeps `node` showing what `load` gets for the latest question, and aborts the work for any other. */
-export function latest(node, load, onError) {
-  let [asked, controller] = [null, null];
-  return (question, delay = 0) => {
-    if (JSON.stringify(question) === asked) return;
-    controller?.abort();
-    [asked, controller] = [JSON.stringify(question), new AbortController()];
-    const { signal } = controller;
-    node.ariaBusy = true;
-    const run = async () => {
-      try {
-        signal.throwIfAborted();
-        await load(question, signal);
-      } catch (error) {
-        if (!signal.aborted) onError(error);
-      }
-      if (!signal.aborted) node.ariaBusy = false;
-    };
-    if (delay > 0) setTimeout(run, delay);
-    else run();
-  };
+/** Saves an answer as CSV, in the form in which a spreadsheet takes no text for a formula. */
+export async function download(route, flags, name) {
+  const response = await send(`${route}.excel`, flags);
+  const href = URL.createObjectURL(await response.blob());
+  element("a", { href, download: `${name}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60e3);
+}
+
+/** The keys of a row with these columns. A name that is taken gets an underscore. */
+export function rowKeys(names) {
+  const keys = [];
+  for (let name of names) {
+    while (keys.includes(name)) name += "_";
+    keys.push(name);
+  }
+  return keys;
 }

@@ -1,20 +1,18 @@
-// An axis as numbers to draw with, and those numbers as bounds and round ticks. A time is in milliseconds.
+// An axis as numbers to draw with, and those numbers as bounds and round ticks.
 
-import { label } from "./dom.js";
+import { DAY, HOUR, MONTH, bucketTime, clockTime, iso, spellTime, timeAfter } from "./calendar.js";
+import { clamp, compact, shape } from "./dom.js";
 
-const DAY = 86400e3;
-const MONTH = DAY * 30.436875;
 const MONDAY = 4 * DAY;
-const SECONDS = [
-  1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200,
-];
-const TIME_STEPS = [
-  ...SECONDS.map((it) => it * 1e3),
+const TICK_STEPS = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((it) => [it * 1e3, it * 60e3]).sort((a, b) => a - b),
+  ...[1, 2, 3, 6, 12].map((it) => it * HOUR),
   ...[1, 2, 7, 14].map((it) => it * DAY),
   ...[1, 2, 3, 6].map((it) => it * MONTH),
 ];
-/** A `Date` goes no further. */
-const LAST_TIME = 8.6e15;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+/** The pixels of a character in a tick's label, at most. */
+export const CHARACTER = 7;
 
 /** The least of 1, 2 or 5 times a power of ten that is at least `least`. */
 export function roundStep(least) {
@@ -22,37 +20,48 @@ export function roundStep(least) {
   return [1, 2, 5, 10].map((it) => it * power).find((it) => it >= least);
 }
 
-export const compact = (number) =>
-  number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 6 });
-
-const iso = (time) => new Date(Math.max(-LAST_TIME, Math.min(LAST_TIME, time))).toISOString();
-
 export class Axis {
-  constructor({ name, type, min, max }) {
-    Object.assign(this, { name, type, isTime: type === "date" || type === "timestamp" });
+  /** The ends of most of the data if outliers lie far beyond, and the number of those. */
+  core = null;
+  outliers = 0;
+
+  constructor({ name, type, min, max, missing }) {
+    Object.assign(this, { name, type, missing, ends: [min, max] });
+    this.isTime = type === "date" || type === "timestamp";
     /** The width of a value, if they are whole. */
     this.unit = { integer: 1, date: DAY }[type] ?? 0;
-    this.setExtent(min, max);
   }
 
-  setExtent(min, max) {
-    const [low, high] = min === null ? [0, 1] : this.span(min, max);
-    this.extent = low === high ? [low - 0.5, high + 0.5] : [low, high];
+  /** Where all its values lie. */
+  get whole() {
+    const [low, high] = this.ends[0] === null ? [0, 1] : this.span(...this.ends);
+    return low === high ? [low - 0.5, high + 0.5] : [low, high];
   }
 
-  number(value) {
-    if (this.isTime) return Date.parse(value);
-    return { inf: Infinity, "-inf": -Infinity }[value] ?? Number(value);
+  /** The same without the outliers. */
+  get extent() {
+    return this.core ? this.span(...this.core) : this.whole;
   }
 
-  /** Where the values from `low` to `high` lie. An integer is centred on its tick, and a date starts at it. */
-  span(low, high) {
-    const before = this.type === "integer" ? 0.5 : 0;
-    const isDay = this.isTime && /^\d+-\d+-\d+$/.test(high);
-    return [this.number(low) - before, this.number(high) - before + (isDay ? DAY : this.unit)];
+  /** Where the values from `low` to `high` lie. An integer is centred on its tick. */
+  span(low, high, timeOf = clockTime) {
+    if (this.isTime) return [timeOf(low), timeAfter(high, timeOf(high))];
+    const number = (value) => ({ inf: Infinity, "-inf": -Infinity })[value] ?? Number(value);
+    return [number(low) - this.unit / 2, number(high) + this.unit / 2];
   }
 
-  /** The same for a range as a flag has it. An open side is infinite. */
+  /**
+   * The spans of consecutive buckets, from their least and greatest values. Each number reaches to
+   * the next, since the page does not know how many digits the axis has.
+   */
+  buckets(ends) {
+    const spans = ends.map(([low, high]) => this.span(low, high, bucketTime));
+    if (this.isTime) return spans;
+    const gap = spans.length > 1 ? spans[1][0] - spans[0][1] : 0;
+    return spans.map(([low, high], at) => [low, spans[at + 1]?.[0] ?? high + (gap || 0)]);
+  }
+
+  /** The span of a range as a flag has it. An open side is infinite. */
   parse(range) {
     const [low, high = low] = range.split("..");
     const [start, end] = this.span(low, high);
@@ -63,65 +72,69 @@ export class Axis {
   bound(number, precision) {
     if (this.type === "date") return iso(number).split("T")[0];
     if (this.isTime) {
-      const unit = [3600e3, 60e3, 1e3].find((it) => it <= precision) ?? 1;
-      return iso(Math.round(number / unit) * unit).replace(".000", "");
+      const unit = [HOUR, 60e3, 1e3].find((it) => it <= precision) ?? 1;
+      const text = spellTime(Math.round(number / unit) * unit);
+      return text.includes("T") ? text : `${text}T00:00`;
     }
     const unit = Math.max(this.unit, 10 ** Math.floor(Math.log10(precision)));
     return String(Number((Math.round(number / unit) * unit).toPrecision(15)));
   }
 
+  /** The range of the values between two numbers. An infinite one leaves its side open. */
   range(ends, precision) {
-    return [Math.min(...ends), Math.max(...ends)].map((it) => this.bound(it, precision)).join("..");
+    const low = Math.min(...ends);
+    const high = Math.max(...ends);
+    const inward = Math.min(this.unit, high - low) / 2;
+    const spell = (it) => (Number.isFinite(it) ? this.bound(it, precision) : "");
+    return `${spell(low + inward)}..${spell(high - inward)}`;
   }
 
-  /** Round numbers from `low` to `high`, each with its label. `room` is the least distance between two. */
+  /** Round numbers from `low` to `high`, each with its label, and at least `room` apart. */
   ticks([low, high], room) {
     room = Math.max(room, this.unit, this.isTime ? 1 : 0);
     if (!(room > 0 && (high - low) / room < 100)) return [];
-    const step =
-      !this.isTime || room < 500
-        ? roundStep(room)
-        : (TIME_STEPS.find((it) => it >= room) ??
-          12 * MONTH * roundStep(Math.max(1, room / MONTH / 12)));
+    let step = roundStep(room);
+    if (this.isTime && room >= 500) {
+      const years = 12 * MONTH * roundStep(Math.max(1, room / MONTH / 12));
+      step = TICK_STEPS.find((it) => it >= room) ?? years;
+    }
     const origin = this.isTime && step >= 7 * DAY ? MONDAY : 0;
     const multiple =
       this.isTime && step >= MONTH
         ? (at) => Date.UTC(1970, at * Math.round(step / MONTH))
         : (at) => Number((origin + at * step).toPrecision(15));
-    const [first, length] = [Math.floor(low / step) - 1, Math.ceil((high - low) / step) + 4];
+    const first = Math.floor(low / step) - 1;
+    const length = Math.ceil((high - low) / step) + 4;
     const numbers = new Set(Array.from({ length }, (_, at) => multiple(first + at)));
-    return [...numbers]
-      .filter((it) => low <= it && it <= high)
-      .map((it) => [it, this.#label(it, step)]);
+    const within = [...numbers].filter((it) => low <= it && it <= high);
+    return within.map((it, at) => [it, this.#label(it, step, at === 0)]);
   }
 
-  /** Draws ticks under the line `y`, for a `view` that runs from the pixel `left` to `right`. */
-  drawBelow(context, view, [left, right], y) {
+  /** Ticks under the line `y`, for a `view` that runs from the pixel `left` to `right`. */
+  ticksBelow(view, [left, right], y) {
     const perPixel = (view[1] - view[0]) / (right - left);
-    const width = (ticks) =>
-      Math.max(0, ...ticks.map(([, text]) => context.measureText(text).width));
-    const room = Math.max(48, width(this.ticks(view, 48 * perPixel)) + 16);
-    for (const [number, text] of this.ticks(view, room * perPixel)) {
-      const [x, half] = [left + (number - view[0]) / perPixel, context.measureText(text).width / 2];
-      label(
-        context,
-        text,
-        Math.max(half, Math.min(context.canvas.clientWidth - half, x)),
-        y + 12,
-        "center",
-      );
-      context.fillRect(Math.min(Math.round(x), right - 1), y, 1, 4);
-    }
+    const widths = this.ticks(view, 44 * perPixel).map(([, text]) => CHARACTER * text.length);
+    const room = Math.max(44, ...widths.map((it) => it + 8));
+    return this.ticks(view, room * perPixel).flatMap(([number, text]) => {
+      const x = left + (number - view[0]) / perPixel;
+      const half = (CHARACTER * text.length) / 2;
+      const label = { class: "middle", x: clamp(x, half, right + 6 - half), y: y + 16 };
+      return [shape("path", { class: "tick", d: `M${x},${y}v4` }), shape("text", label, text)];
+    });
   }
 
-  #label(number, step) {
-    if (!this.isTime)
-      return step >= 1e5 && Math.abs(number) < 1e5 * step ? compact(number) : String(number);
+  #label(number, step, isFirst) {
+    if (!this.isTime) {
+      return step >= 1e3 && Math.abs(number) > 5e3 && Math.abs(number) < 1e3 * step
+        ? compact(number)
+        : String(number);
+    }
     const [date, clock] = iso(number).split("T");
-    if (step >= MONTH) return date.slice(0, step >= 12 * MONTH ? -6 : -3);
-    if (step >= DAY) return date;
-    return step >= 3600e3 || number % DAY === 0
-      ? `${date.slice(-5)} ${clock.slice(0, 5)}`
-      : clock.slice(0, step >= 60e3 ? 5 : step >= 1e3 ? 8 : 12);
+    const year = date.slice(0, -6);
+    const month = MONTHS[date.slice(-5, -3) - 1];
+    if (step >= 12 * MONTH) return year;
+    if (step >= MONTH) return isFirst || month === "Jan" ? `${month} ${year}` : month;
+    if (number % DAY === 0) return `${Number(date.slice(-2))} ${month}`;
+    return clock.slice(0, step >= 60e3 ? 5 : step >= 1e3 ? 8 : 12);
   }
 }

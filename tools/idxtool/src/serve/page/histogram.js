@@ -1,89 +1,104 @@
-// The distinct colors along one axis, under all other conditions, with a brush that sets its range.
+// The distinct colors along one axis, under the conditions on all other columns.
 
-import { ask, latest } from "./api.js";
-import { SELECTED, element, grouped, label, onceAFrame, pen, showProblem } from "./dom.js";
+import { rowKeys } from "./api.js";
+import { Card } from "./card.js";
+import { Chart } from "./chart.js";
+import { button, counted, element } from "./dom.js";
+import { rangeFields } from "./fields.js";
+import { Detail } from "./schedule.js";
+import { keysOf } from "./state.js";
 
-const BUCKETS = 40;
-const [TOP, BOTTOM] = [14, 20];
+/** The buckets at each level of detail. */
+const BUCKETS = [8, 20, 48];
 
-export class Histogram {
-  canvas = element("canvas", { className: "histogram", role: "img" });
-  bars = [];
-  redraw = onceAFrame(() => this.#draw());
-
-  /** `key` is where `state` has the axis's range. */
-  constructor(axis, key, state) {
-    Object.assign(this, { axis, key, state });
-    this.canvas.ariaLabel = `Histogram of ${axis.name}`;
-    const load = async (flags, signal) => {
-      const { rows } = await ask("bins", [...flags, ["by", `${axis.name}=${BUCKETS}`]], signal);
-      const span = (row) => axis.span(row[`${axis.name}_min`], row[`${axis.name}_max`]);
-      this.bars = rows.map((row) => ({ span: span(row), count: row.distinct }));
-      this.redraw();
-    };
-    this.load = latest(this.canvas, load, showProblem);
-    new ResizeObserver(this.redraw).observe(this.canvas);
-    this.#listen();
+export class Histogram extends Card {
+  constructor(axis, page, name = `by ${axis.name}`, title = axis.name) {
+    super(name, title, page);
+    this.axis = axis;
+    this.chart = new Chart(axis, this.state);
+    this.fields = rangeFields(axis, this.state);
+    this.detail = new Detail(name, BUCKETS.length, this.schema.points);
+    this.foot = element("div", { className: "foot" }, this.fields.node);
+    this.body.append(this.chart.node, this.foot);
   }
 
-  update(delay) {
-    this.load(this.state.flags(this.key), delay);
-    this.redraw();
+  get isTrimmed() {
+    return this.axis.core !== null && !this.state.get("whole").includes(this.axis.name);
   }
 
-  /** A drag inside the brush moves it, any other makes a new one, and a click removes it. */
-  #listen() {
-    const { canvas, axis } = this;
-    const pixel = () => (axis.extent[1] - axis.extent[0]) / canvas.clientWidth;
-    const place = (event) =>
-      axis.extent[0] + (event.clientX - canvas.getBoundingClientRect().left) * pixel();
-    let press = null;
-    canvas.onpointerdown = (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      const start = place(event);
-      const isHeld = ([low, high]) => Number.isFinite(high - low) && low < start && start < high;
-      press = { start, held: this.#brushes().find(isHeld) };
-    };
-    canvas.onpointermove = (event) => {
-      if (!press || !(press.isDrag ||= Math.abs(place(event) - press.start) > 2 * pixel())) return;
-      const inward = [axis.unit / 2, -axis.unit / 2];
-      const ends = press.held?.map((it, at) => it + inward[at] + place(event) - press.start) ?? [
-        press.start,
-        place(event),
-      ];
-      this.state.set({ [this.key]: [axis.range(ends, pixel())] });
-    };
-    canvas.onpointerup = () => {
-      if (press && !press.isDrag) this.state.set({ [this.key]: [] });
-      press = null;
-    };
-    canvas.onpointercancel = () => (press = null);
+  /** The part of the axis that is drawn. */
+  get extent() {
+    return this.isTrimmed ? this.axis.extent : this.axis.whole;
   }
 
-  #brushes() {
-    return this.state.get(this.key).map((range) => this.axis.parse(range));
+  update() {
+    super.update();
+    this.fields.update();
+    this.chart.showBrush();
   }
 
-  #draw() {
-    const [context, { clientWidth: width, clientHeight }, [low, high]] = [
-      pen(this.canvas),
-      this.canvas,
-      this.axis.extent,
-    ];
-    const [floor, most] = [clientHeight - BOTTOM, Math.max(0, ...this.bars.map((it) => it.count))];
-    const toX = (it) => Math.max(0, Math.min(width, ((it - low) / (high - low)) * width));
-    context.fillStyle = "#2b7bba";
-    for (const { span, count } of this.bars.filter((it) => it.count > 0)) {
-      const [[left, right], height] = [span.map(toX), Math.max(1, (count / most) * (floor - TOP))];
-      context.fillRect(left, floor - height, Math.max(1, right - left - 1), height);
-    }
-    for (const [left, right] of this.#brushes().map((it) => it.map(toX))) {
-      Object.assign(context, { fillStyle: `${SELECTED}30`, strokeStyle: SELECTED, lineWidth: 1.5 });
-      context.fillRect(left, TOP, right - left, floor - TOP);
-      context.strokeRect(left, TOP, right - left, floor - TOP);
-    }
-    label(context, `up to ${grouped(most)} in a bar`, 0, 6, "left");
-    context.fillRect(0, floor, width, 1);
-    this.axis.drawBelow(context, [low, high], [0, width], floor);
+  question() {
+    const { name, core } = this.axis;
+    const range = this.isTrimmed ? [["where", `${name}=${core.join("..")}`]] : [];
+    return { route: "bins", flags: [...range, ...this.state.listingFlags(...keysOf(name))] };
+  }
+
+  table() {
+    const { route, flags } = this.question();
+    return { route, flags: this.#inBuckets(flags, BUCKETS.length - 1) };
+  }
+
+  /** A few integers get a bar each, since bars of one and of two would look like a pattern. */
+  #inBuckets(flags, level) {
+    const values = (this.extent[1] - this.extent[0]) / this.axis.unit;
+    const isFew = level === BUCKETS.length - 1 && values <= 400;
+    return [["by", `${this.axis.name}=${isFew ? Math.ceil(values) : BUCKETS[level]}`], ...flags];
+  }
+
+  load(question, signal) {
+    const show = ({ rows, notes }) => {
+      this.show(rows, question);
+      this.say(notes);
+      this.showing(signal);
+    };
+    return this.detail.load((level) => this.#inBuckets(question.flags, level), signal, show);
+  }
+
+  /** `series` has the `column`, the `name` and the `style` of each count in a row. */
+  show(rows, { series = [{ column: "distinct", name: this.colorName, style: "bar" }], step }) {
+    const { axis } = this;
+    const [min, max] = rowKeys([`${axis.name}_min`, `${axis.name}_max`]);
+    const spans = axis.buckets(rows.map((row) => [row[min], row[max]]));
+    const [first, last] = this.extent;
+    const buckets = rows.map((row, at) => {
+      const [low, high] = spans[at];
+      const precision = (high - low) / 100;
+      const ends = axis.unit ? [row[min], row[max]] : spans[at];
+      const spell = (it) =>
+        axis.unit || !Number.isFinite(precision) ? it : axis.bound(it, precision);
+      return {
+        span: spans[at],
+        label: axis.isTime ? "" : [...new Set(ends.map(spell))].join(" to "),
+        counts: series.map((it) => row[it.column]),
+        isPartial:
+          Boolean(step) && Math.min(high, last) - Math.max(low, first) < 0.5 * (high - low),
+      };
+    });
+    const view = [spans[0]?.[0], spans.at(-1)?.[1]].map((it, at) =>
+      Number.isFinite(it) ? it : this.extent[at],
+    );
+    this.chart.show({ view: view[0] < view[1] ? view : this.extent, series, buckets });
+    this.#tellOfOutliers();
+  }
+
+  #tellOfOutliers() {
+    const { axis, isTrimmed } = this;
+    if (!axis.core || this.told === isTrimmed) return;
+    this.told = isTrimmed;
+    const toggle = () => this.state.toggle("whole", axis.name);
+    this.caption.replaceChildren(
+      isTrimmed ? `Beyond this chart: ${counted(axis.outliers, "point")} of the index. ` : "",
+      button(isTrimmed ? "Show all" : "Hide outliers", toggle, { className: "link" }),
+    );
   }
 }

@@ -1,103 +1,104 @@
-// Lays the page out for the index's columns, and keeps each part in step with the state.
+// Lays the page out for the index's columns, and keeps each view in step with the state.
 
-import { ask, queueOfOne } from "./api.js";
-import { Axis } from "./axis.js";
-import { picker, rangeFields, searchField, topColors } from "./controls.js";
-import { byId, element, grouped, showProblem } from "./dom.js";
+import { Actives } from "./actives.js";
+import { ask } from "./api.js";
+import { CategoryBars, TopColors } from "./bars.js";
+import { setZone } from "./calendar.js";
+import { byId, counted, hideTip, percent, showProblem } from "./dom.js";
+import { measureAxis } from "./extent.js";
+import { menu, switcher } from "./fields.js";
+import { FunnelBars } from "./funnel.js";
 import { Histogram } from "./histogram.js";
 import { PlaneMap } from "./map.js";
-import { State, command } from "./state.js";
+import { planeAxes } from "./plane.js";
+import { RetentionTable } from "./retention.js";
+import { noteChange } from "./schedule.js";
+import { Search } from "./search.js";
+import { State } from "./state.js";
+import { Summary } from "./summary.js";
+import { offerThemes } from "./theme.js";
 
-/** All but the count wait so long for the selection to come to rest. */
-const REST_MS = 150;
+/** For each tab, the views in its `wide` and its `side` column. The first tab opens. */
+function tabsOf(page) {
+  const { schema, axes } = page;
+  const time = axes.find(Actives.suits);
+  const plane = planeAxes(axes);
+  const charts = new Map(axes.map((it) => [it, new (it === time ? Actives : Histogram)(it, page)]));
+  const chartsBut = (...shown) =>
+    axes.filter((it) => !shown.includes(it)).map((it) => charts.get(it));
+  const search = schema.text ? [new Search(page)] : [];
+  const lists = [...schema.categories.map((it) => new CategoryBars(it, page)), new TopColors(page)];
 
-/** An infinite end of the data gives way to the nearest edge of a bucket. */
-async function finiteAxis(column) {
-  const axis = new Axis(column);
-  if (!axis.extent.every(Number.isFinite)) {
-    const { rows } = await ask("bins", [["by", `${column.name}=200`]]);
-    axis.setExtent(rows[0][`${column.name}_max`], rows.at(-1)[`${column.name}_min`]);
-  }
-  if (!(Number.isFinite(axis.extent[1] - axis.extent[0]) && axis.extent[0] < axis.extent[1]))
-    axis.setExtent(null);
-  return axis;
+  const first = time ?? axes[0];
+  const cohorts = time && !schema.text ? [new RetentionTable(time, page)] : [];
+  if (cohorts.length && FunnelBars.categories(schema).length)
+    cohorts.push(new FunnelBars(time, page));
+  const dashboard = {
+    wide: [...search, ...(first ? [charts.get(first)] : []), ...cohorts],
+    side: [...chartsBut(first), ...lists],
+  };
+  if (!plane) return { dashboard };
+  const below = time && !plane.includes(time) ? [charts.get(time)] : [];
+  const map = {
+    wide: [new PlaneMap(plane, page), ...below],
+    side: [...search, ...chartsBut(...plane, time), ...lists],
+  };
+  return plane.includes(time) ? { dashboard, map } : { map, dashboard };
 }
 
-/** A function that shows the count of the selection, always together with its own command. */
-function counter(schema, state) {
-  const [queue, output] = [queueOfOne(), byId("count")];
-  let asked;
-  return () => {
-    const flags = state.flags();
-    if (JSON.stringify(flags) === asked) return;
-    asked = JSON.stringify(flags);
-    output.ariaBusy = true;
-    queue(async (isLast) => {
-      const answer = await ask("distinct", flags).catch((error) => ({ error }));
-      output.value = answer.error ? "–" : grouped(answer.distinct);
-      output.ariaBusy = !isLast();
-      byId("time").textContent = answer.error
-        ? ""
-        : `in ${answer.ms.toFixed(answer.ms < 10 ? 1 : 0)} ms`;
-      byId("command").textContent = command(schema.index, flags);
-      showProblem(answer.error);
-    });
-  };
+function describeIndex({ index, points, color, text }) {
+  document.title = index.split(/[\\/]/).findLast(Boolean);
+  byId("title").textContent = document.title;
+  const size = text ? `${counted(points, "byte")} of text` : counted(points, "point");
+  const lacking =
+    color.missing > 0 ? `, ${percent(color.missing, points)} with no ${color.name}` : "";
+  byId("size").textContent = size + lacking;
 }
 
 async function start() {
+  offerThemes();
   const schema = await ask("schema");
-  const axes = await Promise.all(schema.axes.map(finiteAxis));
-  document.title = schema.index.split(/[\\/]/).findLast(Boolean);
-  byId("title").textContent =
-    `${document.title} · ${grouped(schema.points)} ${schema.text ? "bytes of text" : "points"}`;
-  byId("what").textContent = `distinct ${schema.color.name}`;
+  describeIndex(schema);
+  let update = () => {};
+  const state = new State(schema, () => update());
+  setZone(state.zone);
+  const axes = await Promise.all(
+    schema.axes.map((it) => measureAxis(it, schema.points, state.zone)),
+  );
+  const page = { schema, state, axes };
+  const summary = new Summary(page);
+  const tabs = tabsOf(page);
+  const names = Object.keys(tabs);
 
-  // The first picture has the server to itself, but for the count.
-  let isReady = axes.length < 2;
-  const [fields, pictures] = [[], []];
-  const update = (delay = REST_MS) => {
-    map?.update();
-    count();
-    fields.forEach((it) => it.update());
-    if (isReady) pictures.forEach((it) => it.update(delay));
-  };
-  const state = new State(schema, update);
-  const count = counter(schema, state);
-  const onPicture = () => {
-    if (isReady) return;
-    isReady = true;
-    performance.mark("first picture");
-    update(0);
-  };
-  const map =
-    axes.length < 2 ? null : new PlaneMap(axes.slice(0, 2), schema.color.name, state, onPicture);
+  const titles = { map: "Map", dashboard: "Dashboard" };
+  const titled = Object.fromEntries(names.map((name) => [name, titles[name]]));
+  const tabButtons = switcher("View", titled, (name) => state.set({ tab: [name] }));
+  if (names.length > 1) byId("size").after(tabButtons.node);
+  const zoneNames = [...new Set(["UTC", schema.zone, ...Intl.supportedValuesOf("timeZone")])];
+  const zones = menu("Time zone", (name) => state.set({ zone: [name] }));
+  if (axes.some((it) => it.type === "timestamp")) byId("theme").before(zones.node);
 
-  const section = (name, field, ...above) => {
-    byId("conditions").append(
-      element("section", {}, element("h2", {}, name), ...above, field.node),
-    );
-    fields.push(field);
+  let zone;
+  update = () => {
+    noteChange();
+    if (zone !== state.zone) {
+      zone = state.zone;
+      setZone(zone);
+      zones.update(zoneNames, zone);
+    }
+    const name = state.get("tab").find((it) => names.includes(it)) ?? names[0];
+    const { wide, side } = tabs[name];
+    if (document.body.dataset.tab !== name) {
+      document.body.dataset.tab = name;
+      tabButtons.update(name);
+      byId("wide").replaceChildren(...wide.map((it) => it.node));
+      byId("side").replaceChildren(...side.map((it) => it.node));
+    }
+    for (const view of [summary, ...wide, ...side]) view.update();
   };
-  if (schema.text) section(schema.text.name, searchField(schema.text, state));
-  axes.forEach((axis, at) => {
-    const key = ["x", "y"][at] ?? `where ${axis.name}`;
-    const own = map && at < 2 ? [] : [new Histogram(axis, key, state)];
-    pictures.push(...own);
-    section(axis.name, rangeFields(axis.name, key, state), ...own.map((it) => it.canvas));
-  });
-  schema.categories.forEach((category) => section(category.name, picker(category, state)));
-  pictures.push(topColors(schema, state));
-
-  byId("clear").onclick = () => {
-    if (map) map.corners = [];
-    state.clear();
-  };
-  byId("copy").onclick = () => {
-    getSelection().selectAllChildren(byId("command"));
-    navigator.clipboard?.writeText(byId("command").textContent).catch(showProblem);
-  };
-  update(0);
+  addEventListener("pointerdown", hideTip);
+  addEventListener("scroll", () => document.querySelector(":focus-visible") || hideTip(), true);
+  update();
 }
 
 start().catch(showProblem);

@@ -1,368 +1,280 @@
-// The plane of x and y: its view, its picture, and the box or polygon that is drawn on it.
+// The heat map of two axes. The cells are on a canvas, and the ticks and the selection lie over it,
+// so that a moving box does not have them drawn again.
 
-import { latest } from "./api.js";
-import { INK, SELECTED, byId, label, onceAFrame, pen, showProblem } from "./dom.js";
-import { Picture, refine } from "./heat.js";
+import { CHARACTER } from "./axis.js";
+import { Card } from "./card.js";
+import { button, clamp, counted, element, grouped, hideTip, onceAFrame } from "./dom.js";
+import { setAttributes, shape, showProblem, showTip, span } from "./dom.js";
+import { rangeFields, switcher } from "./fields.js";
+import { Gestures } from "./gestures.js";
+import { CELL_SIDES, Picture, cellFlags } from "./heat.js";
+import { Outline } from "./outline.js";
+import { Plane } from "./plane.js";
+import { Detail } from "./schedule.js";
+import { keysOf } from "./state.js";
 
-const MARGINS = { top: 6, right: 6, bottom: 38 };
-/** A press that moves fewer pixels is a click. */
-const CLICK = 4;
-/** The picture waits so long for the view to come to rest. */
-const VIEW_REST_MS = 80;
-
-const KEYS = "Arrows pan, + and − zoom, Enter sets a corner at the cross, Esc clears.";
+const KEYS = "Arrows pan, + and − zoom, Enter sets a corner at the cross, and Esc clears.";
 const HINTS = {
-  box: "Drag a box. Scroll to zoom, and drag with Shift to pan.",
-  polygon: "Click each corner, and the last one again to end. Scroll to zoom, and drag to pan.",
-  pan: "Drag to pan, and scroll to zoom.",
+  box: "Drag a box, or drag along an axis to select on it alone. Shift pans.",
+  polygon: "Click each corner, and the last one again to end.",
+  pan: "Drag to pan. Scroll or pinch to zoom.",
 };
 
-export class PlaneMap {
-  canvas = byId("map");
-  picture = new Picture([]);
-  coast = [];
-  /** The corners of a shape that is not finished, and the press of the pointer. */
-  corners = [];
-  press = null;
+export class PlaneMap extends Card {
+  canvas = element("canvas", {});
+  ticks = shape("g", {});
+  selection = shape("svg", { class: "selection" });
+  cell = shape("rect", { class: "cell" });
+  legend = element("div", { className: "scale" });
+  outline = new Outline();
+  detail = new Detail("map", CELL_SIDES.length, this.schema.points);
   redraw = onceAFrame(() => this.#draw());
 
-  constructor(axes, colorName, state, onPicture) {
-    Object.assign(this, {
-      axes,
-      state,
-      left: axes[1].isTime || axes[1].extent.some((it) => Math.abs(it) > 1e4) ? 88 : 58,
-    });
-    const within = (axis, low, high) =>
-      !axis.isTime && low <= axis.extent[0] && axis.extent[1] <= high;
-    const isLongitude = /(^|[^a-z])(lon|lng|long)([^a-z]|$)|longitude|^geom.*\.x$/i.test(
-      axes[0].name,
-    );
-    const isLatitude = /(^|[^a-z])lat([^a-z]|$)|latitude|^geom.*\.y$/i.test(axes[1].name);
-    this.isGlobe =
-      isLongitude && isLatitude && within(axes[0], -181, 361) && within(axes[1], -91, 91);
-    if (this.isGlobe) this.#loadCoast().catch(showProblem);
+  constructor(axes, page) {
+    super("map", `${axes[0].name} and ${axes[1].name}`, page);
+    this.axes = axes;
+    this.node.ariaBusy = true;
+    this.plane = new Plane(axes, this.state);
+    this.picture = new Picture(axes, []);
+    const overlay = shape("svg", { class: "overlay" }, this.ticks, this.selection);
+    this.frame = element("div", { className: "frame" }, this.canvas, overlay);
+    const about = { id: "map", tabIndex: 0, role: "application", ariaLabel: `Heat map. ${KEYS}` };
+    this.surface = element("div", about, this.frame);
+    this.gestures = new Gestures(this);
+    this.fields = axes.map((axis) => rangeFields(axis, this.state));
+    const ranges = this.fields.map((it, at) => span("labelled", axes[at].name, it.node));
+    this.body.append(this.surface, element("div", { className: "foot" }, ...ranges, this.legend));
+    this.#addTools();
 
-    const show = (picture) => {
-      this.picture = picture;
-      this.canvas.ariaBusy = false;
-      picture.drawLegend(byId("legend"), colorName);
-      this.#draw();
-      onPicture();
+    const [bottom, top] = axes[1].extent;
+    const labels = axes[1].ticks([bottom, top], (top - bottom) / 12).map(([, text]) => text);
+    const widest = Math.max(0, ...labels.map((it) => it.length));
+    this.frame.style.left = `${CHARACTER * Math.max(5, widest + 1) + 8}px`;
+    this.surface.onfocus = () => {
+      this.#showCaption();
+      if (this.surface.matches(":focus-visible")) this.read(this.plane.centre);
     };
-    const load = (question, signal) => {
-      byId("legend").dataset.refined = false;
-      return refine(axes, question, signal, show).then(
-        () => (byId("legend").dataset.refined = true),
-      );
+    this.surface.onblur = () => {
+      this.#showCaption();
+      this.read(null);
     };
-    this.load = latest(this.canvas, load, (error) => {
-      // A finer picture may be beyond the server's limits.
-      if (this.canvas.ariaBusy === "true") show(new Picture([]), showProblem(error));
+    new ResizeObserver(([{ contentRect }]) => {
+      if (contentRect.width === 0) return;
+      this.plane.size = [contentRect.width, contentRect.height];
+      this.update();
+    }).observe(this.frame);
+    addEventListener("theme", () => this.#showPicture(this.picture));
+    this.outline
+      .load(this.plane, this.schema.has_outline)
+      .then(() => this.#showPicture(this.picture), showProblem);
+  }
+
+  #addTools() {
+    const { plane, state, gestures } = this;
+    const names = { box: "Box", polygon: "Polygon", pan: "Pan" };
+    // The server's polygons are in x and y.
+    const isXY = this.axes.every((axis, at) => axis.name === this.schema.axes[at].name);
+    if (!isXY || this.axes.some((it) => it.isTime)) delete names.polygon;
+    const tools = switcher("Tool", names, (tool) => {
+      Object.assign(gestures, { tool, corners: [] });
+      tools.update(tool);
+      this.update();
     });
-    byId("plane").hidden = false;
-    document.querySelector("[value=polygon]").disabled = axes.some((it) => it.isTime);
-    this.#listen();
+    tools.update("box");
+    const zoom = (text, ariaLabel, factor) =>
+      button(text, () => plane.move(factor, plane.centre), { ariaLabel });
+    const fit = button("Fit", () => state.set({ view: [] }));
+    const zooms = element(
+      "div",
+      { className: "switcher" },
+      zoom("+", "Zoom in", 0.5),
+      zoom("−", "Zoom out", 2),
+      fit,
+    );
+    const stretch = () => state.set({ stretch: plane.isToScale ? ["true"] : [], view: [] });
+    this.scaler = button("To scale", stretch, { hidden: !plane.isPlace || plane.isGlobe });
+    this.tools.append(tools.node, zooms, this.scaler);
   }
 
   update() {
-    const [view, size] = [this.view, this.#size()];
-    const ranges = this.axes.map((axis, at) =>
-      axis.range(view[at], (view[at][1] - view[at][0]) / size[at] / 10),
-    );
-    this.load(
-      { flags: this.state.flags("x", "y", "polygon"), ranges, size },
-      this.hasAsked ? VIEW_REST_MS : 0,
-    );
-    this.hasAsked = true;
+    // The question depends on the size, which is not known until the map is laid out.
+    if (this.plane.size[0] === 1) return;
+    super.update();
+    for (const it of this.fields) it.update();
+    this.scaler.ariaPressed = this.plane.isToScale;
+    this.#showCaption();
     this.redraw();
   }
 
-  get tool() {
-    return document.querySelector("[name=tool]:checked").value;
-  }
-
-  /** The numbers at the ends of each axis. */
-  get view() {
-    const [left, right, bottom, top] = (this.state.get("view")[0] ?? "").split(",").map(Number);
-    if (left < right && bottom < top && Number.isFinite(right - left + top - bottom))
-      return [
-        [left, right],
-        [bottom, top],
-      ];
-    const [extents, size] = [this.axes.map((it) => it.extent), this.#size()];
-    let widths = extents.map(([low, high]) => 1.04 * (high - low));
-    if (this.isGlobe) {
-      // A degree of longitude is shorter away from the equator.
-      const shrink = Math.max(0.3, Math.cos(((extents[1][0] + extents[1][1]) / 360) * Math.PI));
-      const degrees = Math.max((widths[0] * shrink) / size[0], widths[1] / size[1]);
-      widths = [
-        (degrees * size[0]) / shrink,
-        Math.max(widths[1], Math.min(180, degrees * size[1])),
-      ];
-    }
-    return extents.map(([low, high], at) =>
-      [-1, 1].map((sign) => (low + high + sign * widths[at]) / 2),
+  question() {
+    const { view, size } = this.plane;
+    const flags = this.state.listingFlags(
+      "polygon",
+      ...this.axes.flatMap(({ name }) => keysOf(name)),
     );
+    return { route: "bins", flags, view, size };
   }
 
-  set view(view) {
-    const isDrawable = ([low, high], at) => {
-      const [least, greatest] = this.axes[at].extent;
-      return (
-        high - low > 1e-11 * Math.max(Math.abs(low), Math.abs(high), 1e-200) &&
-        high - low < 1e3 * (greatest - least) + 720
-      );
-    };
-    if (view.every(isDrawable))
-      this.state.set({
-        view: [
-          view
-            .flat()
-            .map((it) => Number(it.toPrecision(14)))
-            .join(),
-        ],
-      });
-  }
-
-  #size() {
-    const { clientWidth, clientHeight } = this.canvas;
-    return [
-      clientWidth - this.left - MARGINS.right,
-      clientHeight - MARGINS.top - MARGINS.bottom,
-    ].map((it) => Math.max(1, it));
-  }
-
-  /** The numbers under a pointer, or at the cross. */
-  #place(event) {
-    const [{ left, top }, [width, height]] = [this.canvas.getBoundingClientRect(), this.#size()];
-    const shares = event
-      ? [
-          (event.clientX - left - this.left) / width,
-          1 - (event.clientY - top - MARGINS.top) / height,
-        ]
-      : [0.5, 0.5];
-    return this.view.map(([low, high], at) => low + (high - low) * shares[at]);
-  }
-
-  /** The width of a pixel on each axis. */
-  #pixel() {
-    return this.view.map(([low, high], at) => (high - low) / this.#size()[at]);
-  }
-
-  #isNear(one, other) {
-    return this.#pixel().every((pixel, at) => Math.abs(one[at] - other[at]) < CLICK * pixel);
-  }
-
-  #zoom(factor, centre) {
-    this.view = this.view.map((ends, at) =>
-      ends.map((it) => centre[at] + (it - centre[at]) * factor),
-    );
-  }
-
-  #pan(by) {
-    this.view = this.view.map((ends, at) => ends.map((it) => it + by[at]));
-  }
-
-  /** Selects what `corners` make with the tool at hand, which may be nothing. */
-  #select(corners) {
-    const [pixel, changes] = [this.#pixel(), { x: [], y: [], polygon: [] }];
-    if (this.tool === "polygon" && corners.length > 2) {
-      const spell = (corner) =>
-        corner.map((it, at) => this.axes[at].bound(it, pixel[at])).join(" ");
-      changes.polygon = [`POLYGON((${[...corners, corners[0]].map(spell)}))`];
-    } else if (this.tool !== "polygon" && corners.length === 2) {
-      [changes.x, changes.y] = this.axes.map((axis, at) => [
-        axis.range(
-          corners.map((it) => it[at]),
-          pixel[at],
-        ),
-      ]);
-    }
-    this.state.set(changes);
-  }
-
-  /** Lets the last corner of an unfinished shape follow the pointer. */
-  #follow(place) {
-    this.pointer = place;
-    if (this.corners.length)
-      this.#select(
-        this.#isNear(place, this.corners.at(-1)) ? this.corners : [...this.corners, place],
-      );
-  }
-
-  #setCorner(place) {
-    const ends = [this.corners[0], this.corners.at(-1)].some((it) => it && this.#isNear(it, place));
-    const corners = ends ? this.corners : [...this.corners, place];
-    this.corners = ends || (this.tool !== "polygon" && corners.length === 2) ? [] : corners;
-    this.#select(corners);
-  }
-
-  #listen() {
-    const { canvas } = this;
-    const hint = () => {
-      byId("hint").textContent = canvas.matches(":focus-visible") ? KEYS : HINTS[this.tool];
-      canvas.classList.toggle("pan", this.tool === "pan");
-      this.redraw();
-    };
-    hint();
-    canvas.onfocus = canvas.onblur = hint;
-    byId("tools").onchange = () => {
-      this.corners = [];
-      hint();
-    };
-    byId("zoom-in").onclick = () => this.#zoom(1 / 2, this.#place());
-    byId("zoom-out").onclick = () => this.#zoom(2, this.#place());
-    byId("fit").onclick = () => this.state.set({ view: [] });
-    new ResizeObserver(() => this.update()).observe(canvas);
-
-    const onWheel = (event) => {
-      event.preventDefault();
-      this.#zoom(
-        Math.exp(Math.max(-1, Math.min(1, event.deltaY / (event.deltaMode ? 15 : 400)))),
-        this.#place(event),
-      );
-    };
-    canvas.addEventListener("wheel", onWheel, { passive: false });
-    canvas.onpointerdown = (event) => {
-      if (event.button > 1) return;
-      canvas.setPointerCapture(event.pointerId);
-      this.press = {
-        place: this.#place(event),
-        pans: this.tool !== "box" || event.shiftKey || event.button === 1,
-      };
-    };
-    canvas.onpointermove = (event) => {
-      const [place, { press }] = [this.#place(event), this];
-      if (!press) return this.#follow(place);
-      press.isDrag ||= !this.#isNear(place, press.place);
-      if (!press.isDrag) return;
-      if (press.pans) this.#pan(place.map((it, at) => press.place[at] - it));
-      else this.#select([press.place, place], (this.corners = []));
-    };
-    canvas.onpointerup = (event) => {
-      const isClick = this.press && !this.press.isDrag;
-      if (isClick && this.tool === "polygon") this.#setCorner(this.#place(event));
-      if (isClick && this.tool === "box") this.#select((this.corners = []));
-      this.press = null;
-    };
-    canvas.onpointercancel = () => (this.press = null);
-    canvas.onkeydown = (event) => {
-      const step = (right, up) => () =>
-        this.#pan(this.#pixel().map((it, at) => it * [right, up][at] * (event.shiftKey ? 5 : 40)));
-      const zoomIn = byId("zoom-in").onclick;
-      const action = {
-        ArrowLeft: step(-1, 0),
-        ArrowRight: step(1, 0),
-        ArrowDown: step(0, -1),
-        ArrowUp: step(0, 1),
-        "+": zoomIn,
-        "=": zoomIn,
-        "-": byId("zoom-out").onclick,
-        Enter: () => this.#setCorner(this.#place()),
-        Escape: () => this.#select((this.corners = [])),
-      }[event.key];
-      if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-      event.preventDefault();
-      action();
-      this.#follow(this.#place());
+  table() {
+    const question = this.question();
+    return {
+      route: "bins",
+      flags: [...cellFlags(this.axes, question, this.level ?? 0), ...question.flags],
     };
   }
 
-  /** TopoJSON's arcs are steps on a grid. */
-  async #loadCoast() {
-    const { arcs, transform } = await (await fetch("land-110m.json")).json();
-    this.coast = arcs.map((steps) => {
-      const sum = [0, 0];
-      return steps.map((step) =>
-        step.map((by, at) => (sum[at] += by) * transform.scale[at] + transform.translate[at]),
-      );
+  async load(question, signal) {
+    let isShown = false;
+    const flagsOf = (level) => [...cellFlags(this.axes, question, level), ...question.flags];
+    const show = ({ rows, notes }, level) => {
+      isShown = true;
+      this.level = level;
+      this.show(rows);
+      this.say(notes);
+      this.showing(signal);
+    };
+    // A finer picture may be beyond the server's limits.
+    await this.detail.load(flagsOf, signal, show).catch((error) => {
+      if (!isShown) throw error;
     });
+  }
+
+  show(rows) {
+    this.#showPicture(new Picture(this.axes, rows));
+    if (performance.getEntriesByName("first picture").length === 0)
+      performance.mark("first picture");
+  }
+
+  #showPicture(picture) {
+    this.picture = picture;
+    this.drawn = null;
+    this.legend.replaceChildren(...picture.legend(this.colorName));
+    this.#showCaption();
     this.redraw();
+  }
+
+  /** Says what the picture lacks, or else how to use it. */
+  #showCaption() {
+    const { plane, outline, axes } = this;
+    const remarks = axes
+      .filter((it) => it.missing > 0)
+      .map((it) => `Not drawn: ${counted(it.missing, "point")} with no ${it.name}.`);
+    if (outline.isTooCoarse)
+      remarks.push(
+        "The coastline is too coarse for this view; serve with --outline FILE for a finer one.",
+      );
+    if (outline.missesTheData)
+      remarks.push("The outline lies apart from the data. Is it in other units?");
+    const isTrimmed = !plane.hasOwnView && axes.some((it) => it.core);
+    if (isTrimmed) remarks.push("Outliers lie beyond this view.");
+    if (this.surface.matches(":focus-visible")) remarks.unshift(KEYS);
+    else remarks.unshift(HINTS[this.gestures.tool]);
+    const text = `${remarks.join(" ")} `;
+    if (this.caption.firstChild?.data === text) return;
+    const showAll = () => (plane.view = plane.around(axes.map((it) => it.whole)));
+    this.caption.replaceChildren(
+      text,
+      isTrimmed ? button("Show all", showAll, { className: "link" }) : "",
+    );
+  }
+
+  /** Shows the count of the cell at a pixel, or hides it. */
+  read(pixel) {
+    const isInside = pixel?.every((it, at) => it >= 0 && it <= this.plane.size[at]);
+    const cell = isInside && this.picture.cellAt(this.plane.place(pixel));
+    this.redraw();
+    if (!cell?.count) {
+      setAttributes(this.cell, { width: 0 });
+      return hideTip();
+    }
+    const [[left, right], [bottom, top]] = this.plane
+      .scales()
+      .map((to, at) => cell.spans[at].map(to));
+    setAttributes(this.cell, { x: left, y: top, width: right - left, height: bottom - top });
+    const range = (ends, at) => {
+      const axis = this.axes[at];
+      return [
+        axis.name,
+        [...new Set(axis.range(ends, (ends[1] - ends[0]) / 100).split(".."))].join(" to "),
+      ];
+    };
+    const frame = this.frame.getBoundingClientRect();
+    const title = `${grouped(cell.count)} distinct ${this.colorName}`;
+    showTip([frame.left + pixel[0], frame.top + pixel[1]], title, cell.spans.map(range));
   }
 
   #draw() {
-    const [context, view, [width, height], { left }, { top }] = [
-      pen(this.canvas),
-      this.view,
-      this.#size(),
-      this,
-      MARGINS,
-    ];
-    const limited = (pixel) => Math.max(-1e7, Math.min(1e7, pixel));
-    const toX = (it) => limited(left + ((it - view[0][0]) / (view[0][1] - view[0][0])) * width);
-    const toY = (it) => limited(top + ((view[1][1] - it) / (view[1][1] - view[1][0])) * height);
-    const title = (axis) => axis.name + (axis.type === "timestamp" ? " (UTC)" : "");
-
-    this.axes[0].drawBelow(context, view[0], [left, left + width], top + height);
-    for (const [number, text] of this.axes[1].ticks(view[1], 40 * this.#pixel()[1])) {
-      label(context, text, left - 7, toY(number), "right");
-      context.fillRect(left - 4, Math.round(toY(number)), 4, 1);
+    const { view, size } = this.plane;
+    if (this.drawn !== JSON.stringify([view, size])) {
+      this.drawn = JSON.stringify([view, size]);
+      this.#drawCells();
+      this.#drawTicks();
     }
-    label(context, title(this.axes[0]), left + width / 2, top + height + 29, "center", INK);
-    context.save();
-    context.rotate(-Math.PI / 2);
-    label(context, title(this.axes[1]), -top - height / 2, 7, "center", INK);
-    context.restore();
-
-    context.rect(left, top, width, height);
-    context.clip();
-    context.fillStyle = "#f5f6f8";
-    context.fill();
-    for (const { x, y, color } of this.picture.cells) {
-      const [x0, x1, y1, y0] = [...x.map(toX), ...y.map(toY)].map(Math.round);
-      context.fillStyle = color;
-      context.fillRect(x0, y0, Math.max(1, x1 - x0), Math.max(1, y1 - y0));
-    }
-    const stroke = (lines, strokeStyle, lineWidth) => {
-      context.beginPath();
-      for (const line of lines) {
-        // The coast jumps at the antimeridian, and is cut off along it.
-        const isGap = (at) =>
-          lineWidth < 1 &&
-          (Math.abs(line[at][0] - line[at - 1][0]) > 180 ||
-            (line[at][0] === line[at - 1][0] && Math.abs(line[at][0]) % 360 > 179.99));
-        line.forEach(([x, y], at) =>
-          context[at === 0 || isGap(at) ? "moveTo" : "lineTo"](toX(x), toY(y)),
-        );
-      }
-      Object.assign(context, { strokeStyle, lineWidth, lineJoin: "round" }).stroke();
-    };
-    for (const turn of this.axes[0].extent[1] > 181 ? [0, 360] : [0]) {
-      stroke(
-        this.coast.map((line) => line.map(([x, y]) => [x + turn, y])),
-        "#7b8494",
-        0.7,
-      );
-    }
-    const outlines = this.#outlines();
-    stroke(outlines, "#fff", 4);
-    stroke(outlines, SELECTED, 2);
-    context.fillStyle = SELECTED;
-    for (const [x, y] of this.corners) context.fillRect(toX(x) - 3, toY(y) - 3, 6, 6);
-    if (this.canvas.matches(":focus-visible")) {
-      context.fillRect(left + width / 2 - 8, top + height / 2 - 1, 16, 2);
-      context.fillRect(left + width / 2 - 1, top + height / 2 - 8, 2, 16);
-    }
+    this.#drawSelection();
   }
 
-  #outlines() {
-    const rings = this.state.get("polygon").flatMap((wkt) => wkt.match(/[^()]*\d[^()]*/g) ?? []);
-    const outlines = rings.map((ring) =>
-      ring.split(",").map((it) => it.trim().split(/\s+/).map(Number)),
-    );
-    const ranges = ["x", "y"].map((key) => this.state.get(key)[0]);
-    if (ranges.some(Boolean)) {
-      const [[x0, x1], [y0, y1]] = ranges.map((range, at) => this.axes[at].parse(range ?? ".."));
-      outlines.push([
-        [x0, y0],
-        [x1, y0],
-        [x1, y1],
-        [x0, y1],
-        [x0, y0],
+  #drawCells() {
+    const { canvas, plane } = this;
+    [canvas.width, canvas.height] = plane.size.map((it) => Math.round(it * devicePixelRatio));
+    const context = canvas.getContext("2d");
+    context.scale(devicePixelRatio, devicePixelRatio);
+    this.outline.draw(context, () => this.picture.draw(context, plane.scales()));
+  }
+
+  #drawTicks() {
+    const { view, size, pixel } = this.plane;
+    const [, toY] = this.plane.scales();
+    const beside = this.axes[1]
+      .ticks(view[1], 44 * pixel[1])
+      .flatMap(([number, text]) => [
+        shape("path", { class: "tick", d: `M0,${toY(number)}h-4` }),
+        shape("text", { class: "end", x: -7, y: toY(number) + 4 }, text),
       ]);
+    this.ticks.replaceChildren(
+      ...beside,
+      ...this.axes[0].ticksBelow(view[0], [0, size[0]], size[1]),
+    );
+  }
+
+  #drawSelection() {
+    const { box, corners, pointer } = this.gestures;
+    const scales = this.plane.scales();
+    const [width, height] = this.plane.size;
+    const toPixel = (corner) => corner.map((it, at) => scales[at](it));
+    const numbers = (ring) =>
+      ring.split(",").map((it) => it.trim().split(/\s+/).slice(0, 2).map(Number));
+    const texts = this.state.get("polygon").flatMap((wkt) => wkt.match(/[^()]*\d[^()]*/g) ?? []);
+    const rings = texts
+      .map(numbers)
+      .filter((it) => !it.flat().some(Number.isNaN))
+      .map((it) => it.map(toPixel));
+    let handles = corners.map(toPixel);
+    if (box) {
+      const [[left, right], [bottom, top]] = box.map((ends, at) =>
+        ends.map((it) => clamp(scales[at](it), -9, this.plane.size[at] + 9)),
+      );
+      rings.push([
+        [left, top],
+        [right, top],
+        [right, bottom],
+        [left, bottom],
+      ]);
+      handles = [...handles, ...rings.at(-1)];
     }
-    return this.corners.length
-      ? [...outlines, [...this.corners, this.pointer ?? this.corners[0]]]
-      : outlines;
+    const d = rings.map((ring) => `M${ring.join("L")}z`).join("");
+    const unfinished = corners.length
+      ? `M${[...corners, pointer ?? corners[0]].map(toPixel).join("L")}`
+      : "";
+    const cross = this.surface.matches(":focus-visible")
+      ? `M${width / 2 - 8},${height / 2}h16m-8,-8v16`
+      : "";
+    setAttributes(this.selection, { width, height });
+    this.selection.replaceChildren(
+      shape("path", { class: "selected", d: d + unfinished + cross }),
+      ...handles.map(([x, y]) =>
+        shape("rect", { class: "grip", x: x - 3.5, y: y - 3.5, width: 7, height: 7, rx: 2 }),
+      ),
+      this.cell,
+    );
   }
 }

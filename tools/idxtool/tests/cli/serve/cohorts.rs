@@ -50,6 +50,21 @@ fn retention_and_funnels_are_routes() {
 }
 
 #[test]
+fn too_many_rows_are_refused_before_any_is_counted() {
+    let folder = events("");
+    let server = Server::start(&folder, "--max-rows 10");
+    for flags in ["by=time=day", "by=time=day&periods=1", "by=time=day&periods=0&recurring"] {
+        let printed = folder.ok(&format!("retention i.cdx --{}", flags.replace('&', " --")));
+        let rows = printed.lines().count() - 1;
+        server.get(&format!("/retention?{flags}")).fails(422, &format!("makes {rows} rows"));
+    }
+    // The library would refuse these itself, with another status, once it set out to count them.
+    server.get("/retention?by=time=2000").fails(422, "makes 2001000 rows");
+    server.get("/bins?by=time=900000&lifecycle").fails(422, "makes 900000 buckets");
+    server.get("/retention?by=time=hour-of-day").fails(400, "not a category or a cycle");
+}
+
+#[test]
 fn a_list_of_colors_is_never_a_file() {
     let folder = events("");
     folder.write("list.txt", "ann\n");

@@ -2,9 +2,12 @@
 
 mod access;
 mod answers;
+mod batches;
 mod cohorts;
 mod connections;
 mod layers;
+mod description;
+mod formats;
 mod rebuilds;
 mod shapes;
 
