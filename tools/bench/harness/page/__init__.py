@@ -6,7 +6,7 @@ from pathlib import Path
 from ..plan import ROOT
 from ..results import Json, Results, run_of
 from ..stages import DEFAULT
-from . import billion, cohorts, counts, dashboards, features, layers, losses, object_storage
+from . import billion, brush, cohorts, counts, dashboards, features, layers, losses, object_storage
 from .markdown import describe, paragraphs, prose
 
 __all__ = ["MixedRunsError", "headline", "write"]
@@ -84,6 +84,7 @@ BLOCKS = {
     "layers": layers.figures,
     "text": features.text,
     "serve": features.server,
+    "brush": brush.figures,
     "sql": features.sql,
     "store": object_storage.figures,
     "billion": billion.figures,

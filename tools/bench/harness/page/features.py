@@ -80,9 +80,7 @@ def server(results: Results) -> str:
         first, *later = page["first_picture_ms"]
         sentences.append(
             f"The page shows its first picture after {number(first)} ms in a new browser, and"
-            f" after {number(median(later))} ms on later visits. While a box is dragged, the count"
-            f" follows in {number(median(page['count_ms']))} ms at the median and"
-            f" {number(max(page['count_ms']))} ms at worst."
+            f" after {number(median(later))} ms on later visits."
         )
     return prose(" ".join(sentences))
 

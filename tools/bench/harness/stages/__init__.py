@@ -23,6 +23,7 @@ from ..results import Json
 from . import (
     additions,
     billion,
+    brush,
     cohorts,
     commands,
     counts,
@@ -64,6 +65,7 @@ def _default() -> Iterator[tuple[str, Stage]]:
     yield "events.index", Stage(dashboards.events_index, [EVENTS.parquet])
     yield "cohorts", Stage(cohorts.run, [EVENTS.index("kd")])
     yield "store.events", Stage(object_storage.events, [EVENTS.parquet, EVENTS.index("kd")])
+    yield "brush.events", Stage(brush.events, [EVENTS.index("kd")])
     yield "layers.day", Stage(layers.day)
     yield "layers.year", Stage(layers.year)
     yield "layers.window", Stage(layers.window)
@@ -78,6 +80,7 @@ def _default() -> Iterator[tuple[str, Stage]]:
     yield "serve.api", Stage(serve.api, [VISITS_3.index("kd")])
     yield "serve.page", Stage(serve.page, [VISITS_3.index("kd")])
     yield "store.visits", Stage(object_storage.visits, [VISITS_3.parquet, VISITS_3.index("kd")])
+    yield "brush.visits", Stage(brush.visits, [VISITS_3.index("kd")])
     yield _addition(VISITS_3)
     yield _time_alone(TRACKS_3)
     yield _time_alone(SIGHTINGS_3)

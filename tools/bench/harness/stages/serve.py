@@ -16,15 +16,6 @@ from ..plan import VISITS_3
 from ..process import output, seconds, words
 from ..results import Json
 
-# Keeps the milliseconds from each move of the pointer to its count on the page.
-WATCH = """
-window.delays = [];
-addEventListener("pointermove", (event) => (window.moved = event.timeStamp), true);
-const count = document.getElementById("count");
-const note = () => count.ariaBusy === "false" && delays.push(performance.now() - moved);
-new MutationObserver(note).observe(count, { attributes: true });
-"""
-
 
 def api(lab: Lab) -> Json:
     index = lab.index(VISITS_3, "kd")
@@ -47,12 +38,17 @@ def api(lab: Lab) -> Json:
 
 def page(lab: Lab) -> Json:
     """The first visit is that of a new browser, to a server that has answered nothing yet."""
+    with server(lab, lab.index(VISITS_3, "kd")) as port, new_tab() as tab:
+        return {"first_picture_ms": [_visit(tab, port) for _ in range(lab.scale.page_visits)]}
+
+
+@contextlib.contextmanager
+def new_tab() -> Iterator[Page]:
+    """In a new browser."""
     expect.set_options(timeout=60_000)
-    with server(lab, lab.index(VISITS_3, "kd")) as port, sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        tab = browser.new_page(viewport={"width": 1280, "height": 800})
-        visits = [_visit(tab, port) for _ in range(lab.scale.page_visits)]
-        return {"first_picture_ms": visits, "count_ms": _drag(tab, lab.scale.page_moves)}
+        yield browser.new_page(viewport={"width": 1280, "height": 800})
 
 
 @contextlib.contextmanager
@@ -74,19 +70,6 @@ def _visit(tab: Page, port: int) -> float:
     tab.goto(f"http://127.0.0.1:{port}/")
     # The driver's own polling would take a core from the server.
     time.sleep(0.5)
-    expect(tab.locator("#map")).to_have_attribute("aria-busy", "false")
-    return float(tab.evaluate("performance.getEntriesByName('first picture')[0].startTime"))
-
-
-def _drag(tab: Page, moves: int) -> list[float]:
-    """Grows a box over most of the map, and returns the milliseconds until each count."""
-    expect(tab.locator("#legend")).to_have_attribute("data-refined", "true")
+    expect(tab.locator("[data-view=map]")).to_have_attribute("aria-busy", "false")
     expect(tab.locator("[aria-busy=true]")).to_have_count(0)
-    tab.evaluate(f"() => {{ {WATCH} }}")
-    tab.mouse.move(120, 130)
-    tab.mouse.down()
-    for step in range(1, moves + 1):
-        tab.mouse.move(120 + 760 * step / moves, 130 + 530 * step / moves)
-        time.sleep(0.1)
-        expect(tab.locator("#count")).to_have_attribute("aria-busy", "false")
-    return list(tab.evaluate("delays"))
+    return float(tab.evaluate("performance.getEntriesByName('first picture')[0].startTime"))

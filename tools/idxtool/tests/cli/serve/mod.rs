@@ -5,9 +5,9 @@ mod answers;
 mod batches;
 mod cohorts;
 mod connections;
-mod layers;
 mod description;
 mod formats;
+mod layers;
 mod rebuilds;
 mod shapes;
 
