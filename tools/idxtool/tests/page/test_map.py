@@ -43,6 +43,7 @@ class Map(PageTest):
         page.get_by_text("Pin as also").click()
         _, flags = self.settled("--also --polygon")
 
+        page.wait_for_url("**/*also=*")
         page.evaluate("location.hash += '&view=-118,-116,33,34'")
         expect(self.view("map")).to_contain_text("coastline is too coarse")
         self.settled()

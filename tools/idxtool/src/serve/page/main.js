@@ -92,6 +92,10 @@ async function start() {
       document.body.dataset.tab = name;
       tabButtons.update(name);
       byId("wide").replaceChildren(...wide.map((it) => it.node));
+      byId("wide").classList.toggle(
+        "cohorts",
+        wide.some((it) => it instanceof RetentionTable),
+      );
       byId("side").replaceChildren(...side.map((it) => it.node));
     }
     for (const view of [summary, ...wide, ...side]) view.update();

@@ -4,7 +4,7 @@
 // Each kind of request is put into a lane by what it took the last time:
 //
 //   quick    goes out at once
-//   medium   one at a time, the cheapest first, once no quick one is under way
+//   medium   one at a time, the cheapest first
 //   slow     likewise, once the other lanes are empty and the selection has come to rest
 
 import { ask } from "./api.js";
@@ -12,6 +12,8 @@ import { ask } from "./api.js";
 const QUICK_MS = 15;
 const SLOW_MS = 100;
 const REST_MS = 150;
+/** A view that is behind for so long is dimmed. */
+const LATE_MS = 400;
 const [QUICK, MEDIUM, SLOW] = [0, 1, 2];
 /** A browser opens six connections to a server, and each lane must find one. */
 const AT_ONCE = [4, 1, 1];
@@ -50,7 +52,7 @@ export function askInTurn(route, flags, { kind, guess = 0, signal }) {
 
 function startJobs() {
   for (const job of waiting.toSorted((one, other) => one.cost - other.cost)) {
-    const isClear = running.slice(0, job.lane).every((count) => count === 0);
+    const isClear = job.lane !== SLOW || running[QUICK] + running[MEDIUM] === 0;
     if (!isClear || running[job.lane] >= AT_ONCE[job.lane]) continue;
     if (job.lane === SLOW && performance.now() < restsAt) {
       clearTimeout(restTimer);
@@ -72,8 +74,8 @@ async function runJob({ route, flags, kind, lane, resolve, reject }) {
     reject(error);
   }
   running[lane] -= 1;
-  // The view draws this answer, and may queue its next request.
-  setTimeout(startJobs);
+  // The server works on the next while the browser draws this answer.
+  startJobs();
 }
 
 /**
@@ -84,14 +86,28 @@ export function follow(node, load, onError) {
   let wanted;
   let controller = null;
   const catchUp = async () => {
+    // A transition with a delay would have the browser paint the view anew for every question.
+    let timer;
+    const startTimer = () => {
+      timer = setTimeout(() => node.classList.add("late"), LATE_MS);
+    };
+    const onAnswer = () => {
+      clearTimeout(timer);
+      node.classList.remove("late");
+      startTimer();
+    };
+    startTimer();
     for (let due; due !== wanted;) {
       due = wanted;
       controller = new AbortController();
       const { signal } = controller;
-      await load(JSON.parse(due), signal).catch((error) => signal.aborted || onError(error));
+      const onFailure = (error) => signal.aborted || onError(error);
+      await load(JSON.parse(due), signal).then(onAnswer, onFailure);
       if (signal.aborted) due = undefined;
     }
     controller = null;
+    clearTimeout(timer);
+    node.classList.remove("late");
     node.ariaBusy = false;
   };
   return (question) => {

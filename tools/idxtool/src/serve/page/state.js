@@ -58,10 +58,10 @@ export class State {
     for (const [key, values] of Object.entries(changes)) {
       this.#flags.push(...values.map((value) => this.#flag(key, value, values.length === 1)));
     }
-    // Browsers limit how often the address may change.
+    // A change of the address is slow, and browsers limit how often it may happen.
     clearTimeout(this.#timer);
     const write = () => history.replaceState(null, "", `#${writeFlags(this.#flags)}`);
-    this.#timer = setTimeout(write, 100);
+    this.#timer = setTimeout(write, 400);
     this.onChange();
   }
 
