@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use colordex::internals::{Surprises, check_unread, open_shard, reopen, shard_files};
+use colordex::internals::{Surprises, check_unread, inspect, open_shard, reopen, shard_files};
 use colordex::{Addition, Builder, ErrorKind, Index, Layout, Options, Query, Rect, Value};
 use colordex_format::bytes_read;
 use fastrand::Rng;
 use tempfile::TempDir;
 
 use super::transcript::triangle;
-use super::{Event, Form, PLAIN, Users, addition, count, day, days, files};
+use super::{DAY, Event, Form, PLAIN, Users, addition, count, day, days, files};
 
 /// An index of three layers, with the days 0 to 3, 4 and 5, and 6. Every event has a time.
 fn three_layers(form: Form, options: Options) -> (TempDir, PathBuf) {
@@ -252,4 +252,24 @@ fn rows_of_text_are_replaced_and_their_colors_dropped() {
     assert_eq!(count(&path, &Query::all().contains("gull")), 2);
     let by_pattern = addition(&path).replace(&Query::all().contains("gull"));
     assert!(by_pattern.unwrap_err().to_string().contains("replaced whole"));
+}
+
+#[test]
+fn a_day_gets_the_roll_ups_and_the_grains_of_the_whole_index() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("index.cdx");
+    let all_day = |day: i64| {
+        let event = move |at: i64| {
+            let time = Some(day * DAY + at * 89);
+            Event { time, y: Some(0), kind: Some(at % 2), user: Some(at % 40) }
+        };
+        (0..960).map(event)
+    };
+    let month = Vec::from_iter((0..30).flat_map(all_day));
+    PLAIN.build(&path, Options::default().appendable().leaf(32), &month);
+    PLAIN.add(&path, &Vec::from_iter(all_day(30)));
+    let roll_ups = inspect(&files(&path)[1]).unwrap().roll_ups;
+    assert!(roll_ups.iter().any(|(name, points)| name == "time" && *points <= 81), "{roll_ups:?}");
+    let work = Index::open(&path).unwrap().select(&days(29, 31)).unwrap().explain().unwrap();
+    assert_eq!((work.distinct, &work.roll_ups[..]), (40, &["time".into()][..]));
 }

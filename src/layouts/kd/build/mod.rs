@@ -26,7 +26,7 @@ use super::segments::scale::{Scale, gcd};
 use super::segments::{HEAD, Head, Names, RawTree};
 use crate::error::Result;
 use crate::external::{Context, Word, join};
-use crate::layouts::contract::{Columns, Keyed, MISSING, Tuning};
+use crate::layouts::contract::{Columns, Keyed, MISSING, OldLayers, Tuning};
 use crate::succinct::space::Counts;
 use crate::values::AxisKind;
 use forest::{ForestPlan, Grown};
@@ -47,8 +47,8 @@ struct Build<'a> {
     /// The scale of each axis and category.
     scales: Vec<Scale>,
     leaf: u32,
-    /// About how many points its shard has, if the file is a layer.
-    shard_points: u64,
+    /// The rest of its shard, if the file is a layer.
+    old: OldLayers<'a>,
 }
 
 pub(crate) fn write(
@@ -70,8 +70,8 @@ pub(crate) fn write(
         };
     let axes = rows.schema.axes.iter().map(|axis| axis.kind).collect();
     let leaf = tuning.leaf.unwrap_or(DEFAULT_LEAF);
-    let shard_points = rows.shared_ids.as_ref().map_or(0, |ids| ids.old.points);
-    write(&Build { context, tuning, axes, scales, leaf, shard_points }, rows, writer)
+    let old = rows.shared_ids.as_ref().map(|ids| ids.old).unwrap_or_default();
+    write(&Build { context, tuning, axes, scales, leaf, old }, rows, writer)
 }
 
 impl Build<'_> {

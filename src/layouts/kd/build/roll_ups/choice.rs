@@ -92,7 +92,7 @@ pub(crate) fn choose<W: Word, const N: usize>(
 ) -> Result<Vec<Candidate>> {
     let points: u64 = tiers.iter().map(|tier| tier.rows.len()).sum();
     let leaves = |points: u64| points / u64::from(build.leaf);
-    let is_large = leaves(points.max(build.shard_points)) >= LEAST_LEAVES
+    let is_large = leaves(points.max(build.old.points)) >= LEAST_LEAVES
         && leaves(points) >= LEAST_LEAVES_A_LAYER;
     let named = &build.tuning.roll_ups;
     let has_colors = tiers.iter().any(|tier| tier.universe > 0);
@@ -100,7 +100,11 @@ pub(crate) fn choose<W: Word, const N: usize>(
     if named.is_empty() && demands.is_empty() {
         return Ok(Vec::new());
     }
-    let groupings = build.groupings(&demands, &typical_widths(tiers, build.axes.len(), points)?);
+    let mut widths = typical_widths(tiers, build.axes.len(), points)?;
+    for (axis, width) in widths.iter_mut().enumerate() {
+        *width = width.saturating_mul(build.layers_along(axis, points)?);
+    }
+    let groupings = build.groupings(&demands, &widths);
     let kept = kept_points(tiers, &groupings)?;
     let bits: u64 = tiers.iter().map(|it| it.rows.len() * u64::from(id_bits(it.universe))).sum();
     let size = Size { points: points as f64, id_bits: bits as f64 / points.max(1) as f64 };
@@ -285,7 +289,7 @@ mod tests {
                 scale(1, 3),
             ],
             leaf: 1024,
-            shard_points: 0,
+            old: Default::default(),
         };
         let demands = build.demands(size.points as u64);
         let with_points = |grouping: Grouping| {

@@ -1,5 +1,6 @@
 //! Chooses the axis that a roll-up thins, and its grains.
 
+use crate::error::Result;
 use crate::layouts::contract::Columns;
 use crate::layouts::kd::build::Build;
 use crate::layouts::kd::segments::grain::Grains;
@@ -17,6 +18,20 @@ impl Build<'_> {
         let mut axes = columns.iter().filter(|&column| column < self.axes.len());
         let last = axes.clone().next_back().filter(|&axis| axis != 1 || !columns.contains(0));
         axes.find(|&axis| self.is_of_time(axis)).or(last)
+    }
+
+    /// How many files like this one, which has so many `points`, its shard would make side by side
+    /// along an axis. A day's layer gets the same queries as the year, and so takes its grains.
+    pub(super) fn layers_along(&self, axis: usize, points: u64) -> Result<u128> {
+        let old = self.old.colors.map(|(_, structure)| structure.extent(axis)).transpose()?;
+        let Some(([first, last], [least, greatest])) =
+            self.scales[axis].extent().zip(old.flatten())
+        else {
+            return Ok(1);
+        };
+        let by_range = greatest.max(last).abs_diff(least.min(first)) / last.abs_diff(first).max(1);
+        // An outlier widens the range, and adds no points.
+        Ok(by_range.min((self.old.points / points.max(1)).into()).max(1))
     }
 
     /// Grains of about `width` codes. Those of timestamps are the days, hours, minutes or seconds
@@ -39,6 +54,8 @@ impl Build<'_> {
             },
             _ => (width.max(1), 0),
         };
-        Grains::new(scale, width, edge).or(Grains::new(scale, 1, 0))
+        // The file may be narrower than a grain, and then has one edge at most.
+        let width = width.min(scale.codes.saturating_sub(1));
+        Grains::new(scale, width, if edge < width { edge } else { 0 })
     }
 }
