@@ -1,8 +1,8 @@
 //! Decides which layers to merge, from their sizes alone.
 //!
-//! The newest layers merge once they are together over three times the largest of them. So about
-//! four of a size become one, a point is written about log4(n) times, and a shard has up to three
-//! layers of each size. A year of days ends in layers of some 256, 64, 16, 4 and 1.
+//! The newest layers merge once they are together over three times the largest of them. So a point
+//! is written at most about log3(n) times, and a shard has up to three layers of each size. Days of
+//! equal size make layers of 4, 13, 40, 121 and 364 days.
 
 const RATIO: u64 = 3;
 
@@ -93,7 +93,7 @@ mod tests {
         for added in [equal, growing, shrinking, wild] {
             let (most, written) = run(MergePolicy::new(1024, None), added.iter().copied());
             assert!(most <= 24, "{most} layers");
-            assert!(written <= 5 * added.iter().sum::<u64>(), "{written} points");
+            assert!(written <= 6 * added.iter().sum::<u64>(), "{written} points");
         }
     }
 
