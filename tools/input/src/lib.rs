@@ -31,7 +31,6 @@ mod cell;
 mod colors;
 mod columns;
 mod copies;
-mod digests;
 mod documents;
 mod error;
 mod files;

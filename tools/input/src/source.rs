@@ -10,14 +10,13 @@ use colordex_parse::printable;
 
 use crate::archive::{self, ReadMember};
 use crate::arrow::{ipc, parquet};
-use crate::digests::Hashed;
 use crate::error::{Error, Result};
 use crate::files::{self, Listed, Listing};
 use crate::format::Format;
 use crate::names::Name;
 use crate::options::Options;
 use crate::partition::{self, Partition};
-use crate::stage::{ColorKind, Stage};
+use crate::stage::{ColorKind, Hashed, Stage};
 use crate::stream::{self, Stream};
 use crate::text;
 

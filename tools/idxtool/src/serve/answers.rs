@@ -2,27 +2,16 @@
 
 use anyhow::{Result, bail};
 use colordex::Zone;
-use colordex_request::{
-    Catalog, Column, Count, Counted, Filter, Listing, Notes, Page, Question, Request, Rows,
-};
+use colordex_request::{Column, Count, Counted, Filter, Listing, Page, Question, Request, Rows};
 use serde_json::json;
 
+use super::answering::Answering;
 use super::batch::Queries;
 use super::content::{Content, Form};
 use super::limits::ANSWER_BYTES;
 use super::refusal::Refusal;
-use super::work::IsUnwanted;
 use crate::table::{Format, Lines, Style};
 use crate::text;
-
-/// All that an answer needs beside its request.
-pub struct Answering<'a> {
-    pub catalog: &'a Catalog<'a>,
-    pub form: Form,
-    pub max_rows: usize,
-    pub is_unwanted: IsUnwanted<'a>,
-    pub notes: Notes,
-}
 
 impl Answering<'_> {
     /// An object has the key `notes` only if there are any.

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use anyhow::{Result, bail};
 use colordex_request::{Conditions, Count, Error, Filter};
 
-use super::answers::Answering;
+use super::answering::Answering;
 use super::json::{JsonReader, items_up_to};
 use super::refusal::Refusal;
 use crate::queries::QueryFile;

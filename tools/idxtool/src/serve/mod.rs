@@ -4,6 +4,7 @@
 //! ([`work`]). There its [`parameters`] are read, and get their [`answers`] from the [`live`]
 //! index. No path ever comes from a request.
 
+mod answering;
 mod answers;
 mod batch;
 mod body;

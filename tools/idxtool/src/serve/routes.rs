@@ -10,7 +10,7 @@ use hyper::header::{self, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
 use serde_json::json;
 
-use super::answers::Answering;
+use super::answering::Answering;
 use super::batch::Queries;
 use super::content::{Content, Form, JSON, has_csv};
 use super::guard::Guard;

@@ -5,9 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::digests::Digests;
 use crate::options::{Delimiter, DialectHints, Mark, Options};
-use crate::stage::Table;
+use crate::stage::{Digests, Table};
 
 /// How the names of hints start, among an index's settings.
 pub(super) const PREFIX: &str = "hint.";

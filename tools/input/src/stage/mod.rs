@@ -5,6 +5,8 @@
 //! labels, the bad rows, and the notes. It runs on the calling thread, in input order.
 
 mod batch;
+mod digests;
+mod inputs;
 mod label;
 mod lookalikes;
 mod notes;
@@ -19,11 +21,11 @@ use colordex_parse::{printable, quoted};
 use encoding_rs::Encoding;
 
 pub(crate) use self::batch::Batch;
+pub(crate) use self::digests::{Digests, Hashed};
 pub(crate) use self::label::ColorKind;
 use self::label::Label;
 use crate::cell::{Axis, Conventions, Evidence, Findings};
 use crate::columns::{Columns, fold};
-use crate::digests::Digests;
 use crate::error::{BoxError, Error, ErrorKind, Place, Result};
 use crate::options::{Delimiter, Options};
 

@@ -12,10 +12,7 @@ use colordex::{Color, Value};
 use colordex_parse::printable;
 use twox_hash::XxHash64;
 
-use crate::columns::fold;
-use crate::error::Result;
-use crate::partition::Partition;
-use crate::stage::{Batch, Stage};
+use super::batch::Batch;
 
 /// The digests that an index keeps.
 const MOST_KEPT: usize = 1000;
@@ -34,9 +31,9 @@ pub(crate) struct Digests {
     /// How many inputs equal an earlier one of this reading.
     twins: usize,
     /// Whether the input that is being read has a row.
-    has_rows: bool,
+    pub(super) has_rows: bool,
     /// The digest of those rows, if they come as no bytes.
-    row_sum: Option<u64>,
+    pub(super) row_sum: Option<u64>,
 }
 
 impl Digests {
@@ -85,7 +82,7 @@ impl Digests {
     }
 
     /// Records the input `name`, and returns a note if this reading has had it already.
-    fn record(&mut self, name: &str, digest: u64) -> Option<String> {
+    pub(super) fn record(&mut self, name: &str, digest: u64) -> Option<String> {
         match self.names.get(&digest) {
             Some(Some(twin)) => {
                 self.twins += 1;
@@ -101,51 +98,6 @@ impl Digests {
         self.names.insert(digest, Some(name.into()));
         self.all.push(digest);
         None
-    }
-}
-
-impl Stage<'_> {
-    /// Runs `read`, which passes all bytes of this input to the hasher, if it gets one. Equal files
-    /// differ in their rows if columns come from their `partitions`.
-    pub fn digest_bytes(
-        &mut self,
-        partitions: &[Partition],
-        read: impl FnOnce(&mut Self, Option<&mut XxHash64>) -> Result<()>,
-    ) -> Result<()> {
-        if !self.options.keeps_digests {
-            return read(self, None);
-        }
-        let mut hasher = XxHash64::with_seed(0);
-        for (name, value) in partitions {
-            if self.options.columns.iter().any(|column| fold(column) == fold(name)) {
-                hasher.write(value.as_deref().unwrap_or_default().as_bytes());
-                hasher.write_u8(0);
-            }
-        }
-        self.table.digests.has_rows = false;
-        read(self, Some(&mut hasher))?;
-        self.record_digest(hasher.finish());
-        Ok(())
-    }
-
-    /// Runs `read` on an input that has rows and no bytes.
-    pub fn digest_rows(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        self.table.digests.has_rows = false;
-        self.table.digests.row_sum = self.options.keeps_digests.then_some(0);
-        let outcome = read(self);
-        if let Some(sum) = self.table.digests.row_sum.take() {
-            self.record_digest(sum);
-        }
-        outcome
-    }
-
-    /// Inputs without rows are often alike, and do no harm.
-    fn record_digest(&mut self, digest: u64) {
-        if self.table.digests.has_rows
-            && let Some(note) = self.table.digests.record(&self.input, digest)
-        {
-            self.say(&note);
-        }
     }
 }
 
