@@ -124,13 +124,15 @@ impl Live {
 
     fn open_successor(&self) -> Result<Catalog<'static>> {
         let old = self.lock().index.clone();
-        let index = match old {
-            Some(old) => reopen(old.index(), &self.source)?,
-            None => Index::open(&self.source)?,
+        let checked = |index: Index| {
+            if !is_url(&self.source) {
+                check_unread(&index)?;
+            }
+            Ok(index)
         };
-        if !is_url(&self.source) {
-            check_unread(&index)?;
-        }
+        // A shared layer may be one that was damaged, and has been restored since.
+        let shared = old.and_then(|old| reopen(old.index(), &self.source).and_then(checked).ok());
+        let index = shared.map_or_else(|| Index::open(&self.source).and_then(checked), Ok)?;
         Ok(Catalog::new(index)?)
     }
 
