@@ -16,8 +16,13 @@ __all__ = [
     "__version__",
     "add",
     "build",
+    "check_folder_target",
     "conditions",
+    "ensure_local",
+    "publish_shards",
+    "send_shard",
     "shard_files",
+    "shown",
 ]
 MAGIC: bytes
 __version__: str
