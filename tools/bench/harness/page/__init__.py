@@ -53,7 +53,7 @@ def _the_run(results: Results) -> str:
     tools = ("Linux", "Rust", "ClickHouse", "DuckDB", "ripgrep")
     versions = ", ".join(f"{tool} {machine[tool]}" for tool in tools if machine[tool])
     return prose(
-        f"All figures but those of 10^9 points are from one {minutes:.0f}-minute run, on"
+        f"All figures but those of 10^9 points are from one {minutes:.0f}-minute run, begun on"
         f" {newest['date'][:10]}, with colordex at {_commits(stamps)}. The machine:"
         f" {describe(machine)}; {versions}."
     )
