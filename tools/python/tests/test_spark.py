@@ -82,20 +82,30 @@ def fail_after_writing(monkeypatch, log, *, always):
     monkeypatch.setattr(colordex.spark, "write_shard", write_shard)
 
 
-def test_answers_equal_sparks_with_one_task_failing_once(
-    spark, rows, frame, rects, path, tmp_path, monkeypatch
-):
-    log = tmp_path / "log"
+def build_with_one_retry(rows, frame, target, log, monkeypatch):
+    """Builds four shards on two executors, and checks that the retried task counts once."""
     fail_after_writing(monkeypatch, log, always=False)
-    summary = colordex.spark.build(rows, path, x="x", y="y", color="user", shards=4)
+    summary = colordex.spark.build(rows, target, x="x", y="y", color="user", shards=4)
     assert sorted(os.listdir(log)) == ["0-0", "1-0", "1-1", "2-0", "3-0"]
     assert len({attempt.read_text() for attempt in log.iterdir()}) == 2
     assert (summary.points, summary.colors) == (len(frame), frame.user.nunique())
+    return summary
+
+
+def ask_spark(spark, rows, rects):
+    """The rectangles as a table of queries, and Spark's own answers in their order."""
+    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
+    return asked, sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+
+
+def test_answers_equal_sparks_with_one_task_failing_once(
+    spark, rows, frame, rects, path, tmp_path, monkeypatch
+):
+    summary = build_with_one_retry(rows, frame, path, tmp_path / "log", monkeypatch)
     assert summary.bytes == sum(file.stat().st_size for file in path.iterdir())
     assert len(os.listdir(path)) == 4 + 2, "the shards, the manifest and the lock"
 
-    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
-    expected = sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+    asked, expected = ask_spark(spark, rows, rects)
     answered = colordex.spark.distinct(asked, path)
     assert answered.columns == [*asked.columns, "distinct"]
     both = colordex.spark.count(answered, path).select("id", "distinct", "count")
@@ -310,16 +320,10 @@ def store(spark, s3, url, tmp_path):
 def test_a_url_is_built_and_asked_with_one_task_failing_after_it_has_sent_its_shard(
     spark, rows, frame, rects, store, objects, tmp_path, monkeypatch
 ):
-    log = tmp_path / "log"
-    fail_after_writing(monkeypatch, log, always=False)
-    summary = colordex.spark.build(rows, store, x="x", y="y", color="user", shards=4)
-    assert sorted(os.listdir(log)) == ["0-0", "1-0", "1-1", "2-0", "3-0"]
-    assert len({attempt.read_text() for attempt in log.iterdir()}) == 2
-    assert (summary.points, summary.colors) == (len(frame), frame.user.nunique())
+    build_with_one_retry(rows, frame, store, tmp_path / "log", monkeypatch)
     assert len(objects(store)) == 4 + 1, "the shards and the manifest"
 
-    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
-    expected = sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+    asked, expected = ask_spark(spark, rows, rects)
     both = colordex.spark.count(colordex.spark.distinct(asked, store), store)
     assert sorted(both.select("id", "distinct", "count").collect()) == expected
     assert len(os.listdir(tmp_path / "executors")) == 4, "the executors read the shards themselves"
@@ -345,7 +349,6 @@ def test_layers_at_a_url(spark, rows, frame, rects, store, path):
     colordex.add(path, frame[4500:])
     copy(path, store)
     assert sum(name.startswith("layer-") for name in os.listdir(path)) > 2
-    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
-    expected = sorted(spark.sql(BY_SPARK, rects=asked, rows=rows).collect())
+    asked, expected = ask_spark(spark, rows, rects)
     both = colordex.spark.count(colordex.spark.distinct(asked, store), store)
     assert sorted(both.select("id", "distinct", "count").collect()) == expected

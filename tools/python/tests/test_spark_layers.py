@@ -2,7 +2,7 @@
 
 import colordex
 import colordex.spark
-from test_spark import BY_SPARK, SIDES, rows, spark  # noqa: F401
+from test_spark import ask_spark, rows, spark  # noqa: F401
 
 
 def test_each_task_unites_the_layers_of_its_shard(spark, rows, frame, rects, path):  # noqa: F811
@@ -10,7 +10,6 @@ def test_each_task_unites_the_layers_of_its_shard(spark, rows, frame, rects, pat
     colordex.build(frame[:3000], path, **columns, appendable=True, shards=2)
     colordex.add(path, frame[3000:4000])
     assert colordex.add(path, frame[4000:]).layers == 6
-    asked = spark.createDataFrame([(*r, at) for at, r in enumerate(rects)], f"{SIDES}, id long")
+    asked, expected = ask_spark(spark, rows, rects)
     both = colordex.spark.count(colordex.spark.distinct(asked, path), path)
-    expected = spark.sql(BY_SPARK, rects=asked, rows=rows)
-    assert sorted(both.select("id", "distinct", "count").collect()) == sorted(expected.collect())
+    assert sorted(both.select("id", "distinct", "count").collect()) == expected
